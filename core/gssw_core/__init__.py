@@ -1,0 +1,42 @@
+"""Design and analysis of group sequential stepped-wedge cluster randomised trials.
+
+The names in `__all__` are the public API. The submodules are internal and may change.
+"""
+
+from gssw_core.analysis.final import Analysis, Observation, analyse
+from gssw_core.errors import InputError
+from gssw_core.optimiser.result import SearchResult
+from gssw_core.optimiser.run import optimise
+from gssw_core.sequential.inference import Inference
+from gssw_core.study.files import load_study, save_study
+from gssw_core.study.schema import Study
+from gssw_core.trial.characteristics import Behaviour, Characteristics, behaviour, evaluate
+from gssw_core.trial.design import Design
+from gssw_core.trial.fixed_sample import FixedSample, fixed_sample
+from gssw_core.trial.scenario import Rollout, Scenario
+from gssw_core.trial.variance import Variance
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Analysis",
+    "Behaviour",
+    "Characteristics",
+    "Design",
+    "FixedSample",
+    "Inference",
+    "InputError",
+    "Observation",
+    "Rollout",
+    "Scenario",
+    "SearchResult",
+    "Study",
+    "Variance",
+    "analyse",
+    "behaviour",
+    "evaluate",
+    "fixed_sample",
+    "load_study",
+    "optimise",
+    "save_study",
+]

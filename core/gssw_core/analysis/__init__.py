@@ -1,0 +1,1 @@
+"""Decisions at each analysis, and inference once the trial stops."""

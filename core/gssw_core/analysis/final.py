@@ -1,0 +1,76 @@
+"""The decision and the final analysis for a statistic seen at a planned analysis."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
+
+from gssw_core.errors import InputError
+from gssw_core.limits import LARGEST_Z, MAX_ANALYSES
+from gssw_core.sequential.inference import Inference, naive_inference, stagewise_inference
+from gssw_core.trial.characteristics import checked_information
+from gssw_core.trial.design import Design, ZValue, boundaries_of
+from gssw_core.trial.scenario import Scenario, futility_can_be_overruled
+from gssw_core.values import Value, checked_whole, number, whole
+
+
+class Observation(Value):
+    """What was seen at analysis `stage`, counted from 1: the statistic `z`, or else an `estimate`."""
+
+    stage: Annotated[int, whole(1, MAX_ANALYSES)]
+    z: ZValue | None = None
+    estimate: Annotated[float, number("a finite number", math.isfinite)] | None = None
+
+    @model_validator(mode="after")
+    def _check_one_given(self) -> Self:
+        if (self.z is None) == (self.estimate is None):
+            raise InputError("z", "give either z or estimate")
+        return self
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """`naive` and `adjusted` are None when the trial continues: there is no final analysis yet."""
+
+    stage: int
+    z: float
+    standard_error: float
+    decision: Literal["efficacy", "futility", "continue"]
+    naive: Inference | None
+    adjusted: Inference | None
+
+    @property
+    def reject(self) -> bool:
+        return self.decision == "efficacy"
+
+
+def analyse(
+    scenario: Scenario, design: Design, *, stage: int, z: float | None = None, estimate: float | None = None
+) -> Analysis:
+    """Decides at analysis `stage`, counted from 1, from `z` or an `estimate` and the planned information."""
+    information = checked_information(scenario, design)
+    stage = checked_whole(stage, "stage", 1, len(information))
+    standard_error = 1 / math.sqrt(information[stage - 1])
+    seen = Observation(stage=stage, z=z, estimate=estimate)
+    z = (seen.estimate or 0) / standard_error if seen.z is None else seen.z
+    if abs(z) > LARGEST_Z:
+        raise InputError("estimate", "must be within a million standard errors of 0")
+    boundaries = boundaries_of(design)
+    obeyed = boundaries.without_futility() if futility_can_be_overruled(scenario) else boundaries
+    for earlier in range(1, stage):
+        if obeyed.futility[earlier - 1] == obeyed.efficacy[earlier - 1]:
+            raise InputError(
+                "stage",
+                f"this design always stops by analysis {earlier}, so it cannot reach analysis {stage}",
+            )
+    if boundaries.futility[stage - 1] < z <= boundaries.efficacy[stage - 1]:
+        return Analysis(stage, z, standard_error, "continue", None, None)
+    return Analysis(
+        stage,
+        z,
+        standard_error,
+        "efficacy" if z > boundaries.efficacy[stage - 1] else "futility",
+        naive_inference(information[stage - 1], z, scenario.alpha),
+        stagewise_inference(information, obeyed, stage, z, scenario.alpha),
+    )

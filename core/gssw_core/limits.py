@@ -1,0 +1,18 @@
+"""The largest inputs that are accepted."""
+
+MAX_CLUSTERS = 1_000
+MAX_PERIODS = 100
+MAX_ANALYSES = 20
+MIN_M = 2
+MAX_M = 100_000
+MAX_STUDY_BYTES = 10_000_000
+MAX_NAME_LENGTH = 200
+
+# Any real unit fits between these, and products of them stay far from overflow.
+SMALLEST_MAGNITUDE = 1e-50
+LARGEST_MAGNITUDE = 1e50
+# Below this share of the total, the residual variance drowns in rounding error.
+SMALLEST_RESIDUAL_SHARE = 1e-8
+# Probabilities are computed to about 1e-13, so a smaller error rate could not be guaranteed.
+SMALLEST_ERROR_RATE = 1e-9
+LARGEST_Z = 1e6

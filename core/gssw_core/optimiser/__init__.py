@@ -1,0 +1,1 @@
+"""The search over m, allocation and boundaries."""

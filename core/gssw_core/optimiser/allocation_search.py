@@ -1,0 +1,203 @@
+"""The best allocation at one m, with a bound that tightens as more work is put in."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from gssw_core.optimiser.allocations import after_moves
+from gssw_core.optimiser.boxes import Boxes, screen
+from gssw_core.optimiser.frontier import Frontier
+from gssw_core.sequential.dual import Dual, cost_bounds, information_values, solve_dual
+from gssw_core.sequential.problem import BoundaryProblem
+from gssw_core.sequential.quadrature import Floats
+from gssw_core.trial.information import Counts
+
+TIE = 1e-8  # costs this close, relatively, count as equal
+_LIST_AT_ONCE = 3_000  # smaller spaces are listed whole
+_LISTING_CELLS = 2_500_000  # allocations times periods: caps a listing's memory and time
+_NEIGHBOURS = 48
+_PLANES_PER_ANALYSIS = 12
+# Boxes halved in each round. Their sum is the effort after which a proof is given up.
+_ROUNDS = (32, 32, 64, 64, 128, 128, 256, 256, *[512] * 8, *[1024] * 40)
+
+
+@dataclass(frozen=True)
+class Candidate:
+    counts: Counts
+    dual: Dual
+
+
+class AllocationSearch:
+    """Costs here are those of binding futility, which bound the non-binding ones too.
+
+    `best` is the cheapest allocation found, if any has the power. No allocation costs less than
+    `bound`, at this m or at any smaller one.
+    """
+
+    def __init__(self, problem: BoundaryProblem, frontier: Frontier, guess: Floats | None) -> None:
+        self._problem = problem
+        self._frontier = frontier
+        self._multipliers = guess
+        self._analyses = len(problem.costs)
+        self._weights = favouring(-1, self._analyses)
+        self.best: Candidate | None = None
+        self.bound = problem.least_cost
+        self.exhausted = False
+        self._work = self._tighten()
+        self._climb()
+
+    @property
+    def cost(self) -> float:
+        return math.inf if self.best is None else self.best.dual.bound
+
+    def deepen(self) -> None:
+        """Does the next piece of work, which may raise the bound or find a better allocation."""
+        bound = next(self._work, None)
+        if bound is not None:
+            self.bound = max(self.bound, min(bound, self.cost))
+        self.exhausted = bound is None or self.bound >= self._cutoff
+
+    @property
+    def _cutoff(self) -> float:
+        return self.cost * (1 - TIE)
+
+    def _solve(self, counts: Counts | Floats) -> Dual | None:
+        self._problem.checkpoint()
+        return solve_dual(self._problem, self._frontier.information(counts), self._multipliers)
+
+    def _consider(self, counts: Counts) -> Dual | None:
+        dual = self._solve(counts)
+        if dual is not None and dual.bound < self._cutoff:
+            self.best = Candidate(counts, dual)
+            if dual.multipliers is not None:
+                self._multipliers = dual.multipliers
+        return dual
+
+    def _cost_bounds(self, information: Floats) -> Floats:
+        self._problem.checkpoint()
+        near = self._frontier.information(self.best.counts) if self.best else np.ones(1)
+        return cost_bounds(self._problem, information, self._multipliers, near)
+
+    def _aim_from(self, counts: Counts | Floats, multipliers: Floats) -> None:
+        """Weights each analysis by what its information is worth at this allocation."""
+        self._multipliers = multipliers
+        information = self._frontier.information(counts)
+        worth = information_values(self._problem, information, multipliers) * information
+        if worth.max() > 0:
+            self._weights = np.maximum(worth / worth.max(), 1e-4) / np.maximum(information, 1e-3)
+
+    def _climb(self) -> None:
+        """Finds a good allocation: with fractional clusters first, and then one move at a time."""
+        problem, frontier = self._problem, self._frontier
+        if problem.stops_early and problem.stops_for_both:
+            # If the first analysis can have the power nothing is cheaper, and more power breaks the tie.
+            hasty = frontier.whole_peak(frontier.plane(favouring(0, self._analyses)))
+            if frontier.information(hasty)[0] >= problem.sufficient_information:
+                self._consider(hasty)
+                return
+        strongest = frontier.plane(self._weights)
+        if problem.stops_early and frontier.space.size_bound > _LIST_AT_ONCE:
+            self._descend(strongest.peak)
+            self._consider(frontier.whole_peak(frontier.plane(self._weights)))
+        if self.best is None:
+            self._consider(frontier.whole_peak(strongest))
+        while self.best is not None and (multipliers := self.best.dual.multipliers) is not None:
+            current = self.best
+            if frontier.space.free_clusters:
+                self._aim_from(current.counts, multipliers)
+                self._settle(self._promising_moves(current.counts), attempts=3)
+            if self.best is current:
+                break
+
+    def _descend(self, fractional: Floats) -> None:
+        """Steps towards the peak of the linearised cost, leaving the weights aimed from the last point."""
+        dual = self._solve(fractional)
+        for _ in range(6):
+            if dual is None or dual.multipliers is None:
+                return
+            self._aim_from(fractional, dual.multipliers)
+            step = self._frontier.plane(self._weights).peak - fractional
+            information = self._frontier.information(np.array([fractional, fractional + step]))
+            if (information[1] - information[0]) @ self._weights < 1e-4 * information[0] @ self._weights:
+                return
+            for share in (1, 0.4, 0.15, 0.05):
+                trial = self._solve(fractional + share * step)
+                if trial is not None and trial.bound < dual.bound:
+                    fractional, dual = fractional + share * step, trial
+                    break
+            else:
+                return
+
+    def _promising_moves(self, counts: Counts) -> Counts:
+        space = self._frontier.space
+        moved = after_moves(counts, *space.moves(counts))
+        information = self._frontier.information(moved)
+        usable = space.estimable(moved) & (information[:, -1] >= self._problem.sufficient_information)
+        return moved[usable][np.argsort(-information[usable] @ self._weights, kind="stable")[:_NEIGHBOURS]]
+
+    def _settle(self, candidates: Counts, attempts: int) -> float:
+        """Solves the most promising candidates in turn. Returns a bound on any that are left."""
+        information = self._frontier.information(candidates)
+        bounds = self._cost_bounds(information)
+        for _ in range(attempts):
+            alive = bounds < self._cutoff
+            candidates, information, bounds = candidates[alive], information[alive], bounds[alive]
+            if not len(bounds):
+                break
+            chosen = np.lexsort((-information @ self._weights, bounds))[0]
+            dual = self._consider(candidates[chosen])
+            if dual is not None:
+                fresh = cost_bounds(self._problem, information, dual.multipliers, information[chosen])
+                bounds = np.maximum(bounds, fresh)
+                bounds[(information <= information[chosen]).all(axis=1)] = np.inf
+            bounds[chosen] = np.inf
+        return float(bounds.min(initial=np.inf))
+
+    def _tighten(self) -> Iterator[float]:
+        """Yields ever better bounds on the allocations other than the best."""
+        frontier = self._frontier
+        if frontier.space.size_bound <= _LIST_AT_ONCE:
+            yield self._list(None) or 0.0
+            return
+        most = np.array([frontier.plane(unit).height for unit in np.eye(self._analyses)])
+        ideal = solve_dual(self._problem, most, self._multipliers)
+        yield math.inf if ideal is None else ideal.bound
+        # A fixed seed spreads the planes round the best allocation's, and keeps the search repeatable.
+        tilts = np.random.default_rng(0).normal(size=(_PLANES_PER_ANALYSIS * self._analyses, self._analyses))
+        planes = []
+        for tilt in tilts * np.linspace(0, 1.5, len(tilts))[:, None]:
+            self._problem.checkpoint()
+            planes.append(frontier.plane(self._weights * np.exp(tilt)))
+        least = np.append(np.zeros(self._analyses - 1), self._problem.sufficient_information)
+        boxes = Boxes(planes, least, most, self._cost_bounds)
+        for number, count in enumerate(_ROUNDS, start=1):
+            boxes.refine(count, self._cutoff)
+            yield float(boxes.bounds.min(initial=self._cutoff))
+            if number in (4, 8, 16, 32, len(_ROUNDS)) and (bound := self._list(boxes.lows)) is not None:
+                yield bound
+                return
+
+    def _list(self, lows: Floats | None) -> float | None:
+        """Settles every allocation that could lie in boxes with these corners; None if there are too many."""
+        frontier = self._frontier
+        plane = frontier.plane(self._weights)
+        floor = 0.0 if lows is None else float((lows @ plane.weights).min())
+        limit = _LISTING_CELLS // len(plane.peak)
+        counts = frontier.allocations_within(plane, plane.height - floor, limit, self._problem.checkpoint)
+        if counts is None:
+            return None
+        information = frontier.information(counts)
+        near = information @ plane.weights >= floor * (1 - 1e-9)
+        counts, information = counts[near], information[near]
+        if len(counts) > _NEIGHBOURS:
+            counts = counts[screen(information, plane.weights, self._cost_bounds, self._cutoff)]
+        return min(self._cutoff, self._settle(counts, attempts=100))
+
+
+def favouring(analysis: int, analyses: int) -> Floats:
+    """Weights on one analysis, with just enough on the others to break ties."""
+    weights = np.full(analyses, 1e-9)
+    weights[analysis] = 1
+    return weights

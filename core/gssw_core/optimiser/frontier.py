@@ -1,0 +1,134 @@
+"""The information that allocations can attain at one m.
+
+Any weighted sum of the analyses' information is a concave quadratic in the counts. Its maximum gives
+a plane that no allocation lies above, and only allocations near that maximum come close to the plane.
+Information here is in units where the effect to detect is 1.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import solve_triangular
+from scipy.optimize import nnls
+
+from gssw_core.optimiser.allocations import AllocationSpace, after_moves
+from gssw_core.sequential.quadrature import Floats
+from gssw_core.trial.information import Counts, whitened_sequences
+from gssw_core.trial.scenario import Scenario
+
+_CONSTRAINT_WEIGHT = 1e4  # holds equalities to about 1e-8 in a least-squares problem of unit scale
+_SAFETY = 1e-12  # covers rounding in a plane's height
+
+
+@dataclass(frozen=True)
+class Plane:
+    """No allocation has `weights @ information` above `height`. The fractional `peak` comes closest."""
+
+    weights: Floats
+    height: float
+    peak: Floats
+
+
+class Frontier:
+    def __init__(self, scenario: Scenario, space: AllocationSpace, m: int) -> None:
+        self.space = space
+        self._sequences = scenario.delta * whitened_sequences(scenario, m)
+        # Which periods each analysis sees.
+        self._seen = (np.arange(scenario.periods)[:, None] < np.array(scenario.analyses)).astype(float)
+
+    def information(self, counts: Counts | Floats) -> Floats:
+        """At each analysis, for one allocation or for each row."""
+        weights = counts.astype(float)
+        by_period = weights @ self._sequences**2 - (weights @ self._sequences) ** 2 / self.space.clusters
+        return np.asarray(np.maximum(by_period, 0) @ self._seen)
+
+    def plane(self, weights: Floats) -> Plane:
+        """The height comes from a tangent, so it is a true bound however roughly the peak is found."""
+        loadings = self._loadings(weights)
+        peak = self._peak(loadings)
+        centre = peak @ loadings / self.space.clusters
+        scores = ((loadings - centre) ** 2).sum(axis=1)
+        return Plane(weights, float(self.space.best_for(scores) @ scores) * (1 + _SAFETY), peak)
+
+    def whole_peak(self, plane: Plane) -> Counts:
+        """An estimable allocation that no move of one cluster brings closer to the plane."""
+        space = self.space
+        loadings = self._loadings(plane.weights)
+        products = loadings @ loadings.T
+        squares = np.diag(products)
+        counts = space.rounded(plane.peak)
+        while True:
+            leaves, joins = space.moves(counts)
+            slopes = squares - 2 * products @ counts / space.clusters
+            distances = squares[leaves] + squares[joins] - 2 * products[leaves, joins]
+            gains = slopes[joins] - slopes[leaves] - distances / space.clusters
+            order = np.argsort(-gains, kind="stable")
+            if space.estimable(counts[None])[0]:
+                order = order[gains[order] > 1e-10 * plane.height]
+            moved = after_moves(counts, leaves[order], joins[order])
+            moved = moved[space.estimable(moved)]
+            if not len(moved):
+                return counts
+            counts = moved[0]
+
+    def allocations_within(
+        self, plane: Plane, depth: float, limit: int, checkpoint: Callable[[], None]
+    ) -> Counts | None:
+        """Every estimable allocation at most `depth` below the plane, and some others; None past `limit`.
+
+        They lie in an ellipsoid round the peak. Its form is triangular in the counts, so the range
+        of each count follows from those before it.
+        """
+        space = self.space
+        form = self._loadings(plane.weights) / np.sqrt(space.clusters)
+        counts = np.zeros((1, 0), dtype=np.int16)
+        room = np.array([depth * (1 + 1e-9)])
+        unplaced = np.array([space.clusters])
+        for time in range(form.shape[1]):
+            checkpoint()
+            slope = form[time, time]
+            offset = counts @ form[:time, time] - plane.peak @ form[:, time]
+            reach = np.sqrt(np.maximum(room, 0))
+            fewest = np.maximum(space.least[time], unplaced - space.most[time + 1 :].sum())
+            most = np.minimum(space.most[time], unplaced - space.least[time + 1 :].sum())
+            fewest = np.maximum(fewest, np.ceil((-reach - offset) / slope - 1e-9))
+            most = np.minimum(most, np.floor((reach - offset) / slope + 1e-9))
+            choices = np.maximum(most - fewest + 1, 0).astype(np.int64)
+            if choices.sum() > limit:
+                return None
+            parent = np.repeat(np.arange(len(counts)), choices)
+            placed = fewest[parent] + np.arange(len(parent)) - (np.cumsum(choices) - choices)[parent]
+            counts = np.column_stack([counts[parent], placed.astype(np.int16)])
+            room = room[parent] - (offset[parent] + slope * placed) ** 2
+            unplaced = unplaced[parent] - placed
+        complete = np.column_stack([counts, unplaced]).astype(np.int64)
+        return complete[space.estimable(complete)]
+
+    def _loadings(self, weights: Floats) -> Floats:
+        """Rows whose sum of squares about their mean, over clusters, is the weighted information."""
+        return np.asarray(self._sequences * np.sqrt(self._seen @ weights))
+
+    def _peak(self, loadings: Floats) -> Floats:
+        """Completes the square, and solves by non-negative least squares in the free clusters."""
+        space = self.space
+        peak = space.least.astype(float)
+        if not space.free_clusters:
+            return peak
+        periods = int(np.count_nonzero(np.diag(loadings)))
+        loadings = loadings[:, :periods] / np.abs(loadings).max()
+        ideal = solve_triangular(loadings[:periods], (loadings[:periods] ** 2).sum(axis=1), check_finite=False)
+        target = ideal * space.clusters / 2 - peak @ loadings
+        room = space.most - space.least
+        free = np.flatnonzero(room)
+        capped = np.flatnonzero(room[free] < space.free_clusters)
+        # The counts sum to the free clusters, and each capped count with its slack sums to the cap.
+        system = np.zeros((periods + 1 + len(capped), len(free) + len(capped)))
+        system[:periods, : len(free)] = loadings[free].T
+        system[periods, : len(free)] = _CONSTRAINT_WEIGHT
+        slacks = np.arange(len(capped))
+        system[periods + 1 + slacks, capped] = _CONSTRAINT_WEIGHT
+        system[periods + 1 + slacks, len(free) + slacks] = _CONSTRAINT_WEIGHT
+        totals = _CONSTRAINT_WEIGHT * np.append(space.free_clusters, room[free][capped])
+        peak[free] += nnls(system, np.append(target, totals), maxiter=100 * system.shape[1])[0][: len(free)]
+        return peak

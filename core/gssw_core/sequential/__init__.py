@@ -1,0 +1,1 @@
+"""Any group sequential test, given its information levels. Nothing here knows of clusters."""

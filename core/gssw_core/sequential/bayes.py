@@ -1,0 +1,156 @@
+"""Backward induction for the rule that minimises cost + λ0 α + λ1 β, on many problems at once.
+
+The state is x, the log likelihood ratio of an effect of 1 against none. When information grows by d,
+x takes a normal step with variance d and mean -d/2 or +d/2. Futility boundaries are binding here.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from gssw_core.sequential.boundaries import Boundaries
+from gssw_core.sequential.problem import BoundaryProblem
+from gssw_core.sequential.quadrature import ROOT_TWO_PI, Floats, rule_on
+
+_DRIFTS = np.array([-0.5, 0.5])[None, :, None]
+_REACH = 8.0  # standard deviations of x that can be reached, to a probability of 1e-15
+_DECISIVE = 36.0  # the odds are 2e-16 that x gets this far on the wrong side
+_EVERYWHERE = 1e30
+_LEAST_INFORMATION = 1e-6
+_BOUNDARY_TOLERANCE = 1e-6  # on a step of Newton's method, which leaves an error of about its square
+_KERNEL_CELLS = 1_000_000  # keeps memory, and the time between checkpoints, small
+
+
+@dataclass(frozen=True)
+class BayesRules:
+    """One row for each problem. Boundaries are on the scale of x."""
+
+    information: Floats
+    futility: Floats
+    efficacy: Floats
+    errors: Floats  # columns: type I, type II
+    bound: Floats  # by weak duality, no test within both error rates costs less
+
+    def boundaries(self, row: int) -> Boundaries:
+        levels = self.information[row]
+        edge = np.append(_edge(levels[:-1]), np.inf)
+        futility = np.where(self.futility[row] <= -edge, -np.inf, self.futility[row])
+        efficacy = np.where(self.efficacy[row] >= edge, np.inf, self.efficacy[row])
+        on_z_scale = (np.array([futility, efficacy]) + levels / 2) / np.sqrt(levels)
+        return Boundaries(tuple(on_z_scale[0].tolist()), tuple(on_z_scale[1].tolist()))
+
+
+def spread_out(information: Floats, growth: float) -> Floats:
+    """Raises levels until each is `growth` above the last. More information keeps a bound valid."""
+    factors = (1 + growth) ** np.arange(information.shape[-1])
+    return np.asarray(np.maximum.accumulate(np.maximum(information, _LEAST_INFORMATION) / factors, axis=-1) * factors)
+
+
+def bayes_rules(problem: BoundaryProblem, information: Floats, multipliers: Floats) -> BayesRules:
+    """`information` has a strictly rising row for each problem; `multipliers` has one row or as many."""
+    multipliers = np.broadcast_to(multipliers, (len(information), 2))
+    indifference = np.log(multipliers[:, 0] / multipliers[:, 1])
+    sds = np.sqrt(np.diff(information, axis=1, prepend=0))
+    step_costs = np.diff(problem.costs, prepend=0)
+    futility, efficacy = np.empty_like(information), np.empty_like(information)
+    futility[:, -1] = efficacy[:, -1] = indifference
+    ahead = _Outlook(sds[:, -1], step_costs[-1], indifference, indifference)
+    for k in reversed(range(information.shape[1] - 1)):
+        problem.checkpoint()
+        lower, upper = _continuation_region(problem, ahead, multipliers, _edge(information[:, k]))
+        futility[:, k], efficacy[:, k] = lower, upper
+        # This many nodes integrate the product of the steps in and out to about 1e-12.
+        widths = (upper - lower) * np.hypot(1 / sds[:, k], 1 / sds[:, k + 1])
+        nodes, weights = rule_on(lower, upper, 4 * math.ceil((9 + 1.8 * widths.max()) / 4))
+        weights = weights / (ROOT_TWO_PI * sds[:, k, None])
+        remaining = 1 - problem.costs[k]
+        ahead = _Outlook(
+            sds[:, k],
+            step_costs[k],
+            lower,
+            upper,
+            (nodes, ahead.at(nodes, problem.checkpoint) * weights[:, None, :, None]),
+            cost_below=0 if problem.stops_for_futility else remaining,
+            cost_above=0 if problem.stops_for_efficacy else remaining,
+        )
+    start = ahead.at(np.zeros((len(information), 1)))[:, :, 0]
+    errors = np.column_stack([start[:, 0, 0], 1 - start[:, 1, 0]])
+    penalty = (multipliers * (errors - [problem.alpha, problem.beta])).sum(axis=1)
+    return BayesRules(information, futility, efficacy, errors, start[:, :, 1] @ problem.shares + penalty)
+
+
+def _edge(information: Floats) -> Floats:
+    return np.minimum(information / 2 + _REACH * np.sqrt(information), _DECISIVE)
+
+
+@dataclass(frozen=True)
+class _Outlook:
+    """What follows from going on to the next analysis, and acting optimally from there."""
+
+    sd: Floats
+    step_cost: float
+    lower: Floats
+    upper: Floats
+    inside: tuple[Floats, Floats] | None = None  # nodes, and the weighted outlook from each
+    # Where a kind of stop is not allowed, trials beyond the edge run to the end with their fate sealed.
+    cost_below: float = 0.0
+    cost_above: float = 0.0
+
+    def at(self, x: Floats, checkpoint: Callable[[], None] = lambda: None) -> Floats:
+        """Indexed by problem, hypothesis, point, and (chance of rejecting, cost still to come)."""
+        sd = self.sd[:, None, None]
+        means = x[:, None, :] / sd + _DRIFTS * sd
+        result = np.empty((*means.shape, 2))
+        result[..., 0] = above = ndtr(means - self.upper[:, None, None] / sd)
+        result[..., 1] = self.step_cost + self.cost_above * above
+        if self.cost_below:
+            result[..., 1] += self.cost_below * ndtr(self.lower[:, None, None] / sd - means)
+        if self.inside is not None:
+            nodes, weighted = self.inside
+            nodes = nodes[:, None, None, :] / sd[..., None]
+            batch = max(1, _KERNEL_CELLS // (2 * nodes.size))
+            for first in range(0, x.shape[1], batch):
+                checkpoint()
+                kernel = nodes - means[:, :, first : first + batch, None]
+                kernel *= kernel
+                kernel *= -0.5
+                result[:, :, first : first + batch] += np.exp(kernel, out=kernel) @ weighted
+        return result
+
+
+def _continuation_region(
+    problem: BoundaryProblem, ahead: _Outlook, multipliers: Floats, edge: Floats
+) -> tuple[Floats, Floats]:
+    """Where going on beats stopping.
+
+    The risk of going on is concave in the likelihood ratio, with its tangent given by the risks under
+    the two hypotheses. So Newton's method closes on each boundary from inside, and needs no bracket.
+    """
+    null_price, alternative_price = multipliers[:, :1], multipliers[:, 1:]
+    start = np.clip(np.log(null_price / alternative_price)[:, 0], -edge, edge)
+    if problem.stops_for_both:
+        least, most = np.column_stack([-edge, start]), np.column_stack([start, edge])
+    else:
+        least = np.column_stack([-edge, -edge if problem.stops_for_efficacy else edge])
+        most = np.column_stack([edge if problem.stops_for_futility else -edge, edge])
+    x = np.clip(start[:, None], least, most)
+    for _ in range(100):
+        outlook = ahead.at(x)
+        loss = null_price * outlook[:, 0, :, 0] + problem.null_share * outlook[:, 0, :, 1]
+        gain = alternative_price * outlook[:, 1, :, 0] - (1 - problem.null_share) * outlook[:, 1, :, 1]
+        # Those compare going on with accepting; the second column compares it with rejecting.
+        loss[:, 1] = null_price[:, 0] - loss[:, 1]
+        gain[:, 1] = alternative_price[:, 0] - gain[:, 1]
+        crossing = np.log(np.maximum(loss, 1e-200) / np.maximum(gain, 1e-100))
+        crossing[gain[:, 0] <= 0, 0] = np.inf
+        previous, x = x, np.minimum(np.maximum(crossing, least), most)
+        if np.abs(x - previous).max() < _BOUNDARY_TOLERANCE:
+            break
+    if not problem.stops_for_futility:
+        x[x[:, 1] <= -edge] = -_EVERYWHERE
+    if not problem.stops_for_efficacy:
+        x[x[:, 0] >= edge] = _EVERYWHERE
+    return x[:, 0], x[:, 1]

@@ -1,0 +1,142 @@
+"""The multipliers at which the Bayes rule meets both error rates, and the bounds that they give."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import ndtri
+
+from gssw_core.sequential.bayes import BayesRules, bayes_rules, spread_out
+from gssw_core.sequential.boundaries import Boundaries
+from gssw_core.sequential.problem import ERROR_MARGIN, BoundaryProblem, required_information
+from gssw_core.sequential.quadrature import Floats, normal_density
+
+# Closer analyses are moved this far apart, which caps the nodes that backward induction needs.
+_SOLVING_GROWTH = 2e-4
+_SCREENING_GROWTH = 2e-3
+_SCREENING_BATCH = 256
+# The least multiplier stands for zero, and keeps the last boundary finite.
+_LOG_LEAST, _LOG_MOST = math.log(1e-7), math.log(1e12)
+_DIFFERENCE = 1e-5
+_PROBES = np.array([[0, 0], [_DIFFERENCE, 0], [0, _DIFFERENCE]])
+
+
+@dataclass(frozen=True)
+class Dual:
+    """The least cost with binding futility, approached from below. Its boundaries are yet to be checked."""
+
+    bound: float
+    boundaries: Boundaries
+    multipliers: Floats | None  # None where both are zero
+
+
+def solve_dual(problem: BoundaryProblem, information: Floats, guess: Floats | None = None) -> Dual | None:
+    """None if no test has the power. `guess` holds the multipliers of a similar problem."""
+    if information[-1] < problem.sufficient_information:
+        return None
+    if not problem.stops_early:
+        return Dual(1.0, problem.deciding_at(len(information)), None)
+    if problem.stops_for_both and information[0] >= problem.sufficient_information:
+        return Dual(problem.least_cost, problem.deciding_at(1), None)
+    equations = _Equations(problem, spread_out(information, _SOLVING_GROWTH))
+    logs = None if guess is None else equations.newton(np.log(guess))
+    if logs is None:
+        logs = equations.newton(np.log(_typical_multipliers(problem)))
+    if logs is None:
+        logs = equations.nested_search()
+    rules = equations.rules(logs[None])
+    return Dual(max(float(rules.bound[0]), problem.least_cost), rules.boundaries(0), np.exp(logs))
+
+
+def cost_bounds(problem: BoundaryProblem, information: Floats, multipliers: Floats | None, near: Floats) -> Floats:
+    """For each row, a bound on the cost at that information or less; infinite where power is short.
+
+    The bounds are tightest for rows that resemble `near`, whose multipliers these should be.
+    """
+    # Close analyses are slow, so rows are allowed to be only somewhat closer than `near` is.
+    closest = np.min(np.diff(near) / np.maximum(near[:-1], 1e-9), initial=1)
+    growth = float(np.clip(closest / 3, _SCREENING_GROWTH, 0.1))
+    bounds = np.where(information[:, -1] < problem.sufficient_information, np.inf, problem.least_cost)
+    if multipliers is not None:
+        powered = np.flatnonzero(np.isfinite(bounds))
+        for first in range(0, len(powered), _SCREENING_BATCH):
+            rows = powered[first : first + _SCREENING_BATCH]
+            rules = bayes_rules(problem, spread_out(information[rows], growth), multipliers)
+            bounds[rows] = np.maximum(rules.bound, problem.least_cost)
+    return bounds
+
+
+def information_values(problem: BoundaryProblem, information: Floats, multipliers: Floats) -> Floats:
+    """How fast the cost falls as each analysis gains information."""
+    levels = spread_out(information, _SCREENING_GROWTH)
+    steps = 1e-4 * levels
+    bounds = bayes_rules(problem, np.vstack([levels, levels + np.diag(steps)]), multipliers).bound
+    return np.asarray(np.maximum(bounds[0] - bounds[1:], 0) / steps)
+
+
+def _typical_multipliers(problem: BoundaryProblem) -> Floats:
+    """The rate at which a fixed-sample trial's size trades against each error rate."""
+    drift = math.sqrt(required_information(problem.alpha, problem.beta))
+    return 1.5 / (drift * normal_density(ndtri(np.array([problem.alpha, problem.beta]))))
+
+
+class _Equations:
+    """Each error rate's excess over its target, on the probit scale, against the log multipliers."""
+
+    def __init__(self, problem: BoundaryProblem, information: Floats) -> None:
+        self._problem = problem
+        self._information = information
+        rates = np.array([problem.alpha, problem.beta])
+        self._targets = ndtri(rates * (1 - ERROR_MARGIN))
+        # Half the margin, or as near as the quadrature can tell.
+        self._tolerance = np.maximum(rates * ERROR_MARGIN / 2, 1e-14) / normal_density(self._targets)
+
+    def rules(self, logs: Floats) -> BayesRules:
+        return bayes_rules(self._problem, np.tile(self._information, (len(logs), 1)), np.exp(logs))
+
+    def excess(self, logs: Floats) -> Floats:
+        return np.asarray(ndtri(np.clip(self.rules(logs).errors, 1e-300, 1 - 1e-15)) - self._targets)
+
+    def newton(self, logs: Floats) -> Floats | None:
+        """Quick, but gives up where a multiplier is zero or the equations are nearly singular."""
+        accepted, accepted_norm, step = logs, math.inf, np.zeros(2)
+        for _ in range(30):
+            excess = self.excess(logs + _PROBES)
+            if np.all(np.abs(excess[0]) < self._tolerance):
+                return logs
+            jacobian = (excess[1:] - excess[0]).T / _DIFFERENCE
+            norm = float(np.linalg.norm(excess[0]))
+            if norm < accepted_norm and np.linalg.det(jacobian) > 1e-9 * np.abs(jacobian).max() ** 2:
+                accepted, accepted_norm = logs, norm
+                step = -np.linalg.solve(jacobian, excess[0])
+                step /= max(1.0, np.abs(step).max() / 1.5)
+            else:
+                step = step / 3
+                if np.abs(step).max() < 1e-4:
+                    return None
+            logs = np.clip(accepted + step, _LOG_LEAST, _LOG_MOST)
+        return None
+
+    def nested_search(self) -> Floats:
+        """Slow but sure: the dual is concave, so each excess falls as its own multiplier rises."""
+        start = np.log(_typical_multipliers(self._problem))
+
+        def meeting_alpha(second: float) -> Floats:
+            start[0] = _falling_root(lambda first: self.excess(np.array([[first, second]]))[0, 0], start[0])
+            return np.array([start[0], second])
+
+        return meeting_alpha(_falling_root(lambda y: self.excess(meeting_alpha(y)[None])[0, 1], start[1]))
+
+
+def _falling_root(function: Callable[[float], float], start: float) -> float:
+    """The root of a falling function of a log multiplier, or the limit that it lies beyond."""
+    step = math.copysign(0.25, function(start))
+    while True:
+        end = min(max(start + step, _LOG_LEAST), _LOG_MOST)
+        if function(end) * step <= 0:
+            return float(brentq(function, start, end, xtol=1e-11, disp=False))
+        if end in (_LOG_LEAST, _LOG_MOST):
+            return end
+        start, step = end, 2 * step

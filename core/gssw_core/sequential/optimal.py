@@ -1,0 +1,98 @@
+"""Boundaries of least cost that are checked to meet both error rates."""
+
+import warnings
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.optimize import LinearConstraint, brentq, minimize
+from scipy.special import ndtri
+
+from gssw_core.sequential.boundaries import Boundaries
+from gssw_core.sequential.dual import Dual
+from gssw_core.sequential.problem import ERROR_MARGIN, BoundaryProblem, critical_value
+from gssw_core.sequential.quadrature import Floats
+
+_FAR = 8.0  # a boundary this many standard deviations out is crossed with probability 1e-15
+
+
+@dataclass(frozen=True)
+class Solution:
+    boundaries: Boundaries
+    cost: float
+
+
+def optimal_boundaries(problem: BoundaryProblem, information: Floats, dual: Dual) -> Solution:
+    """The Bayes rule where it is valid and attains its bound; otherwise a direct search from it.
+
+    The search covers non-binding futility, analyses with almost equal information, and ties.
+    """
+    performance = problem.performance(information, dual.boundaries)
+    if problem.is_met_by(performance) and performance.cost <= dual.bound * (1 + 1e-6):
+        return Solution(dual.boundaries, performance.cost)
+    found = _DirectSearch(problem, information).run(dual.boundaries)
+    return Solution(_spending_all_alpha(problem, information, found.boundaries), found.cost)
+
+
+class _DirectSearch:
+    """Sequential quadratic programming that keeps the cheapest valid point it meets."""
+
+    def __init__(self, problem: BoundaryProblem, information: Floats) -> None:
+        self._problem = problem
+        self._information = information
+        self._interims = len(information) - 1
+        # A point is the interim futility boundaries, the interim efficacy ones, and the last.
+        kinds = [problem.stops_for_futility, problem.stops_for_efficacy, True]
+        self._free = np.repeat(kinds, [self._interims, self._interims, 1])
+        self._best = Solution(problem.deciding_at(len(information)), 1.0)
+
+    def run(self, start: Boundaries) -> Solution:
+        problem, interims = self._problem, self._interims
+        drifts = np.sqrt(self._information)
+        most = (np.concatenate([drifts[:-1], drifts]) + _FAR)[self._free]
+        point = np.array(start.futility[:-1] + start.efficacy)[self._free]
+        # Start where boundaries can be crossed, or there is no slope to follow.
+        point = np.clip(point, -3.0, most - _FAR + 3.0)
+        targets = ndtri(np.array([problem.alpha, problem.beta]) * (1 - 10 * ERROR_MARGIN))
+        assess = lru_cache(maxsize=4 * len(point))(self._assess)
+        constraints: list[object] = [{"type": "ineq", "fun": lambda x: targets - assess(tuple(x))[1:]}]
+        if problem.stops_for_both:
+            widths = np.eye(interims, len(point), interims) - np.eye(interims, len(point))
+            constraints.append(LinearConstraint(widths, lb=0))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Values in x were outside bounds")
+            minimize(
+                lambda x: 10 * assess(tuple(x))[0],
+                point,
+                method="SLSQP",
+                bounds=[(-_FAR, limit) for limit in most],
+                constraints=constraints,
+                options={"ftol": 1e-10, "maxiter": 200},
+            )
+        return self._best
+
+    def _assess(self, point: tuple[float, ...]) -> Floats:
+        values = np.repeat([-np.inf, np.inf], [self._interims, self._interims + 1])
+        values[self._free] = point
+        efficacy = values[self._interims :]
+        futility = np.minimum(np.append(values[: self._interims], np.inf), efficacy)
+        boundaries = Boundaries(tuple(futility.tolist()), tuple(efficacy.tolist()))
+        performance = self._problem.performance(self._information, boundaries)
+        if self._problem.is_met_by(performance) and performance.cost < self._best.cost:
+            self._best = Solution(boundaries, performance.cost)
+        errors = np.clip([performance.type_i_error, performance.type_ii_error], 1e-15, 1 - 1e-15)
+        return np.array([performance.cost, *ndtri(errors)])
+
+
+def _spending_all_alpha(problem: BoundaryProblem, information: Floats, boundaries: Boundaries) -> Boundaries:
+    """Lowers the last boundary while α allows, which adds power at no cost."""
+    last = len(information)
+
+    def excess(value: float) -> float:
+        spent = problem.type_i_error(information, boundaries.ending_at(last, value))
+        return spent - problem.alpha * (1 - ERROR_MARGIN)
+
+    lowest, current = critical_value(problem.alpha) - _FAR, boundaries.efficacy[-1]
+    if excess(current) >= 0 or excess(lowest) <= 0:
+        return boundaries
+    return boundaries.ending_at(last, float(brentq(excess, lowest, current, xtol=1e-12)))

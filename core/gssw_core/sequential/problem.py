@@ -1,0 +1,101 @@
+"""What a choice of boundaries must achieve, and what it costs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtri
+
+from gssw_core.sequential.boundaries import Boundaries
+from gssw_core.sequential.crossing import crossing_probabilities
+from gssw_core.sequential.quadrature import Floats
+
+# Solvers aim this far (relatively) inside each error rate, so that rounding never tips one over.
+ERROR_MARGIN = 1e-8
+
+
+def required_information(alpha: float, beta: float) -> float:
+    """What a fixed-sample test needs to detect an effect of 1. No sequential test needs less."""
+    return float(ndtri(alpha) + ndtri(beta)) ** 2
+
+
+def critical_value(alpha: float) -> float:
+    """A fixed-sample test's critical value, just inside α."""
+    return -float(ndtri(alpha * (1 - ERROR_MARGIN)))
+
+
+def sufficient_information(alpha: float, beta: float) -> float:
+    """Enough for a fixed-sample test to be inside both error rates."""
+    return required_information(alpha * (1 - ERROR_MARGIN), beta * (1 - ERROR_MARGIN))
+
+
+@dataclass(frozen=True)
+class Performance:
+    type_i_error: float
+    type_ii_error: float
+    cost: float
+
+
+@dataclass(frozen=True)
+class BoundaryProblem:
+    """Minimise the expected cost within two error rates.
+
+    Information is given in units where the effect to detect is 1. `costs` rise to 1 at the last
+    analysis. `null_share` of the expectation is taken with no effect, and the rest with the effect.
+    Solvers call `checkpoint` often; it may raise to abandon them.
+    """
+
+    alpha: float
+    beta: float
+    costs: tuple[float, ...]
+    null_share: float
+    stops_for_futility: bool = True
+    stops_for_efficacy: bool = True
+    binding: bool = True
+    checkpoint: Callable[[], None] = lambda: None
+
+    @cached_property
+    def sufficient_information(self) -> float:
+        return sufficient_information(self.alpha, self.beta)
+
+    @property
+    def stops_early(self) -> bool:
+        return len(self.costs) > 1 and (self.stops_for_futility or self.stops_for_efficacy)
+
+    @property
+    def stops_for_both(self) -> bool:
+        return self.stops_for_futility and self.stops_for_efficacy
+
+    @property
+    def shares(self) -> Floats:
+        return np.array([self.null_share, 1 - self.null_share])
+
+    @property
+    def least_cost(self) -> float:
+        """A bound on the cost however much information there is."""
+        if not self.stops_early:
+            return 1.0
+        if self.stops_for_both:
+            return self.costs[0]
+        stopping = [self.alpha, 1] if self.stops_for_efficacy else [1, self.beta]
+        return 1 - (1 - self.costs[0]) * float(self.shares @ stopping)
+
+    def deciding_at(self, stage: int) -> Boundaries:
+        return Boundaries.deciding_at(stage, len(self.costs), critical_value(self.alpha))
+
+    def type_i_error(self, information: Floats, boundaries: Boundaries) -> float:
+        obeyed = boundaries if self.binding else boundaries.without_futility()
+        return crossing_probabilities(information, obeyed, 0).rejection
+
+    def performance(self, information: Floats, boundaries: Boundaries) -> Performance:
+        self.checkpoint()
+        null, alternative = (crossing_probabilities(information, boundaries, effect) for effect in (0, 1))
+        return Performance(
+            null.rejection if self.binding else self.type_i_error(information, boundaries),
+            1 - alternative.rejection,
+            float(self.shares @ [null.expected(self.costs), alternative.expected(self.costs)]),
+        )
+
+    def is_met_by(self, performance: Performance) -> bool:
+        return performance.type_i_error <= self.alpha and performance.type_ii_error <= self.beta

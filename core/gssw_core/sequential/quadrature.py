@@ -1,0 +1,30 @@
+"""Gauss-Legendre rules and the normal density."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import roots_legendre
+
+Floats = NDArray[np.floating[Any]]
+
+ROOT_TWO_PI = float(np.sqrt(2 * np.pi))
+
+
+@cache
+def unit_rule(size: int) -> tuple[Floats, Floats]:
+    """Nodes and weights on [-1, 1]."""
+    nodes, weights = roots_legendre(size)
+    return nodes, weights
+
+
+def rule_on(lower: Floats, upper: Floats, size: int) -> tuple[Floats, Floats]:
+    """Nodes and weights with one row for each interval."""
+    nodes, weights = unit_rule(size)
+    half = (upper - lower)[:, None] / 2
+    return lower[:, None] + half * (nodes + 1), half * weights
+
+
+def normal_density(z: Floats) -> Floats:
+    return np.exp(-0.5 * z * z) / ROOT_TWO_PI

@@ -1,0 +1,103 @@
+"""Reading and writing study files."""
+
+import json
+import os
+import re
+import reprlib
+import secrets
+import shutil
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from gssw_core.errors import InputError
+from gssw_core.limits import MAX_STUDY_BYTES
+from gssw_core.study.schema import Study
+
+FORMAT = "gssw-study"
+VERSION = 1
+
+# A list of bare values. JSON text cannot hold a raw line break, so this never matches inside a name.
+_NUMBER_LIST = re.compile(r'\[\n([^\[\]{}"]*)\]')
+
+
+def load_study(path: str | os.PathLike[str]) -> Study:
+    """Raises InputError, naming the cause, for a file that is unreadable or invalid."""
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(MAX_STUDY_BYTES + 1)
+    except OSError as error:
+        raise InputError("", f"cannot read {path}: {error.strerror}") from None
+    return parse_study(content)
+
+
+def parse_study(content: bytes) -> Study:
+    if len(content) > MAX_STUDY_BYTES:
+        raise InputError("", f"the file is larger than {MAX_STUDY_BYTES // 10**6} MB, the limit for a study")
+    fields = _decode(content)
+    if not isinstance(fields, dict) or fields.pop("format", None) != FORMAT:
+        raise InputError("format", f'a study file must be a JSON object with "format": "{FORMAT}"')
+    version = fields.pop("version", None)
+    if type(version) is int and version > VERSION:
+        raise InputError("version", f"the file has version {version}, which needs a newer release of GSSW")
+    if isinstance(version, bool) or version != VERSION:
+        raise InputError("version", f"must be {VERSION}")
+    return Study(**fields)
+
+
+def save_study(study: Study, path: str | os.PathLike[str]) -> None:
+    """Replaces the file in one step, so a failure leaves the old one whole. Raises InputError."""
+    fields = {"format": FORMAT, "version": VERSION, **study.model_dump(mode="json", exclude_none=True)}
+    text = json.dumps(fields, indent=2, ensure_ascii=False)
+    text = _NUMBER_LIST.sub(lambda match: f"[{' '.join(match[1].split())}]", text)
+    try:
+        _replace(Path(os.path.realpath(path)), f"{text}\n".encode())
+    except OSError as error:
+        raise InputError("", f"cannot write {path}: {error.strerror}") from None
+
+
+def _replace(target: Path, content: bytes) -> None:
+    if target.exists():
+        # Renaming would get round a read-only file's protection, or replace a device.
+        if not target.is_file():
+            raise OSError(0, "it is not an ordinary file")
+        if not os.access(target, os.W_OK):
+            raise OSError(0, "the file is read-only")
+    draft = target.with_name(f".gssw-{secrets.token_hex(6)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _decode(content: bytes) -> Any:
+    if not content.strip():
+        raise InputError("", "the file is empty")
+    try:
+        # Given bytes, json detects UTF-8, UTF-16 and byte-order marks by itself.
+        return json.loads(content, object_pairs_hook=_without_repeats)
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        reason = f"is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}"
+    except UnicodeDecodeError:
+        reason = "is not UTF-8 or UTF-16 text; if it is a study, save it again as UTF-8"
+    except RecursionError:
+        reason = "is nested too deeply to be a study"
+    except ValueError:
+        reason = "holds a number that is too long to read"
+    raise InputError("", f"the file {reason}")
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        repeated = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InputError("", f"the key {reprlib.repr(repeated)} appears more than once in one object")
+    return fields
