@@ -13,6 +13,12 @@ from gssw_core.sequential.quadrature import Floats
 
 # Solvers aim this far (relatively) inside each error rate, so that rounding never tips one over.
 ERROR_MARGIN = 1e-8
+_ROUNDING = 1e-11
+
+
+def exceeds(rate: float, limit: float) -> bool:
+    """Whether an error rate is over its limit by more than the error of computing it."""
+    return rate > limit * (1 + 100 * _ROUNDING) + 1e-13
 
 
 def required_information(alpha: float, beta: float) -> float:
@@ -22,12 +28,12 @@ def required_information(alpha: float, beta: float) -> float:
 
 def critical_value(alpha: float) -> float:
     """A fixed-sample test's critical value, just inside α."""
-    return -float(ndtri(alpha * (1 - ERROR_MARGIN)))
+    return -float(ndtri(alpha * (1 - _ROUNDING)))
 
 
 def sufficient_information(alpha: float, beta: float) -> float:
-    """Enough for a fixed-sample test to be inside both error rates."""
-    return required_information(alpha * (1 - ERROR_MARGIN), beta * (1 - ERROR_MARGIN))
+    """The required information less rounding, so that a size of 500.0000000001 is 500 and not 501."""
+    return required_information(alpha, beta) * (1 - _ROUNDING / 10)
 
 
 @dataclass(frozen=True)

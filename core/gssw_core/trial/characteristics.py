@@ -5,12 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from gssw_core.sequential.crossing import crossing_probabilities
+from gssw_core.sequential.problem import exceeds
 from gssw_core.trial.design import Design, boundaries_of, check_estimable, check_shape
 from gssw_core.trial.information import information_levels
 from gssw_core.trial.scenario import Scenario, futility_can_be_overruled, scaled_weights
 from gssw_core.values import checked_number
-
-_ROUNDING = 1e-12  # a rate that is met exactly must not be flagged for its last digit
 
 
 @dataclass(frozen=True)
@@ -81,8 +80,8 @@ def evaluate(scenario: Scenario, design: Design) -> Characteristics:
         enm_alternative=alternative.enm,
         max_measurements=measurements[-1],
         objective=sum(weight * size for weight, size in zip(scaled_weights(scenario), sizes, strict=True)),
-        meets_alpha=type_i_error <= scenario.alpha * (1 + _ROUNDING),
-        meets_power=alternative.rejection_probability >= 1 - scenario.beta - _ROUNDING,
+        meets_alpha=not exceeds(type_i_error, scenario.alpha),
+        meets_power=not exceeds(1 - alternative.rejection_probability, scenario.beta),
         null=null,
         alternative=alternative,
         futility_effects=as_effects(design.futility),

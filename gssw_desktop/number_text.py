@@ -1,0 +1,91 @@
+"""Numbers as people type and read them. Rounding here is for display only."""
+
+import math
+import re
+from fractions import Fraction
+
+from gssw_core import InputError
+from gssw_core.sequential.problem import exceeds
+
+_DECIMAL = r"[+-]?(?:[0-9]{1,60}\.?[0-9]{0,60}|\.[0-9]{1,60})(?:e[+-]?[0-9]{1,2})?"
+_NUMBER = re.compile(rf"({_DECIMAL})\s*(?:/\s*({_DECIMAL})|(%))?")
+NO_BOUNDARY = "none"
+
+
+def parse_number(text: str) -> Fraction:
+    """Reads 0.05, 0,05, 5e-2, 1/20 or 5%. It is exact, so that 1 - 0.9 comes to 0.1."""
+    match = _NUMBER.fullmatch(text.strip().lower().replace(",", ".").replace("−", "-"))
+    if match is None:
+        raise InputError("", "must be a number, such as 0.25 or 1/4")
+    divisor = Fraction(match[2] or (100 if match[3] else 1))
+    if not divisor:
+        raise InputError("", "must not divide by zero")
+    value = Fraction(match[1]) / divisor
+    if abs(value) > 1e300:
+        raise InputError("", "is too large")
+    return value
+
+
+def parse_whole(text: str) -> int:
+    """Digits only: 2,000 could mean two or two thousand."""
+    if not re.fullmatch(r"[+-]?[0-9]{1,60}", text.strip()):
+        raise InputError("", "must be a whole number, written in digits alone")
+    return int(text)
+
+
+def parse_boundary(text: str) -> float | None:
+    return None if text.strip().lower() in ("", NO_BOUNDARY) else float(parse_number(text))
+
+
+def entry(value: float | None) -> str:
+    """For a field that can be edited."""
+    return "" if value is None else f"{value:.7g}"
+
+
+def boundary(value: float | None) -> str:
+    return NO_BOUNDARY if value is None else f"{value:z.4f}"
+
+
+def size(value: float) -> str:
+    return f"{value:,}" if isinstance(value, int) else f"{value:,.1f}"
+
+
+def significant(value: float, digits: int = 5) -> str:
+    """Without an exponent, unless the number is extreme."""
+    return _to_decimals(value, digits - 1 - math.floor(math.log10(abs(value) or 1)))
+
+
+def effect(value: float | None, standard_error: float) -> str:
+    """To about a thousandth of the standard error, whatever the outcome's units."""
+    return NO_BOUNDARY if value is None else _to_decimals(value, 3 - round(math.log10(standard_error)))
+
+
+def _to_decimals(value: float, decimals: int) -> str:
+    return f"{value:z,.{max(decimals, 0)}f}" if -9 <= decimals <= 9 else f"{value:z.4g}"
+
+
+def probability(value: float) -> str:
+    if 0 < value < 0.0001:
+        return "<0.0001"
+    return ">0.9999" if 0.9999 < value < 1 else f"{value:.4f}"
+
+
+def against(value: float, target: float, *, at_most: bool = True) -> str:
+    """A probability, with enough decimals that rounding never puts it on the wrong side of its target."""
+
+    def misses(figure: float) -> bool:
+        return exceeds(figure, target) if at_most else exceeds(1 - figure, 1 - target)
+
+    least = max(4, 2 - math.floor(math.log10(min(target, 1 - target))))
+    if value < 10**-least:
+        return f"<{10**-least:.{least}f}"
+    for decimals in range(least, 13):
+        shown = round(value, decimals)
+        if misses(shown) == misses(value):
+            break
+    return f">{1 - 10**-decimals:.{decimals}f}" if shown >= 1 else f"{value:.{decimals}f}"
+
+
+def percent(share: float) -> str:
+    """A setting, such as a confidence level, with the digits it needs."""
+    return f"{100 * share:.10g}%"

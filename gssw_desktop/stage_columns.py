@@ -1,0 +1,48 @@
+"""A design's figures at each analysis, as text for tables."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import partial
+
+from gssw_core import Characteristics, Design, Scenario
+from gssw_desktop import number_text as text
+from gssw_desktop.summaries import futility_name
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    heading: str  # a shorter title, on two lines
+    cells: tuple[str, ...]
+
+
+def stage_columns(scenario: Scenario, design: Design, found: Characteristics | None) -> dict[str, Column]:
+    """Without characteristics, only the columns that the design itself gives."""
+    columns = {}
+
+    def add(key: str, title: str, heading: str, cells: Iterable[str]) -> None:
+        columns[key] = Column(title, heading, tuple(cells))
+
+    futility = futility_name(scenario)
+    add("stage", "Analysis", "Analysis", map(str, range(1, len(scenario.analyses) + 1)))
+    add("period", "After period", "After\nperiod", map(str, scenario.analyses))
+    add("futility", f"{futility} boundary (Z)", f"{futility}\nZ ≤", map(text.boundary, design.futility))
+    add("efficacy", "Efficacy boundary (Z)", "Efficacy\nZ >", map(text.boundary, design.efficacy))
+    if found is None:
+        return columns
+    as_effect = partial(text.effect, standard_error=found.information[-1] ** -0.5)
+    for key, name, effects in (
+        ("futility", futility, found.futility_effects),
+        ("efficacy", "Efficacy", found.efficacy_effects),
+    ):
+        add(f"{key}_effect", f"{name} boundary (effect)", f"{name}\neffect", map(as_effect, effects))
+    add("measurements", "Measurements so far", "Measurements\nso far", map(text.size, found.measurements))
+    add("information", "Information", "Information", map(text.significant, found.information))
+    for key, tau, behaviour in (("null", "0", found.null), ("alternative", "δ", found.alternative)):
+        for reason, chances in (
+            ("futility", behaviour.stop_for_futility),
+            ("efficacy", behaviour.stop_for_efficacy),
+        ):
+            title = f"Chance of stopping for {reason} if τ = {tau}"
+            add(f"{key}_{reason}", title, f"P({reason})\nif τ = {tau}", map(text.probability, chances))
+    return columns
