@@ -1,0 +1,89 @@
+"""The treatment matrix as a spreadsheet copies and pastes it."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+
+from gssw_core import InputError, Study
+
+_MAX_CHARACTERS = 2_000_000
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_TREATED = {"1": True, "true": True, "0": False, "false": False}
+
+
+def default_name(row: int) -> str:
+    return f"Cluster {row + 1}"
+
+
+def cluster_names(study: Study) -> list[str]:
+    given = study.cluster_names
+    return [(given[row] if row < len(given) else "") or default_name(row) for row in range(study.scenario.clusters)]
+
+
+def matrix_text(names: Sequence[str], switch_times: Sequence[int], periods: int) -> str:
+    """Tab-separated, with a header row and a column of names."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, delimiter="\t", lineterminator="\n")
+    writer.writerow(["Cluster", *(f"Period {period}" for period in range(1, periods + 1))])
+    for name, time in zip(names, switch_times, strict=True):
+        # A leading apostrophe stops a spreadsheet from running a name as a formula.
+        shown = f"'{name}" if name.lstrip("' ").startswith(_FORMULA_STARTS) else name
+        writer.writerow([shown, *(int(period >= time) for period in range(1, periods + 1))])
+    return buffer.getvalue()
+
+
+def parse_matrix(text: str, clusters: int, periods: int) -> tuple[tuple[int, ...], tuple[str, ...] | None]:
+    """Switch times, and names if there is a column of them. A header row is optional."""
+    rows = _cells(text)
+    if len(rows) == clusters + 1 and not _is_data(rows[0][-periods:]):
+        rows = rows[1:]
+    if len(rows) != clusters:
+        raise InputError("", f"the clipboard has {len(rows)} rows, but the scenario has {clusters} clusters")
+    named = all(len(row) == periods + 1 for row in rows) and not _is_data([row[0] for row in rows])
+    times = tuple(_switch_time(number, row[named:], periods) for number, row in enumerate(rows, start=1))
+    return times, tuple(_name(row[0]) for row in rows) if named else None
+
+
+def _cells(text: str) -> list[list[str]]:
+    if len(text) > _MAX_CHARACTERS:
+        raise InputError("", "the clipboard holds too much text to be a treatment matrix")
+    text = text.lstrip("\ufeff")
+    separator = next((mark for mark in "\t;," if mark in text), None)
+    try:
+        lines = text.splitlines()
+        rows = list(csv.reader(lines, delimiter=separator)) if separator else [line.split() for line in lines]
+    except csv.Error as error:
+        raise InputError("", f"the clipboard cannot be read as a table: {error}") from None
+    rows = [[cell.strip() for cell in row] for row in rows if "".join(row).strip()]
+    if not rows:
+        raise InputError("", "the clipboard is empty; copy a block of 0s and 1s from a spreadsheet first")
+    width = 1 + max(index for row in rows for index, cell in enumerate(row) if cell)
+    return [row[:width] for row in rows]
+
+
+def _is_treated(cell: str) -> bool | None:
+    return _TREATED.get(re.sub(r"(?<=[01])[.,]0+$", "", cell.lower()))
+
+
+def _is_data(cells: Sequence[str]) -> bool:
+    return all(_is_treated(cell) is not None for cell in cells)
+
+
+def _name(cell: str) -> str:
+    return cell.removeprefix("'") if cell.lstrip("' ").startswith(_FORMULA_STARTS) else cell
+
+
+def _switch_time(number: int, cells: Sequence[str], periods: int) -> int:
+    if len(cells) != periods:
+        raise InputError("", f"row {number} has {len(cells)} cells, but the scenario has {periods} periods")
+    switch = periods + 1
+    for period, cell in enumerate(cells, start=1):
+        treated = _is_treated(cell)
+        if treated is None:
+            raise InputError("", f'row {number}, period {period} must be 0 or 1, not "{cell[:30]}"')
+        if not treated and switch < period:
+            raise InputError("", f"row {number} goes back to control in period {period}; switches are one-way")
+        if treated:
+            switch = min(switch, period)
+    return switch

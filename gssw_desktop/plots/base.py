@@ -1,0 +1,127 @@
+"""What all plots share: a title, labelled axes, a legend below, and the theme's colours."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyqtgraph as pg
+import PySide6.QtWidgets  # noqa: F401  (pyqtgraph uses whichever Qt is already imported)
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
+
+from gssw_desktop.theme import Ink
+
+
+@dataclass(frozen=True)
+class Style:
+    ink: Ink
+    line: Qt.PenStyle = Qt.PenStyle.SolidLine
+    symbol: str | None = None
+    symbol_size: int = 9
+
+
+REFERENCE = Style(Ink.GREY, Qt.PenStyle.DashLine)
+MARKER = Style(Ink.TEXT, Qt.PenStyle.NoPen, "o", 8)
+
+
+class _Axis(pg.AxisItem):  # type: ignore[misc]
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        return [f"{0 if abs(value) < spacing * 1e-6 else value:,.10g}" for value in values]
+
+
+class Plot(QWidget):
+    """Series are made once and given new data, which is much quicker than making them again."""
+
+    def __init__(self, title: str, x_label: str, y_label: str) -> None:
+        super().__init__()
+        self._labels = {"bottom": x_label, "left": y_label}
+        self._series: dict[str, tuple[pg.PlotDataItem, Style]] = {}
+        self._listed: list[tuple[str, str]] = []
+        self._view = pg.PlotWidget(axisItems={side: _Axis(side) for side in self._labels}, enableMenu=False)
+        self._view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.item = self._view.getPlotItem()
+        self.item.setMouseEnabled(x=False, y=False)
+        self.item.hideButtons()
+        self.item.disableAutoRange()
+        self.item.showGrid(x=True, y=True, alpha=0.12)
+        self.item.layout.setContentsMargins(4, 4, 14, 0)
+        self._legend = pg.LegendItem(colCount=4, horSpacing=8, verSpacing=0, frame=False)
+        self._legend.layout.setContentsMargins(0, 0, 0, 2)
+        self._legend.setEnabled(False)  # otherwise a stray click hides a series
+        self._legend.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
+        self.item.layout.addItem(self._legend, 4, 0, 1, 3, Qt.AlignmentFlag.AlignHCenter)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self._view)
+        self.setMinimumSize(240, 190)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.setAccessibleName(title)
+        self._apply_theme()
+
+    def add_series(self, key: str, style: Style) -> None:
+        item = pg.PlotDataItem(antialias=True, connect="finite")
+        self.item.addItem(item)
+        self._series[key] = item, style
+        _paint_series(item, style)
+
+    def draw(self, series: dict[str, tuple[str, Sequence[float], Sequence[float]]]) -> None:
+        """Shows the series given, each as its legend label, x and y, and hides the others."""
+        listed = []
+        for key, (item, _) in self._series.items():
+            label, x, y = series.get(key, ("", (), ()))
+            values = np.array(y, dtype=float)
+            shown = bool(np.isfinite(values).any())
+            if shown:
+                item.setData(np.array(x, dtype=float), values)
+            item.setVisible(shown)
+            if shown and label:
+                listed.append((key, label))
+        if listed != self._listed:
+            self._listed = listed
+            self._fill_legend()
+
+    def set_ranges(self, x: tuple[float, float], y: tuple[float, float]) -> None:
+        self.item.setXRange(*x, padding=0.02)
+        self.item.setYRange(*y, padding=0.07)
+
+    def points(self, key: str) -> list[tuple[float, float]]:
+        """What one series shows now."""
+        item = self._series[key][0]
+        return list(zip(*(axis.tolist() for axis in item.getData()), strict=True)) if item.isVisible() else []
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            self._apply_theme()
+
+    def _apply_theme(self) -> None:
+        text = Ink.TEXT.colour()
+        self._view.setBackground(self.palette().base().color())
+        self.item.setTitle(self.accessibleName(), color=text, size=f"{self.font().pointSize()}pt", bold=True)
+        for side, label in self._labels.items():
+            axis = self.item.getAxis(side)
+            axis.enableAutoSIPrefix(False)
+            axis.setStyle(maxTickLevel=0)
+            axis.setTickDensity(1.3)
+            axis.setPen(Ink.GREY.colour())
+            axis.setTextPen(text)
+            axis.setLabel(label, color=text.name())
+        for item, style in self._series.values():
+            _paint_series(item, style)
+        self._fill_legend()
+
+    def _fill_legend(self) -> None:
+        self._legend.clear()
+        self._legend.setLabelTextColor(Ink.TEXT.colour())
+        for key, label in self._listed:
+            self._legend.addItem(self._series[key][0], label)
+
+
+def _paint_series(item: pg.PlotDataItem, style: Style) -> None:
+    colour = style.ink.colour()
+    width = 1.3 if style == REFERENCE else 2
+    item.setPen(None if style.line == Qt.PenStyle.NoPen else pg.mkPen(colour, width=width, style=style.line))
+    item.setSymbol(style.symbol)
+    item.setSymbolSize(style.symbol_size)
+    item.setSymbolBrush(colour)
+    item.setSymbolPen(colour)

@@ -1,0 +1,54 @@
+"""Stopping boundaries against the period of each analysis."""
+
+import math
+
+from PySide6.QtCore import Qt
+
+from gssw_core import Analysis, Characteristics, Design, Scenario
+from gssw_desktop.plots.base import REFERENCE, Plot, Style
+from gssw_desktop.summaries import futility_name
+from gssw_desktop.theme import Ink
+
+
+class BoundaryPlot(Plot):
+    def __init__(self, *, effect_scale: bool) -> None:
+        scale, label = ("effect", "Estimated effect") if effect_scale else ("Z", "Test statistic (Z)")
+        super().__init__(f"Boundaries on the {scale} scale", "Analysis after period", label)
+        self._effect_scale = effect_scale
+        self.add_series("zero", REFERENCE)
+        self.add_series("efficacy", Style(Ink.BLUE, symbol="t1"))
+        self.add_series("futility", Style(Ink.RED, symbol="t"))
+        self.add_series("observed", Style(Ink.TEXT, Qt.PenStyle.NoPen, "d", 16))
+
+    def show_design(
+        self, scenario: Scenario, design: Design, found: Characteristics, seen: Analysis | None = None
+    ) -> None:
+        periods = scenario.analyses
+        if self._effect_scale:
+            boundaries = found.futility_effects, found.efficacy_effects
+        else:
+            boundaries = design.futility, design.efficacy
+        futility, efficacy = ([math.nan if value is None else value for value in values] for values in boundaries)
+        observed = [] if seen is None else [seen.z * (seen.standard_error if self._effect_scale else 1)]
+        margin = max(0.5, 0.06 * (periods[-1] - periods[0]))
+        span = periods[0] - margin, periods[-1] + margin
+        self.draw(
+            {
+                "zero": ("", span, (0, 0)),
+                "efficacy": ("Efficacy", periods, efficacy),
+                "futility": (futility_name(scenario), periods, futility),
+                "observed": ("Observed", [] if seen is None else [periods[seen.stage - 1]], observed),
+            }
+        )
+        heights = [value for value in (0, *futility, *efficacy, *observed) if not math.isnan(value)]
+        self.set_ranges(span, (min(heights), max(heights)))
+        self.item.getAxis("bottom").setTicks([_spaced_ticks(periods, span[1] - span[0]), []])
+
+
+def _spaced_ticks(periods: tuple[int, ...], span: float) -> list[tuple[int, str]]:
+    """A tick at each analysis, less those whose labels would run together."""
+    kept = [periods[-1]]
+    for period in reversed(periods):
+        if kept[-1] - period >= span / 13:
+            kept.append(period)
+    return [(period, str(period)) for period in kept]

@@ -1,0 +1,90 @@
+"""What the tabs share."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
+
+from gssw_core import InputError, Study
+from gssw_core.trial.design import check_shape
+from gssw_desktop.document import Document
+from gssw_desktop.summaries import sentence
+from gssw_desktop.widgets.labels import Text, headline
+from gssw_desktop.widgets.layouts import column, row
+
+
+class Tab(QScrollArea):
+    """Redraws when the document changes, or, while hidden, when it is next shown."""
+
+    wants_showing = Signal()
+    wants_optimising = Signal()
+
+    def __init__(self, document: Document, name: str) -> None:
+        super().__init__()
+        self.document = document
+        self.setAccessibleName(name)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setWidgetResizable(True)
+        page = _Page()
+        self.body = page.body
+        self.body.setContentsMargins(14, 10, 14, 10)
+        self.setWidget(page)
+        document.changed.connect(self.redraw_if_shown)
+
+    def redraw(self) -> None:
+        raise NotImplementedError
+
+    def redraw_if_shown(self) -> None:
+        if self.isVisible():
+            self.redraw()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.redraw()
+
+
+class _Page(QWidget):
+    """Scrolls only when its contents' least height will not fit, rather than their preferred height."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.body = QVBoxLayout(self)
+
+    def heightForWidth(self, width: int) -> int:
+        return self.body.minimumHeightForWidth(width)
+
+
+class Placeholder(QWidget):
+    """Stands in for a result that there is none of yet, and offers the ways to get one."""
+
+    def __init__(self, *buttons: QWidget) -> None:
+        super().__init__()
+        self.title, self.detail = headline(), Text(muted=True)
+        for label in (self.title, self.detail):
+            label.setAlignment(Qt.AlignmentFlag.AlignHCenter)
+        layout = column(2, self.title, self.detail, row(1, *buttons, 1), 3)
+        layout.setSpacing(12)
+        self.setLayout(layout)
+
+    def stand_in_for(self, page: QWidget, message: tuple[str, str] | None) -> None:
+        """Shows a title and its detail in place of the page, or the page itself if there is no message."""
+        page.setVisible(message is None)
+        self.setVisible(message is not None)
+        if message is not None:
+            self.title.setText(message[0])
+            self.detail.setText(message[1])
+
+
+def misfit(study: Study) -> tuple[str, str] | None:
+    """Why the study's design cannot be shown, as a placeholder's message."""
+    if study.design is None:
+        return (
+            "There is no design yet.",
+            "A design gives the switch times, the measurements and the boundaries.",
+        )
+    try:
+        check_shape(study.scenario, study.design)
+    except InputError as error:
+        kept = "The design is kept, and returns if you change the scenario back."
+        return "The design no longer fits the scenario.", f"{sentence(error.reason)} {kept}"
+    return None

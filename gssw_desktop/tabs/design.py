@@ -1,0 +1,233 @@
+"""The Design tab: edits the rollout, m and boundaries, with every figure following."""
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QApplication, QGridLayout, QLabel
+
+from gssw_core import Characteristics, InputError, SearchResult, Study, behaviour, evaluate, optimise
+from gssw_core.trial.design import check_grid
+from gssw_core.trial.fixed_sample import balanced_design
+from gssw_desktop import edits, summaries
+from gssw_desktop.document import Change, Document
+from gssw_desktop.matrix_text import cluster_names, matrix_text
+from gssw_desktop.number_text import parse_boundary, parse_whole
+from gssw_desktop.plots.boundaries import BoundaryPlot
+from gssw_desktop.plots.curves import PowerPlot, SizePlot, effects_to_plot
+from gssw_desktop.stage_columns import stage_columns
+from gssw_desktop.tabs.base import Placeholder, Tab, misfit
+from gssw_desktop.tasks import TaskRunner
+from gssw_desktop.theme import Ink
+from gssw_desktop.widgets.actions import action, button, button_for
+from gssw_desktop.widgets.fields import Field
+from gssw_desktop.widgets.figures import KeyFigures
+from gssw_desktop.widgets.labels import Notice, Text
+from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.widgets.matrix_editor import MatrixEditor
+from gssw_desktop.widgets.matrix_model import Matrix
+from gssw_desktop.widgets.rollout_picture import RolloutKey, RolloutPicture
+from gssw_desktop.widgets.tables import ResultTable
+
+_COLUMNS = (
+    "stage",
+    "period",
+    "futility",
+    "efficacy",
+    "information",
+    "null_futility",
+    "null_efficacy",
+    "alternative_futility",
+    "alternative_efficacy",
+)
+_HINT = "Click, drag or use ← → to move a switch. Double-click a name to change it."
+
+
+class DesignTab(Tab):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "Design")
+        self.runner = TaskRunner(self)
+        self._searched: Study | None = None
+        self._found: Characteristics | None = None
+        # Plots wait until pending input is handled, so a fast drag is not held up by them.
+        self._plot_timer = QTimer(self, singleShot=True, interval=0)
+        self._build_actions()
+        self._build_editor()
+        self._build_page()
+        self._plot_timer.timeout.connect(self._draw_plots)
+        self.runner.finished.connect(self._adopt)
+        self.runner.refused.connect(self._refuse)
+        self.runner.running_changed.connect(self._follow_runner)
+        document.replaced.connect(self.runner.abandon)
+        document.changed.connect(self._follow_document)
+        self._follow_runner()
+
+    def _build_actions(self) -> None:
+        tip = "Keep the switch times as drawn, and find the best m and boundaries for them."
+        self.reoptimise_action = action(self, "&Re-optimise m and boundaries", self._reoptimise, "F6", tip)
+        keys = QKeySequence.StandardKey
+        self.copy_action = action(self, "&Copy matrix", self._copy, keys.Copy, "Copy the matrix for a spreadsheet.")
+        tip = "Paste 0s and 1s with a row for each cluster. A header row and a column of names are optional."
+        self.paste_action = action(self, "&Paste matrix", self._paste, keys.Paste, tip)
+
+    def _build_editor(self) -> None:
+        self.editor, self._overview = MatrixEditor(), RolloutPicture(numbered=False)
+        self._overview.setFixedWidth(52)
+        self._overview.setToolTip("The whole rollout. Click to go to that part of it.")
+        self._overview.row_picked.connect(self.editor.scroll_to_row)
+        self.editor.setMinimumHeight(150)
+        self.editor.rows_in_view.connect(self._show_overview)
+        self.editor.switched.connect(
+            lambda times, gesture: self.document.edit("Switch", lambda s: edits.with_switches(s, times), gesture)
+        )
+        self.editor.renamed.connect(lambda r, name: self._edit("Name", lambda s: edits.with_names(s, {r: name})))
+        for clipboard_action in (self.copy_action, self.paste_action):
+            clipboard_action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+            self.editor.addAction(clipboard_action)
+        self.m_field = Field(
+            self.document,
+            "Measurements per cluster-period (m)",
+            "How many measurements each cluster gives in each period: from 2 to 100,000.",
+            lambda study: str(study.design.m) if study.design else "",
+            lambda study, typed: edits.with_design(study, m=parse_whole(typed)),
+        )
+        self.m_field.setFixedWidth(70)
+        editable = [_COLUMNS.index("futility"), _COLUMNS.index("efficacy")]
+        self.table = ResultTable("Boundaries and stopping probabilities", most_rows=4, editable=editable)
+        self.table.edited.connect(self._edit_boundary)
+
+    def _build_page(self) -> None:
+        self._refit_button = button_for(self.reoptimise_action, "Keep the rollout and re-optimise")
+        self.placeholder = Placeholder(
+            button("Find the optimal design", self.wants_optimising.emit, "Choose everything by a search (F5)."),
+            self._refit_button,
+            button("Start from a balanced rollout", self._start_balanced, "Draw the design by hand."),
+        )
+        self.figures, self.status = KeyFigures(), Notice()
+        self.reoptimise_button = button_for(self.reoptimise_action)
+        self._cancel_button = button("Cancel", self.runner.cancel, "Stop, and keep the best design so far (Esc).")
+        self.z_plot, self.effect_plot = BoundaryPlot(effect_scale=False), BoundaryPlot(effect_scale=True)
+        self.power_plot, self.size_plot = PowerPlot(), SizePlot()
+        self._plots = self.z_plot, self.effect_plot, self.power_plot, self.size_plot
+        grid = QGridLayout()
+        for index, plot in enumerate(self._plots):
+            grid.addWidget(plot, *divmod(index, 2))
+        clipboard = button_for(self.copy_action, "Copy"), button_for(self.paste_action, "Paste")
+        controls = (
+            QLabel(self.m_field.accessibleName()),
+            self.m_field,
+            self.reoptimise_button,
+            self._cancel_button,
+        )
+        editing = column(
+            row(*controls, 1, *clipboard),
+            self.m_field.notice,
+            (row((self.editor, 1), self._overview), 1),
+            row(RolloutKey(), (Text(_HINT, muted=True), 1)),
+            self.table,
+        )
+        self._page = panel(column(self.figures, self.status, (row((editing, 11), (grid, 9)), 1)))
+        self.body.addWidget(self.placeholder, 1)
+        self.body.addWidget(self._page, 1)
+
+    def redraw(self) -> None:
+        study = self.document.study
+        scenario, design = study.scenario, study.design
+        obstacle = misfit(study)
+        self.placeholder.stand_in_for(self._page, obstacle)
+        self._refit_button.setVisible(_has_grid(study))
+        self._found = None
+        if obstacle or design is None:
+            return
+        try:
+            self._found = evaluate(scenario, design)
+            problems = summaries.shortfalls(scenario, design, self._found)
+        except InputError as error:
+            problems = [summaries.sentence(error.reason)]
+        found = self._found
+        fine = f"Both error rates are met. {summaries.KNOWN_VARIANCES}"
+        self.status.say(" ".join(problems) or fine, Ink.RED if problems else Ink.GREEN)
+        self.figures.show_figures(scenario, found)
+        self.editor.show_matrix(Matrix(tuple(cluster_names(study)), design.switch_times, scenario.analyses))
+        self._overview.show_rollout(design.switch_times, scenario.analyses)
+        columns = stage_columns(scenario, design, found)
+        self.table.show_columns([columns[key] for key in _COLUMNS if key in columns])
+        self._plot_timer.start()
+
+    def _draw_plots(self) -> None:
+        scenario, design, found = self.document.study.scenario, self.document.study.design, self._found
+        if design is None or found is None or not self.isVisible():
+            for plot in self._plots:
+                plot.draw({})
+            return
+        curve = behaviour(scenario, design, effects_to_plot(scenario))
+        for boundary_plot in (self.z_plot, self.effect_plot):
+            boundary_plot.show_design(scenario, design, found)
+        for curve_plot in (self.power_plot, self.size_plot):
+            curve_plot.show_curve(scenario, found, curve)
+
+    def _show_overview(self, rows: range) -> None:
+        self._overview.setVisible(len(rows) < len(self.editor.matrix.names))
+        self._overview.outline_rows(rows)
+
+    def _edit(self, label: str, change: Change) -> None:
+        try:
+            self.document.edit(label, change)
+        except InputError as error:
+            self.status.say(f"{label} not accepted. {summaries.sentence(error.reason)}")
+
+    def _edit_boundary(self, index: int, table_column: int, typed: str) -> None:
+        kind = _COLUMNS[table_column]
+        self._edit("Boundary", lambda study: edits.with_boundary(study, kind, index, parse_boundary(typed)))
+
+    def _start_balanced(self) -> None:
+        self._edit("Balanced design", lambda study: study.replace(design=balanced_design(study.scenario)))
+
+    def _copy(self) -> None:
+        study = self.document.study
+        times = edits.design_of(study).switch_times
+        QApplication.clipboard().setText(matrix_text(cluster_names(study), times, study.scenario.periods))
+
+    def _paste(self) -> None:
+        self.wants_showing.emit()
+        self._edit("Paste", lambda study: edits.with_pasted_matrix(study, QApplication.clipboard().text()))
+
+    def _reoptimise(self) -> None:
+        self.wants_showing.emit()
+        study = self._searched = self.document.study
+        times = edits.design_of(study).switch_times
+        self.runner.start(lambda task: optimise(study.scenario, switch_times=times, should_cancel=task.is_cancelled))
+        self.status.say("Finding the best m and boundaries for this rollout…", Ink.BLUE)
+
+    def _adopt(self, result: SearchResult) -> None:
+        self.document.edit("Re-optimise", lambda study: study.replace(design=result.design))
+        problems = summaries.shortfalls(self.document.study.scenario, result.design, result.characteristics)
+        outcome = f"Both error rates are met. For this rollout, the design is {summaries.optimality(result)}."
+        self.status.say(" ".join([outcome, *problems]), Ink.RED if problems else Ink.GREEN)
+
+    def _refuse(self, error: InputError) -> None:
+        self.status.say(summaries.sentence(error.reason))
+        self.placeholder.detail.setText(self.status.text())
+
+    def _follow_runner(self) -> None:
+        self._cancel_button.setVisible(self.runner.is_running)
+        self.reoptimise_button.setVisible(not self.runner.is_running)
+        self._enable_actions()
+
+    def _follow_document(self) -> None:
+        study, searched = self.document.study, self._searched
+        if searched is not None and (study.scenario, study.design) != (searched.scenario, searched.design):
+            self.runner.abandon()
+        self._enable_actions()
+
+    def _enable_actions(self) -> None:
+        study = self.document.study
+        self.reoptimise_action.setEnabled(_has_grid(study) and not self.runner.is_running)
+        for clipboard_action in (self.copy_action, self.paste_action):
+            clipboard_action.setEnabled(misfit(study) is None)
+
+
+def _has_grid(study: Study) -> bool:
+    try:
+        check_grid(study.scenario, edits.design_of(study).switch_times)
+    except InputError:
+        return False
+    return True

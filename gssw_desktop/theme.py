@@ -1,0 +1,59 @@
+"""Light and dark palettes, and the colours that carry meaning."""
+
+from enum import Enum
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QFont, QPalette
+from PySide6.QtWidgets import QApplication, QWidget
+
+THEMES = ("System", "Light", "Dark")
+
+_Role = QPalette.ColorRole
+_PALETTE = {
+    _Role.Window: ("#f4f5f7", "#25282d"),
+    _Role.Base: ("#ffffff", "#1b1d21"),
+    _Role.AlternateBase: ("#f4f6f9", "#23262b"),
+    _Role.Button: ("#f4f5f7", "#363a41"),
+    _Role.Mid: ("#c5cad1", "#4a4f57"),
+    _Role.PlaceholderText: ("#5d6570", "#a4abb5"),
+    _Role.Highlight: ("#0072b2", "#2b7fb5"),
+    _Role.Accent: ("#0072b2", "#56b4e9"),
+    _Role.HighlightedText: ("#ffffff", "#ffffff"),
+    **dict.fromkeys((_Role.WindowText, _Role.Text, _Role.ButtonText), ("#1c2127", "#e8eaed")),
+}
+
+
+class Ink(Enum):
+    """Colours for the light and the dark theme. The hues are Okabe and Ito's, safe for colour blindness."""
+
+    BLUE = ("#0072b2", "#56b4e9")
+    RED = ("#c24f00", "#ff8f4d")
+    GREEN = ("#00805d", "#3fcfa3")
+    AMBER = ("#e69f00", "#f0b73a")
+    GREY = ("#6b7480", "#a4abb5")
+    TEXT = ("#1c2127", "#e8eaed")
+    CONTROL = ("#e6ebf0", "#33383f")
+    INTERVENTION = ("#0072b2", "#3b92c9")
+
+    def colour(self, opacity: float = 1.0) -> QColor:
+        colour = QColor(self.value[QApplication.palette().window().color().lightness() < 128])
+        colour.setAlphaF(opacity)
+        return colour
+
+
+def apply_theme(theme: str) -> None:
+    system_is_dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    dark = system_is_dark if theme == "System" else theme == "Dark"
+    palette = QPalette(QColor(_PALETTE[_Role.Button][dark]), QColor(_PALETTE[_Role.Window][dark]))
+    for role, colours in _PALETTE.items():
+        palette.setColor(role, QColor(colours[dark]))
+    for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#898f98"))
+    QApplication.setPalette(palette)
+
+
+def scaled_font(widget: QWidget, scale: float = 1.0, *, bold: bool = False) -> QFont:
+    font = widget.font()
+    font.setPointSizeF(font.pointSizeF() * scale)
+    font.setBold(bold)
+    return font

@@ -1,0 +1,36 @@
+"""Actions, and buttons that follow them."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QPushButton
+
+
+def action(
+    parent: QObject,
+    text: str,
+    run: Callable[[], object],
+    shortcut: str | QKeySequence.StandardKey = "",
+    tip: str = "",
+) -> QAction:
+    made = QAction(text, parent)
+    made.setShortcut(QKeySequence(shortcut))
+    keys = made.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+    made.setToolTip(f"{tip} ({keys})" if tip and keys else tip)
+    made.triggered.connect(lambda: run())
+    return made
+
+
+def button(text: str, run: Callable[[], object], tip: str) -> QPushButton:
+    made = QPushButton(text)
+    made.setToolTip(tip)
+    made.clicked.connect(lambda: run())
+    return made
+
+
+def button_for(source: QAction, text: str = "") -> QPushButton:
+    made = button(text or source.iconText(), source.trigger, source.toolTip())
+    made.setEnabled(source.isEnabled())
+    source.enabledChanged.connect(made.setEnabled)
+    return made

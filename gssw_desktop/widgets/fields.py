@@ -1,0 +1,129 @@
+"""Fields that edit the document as they are typed in, and say what is wrong where it is wrong."""
+
+import re
+from collections.abc import Callable
+
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QFormLayout, QLabel, QLineEdit, QWidget
+
+from gssw_core import InputError, Study
+from gssw_desktop.document import Document
+from gssw_desktop.summaries import sentence
+from gssw_desktop.theme import Ink
+from gssw_desktop.widgets.labels import Notice
+
+_LABEL_LETTERS = 26  # one width for all labels lines up the fields of different forms
+
+
+class Entry(QLineEdit):
+    """A line of text with a notice for its errors. Whoever lays it out places `notice` beside it."""
+
+    error_changed = Signal()
+
+    def __init__(self, name: str, tip: str) -> None:
+        super().__init__()
+        self.notice = Notice()
+        self._tip = tip
+        self.setAccessibleName(name)
+        self.setToolTip(tip)
+        self.set_error("")
+
+    def set_error(self, message: str) -> None:
+        changed = message != self.notice.text()
+        self.notice.say(message)
+        self.setAccessibleDescription(message or self._tip)
+        self.update()
+        if changed:
+            self.error_changed.emit()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.notice.text():
+            with QPainter(self) as painter:
+                painter.setPen(QPen(Ink.RED.colour(), 2))
+                painter.drawRect(self.rect().adjusted(1, 1, -1, -1))
+
+
+class Field(Entry):
+    """Shows `read(study)`, and turns what is typed into a new study with `write`."""
+
+    def __init__(
+        self,
+        document: Document,
+        name: str,
+        tip: str,
+        read: Callable[[Study], str],
+        write: Callable[[Study, str], Study],
+    ) -> None:
+        super().__init__(name, tip)
+        self._document, self._read, self._write = document, read, write
+        self._gesture = object()
+        self._is_writing = False
+        self._accepted = ""
+        self.textEdited.connect(self._commit)
+        self.editingFinished.connect(self._finish)
+        document.changed.connect(self._follow)
+        document.replaced.connect(self.revert)
+        self.revert()
+
+    def revert(self) -> None:
+        self._accepted = self._read(self._document.study)
+        self.setText(self._accepted)
+        self.setCursorPosition(0)
+        self.set_error("")
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent):
+            if event.matches(QKeySequence.StandardKey.Undo) or event.matches(QKeySequence.StandardKey.Redo):
+                if not self.notice.text():
+                    event.ignore()  # the document's history serves for every field
+                    return False
+            elif event.key() != Qt.Key.Key_Escape or not self.notice.text():
+                return super().event(event)
+            # Undo or Escape first takes back text that was refused.
+            if event.type() == QEvent.Type.KeyPress:
+                self.revert()
+            event.accept()
+            return True
+        return super().event(event)
+
+    def _commit(self, typed: str) -> None:
+        self._is_writing = True
+        problem = ""
+        try:
+            self._document.edit(self.accessibleName(), lambda study: self._write(study, typed), self._gesture)
+        except InputError as error:
+            problem = sentence(error.reason)
+        finally:
+            self._is_writing = False
+        self._accepted = self._read(self._document.study)
+        self.set_error(f"{problem} Still using {self._accepted}." if problem and self._accepted else problem)
+
+    def _finish(self) -> None:
+        self._gesture = object()
+
+    def _follow(self) -> None:
+        if not self._is_writing and self._read(self._document.study) != self._accepted:
+            self.revert()
+
+
+class Form(QFormLayout):
+    """Labelled rows, with each field's error beneath it."""
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self.setVerticalSpacing(5)
+
+    def add(self, widget: QWidget) -> None:
+        """The widget's accessible name is its label."""
+        label = QLabel(re.sub(r"σ(\w)²", r"σ<sub>\1</sub>²", widget.accessibleName()))
+        label.setTextFormat(Qt.TextFormat.RichText)
+        label.setBuddy(widget)
+        label.setToolTip(widget.toolTip())
+        label.setMinimumWidth(label.fontMetrics().horizontalAdvance("n" * _LABEL_LETTERS))
+        self.addRow(label, widget)
+        if isinstance(widget, Entry):
+            self.addRow(widget.notice)
+            widget.notice.hide()

@@ -1,0 +1,86 @@
+"""A design's headline figures, as a row of cards."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+
+from gssw_core import Characteristics, Scenario
+from gssw_desktop import number_text as text
+from gssw_desktop import summaries
+from gssw_desktop.theme import Ink
+from gssw_desktop.widgets.labels import Text
+
+
+class Card(QWidget):
+    def __init__(self, title: str, tip: str) -> None:
+        super().__init__()
+        self.value, self.note = Text(scale=1.6, bold=True), Text(muted=True)
+        self.is_flagged = False
+        self.setAccessibleName(title)
+        self.setToolTip(tip)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(10, 5, 6, 5)
+        layout.setSpacing(0)
+        for label in (Text(title), self.value, self.note):
+            label.setWordWrap(False)
+            label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            layout.addWidget(label)
+
+    def set(self, value: str, note: str, *, flagged: bool = False) -> None:
+        self.value.setText(value)
+        self.note.setText(note)
+        self.is_flagged = flagged
+        self.setAccessibleDescription(f"{value}, {note}")
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QPen(Ink.RED.colour(), 1.5) if self.is_flagged else QPen(Qt.PenStyle.NoPen))
+            painter.setBrush(Ink.RED.colour(0.14) if self.is_flagged else self.palette().base().color())
+            painter.drawRoundedRect(self.rect().adjusted(1, 1, -1, -1), 5, 5)
+
+
+class KeyFigures(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        expected = "The expected number of measurements (ENM), allowing for early stops,"
+        self.type_i_error = Card("Type-I error", summaries.KNOWN_VARIANCES)
+        self.power = Card("Power", "The chance of rejecting the null hypothesis when the effect is δ.")
+        self.enm_null = Card("Expected, no effect", f"{expected} when the intervention does nothing.")
+        self.enm_alternative = Card("Expected, effect δ", f"{expected} when the effect is δ.")
+        self.maximum = Card("Maximum", "The number of measurements if the trial runs to its last period.")
+        self.objective = Card("Objective", "The weighted mean of the three sizes. The optimiser minimises it.")
+        self._cards = (
+            self.type_i_error,
+            self.power,
+            self.enm_null,
+            self.enm_alternative,
+            self.maximum,
+            self.objective,
+        )
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        for card in self._cards:
+            layout.addWidget(card, 1)
+
+    def show_figures(self, scenario: Scenario, found: Characteristics | None) -> None:
+        if found is None:
+            for card in self._cards:
+                card.set("–", " ")
+            return
+        self.type_i_error.set(
+            text.against(found.type_i_error, scenario.alpha),
+            f"{'within' if found.meets_alpha else 'above'} the limit of {scenario.alpha:g}",
+            flagged=not found.meets_alpha,
+        )
+        self.power.set(
+            summaries.power(scenario, found),
+            f"{'meets' if found.meets_power else 'below'} the target of {1 - scenario.beta:.10g}",
+            flagged=not found.meets_power,
+        )
+        self.enm_null.set(text.size(found.enm_null), "measurements, ENM(0)")
+        self.enm_alternative.set(text.size(found.enm_alternative), "measurements, ENM(δ)")
+        self.maximum.set(text.size(found.max_measurements), "measurements")
+        self.objective.set(f"{found.objective:,.2f}", "weighted mean of the three")

@@ -1,0 +1,187 @@
+"""The cluster-by-period grid. A row holds one switch time, so it can only ever be one-directional."""
+
+from PySide6.QtCore import QPoint, QRect, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+
+from gssw_desktop.theme import Ink
+from gssw_desktop.widgets.matrix_model import Matrix, MatrixModel
+
+_TALLEST_ROW = 100
+
+
+class MatrixEditor(QTableView):
+    switched = Signal(object, object)  # new switch times by row, and the gesture that they belong to
+    rows_in_view = Signal(object)  # a range
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._model = MatrixModel(self)
+        self.renamed = self._model.renamed
+        self._drag: tuple[list[int], object] | None = None
+        self.setModel(self._model)
+        self.setAccessibleName("Treatment matrix")
+        self.setAccessibleDescription("Left and Right move the selected clusters’ switches. F2 renames a cluster.")
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setEditTriggers(QAbstractItemView.EditTrigger.DoubleClicked)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setTabKeyNavigation(False)
+        self.verticalHeader().hide()
+        for header in (self.horizontalHeader(), self.verticalHeader()):
+            header.setMinimumSectionSize(1)
+            header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+            header.setHighlightSections(False)
+            header.setSectionsClickable(False)
+        self.verticalScrollBar().valueChanged.connect(self._announce_view)
+
+    @property
+    def matrix(self) -> Matrix:
+        return self._model.matrix
+
+    def show_matrix(self, matrix: Matrix) -> None:
+        self._model.show_matrix(matrix)
+        self._fit()
+
+    def scroll_to_row(self, row: int) -> None:
+        self.verticalScrollBar().setValue(row - self.verticalScrollBar().pageStep() // 2)
+
+    def cell_rect(self, row: int, column: int) -> QRect:
+        return QRect(
+            self.columnViewportPosition(column),
+            self.rowViewportPosition(row),
+            self.columnWidth(column),
+            self.rowHeight(row),
+        )
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        index = self.indexAt(event.position().toPoint())
+        plain = event.modifiers() == Qt.KeyboardModifier.NoModifier
+        if not (index.column() > 0 and plain and event.button() == Qt.MouseButton.LeftButton):
+            super().mousePressEvent(event)
+            return
+        if index.row() not in self._selected_rows():
+            self.setCurrentIndex(index)
+        self._drag = self._selected_rows(), object()
+        self.mouseMoveEvent(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self.columnAt(round(event.position().x())) > 0:
+            self.mousePressEvent(event)
+        else:
+            super().mouseDoubleClickEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._drag is None:
+            super().mouseMoveEvent(event)
+            return
+        rows, gesture = self._drag
+        x = round(event.position().x())
+        column = self.columnAt(x) if x > 0 else self.columnAt(0)
+        time = self.matrix.never if column < 0 else max(column, 1)
+        self.switched.emit(dict.fromkeys(rows, time), gesture)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._drag is None:
+            super().mouseReleaseEvent(event)
+        self._drag = None
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        never, row = self.matrix.never, max(self.currentIndex().row(), 0)
+        steps: dict[int, int] = {
+            Qt.Key.Key_Left: -1,
+            Qt.Key.Key_Right: 1,
+            Qt.Key.Key_Home: -never,
+            Qt.Key.Key_End: never,
+        }
+        if event.key() in steps:
+            if not self._selected_rows():
+                self.selectRow(row)
+            times, step = self.matrix.switch_times, steps[event.key()]
+            self.switched.emit({r: min(max(times[r] + step, 1), never) for r in self._selected_rows()}, None)
+            switch = self.cell_rect(row, self.matrix.switch_times[row])
+            overshoot = min(switch.left(), 0) + max(switch.right() - self.viewport().width(), 0)
+            self.horizontalScrollBar().setValue(self.horizontalScrollBar().value() + overshoot)
+        elif event.key() in (Qt.Key.Key_F2, Qt.Key.Key_Return):
+            self.setCurrentIndex(self._model.index(row, 0))
+            self.edit(self.currentIndex())
+        else:
+            super().keyPressEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """Paints by the row. A call into Python for every cell is too slow on a large grid."""
+        matrix, rows = self.matrix, self._visible_rows()
+        if not rows:
+            return
+        edges = [self.columnViewportPosition(column) for column in range(matrix.never + 1)]
+        selected = set(self._selected_rows())
+        bottom = self.cell_rect(rows[-1], 0).bottom()
+        with QPainter(self.viewport()) as painter:
+            for row in rows:
+                self._paint_row(painter, row, edges, row in selected)
+            painter.setPen(self.palette().base().color())
+            for edge in edges[1:]:
+                painter.drawLine(edge, 0, edge, bottom)
+            for period in matrix.analyses:
+                painter.fillRect(edges[period + 1] - 1, 0, 3, bottom, Ink.AMBER.colour())
+            if self.hasFocus():
+                current = max(self.currentIndex().row(), 0)
+                painter.setPen(QPen(Ink.TEXT.colour(), 2))
+                painter.setBrush(Qt.BrushStyle.NoBrush)
+                painter.drawRect(self.cell_rect(current, matrix.switch_times[current]).adjusted(1, 1, 0, -1))
+
+    def currentChanged(self, *indexes: object) -> None:
+        super().currentChanged(*indexes)  # type: ignore[arg-type]
+        self.viewport().update()
+
+    def _paint_row(self, painter: QPainter, row: int, edges: list[int], selected: bool) -> None:
+        matrix, palette = self.matrix, self.palette()
+        name, time = self.cell_rect(row, 0), matrix.switch_times[row]
+        top, height = name.top(), name.height() - 1
+        painter.fillRect(edges[1], top, edges[time] - edges[1], height, Ink.CONTROL.colour())
+        painter.fillRect(edges[time], top, edges[-1] - edges[time], height, Ink.INTERVENTION.colour())
+        if selected:
+            painter.fillRect(name.adjusted(0, 0, 0, -1), Ink.BLUE.colour(0.25))
+        painter.setPen(palette.text().color())
+        name = name.adjusted(6, 0, -4, 0)
+        shown = self.fontMetrics().elidedText(matrix.names[row], Qt.TextElideMode.ElideMiddle, name.width())
+        painter.drawText(name, Qt.AlignmentFlag.AlignVCenter, shown)
+        # The handle that shows where the switch is.
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(Ink.GREY.colour() if time == matrix.never else palette.highlightedText().color())
+        painter.drawEllipse(self.cell_rect(row, time).center() + QPoint(1, 0), 3, 3)
+        painter.restore()
+
+    def _selected_rows(self) -> list[int]:
+        selection = self.selectionModel().selection()
+        spans = (selection.at(index) for index in range(selection.count()))
+        return [row for span in spans for row in range(span.top(), span.bottom() + 1)]
+
+    def _visible_rows(self) -> range:
+        last = self.rowAt(self.viewport().height() - 1)
+        return range(max(self.rowAt(0), 0), len(self.matrix.names) if last < 0 else last + 1)
+
+    def _announce_view(self) -> None:
+        self.rows_in_view.emit(self._visible_rows())
+
+    def _fit(self) -> None:
+        """Cells stretch to fill the view, down to the size at which their labels can be read."""
+        matrix, metrics, view = self.matrix, self.fontMetrics(), self.viewport()
+        if not matrix.names:
+            return
+        advance, periods = metrics.horizontalAdvance, matrix.never - 1
+        names = min(max(map(advance, [*matrix.names, "Cluster \\ period"])) + 14, view.width() // 4)
+        never = advance("Never") + 12
+        width = max((view.width() - names - never) // periods, advance(str(periods)) + 5)
+        self.horizontalHeader().setDefaultSectionSize(width)
+        self.horizontalHeader().resizeSection(0, max(names, view.width() - never - width * periods))
+        for column in range(1, matrix.never + 1):
+            self.horizontalHeader().resizeSection(column, never if column == matrix.never else width)
+        height = min(max(view.height() // len(matrix.names), metrics.height() + 1), _TALLEST_ROW)
+        self.verticalHeader().setDefaultSectionSize(height)
+        self._announce_view()

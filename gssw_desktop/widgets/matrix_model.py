@@ -1,0 +1,76 @@
+"""The treatment matrix as a table: a column of names, one for each period, and one for never."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QObject, Qt, Signal
+
+from gssw_desktop.widgets.tables import ROOT, Index, Role
+
+
+@dataclass(frozen=True)
+class Matrix:
+    names: tuple[str, ...] = ()
+    switch_times: tuple[int, ...] = ()
+    analyses: tuple[int, ...] = (0,)
+
+    @property
+    def never(self) -> int:
+        """The last column. Every column's number is the switch time that it stands for."""
+        return self.analyses[-1] + 1
+
+
+class MatrixModel(QAbstractTableModel):
+    renamed = Signal(int, str)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.matrix = Matrix()
+
+    def show_matrix(self, matrix: Matrix) -> None:
+        if (len(matrix.names), matrix.analyses) == (len(self.matrix.names), self.matrix.analyses):
+            self.matrix = matrix
+            self.dataChanged.emit(self.index(0, 0), self.index(len(matrix.names) - 1, matrix.never))
+        else:
+            self.beginResetModel()
+            self.matrix = matrix
+            self.endResetModel()
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return len(self.matrix.names)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return self.matrix.never + 1
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        matrix = self.matrix
+        if orientation == Qt.Orientation.Vertical:
+            return None
+        if role == Role.DisplayRole:
+            return {0: "Cluster \\ period", matrix.never: "Never"}.get(section, str(section))
+        if role == Role.ToolTipRole and 0 < section < matrix.never:
+            treated = sum(time <= section for time in matrix.switch_times)
+            tip = f"Period {section}: {treated} of {len(matrix.names)} clusters have the intervention."
+            if section in matrix.analyses:
+                tip += f" Analysis {matrix.analyses.index(section) + 1} follows it."
+            return tip
+        return None
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role not in (Role.DisplayRole, Role.EditRole, Role.AccessibleTextRole):
+            return None
+        name, time = self.matrix.names[index.row()], self.matrix.switch_times[index.row()]
+        if role == Role.AccessibleTextRole:
+            return f"{name} never switches" if time == self.matrix.never else f"{name} switches in period {time}"
+        return name if index.column() == 0 else None
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return _NAME_FLAGS if index.column() == 0 else _CELL_FLAGS
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        self.renamed.emit(index.row(), value)
+        return True
+
+
+_CELL_FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_NAME_FLAGS = _CELL_FLAGS | Qt.ItemFlag.ItemIsEditable
