@@ -1,0 +1,24 @@
+"""Runs the linters and the tests, setting up first if need be: python3 packaging/check.py [PYTEST ARGUMENTS]"""
+
+import subprocess
+import sys
+
+import environment
+import system_libraries
+
+if __name__ == "__main__":
+    python = environment.prepare(with_checks=True)
+    system_libraries.ensure(python, for_screen=False)
+    commands = [
+        ["ruff", "check", "."],
+        ["ruff", "format", "--check", "."],
+        ["mypy"],
+        ["lint-imports"],
+        ["pytest", *sys.argv[1:]],
+    ]
+    failed = []
+    for program, *arguments in commands:
+        print("==", program, *arguments, flush=True)
+        if subprocess.call([str(python.with_name(program)), *arguments], cwd=environment.ROOT):
+            failed.append(program)
+    sys.exit(f"Failed: {', '.join(failed)}" if failed else 0)

@@ -1,0 +1,70 @@
+import errno
+import json
+import os
+
+import pytest
+
+from cases import REFERENCE, TDS1
+from gssw_core import InputError, Study, load_study, save_study
+from gssw_core.study.files import parse_study
+
+VERSION_1 = REFERENCE / "version-1.gssw"
+TEXT = VERSION_1.read_text(encoding="utf-8")
+
+
+def test_a_version_1_file_opens_and_saves_whole(tmp_path):
+    save_study(load_study(VERSION_1), tmp_path / "again.gssw")
+    assert json.loads((tmp_path / "again.gssw").read_bytes()) == json.loads(TEXT)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
+def test_files_saved_by_windows_editors_open(encoding):
+    assert parse_study(TEXT.replace("\n", "\r\n").encode(encoding)) == load_study(VERSION_1)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "empty"),
+        (TEXT[:200].encode(), "not valid JSON at line"),
+        (TEXT.encode("cp1252"), "not UTF-8"),
+        (b"[" * 100_000, "nested too deeply"),
+        (b"[1]", "must be a JSON object"),
+        (b" " * 10_000_001, "larger than 10 MB"),
+        (TEXT.replace("69", "9" * 5000).encode(), "too long"),
+        (TEXT.replace('"version": 1', '"version": 2').encode(), "newer release"),
+        (TEXT.replace('"version": 1,', "").encode(), "version: must be 1"),
+        (TEXT.replace('"alpha": 0.05', '"alpha": NaN').encode(), "scenario.alpha: .* not nan"),
+        (TEXT.replace('"beta"', '"alpha"').encode(), "'alpha' appears more than once"),
+        (TEXT.replace('"weights"', '"wieghts"').encode(), 'scenario.wieghts: .* nearest is "weights"'),
+        (TEXT.replace('"title"', '"self"').encode(), "self: is not a known key"),
+        (TEXT.replace("=1+1", r"\ud800").encode(), "cluster_names: entry 1 must be one line"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_bad_file_names_the_cause(content, message):
+    with pytest.raises(InputError, match=message):
+        parse_study(content)
+
+
+def test_missing_files_and_folders_are_named(tmp_path):
+    with pytest.raises(InputError, match=r"cannot read .*absent"):
+        load_study(tmp_path / "absent")
+    with pytest.raises(InputError, match=r"cannot write .*absent"):
+        save_study(Study(scenario=TDS1), tmp_path / "absent" / "study.gssw")
+    with pytest.raises(InputError, match="not an ordinary file"):
+        save_study(Study(scenario=TDS1), tmp_path)
+
+
+def test_a_failed_save_leaves_the_old_file_whole(tmp_path, monkeypatch):
+    path = tmp_path / "study.gssw"
+    path.write_text(TEXT, encoding="utf-8")
+
+    def full_disk(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(InputError, match="No space left"):
+        save_study(Study(scenario=TDS1), path)
+    assert path.read_text(encoding="utf-8") == TEXT
+    assert list(tmp_path.iterdir()) == [path]

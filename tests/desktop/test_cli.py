@@ -1,0 +1,104 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+from cases import PUBLISHED, TDS1, TDS1_DESIGN
+from gssw_core import Study, load_study, save_study
+from gssw_desktop.cli.main import main
+
+CASE = PUBLISHED["TDS1 balanced"]
+
+
+@pytest.fixture
+def gssw(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "tds1.gssw").write_text(json.dumps(CASE["study"]))
+    save_study(Study(scenario=TDS1), "bare.gssw")
+
+    def run(line):
+        try:
+            status = main(line.split())
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_evaluate_as_json(gssw):
+    status, output, _ = gssw("evaluate tds1.gssw --json")
+    found = json.loads(output)
+    assert (status, found["design"]) == (0, CASE["study"]["design"])
+    for key, expected in CASE["characteristics"].items():
+        assert found["characteristics"][key] == pytest.approx(expected, rel=1e-7)
+
+
+def test_evaluate_as_text_warns_of_a_missed_rate(gssw):
+    _, output, _ = gssw("evaluate tds1.gssw")
+    assert "Warning: The type-I error, 0.05003, is above its limit of 0.05." in output
+    assert "1,010.0" in output
+
+
+def test_from_an_example_to_an_analysis(gssw):
+    assert gssw("example tds2 --output trial.gssw")[0] == 0
+    found = json.loads(gssw("optimise trial.gssw --output trial.gssw --method exact --seed 1 --json")[1])
+    assert found["proven_optimal"]
+    assert found["lower_bound"] == pytest.approx(965.352, abs=0.001)
+    assert load_study("trial.gssw").title.startswith("TDS2")
+    assert json.loads(gssw("evaluate trial.gssw --json")[1])["characteristics"] == found["characteristics"]
+    assert "Stop for futility at analysis 1" in gssw("analyse trial.gssw --stage 1 --z -5e-1")[1]
+
+
+def test_optimise_can_keep_the_rollout(gssw):
+    save_study(Study(scenario=TDS1, design=TDS1_DESIGN.replace(switch_times=[5, 4, 3, 2])), "drawn.gssw")
+    assert json.loads(gssw("optimise drawn.gssw --keep-rollout --json")[1])["design"]["switch_times"] == [5, 4, 3, 2]
+
+
+@pytest.mark.parametrize("seen", ["--z 2.4", "--estimate 0.1620893911"])
+def test_analyse_as_json(gssw, seen):
+    found = json.loads(gssw(f"analyse tds1.gssw --stage 2 {seen} --json")[1])
+    assert found["reject"] is True
+    for method in ("naive", "adjusted"):
+        for key, expected in CASE["analyses"][2][method].items():
+            assert found[method][key] == pytest.approx(expected, abs=1e-9)
+
+
+def test_analyse_says_when_the_p_value_and_decision_disagree(gssw):
+    assert "p-value and the decision disagree" in gssw("analyse tds1.gssw --stage 2 --z 1.66001")[1]
+
+
+@pytest.mark.parametrize("command", ["evaluate", "optimise", "analyse --stage 1 --z 0", "analyse --stage 2 --z 2"])
+@pytest.mark.parametrize("form", ["", "--json"])
+def test_every_output_says_non_binding(gssw, command, form):
+    save_study(Study(scenario=TDS1.replace(binding_futility=False), design=TDS1_DESIGN), "free.gssw")
+    assert "non-binding" in gssw(f"{command} free.gssw {form}")[1].lower()
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("analyse tds1.gssw --stage 1 --z 1 --json", "would not have stopped"),
+        ("analyse tds1.gssw --stage 3 --z 1", "stage: must be"),
+        ("analyse tds1.gssw --stage 1 --z nan", "--z: must be a number"),
+        ("evaluate bare.gssw", "no design yet"),
+        ("evaluate absent.gssw", "cannot read absent.gssw"),
+        ("optimise bare.gssw --time-limit -1", "time_limit"),
+        ("optimise bare.gssw --output nowhere/out.gssw", "does not exist"),
+        ("example tds1 --output bare.gssw", "already exists"),
+    ],
+)
+def test_bad_input_exits_2_with_its_cause(gssw, line, cause):
+    status, output, errors = gssw(line)
+    assert (status, output) == (2, "")
+    assert cause in errors
+
+
+def test_runs_without_qt_on_a_console_without_greek(gssw):
+    script = "import sys; from gssw_desktop.cli.main import main; main(); print('PySide6' in sys.modules)"
+    command = [sys.executable, "-c", script, "evaluate", "tds1.gssw"]
+    output = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"}, text=True)
+    assert "1,154.61" in output
+    assert output.endswith("False\n")

@@ -1,0 +1,109 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from cases import TDS1, TDS1_DESIGN
+from driver import CTRL, LEFT, Key, cells
+from gssw_core import Study
+
+
+@pytest.fixture
+def tab(user):
+    user.load(Study(scenario=TDS1, design=TDS1_DESIGN))
+    tab = user.go("Design")
+    tab.editor.setFocus()
+    return tab
+
+
+def test_the_published_design_is_shown_with_its_missed_rate(tab):
+    assert (tab.figures.type_i_error.value.text(), tab.figures.type_i_error.is_flagged) == ("0.05003", True)
+    assert tab.figures.enm_null.value.text() == "1,010.0"
+    assert cells(tab.table)[0][:7] == ["1", "3", "0.4090", "2.2740", "137.48", "0.6587", "0.0115"]
+    assert tab.z_plot.points("efficacy") == [(3, 2.274), (5, 1.66)]
+    assert tab.effect_plot.points("futility")[0][1] == pytest.approx(0.409 / 137.4762808**0.5)
+    assert dict(tab.power_plot.points("curve"))[0.2] == pytest.approx(0.9000553428)
+    assert dict(tab.size_plot.points("curve"))[0] == pytest.approx(1010.042334)
+
+
+def test_a_drag_follows_the_mouse_and_undoes_in_one_step(user, tab):
+    view, seen = tab.editor.viewport(), []
+    QTest.mousePress(view, LEFT, pos=tab.editor.cell_rect(1, 2).center())
+    for column in (3, 4, 6):
+        QTest.mouseMove(view, tab.editor.cell_rect(2, column).center())
+        user.settle()
+        seen.append((user.study.design.switch_times, tab.figures.power.value.text()))
+    QTest.mouseRelease(view, LEFT, pos=tab.editor.cell_rect(2, 6).center())
+    assert [times for times, _ in seen] == [(1, 3, 3, 5), (1, 4, 3, 5), (1, 6, 3, 5)]
+    assert len({power for _, power in seen}) == 3
+    user.press(Key.Key_Z, CTRL)
+    assert user.study.design == TDS1_DESIGN
+
+
+def test_keys_move_the_selected_rows_within_the_grid(user, tab):
+    user.press(Key.Key_Left)
+    assert user.study.design == TDS1_DESIGN
+    user.press(Key.Key_Down)
+    user.press(Key.Key_Down, Qt.KeyboardModifier.ShiftModifier)
+    user.press(Key.Key_Right)
+    assert user.study.design.switch_times == (1, 3, 4, 5)
+    user.press(Key.Key_End)
+    assert user.study.design.switch_times == (1, 6, 6, 5)
+
+
+def test_a_rollout_that_cannot_be_analysed_shows_why_and_no_figures(user, tab):
+    user.press(Key.Key_A, CTRL)
+    user.press(Key.Key_Home)
+    assert tab.status.text().startswith("All clusters switch together")
+    assert (tab.figures.power.value.text(), tab.power_plot.points("curve")) == ("–", [])
+    assert "cannot be analysed" in user.go("Analyse").placeholder.title.text()
+
+
+def test_clusters_can_be_named_copied_and_pasted(user, tab):
+    user.press(Key.Key_F2)
+    user.fill_editor("<b>A & B</b>")
+    user.press(Key.Key_C, CTRL)
+    assert QApplication.clipboard().text().splitlines()[1] == "<b>A & B</b>\t1\t1\t1\t1\t1"
+    QApplication.clipboard().setText("N\t0\t1\t1\t1\t1\nE\t0\t0\t1\t1\t1\nS\t0\t0\t0\t1\t1\nW\t0\t0\t0\t0\t0\n")
+    user.press(Key.Key_V, CTRL)
+    assert (user.study.design.switch_times, user.study.cluster_names) == ((2, 3, 4, 6), tuple("NESW"))
+    before = user.study
+    QApplication.clipboard().setText("1\t0\t0\t0\t0\n" * 4)
+    user.click("Paste")
+    assert "Row 1 goes back to control" in tab.status.text()
+    assert user.study == before
+
+
+def test_m_and_boundaries_are_editable(user, tab):
+    user.type("Measurements per", "80")
+    assert tab.figures.maximum.value.text() == "1,600"
+    user.type_in_table(tab.table, 1, 3, "1,7")
+    user.type_in_table(tab.table, 0, 3, "none")
+    assert (user.study.design.futility, user.study.design.efficacy) == ((0.409, 1.7), (None, 1.7))
+    assert tab.status.text().startswith("Both error rates are met")
+    user.type_in_table(tab.table, 0, 3, "0.1")
+    assert "above efficacy" in tab.status.text()
+    assert user.study.design.efficacy == (None, 1.7)
+
+
+def test_opening_a_boundary_without_typing_does_not_round_it(user, tab):
+    user.load(Study(scenario=TDS1, design=TDS1_DESIGN.replace(futility=[0.123456789, 1.66])))
+    user.type_in_table(tab.table, 0, 2, "")
+    assert user.study.design.futility[0] == 0.123456789
+
+
+def test_a_design_that_no_longer_fits_is_kept_and_can_be_refitted(user, tab):
+    user.go("Scenario")
+    user.type("Periods", "8")
+    QTest.keyClick(user.find("Analysis periods"), Key.Key_Space)
+    assert "no longer fits" in user.go("Design").placeholder.title.text()
+    assert user.study.design == TDS1_DESIGN
+    user.click("Keep the rollout")
+    user.wait_for(tab.runner)
+    assert (user.study.design.switch_times, len(user.study.design.efficacy)) == ((1, 2, 3, 5), 3)
+
+
+def test_a_design_can_start_from_a_balanced_rollout(user):
+    tab = user.go("Design")
+    user.click("Start from a balanced")
+    assert (tab.m_field.text(), tab.editor.matrix.switch_times) == ("70", (2, 3, 4, 5))

@@ -1,0 +1,85 @@
+from fractions import Fraction
+
+import pytest
+
+from gssw_core import InputError
+from gssw_desktop import number_text as text
+from gssw_desktop.matrix_text import matrix_text, parse_matrix
+
+
+@pytest.mark.parametrize("typed", ["0.05", " 0,05 ", ".05", "5E-2", "1/20", "0,5 / 10", "5%", "+0.050"])
+def test_numbers_are_read_in_many_forms(typed):
+    assert text.parse_number(typed) == Fraction(1, 20)
+
+
+@pytest.mark.parametrize("typed", ["", "nan", "inf", "1/0", "1,000.5", "1e999999999", "1 2", "0x10"])
+def test_other_text_is_refused(typed):
+    with pytest.raises(InputError):
+        text.parse_number(typed)
+
+
+def test_a_whole_number_with_a_separator_is_not_guessed_at():
+    with pytest.raises(InputError, match="digits alone"):
+        text.parse_whole("2,000")
+
+
+@pytest.mark.parametrize(
+    ("value", "target", "at_most", "shown"),
+    [
+        (0.0499999995, 0.05, True, "0.0500"),
+        (0.0500275, 0.05, True, "0.05003"),
+        (0.8999636, 0.9, False, "0.89996"),
+        (0.9000001, 1 - 0.1, False, "0.9000"),
+        (1e-20, 0.05, True, "<0.0001"),
+        (0.00002, 0.0001, True, "0.000020"),
+        (0.9999999, 0.9, False, ">0.9999"),
+    ],
+)
+def test_rounding_never_hides_a_missed_target(value, target, at_most, shown):
+    assert text.against(value, target, at_most=at_most) == shown
+
+
+@pytest.mark.parametrize(
+    ("value", "standard_error", "shown"),
+    [(0.15424, 0.07, "0.1542"), (15424.4, 7e3, "15,424"), (1.5e-20, 7e-21, "1.5e-20")],
+)
+def test_effects_keep_their_digits_in_any_unit(value, standard_error, shown):
+    assert text.effect(value, standard_error) == shown
+
+
+@pytest.mark.parametrize(
+    "pasted",
+    [
+        "0\t1\t1\n0\t0\t0\n",
+        "\ufeff0;1;1\r\n\r\n0;0;0\r\n",
+        "0, 1, 1,\n0, 0, 0,",
+        "0 1 1\n0 0 0",
+        "1\t2\t3\n0,0\t1,0\t1.00\nFALSE\tfalse\t0",
+    ],
+)
+def test_matrices_paste_in_many_forms(pasted):
+    assert parse_matrix(pasted, 2, 3) == ((2, 4), None)
+
+
+@pytest.mark.parametrize(
+    ("pasted", "cause"),
+    [
+        (" \n", "empty"),
+        ("0\t1\t1", "1 rows, but the scenario has 2"),
+        ("0\t1\t1\n0\t0\t1\n0\t0\t0", "3 rows"),
+        ("0\t0\t1\t1\n0\t0\t0\t1", "row 1 has 4 cells"),
+        ("0\t1\t1\n0\t1\t0", "row 2 goes back to control in period 3"),
+        ("0\t0.5\t1\n0\t0\t1", 'row 1, period 2 must be 0 or 1, not "0.5"'),
+        ("0\t\t1\n0\t0\t1", "row 1, period 2 must be 0 or 1"),
+    ],
+)
+def test_a_bad_matrix_names_the_cell(pasted, cause):
+    with pytest.raises(InputError, match=cause):
+        parse_matrix(pasted, 2, 3)
+
+
+def test_names_survive_a_copy_and_never_become_formulas():
+    names = ("=1+1", "<b>A & B</b>", '"St Mary\'s", Leeds', "'=x")
+    copied = matrix_text(names, (1, 2, 3, 4), 3)
+    assert "\n'=1+1\t" in copied
+    assert parse_matrix(copied, 4, 3) == ((1, 2, 3, 4), names)

@@ -1,0 +1,143 @@
+import pytest
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdit, QMessageBox, QPushButton
+
+from cases import LARGE, REFERENCE, TDS1, TDS1_DESIGN
+from driver import CTRL, LEFT, Key, cells
+from gssw_core import Observation, Study, analyse, load_study
+from gssw_core.trial.fixed_sample import balanced_design
+from gssw_desktop.theme import apply_theme
+
+Button = QMessageBox.StandardButton
+TABS = ("Scenario", "Optimise", "Design", "Analyse")
+
+
+@pytest.mark.parametrize(
+    ("example", "fixed", "objective"), [("TDS1", "1,400", "1,153.07"), ("TDS2", "1,260", "965.35")]
+)
+def test_from_a_scenario_to_an_adjusted_analysis(user, tmp_path, example, fixed, objective):
+    user.click(f"Load {example}")
+    assert fixed in user.go("Scenario").headline.text()
+
+    tab = user.go("Optimise")
+    user.click("Optimise")
+    user.wait_for(tab.runner)
+    assert tab.headline.text() == "The design found is proven optimal."
+    assert tab.figures.objective.value.text() == objective
+    assert f"trial’s {fixed} measurements" in tab.savings.text()
+    assert f"{tab.plot.points('best')[-1][1]:,.2f}" == objective
+
+    tab = user.go("Design")
+    QTest.mouseClick(tab.editor.viewport(), LEFT, pos=tab.editor.cell_rect(0, 2).center())
+    user.press(Key.Key_Right)
+    drawn = user.study.design.switch_times
+    assert drawn[0] == 3
+    assert tab.figures.power.is_flagged
+    user.click("Re-optimise")
+    user.wait_for(tab.runner)
+    assert user.study.design.switch_times == drawn
+    assert (tab.figures.power.is_flagged, tab.figures.type_i_error.is_flagged) == (False, False)
+
+    tab = user.go("Analyse")
+    user.type("Test statistic", "1.2")
+    assert tab.headline.text().startswith("Continue to analysis 2")
+    assert not tab.results.isVisible()
+    QTest.keyClick(tab.stage, Key.Key_Down)
+    user.type("Test statistic", "2,6")
+    expected = analyse(user.study.scenario, user.study.design, stage=2, z=2.6)
+    assert ": reject the null hypothesis" in tab.headline.text()
+    assert cells(tab.results)[1][1:] == ["0.0047", f"{expected.adjusted.p_value:.4f}"]
+    assert tab.plot.points("observed") == [(user.study.scenario.analyses[1], 2.6)]
+
+    user.answer(tmp_path / "trial")
+    user.press(Key.Key_S, CTRL)
+    assert load_study(tmp_path / "trial.gssw") == user.study
+    assert not user.window.isWindowModified()
+
+
+def test_opening_a_study_shows_all_of_it(user):
+    user.answer(REFERENCE / "version-1.gssw")
+    user.press(Key.Key_O, CTRL)
+    assert user.find("Between-person").text() == "0.1"
+    assert user.find("Stop early for").currentText() == "futility only"
+    assert [row[0] for row in cells(user.go("Design").editor)] == ["=1+1", "Cluster 2", "<b>A & B</b>", "Cluster 4"]
+    assert user.go("Analyse").z_field.text() == "2.4"
+    assert user.study == load_study(REFERENCE / "version-1.gssw")
+
+
+def test_a_bad_file_leaves_the_study_alone(user, tmp_path):
+    (tmp_path / "bad.gssw").write_text("{")
+    before = user.study
+    user.answer(tmp_path / "bad.gssw", Button.Ok)
+    user.press(Key.Key_O, CTRL)
+    assert "not valid JSON" in user.messages[0]
+    assert user.study is before
+
+
+def test_unsaved_work_is_not_discarded_without_asking(user):
+    user.type("Clusters", "6")
+    user.answer(Button.Cancel)
+    assert not user.window.close()
+    user.answer(Button.Cancel)
+    user.click("Load TDS2")
+    assert user.study.scenario.clusters == 6
+    user.answer(Button.Discard)
+    user.click("Load TDS2")
+    assert user.study.scenario.clusters == 20
+
+
+def test_a_failed_save_keeps_the_window_open(user, tmp_path):
+    user.window.document.open(user.study, tmp_path / "gone" / "trial.gssw")
+    user.type("Clusters", "6")
+    user.answer(Button.Save, Button.Ok)
+    assert not user.window.close()
+    assert "not saved" in user.messages[1]
+    assert user.window.isWindowModified()
+
+
+def test_every_control_has_a_name_and_a_tooltip(user):
+    for tab in map(user.go, TABS):
+        for widget in (w for kind in (QLineEdit, QComboBox, QPushButton) for w in tab.findChildren(kind)):
+            name = widget.text() if isinstance(widget, QAbstractButton) else widget.accessibleName()
+            assert name
+            assert widget.toolTip(), name
+
+
+@pytest.mark.parametrize("theme", ["Light", "Dark"])
+def test_every_tab_fits_a_small_screen_at_200_clusters(user, theme):
+    apply_theme(theme)
+    user.load(Study(scenario=LARGE, design=balanced_design(LARGE), observation=Observation(stage=4, z=2)))
+    for tab in map(user.go, TABS):
+        assert (tab.horizontalScrollBar().maximum(), tab.verticalScrollBar().maximum()) == (0, 0)
+        assert (tab.grab().toImage().pixelColor(2, 2).lightness() < 128) == (theme == "Dark")
+    assert user.go("Design").editor.horizontalScrollBar().maximum() == 0
+
+
+def test_an_estimate_is_kept_when_the_stage_changes(user):
+    user.load(Study(scenario=TDS1, design=TDS1_DESIGN))
+    tab = user.go("Analyse")
+    user.type("or estimated effect", "0.1620893911")
+    assert tab.headline.text().startswith("Continue")
+    QTest.keyClick(tab.stage, Key.Key_Down)
+    assert tab.z_field.text() == "2.4"
+    # The figures of R's mvtnorm for this design and statistic.
+    assert [row[1:] for row in cells(tab.results)[:3]] == [
+        ["0.1621", "0.1542"],
+        ["0.0082", "0.0161"],
+        ["0.0510", "0.0368"],
+    ]
+    tab.results.setFocus()
+    user.press(Key.Key_C, CTRL)
+    assert "One-sided p-value\t0.0082\t0.0161\n" in QApplication.clipboard().text()
+
+
+def test_a_mistyped_statistic_shows_no_decision(user):
+    user.load(Study(scenario=TDS1, design=TDS1_DESIGN, observation=Observation(stage=1, z=3)))
+    tab = user.go("Analyse")
+    tab.z_field.setFocus()
+    QTest.keyClicks(tab.z_field, "x")
+    assert "Still using 3." in tab.z_field.notice.text()
+    assert not tab.results.isVisible()
+    assert "reject" not in tab.headline.text()
+    user.press(Key.Key_Escape)
+    assert tab.headline.text().startswith("Stop for efficacy")

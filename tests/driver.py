@@ -1,0 +1,106 @@
+"""Works the window with clicks and keys, as a user would."""
+
+from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit, QMessageBox, QWidget
+
+Key = Qt.Key
+CTRL = Qt.KeyboardModifier.ControlModifier
+LEFT = Qt.MouseButton.LeftButton
+
+
+class Driver:
+    def __init__(self, window, qtbot):
+        self.window, self.qtbot = window, qtbot
+        self.messages = []
+
+    @property
+    def study(self):
+        return self.window.document.study
+
+    def load(self, study):
+        self.window.document.open(study, None)
+
+    def go(self, name):
+        bar = self.window.tabs.tabBar()
+        index = [bar.tabText(index) for index in range(bar.count())].index(name)
+        QTest.mouseClick(bar, LEFT, pos=bar.tabRect(index).center())
+        self.settle()
+        return self.window.tabs.currentWidget()
+
+    def find(self, start):
+        """The visible widget whose accessible name, or button text, starts so."""
+        (widget,) = (
+            widget
+            for widget in self.window.tabs.currentWidget().findChildren(QWidget)
+            if widget.isVisible()
+            and (widget.text() if isinstance(widget, QAbstractButton) else widget.accessibleName()).startswith(start)
+        )
+        return widget
+
+    def click(self, start):
+        button = self.find(start)
+        QTest.mouseClick(button, LEFT, pos=QPoint(8, button.height() // 2))
+        self.settle()
+
+    def type(self, start, text):
+        field = self.find(start)
+        field.setFocus()
+        self.press(Key.Key_A, CTRL)
+        self.press(Key.Key_Delete)
+        QTest.keyClicks(field, text)
+        self.press(Key.Key_Return)
+        return field
+
+    def press(self, key, modifier=Qt.KeyboardModifier.NoModifier):
+        QTest.keyClick(QApplication.focusWidget() or self.window, key, modifier)
+        self.settle()
+
+    def fill_editor(self, text):
+        """Types into the cell editor that is open."""
+        QTest.keyClicks(QApplication.focusWidget(), text)
+        self.press(Key.Key_Return)
+
+    def type_in_table(self, table, row, column, text):
+        QTest.mouseClick(table.viewport(), LEFT, pos=table.visualRect(table.model().index(row, column)).center())
+        self.press(Key.Key_F2)
+        self.fill_editor(text)
+
+    def wait_for(self, runner):
+        self.qtbot.waitUntil(lambda: not runner.is_running, timeout=120_000)
+        self.settle()
+
+    def answer(self, *replies):
+        """Replies to the next dialogs in turn: a button for a message box, a path for a file dialog."""
+        pending = list(replies)
+        timer = QTimer(self.window, interval=10)
+
+        def reply():
+            dialog = QApplication.activeModalWidget()
+            if dialog is None:
+                return
+            choice = pending.pop(0)
+            if not pending:
+                timer.stop()
+            if isinstance(dialog, QMessageBox):
+                self.messages.append(dialog.text())
+                QTest.mouseClick(dialog.button(choice), LEFT)
+            else:
+                dialog.findChild(QLineEdit, "fileNameEdit").setText(str(choice))
+                dialog.accept()
+
+        timer.timeout.connect(reply)
+        timer.start()
+
+    def refocus(self):
+        self.window.activateWindow()
+        self.qtbot.waitUntil(self.window.isActiveWindow)
+
+    def settle(self):
+        for _ in range(3):
+            QApplication.processEvents()
+
+
+def cells(table):
+    model = table.model()
+    return [[model.index(r, c).data() for c in range(model.columnCount())] for r in range(model.rowCount())]

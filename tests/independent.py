@@ -1,0 +1,102 @@
+"""Slow, plain calculations that share no code with the product."""
+
+import numpy as np
+from scipy.integrate import quad
+from scipy.optimize import minimize
+from scipy.special import ndtr, ndtri
+
+
+def individual_model(variance, m, switch_times, periods):
+    """The design matrix and covariance of every measurement. The effect is the last column."""
+    cluster, period, person = (axis.ravel() for axis in np.indices((len(switch_times), periods, m)))
+    same_cluster, same_period, same_person = (np.equal.outer(axis, axis) for axis in (cluster, period, person))
+    covariance = same_cluster * (
+        variance.cluster * variance.decay ** np.abs(np.subtract.outer(period, period))
+        + variance.cluster_period * same_period
+        + variance.individual * same_person
+        + variance.residual * (same_period & same_person)
+    )
+    treated = period + 1 >= np.array(switch_times)[cluster]
+    return np.column_stack([np.eye(periods)[period], treated]), covariance
+
+
+def gls_information(variance, m, switch_times, periods):
+    matrix, covariance = individual_model(variance, m, switch_times, periods)
+    return 1 / np.linalg.inv(matrix.T @ np.linalg.solve(covariance, matrix))[-1, -1]
+
+
+def hussey_hughes_information(variance, m, switch_times, periods):
+    """The closed form of Hussey and Hughes (2007), for the exchangeable model."""
+    x = np.arange(1, periods + 1) >= np.array(switch_times)[:, None]
+    clusters, within, between = len(x), variance.residual / m, variance.cluster
+    u, v, w = x.sum(), (x.sum(axis=1) ** 2).sum(), (x.sum(axis=0) ** 2).sum()
+    spread = within + periods * between
+    return (spread * (clusters * u - w) + between * (u * u - clusters * v)) / (clusters * within * spread)
+
+
+def second_stage_rejection(information, lower, upper, last, effect):
+    """The chance of passing the first analysis and exceeding `last` at the second, by adaptive quadrature."""
+    first, second = information
+    step = second - first
+
+    def integrand(z):
+        density = np.exp(-((z - effect * first**0.5) ** 2) / 2) / np.sqrt(2 * np.pi)
+        return density * ndtr((z * first**0.5 + effect * step - last * second**0.5) / step**0.5)
+
+    lower, upper = max(lower, -30), min(upper, 30)
+    turn = last * (second / first) ** 0.5 + (step / first) ** 0.5 * np.array([-8, 0, 8])
+    points = [point for point in turn if lower < point < upper]
+    return quad(integrand, lower, upper, points=points or None, epsabs=1e-13, epsrel=1e-13, limit=500)[0]
+
+
+def best_two_stage_objective(scenario, m, information):
+    """A direct constrained search over the three boundaries of a two-stage design."""
+    weights = np.array(scenario.weights) / sum(scenario.weights)
+    first, last = (m * scenario.clusters * period for period in scenario.analyses)
+    drift = scenario.delta * information[0] ** 0.5
+
+    def objective(x):
+        going_on = [ndtr(x[1] - mean) - ndtr(x[0] - mean) for mean in (0, drift)]
+        return weights @ (first + (last - first) * np.array([*going_on, 1])) / last
+
+    def slack(x):
+        lower = x[0] if scenario.binding_futility else -np.inf
+        size = ndtr(-x[1]) + second_stage_rejection(information, lower, x[1], x[2], 0)
+        power = ndtr(drift - x[1]) + second_stage_rejection(information, *x, scenario.delta)
+        return [scenario.alpha - size, power - 1 + scenario.beta, x[1] - x[0]]
+
+    critical = -ndtri(scenario.alpha)
+    bounds = [
+        (-12, -12) if scenario.stopping == "efficacy" else (-6, 6),
+        (12, 12) if scenario.stopping == "futility" else (-6, 8),
+        (-3, 6),
+    ]
+    start = np.clip([0, critical + 1, critical], *np.transpose(bounds))
+    constraints = {"type": "ineq", "fun": slack}
+    found = minimize(objective, start, method="SLSQP", bounds=bounds, constraints=constraints, tol=1e-12)
+    assert min(slack(found.x)) > -1e-9
+    return found.fun * last
+
+
+def simulated_statistics(scenario, design, effect, replicates, seed):
+    """Z at every analysis of trials generated from the mixed model, and analysed by GLS on cell means."""
+    random, variance = np.random.default_rng(seed), scenario.variance
+    clusters, periods, within = scenario.clusters, scenario.periods, variance.residual / design.m
+    treated = np.arange(1, periods + 1) >= np.array(design.switch_times)[:, None]
+    means = effect * treated + np.arange(periods) + random.normal(0, variance.cluster**0.5, (replicates, clusters, 1))
+    means += random.normal(0, within**0.5, means.shape)
+    statistics = []
+    for t in scenario.analyses:
+        matrix = np.column_stack([np.tile(np.eye(t), (clusters, 1)), treated[:, :t].ravel()])
+        precision = np.kron(np.eye(clusters), np.linalg.inv(variance.cluster + within * np.eye(t)))
+        covariance = np.linalg.inv(matrix.T @ precision @ matrix)
+        estimator = (covariance @ matrix.T @ precision)[-1]
+        statistics.append(means[:, :, :t].reshape(replicates, -1) @ estimator / covariance[-1, -1] ** 0.5)
+    return np.column_stack(statistics)
+
+
+def stopping_stages(design, statistics):
+    """For each trial, the index of the analysis at which it stops, and Z there."""
+    stops = (statistics <= design.futility) | (statistics > design.efficacy)
+    stages = stops.argmax(axis=1)
+    return stages, statistics[np.arange(len(stages)), stages]
