@@ -10,11 +10,11 @@ THEMES = ("System", "Light", "Dark")
 
 _Role = QPalette.ColorRole
 _PALETTE = {
-    _Role.Window: ("#f4f5f7", "#25282d"),
+    _Role.Window: ("#f4f5f7", "#31353c"),
     _Role.Base: ("#ffffff", "#1b1d21"),
     _Role.AlternateBase: ("#f4f6f9", "#23262b"),
-    _Role.Button: ("#f4f5f7", "#363a41"),
-    _Role.Mid: ("#c5cad1", "#4a4f57"),
+    _Role.Button: ("#f4f5f7", "#434851"),
+    _Role.Mid: ("#c5cad1", "#5a606a"),
     _Role.PlaceholderText: ("#5d6570", "#a4abb5"),
     _Role.Highlight: ("#0072b2", "#2b7fb5"),
     _Role.Accent: ("#0072b2", "#56b4e9"),
@@ -32,7 +32,7 @@ class Ink(Enum):
     AMBER = ("#e69f00", "#f0b73a")
     GREY = ("#6b7480", "#a4abb5")
     TEXT = ("#1c2127", "#e8eaed")
-    CONTROL = ("#e6ebf0", "#33383f")
+    CONTROL = ("#e6ebf0", "#484e57")
     INTERVENTION = ("#0072b2", "#3b92c9")
 
     def colour(self, opacity: float = 1.0) -> QColor:

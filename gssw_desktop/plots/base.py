@@ -102,7 +102,7 @@ class Plot(QWidget):
             axis = self.item.getAxis(side)
             axis.enableAutoSIPrefix(False)
             axis.setStyle(maxTickLevel=0)
-            axis.setTickDensity(1.3)
+            axis.setTickDensity(2 if side == "left" else 1.6)
             axis.setPen(Ink.GREY.colour())
             axis.setTextPen(text)
             axis.setLabel(label, color=text.name())

@@ -17,6 +17,7 @@ from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.widgets.tables import ResultTable
 
 _COLUMNS = ("stage", "period", "futility", "efficacy", "futility_effect", "efficacy_effect")
+_NOT_YET = "Estimates, p-values and intervals appear here once the trial has stopped."
 
 
 class AnalyseTab(Tab):
@@ -44,10 +45,10 @@ class AnalyseTab(Tab):
         self.results = ResultTable("Naive and adjusted results", most_rows=4, labelled=True)
         self._boundaries = ResultTable("Boundaries", most_rows=4)
         self.plot = BoundaryPlot(effect_scale=False)
-        left = column(inputs, self.results, self._method, self.warning, 1)
+        caption = Text("The design’s boundaries", bold=True)
+        left = column(inputs, self.results, self._method, self.warning, 1, caption, self._boundaries)
         left.setSpacing(10)
-        right = column((self.plot, 1), self._boundaries)
-        self._page = panel(column(self.headline, self.reason, (row((left, 1), (right, 1)), 1)))
+        self._page = panel(column(self.headline, self.reason, (row((left, 1), (self.plot, 1)), 1)))
         self.placeholder = Placeholder(
             button("Find the optimal design", self.wants_optimising.emit, "An analysis needs a design (F5).")
         )
@@ -102,7 +103,7 @@ class AnalyseTab(Tab):
         analysis = self._decide(study)
         rows = summaries.inference_rows(scenario, analysis) if analysis else []
         self.results.setVisible(bool(rows))
-        self._method.setText(summaries.inference_method(scenario, analysis) if analysis and rows else "")
+        self._method.setText(summaries.inference_method(scenario, analysis) if analysis and rows else _NOT_YET)
         titles = zip(("", "Naive", "Adjusted"), zip(*rows, strict=True), strict=False)
         self.results.show_columns([Column(title, title, cells) for title, cells in titles])
         warnings = summaries.shortfalls(scenario, design, found)
@@ -126,7 +127,7 @@ class AnalyseTab(Tab):
 
     def _decide(self, study: Study) -> Analysis | None:
         """Fills in the headline, and returns the analysis if there is one."""
-        if study.observation is None or self.z_field.notice.text() or self.estimate_field.notice.text():
+        if study.observation is None or self.z_field.problem or self.estimate_field.problem:
             self.headline.setText("Enter the analysis that the trial has reached, and its statistic.")
             self.reason.setText("The decision follows at once, with the adjusted results if the trial stops.")
             return None

@@ -48,7 +48,7 @@ class DesignTab(Tab):
         self._searched: Study | None = None
         self._found: Characteristics | None = None
         # Plots wait until pending input is handled, so a fast drag is not held up by them.
-        self._plot_timer = QTimer(self, singleShot=True, interval=0)
+        self._plot_timer = QTimer(self, singleShot=True)
         self._build_actions()
         self._build_editor()
         self._build_page()
@@ -150,7 +150,8 @@ class DesignTab(Tab):
         self._overview.show_rollout(design.switch_times, scenario.analyses)
         columns = stage_columns(scenario, design, found)
         self.table.show_columns([columns[key] for key in _COLUMNS if key in columns])
-        self._plot_timer.start()
+        # With many analyses the curves are slow, so they wait for a pause in the editing.
+        self._plot_timer.start(0 if len(scenario.analyses) <= 6 else 250)
 
     def _draw_plots(self) -> None:
         scenario, design, found = self.document.study.scenario, self.document.study.design, self._found

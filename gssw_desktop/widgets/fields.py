@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtCore import QEvent, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QFormLayout, QLabel, QLineEdit, QWidget
 
@@ -13,6 +13,7 @@ from gssw_desktop.summaries import sentence
 from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.labels import Notice
 
+_PAUSE_MILLISECONDS = 600
 _LABEL_LETTERS = 26  # one width for all labels lines up the fields of different forms
 
 
@@ -27,15 +28,27 @@ class Entry(QLineEdit):
         self._tip = tip
         self.setAccessibleName(name)
         self.setToolTip(tip)
-        self.set_error("")
+        self.problem = ""
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS)
+        self._pause.timeout.connect(self._show_problem)
+        self.editingFinished.connect(self._show_problem)
+        self._show_problem()
 
     def set_error(self, message: str) -> None:
-        changed = message != self.notice.text()
-        self.notice.say(message)
-        self.setAccessibleDescription(message or self._tip)
-        self.update()
-        if changed:
+        """A new error waits for a pause in the typing, since 0.05 begins with a 0 that is refused."""
+        previous, self.problem = self.problem, message
+        if message and not self.notice.text():
+            self._pause.start()
+        else:
+            self._show_problem()
+        if message != previous:
             self.error_changed.emit()
+
+    def _show_problem(self) -> None:
+        self._pause.stop()
+        self.notice.say(self.problem)
+        self.setAccessibleDescription(self.problem or self._tip)
+        self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
@@ -76,10 +89,10 @@ class Field(Entry):
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent):
             if event.matches(QKeySequence.StandardKey.Undo) or event.matches(QKeySequence.StandardKey.Redo):
-                if not self.notice.text():
+                if not self.problem:
                     event.ignore()  # the document's history serves for every field
                     return False
-            elif event.key() != Qt.Key.Key_Escape or not self.notice.text():
+            elif event.key() != Qt.Key.Key_Escape or not self.problem:
                 return super().event(event)
             # Undo or Escape first takes back text that was refused.
             if event.type() == QEvent.Type.KeyPress:

@@ -175,11 +175,12 @@ class MatrixEditor(QTableView):
         if not matrix.names:
             return
         advance, periods = metrics.horizontalAdvance, matrix.never - 1
-        names = min(max(map(advance, [*matrix.names, "Cluster \\ period"])) + 14, view.width() // 4)
+        least_names = advance(self._model.headerData(0, Qt.Orientation.Horizontal)) + 10
+        names = max(least_names, min(max(map(advance, matrix.names)) + 14, view.width() // 4))
         never = advance("Never") + 12
         width = max((view.width() - names - never) // periods, advance(str(periods)) + 5)
         self.horizontalHeader().setDefaultSectionSize(width)
-        self.horizontalHeader().resizeSection(0, max(names, view.width() - never - width * periods))
+        self.horizontalHeader().resizeSection(0, max(least_names, view.width() - never - width * periods))
         for column in range(1, matrix.never + 1):
             self.horizontalHeader().resizeSection(column, never if column == matrix.never else width)
         height = min(max(view.height() // len(matrix.names), metrics.height() + 1), _TALLEST_ROW)

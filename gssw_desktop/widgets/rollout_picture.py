@@ -48,8 +48,9 @@ class RolloutPicture(QWidget):
             painter.fillRect(QRectF(0, top, right, bottom - top), Ink.CONTROL.colour())
             treated = Ink.INTERVENTION.colour()
             for row, time in enumerate(self._switch_times):
-                left = (time - 1) * width
-                painter.fillRect(QRectF(left, top + row * height, right - left, height), treated)
+                # Whole pixels, or rounding leaves hairlines between the rows.
+                left, above, below = (time - 1) * width, round(top + row * height), round(top + (row + 1) * height)
+                painter.fillRect(QRectF(left, above, right - left, below - above), treated)
             painter.setPen(self.palette().window().color())
             if height >= 6:
                 rows = range(1, len(self._switch_times))

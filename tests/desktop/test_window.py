@@ -95,6 +95,15 @@ def test_a_failed_save_keeps_the_window_open(user, tmp_path):
     assert user.window.isWindowModified()
 
 
+def test_the_tab_key_goes_through_the_design_tab_in_reading_order(user):
+    user.load(Study(scenario=TDS1, design=TDS1_DESIGN))
+    tab = user.go("Design")
+    tab.m_field.setFocus()
+    for expected in (tab.reoptimise_button, user.find("Copy"), user.find("Paste"), tab.editor, tab.table):
+        user.press(Key.Key_Tab)
+        assert expected.hasFocus()
+
+
 def test_every_control_has_a_name_and_a_tooltip(user):
     for tab in map(user.go, TABS):
         for widget in (w for kind in (QLineEdit, QComboBox, QPushButton) for w in tab.findChildren(kind)):
@@ -136,8 +145,8 @@ def test_a_mistyped_statistic_shows_no_decision(user):
     tab = user.go("Analyse")
     tab.z_field.setFocus()
     QTest.keyClicks(tab.z_field, "x")
-    assert "Still using 3." in tab.z_field.notice.text()
     assert not tab.results.isVisible()
+    user.qtbot.waitUntil(lambda: "Still using 3." in tab.z_field.notice.text())
     assert "reject" not in tab.headline.text()
     user.press(Key.Key_Escape)
     assert tab.headline.text().startswith("Stop for efficacy")

@@ -41,7 +41,7 @@ def parse_study(content: bytes) -> Study:
     if type(version) is int and version > VERSION:
         raise InputError("version", f"the file has version {version}, which needs a newer release of GSSW")
     if isinstance(version, bool) or version != VERSION:
-        raise InputError("version", f"must be {VERSION}")
+        raise InputError("version", f"must be the number {VERSION}, not {reprlib.repr(version)}")
     return Study(**fields)
 
 

@@ -33,7 +33,7 @@ def test_files_saved_by_windows_editors_open(encoding):
         (b" " * 10_000_001, "larger than 10 MB"),
         (TEXT.replace("69", "9" * 5000).encode(), "too long"),
         (TEXT.replace('"version": 1', '"version": 2').encode(), "newer release"),
-        (TEXT.replace('"version": 1,', "").encode(), "version: must be 1"),
+        (TEXT.replace('"version": 1,', "").encode(), "version: must be the number 1"),
         (TEXT.replace('"alpha": 0.05', '"alpha": NaN').encode(), "scenario.alpha: .* not nan"),
         (TEXT.replace('"beta"', '"alpha"').encode(), "'alpha' appears more than once"),
         (TEXT.replace('"weights"', '"wieghts"').encode(), 'scenario.wieghts: .* nearest is "weights"'),
