@@ -1,0 +1,36 @@
+"""The manual's examples run, and give what it says."""
+
+import re
+from pathlib import Path
+
+import gssw_core
+from cases import TDS1, TDS1_DESIGN
+from gssw_core.study.files import parse_study
+from gssw_desktop.cli.main import main
+
+DOCS = Path(__file__).parents[1] / "docs"
+
+
+def example(page, language):
+    return re.search(rf"```{language}\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"), re.DOTALL)[1]
+
+
+def test_the_python_example(capsys):
+    script = example("scripting.md", "python")
+    exec(script, {})
+    assert capsys.readouterr().out.split() == re.findall(r"# (.*)", script)
+
+
+def test_the_command_line_example(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert [main(line.split()[1:]) for line in example("scripting.md", "sh").splitlines()] == [0, 0, 0, 0]
+
+
+def test_the_study_file_example():
+    study = parse_study(example("study-file.md", "json").encode())
+    assert (study.scenario, study.design) == (TDS1, TDS1_DESIGN)
+
+
+def test_every_public_name_is_documented():
+    page = (DOCS / "scripting.md").read_text(encoding="utf-8")
+    assert [name for name in gssw_core.__all__ if f"`{name}" not in page] == []
