@@ -18,7 +18,12 @@ def with_periods(study: Study, periods: int) -> Study:
     """The final analysis moves to the new last period, and interim analyses beyond it go."""
     checked_whole(periods, "periods", 2, MAX_PERIODS)
     interims = [period for period in study.scenario.analyses[:-1] if period < periods]
-    return with_scenario(study, periods=periods, analyses=(*interims, periods))
+    changed = with_scenario(study, periods=periods, analyses=(*interims, periods))
+    # Never is stored as T + 1, so it moves with T, provided that the design fits both before and after.
+    never, times = study.scenario.periods + 1, study.design.switch_times if study.design else ()
+    if times and all(time == never or time <= min(periods, never) for time in times):
+        return with_design(changed, switch_times=[periods + 1 if time == never else time for time in times])
+    return changed
 
 
 def with_analysis_toggled(study: Study, period: int) -> Study:

@@ -17,6 +17,10 @@ from gssw_desktop.tabs.scenario import ScenarioTab
 from gssw_desktop.tasks import TaskRunner
 from gssw_desktop.theme import THEMES, apply_theme
 from gssw_desktop.widgets.actions import action
+from gssw_desktop.widgets.cell_editing import finish_cell_editing
+from gssw_desktop.widgets.fields import Field
+from gssw_desktop.widgets.labels import Notice
+from gssw_desktop.widgets.layouts import column, panel
 from gssw_resources import EXAMPLES, example_study
 
 _Key = QKeySequence.StandardKey
@@ -40,7 +44,11 @@ class MainWindow(QMainWindow):
             tab.wants_showing.connect(partial(self.tabs.setCurrentWidget, tab))
             tab.wants_optimising.connect(self.optimise_tab.start_action.trigger)
         self.scenario_tab.wants_example.connect(self.files.open_example)
-        self.setCentralWidget(self.tabs)
+        self.refusals = Notice()
+        self.setCentralWidget(panel(column((self.tabs, 1), self.refusals)))
+        self.tabs.currentChanged.connect(self._show_refusals)
+        for field in self.findChildren(Field):
+            field.error_changed.connect(self._show_refusals)
         self._add_file_menu()
         self._add_edit_menu()
         self._add_view_menu()
@@ -54,6 +62,7 @@ class MainWindow(QMainWindow):
         self.resize((self.screen().availableSize() - QSize(16, 48)).boundedTo(_START_SIZE))  # room for the frame
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        finish_cell_editing()
         event.setAccepted(self.files.may_discard())
         if event.isAccepted():
             for runner in self.findChildren(TaskRunner):
@@ -98,6 +107,12 @@ class MainWindow(QMainWindow):
     def _cancel_tasks(self) -> None:
         for runner in self.findChildren(TaskRunner):
             runner.cancel()
+
+    def _show_refusals(self) -> None:
+        """A refused value on another tab must not pass for the one that the results use."""
+        tab = self.tabs.currentWidget()
+        hidden = [field for field in self.findChildren(Field) if field.problem and not tab.isAncestorOf(field)]
+        self.refusals.say(" ".join(f"{field.accessibleName()} was not changed. {field.problem}" for field in hidden))
 
     def _show_title(self) -> None:
         # Qt takes [*] for the modified mark, and a doubled one for the text itself.

@@ -9,11 +9,15 @@ from gssw_core.sequential.problem import exceeds
 
 _DECIMAL = r"[+-]?(?:[0-9]{1,60}\.?[0-9]{0,60}|\.[0-9]{1,60})(?:e[+-]?[0-9]{1,2})?"
 _NUMBER = re.compile(rf"({_DECIMAL})\s*(?:/\s*({_DECIMAL})|(%))?")
+_GROUPED = re.compile(r"(?<![0-9.,])([1-9][0-9]{0,2}),([0-9]{3})(?![0-9.,])")
 NO_BOUNDARY = "none"
 
 
 def parse_number(text: str) -> Fraction:
     """Reads 0.05, 0,05, 5e-2, 1/20 or 5%. It is exact, so that 1 - 0.9 comes to 0.1."""
+    if grouped := _GROUPED.search(text):
+        whole, rest = grouped.groups()
+        raise InputError("", f"must be written {whole}{rest} or {whole}.{rest}, as that comma could mean either")
     match = _NUMBER.fullmatch(text.strip().lower().replace(",", ".").replace("−", "-"))
     if match is None:
         raise InputError("", "must be a number, such as 0.25 or 1/4")
@@ -33,8 +37,13 @@ def parse_whole(text: str) -> int:
     return int(text)
 
 
+def parse_z(text: str) -> Fraction:
+    """No statistic is in the thousands, so the comma of 1,645 is a decimal mark."""
+    return parse_number(text.replace(",", "."))
+
+
 def parse_boundary(text: str) -> float | None:
-    return None if text.strip().lower() in ("", NO_BOUNDARY) else float(parse_number(text))
+    return None if text.strip().lower() in ("", NO_BOUNDARY) else float(parse_z(text))
 
 
 def entry(value: float | None) -> str:

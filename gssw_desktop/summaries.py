@@ -13,6 +13,7 @@ from gssw_core import (
     SearchResult,
     fixed_sample,
 )
+from gssw_core.trial.characteristics import has_extreme_final_boundary
 from gssw_core.trial.design import rollout_breaches
 from gssw_core.trial.scenario import futility_can_be_overruled
 from gssw_desktop import number_text as text
@@ -31,13 +32,18 @@ def futility_name(scenario: Scenario) -> str:
 
 
 def shortfalls(scenario: Scenario, design: Design, found: Characteristics) -> list[str]:
-    """Each way in which a design fails its scenario."""
+    """Each way in which a design fails its scenario, or should give the user pause."""
     problems = []
     if not found.meets_alpha:
         rate = text.against(found.type_i_error, scenario.alpha)
         problems.append(f"The type-I error, {rate}, is above its limit of {scenario.alpha:g}.")
     if not found.meets_power:
         problems.append(f"The power, {power(scenario, found)}, is below its target of {1 - scenario.beta:.10g}.")
+    if has_extreme_final_boundary(scenario, design, found):
+        problems.append(
+            f"The final boundary, {text.boundary(design.efficacy[-1])}, is far from a fixed-sample test’s, so the last "
+            "decision could defy the evidence. Stopping for both reasons, or fewer clusters or periods, may avoid that."
+        )
     return problems + rollout_breaches(scenario, design.switch_times)
 
 

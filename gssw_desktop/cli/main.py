@@ -3,15 +3,17 @@
 import argparse
 import io
 import json
+import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from fractions import Fraction
 from pathlib import Path
 
 from gssw_core import InputError, __version__
 from gssw_core.optimiser.run import DEFAULT_TIME_LIMIT
 from gssw_desktop.cli import commands
-from gssw_desktop.number_text import parse_number
+from gssw_desktop.number_text import parse_number, parse_z
 from gssw_resources import EXAMPLES
 
 _BAD_INPUT = 2
@@ -30,7 +32,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _BAD_INPUT
     except KeyboardInterrupt:
         return _INTERRUPTED
-    print(json.dumps(output.fields, allow_nan=False) if arguments.json else output.text)
+    try:
+        print(json.dumps(output.fields, allow_nan=False) if arguments.json else output.text, flush=True)
+    except BrokenPipeError:
+        # The reader has gone. Without this, Python complains again as it flushes on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
 
 
@@ -45,11 +51,11 @@ def _joining_negative_values(words: Sequence[str]) -> list[str]:
     return joined
 
 
-def _number(text: str) -> float:
+def _number(text: str, parse: Callable[[str], Fraction] = parse_number) -> float:
     try:
-        return float(parse_number(text))
+        return float(parse(text))
     except InputError as error:
-        raise argparse.ArgumentTypeError(f"{error.reason}, not {text!r}") from None
+        raise argparse.ArgumentTypeError(f"{error.reason} (given {text!r})") from None
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -94,6 +100,6 @@ def _parser() -> argparse.ArgumentParser:
     analyse = add("analyse", commands.run_analyse, "analyse a trial that has stopped")
     analyse.add_argument("--stage", type=int, required=True, metavar="K", help="the analysis, counted from 1")
     seen = analyse.add_mutually_exclusive_group(required=True)
-    seen.add_argument("--z", type=_number, help="the test statistic")
+    seen.add_argument("--z", type=lambda text: _number(text, parse_z), help="the test statistic")
     seen.add_argument("--estimate", type=_number, metavar="X", help="the estimated effect, in place of --z")
     return parser

@@ -71,7 +71,7 @@ class AnalyseTab(Tab):
         def write(study: Study, typed: str) -> Study:
             if not typed.strip():
                 return study.replace(observation=None)
-            value = {key: float(text.parse_number(typed))}
+            value = {key: float((text.parse_z if key == "z" else text.parse_number)(typed))}
             return study.replace(observation=Observation(stage=max(self.stage.currentIndex(), 0) + 1, **value))
 
         field = Field(self.document, name, tip, read, write)
@@ -135,7 +135,9 @@ class AnalyseTab(Tab):
             analysis = _analysis_of(study, study.observation)
         except InputError as error:
             self.headline.setText("This result does not fit the design.")
-            self.reason.setText(summaries.sentence(str(error)))
+            stage = study.observation.stage
+            gone = f"it was entered for analysis {stage}, which the scenario no longer has; choose another"
+            self.reason.setText(summaries.sentence(gone if stage > len(study.scenario.analyses) else str(error)))
             return None
         self.headline.setText(summaries.decision(study.scenario, analysis))
         self.reason.setText(summaries.decision_reason(study.scenario, edits.design_of(study), analysis))

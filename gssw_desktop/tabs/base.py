@@ -68,6 +68,7 @@ class Placeholder(QWidget):
 
     def stand_in_for(self, page: QWidget, message: tuple[str, str] | None) -> None:
         """Shows a title and its detail in place of the page, or the page itself if there is no message."""
+        page.setEnabled(message is None)  # hiding alone can leave it with the keyboard
         page.setVisible(message is None)
         self.setVisible(message is not None)
         if message is not None:

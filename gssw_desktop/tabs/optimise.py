@@ -99,7 +99,9 @@ class OptimiseTab(Tab):
         self.headline.setText(summaries.search_outcome(result))
         self.savings.setText(summaries.savings(scenario, result.characteristics))
         replaced = not running and study.design != result.design
-        self.notice.say("This is not the study’s current design." if replaced else "", Ink.AMBER)
+        remarks = ["This is not the study’s current design."] if replaced else []
+        remarks += summaries.shortfalls(scenario, result.design, result.characteristics)
+        self.notice.say(" ".join(remarks), Ink.AMBER)
         self.restore_button.setVisible(replaced)
         self.figures.show_figures(scenario, result.characteristics)
         self.plot.show_history(self.history)

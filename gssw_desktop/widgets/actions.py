@@ -6,6 +6,8 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QPushButton
 
+from gssw_desktop.widgets.cell_editing import finish_cell_editing
+
 
 def action(
     parent: QObject,
@@ -18,6 +20,7 @@ def action(
     made.setShortcut(QKeySequence(shortcut))
     keys = made.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
     made.setToolTip(f"{tip} ({keys})" if tip and keys else tip)
+    made.triggered.connect(lambda: finish_cell_editing())
     made.triggered.connect(lambda: run())
     return made
 

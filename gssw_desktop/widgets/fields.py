@@ -75,6 +75,7 @@ class Field(Entry):
         self._is_writing = False
         self._accepted = ""
         self.textEdited.connect(self._commit)
+        self.returnPressed.connect(self._retry)
         self.editingFinished.connect(self._finish)
         document.changed.connect(self._follow)
         document.replaced.connect(self.revert)
@@ -111,14 +112,31 @@ class Field(Entry):
         finally:
             self._is_writing = False
         self._accepted = self._read(self._document.study)
+        self._refuse(problem)
+
+    def _refuse(self, problem: str) -> None:
         self.set_error(f"{problem} Still using {self._accepted}." if problem and self._accepted else problem)
+
+    def _retry(self) -> None:
+        if self.problem:
+            self._commit(self.text())
 
     def _finish(self) -> None:
         self._gesture = object()
 
     def _follow(self) -> None:
-        if not self._is_writing and self._read(self._document.study) != self._accepted:
+        if self._is_writing:
+            return
+        if self._read(self._document.study) != self._accepted:
             self.revert()
+        elif self.problem:
+            # What was refused may depend on the field that has just changed.
+            try:
+                self._write(self._document.study, self.text())
+            except InputError as error:
+                self._refuse(sentence(error.reason))
+            else:
+                self._refuse("This can be used now: press Enter here.")
 
 
 class Form(QFormLayout):

@@ -5,6 +5,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, Q
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from gssw_desktop.theme import Ink
+from gssw_desktop.widgets.cell_editing import TypedOnlyDelegate
 from gssw_desktop.widgets.matrix_model import Matrix, MatrixModel
 
 _TALLEST_ROW = 100
@@ -20,6 +21,7 @@ class MatrixEditor(QTableView):
         self.renamed = self._model.renamed
         self._drag: tuple[list[int], object] | None = None
         self.setModel(self._model)
+        self.setItemDelegate(TypedOnlyDelegate(self))
         self.setAccessibleName("Treatment matrix")
         self.setAccessibleDescription("Left and Right move the selected clusters’ switches. F2 renames a cluster.")
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTab
 
 from gssw_desktop.stage_columns import Column
 from gssw_desktop.theme import Ink
+from gssw_desktop.widgets.cell_editing import TypedOnlyDelegate
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -58,9 +59,7 @@ class _Model(QAbstractTableModel):
         return flags | Qt.ItemFlag.ItemIsEditable if index.column() in self._editable else flags
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
-        # The text shown is rounded, so leaving it untouched must not count as an edit.
-        if value != self.data(index):
-            self.edited.emit(index.row(), index.column(), value)
+        self.edited.emit(index.row(), index.column(), value)
         return True
 
     def _alignment(self, column: int) -> Qt.AlignmentFlag:
@@ -77,6 +76,7 @@ class ResultTable(QTableView):
         self._most_rows = most_rows
         self.edited = self._model.edited
         self.setModel(self._model)
+        self.setItemDelegate(TypedOnlyDelegate(self))
         self.setAccessibleName(name)
         self.setTabKeyNavigation(False)
         self.setWordWrap(False)

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from cases import PUBLISHED, TDS1, TDS1_DESIGN
+from cases import PUBLISHED, TDS1, TDS1_DESIGN, TDS2
 from gssw_core import Study, load_study, save_study
 from gssw_desktop.cli.main import main
 
@@ -102,3 +102,9 @@ def test_runs_without_qt_on_a_console_without_greek(gssw):
     output = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"}, text=True)
     assert "1,154.61" in output
     assert output.endswith("False\n")
+
+
+@pytest.mark.parametrize(("stopping", "warned"), [("both", False), ("efficacy", True), ("futility", True)])
+def test_an_extreme_final_boundary_is_warned_of(gssw, stopping, warned):
+    save_study(Study(scenario=TDS2.replace(delta=0.8, stopping=stopping)), "strong.gssw")
+    assert ("Warning: The final boundary" in gssw("optimise strong.gssw")[1]) == warned

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QApplication
 
 from cases import TDS1, TDS1_DESIGN
 from driver import CTRL, LEFT, Key, cells
-from gssw_core import Study
+from gssw_core import Study, load_study
 
 
 @pytest.fixture
@@ -107,3 +107,35 @@ def test_a_design_can_start_from_a_balanced_rollout(user):
     tab = user.go("Design")
     user.click("Start from a balanced")
     assert (tab.m_field.text(), tab.editor.matrix.switch_times) == ("70", (2, 3, 4, 5))
+
+
+def test_saving_takes_in_a_cell_that_is_still_being_typed(user, tab, tmp_path):
+    user.window.document.open(user.study, tmp_path / "trial.gssw")
+    user.press(Key.Key_F2)
+    QTest.keyClicks(QApplication.focusWidget(), "Leeds")
+    user.press(Key.Key_S, CTRL)
+    assert load_study(tmp_path / "trial.gssw").cluster_names == ("Leeds",)
+
+
+def test_an_untouched_editor_does_not_overwrite_a_newer_design(user, tab):
+    tab.table.setCurrentIndex(tab.table.model().index(0, 3))
+    tab.table.setFocus()
+    user.press(Key.Key_F2)
+    user.window.document.edit("Optimise", lambda study: study.replace(design=TDS1_DESIGN.replace(efficacy=[3, 1.66])))
+    user.go("Analyse")
+    assert user.study.design.efficacy == (3, 1.66)
+
+
+def test_a_hidden_matrix_takes_no_keys(user, tab):
+    user.press(Key.Key_1, CTRL)
+    user.type("Clusters", "6")
+    user.press(Key.Key_3, CTRL)
+    user.press(Key.Key_Right)
+    assert user.study.design == TDS1_DESIGN
+
+
+def test_never_stays_never_when_the_trial_lengthens(user, tab):
+    user.press(Key.Key_End)
+    user.go("Scenario")
+    user.type("Periods", "12")
+    assert user.study.design.switch_times == (13, 2, 3, 5)

@@ -78,3 +78,15 @@ def test_the_fixed_sample_size_follows_at_once(user):
     assert "1,000 measurements" in tab.headline.text()
     user.type("Effect to detect", "0.0001")
     assert tab.detail.text().startswith("No m up to 100,000")
+
+
+def test_a_refused_value_is_named_on_other_tabs_and_can_become_usable(user):
+    field = user.type("Latest switch", "8")
+    user.go("Optimise")
+    assert user.window.refusals.text().startswith("Latest switch period was not changed")
+    user.go("Scenario")
+    assert not user.window.refusals.isVisible()
+    user.type("Periods", "10")
+    assert "press Enter" in field.notice.text()
+    QTest.keyClick(field, Key.Key_Return)
+    assert (user.study.scenario.rollout.latest_switch, field.notice.text()) == (8, "")

@@ -83,3 +83,9 @@ def test_names_survive_a_copy_and_never_become_formulas():
     copied = matrix_text(names, (1, 2, 3, 4), 3)
     assert "\n'=1+1\t" in copied
     assert parse_matrix(copied, 4, 3) == ((1, 2, 3, 4), names)
+
+
+def test_a_comma_that_could_group_thousands_is_refused_except_in_a_z():
+    with pytest.raises(InputError, match=r"2500 or 2\.500"):
+        text.parse_number("2,500")
+    assert (text.parse_number("0,025"), text.parse_z("2,500")) == (Fraction(1, 40), Fraction(5, 2))

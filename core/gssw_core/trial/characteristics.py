@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from gssw_core.sequential.crossing import crossing_probabilities
-from gssw_core.sequential.problem import exceeds
+from gssw_core.sequential.problem import critical_value, exceeds
 from gssw_core.trial.design import Design, boundaries_of, check_estimable, check_shape
 from gssw_core.trial.information import information_levels
 from gssw_core.trial.scenario import Scenario, futility_can_be_overruled, scaled_weights
@@ -87,6 +87,12 @@ def evaluate(scenario: Scenario, design: Design) -> Characteristics:
         futility_effects=as_effects(design.futility),
         efficacy_effects=as_effects(design.efficacy),
     )
+
+
+def has_extreme_final_boundary(scenario: Scenario, design: Design, found: Characteristics) -> bool:
+    """Optimal designs can have one when they stop for a single reason and have information to spare."""
+    reached = max(case.stop_for_futility[-1] + case.stop_for_efficacy[-1] for case in (found.null, found.alternative))
+    return reached > 0.01 and not -1 < boundaries_of(design).efficacy[-1] - critical_value(scenario.alpha) < 1.5
 
 
 def _measurements(scenario: Scenario, design: Design) -> tuple[int, ...]:
