@@ -45,7 +45,9 @@ class MainWindow(QMainWindow):
             tab.wants_optimising.connect(self.optimise_tab.start_action.trigger)
         self.scenario_tab.wants_example.connect(self.files.open_example)
         self.refusals = Notice()
-        self.setCentralWidget(panel(column((self.tabs, 1), self.refusals)))
+        layout = column((self.tabs, 1), self.refusals)
+        layout.setSpacing(0)
+        self.setCentralWidget(panel(layout))
         self.tabs.currentChanged.connect(self._show_refusals)
         for field in self.findChildren(Field):
             field.error_changed.connect(self._show_refusals)

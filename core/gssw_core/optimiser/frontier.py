@@ -63,9 +63,8 @@ class Frontier:
             slopes = squares - 2 * products @ counts / space.clusters
             distances = squares[leaves] + squares[joins] - 2 * products[leaves, joins]
             gains = slopes[joins] - slopes[leaves] - distances / space.clusters
-            order = np.argsort(-gains, kind="stable")
-            if space.estimable(counts[None])[0]:
-                order = order[gains[order] > 1e-10 * plane.height]
+            worthwhile = np.flatnonzero(gains > (1e-10 * plane.height if space.estimable(counts[None])[0] else -np.inf))
+            order = worthwhile[np.argsort(-gains[worthwhile], kind="stable")]
             moved = after_moves(counts, leaves[order], joins[order])
             moved = moved[space.estimable(moved)]
             if not len(moved):
