@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QComboBox, QGroupBox
 
 from gssw_core import Analysis, InputError, Observation, Study, analyse, evaluate
+from gssw_core.analysis.final import standardise
 from gssw_desktop import edits, summaries
 from gssw_desktop import number_text as text
 from gssw_desktop.document import Document
@@ -57,16 +58,19 @@ class AnalyseTab(Tab):
 
     def _field(self, key: str, name: str, tip: str) -> Field:
         def read(study: Study) -> str:
-            if study.observation is None:
+            seen = study.observation
+            if seen is None:
                 return ""
-            typed = getattr(study.observation, key)
+            typed = getattr(seen, key)
             if typed is not None:
                 return text.entry(typed)
             try:
-                analysis = _analysis_of(study, study.observation)
+                z, standard_error = standardise(
+                    study.scenario, edits.design_of(study), seen.stage, seen.z, seen.estimate
+                )
             except InputError:
                 return ""
-            return text.entry(analysis.z * (1 if key == "z" else analysis.standard_error))
+            return text.entry(z if key == "z" else z * standard_error)
 
         def write(study: Study, typed: str) -> Study:
             if not typed.strip():
@@ -80,9 +84,10 @@ class AnalyseTab(Tab):
 
     def _choose_stage(self, index: int) -> None:
         seen = self.document.study.observation
-        if seen is not None:
+        if seen is None:
+            self.redraw()
+        else:
             self.document.edit("Analysis", lambda study: study.replace(observation=seen.replace(stage=index + 1)))
-        self.redraw()
 
     def redraw(self) -> None:
         study = self.document.study

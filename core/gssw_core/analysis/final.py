@@ -8,6 +8,7 @@ from pydantic import model_validator
 
 from gssw_core.errors import InputError
 from gssw_core.limits import LARGEST_Z, MAX_ANALYSES
+from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.inference import Inference, naive_inference, stagewise_inference
 from gssw_core.trial.characteristics import checked_information
 from gssw_core.trial.design import Design, ZValue, boundaries_of
@@ -49,6 +50,25 @@ def analyse(
     scenario: Scenario, design: Design, *, stage: int, z: float | None = None, estimate: float | None = None
 ) -> Analysis:
     """Decides at analysis `stage`, counted from 1, from `z` or an `estimate` and the planned information."""
+    z, standard_error = standardise(scenario, design, stage, z, estimate)
+    stage, boundaries = int(stage), boundaries_of(design)
+    if boundaries.futility[stage - 1] < z <= boundaries.efficacy[stage - 1]:
+        return Analysis(stage, z, standard_error, "continue", None, None)
+    information = checked_information(scenario, design)
+    return Analysis(
+        stage,
+        z,
+        standard_error,
+        "efficacy" if z > boundaries.efficacy[stage - 1] else "futility",
+        naive_inference(information[stage - 1], z, scenario.alpha),
+        stagewise_inference(information, _binding_boundaries(scenario, design), stage, z, scenario.alpha),
+    )
+
+
+def standardise(
+    scenario: Scenario, design: Design, stage: int, z: float | None, estimate: float | None
+) -> tuple[float, float]:
+    """Z and its standard error, once the observation is known to be one that the design can give."""
     information = checked_information(scenario, design)
     stage = checked_whole(stage, "stage", 1, len(information))
     standard_error = 1 / math.sqrt(information[stage - 1])
@@ -56,21 +76,15 @@ def analyse(
     z = (seen.estimate or 0) / standard_error if seen.z is None else seen.z
     if abs(z) > LARGEST_Z:
         raise InputError("estimate", "must be within a million standard errors of 0")
-    boundaries = boundaries_of(design)
-    obeyed = boundaries.without_futility() if futility_can_be_overruled(scenario) else boundaries
+    binding = _binding_boundaries(scenario, design)
     for earlier in range(1, stage):
-        if obeyed.futility[earlier - 1] == obeyed.efficacy[earlier - 1]:
+        if binding.futility[earlier - 1] == binding.efficacy[earlier - 1]:
             raise InputError(
-                "stage",
-                f"this design always stops by analysis {earlier}, so it cannot reach analysis {stage}",
+                "stage", f"this design always stops by analysis {earlier}, so it cannot reach analysis {stage}"
             )
-    if boundaries.futility[stage - 1] < z <= boundaries.efficacy[stage - 1]:
-        return Analysis(stage, z, standard_error, "continue", None, None)
-    return Analysis(
-        stage,
-        z,
-        standard_error,
-        "efficacy" if z > boundaries.efficacy[stage - 1] else "futility",
-        naive_inference(information[stage - 1], z, scenario.alpha),
-        stagewise_inference(information, obeyed, stage, z, scenario.alpha),
-    )
+    return z, standard_error
+
+
+def _binding_boundaries(scenario: Scenario, design: Design) -> Boundaries:
+    boundaries = boundaries_of(design)
+    return boundaries.without_futility() if futility_can_be_overruled(scenario) else boundaries

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from scipy.special import ndtr, ndtri
 
@@ -67,6 +68,7 @@ def unreachable_power(scenario: Scenario, circumstance: str) -> InputError:
     )
 
 
-def _m_for_power(scenario: Scenario, switch_times: Sequence[int]) -> int | None:
+@lru_cache(maxsize=8)  # the window asks again at every design edit and progress report
+def _m_for_power(scenario: Scenario, switch_times: tuple[int, ...]) -> int | None:
     needed = sufficient_information(scenario.alpha, scenario.beta) / scenario.delta**2
     return smallest_m(lambda m: bool(information_levels(scenario, m, switch_times)[-1] >= needed))
