@@ -6,9 +6,9 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QActionGroup, QCloseEvent, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QTabWidget
 
-from gssw_core.study.files import parse_study
 from gssw_desktop.dialogs import show_about
 from gssw_desktop.document import Document
+from gssw_desktop.examples import load_example
 from gssw_desktop.study_files import StudyFiles
 from gssw_desktop.tabs.analyse import AnalyseTab
 from gssw_desktop.tabs.design import DesignTab
@@ -21,7 +21,7 @@ from gssw_desktop.widgets.cell_editing import finish_cell_editing
 from gssw_desktop.widgets.fields import Field
 from gssw_desktop.widgets.labels import Notice
 from gssw_desktop.widgets.layouts import column, panel
-from gssw_resources import EXAMPLES, example_study
+from gssw_resources import EXAMPLES
 
 _Key = QKeySequence.StandardKey
 _START_SIZE = QSize(1340, 800)
@@ -30,7 +30,7 @@ _START_SIZE = QSize(1340, 800)
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
-        self.document = Document(parse_study(example_study(EXAMPLES[0])), self)
+        self.document = Document(load_example(EXAMPLES[0]), self)
         self.files = StudyFiles(self, self.document)
         self.scenario_tab = ScenarioTab(self.document)
         self.optimise_tab = OptimiseTab(self.document)
@@ -74,7 +74,7 @@ class MainWindow(QMainWindow):
         menu = self.menuBar().addMenu("&File")
         examples = menu.addMenu("&New from example")
         for name in EXAMPLES:
-            title = parse_study(example_study(name)).title
+            title = load_example(name).title
             shortcut = _Key.New if name == EXAMPLES[0] else ""
             examples.addAction(action(self, title, partial(self.files.open_example, name), shortcut))
         menu.addAction(action(self, "&Open…", self.files.open, _Key.Open))

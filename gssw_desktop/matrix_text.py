@@ -28,7 +28,7 @@ def matrix_text(names: Sequence[str], switch_times: Sequence[int], periods: int)
     writer.writerow(["Cluster", *(f"Period {period}" for period in range(1, periods + 1))])
     for name, time in zip(names, switch_times, strict=True):
         # A leading apostrophe stops a spreadsheet from running a name as a formula.
-        shown = f"'{name}" if name.lstrip("' ").startswith(_FORMULA_STARTS) else name
+        shown = f"'{name}" if _looks_like_formula(name) else name
         writer.writerow([shown, *(int(period >= time) for period in range(1, periods + 1))])
     return buffer.getvalue()
 
@@ -70,8 +70,13 @@ def _is_data(cells: Sequence[str]) -> bool:
     return all(_is_treated(cell) is not None for cell in cells)
 
 
+def _looks_like_formula(name: str) -> bool:
+    """Copying and pasting must agree on this, or a name would gain or lose an apostrophe."""
+    return name.lstrip("' ").startswith(_FORMULA_STARTS)
+
+
 def _name(cell: str) -> str:
-    return cell.removeprefix("'") if cell.lstrip("' ").startswith(_FORMULA_STARTS) else cell
+    return cell.removeprefix("'") if _looks_like_formula(cell) else cell
 
 
 def _switch_time(number: int, cells: Sequence[str], periods: int) -> int:

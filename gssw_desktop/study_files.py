@@ -5,10 +5,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from gssw_core import InputError, load_study
-from gssw_core.study.files import parse_study
 from gssw_desktop import dialogs
 from gssw_desktop.document import Document
-from gssw_resources import example_study
+from gssw_desktop.examples import load_example
 
 _FILTERS = "GSSW studies (*.gssw *.json);;All files (*)"
 
@@ -25,7 +24,7 @@ class StudyFiles:
 
     def open_example(self, name: str) -> None:
         if self.may_discard():
-            self._document.open(parse_study(example_study(name)), None)
+            self._document.open(load_example(name), None)
 
     def open(self) -> None:
         if path := self._choose("Open a study", QFileDialog.AcceptMode.AcceptOpen):

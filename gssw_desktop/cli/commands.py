@@ -21,10 +21,9 @@ from gssw_core import (
     optimise,
     save_study,
 )
-from gssw_core.study.files import parse_study
 from gssw_desktop import summaries
 from gssw_desktop.cli.layout import design_text, paragraphs, table
-from gssw_resources import example_study
+from gssw_desktop.examples import load_example
 
 _CHARACTERISTICS = (
     "information",
@@ -54,7 +53,7 @@ Command = Callable[[Namespace], Output]
 def run_example(arguments: Namespace) -> Output:
     if arguments.output.exists():
         raise InputError("--output", f"{arguments.output} already exists")
-    save_study(parse_study(example_study(arguments.name)), arguments.output)
+    save_study(load_example(arguments.name), arguments.output)
     return Output(f"Wrote {arguments.output}.", {"output": str(arguments.output)})
 
 

@@ -1,6 +1,6 @@
 """What all plots share: a title, labelled axes, a legend below, and the theme's colours."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -65,7 +65,7 @@ class Plot(QWidget):
         self._series[key] = item, style
         _paint_series(item, style)
 
-    def draw(self, series: dict[str, tuple[str, Sequence[float], Sequence[float]]]) -> None:
+    def draw(self, series: Mapping[str, tuple[str, Sequence[float], Sequence[float]]]) -> None:
         """Shows the series given, each as its legend label, x and y, and hides the others."""
         listed = []
         for key, (item, _) in self._series.items():

@@ -77,5 +77,5 @@ class FixedSamplePlot(_CurvePlot):
         }
         if fixed is not None:
             series["marked"] = (f"m = {fixed.m:,}", [fixed.m], [fixed.power])
-        self.draw(dict(series))
+        self.draw(series)
         self.set_ranges((0, largest), (0, 1))
