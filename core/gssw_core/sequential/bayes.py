@@ -20,6 +20,7 @@ _REACH = 8.0  # standard deviations of x that can be reached, to a probability o
 _DECISIVE = 36.0  # the odds are 2e-16 that x gets this far on the wrong side
 _EVERYWHERE = 1e30
 _LEAST_INFORMATION = 1e-6
+_LEAST_SPAN = 1e-6
 _BOUNDARY_TOLERANCE = 1e-6  # on a step of Newton's method, which leaves an error of about its square
 _KERNEL_CELLS = 1_000_000  # keeps memory, and the time between checkpoints, small
 
@@ -44,9 +45,20 @@ class BayesRules:
 
 
 def spread_out(information: Floats, growth: float) -> Floats:
-    """Raises levels until each is `growth` above the last. More information keeps a bound valid."""
-    factors = (1 + growth) ** np.arange(information.shape[-1])
-    return np.asarray(np.maximum.accumulate(np.maximum(information, _LEAST_INFORMATION) / factors, axis=-1) * factors)
+    """Raises levels until each step is at least `growth` times its span. More information keeps a bound valid."""
+    levels = np.maximum.accumulate(np.maximum(information, _LEAST_INFORMATION), axis=-1)
+    rises = np.zeros_like(levels)
+    rises[..., 1:] = np.cumsum(growth * spans(levels), axis=-1)
+    return np.asarray(np.maximum.accumulate(levels - rises, axis=-1) + rises)
+
+
+def spans(information: Floats) -> Floats:
+    """For each step, the variance over which its neighbouring continuation regions can extend.
+
+    The nodes needed grow as a step shrinks against this. Small steps at the end are no trouble.
+    """
+    earlier = information[..., :-1]
+    return np.asarray(np.minimum(earlier, information[..., -1:] - information[..., 1:]) + _LEAST_SPAN * earlier)
 
 
 def bayes_rules(problem: BoundaryProblem, information: Floats, multipliers: Floats) -> BayesRules:
@@ -62,6 +74,12 @@ def bayes_rules(problem: BoundaryProblem, information: Floats, multipliers: Floa
         problem.checkpoint()
         lower, upper = _continuation_region(problem, ahead, multipliers, _edge(information[:, k]))
         futility[:, k], efficacy[:, k] = lower, upper
+        # Beyond the reach of every later boundary, a trial that cannot stop has its fate sealed.
+        reach = _reach(information[:, -1] - information[:, k])
+        if not problem.stops_for_futility:
+            lower = np.minimum(np.maximum(lower, efficacy[:, k + 1 :].min(axis=1) - reach), upper)
+        if not problem.stops_for_efficacy:
+            upper = np.maximum(np.minimum(upper, futility[:, k + 1 :].max(axis=1) + reach), lower)
         # This many nodes integrate the product of the steps in and out to about 1e-12.
         widths = (upper - lower) * np.hypot(1 / sds[:, k], 1 / sds[:, k + 1])
         nodes, weights = rule_on(lower, upper, 4 * math.ceil((9 + 1.8 * widths.max()) / 4))
@@ -82,8 +100,13 @@ def bayes_rules(problem: BoundaryProblem, information: Floats, multipliers: Floa
     return BayesRules(information, futility, efficacy, errors, start[:, :, 1] @ problem.shares + penalty)
 
 
+def _reach(information: Floats) -> Floats:
+    """How far x can move, under either hypothesis, as this much information is added."""
+    return np.asarray(information / 2 + _REACH * np.sqrt(information))
+
+
 def _edge(information: Floats) -> Floats:
-    return np.minimum(information / 2 + _REACH * np.sqrt(information), _DECISIVE)
+    return np.minimum(_reach(information), _DECISIVE)
 
 
 @dataclass(frozen=True)

@@ -1,29 +1,36 @@
-"""Probabilities of crossing each boundary, by recursive quadrature.
+"""Probabilities of crossing each boundary, by recursive quadrature, for many tests at once.
 
 The statistics are centred on their means, so the effect only shifts the boundaries. The density of
-those still running is carried from one analysis to the next on panels of Gauss-Legendre nodes.
+the trials still running is held at Gauss-Legendre nodes on each continuation region.
 """
 
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial import legendre
+from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from gssw_core.sequential.boundaries import Boundaries
-from gssw_core.sequential.quadrature import Floats, normal_density, rule_on, unit_rule
+from gssw_core.sequential.close_analyses import graded_crossing
+from gssw_core.sequential.quadrature import ROOT_TWO_PI, Floats, unit_rule
 
-# 16 nodes on panels at most 3 standard deviations wide give probabilities to about 1e-13.
-_NODES = 16
-_PANEL_SDS = 3.0
-_REACH = 9.0  # a normal has 2e-19 of its mass further out than this
-_GRADING = np.arange(-_REACH, _REACH + 1, _PANEL_SDS)
-# A step with a smaller standard deviation is integrated locally, so the cost stays bounded.
-_NARROW = 0.12
-# Stands in for no new information at all, at an error of the same size.
-_SMALLEST_SD = 1e-13
+_MOST_NODES = 320  # beyond this, graded panels are quicker
+_KERNEL_CELLS = 400_000  # keeps a batch in the cache, and the time between checkpoints short
+_SMALLEST_VARIANCE = 1e-26
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """How far from the mean to integrate, in standard deviations, and how many nodes that takes."""
+
+    reach: float
+    least_nodes: int
+    nodes_per_sd: float
+
+
+FULL = Accuracy(9.0, 11, 1.9)  # probabilities to about 1e-13
+ROUGH = Accuracy(5.5, 4, 1.25)  # to about 1e-6, several times faster
 
 
 @dataclass(frozen=True)
@@ -37,86 +44,85 @@ class Crossing:
     def rejection(self) -> float:
         return min(1.0, float(self.efficacy.sum()))
 
-    def expected(self, costs: Sequence[float] | Floats) -> float:
-        """The mean of a cost that depends on the stopping analysis."""
-        return float((self.futility + self.efficacy) @ np.asarray(costs))
-
 
 def crossing_probabilities(information: Sequence[float] | Floats, boundaries: Boundaries, effect: float) -> Crossing:
-    """`information` must be positive and must not fall; it may stay level."""
+    futility, efficacy = crossings(information, boundaries.futility, boundaries.efficacy, [effect])
+    return Crossing(futility[0], efficacy[0])
+
+
+def crossings(
+    information: ArrayLike,
+    futility: ArrayLike,
+    efficacy: ArrayLike,
+    effects: ArrayLike,
+    accuracy: Accuracy = FULL,
+    checkpoint: Callable[[], None] = lambda: None,
+) -> tuple[Floats, Floats]:
+    """The chances of a futility stop and of an efficacy stop, with a row for each effect.
+
+    The other arrays have one row or as many. Information must be positive and must not fall.
+    """
     levels = np.asarray(information, dtype=float)
-    means = effect * np.sqrt(levels)
-    lower, upper = np.array(boundaries.futility) - means, np.array(boundaries.efficacy) - means
-    futility, efficacy = np.zeros(len(levels)), np.zeros(len(levels))
-    futility[0], efficacy[0] = ndtr(lower[0]), ndtr(-upper[0])
-    running: _Density | None = None
-    for k in range(len(levels) - 1):
-        if min(upper[k], _REACH) <= max(lower[k], -_REACH):
-            break
-        edges = _panel_edges(levels, lower, upper, k)
-        nodes, weights = rule_on(edges[:-1], edges[1:], _NODES)
-        if running is None:
-            values = normal_density(nodes)
+    means = np.asarray(effects, dtype=float)[:, None] * np.sqrt(levels)
+    # By reason, test and analysis. Negating the futility side makes both chances upper tails.
+    edges = np.array([means - futility, efficacy - means])
+    chances = ndtr(-edges)
+    if levels.shape[-1] == 1 or not len(means):
+        return chances[0], chances[1]
+    steps = np.empty_like(means)  # each analysis's share of its information that is new
+    steps[:, 0] = 1
+    steps[:, 1:] = np.maximum((levels[..., 1:] - levels[..., :-1]) / levels[..., 1:], _SMALLEST_VARIANCE)
+    reached = np.maximum(np.minimum(edges[:, :, :-1], accuracy.reach), -accuracy.reach)
+    halves = np.maximum(reached[0] + reached[1], 0) / 2
+    middles = reached[1] - halves
+    # The nodes must resolve the product of the steps in and out.
+    sharpness = (halves * np.sqrt(1 / steps[:, :-1] + 1 / steps[:, 1:] - 1)).max(axis=1)
+    sizes = accuracy.least_nodes + 2 * accuracy.nodes_per_sd * sharpness
+    for rows, size in _batches(sizes, levels.shape[-1]):
+        checkpoint()
+        if size > _MOST_NODES:
+            own = np.broadcast_to(levels, means.shape)[rows][0]
+            chances[:, rows] = np.array(graded_crossing(own, -edges[0, rows][0], edges[1, rows][0]))[:, None]
         else:
-            values = running.after_step(nodes.ravel(), *_step(levels[k - 1], levels[k])).reshape(nodes.shape)
-        running = _Density(edges, nodes.ravel(), values, (values * weights).ravel())
-        correlation, sd = _step(levels[k], levels[k + 1])
-        futility[k + 1] = running.masses @ ndtr((lower[k + 1] - correlation * running.nodes) / sd)
-        efficacy[k + 1] = running.masses @ ndtr((correlation * running.nodes - upper[k + 1]) / sd)
-    return Crossing(np.maximum(futility, 0), np.maximum(efficacy, 0))
+            chances[:, rows, 1:] = _later_stops(edges[:, rows, 1:], steps[rows, 1:], middles[rows], halves[rows], size)
+    return chances[0], chances[1]
 
 
-def _step(earlier: float, later: float) -> tuple[float, float]:
-    """The correlation of two statistics, and the standard deviation of one given the other."""
-    return math.sqrt(earlier / later), max(math.sqrt((later - earlier) / later), _SMALLEST_SD)
+def _batches(sizes: Floats, analyses: int) -> list[tuple[slice | np.ndarray, int]]:
+    """Rows that need about as many nodes as each other, with that number. The hardest come singly."""
+
+    def capacity(size: int) -> int:
+        cells = size * (size * (analyses - 2) + 8)
+        return 1 if size > _MOST_NODES else max(1, _KERNEL_CELLS // cells)
+
+    size = int(sizes.max()) + 1
+    if len(sizes) <= capacity(size):
+        return [(slice(None), size)]
+    order = np.argsort(-sizes, kind="stable")
+    batches: list[tuple[slice | np.ndarray, int]] = []
+    while len(order):
+        size = int(sizes[order[0]]) + 1
+        batches.append((order[: capacity(size)], size))
+        order = order[capacity(size) :]
+    return batches
 
 
-def _panel_edges(levels: Floats, lower: Floats, upper: Floats, k: int) -> Floats:
-    """Even panels on the continuation region, graded wherever a close analysis leaves a sharp edge."""
-    start, end = max(lower[k], -_REACH), min(upper[k], _REACH)
-    scale = 1.0
-    graded = []
-    for other in range(k + 2):
-        if other == k:
-            continue
-        correlation, sd = _step(*sorted((levels[other], levels[k])))
-        if sd >= _NARROW:
-            scale = min(scale, sd)
-        else:
-            graded += [(edge + sd * _GRADING) / correlation for edge in (lower[other], upper[other])]
-    if graded:
-        scale /= 2  # interpolating needs finer panels than integrating
-    edges = np.linspace(start, end, math.ceil((end - start) / (_PANEL_SDS * scale)) + 1)
-    return np.unique(np.clip(np.concatenate([edges, *graded]), start, end)) if graded else edges
-
-
-@dataclass(frozen=True)
-class _Density:
-    """The density of the statistic among trials that continue, with a row of values for each panel."""
-
-    edges: Floats
-    nodes: Floats
-    values: Floats
-    masses: Floats
-
-    def after_step(self, targets: Floats, correlation: float, sd: float) -> Floats:
-        """The density of the next statistic at `targets`."""
-        if sd >= _NARROW:
-            return normal_density((targets[:, None] - correlation * self.nodes) / sd) @ self.masses / sd
-        # Integrate over the step itself, cut wherever it meets the edge of a panel.
-        reached = np.clip((correlation * self.edges - targets[:, None]) / sd, -_REACH, _REACH)
-        target, panel = np.nonzero(reached[:, 1:] > reached[:, :-1])
-        cuts = np.clip(_GRADING, reached[target, panel, None], reached[target, panel + 1, None])
-        pair, piece = np.nonzero(cuts[:, 1:] > cuts[:, :-1])
-        target, panel = target[pair], panel[pair]
-        steps, weights = rule_on(cuts[pair, piece], cuts[pair, piece + 1], _NODES)
-        values = self._interpolate(panel, (targets[target, None] + sd * steps) / correlation)
-        pieces = (values * normal_density(steps) * weights).sum(axis=1)
-        return np.bincount(target, pieces, len(targets)) / correlation
-
-    def _interpolate(self, panel: np.ndarray, points: Floats) -> Floats:
-        basis = legendre.legvander(unit_rule(_NODES)[0], _NODES - 1)
-        coefficients = np.linalg.solve(basis, self.values.T)
-        start, end = self.edges[panel, None], self.edges[panel + 1, None]
-        local = np.clip(2 * (points - start) / (end - start) - 1, -1, 1)
-        return np.asarray(legendre.legval(local, coefficients[:, panel, None], tensor=False))
+def _later_stops(edges: Floats, steps: Floats, middles: Floats, halves: Floats, size: int) -> Floats:
+    """The chances at every analysis but the first."""
+    points, weights = unit_rule(size)
+    sds = np.sqrt(steps)[:, :, None]
+    nodes = middles[:, :, None] + halves[:, :, None] * points
+    masses = halves[:, :, None] * (weights / ROOT_TWO_PI)
+    masses[:, 0] *= np.exp(-0.5 * nodes[:, 0] ** 2)
+    carried = nodes * (np.sqrt(1 - steps)[:, :, None] / sds)  # the next statistic's mean, in its SDs
+    if steps.shape[1] > 1:
+        kernels = (nodes[:, 1:] / sds[:, :-1])[..., None] - carried[:, :-1, None]
+        kernels *= kernels
+        kernels *= -0.5
+        np.exp(kernels, out=kernels)
+        masses[:, 1:] /= sds[:, :-1]
+        for k in range(1, steps.shape[1]):
+            masses[:, k] *= (kernels[:, k - 1] @ masses[:, k - 1, :, None])[..., 0]
+    tails = np.array([-carried, carried])
+    tails -= edges[..., None] / sds
+    return np.asarray(np.vecdot(ndtr(tails, out=tails), masses))

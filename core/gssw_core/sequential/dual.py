@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtri
 
-from gssw_core.sequential.bayes import BayesRules, bayes_rules, spread_out
+from gssw_core.sequential.bayes import BayesRules, bayes_rules, spans, spread_out
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.problem import ERROR_MARGIN, BoundaryProblem, required_information
 from gssw_core.sequential.quadrature import Floats, normal_density
@@ -56,7 +56,7 @@ def cost_bounds(problem: BoundaryProblem, information: Floats, multipliers: Floa
     The bounds are tightest for rows that resemble `near`, whose multipliers these should be.
     """
     # Close analyses are slow, so rows are allowed to be only somewhat closer than `near` is.
-    closest = np.min(np.diff(near) / np.maximum(near[:-1], 1e-9), initial=1)
+    closest = np.min(np.diff(near) / np.maximum(spans(near), 1e-15), initial=1)
     growth = float(np.clip(closest / 3, _SCREENING_GROWTH, 0.1))
     bounds = np.where(information[:, -1] < problem.sufficient_information, np.inf, problem.least_cost)
     if multipliers is not None:
@@ -72,7 +72,8 @@ def information_values(problem: BoundaryProblem, information: Floats, multiplier
     """How fast the cost falls as each analysis gains information."""
     levels = spread_out(information, _SCREENING_GROWTH)
     steps = 1e-4 * levels
-    bounds = bayes_rules(problem, np.vstack([levels, levels + np.diag(steps)]), multipliers).bound
+    raised = spread_out(levels + np.diag(steps), _SCREENING_GROWTH / 2)
+    bounds = bayes_rules(problem, np.vstack([levels, raised]), multipliers).bound
     return np.asarray(np.maximum(bounds[0] - bounds[1:], 0) / steps)
 
 

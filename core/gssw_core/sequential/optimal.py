@@ -10,9 +10,10 @@ from scipy.special import ndtri
 
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.dual import Dual
-from gssw_core.sequential.problem import ERROR_MARGIN, BoundaryProblem, critical_value
+from gssw_core.sequential.problem import ERROR_MARGIN, BoundaryProblem, Performance, critical_value
 from gssw_core.sequential.quadrature import Floats
 
+_DIFFERENCE = 1e-6
 _FAR = 8.0  # a boundary this many standard deviations out is crossed with probability 1e-15
 
 
@@ -54,16 +55,19 @@ class _DirectSearch:
         # Start where boundaries can be crossed, or there is no slope to follow.
         point = np.clip(point, -3.0, most - _FAR + 3.0)
         targets = ndtri(np.array([problem.alpha, problem.beta]) * (1 - 10 * ERROR_MARGIN))
-        assess = lru_cache(maxsize=4 * len(point))(self._assess)
-        constraints: list[object] = [{"type": "ineq", "fun": lambda x: targets - assess(tuple(x))[1:]}]
+        assess, slopes = lru_cache(maxsize=1)(self._assess), lru_cache(maxsize=1)(self._slopes)
+        constraints: list[object] = [
+            {"type": "ineq", "fun": lambda x: targets - assess(tuple(x))[:2], "jac": lambda x: -slopes(tuple(x))[:2]}
+        ]
         if problem.stops_for_both:
             widths = np.eye(interims, len(point), interims) - np.eye(interims, len(point))
             constraints.append(LinearConstraint(widths, lb=0))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Values in x were outside bounds")
             minimize(
-                lambda x: 10 * assess(tuple(x))[0],
+                lambda x: assess(tuple(x))[2],
                 point,
+                jac=lambda x: slopes(tuple(x))[2].copy(),
                 method="SLSQP",
                 bounds=[(-_FAR, limit) for limit in most],
                 constraints=constraints,
@@ -72,16 +76,30 @@ class _DirectSearch:
         return self._best
 
     def _assess(self, point: tuple[float, ...]) -> Floats:
-        values = np.repeat([-np.inf, np.inf], [self._interims, self._interims + 1])
-        values[self._free] = point
-        efficacy = values[self._interims :]
-        futility = np.minimum(np.append(values[: self._interims], np.inf), efficacy)
-        boundaries = Boundaries(tuple(futility.tolist()), tuple(efficacy.tolist()))
-        performance = self._problem.performance(self._information, boundaries)
+        futility, efficacy = self._boundaries(np.array([point]))
+        found = self._problem.performances(self._information, futility, efficacy)
+        performance = Performance(*found[0].tolist())
         if self._problem.is_met_by(performance) and performance.cost < self._best.cost:
-            self._best = Solution(boundaries, performance.cost)
-        errors = np.clip([performance.type_i_error, performance.type_ii_error], 1e-15, 1 - 1e-15)
-        return np.array([performance.cost, *ndtri(errors)])
+            self._best = Solution(Boundaries(tuple(futility[0].tolist()), tuple(efficacy[0].tolist())), performance.cost)
+        return np.asarray(_scaled(found)[0])
+
+    def _slopes(self, point: tuple[float, ...]) -> Floats:
+        """By differences, all in one batch. Each step widens a continuation region, so none is cut short."""
+        steps = np.repeat([-_DIFFERENCE, _DIFFERENCE], [self._interims, self._interims + 1])[self._free]
+        points = np.vstack([point, point + np.diag(steps)])
+        found = _scaled(self._problem.performances(self._information, *self._boundaries(points)))
+        return np.ascontiguousarray((found[1:] - found[0]).T / steps)
+
+    def _boundaries(self, points: Floats) -> tuple[Floats, Floats]:
+        values = np.tile(np.repeat([-np.inf, np.inf], [self._interims, self._interims + 1]), (len(points), 1))
+        values[:, self._free] = points
+        efficacy = values[:, self._interims :]
+        return np.minimum(np.column_stack([values[:, : self._interims], values[:, -1]]), efficacy), efficacy
+
+
+def _scaled(performances: Floats) -> Floats:
+    """Puts error rates and cost on scales where their slopes are alike."""
+    return np.column_stack([ndtri(np.clip(performances[:, :2], 1e-15, 1 - 1e-15)), 10 * performances[:, 2]])
 
 
 def _spending_all_alpha(problem: BoundaryProblem, information: Floats, boundaries: Boundaries) -> Boundaries:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from gssw_core.sequential.boundaries import Boundaries
-from gssw_core.sequential.crossing import crossing_probabilities
+from gssw_core.sequential.crossing import FULL, Accuracy, crossing_probabilities, crossings
 from gssw_core.sequential.quadrature import Floats
 
 # Solvers aim this far (relatively) inside each error rate, so that rounding never tips one over.
@@ -95,13 +95,28 @@ class BoundaryProblem:
         return crossing_probabilities(information, obeyed, 0).rejection
 
     def performance(self, information: Floats, boundaries: Boundaries) -> Performance:
-        self.checkpoint()
-        null, alternative = (crossing_probabilities(information, boundaries, effect) for effect in (0, 1))
-        return Performance(
-            null.rejection if self.binding else self.type_i_error(information, boundaries),
-            1 - alternative.rejection,
-            float(self.shares @ [null.expected(self.costs), alternative.expected(self.costs)]),
+        found = self.performances(information, np.array([boundaries.futility]), np.array([boundaries.efficacy]))
+        return Performance(*found[0].tolist())
+
+    def performances(self, information: Floats, futility: Floats, efficacy: Floats, accuracy: Accuracy = FULL) -> Floats:
+        """A row for each row of boundaries, in the order of Performance. Information has one row or as many."""
+        tests = len(futility)
+        cases = [(futility, 0.0), (futility, 1.0)]
+        if not self.binding:
+            cases.append((np.column_stack([np.full_like(futility[:, :-1], -np.inf), futility[:, -1]]), 0.0))
+        accepting, rejecting = (
+            chances.reshape(len(cases), tests, -1)
+            for chances in crossings(
+                np.tile(np.broadcast_to(information, futility.shape), (len(cases), 1)),
+                np.vstack([lower for lower, _ in cases]),
+                np.tile(efficacy, (len(cases), 1)),
+                np.repeat([effect for _, effect in cases], tests),
+                accuracy,
+                self.checkpoint,
+            )
         )
+        cost = self.shares @ ((accepting[:2] + rejecting[:2]) @ self.costs)
+        return np.column_stack([rejecting[0 if self.binding else 2].sum(axis=1), 1 - rejecting[1].sum(axis=1), cost])
 
     def is_met_by(self, performance: Performance) -> bool:
         return performance.type_i_error <= self.alpha and performance.type_ii_error <= self.beta

@@ -1,10 +1,10 @@
 """What a design achieves in a scenario."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from gssw_core.sequential.crossing import crossing_probabilities
+from gssw_core.sequential.crossing import crossing_probabilities, crossings
 from gssw_core.sequential.problem import critical_value, exceeds
 from gssw_core.trial.design import Design, boundaries_of, check_estimable, check_shape
 from gssw_core.trial.information import information_levels
@@ -54,13 +54,13 @@ def behaviour(scenario: Scenario, design: Design, effects: Iterable[float]) -> t
     """Stopping probabilities, power and ENM at each true effect. Futility boundaries are obeyed."""
     information = checked_information(scenario, design)
     checked = [checked_number(effect, "effects", "a finite number", math.isfinite) for effect in effects]
-    return tuple(_behaviour_at(scenario, design, information, effect) for effect in checked)
+    return _behaviours(scenario, design, information, checked)
 
 
 def evaluate(scenario: Scenario, design: Design) -> Characteristics:
     """The operating characteristics, with the variances taken as known."""
     information = checked_information(scenario, design)
-    null, alternative = (_behaviour_at(scenario, design, information, tau) for tau in (0.0, scenario.delta))
+    null, alternative = _behaviours(scenario, design, information, (0.0, scenario.delta))
     type_i_error = null.rejection_probability
     if futility_can_be_overruled(scenario):
         type_i_error = crossing_probabilities(information, boundaries_of(design).without_futility(), 0).rejection
@@ -99,12 +99,15 @@ def _measurements(scenario: Scenario, design: Design) -> tuple[int, ...]:
     return tuple(design.m * scenario.clusters * period for period in scenario.analyses)
 
 
-def _behaviour_at(scenario: Scenario, design: Design, information: tuple[float, ...], effect: float) -> Behaviour:
-    crossing = crossing_probabilities(information, boundaries_of(design), effect)
-    return Behaviour(
-        effect=effect,
-        stop_for_futility=tuple(crossing.futility.tolist()),
-        stop_for_efficacy=tuple(crossing.efficacy.tolist()),
-        rejection_probability=crossing.rejection,
-        enm=crossing.expected(_measurements(scenario, design)),
+def _behaviours(
+    scenario: Scenario, design: Design, information: Sequence[float], effects: Sequence[float]
+) -> tuple[Behaviour, ...]:
+    boundaries = boundaries_of(design)
+    futility, efficacy = crossings(information, boundaries.futility, boundaries.efficacy, effects)
+    sizes = (futility + efficacy) @ _measurements(scenario, design)
+    return tuple(
+        Behaviour(effect, tuple(accepting), tuple(rejecting), min(1.0, math.fsum(rejecting)), enm)
+        for effect, accepting, rejecting, enm in zip(
+            effects, futility.tolist(), efficacy.tolist(), sizes.tolist(), strict=True
+        )
     )
