@@ -14,7 +14,7 @@ from gssw_core import (
     fixed_sample,
 )
 from gssw_core.trial.characteristics import has_extreme_final_boundary
-from gssw_core.trial.design import rollout_breaches
+from gssw_core.trial.design import limit_breaches
 from gssw_core.trial.scenario import futility_can_be_overruled
 from gssw_desktop import number_text as text
 
@@ -44,7 +44,7 @@ def shortfalls(scenario: Scenario, design: Design, found: Characteristics) -> li
             f"The final boundary, {text.boundary(design.efficacy[-1])}, is far from a fixed-sample test’s, so the last "
             "decision could defy the evidence. Stopping for both reasons, or fewer clusters or periods, may avoid that."
         )
-    return problems + rollout_breaches(scenario, design.switch_times)
+    return problems + limit_breaches(scenario, design)
 
 
 def power(scenario: Scenario, found: Characteristics) -> str:

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.integrate import quad
 from scipy.optimize import minimize
-from scipy.special import ndtr, ndtri
+from scipy.signal import fftconvolve
+from scipy.special import expit, ndtr, ndtri
 
 
 def individual_model(variance, m, switch_times, periods):
@@ -100,3 +101,26 @@ def stopping_stages(design, statistics):
     stops = (statistics <= design.futility) | (statistics > design.efficacy)
     stages = stops.argmax(axis=1)
     return stages, statistics[np.arange(len(stages)), stages]
+
+
+def least_bayes_risk(problem, information, multipliers, spacing=0.004):
+    """Dynamic programming on a grid of log likelihood ratios, which assumes nothing of the rule's shape.
+
+    The two hypotheses have equal prior probability, so the risk comes out halved.
+    """
+    x = spacing * np.arange(-10_000, 10_001)
+    null, alternative = expit(-x), expit(x)
+    accept, reject = multipliers[1] * alternative, multipliers[0] * null
+    price = problem.null_share * null + (1 - problem.null_share) * alternative
+    risk = np.minimum(accept, reject)
+    steps = zip(np.diff(information, prepend=0), np.diff(problem.costs, prepend=0), strict=True)
+    for k, (step, cost) in reversed(list(enumerate(steps))):
+        padded = np.pad(risk, 10_000, mode="edge")
+        kernels = [np.exp(-((x + sign * step / 2) ** 2) / (2 * step)) for sign in (-1, 1)]
+        ahead = [fftconvolve(padded, kernel / kernel.sum(), mode="valid") for kernel in kernels]
+        risk = cost * price + null * ahead[0] + alternative * ahead[1]
+        if k and problem.stops_for_futility:
+            risk = np.minimum(risk, accept)
+        if k and problem.stops_for_efficacy:
+            risk = np.minimum(risk, reject)
+    return 2 * risk[10_000] - multipliers @ [problem.alpha, problem.beta]

@@ -13,7 +13,8 @@ from gssw_core.study.schema import Study
 from gssw_core.trial.characteristics import Behaviour, Characteristics, behaviour, evaluate
 from gssw_core.trial.design import Design
 from gssw_core.trial.fixed_sample import FixedSample, fixed_sample
-from gssw_core.trial.scenario import Rollout, Scenario
+from gssw_core.trial.rollout import Pin, Rollout
+from gssw_core.trial.scenario import Scenario
 from gssw_core.trial.variance import Variance
 
 __version__ = "0.1.0"
@@ -27,6 +28,7 @@ __all__ = [
     "Inference",
     "InputError",
     "Observation",
+    "Pin",
     "Rollout",
     "Scenario",
     "SearchResult",

@@ -11,7 +11,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from gssw_core import InputError, __version__
-from gssw_core.optimiser.run import DEFAULT_TIME_LIMIT
+from gssw_core.optimiser.supervision import DEFAULT_TIME_LIMIT
 from gssw_desktop.cli import commands
 from gssw_desktop.number_text import parse_number, parse_z
 from gssw_resources import EXAMPLES

@@ -6,7 +6,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLabel, QProgressBar
 
 from gssw_core import InputError, Scenario, SearchResult, optimise
-from gssw_core.optimiser.run import DEFAULT_TIME_LIMIT
+from gssw_core.optimiser.supervision import DEFAULT_TIME_LIMIT
 from gssw_core.values import checked_number
 from gssw_desktop import summaries
 from gssw_desktop.document import Document

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from gssw_core.optimiser.allocations import after_moves
-from gssw_core.optimiser.boxes import Boxes, screen
-from gssw_core.optimiser.frontier import Frontier
+from gssw_core.optimiser.boxes import Boxes, grouped_bounds
+from gssw_core.optimiser.frontier import Frontier, favouring
+from gssw_core.optimiser.incumbent import TIE
+from gssw_core.sequential.bayes import BayesRules
 from gssw_core.sequential.dual import Dual, cost_bounds, information_values, solve_dual
 from gssw_core.sequential.problem import BoundaryProblem
 from gssw_core.sequential.quadrature import Floats
 from gssw_core.trial.information import Counts
 
-TIE = 1e-8  # costs this close, relatively, count as equal
-_LIST_AT_ONCE = 3_000  # smaller spaces are listed whole
-_LISTING_CELLS = 2_500_000  # allocations times periods: caps a listing's memory and time
+_WORTH_DESCENDING = 3_000  # among fewer allocations than this, single moves find the best as quickly
 _NEIGHBOURS = 48
 _PLANES_PER_ANALYSIS = 12
 # Boxes halved in each round. Their sum is the effort after which a proof is given up.
@@ -36,10 +36,10 @@ class AllocationSearch:
     `bound`, at this m or at any smaller one.
     """
 
-    def __init__(self, problem: BoundaryProblem, frontier: Frontier, guess: Floats | None) -> None:
+    def __init__(self, problem: BoundaryProblem, frontier: Frontier, similar: BayesRules | None) -> None:
         self._problem = problem
         self._frontier = frontier
-        self._multipliers = guess
+        self._rule = similar
         self._analyses = len(problem.costs)
         self._weights = favouring(-1, self._analyses)
         self.best: Candidate | None = None
@@ -65,26 +65,23 @@ class AllocationSearch:
 
     def _solve(self, counts: Counts | Floats) -> Dual | None:
         self._problem.checkpoint()
-        return solve_dual(self._problem, self._frontier.information(counts), self._multipliers)
+        return solve_dual(self._problem, self._frontier.information(counts), self._rule)
 
     def _consider(self, counts: Counts) -> Dual | None:
         dual = self._solve(counts)
         if dual is not None and dual.bound < self._cutoff:
             self.best = Candidate(counts, dual)
-            if dual.multipliers is not None:
-                self._multipliers = dual.multipliers
+            self._rule = dual.rule or self._rule
         return dual
 
     def _cost_bounds(self, information: Floats) -> Floats:
         self._problem.checkpoint()
-        near = self._frontier.information(self.best.counts) if self.best else np.ones(1)
-        return cost_bounds(self._problem, information, self._multipliers, near)
+        return cost_bounds(self._problem, information, self._rule)
 
-    def _aim_from(self, counts: Counts | Floats, multipliers: Floats) -> None:
-        """Weights each analysis by what its information is worth at this allocation."""
-        self._multipliers = multipliers
-        information = self._frontier.information(counts)
-        worth = information_values(self._problem, information, multipliers) * information
+    def _aim_from(self, rule: BayesRules) -> None:
+        """Weights each analysis by what its information is worth under this rule."""
+        self._rule, information = rule, rule.information[0]
+        worth = information_values(self._problem, rule) * information
         if worth.max() > 0:
             self._weights = np.maximum(worth / worth.max(), 1e-4) / np.maximum(information, 1e-3)
 
@@ -98,15 +95,15 @@ class AllocationSearch:
                 self._consider(hasty)
                 return
         strongest = frontier.plane(self._weights)
-        if problem.stops_early and frontier.space.size_bound > _LIST_AT_ONCE:
+        if problem.stops_early and frontier.space.size_bound > _WORTH_DESCENDING:
             self._descend(strongest.peak)
             self._consider(frontier.whole_peak(frontier.plane(self._weights)))
         if self.best is None:
             self._consider(frontier.whole_peak(strongest))
-        while self.best is not None and (multipliers := self.best.dual.multipliers) is not None:
+        while self.best is not None and (rule := self.best.dual.rule) is not None:
             current = self.best
             if frontier.space.free_clusters:
-                self._aim_from(current.counts, multipliers)
+                self._aim_from(rule)
                 self._settle(self._promising_moves(current.counts), attempts=3)
             if self.best is current:
                 break
@@ -115,9 +112,9 @@ class AllocationSearch:
         """Steps towards the peak of the linearised cost, leaving the weights aimed from the last point."""
         dual = self._solve(fractional)
         for _ in range(6):
-            if dual is None or dual.multipliers is None:
+            if dual is None or dual.rule is None:
                 return
-            self._aim_from(fractional, dual.multipliers)
+            self._aim_from(dual.rule)
             step = self._frontier.plane(self._weights).peak - fractional
             information = self._frontier.information(np.array([fractional, fractional + step]))
             if (information[1] - information[0]) @ self._weights < 1e-4 * information[0] @ self._weights:
@@ -149,20 +146,16 @@ class AllocationSearch:
             chosen = np.lexsort((-information @ self._weights, bounds))[0]
             dual = self._consider(candidates[chosen])
             if dual is not None:
-                fresh = cost_bounds(self._problem, information, dual.multipliers, information[chosen])
-                bounds = np.maximum(bounds, fresh)
-                bounds[(information <= information[chosen]).all(axis=1)] = np.inf
+                bounds = np.maximum(bounds, cost_bounds(self._problem, information, dual.rule))
+                bounds[(information <= information[chosen] * (1 + 1e-12)).all(axis=1)] = np.inf
             bounds[chosen] = np.inf
         return float(bounds.min(initial=np.inf))
 
     def _tighten(self) -> Iterator[float]:
         """Yields ever better bounds on the allocations other than the best."""
         frontier = self._frontier
-        if frontier.space.size_bound <= _LIST_AT_ONCE:
-            yield self._list(None) or 0.0
-            return
         most = np.array([frontier.plane(unit).height for unit in np.eye(self._analyses)])
-        ideal = solve_dual(self._problem, most, self._multipliers)
+        ideal = solve_dual(self._problem, most, self._rule)
         yield math.inf if ideal is None else ideal.bound
         # A fixed seed spreads the planes round the best allocation's, and keeps the search repeatable.
         tilts = np.random.default_rng(0).normal(size=(_PLANES_PER_ANALYSIS * self._analyses, self._analyses))
@@ -179,25 +172,17 @@ class AllocationSearch:
                 yield bound
                 return
 
-    def _list(self, lows: Floats | None) -> float | None:
+    def _list(self, lows: Floats) -> float | None:
         """Settles every allocation that could lie in boxes with these corners; None if there are too many."""
         frontier = self._frontier
         plane = frontier.plane(self._weights)
-        floor = 0.0 if lows is None else float((lows @ plane.weights).min())
-        limit = _LISTING_CELLS // len(plane.peak)
-        counts = frontier.allocations_within(plane, plane.height - floor, limit, self._problem.checkpoint)
+        floor = float((lows @ plane.weights).min())
+        counts = frontier.allocations_within(plane, plane.height - floor, self._problem.checkpoint)
         if counts is None:
             return None
         information = frontier.information(counts)
         near = information @ plane.weights >= floor * (1 - 1e-9)
         counts, information = counts[near], information[near]
         if len(counts) > _NEIGHBOURS:
-            counts = counts[screen(information, plane.weights, self._cost_bounds, self._cutoff)]
+            counts = counts[grouped_bounds(information, plane.weights, self._cost_bounds, self._cutoff) < self._cutoff]
         return min(self._cutoff, self._settle(counts, attempts=100))
-
-
-def favouring(analysis: int, analyses: int) -> Floats:
-    """Weights on one analysis, with just enough on the others to break ties."""
-    weights = np.full(analyses, 1e-9)
-    weights[analysis] = 1
-    return weights

@@ -8,16 +8,19 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from gssw_core.limits import MAX_CLUSTERS
 from gssw_core.sequential.quadrature import Floats
 from gssw_core.trial.information import Counts, counts_of
 from gssw_core.trial.scenario import Scenario, allowed_switches
 
+Starts = NDArray[np.int16]  # rows of counts for the earliest switch times
+
 
 @dataclass(frozen=True)
 class AllocationSpace:
-    """Counts between `least` and `most` that sum to `clusters`."""
+    """Counts between `least` and `most`. `decided` has each cluster's switch time, or None where it is free."""
 
-    clusters: int
+    decided: tuple[int | None, ...]
     first_analysis: int
     least: Counts
     most: Counts
@@ -27,12 +30,19 @@ class AllocationSpace:
         most = np.zeros(scenario.periods + 1, dtype=np.int64)
         most[np.array(allowed_switches(scenario)) - 1] = scenario.clusters
         most[:-1] = np.minimum(most[:-1], scenario.rollout.max_per_period or scenario.clusters)
-        return cls(scenario.clusters, scenario.analyses[0], np.zeros_like(most), most)
+        pins = {pin.cluster - 1: pin.switch_time for pin in scenario.rollout.pinned}
+        least = counts_of(list(pins.values()), scenario.periods)
+        decided = tuple(map(pins.get, range(scenario.clusters)))
+        return cls(decided, scenario.analyses[0], least, np.minimum(most, least + decided.count(None)))
 
     @classmethod
     def holding_only(cls, scenario: Scenario, switch_times: Sequence[int]) -> Self:
         counts = counts_of(switch_times, scenario.periods)
-        return cls(scenario.clusters, scenario.analyses[0], counts, counts)
+        return cls(tuple(switch_times), scenario.analyses[0], counts, counts)
+
+    @property
+    def clusters(self) -> int:
+        return len(self.decided)
 
     @property
     def free_clusters(self) -> int:
@@ -73,6 +83,39 @@ class AllocationSpace:
         leaves, joins = np.nonzero(possible)
         return leaves, joins
 
+    def switch_times(self, counts: Counts) -> tuple[int, ...]:
+        """The free clusters take their times in order."""
+        free = iter(np.repeat(np.arange(1, len(counts) + 1), counts - self.least).tolist())
+        return tuple(next(free) if time is None else time for time in self.decided)
+
+    def listed(self, limit: int) -> Counts | None:
+        """Every estimable allocation, or None if there are more allocations than `limit`."""
+        counts = np.zeros((1, 0), dtype=np.int16)
+        for _ in range(len(self.most) - 1):
+            if (extension := self.extended(counts, limit)) is None:
+                return None
+            counts = extension[0]
+        return self.completed(counts)
+
+    def extended(
+        self, starts: Starts, limit: int, fewest: Floats | int = 0, most: Floats | int = MAX_CLUSTERS
+    ) -> tuple[Starts, Counts] | None:
+        """Each way to add the next count within a range, and the row that it extends; None past `limit`."""
+        time, unplaced = starts.shape[1], self.clusters - starts.sum(axis=1)
+        low = np.maximum(fewest, np.maximum(self.least[time], unplaced - self.most[time + 1 :].sum()))
+        high = np.minimum(most, np.minimum(self.most[time], unplaced - self.least[time + 1 :].sum()))
+        choices = np.maximum(high - low + 1, 0).astype(np.int64)
+        if choices.sum() > limit:
+            return None
+        parent = np.repeat(np.arange(len(starts)), choices)
+        placed = low[parent] + np.arange(len(parent)) - (np.cumsum(choices) - choices)[parent]
+        return np.column_stack([starts[parent], placed.astype(np.int16)]), parent
+
+    def completed(self, starts: Starts) -> Counts:
+        """The estimable ones, with the clusters that are left never switching."""
+        counts = np.column_stack([starts, self.clusters - starts.sum(axis=1)]).astype(np.int64)
+        return counts[self.estimable(counts)]
+
 
 def after_moves(counts: Counts, leaves: Counts, joins: Counts) -> Counts:
     """A row for each move."""
@@ -80,7 +123,3 @@ def after_moves(counts: Counts, leaves: Counts, joins: Counts) -> Counts:
     moved[np.arange(len(leaves)), leaves] -= 1
     moved[np.arange(len(leaves)), joins] += 1
     return moved
-
-
-def switch_times_of(counts: Counts) -> tuple[int, ...]:
-    return tuple(np.repeat(np.arange(1, len(counts) + 1), counts).tolist())

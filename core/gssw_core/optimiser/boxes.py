@@ -53,28 +53,30 @@ class Boxes:
         return lows[attainable], highs[attainable], self._cost_bounds(highs[attainable])
 
 
-def screen(information: Floats, weights: Floats, cost_bounds: CostBounds, cutoff: float) -> np.ndarray:
-    """The rows whose cost could be below the cutoff, with one kept from each set of equals.
+def grouped_bounds(
+    information: Floats, weights: Floats, cost_bounds: CostBounds, cutoff: float, resolution: float = 0.0
+) -> Floats:
+    """A bound for each row, from the componentwise maximum of a group that holds it.
 
-    Rows are bounded in groups by their componentwise maximum, and groups that survive are divided.
+    A group is divided until it reaches the cutoff, or its weighted extent is within the resolution.
     """
+    bounds = np.zeros(len(information))
     rows = np.arange(len(information))
     groups = np.zeros(len(rows), dtype=np.int64)
-    kept = [rows[:0]]
     while len(rows):
         points = information[rows]
         starts = np.flatnonzero(np.diff(groups, prepend=-1))
         highs, lows = np.maximum.reduceat(points, starts), np.minimum.reduceat(points, starts)
-        alike = (highs - lows <= 1e-12 * highs).all(axis=1)
-        # A few wide groups are seldom ruled out, so they are divided without being tried.
-        alive = cost_bounds(highs) < cutoff if len(starts) >= 16 else np.ones(len(starts), dtype=bool)
-        kept.append(rows[starts[alive & alike]])
-        groups = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(rows)))
         spans = np.where(highs - lows <= 1e-12 * highs, 0, (highs - lows) * weights)
+        fine = spans.sum(axis=1) <= resolution
+        # A few wide groups are seldom ruled out, so they are divided without being tried.
+        found = cost_bounds(highs) if len(starts) >= 16 or fine.any() else np.zeros(len(starts))
+        groups = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(rows)))
+        bounds[rows] = found[groups]
         axes = spans.argmax(axis=1)[groups]
         upper = points[np.arange(len(rows)), axes] > (highs[groups, axes] + lows[groups, axes]) / 2
-        divided = (alive & ~alike)[groups]
+        divided = ((found < cutoff) & ~fine)[groups]
         rows, groups = rows[divided], (2 * groups + upper)[divided]
         order = np.argsort(groups, kind="stable")
         rows, groups = rows[order], groups[order]
-    return np.concatenate(kept)
+    return bounds

@@ -18,6 +18,7 @@ from gssw_core.trial.information import Counts, whitened_sequences
 from gssw_core.trial.scenario import Scenario
 
 _CONSTRAINT_WEIGHT = 1e4  # holds equalities to about 1e-8 in a least-squares problem of unit scale
+_LISTING_CELLS = 2_500_000  # allocations times periods: caps a listing's memory and time
 _SAFETY = 1e-12  # covers rounding in a plane's height
 
 
@@ -71,10 +72,8 @@ class Frontier:
                 return counts
             counts = moved[0]
 
-    def allocations_within(
-        self, plane: Plane, depth: float, limit: int, checkpoint: Callable[[], None]
-    ) -> Counts | None:
-        """Every estimable allocation at most `depth` below the plane, and some others; None past `limit`.
+    def allocations_within(self, plane: Plane, depth: float, checkpoint: Callable[[], None]) -> Counts | None:
+        """Every estimable allocation at most `depth` below the plane, and some others; None if too many.
 
         They lie in an ellipsoid round the peak. Its form is triangular in the counts, so the range
         of each count follows from those before it.
@@ -83,26 +82,18 @@ class Frontier:
         form = self._loadings(plane.weights) / np.sqrt(space.clusters)
         counts = np.zeros((1, 0), dtype=np.int16)
         room = np.array([depth * (1 + 1e-9)])
-        unplaced = np.array([space.clusters])
         for time in range(form.shape[1]):
             checkpoint()
             slope = form[time, time]
             offset = counts @ form[:time, time] - plane.peak @ form[:, time]
             reach = np.sqrt(np.maximum(room, 0))
-            fewest = np.maximum(space.least[time], unplaced - space.most[time + 1 :].sum())
-            most = np.minimum(space.most[time], unplaced - space.least[time + 1 :].sum())
-            fewest = np.maximum(fewest, np.ceil((-reach - offset) / slope - 1e-9))
-            most = np.minimum(most, np.floor((reach - offset) / slope + 1e-9))
-            choices = np.maximum(most - fewest + 1, 0).astype(np.int64)
-            if choices.sum() > limit:
+            fewest, most = np.ceil((-reach - offset) / slope - 1e-9), np.floor((reach - offset) / slope + 1e-9)
+            extension = space.extended(counts, _LISTING_CELLS // len(plane.peak), fewest, most)
+            if extension is None:
                 return None
-            parent = np.repeat(np.arange(len(counts)), choices)
-            placed = fewest[parent] + np.arange(len(parent)) - (np.cumsum(choices) - choices)[parent]
-            counts = np.column_stack([counts[parent], placed.astype(np.int16)])
-            room = room[parent] - (offset[parent] + slope * placed) ** 2
-            unplaced = unplaced[parent] - placed
-        complete = np.column_stack([counts, unplaced]).astype(np.int64)
-        return complete[space.estimable(complete)]
+            counts, parent = extension
+            room = room[parent] - (offset[parent] + slope * counts[:, -1]) ** 2
+        return space.completed(counts)
 
     def _loadings(self, weights: Floats) -> Floats:
         """Rows whose sum of squares about their mean, over clusters, is the weighted information."""
@@ -131,3 +122,10 @@ class Frontier:
         totals = _CONSTRAINT_WEIGHT * np.append(space.free_clusters, room[free][capped])
         peak[free] += nnls(system, np.append(target, totals), maxiter=100 * system.shape[1])[0][: len(free)]
         return peak
+
+
+def favouring(analysis: int, analyses: int) -> Floats:
+    """Weights on one analysis, with just enough on the others to break ties."""
+    weights = np.full(analyses, 1e-9)
+    weights[analysis] = 1
+    return weights

@@ -4,16 +4,16 @@ The state is x, the log likelihood ratio of an effect of 1 against none. When in
 x takes a normal step with variance d and mean -d/2 or +d/2. Futility boundaries are binding here.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.problem import BoundaryProblem
-from gssw_core.sequential.quadrature import ROOT_TWO_PI, Floats, rule_on
+from gssw_core.sequential.quadrature import ROOT_TWO_PI, Floats, rule_on, rule_size
 
 _DRIFTS = np.array([-0.5, 0.5])[None, :, None]
 _REACH = 8.0  # standard deviations of x that can be reached, to a probability of 1e-15
@@ -22,6 +22,7 @@ _EVERYWHERE = 1e30
 _LEAST_INFORMATION = 1e-6
 _LEAST_SPAN = 1e-6
 _BOUNDARY_TOLERANCE = 1e-6  # on a step of Newton's method, which leaves an error of about its square
+_BAND_POINTS = 48  # with many more nodes than this, most are too far from any one point to matter
 _KERNEL_CELLS = 1_000_000  # keeps memory, and the time between checkpoints, small
 
 
@@ -30,6 +31,7 @@ class BayesRules:
     """One row for each problem. Boundaries are on the scale of x."""
 
     information: Floats
+    multipliers: Floats
     futility: Floats
     efficacy: Floats
     errors: Floats  # columns: type I, type II
@@ -37,7 +39,7 @@ class BayesRules:
 
     def boundaries(self, row: int) -> Boundaries:
         levels = self.information[row]
-        edge = np.append(_edge(levels[:-1]), np.inf)
+        edge = np.append(0.999 * np.minimum(_reach(levels[:-1]), _DECISIVE), np.inf)  # inside any edge used
         futility = np.where(self.futility[row] <= -edge, -np.inf, self.futility[row])
         efficacy = np.where(self.efficacy[row] >= edge, np.inf, self.efficacy[row])
         on_z_scale = (np.array([futility, efficacy]) + levels / 2) / np.sqrt(levels)
@@ -61,18 +63,26 @@ def spans(information: Floats) -> Floats:
     return np.asarray(np.minimum(earlier, information[..., -1:] - information[..., 1:]) + _LEAST_SPAN * earlier)
 
 
-def bayes_rules(problem: BoundaryProblem, information: Floats, multipliers: Floats) -> BayesRules:
-    """`information` has a strictly rising row for each problem; `multipliers` has one row or as many."""
+def bayes_rules(
+    problem: BoundaryProblem, information: Floats, multipliers: Floats, similar: BayesRules | None = None
+) -> BayesRules:
+    """`information` has a strictly rising row for each problem; `multipliers` has one row or as many.
+
+    The boundaries of a `similar` problem only make the solution quicker.
+    """
     multipliers = np.broadcast_to(multipliers, (len(information), 2))
     indifference = np.log(multipliers[:, 0] / multipliers[:, 1])
     sds = np.sqrt(np.diff(information, axis=1, prepend=0))
+    # Each analysis covers all that the last one's edge can reach. Otherwise going on from there would be misjudged.
+    edges = np.minimum(np.cumsum(_reach(sds**2), axis=1), _DECISIVE)
     step_costs = np.diff(problem.costs, prepend=0)
     futility, efficacy = np.empty_like(information), np.empty_like(information)
     futility[:, -1] = efficacy[:, -1] = indifference
     ahead = _Outlook(sds[:, -1], step_costs[-1], indifference, indifference)
     for k in reversed(range(information.shape[1] - 1)):
         problem.checkpoint()
-        lower, upper = _continuation_region(problem, ahead, multipliers, _edge(information[:, k]))
+        guess = indifference[:, None] if similar is None else [similar.futility[0, k], similar.efficacy[0, k]]
+        lower, upper = _continuation_region(problem, ahead, multipliers, edges[:, k], guess)
         futility[:, k], efficacy[:, k] = lower, upper
         # Beyond the reach of every later boundary, a trial that cannot stop has its fate sealed.
         reach = _reach(information[:, -1] - information[:, k])
@@ -82,7 +92,7 @@ def bayes_rules(problem: BoundaryProblem, information: Floats, multipliers: Floa
             upper = np.maximum(np.minimum(upper, futility[:, k + 1 :].max(axis=1) + reach), lower)
         # This many nodes integrate the product of the steps in and out to about 1e-12.
         widths = (upper - lower) * np.hypot(1 / sds[:, k], 1 / sds[:, k + 1])
-        nodes, weights = rule_on(lower, upper, 4 * math.ceil((9 + 1.8 * widths.max()) / 4))
+        nodes, weights = rule_on(lower, upper, rule_size(9 + 1.8 * widths.max()))
         weights = weights / (ROOT_TWO_PI * sds[:, k, None])
         remaining = 1 - problem.costs[k]
         ahead = _Outlook(
@@ -97,16 +107,12 @@ def bayes_rules(problem: BoundaryProblem, information: Floats, multipliers: Floa
     start = ahead.at(np.zeros((len(information), 1)))[:, :, 0]
     errors = np.column_stack([start[:, 0, 0], 1 - start[:, 1, 0]])
     penalty = (multipliers * (errors - [problem.alpha, problem.beta])).sum(axis=1)
-    return BayesRules(information, futility, efficacy, errors, start[:, :, 1] @ problem.shares + penalty)
+    return BayesRules(information, multipliers, futility, efficacy, errors, start[:, :, 1] @ problem.shares + penalty)
 
 
 def _reach(information: Floats) -> Floats:
     """How far x can move, under either hypothesis, as this much information is added."""
     return np.asarray(information / 2 + _REACH * np.sqrt(information))
-
-
-def _edge(information: Floats) -> Floats:
-    return np.minimum(_reach(information), _DECISIVE)
 
 
 @dataclass(frozen=True)
@@ -135,22 +141,32 @@ class _Outlook:
             nodes, weighted = self.inside
             nodes = nodes[:, None, None, :] / sd[..., None]
             batch = max(1, _KERNEL_CELLS // (2 * nodes.size))
+            is_banded = min(x.shape[1], nodes.shape[-1]) > 2 * _BAND_POINTS
+            batch = min(batch, _BAND_POINTS) if is_banded else batch
             for first in range(0, x.shape[1], batch):
                 checkpoint()
-                kernel = nodes - means[:, :, first : first + batch, None]
+                centres = means[:, :, first : first + batch, None]
+                near = _within_reach(nodes, centres) if is_banded else slice(None)
+                kernel = nodes[..., near] - centres
                 kernel *= kernel
                 kernel *= -0.5
-                result[:, :, first : first + batch] += np.exp(kernel, out=kernel) @ weighted
+                result[:, :, first : first + batch] += np.exp(kernel, out=kernel) @ weighted[:, :, near]
         return result
 
 
+def _within_reach(nodes: Floats, centres: Floats) -> slice:
+    """The rising nodes that matter to some centre. Both are in standard deviations of a step."""
+    lowest, highest = centres[:, :1, :1] - _REACH, centres[:, 1:, -1:] + _REACH
+    return slice((nodes < lowest).sum(axis=-1).min(), (nodes <= highest).sum(axis=-1).max())
+
+
 def _continuation_region(
-    problem: BoundaryProblem, ahead: _Outlook, multipliers: Floats, edge: Floats
+    problem: BoundaryProblem, ahead: _Outlook, multipliers: Floats, edge: Floats, guess: ArrayLike
 ) -> tuple[Floats, Floats]:
     """Where going on beats stopping.
 
     The risk of going on is concave in the likelihood ratio, with its tangent given by the risks under
-    the two hypotheses. So Newton's method closes on each boundary from inside, and needs no bracket.
+    the two hypotheses. So Newton's method steps inside each boundary and closes on it, with no bracket.
     """
     null_price, alternative_price = multipliers[:, :1], multipliers[:, 1:]
     start = np.clip(np.log(null_price / alternative_price)[:, 0], -edge, edge)
@@ -159,7 +175,7 @@ def _continuation_region(
     else:
         least = np.column_stack([-edge, -edge if problem.stops_for_efficacy else edge])
         most = np.column_stack([edge if problem.stops_for_futility else -edge, edge])
-    x = np.clip(start[:, None], least, most)
+    x = np.minimum(np.maximum(guess, least), most)
     for _ in range(100):
         outlook = ahead.at(x)
         loss = null_price * outlook[:, 0, :, 0] + problem.null_share * outlook[:, 0, :, 1]

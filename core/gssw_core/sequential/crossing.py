@@ -13,7 +13,7 @@ from scipy.special import ndtr
 
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.close_analyses import graded_crossing
-from gssw_core.sequential.quadrature import ROOT_TWO_PI, Floats, unit_rule
+from gssw_core.sequential.quadrature import ROOT_TWO_PI, Floats, rule_size, unit_rule
 
 _MOST_NODES = 320  # beyond this, graded panels are quicker
 _KERNEL_CELLS = 400_000  # keeps a batch in the cache, and the time between checkpoints short
@@ -95,13 +95,13 @@ def _batches(sizes: Floats, analyses: int) -> list[tuple[slice | np.ndarray, int
         cells = size * (size * (analyses - 2) + 8)
         return 1 if size > _MOST_NODES else max(1, _KERNEL_CELLS // cells)
 
-    size = int(sizes.max()) + 1
+    size = rule_size(sizes.max())
     if len(sizes) <= capacity(size):
         return [(slice(None), size)]
     order = np.argsort(-sizes, kind="stable")
     batches: list[tuple[slice | np.ndarray, int]] = []
     while len(order):
-        size = int(sizes[order[0]]) + 1
+        size = rule_size(sizes[order[0]])
         batches.append((order[: capacity(size)], size))
         order = order[capacity(size) :]
     return batches

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq
@@ -29,52 +30,56 @@ class Dual:
 
     bound: float
     boundaries: Boundaries
-    multipliers: Floats | None  # None where both are zero
+    rule: BayesRules | None  # None where both multipliers are zero
 
 
-def solve_dual(problem: BoundaryProblem, information: Floats, guess: Floats | None = None) -> Dual | None:
-    """None if no test has the power. `guess` holds the multipliers of a similar problem."""
+def solve_dual(problem: BoundaryProblem, information: Floats, similar: BayesRules | None = None) -> Dual | None:
+    """None if no test has the power. The rule of a `similar` problem is where the search starts."""
     if information[-1] < problem.sufficient_information:
         return None
     if not problem.stops_early:
         return Dual(1.0, problem.deciding_at(len(information)), None)
     if problem.stops_for_both and information[0] >= problem.sufficient_information:
         return Dual(problem.least_cost, problem.deciding_at(1), None)
-    equations = _Equations(problem, spread_out(information, _SOLVING_GROWTH))
-    logs = None if guess is None else equations.newton(np.log(guess))
-    if logs is None:
-        logs = equations.newton(np.log(_typical_multipliers(problem)))
-    if logs is None:
-        logs = equations.nested_search()
-    rules = equations.rules(logs[None])
-    return Dual(max(float(rules.bound[0]), problem.least_cost), rules.boundaries(0), np.exp(logs))
+    equations = _Equations(problem, spread_out(information, _SOLVING_GROWTH), similar)
+    starts = [np.log(_typical_multipliers(problem))]
+    if similar is not None:
+        starts.insert(0, np.log(similar.multipliers[0]))
+    rule = next(filter(None, map(equations.newton, starts)), None) or equations.nested_search(starts[0])
+    return Dual(max(float(rule.bound[0]), problem.least_cost), rule.boundaries(0), rule)
 
 
-def cost_bounds(problem: BoundaryProblem, information: Floats, multipliers: Floats | None, near: Floats) -> Floats:
+def cost_bounds(problem: BoundaryProblem, information: Floats, rule: BayesRules | None) -> Floats:
     """For each row, a bound on the cost at that information or less; infinite where power is short.
 
-    The bounds are tightest for rows that resemble `near`, whose multipliers these should be.
+    The bounds use the rule's multipliers, and are tightest for rows that resemble its information.
     """
-    # Close analyses are slow, so rows are allowed to be only somewhat closer than `near` is.
-    closest = np.min(np.diff(near) / np.maximum(spans(near), 1e-15), initial=1)
-    growth = float(np.clip(closest / 3, _SCREENING_GROWTH, 0.1))
     bounds = np.where(information[:, -1] < problem.sufficient_information, np.inf, problem.least_cost)
-    if multipliers is not None:
-        powered = np.flatnonzero(np.isfinite(bounds))
-        for first in range(0, len(powered), _SCREENING_BATCH):
-            rows = powered[first : first + _SCREENING_BATCH]
-            rules = bayes_rules(problem, spread_out(information[rows], growth), multipliers)
-            bounds[rows] = np.maximum(rules.bound, problem.least_cost)
+    if rule is None:
+        return bounds
+    # Close analyses are slow, so rows may be only somewhat closer than the rule's, and are batched with their like.
+    levels = spread_out(information, float(np.clip(_closeness(rule.information[0]) / 3, _SCREENING_GROWTH, 0.1)))
+    powered = np.flatnonzero(np.isfinite(bounds))
+    powered = powered[np.argsort(_closeness(levels[powered]), kind="stable")]
+    for first in range(0, len(powered), _SCREENING_BATCH):
+        rows = powered[first : first + _SCREENING_BATCH]
+        found = bayes_rules(problem, levels[rows], rule.multipliers[0], rule)
+        bounds[rows] = np.maximum(found.bound, problem.least_cost)
     return bounds
 
 
-def information_values(problem: BoundaryProblem, information: Floats, multipliers: Floats) -> Floats:
+def information_values(problem: BoundaryProblem, rule: BayesRules) -> Floats:
     """How fast the cost falls as each analysis gains information."""
-    levels = spread_out(information, _SCREENING_GROWTH)
+    levels = spread_out(rule.information[0], _SCREENING_GROWTH)
     steps = 1e-4 * levels
     raised = spread_out(levels + np.diag(steps), _SCREENING_GROWTH / 2)
-    bounds = bayes_rules(problem, np.vstack([levels, raised]), multipliers).bound
+    bounds = bayes_rules(problem, np.vstack([levels, raised]), rule.multipliers[0], rule).bound
     return np.asarray(np.maximum(bounds[0] - bounds[1:], 0) / steps)
+
+
+def _closeness(levels: Floats) -> Floats:
+    """The smallest step as a share of its span."""
+    return np.asarray(np.min(np.diff(levels) / spans(levels), axis=-1, initial=1))
 
 
 def _typical_multipliers(problem: BoundaryProblem) -> Floats:
@@ -86,7 +91,8 @@ def _typical_multipliers(problem: BoundaryProblem) -> Floats:
 class _Equations:
     """Each error rate's excess over its target, on the probit scale, against the log multipliers."""
 
-    def __init__(self, problem: BoundaryProblem, information: Floats) -> None:
+    def __init__(self, problem: BoundaryProblem, information: Floats, similar: BayesRules | None) -> None:
+        self._latest = similar
         self._problem = problem
         self._information = information
         rates = np.array([problem.alpha, problem.beta])
@@ -95,18 +101,22 @@ class _Equations:
         self._tolerance = np.maximum(rates * ERROR_MARGIN / 2, 1e-14) / normal_density(self._targets)
 
     def rules(self, logs: Floats) -> BayesRules:
-        return bayes_rules(self._problem, np.tile(self._information, (len(logs), 1)), np.exp(logs))
+        self._latest = bayes_rules(
+            self._problem, np.tile(self._information, (len(logs), 1)), np.exp(logs), self._latest
+        )
+        return self._latest
 
-    def excess(self, logs: Floats) -> Floats:
-        return np.asarray(ndtri(np.clip(self.rules(logs).errors, 1e-300, 1 - 1e-15)) - self._targets)
+    def excess(self, rules: BayesRules) -> Floats:
+        return np.asarray(ndtri(np.clip(rules.errors, 1e-300, 1 - 1e-15)) - self._targets)
 
-    def newton(self, logs: Floats) -> Floats | None:
+    def newton(self, logs: Floats) -> BayesRules | None:
         """Quick, but gives up where a multiplier is zero or the equations are nearly singular."""
         accepted, accepted_norm, step = logs, math.inf, np.zeros(2)
         for _ in range(30):
-            excess = self.excess(logs + _PROBES)
+            rules = self.rules(logs + _PROBES)
+            excess = self.excess(rules)
             if np.all(np.abs(excess[0]) < self._tolerance):
-                return logs
+                return rules
             jacobian = (excess[1:] - excess[0]).T / _DIFFERENCE
             norm = float(np.linalg.norm(excess[0]))
             if norm < accepted_norm and np.linalg.det(jacobian) > 1e-9 * np.abs(jacobian).max() ** 2:
@@ -120,19 +130,22 @@ class _Equations:
             logs = np.clip(accepted + step, _LOG_LEAST, _LOG_MOST)
         return None
 
-    def nested_search(self) -> Floats:
+    def nested_search(self, start: Floats) -> BayesRules:
         """Slow but sure: the dual is concave, so each excess falls as its own multiplier rises."""
-        start = np.log(_typical_multipliers(self._problem))
 
-        def meeting_alpha(second: float) -> Floats:
-            start[0] = _falling_root(lambda first: self.excess(np.array([[first, second]]))[0, 0], start[0])
-            return np.array([start[0], second])
+        def rule_at(first: float, second: float) -> BayesRules:
+            return self.rules(np.array([[first, second]]))
 
-        return meeting_alpha(_falling_root(lambda y: self.excess(meeting_alpha(y)[None])[0, 1], start[1]))
+        def meeting_alpha(second: float) -> BayesRules:
+            start[0] = _falling_root(lambda first: self.excess(rule_at(first, second))[0, 0], start[0])
+            return rule_at(start[0], second)
+
+        return meeting_alpha(_falling_root(lambda second: self.excess(meeting_alpha(second))[0, 1], start[1]))
 
 
 def _falling_root(function: Callable[[float], float], start: float) -> float:
     """The root of a falling function of a log multiplier, or the limit that it lies beyond."""
+    function = cache(function)  # asked twice, a value next to the root could change its sign
     step = math.copysign(0.25, function(start))
     while True:
         end = min(max(start + step, _LOG_LEAST), _LOG_MOST)

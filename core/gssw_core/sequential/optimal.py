@@ -13,6 +13,7 @@ from gssw_core.sequential.dual import Dual
 from gssw_core.sequential.problem import ERROR_MARGIN, BoundaryProblem, Performance, critical_value
 from gssw_core.sequential.quadrature import Floats
 
+_COST_SCALE = 10
 _DIFFERENCE = 1e-6
 _FAR = 8.0  # a boundary this many standard deviations out is crossed with probability 1e-15
 
@@ -64,7 +65,7 @@ class _DirectSearch:
             constraints.append(LinearConstraint(widths, lb=0))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Values in x were outside bounds")
-            minimize(
+            end = minimize(
                 lambda x: assess(tuple(x))[2],
                 point,
                 jac=lambda x: slopes(tuple(x))[2].copy(),
@@ -72,7 +73,13 @@ class _DirectSearch:
                 bounds=[(-_FAR, limit) for limit in most],
                 constraints=constraints,
                 options={"ftol": 1e-10, "maxiter": 200},
-            )
+            ).x
+        # The search can end just outside an error rate. A design that never stops early is inside both.
+        safe = np.concatenate([np.full(interims, -_FAR), drifts[:-1] + _FAR, [critical_value(problem.alpha)]])
+        for share in (0, *np.geomspace(1e-9, 0.5, 20)):
+            cost = assess(tuple(end + share * (safe[self._free] - end)))[2] / _COST_SCALE
+            if self._best.cost <= cost + 1e-9:
+                break
         return self._best
 
     def _assess(self, point: tuple[float, ...]) -> Floats:
@@ -80,7 +87,9 @@ class _DirectSearch:
         found = self._problem.performances(self._information, futility, efficacy)
         performance = Performance(*found[0].tolist())
         if self._problem.is_met_by(performance) and performance.cost < self._best.cost:
-            self._best = Solution(Boundaries(tuple(futility[0].tolist()), tuple(efficacy[0].tolist())), performance.cost)
+            self._best = Solution(
+                Boundaries(tuple(futility[0].tolist()), tuple(efficacy[0].tolist())), performance.cost
+            )
         return np.asarray(_scaled(found)[0])
 
     def _slopes(self, point: tuple[float, ...]) -> Floats:
@@ -99,7 +108,7 @@ class _DirectSearch:
 
 def _scaled(performances: Floats) -> Floats:
     """Puts error rates and cost on scales where their slopes are alike."""
-    return np.column_stack([ndtri(np.clip(performances[:, :2], 1e-15, 1 - 1e-15)), 10 * performances[:, 2]])
+    return np.column_stack([ndtri(np.clip(performances[:, :2], 1e-15, 1 - 1e-15)), _COST_SCALE * performances[:, 2]])
 
 
 def _spending_all_alpha(problem: BoundaryProblem, information: Floats, boundaries: Boundaries) -> Boundaries:

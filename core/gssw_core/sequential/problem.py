@@ -98,7 +98,9 @@ class BoundaryProblem:
         found = self.performances(information, np.array([boundaries.futility]), np.array([boundaries.efficacy]))
         return Performance(*found[0].tolist())
 
-    def performances(self, information: Floats, futility: Floats, efficacy: Floats, accuracy: Accuracy = FULL) -> Floats:
+    def performances(
+        self, information: Floats, futility: Floats, efficacy: Floats, accuracy: Accuracy = FULL
+    ) -> Floats:
         """A row for each row of boundaries, in the order of Performance. Information has one row or as many."""
         tests = len(futility)
         cases = [(futility, 0.0), (futility, 1.0)]

@@ -1,5 +1,6 @@
 """Gauss-Legendre rules and the normal density."""
 
+import math
 from functools import cache
 from typing import Any
 
@@ -17,6 +18,12 @@ def unit_rule(size: int) -> tuple[Floats, Floats]:
     """Nodes and weights on [-1, 1]."""
     nodes, weights = roots_legendre(size)
     return nodes, weights
+
+
+def rule_size(least: float) -> int:
+    """Rounds up to one of a few sizes, since a large rule is slow to make."""
+    step = max(4, 2 ** (int(least).bit_length() - 3))
+    return step * math.ceil(least / step)
 
 
 def rule_on(lower: Floats, upper: Floats, size: int) -> tuple[Floats, Floats]:

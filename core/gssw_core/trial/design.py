@@ -8,10 +8,11 @@ from typing import Annotated, Self
 from pydantic import model_validator
 
 from gssw_core.errors import InputError
-from gssw_core.limits import LARGEST_Z, MAX_ANALYSES, MAX_CLUSTERS, MAX_M, MIN_M
+from gssw_core.limits import LARGEST_Z, MAX_ANALYSES, MAX_CLUSTERS
 from gssw_core.sequential.boundaries import Boundaries
-from gssw_core.trial.scenario import Scenario, SwitchTime, allowed_switches
-from gssw_core.values import Value, entries, number, whole
+from gssw_core.trial.rollout import SwitchTime, why_not_estimable
+from gssw_core.trial.scenario import ClusterPeriodSize, Scenario, allowed_m, allowed_switches
+from gssw_core.values import Value, entries, number
 
 ZValue = Annotated[float, number("a number between -1e6 and 1e6", lambda z: abs(z) <= LARGEST_Z)]
 _Boundary = Annotated[tuple[ZValue | None, ...], entries(1, MAX_ANALYSES)]
@@ -23,7 +24,7 @@ class Design(Value):
     A switch time of T + 1 means never. None means that an analysis has no such boundary.
     """
 
-    m: Annotated[int, whole(MIN_M, MAX_M)]
+    m: ClusterPeriodSize
     switch_times: Annotated[tuple[SwitchTime, ...], entries(2, MAX_CLUSTERS)]
     futility: _Boundary
     efficacy: _Boundary
@@ -90,14 +91,15 @@ def check_shape(scenario: Scenario, design: Design) -> None:
 
 def check_estimable(scenario: Scenario, switch_times: Sequence[int]) -> None:
     """Raises unless some period up to the first analysis has clusters in both conditions."""
-    first = scenario.analyses[0]
-    if min(switch_times) > first:
-        cause = f"no cluster switches by the first analysis, after period {first}"
-    elif len(set(switch_times)) == 1:
-        cause = "all clusters switch together"
-    else:
-        return
-    raise InputError("design.switch_times", f"{cause}, so the effect cannot be estimated")
+    if cause := why_not_estimable(switch_times, scenario.analyses[0]):
+        raise InputError("design.switch_times", f"{cause}, so the effect cannot be estimated")
+
+
+def checked_switch_times(scenario: Scenario, switch_times: Sequence[int]) -> tuple[int, ...]:
+    check_grid(scenario, switch_times)
+    times = tuple(int(time) for time in switch_times)
+    check_estimable(scenario, times)
+    return times
 
 
 def rollout_breaches(scenario: Scenario, switch_times: Sequence[int]) -> list[str]:
@@ -109,4 +111,16 @@ def rollout_breaches(scenario: Scenario, switch_times: Sequence[int]) -> list[st
     starts = Counter(time for time in switch_times if time <= scenario.periods)
     if cap is not None and max(starts.values(), default=0) > cap:
         breaches.append(f"More clusters switch in one period than the limit of {cap}.")
+    moved = [pin.cluster for pin in scenario.rollout.pinned if switch_times[pin.cluster - 1] != pin.switch_time]
+    if moved:
+        others = f", nor are {len(moved) - 1} more" if len(moved) > 1 else ""
+        breaches.append(f"Cluster {moved[0]} is not at its pinned switch time{others}.")
+    return breaches
+
+
+def limit_breaches(scenario: Scenario, design: Design) -> list[str]:
+    """How the design departs from any of the scenario's limits, in sentences."""
+    allowed, breaches = allowed_m(scenario), rollout_breaches(scenario, design.switch_times)
+    if design.m not in allowed:
+        breaches.append(f"The m of {design.m:,} is outside the allowed range, {allowed[0]:,} to {allowed[-1]:,}.")
     return breaches

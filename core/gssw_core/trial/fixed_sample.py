@@ -12,7 +12,7 @@ from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.problem import critical_value, sufficient_information
 from gssw_core.trial.design import Design, design_with
 from gssw_core.trial.information import information_levels, smallest_m
-from gssw_core.trial.scenario import Scenario
+from gssw_core.trial.scenario import Scenario, allowed_m
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,10 @@ def balanced_design(scenario: Scenario) -> Design:
     """A near-balanced design with no early stops, to edit by hand. It may lack the power."""
     first, *rest = near_balanced(scenario.clusters, scenario.periods)
     switch_times = (min(first, scenario.analyses[0]), *rest)
-    return design_without_early_stops(scenario, _m_for_power(scenario, switch_times) or MAX_M, switch_times)
+    pins, allowed = {pin.cluster: pin.switch_time for pin in scenario.rollout.pinned}, allowed_m(scenario)
+    switch_times = tuple(pins.get(cluster, time) for cluster, time in enumerate(switch_times, start=1))
+    m = min(max(_m_for_power(scenario, switch_times) or MAX_M, allowed[0]), allowed[-1])
+    return design_without_early_stops(scenario, m, switch_times)
 
 
 def design_without_early_stops(scenario: Scenario, m: int, switch_times: Sequence[int]) -> Design:
@@ -60,11 +63,11 @@ def near_balanced(clusters: int, periods: int) -> tuple[int, ...]:
     return tuple(sorted(2 + index % steps for index in range(clusters)))
 
 
-def unreachable_power(scenario: Scenario, circumstance: str) -> InputError:
+def unreachable_power(scenario: Scenario, circumstance: str, remedy: str = "") -> InputError:
     return InputError(
         "scenario.beta",
         f"no m up to {MAX_M:,} gives {100 * (1 - scenario.beta):g}% power {circumstance}; "
-        "it needs more clusters or periods, a larger effect (delta) or a lower power",
+        f"it needs {remedy and f'{remedy}, '}more clusters or periods, a larger effect (delta) or a lower power",
     )
 
 

@@ -10,30 +10,26 @@ from gssw_core.limits import (
     LARGEST_MAGNITUDE,
     MAX_ANALYSES,
     MAX_CLUSTERS,
+    MAX_M,
     MAX_PERIODS,
+    MIN_M,
     SMALLEST_ERROR_RATE,
     SMALLEST_MAGNITUDE,
 )
+from gssw_core.trial.rollout import Rollout, check_rollout, switch_range
 from gssw_core.trial.variance import Variance
 from gssw_core.values import Value, entries, number, whole
 
-SwitchTime = Annotated[int, whole(1, MAX_PERIODS + 1)]
+ClusterPeriodSize = Annotated[int, whole(MIN_M, MAX_M)]
 _Weight = Annotated[float, number("a weight of 0 or more", lambda x: x >= 0)]
-
-
-class Rollout(Value):
-    """Limits on when clusters may switch. None means no limit."""
-
-    earliest_switch: SwitchTime = 1
-    latest_switch: SwitchTime | None = None
-    max_per_period: Annotated[int, whole(1, MAX_CLUSTERS)] | None = None
 
 
 class Scenario(Value):
     """A trial of `clusters` (C) over `periods` (T), analysed after each period in `analyses`.
 
     It tests τ <= 0 at one-sided level `alpha`, with power 1 - `beta` at τ = `delta`. The `weights`
-    are on ENM(0), ENM(δ) and the maximum number of measurements.
+    are on ENM(0), ENM(δ) and the maximum number of measurements. `rollout`, `min_m` and `max_m`
+    limit the designs that a search may return.
     """
 
     clusters: Annotated[int, whole(2, MAX_CLUSTERS)]
@@ -47,6 +43,8 @@ class Scenario(Value):
     stopping: Literal["both", "efficacy", "futility"] = "both"
     binding_futility: StrictBool = True
     rollout: Rollout = Rollout()
+    min_m: ClusterPeriodSize | None = None
+    max_m: ClusterPeriodSize | None = None
 
     @model_validator(mode="after")
     def _check_analyses(self) -> Self:
@@ -70,36 +68,19 @@ class Scenario(Value):
         return self
 
     @model_validator(mode="after")
-    def _check_rollout(self) -> Self:
-        allowed, cap = allowed_switches(self), self.rollout.max_per_period
-        earliest, latest = allowed.start, allowed.stop - 1
-        if latest > self.periods + 1:
-            raise InputError(
-                "rollout.latest_switch",
-                f"the latest switch, {latest}, must be at most {self.periods + 1}, which means never",
-            )
-        if earliest > self.analyses[0]:
-            raise InputError(
-                "rollout.earliest_switch",
-                f"the earliest switch, {earliest}, comes after the first analysis, in period {self.analyses[0]}",
-            )
-        if latest <= earliest:
-            raise InputError(
-                "rollout.latest_switch",
-                f"the latest switch must come after the earliest, {earliest}, or all clusters switch together",
-            )
-        if cap is not None and latest <= self.periods and cap * len(allowed) < self.clusters:
-            raise InputError(
-                "rollout.max_per_period",
-                f"with at most {cap} in each of periods {earliest} to {latest}, "
-                f"only {cap * len(allowed)} of the {self.clusters} clusters can switch",
-            )
+    def _check_limits(self) -> Self:
+        check_rollout(self.rollout, self.clusters, self.analyses)
+        if not allowed_m(self):
+            raise InputError("max_m", f"the largest m, {self.max_m:,}, is below the smallest, {self.min_m:,}")
         return self
 
 
 def allowed_switches(scenario: Scenario) -> range:
-    rollout = scenario.rollout
-    return range(rollout.earliest_switch, (rollout.latest_switch or scenario.periods + 1) + 1)
+    return switch_range(scenario.rollout, scenario.periods)
+
+
+def allowed_m(scenario: Scenario) -> range:
+    return range(scenario.min_m or MIN_M, (scenario.max_m or MAX_M) + 1)
 
 
 def scaled_weights(scenario: Scenario) -> tuple[float, ...]:

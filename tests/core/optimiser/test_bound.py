@@ -1,17 +1,17 @@
 """The search against brute force: every allocation at every m, with nothing pruned but by dominance."""
 
-from itertools import combinations_with_replacement, count
+from itertools import combinations_with_replacement
 
 import numpy as np
 import pytest
 
-from gssw_core import Scenario, optimise
-from gssw_core.optimiser import allocation_search
+from gssw_core import InputError, Scenario, optimise
+from gssw_core.optimiser import allocation_search, listing, search, supervision
 from gssw_core.optimiser.allocations import AllocationSpace
 from gssw_core.optimiser.frontier import Frontier
-from gssw_core.optimiser.search import Search, boundary_problem
+from gssw_core.optimiser.incumbent import boundary_problem
 from gssw_core.sequential.dual import solve_dual
-from gssw_core.trial.design import rollout_breaches
+from gssw_core.trial.design import limit_breaches
 from gssw_core.trial.information import counts_of
 from independent import hussey_hughes_information
 
@@ -32,15 +32,32 @@ def random_scenario(seed):
         delta=unit * random.uniform(0.6, 1.1),
         variance={"cluster": unit**2 * pick(0, 0.02, 0.2, 1), "residual": unit**2},
         weights=pick((1, 1, 1), (1, 0, 1), (0, 1, 1), (0, 0, 1), (1, 1, 0), (1, 0, 0)),
-        rollout=pick({}, {}, {"max_per_period": 2}, {"latest_switch": periods}),
+        rollout=pick(
+            {},
+            {},
+            {"max_per_period": 2},
+            {"latest_switch": periods},
+            {"pinned": [{"cluster": 2, "switch_time": pick(1, periods, periods + 1)}]},
+            {"max_per_period": 2, "pinned": [{"cluster": c, "switch_time": 2} for c in (1, 3)]},
+        ),
+        stopping=pick("both", "both", "efficacy", "futility"),
+        **pick({}, {}, {"min_m": 7}, {"max_m": 8}),
     )
 
 
 def every_allocation(scenario):
+    rollout, never = scenario.rollout, scenario.periods + 1
+    pinned = [pin.switch_time for pin in rollout.pinned]
+    allowed = range(rollout.earliest_switch, (rollout.latest_switch or never) + 1)
+    allocations = (
+        sorted([*pinned, *free]) for free in combinations_with_replacement(allowed, scenario.clusters - len(pinned))
+    )
     return [
         times
-        for times in combinations_with_replacement(range(1, scenario.periods + 2), scenario.clusters)
-        if times[0] <= scenario.analyses[0] and times[0] != times[-1] and not rollout_breaches(scenario, times)
+        for times in allocations
+        if times[0] <= scenario.analyses[0]
+        and times[0] != times[-1]
+        and max(map(times.count, range(1, never))) <= (rollout.max_per_period or scenario.clusters)
     ]
 
 
@@ -52,7 +69,7 @@ def scaled_information(scenario, m, allocations):
 def brute_force_optimum(scenario):
     problem, allocations, best = boundary_problem(scenario, lambda: None), every_allocation(scenario), np.inf
     fixed = scenario.weights[2] / sum(scenario.weights)
-    for m in count(2):
+    for m in range(scenario.min_m or 2, (scenario.max_m or 1000) + 1):
         size = m * scenario.clusters * scenario.periods
         if size * (fixed + (1 - fixed) * problem.costs[0]) > best:
             return best
@@ -63,22 +80,39 @@ def brute_force_optimum(scenario):
     return best
 
 
-@pytest.mark.parametrize("seed", range(30))
+def assert_finds_and_proves(scenario, optimum):
+    reports = []
+    result = optimise(scenario, time_limit=None, on_progress=reports.append)
+    assert max(report.lower_bound for report in [*reports, result]) <= optimum * (1 + 1e-9)
+    assert result.characteristics.objective == pytest.approx(optimum, rel=1e-6)
+    assert result.proven_optimal
+    assert limit_breaches(scenario, result.design) == []
+
+
+@pytest.mark.parametrize("seed", range(60))
 def test_the_optimum_and_every_bound_on_the_way_agree_with_brute_force(seed, monkeypatch):
     scenario = random_scenario(seed)
     optimum = brute_force_optimum(scenario)
-    assert optimise(scenario).characteristics.objective == pytest.approx(optimum, rel=1e-6)
+    if optimum == np.inf:
+        with pytest.raises(InputError, match="the largest m allowed, 8, gives"):
+            optimise(scenario)
+        return
+    monkeypatch.setattr(supervision, "_REPORT_INTERVAL", 0)
+    monkeypatch.setattr(listing, "_BOUNDED_SINGLY", 4)
+    assert_finds_and_proves(scenario, optimum)
 
     # Take the route meant for large spaces, and leave the first guess unimproved so that it must find the rest.
-    monkeypatch.setattr(allocation_search, "_LIST_AT_ONCE", 0)
+    monkeypatch.setattr(search, "_MOST_LISTED", 0)
     monkeypatch.setattr(allocation_search, "_NEIGHBOURS", 0)
-    monkeypatch.setattr(allocation_search.AllocationSearch, "_descend", lambda *_: None)
-    bounds = []
-    search = Search(scenario, None, lambda: bounds.append(search.lower_bound))
-    search.run()
-    assert max([*bounds, search.lower_bound]) <= optimum * (1 + 1e-9)
-    assert search.characteristics.objective == pytest.approx(optimum, rel=1e-6)
-    assert search.lower_bound == pytest.approx(optimum, rel=1e-6)
+    assert_finds_and_proves(scenario, optimum)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_with_non_binding_futility_the_bound_is_the_binding_optimum(seed):
+    scenario = random_scenario(seed).replace(stopping="both", max_m=None)
+    result = optimise(scenario.replace(binding_futility=False))
+    assert result.lower_bound == pytest.approx(brute_force_optimum(scenario), rel=1e-6)
+    assert (result.characteristics.meets_alpha, result.characteristics.meets_power) == (True, True)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -89,6 +123,8 @@ def test_planes_cover_every_allocation_and_listing_misses_none(seed):
     depths = plane.height - scaled_information(scenario, 9, allocations) @ plane.weights
     assert depths.min() >= 0
     depth = np.quantile(depths, 0.2)
-    listed = set(map(tuple, frontier.allocations_within(plane, depth, 10**6, lambda: None)))
+    listed = set(map(tuple, frontier.allocations_within(plane, depth, lambda: None)))
     near = {tuple(counts_of(s, scenario.periods)) for s, d in zip(allocations, depths, strict=True) if d <= depth}
     assert near <= listed <= {tuple(counts_of(s, scenario.periods)) for s in allocations}
+    whole = frontier.space.listed(10**6)
+    assert sorted(map(tuple, whole)) == sorted(tuple(counts_of(s, scenario.periods)) for s in allocations)

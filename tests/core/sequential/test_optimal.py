@@ -7,6 +7,7 @@ from gssw_core.sequential.bayes import bayes_rules
 from gssw_core.sequential.dual import cost_bounds, solve_dual
 from gssw_core.sequential.optimal import optimal_boundaries
 from gssw_core.sequential.problem import BoundaryProblem
+from independent import least_bayes_risk
 
 STOPS = st.sampled_from([(True, True), (True, False), (False, True)])
 SHARES = st.sampled_from([0, 0.3, 1])
@@ -27,7 +28,20 @@ def test_backward_induction_agrees_with_forward_quadrature(stops, share, multipl
 def test_any_multipliers_and_more_information_bound_the_cost(stops, share, multipliers, gain):
     problem, information = BoundaryProblem(0.05, 0.1, (0.4, 0.7, 1), share, *stops), np.array([3, 6, 9.5])
     solution = optimal_boundaries(problem, information, solve_dual(problem, information))
-    assert cost_bounds(problem, gain * information[None], multipliers, information)[0] <= solution.cost
+    rule = bayes_rules(problem, information[None], multipliers)
+    assert cost_bounds(problem, gain * information[None], rule)[0] <= solution.cost
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_bayes_rule_has_the_least_risk_however_little_an_analysis_adds(seed):
+    random = np.random.default_rng(seed)
+    stops = [(True, True), (True, False), (False, True)][seed % 3]
+    problem = BoundaryProblem(0.01, 0.1, (0.15, 0.4, 0.6, 1), random.choice([0, 0.3, 1]), *stops)
+    information = np.cumsum(random.permutation([10, *10 ** random.uniform(-3.5, 0.7, 3)]))[None]
+    multipliers, others = np.exp(random.uniform(-1, 4.5, (2, 2)))
+    least = least_bayes_risk(problem, information[0], multipliers)
+    for similar in (None, bayes_rules(problem, 2 * information, others)):
+        assert bayes_rules(problem, information, multipliers, similar).bound[0] == pytest.approx(least, abs=2e-5)
 
 
 @pytest.mark.parametrize("fractions", [(0.741, 0.931, 1), (0.999, 1), (0.5, 0.501, 1)])

@@ -1,0 +1,77 @@
+"""A valid design to start from, or the reason why there is none."""
+
+from collections.abc import Sequence
+
+from scipy.special import ndtr, ndtri
+
+from gssw_core.errors import InputError
+from gssw_core.limits import MAX_M, MIN_M
+from gssw_core.optimiser.allocations import AllocationSpace
+from gssw_core.optimiser.frontier import Frontier, favouring
+from gssw_core.sequential.problem import sufficient_information
+from gssw_core.trial.design import Design
+from gssw_core.trial.fixed_sample import design_without_early_stops, unreachable_power
+from gssw_core.trial.information import information_levels, smallest_m
+from gssw_core.trial.rollout import Rollout
+from gssw_core.trial.scenario import Scenario, allowed_m
+
+
+def first_design(scenario: Scenario, space: AllocationSpace) -> tuple[int, Design]:
+    """An m below which nothing is allowed or has the power, and the smallest design found with no early stops."""
+    allowed, strength = allowed_m(scenario), _Strength(scenario, space)
+    if not strength.has_power(allowed[-1]):
+        raise _conflict(scenario, space)
+    m = smallest_m(lambda n: n >= allowed[-1] or (n in allowed and strength.has_power(n))) or MAX_M
+    least = smallest_m(lambda n: n >= m or (n in allowed and strength.could_have_power(n))) or MIN_M
+    return least, design_without_early_stops(scenario, m, strength.strongest(m))
+
+
+class _Strength:
+    """How much information the last analysis can have."""
+
+    def __init__(self, scenario: Scenario, space: AllocationSpace) -> None:
+        self._scenario, self._space = scenario, space
+        self._needed = sufficient_information(scenario.alpha, scenario.beta)
+        self._weights = favouring(-1, len(scenario.analyses))
+
+    def strongest(self, m: int) -> Sequence[int]:
+        frontier = Frontier(self._scenario, self._space, m)
+        plane = frontier.plane(self._weights)
+        counts = frontier.whole_peak(plane)
+        if m == allowed_m(self._scenario)[-1] and frontier.information(counts)[-1] < self._needed <= plane.height:
+            # A refusal hangs on this, so a local search is not enough.
+            rivals = frontier.allocations_within(plane, plane.height - self._needed, lambda: None)
+            if rivals is not None:
+                counts = max([counts, *rivals], key=lambda rival: frontier.information(rival)[-1])
+        return self._space.switch_times(counts)
+
+    def most(self, m: int) -> float:
+        return float(information_levels(self._scenario, m, self.strongest(m))[-1] * self._scenario.delta**2)
+
+    def has_power(self, m: int) -> bool:
+        return self.most(m) >= self._needed
+
+    def could_have_power(self, m: int) -> bool:
+        return Frontier(self._scenario, self._space, m).plane(self._weights).height >= self._needed
+
+
+def _conflict(scenario: Scenario, space: AllocationSpace) -> InputError:
+    largest, strength = allowed_m(scenario)[-1], _Strength(scenario, space)
+    is_limited = scenario.rollout != Rollout()
+    circumstance = "within the limits on the rollout" if is_limited else "with any rollout"
+    if not space.free_clusters:
+        circumstance = "with this rollout"
+    remedy = ""
+    if is_limited or not space.free_clusters:
+        free = scenario.replace(rollout=Rollout())
+        if _Strength(free, AllocationSpace.allowed_by(free)).has_power(largest):
+            remedy = "another rollout" if not space.free_clusters else "looser limits on the rollout"
+    enough = smallest_m(strength.has_power)
+    if enough is None:
+        return unreachable_power(scenario, circumstance, remedy)
+    power = float(ndtr(strength.most(largest) ** 0.5 + ndtri(scenario.alpha)))
+    return InputError(
+        "scenario.max_m",
+        f"the largest m allowed, {largest:,}, gives {int(1000 * power) / 10:g}% power at best {circumstance}; "
+        f"{100 * (1 - scenario.beta):g}% needs an m of {enough:,}{f', or {remedy}' if remedy else ''}",
+    )
