@@ -5,10 +5,16 @@ The names in `__all__` are the public API. The submodules are internal and may c
 
 from gssw_core.analysis.final import Analysis, Observation, analyse
 from gssw_core.errors import InputError
+from gssw_core.optimiser.cluster_count import ClusterSearch, find_clusters
+from gssw_core.optimiser.cross_entropy import CrossEntropy
+from gssw_core.optimiser.error_spending import error_spending
 from gssw_core.optimiser.result import SearchResult
 from gssw_core.optimiser.run import optimise
+from gssw_core.optimiser.schedules import Schedule, ScheduleRanking, rank_schedules
 from gssw_core.sequential.inference import Inference
+from gssw_core.sequential.spending import Spending
 from gssw_core.study.files import load_study, save_study
+from gssw_core.study.kept import KeptDesign
 from gssw_core.study.schema import Study
 from gssw_core.trial.characteristics import Behaviour, Characteristics, behaviour, evaluate
 from gssw_core.trial.design import Design
@@ -23,22 +29,31 @@ __all__ = [
     "Analysis",
     "Behaviour",
     "Characteristics",
+    "ClusterSearch",
+    "CrossEntropy",
     "Design",
     "FixedSample",
     "Inference",
     "InputError",
+    "KeptDesign",
     "Observation",
     "Pin",
     "Rollout",
     "Scenario",
+    "Schedule",
+    "ScheduleRanking",
     "SearchResult",
+    "Spending",
     "Study",
     "Variance",
     "analyse",
     "behaviour",
+    "error_spending",
     "evaluate",
+    "find_clusters",
     "fixed_sample",
     "load_study",
     "optimise",
+    "rank_schedules",
     "save_study",
 ]

@@ -1,6 +1,7 @@
 """The best allocation at one m, with a bound that tightens as more work is put in."""
 
 import math
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -40,6 +41,7 @@ class AllocationSearch:
         self._problem = problem
         self._frontier = frontier
         self._rule = similar
+        self._further_rules: deque[BayesRules] = deque(maxlen=3)
         self._analyses = len(problem.costs)
         self._weights = favouring(-1, self._analyses)
         self.best: Candidate | None = None
@@ -76,7 +78,11 @@ class AllocationSearch:
 
     def _cost_bounds(self, information: Floats) -> Floats:
         self._problem.checkpoint()
-        return cost_bounds(self._problem, information, self._rule)
+        bounds = cost_bounds(self._problem, information, self._rule)
+        for rule in self._further_rules:
+            alive = bounds < self._cutoff
+            bounds[alive] = np.maximum(bounds[alive], cost_bounds(self._problem, information[alive], rule))
+        return bounds
 
     def _aim_from(self, rule: BayesRules) -> None:
         """Weights each analysis by what its information is worth under this rule."""
@@ -171,6 +177,14 @@ class AllocationSearch:
             if number in (4, 8, 16, 32, len(_ROUNDS)) and (bound := self._list(boxes.lows)) is not None:
                 yield bound
                 return
+            if len(boxes.bounds):
+                self._reprice(boxes.highs[boxes.bounds.argmin()], float(boxes.bounds.min()))
+
+    def _reprice(self, corner: Floats, bound: float) -> None:
+        """Adds the weakest corner's own multipliers, if the others are what holds its bound down."""
+        dual = solve_dual(self._problem, corner, self._rule)
+        if dual is not None and dual.rule is not None and dual.bound - bound > (min(self._cutoff, 1) - bound) / 4:
+            self._further_rules.append(dual.rule)
 
     def _list(self, lows: Floats) -> float | None:
         """Settles every allocation that could lie in boxes with these corners; None if there are too many."""

@@ -57,7 +57,7 @@ class AllocationSpace:
     def estimable(self, counts: Counts) -> NDArray[np.bool_]:
         """For each row, whether the first analysis sees at least two different sequences."""
         early = counts[:, : self.first_analysis]
-        return np.asarray(early.any(axis=1) & (early.max(axis=1) < self.clusters))
+        return np.asarray(early.any(axis=1) & (early.max(axis=1) < counts.sum(axis=1)))
 
     def best_for(self, scores: Floats) -> Counts:
         """The allocation with the greatest total, given a score for a cluster at each switch time."""
@@ -68,9 +68,8 @@ class AllocationSpace:
         return counts
 
     def rounded(self, fractional: Floats) -> Counts:
-        """Whole counts that keep the number treated in each period close to that of `fractional`."""
-        counts: Counts = np.diff(np.floor(np.cumsum(fractional) + 0.5), prepend=0).astype(np.int64)
-        counts = np.clip(counts, self.least, self.most)
+        """An allocation close to `fractional`."""
+        counts = np.clip(whole_counts(fractional), self.least, self.most)
         while surplus := int(counts.sum()) - self.clusters:
             room = counts - self.least if surplus > 0 else self.most - counts
             counts[room.argmax()] -= np.sign(surplus)
@@ -115,6 +114,11 @@ class AllocationSpace:
         """The estimable ones, with the clusters that are left never switching."""
         counts = np.column_stack([starts, self.clusters - starts.sum(axis=1)]).astype(np.int64)
         return counts[self.estimable(counts)]
+
+
+def whole_counts(fractional: Floats) -> Counts:
+    """Rounds the number treated in each period, for one allocation or for each row."""
+    return np.diff(np.floor(np.cumsum(fractional, axis=-1) + 0.5 + 1e-9), prepend=0).astype(np.int64)
 
 
 def after_moves(counts: Counts, leaves: Counts, joins: Counts) -> Counts:

@@ -22,21 +22,21 @@ class Boxes:
         self._weights = np.array([plane.weights for plane in planes])
         self._heights = np.array([plane.height for plane in planes])
         self._cost_bounds = cost_bounds
-        self.lows, self._highs, self.bounds = self._assess(least[None], most[None])
+        self.lows, self.highs, self.bounds = self._assess(least[None], most[None])
 
     def refine(self, count: int, cutoff: float) -> None:
         """Halves the `count` boxes with the lowest bounds, and drops any that reach the cutoff."""
         order = np.argsort(self.bounds, kind="stable")
         chosen, rest = order[:count], order[count:]
-        lows, highs = self.lows[chosen], self._highs[chosen]
+        lows, highs = self.lows[chosen], self.highs[chosen]
         while True:
             lows, highs = self._halves(lows, highs)
             if not 0 < len(lows) <= count:
                 break
-        parts = zip((self.lows, self._highs, self.bounds), self._assess(lows, highs), strict=True)
+        parts = zip((self.lows, self.highs, self.bounds), self._assess(lows, highs), strict=True)
         lows, highs, bounds = (np.concatenate([old[rest], new]) for old, new in parts)
         alive = bounds < cutoff
-        self.lows, self._highs, self.bounds = lows[alive], highs[alive], bounds[alive]
+        self.lows, self.highs, self.bounds = lows[alive], highs[alive], bounds[alive]
 
     def _halves(self, lows: Floats, highs: Floats) -> tuple[Floats, Floats]:
         rows, axes = np.arange(len(lows)), ((highs - lows) * self._weights[0]).argmax(axis=1)

@@ -41,7 +41,8 @@ class Frontier:
     def information(self, counts: Counts | Floats) -> Floats:
         """At each analysis, for one allocation or for each row."""
         weights = counts.astype(float)
-        by_period = weights @ self._sequences**2 - (weights @ self._sequences) ** 2 / self.space.clusters
+        clusters = weights.sum(axis=-1, keepdims=True)
+        by_period = weights @ self._sequences**2 - (weights @ self._sequences) ** 2 / clusters
         return np.asarray(np.maximum(by_period, 0) @ self._seen)
 
     def plane(self, weights: Floats) -> Plane:

@@ -1,20 +1,19 @@
 """The best design so far, which every part of a search tries to beat."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 from gssw_core.optimiser.allocations import AllocationSpace
 from gssw_core.optimiser.first_design import first_design
+from gssw_core.optimiser.objective import boundary_problem, objective_of
 from gssw_core.optimiser.result import PROOF_GAP, SearchResult, Status
 from gssw_core.optimiser.supervision import Supervisor
 from gssw_core.sequential.dual import Dual
 from gssw_core.sequential.optimal import optimal_boundaries
-from gssw_core.sequential.problem import BoundaryProblem
 from gssw_core.trial.characteristics import evaluate
-from gssw_core.trial.design import design_with
+from gssw_core.trial.design import Design, design_with
 from gssw_core.trial.information import Counts, information_levels
-from gssw_core.trial.scenario import Scenario, allowed_m, futility_can_be_overruled, scaled_weights
+from gssw_core.trial.scenario import Scenario, allowed_m
 
 TIE = 1e-8  # costs this close, relatively, count as equal
 _SETTLED = 1 - 10 * TIE
@@ -26,7 +25,6 @@ class Incumbent:
     def __init__(self, scenario: Scenario, space: AllocationSpace, supervisor: Supervisor[Any]) -> None:
         self.scenario, self.space, self._supervisor = scenario, space, supervisor
         self.problem = boundary_problem(scenario, supervisor.checkpoint)
-        self._maximum_weight = scaled_weights(scenario)[2]
         self.least_m, self.design = first_design(scenario, space)
         self.characteristics = evaluate(scenario, self.design)
         self.lower_bound = self.objective(self.least_m, self.problem.least_cost)
@@ -45,8 +43,7 @@ class Incumbent:
     def objective(self, m: int, cost: float) -> float:
         if cost == math.inf:
             return cost
-        maximum = m * self.scenario.clusters * self.scenario.periods
-        return maximum * (self._maximum_weight + (1 - self._maximum_weight) * cost)
+        return objective_of(self.scenario, m * self.scenario.clusters * self.scenario.periods, cost)
 
     def cutoff(self, m: int) -> float:
         """The cost at which a design with this m reaches the target."""
@@ -68,8 +65,11 @@ class Incumbent:
             return objective
         times = self.space.switch_times(counts)
         information = information_levels(scenario, m, times) * scenario.delta**2
-        design = design_with(m, times, optimal_boundaries(self.problem, information, dual).boundaries)
-        found = evaluate(scenario, design)
+        return self.consider(design_with(m, times, optimal_boundaries(self.problem, information, dual).boundaries))
+
+    def consider(self, design: Design) -> float:
+        """Keeps a design if it is valid and the best yet. Returns its objective."""
+        found = evaluate(self.scenario, design)
         if found.meets_alpha and found.meets_power and found.objective < self.characteristics.objective:
             self.design, self.characteristics = design, found
             self._supervisor.report_next()
@@ -82,19 +82,3 @@ class Incumbent:
         closed = math.log(max(objective / bound - 1, PROOF_GAP)) / math.log(PROOF_GAP)
         progress = self._supervisor.progress(status, closed)
         return SearchResult(self.design, self.characteristics, bound, status, progress, self._supervisor.elapsed)
-
-
-def boundary_problem(scenario: Scenario, checkpoint: Callable[[], None]) -> BoundaryProblem:
-    null, alternative, _ = scaled_weights(scenario)
-    # With all the weight on the maximum, early stops gain nothing and cost power.
-    worthwhile = null + alternative > 0
-    return BoundaryProblem(
-        alpha=scenario.alpha,
-        beta=scenario.beta,
-        costs=tuple(period / scenario.periods for period in scenario.analyses),
-        null_share=null / (null + alternative) if worthwhile else 0.5,
-        stops_for_futility=worthwhile and scenario.stopping != "efficacy",
-        stops_for_efficacy=worthwhile and scenario.stopping != "futility",
-        binding=not futility_can_be_overruled(scenario),
-        checkpoint=checkpoint,
-    )

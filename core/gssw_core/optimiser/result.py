@@ -13,10 +13,11 @@ Status = Literal["running", "finished", "cancelled", "time limit"]
 
 @dataclass(frozen=True)
 class SearchResult:
-    """The best design so far, which always meets both error rates.
+    """The best design so far. It meets both error rates, unless it comes from the cross-entropy method.
 
     No design has an objective below `lower_bound`. `progress` is a rough share of the work done,
-    from 0 to 1, and `elapsed` is in seconds.
+    from 0 to 1, and `elapsed` is in seconds. For the cross-entropy method, `restarts` has each
+    run's best penalised objective after each iteration.
     """
 
     design: Design
@@ -25,6 +26,7 @@ class SearchResult:
     status: Status
     progress: float
     elapsed: float
+    restarts: tuple[tuple[float, ...], ...] = ()
 
     @property
     def gap(self) -> float | None:

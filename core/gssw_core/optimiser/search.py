@@ -8,13 +8,14 @@ from gssw_core.optimiser.ranges import RangeSearch
 _MOST_LISTED = 60_000
 
 
-def search(incumbent: Incumbent, *, prove: bool = True) -> None:
-    ranges = RangeSearch(incumbent)
-    allocations = incumbent.space.listed(_MOST_LISTED) if prove else None
+def search(incumbent: Incumbent, *, quick: bool = False) -> bool:
+    """A quick search leaves out the proof where that is slow. Returns whether nothing was left out."""
+    ranges, allocations = RangeSearch(incumbent), incumbent.space.listed(_MOST_LISTED)
     # A listing finds the best m itself, but only for binding futility.
     if allocations is None or not incumbent.problem.binding:
         ranges.scan()
     if allocations is not None:
         ListedSearch(incumbent).settle(allocations)
-    elif prove:
+    elif not quick:
         ranges.settle()
+    return allocations is not None or not quick

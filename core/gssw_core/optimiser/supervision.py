@@ -43,7 +43,7 @@ class Supervisor(Generic[Result]):
     def progress(self, status: Status, share_done: float) -> float:
         return 1.0 if status == "finished" else min(1.0, max(share_done, self.elapsed / self._time_limit))
 
-    def run(self, work: Callable[[], None], describe: Callable[[Status], Result]) -> Result:
+    def run(self, work: Callable[[], object], describe: Callable[[Status], Result]) -> Result:
         """`describe` gives the result as it stands, and must have one before the work starts."""
         self._describe = describe
         try:

@@ -1,9 +1,13 @@
 """What a study holds."""
 
-from typing import Annotated
+from typing import Annotated, Self
+
+from pydantic import model_validator
 
 from gssw_core.analysis.final import Observation
-from gssw_core.limits import MAX_CLUSTERS
+from gssw_core.errors import InputError
+from gssw_core.limits import MAX_CLUSTERS, MAX_KEPT_DESIGNS
+from gssw_core.study.kept import KeptDesign
 from gssw_core.trial.design import Design
 from gssw_core.trial.scenario import Scenario
 from gssw_core.values import NAME, Value, entries
@@ -21,3 +25,12 @@ class Study(Value):
     design: Design | None = None
     cluster_names: Annotated[tuple[Annotated[str, NAME], ...], entries(0, MAX_CLUSTERS)] = ()
     observation: Observation | None = None
+    kept: Annotated[tuple[KeptDesign, ...], entries(0, MAX_KEPT_DESIGNS)] = ()
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        names = [kept.name for kept in self.kept]
+        for name in names:
+            if names.count(name) > 1:
+                raise InputError("kept", f'two kept designs have the name "{name}"')
+        return self

@@ -9,7 +9,7 @@ from gssw_core import InputError, Scenario, optimise
 from gssw_core.optimiser import allocation_search, listing, search, supervision
 from gssw_core.optimiser.allocations import AllocationSpace
 from gssw_core.optimiser.frontier import Frontier
-from gssw_core.optimiser.incumbent import boundary_problem
+from gssw_core.optimiser.objective import boundary_problem
 from gssw_core.sequential.dual import solve_dual
 from gssw_core.trial.design import limit_breaches
 from gssw_core.trial.information import counts_of

@@ -1,0 +1,157 @@
+"""Fixes m and finds the number of clusters, given a rule for the proportions that switch."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gssw_core.errors import InputError
+from gssw_core.limits import MAX_CLUSTERS
+from gssw_core.optimiser.allocations import AllocationSpace, whole_counts
+from gssw_core.optimiser.frontier import Frontier
+from gssw_core.optimiser.incumbent import Incumbent
+from gssw_core.optimiser.objective import boundary_problem, objective_of
+from gssw_core.optimiser.result import SearchResult, Status
+from gssw_core.optimiser.search import search
+from gssw_core.optimiser.supervision import DEFAULT_TIME_LIMIT, Supervisor
+from gssw_core.sequential.dual import cost_bounds, solve_dual
+from gssw_core.sequential.quadrature import Floats
+from gssw_core.trial.information import Counts
+from gssw_core.trial.scenario import Scenario, allowed_m, allowed_switches
+from gssw_core.values import checked_number, checked_whole
+
+
+@dataclass(frozen=True)
+class ClusterSearch:
+    """`scenario` has the number of clusters found. `objectives` pairs each number tried with the rule's objective.
+
+    The result's bound covers every number of clusters under the rule or, once `allocation_is_free`,
+    every allocation of this number.
+    """
+
+    scenario: Scenario
+    result: SearchResult
+    objectives: tuple[tuple[int, float], ...]
+    allocation_is_free: bool
+
+
+def find_clusters(
+    scenario: Scenario,
+    m: int,
+    *,
+    proportions: Sequence[float] | None = None,
+    optimise_allocation: bool = False,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    on_progress: Callable[[ClusterSearch], None] | None = None,
+    should_cancel: Callable[[], bool] | None = None,
+) -> ClusterSearch:
+    """The number of clusters and the boundaries of least objective, with `m` measurements per cluster-period.
+
+    `proportions` switch in each period, with a last entry, if there is one more, for never. Only their
+    ratios matter; the default is equal steps. The scenario's own number of clusters is not used.
+    """
+    supervisor = Supervisor(time_limit, on_progress, should_cancel)
+    allowed = allowed_m(scenario)
+    m = checked_whole(m, "m", allowed[0], allowed[-1])
+    finder = _Finder(scenario, m, checked_proportions(scenario, proportions), supervisor)
+    return supervisor.run(lambda: finder.run(optimise_allocation), finder.result)
+
+
+def checked_proportions(scenario: Scenario, proportions: Sequence[float] | None) -> Floats:
+    """An entry for each switch time, summing to 1."""
+    allowed, periods = allowed_switches(scenario), scenario.periods
+    if proportions is None:
+        steps = [time for time in allowed if 1 < time <= periods]
+        steps = steps if len(steps) > 1 and steps[0] <= scenario.analyses[0] else list(allowed)
+        proportions = [float(time in steps) for time in range(1, periods + 2)]
+    if len(proportions) not in (periods, periods + 1):
+        raise InputError("proportions", f"must have {periods} entries, or one more for never, not {len(proportions):,}")
+    shares = np.zeros(periods + 1)
+    for time, share in enumerate(proportions, start=1):
+        shares[time - 1] = checked_number(share, "proportions", "numbers of 0 or more", lambda x: 0 <= x < 1e100)
+        if share and time not in allowed:
+            when = "never switch" if time > periods else f"switch in period {time}"
+            raise InputError("proportions", f"has clusters that {when}, which the limits on the rollout do not allow")
+    if np.count_nonzero(shares) < 2 or not shares[: scenario.analyses[0]].any():
+        raise InputError("proportions", "must have two switch times or more, one of them by the first analysis")
+    return np.asarray(shares / shares.sum())
+
+
+class _Finder:
+    def __init__(self, scenario: Scenario, m: int, shares: Floats, supervisor: Supervisor[ClusterSearch]) -> None:
+        self._scenario, self._m, self._supervisor = scenario, m, supervisor
+        self._problem = boundary_problem(scenario, supervisor.checkpoint)
+        space, rollout = AllocationSpace.allowed_by(scenario), scenario.rollout
+        clusters = np.arange(max([2, *(pin.cluster for pin in rollout.pinned)]), MAX_CLUSTERS + 1)
+        counts = whole_counts(clusters[:, None] * shares)
+        information = Frontier(scenario, space, m).information(counts)
+        powered = space.estimable(counts) & (information[:, -1] >= self._problem.sufficient_information)
+        within_cap = counts[:, :-1].max(axis=1) <= (rollout.max_per_period or MAX_CLUSTERS)
+        usable = powered & within_cap & (counts >= space.least).all(axis=1)
+        if not usable.any():
+            raise _conflict(scenario, m, clusters[powered], bool((powered & within_cap).any()))
+        self._clusters, self._counts, self._information = clusters[usable], counts[usable], information[usable]
+        self._bounds = self._objectives(np.full(len(self._clusters), self._problem.least_cost))
+        self._tried: dict[int, float] = {}
+        self._best = self._under_rule(0)
+        self._allocation_is_free = False
+
+    def run(self, optimise_allocation: bool) -> None:
+        untried = np.ones(len(self._clusters), dtype=bool)
+        while (rows := np.flatnonzero(untried & (self._bounds < self._best.characteristics.objective))).size:
+            row = int(rows[self._bounds[rows].argmin()])
+            self._try(row)
+            untried[row] = False
+        # Some neighbours too, to show how much the choice matters.
+        best = self._best.scenario.clusters
+        for offset in range(-6, 7):
+            row = int(np.abs(self._clusters - best - offset * max(1, best // 25)).argmin())
+            if int(self._clusters[row]) not in self._tried:
+                self._try(row)
+        if optimise_allocation:
+            free = Incumbent(self._best.scenario, AllocationSpace.allowed_by(self._best.scenario), self._supervisor)
+            free.consider(self._best.design)
+            self._best, self._allocation_is_free = free, True
+            search(free)
+
+    def result(self, status: Status) -> ClusterSearch:
+        result = self._best.result(status)
+        if not self._allocation_is_free:
+            bound = min(float(self._bounds.min()), result.characteristics.objective)
+            result = replace(result, lower_bound=bound, progress=self._supervisor.progress(status, 0))
+        scenario = self._scenario.replace(clusters=self._best.scenario.clusters)
+        return ClusterSearch(scenario, result, tuple(sorted(self._tried.items())), self._allocation_is_free)
+
+    def _objectives(self, costs: Floats) -> Floats:
+        return objective_of(self._scenario, self._clusters * float(self._m * self._scenario.periods), costs)
+
+    def _under_rule(self, row: int) -> Incumbent:
+        scenario = self._scenario.replace(clusters=int(self._clusters[row]), min_m=self._m, max_m=self._m)
+        times = AllocationSpace.allowed_by(scenario).switch_times(self._counts[row])
+        return Incumbent(scenario, AllocationSpace.holding_only(scenario, times), self._supervisor)
+
+    def _try(self, row: int) -> None:
+        incumbent, dual = self._under_rule(row), solve_dual(self._problem, self._information[row])
+        assert dual is not None
+        incumbent.offer(self._m, self._counts[row], dual)
+        self._tried[incumbent.scenario.clusters] = incumbent.characteristics.objective
+        if incumbent.characteristics.objective < self._best.characteristics.objective:
+            self._best = incumbent
+        costs = np.zeros(len(self._clusters))
+        alive = self._bounds < self._best.characteristics.objective
+        costs[alive] = cost_bounds(self._problem, self._information[alive], dual.rule)
+        costs[row] = dual.bound
+        self._bounds = np.maximum(self._bounds, self._objectives(costs))
+
+
+def _conflict(scenario: Scenario, m: int, powered: Counts, fits_cap: bool) -> InputError:
+    power = f"{100 * (1 - scenario.beta):g}% power"
+    if not len(powered):
+        return InputError("m", f"no number of clusters up to {MAX_CLUSTERS:,} gives {power} with an m of {m:,}")
+    if fits_cap:
+        return InputError("proportions", "leaves no place for the pinned clusters in their periods")
+    return InputError(
+        "scenario.rollout.max_per_period",
+        f"{power} needs {powered[0]:,} clusters, and then more than "
+        f"{scenario.rollout.max_per_period} would switch in one period",
+    )

@@ -1,0 +1,152 @@
+"""The paper's search: the cross-entropy method on an objective with a penalty for missed error rates."""
+
+import math
+from functools import lru_cache, partial
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from gssw_core.errors import InputError
+from gssw_core.limits import MAX_SEED
+from gssw_core.optimiser.allocations import AllocationSpace
+from gssw_core.optimiser.first_design import first_design
+from gssw_core.optimiser.frontier import Frontier
+from gssw_core.optimiser.objective import boundary_problem, objective_of
+from gssw_core.optimiser.result import SearchResult, Status
+from gssw_core.optimiser.sampling import Proposal, Samples
+from gssw_core.optimiser.supervision import Supervisor
+from gssw_core.sequential.boundaries import Boundaries
+from gssw_core.sequential.crossing import ROUGH
+from gssw_core.sequential.quadrature import Floats
+from gssw_core.trial.characteristics import Characteristics, evaluate
+from gssw_core.trial.design import design_with
+from gssw_core.trial.fixed_sample import fixed_sample
+from gssw_core.trial.scenario import Scenario, allowed_m
+from gssw_core.values import Value, number, whole
+
+_MOST_ELITE = 20_000
+_BATCH = 8_000
+# Samples are scored with rough quadrature, so the penalty starts this far (relatively) inside each error rate.
+_MARGIN = 1e-4
+_LEAST_GROWTH = 1.01  # earlier information is lowered to this ratio when scoring, which caps the nodes needed
+_INADMISSIBLE = 1e100
+_PATIENCE = 8  # iterations after which a run ends unless its elite has improved by the share below
+_IMPROVEMENT = 2e-5
+
+
+class CrossEntropy(Value):
+    """Settings of the cross-entropy method.
+
+    Each iteration draws `samples` designs, and moves the sampling law by the share `smoothing` towards
+    the best `rarity` of them. By default there are 3,000 samples for each of the C + 2K variables, up to 30,000.
+    """
+
+    seed: Annotated[int, whole(0, MAX_SEED)] = 0
+    samples: Annotated[int, whole(100, 2_000_000)] | None = None
+    rarity: Annotated[float, number("above 0 and at most 0.4", lambda x: 0 < x <= 0.4)] = 0.01
+    smoothing: Annotated[float, number("above 0 and at most 1", lambda x: 0 < x <= 1)] = 0.5
+    iterations: Annotated[int, whole(1, 10_000)] = 200
+    restarts: Annotated[int, whole(1, 20)] = 4
+
+    @model_validator(mode="after")
+    def _check_elite(self) -> Self:
+        if self.samples is not None and self.samples * self.rarity > _MOST_ELITE:
+            raise InputError("samples", f"samples times rarity must be at most {_MOST_ELITE:,}")
+        return self
+
+
+class CrossEntropySearch:
+    """Holds a design with no early stops until it has sampled a better one."""
+
+    def __init__(
+        self, scenario: Scenario, space: AllocationSpace, settings: CrossEntropy, supervisor: Supervisor[SearchResult]
+    ) -> None:
+        self._scenario, self._space, self._settings, self._supervisor = scenario, space, settings, supervisor
+        self._problem = boundary_problem(scenario, supervisor.checkpoint)
+        self._design = first_design(scenario, space)[1]
+        self._characteristics = evaluate(scenario, self._design)
+        self._traces: list[list[float]] = []
+        self._samples = settings.samples or min(3000 * (space.free_clusters + 2 * len(scenario.analyses)), 30_000)
+        self._frontier_at = lru_cache(2_000_000 // scenario.periods**2)(partial(Frontier, scenario, space))
+        try:
+            reference_m = fixed_sample(scenario).m
+        except InputError:
+            reference_m = self._design.m
+        self._penalty = reference_m * scenario.clusters * scenario.periods  # the paper's M_SW
+        allowed = allowed_m(scenario)
+        self._sizes = range(allowed[0], min(10 * max(reference_m, self._design.m), allowed[-1]) + 1)
+
+    def run(self) -> None:
+        for seed in np.random.SeedSequence(self._settings.seed).spawn(self._settings.restarts):
+            self._restart(np.random.default_rng(seed))
+
+    def result(self, status: Status) -> SearchResult:
+        traces = tuple(tuple(trace) for trace in self._traces if trace)
+        progress = self._supervisor.progress(status, max(len(self._traces) - 0.5, 0) / self._settings.restarts)
+        elapsed = self._supervisor.elapsed
+        return SearchResult(self._design, self._characteristics, None, status, progress, elapsed, traces)
+
+    def _restart(self, random: np.random.Generator) -> None:
+        proposal = Proposal(self._space, self._sizes, self._problem)
+        trace: list[float] = []
+        self._traces.append(trace)
+        thresholds: list[float] = []
+        for _ in range(self._settings.iterations):
+            elite, scores = self._elite(proposal, random)
+            proposal.move_towards(elite, self._settings.smoothing)
+            if scores[0] < _INADMISSIBLE:
+                trace.append(min([self._consider(proposal, elite), *trace[-1:]]))
+            thresholds.append(min([scores[-1], *thresholds[-1:]]))
+            if len(thresholds) > _PATIENCE and thresholds[-1] > thresholds[-1 - _PATIENCE] * (1 - _IMPROVEMENT):
+                return
+
+    def _elite(self, proposal: Proposal, random: np.random.Generator) -> tuple[Samples, Floats]:
+        """The best of one iteration's samples, in order. They are drawn in batches to bound the memory."""
+        count = max(2, math.ceil(self._samples * self._settings.rarity))
+        batch = min(_BATCH, 1_000_000 // self._space.clusters)
+        elite, scores = proposal.draw(0, random), np.zeros(0)
+        for drawn in range(0, self._samples, batch):
+            samples = proposal.draw(min(batch, self._samples - drawn), random)
+            scores = np.concatenate([scores, self._scores(proposal, samples)])
+            best = np.argsort(scores, kind="stable")[:count]
+            elite, scores = elite.joined(samples).taking(best), scores[best]
+        return elite, scores
+
+    def _scores(self, proposal: Proposal, samples: Samples) -> Floats:
+        scenario, counts = self._scenario, proposal.counts(samples)
+        # Allocations that break a limit rank last, by how far they break it.
+        breaches = np.maximum(counts - self._space.most, 0).sum(axis=1) + ~self._space.estimable(counts)
+        scores: Floats = _INADMISSIBLE * breaches
+        rows = np.flatnonzero(breaches == 0)
+        if not len(rows):
+            return scores
+        rows = rows[np.argsort(samples.m[rows], kind="stable")]
+        sizes, starts = np.unique(samples.m[rows], return_index=True)
+        levels = []
+        for m, group in zip(sizes.tolist(), np.split(rows, starts[1:]), strict=True):
+            self._supervisor.checkpoint()
+            levels.append(self._frontier_at(m).information(counts[group]))
+        growth = _LEAST_GROWTH ** np.arange(len(scenario.analyses))
+        information = np.minimum.accumulate((np.vstack(levels) / growth)[:, ::-1], axis=1)[:, ::-1] * growth
+        found = self._problem.performances(information + 1e-30, *proposal.boundaries(samples.taking(rows)), ROUGH)
+        maximum = samples.m[rows] * float(scenario.clusters * scenario.periods)
+        scores[rows] = objective_of(scenario, maximum, found[:, 2]) + self._penalties(found[:, :2] * (1 + _MARGIN))
+        return scores
+
+    def _penalties(self, errors: Floats) -> Floats:
+        excess = np.maximum(errors / [self._scenario.alpha, self._scenario.beta] - 1, 0)
+        return np.asarray(self._penalty * excess.sum(axis=-1))
+
+    def _penalised(self, found: Characteristics) -> float:
+        return found.objective + float(self._penalties(np.array([found.type_i_error, 1 - found.power])))
+
+    def _consider(self, proposal: Proposal, elite: Samples) -> float:
+        """Evaluates the leading sample exactly, and keeps it if it is the best yet. Returns its penalised objective."""
+        futility, efficacy = (tuple(values[0].tolist()) for values in proposal.boundaries(elite))
+        times = self._space.switch_times(proposal.counts(elite)[0])
+        design = design_with(int(elite.m[0]), times, Boundaries(futility, efficacy))
+        found = evaluate(self._scenario, design)
+        if self._penalised(found) < self._penalised(self._characteristics):
+            self._design, self._characteristics = design, found
+        return self._penalised(found)

@@ -1,0 +1,52 @@
+"""Designs whose boundaries come from error spending, for a given rollout."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+
+from gssw_core.errors import InputError
+from gssw_core.optimiser.objective import boundary_problem
+from gssw_core.sequential.spending import Spending, spending_boundaries
+from gssw_core.trial.characteristics import evaluate
+from gssw_core.trial.design import Design, checked_switch_times, design_with
+from gssw_core.trial.fixed_sample import unreachable_power
+from gssw_core.trial.information import information_levels, smallest_m
+from gssw_core.trial.scenario import Scenario, allowed_m
+
+_OBRIEN_FLEMING = Spending()
+
+
+def error_spending(
+    scenario: Scenario,
+    switch_times: Sequence[int],
+    *,
+    alpha: Spending = _OBRIEN_FLEMING,
+    beta: Spending = _OBRIEN_FLEMING,
+) -> Design:
+    """The design with the smallest m that has the power, spending each error rate by information.
+
+    The scenario says which kinds of early stop there are, and whether futility is binding.
+    """
+    times, allowed = checked_switch_times(scenario, switch_times), allowed_m(scenario)
+    problem = replace(
+        boundary_problem(scenario, lambda: None),
+        stops_for_futility=scenario.stopping != "efficacy",
+        stops_for_efficacy=scenario.stopping != "futility",
+    )
+
+    @cache
+    def powered_design(m: int) -> Design | None:
+        information = information_levels(scenario, m, times) * scenario.delta**2
+        if m < allowed[0] or information[-1] < problem.sufficient_information:
+            return None
+        design = design_with(m, times, spending_boundaries(problem, information, alpha, beta))
+        return design if evaluate(scenario, design).meets_power else None
+
+    m = smallest_m(lambda m: powered_design(m) is not None)
+    if m is None or (design := powered_design(m)) is None:
+        raise unreachable_power(scenario, "with this rollout and spending")
+    if m not in allowed:
+        raise InputError(
+            "scenario.max_m", f"this spending needs an m of {m:,}, but the largest allowed is {allowed[-1]:,}"
+        )
+    return design

@@ -1,0 +1,80 @@
+"""The law from which the cross-entropy method draws designs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtr, ndtri
+
+from gssw_core.optimiser.allocations import AllocationSpace
+from gssw_core.sequential.problem import BoundaryProblem
+from gssw_core.sequential.quadrature import Floats
+from gssw_core.trial.information import Counts
+
+_FIRST_SD = 10.0
+
+
+@dataclass(frozen=True)
+class Samples:
+    """A row for each design."""
+
+    m: Counts
+    switches: NDArray[np.int8]  # each free cluster's switch time, less 1
+    shape: Floats  # a boundary for each analysis, then the width of each continuation region
+
+    def joined(self, other: "Samples") -> "Samples":
+        return Samples(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
+
+    def taking(self, rows: NDArray[np.intp]) -> "Samples":
+        return Samples(self.m[rows], self.switches[rows], self.shape[rows])
+
+
+class Proposal:
+    """Independent variables: categorical for m and each switch time, and normal for the boundaries."""
+
+    def __init__(self, space: AllocationSpace, sizes: range, problem: BoundaryProblem) -> None:
+        self._space, self._sizes, self._problem = space, sizes, problem
+        self._m = np.full(len(sizes), 1 / len(sizes))
+        is_open = np.tile(space.most > space.least, (space.free_clusters, 1))
+        if space.free_clusters and not space.least[: space.first_analysis].any():
+            is_open[0, space.first_analysis :] = False  # some cluster must have switched by then
+        self._switches = is_open / is_open.sum(axis=1, keepdims=True)
+        self._analyses = len(problem.costs)
+        variables = self._analyses + (self._analyses - 1) * problem.stops_for_both
+        self._means, self._sds = np.zeros(variables), np.full(variables, _FIRST_SD)
+
+    def draw(self, count: int, random: np.random.Generator) -> Samples:
+        switches = np.empty((count, len(self._switches)), dtype=np.int8)
+        for cluster, chances in enumerate(self._switches):
+            switches[:, cluster] = random.choice(len(chances), count, p=chances)
+        # Widths are normal but for being positive.
+        kept = np.where(np.arange(len(self._means)) < self._analyses, 1, ndtr(self._means / self._sds))
+        shape = self._means - self._sds * ndtri(kept * random.uniform(1e-15, 1, (count, len(kept))))
+        return Samples(self._sizes[0] + random.choice(len(self._m), count, p=self._m), switches, shape)
+
+    def move_towards(self, elite: Samples, share: float) -> None:
+        self._m += share * (np.bincount(elite.m - self._sizes[0], minlength=len(self._m)) / len(elite.m) - self._m)
+        self._switches += share * (_tallies(elite.switches.T, len(self._space.most)) / len(elite.m) - self._switches)
+        self._means += share * (elite.shape.mean(axis=0) - self._means)
+        self._sds += share * (np.maximum(elite.shape.std(axis=0), 1e-9) - self._sds)
+
+    def counts(self, samples: Samples) -> Counts:
+        return self._space.least + _tallies(samples.switches, len(self._space.most))
+
+    def boundaries(self, samples: Samples) -> tuple[Floats, Floats]:
+        """Futility and efficacy."""
+        futility = samples.shape[:, : self._analyses].copy()
+        efficacy = futility.copy()
+        if self._problem.stops_for_both:
+            efficacy[:, :-1] += np.maximum(samples.shape[:, self._analyses :], 0)
+        if not self._problem.stops_for_futility:
+            futility[:, :-1] = -np.inf
+        if not self._problem.stops_for_efficacy:
+            efficacy[:, :-1] = np.inf
+        return futility, efficacy
+
+
+def _tallies(values: NDArray[np.int8], kinds: int) -> Counts:
+    """How often each value occurs in each row."""
+    cells = values + kinds * np.arange(len(values))[:, None]
+    return np.bincount(cells.ravel(), minlength=kinds * len(values)).reshape(len(values), kinds)

@@ -1,0 +1,134 @@
+"""When to look: the optimal design for each schedule of analyses."""
+
+import heapq
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from gssw_core.errors import InputError
+from gssw_core.limits import MAX_ANALYSES
+from gssw_core.optimiser.allocations import AllocationSpace
+from gssw_core.optimiser.incumbent import Incumbent
+from gssw_core.optimiser.result import SearchResult, Status
+from gssw_core.optimiser.search import search
+from gssw_core.optimiser.supervision import DEFAULT_TIME_LIMIT, Supervisor
+from gssw_core.trial.scenario import Scenario, allowed_switches
+from gssw_core.values import checked_whole
+
+Periods = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The best design found with analyses after these periods."""
+
+    analyses: Periods
+    result: SearchResult
+
+
+@dataclass(frozen=True)
+class ScheduleRanking:
+    """Entry k - 1 of each tuple is for k analyses. `ranked` has the schedules that admit a design, best first."""
+
+    ranked: tuple[tuple[Schedule, ...], ...]
+    tried: tuple[int, ...]
+    possible: tuple[int, ...]
+    status: Status
+    progress: float
+    elapsed: float
+
+
+def rank_schedules(
+    scenario: Scenario,
+    analyses: int,
+    *,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    on_progress: Callable[[ScheduleRanking], None] | None = None,
+    should_cancel: Callable[[], bool] | None = None,
+) -> ScheduleRanking:
+    """Optimises the schedules with up to this many analyses, the most promising first.
+
+    The scenario's own analyses are not used.
+    """
+    supervisor = Supervisor(time_limit, on_progress, should_cancel)
+    ranker = _Ranker(scenario, checked_whole(analyses, "analyses", 1, most_analyses(scenario)), supervisor)
+    return supervisor.run(ranker.run, ranker.result)
+
+
+def most_analyses(scenario: Scenario) -> int:
+    return min(len(_interim_periods(scenario)) + 1, MAX_ANALYSES)
+
+
+def _interim_periods(scenario: Scenario) -> range:
+    return range(allowed_switches(scenario)[0], scenario.periods)
+
+
+class _Ranker:
+    def __init__(self, scenario: Scenario, analyses: int, supervisor: Supervisor[ScheduleRanking]) -> None:
+        self._scenario, self._supervisor = scenario, supervisor
+        self._interims = _interim_periods(scenario)
+        self._possible = tuple(math.comb(len(self._interims), k) for k in range(analyses))
+        self._tried = [0] * analyses
+        self._found: dict[Periods, SearchResult] = {}
+        self._unproven: list[Incumbent] = []
+        # A single analysis asks the least of the rollout, so if this is refused every schedule would be.
+        self._keep(self._incumbent((scenario.periods,)), "running")
+
+    def run(self) -> None:
+        # Each number of analyses takes its turn, so that all have a good schedule early.
+        walks = [self._walk(count) for count in range(len(self._possible))]
+        while walks:
+            walks = [walk for walk in walks if next(walk, False)]
+        ranks = {s.analyses: rank for group in self.result("running").ranked for rank, s in enumerate(group)}
+        for incumbent in sorted(self._unproven, key=lambda unproven: ranks[unproven.scenario.analyses]):
+            search(incumbent)
+            self._keep(incumbent, "finished")
+            self._unproven.remove(incumbent)
+
+    def result(self, status: Status) -> ScheduleRanking:
+        # Rounding lets schedules that tie fall in order of time.
+        order = sorted(self._found, key=lambda s: (float(f"{self._found[s].characteristics.objective:.7g}"), s))
+        ranked = tuple(
+            tuple(Schedule(periods, self._found[periods]) for periods in order if len(periods) == count + 1)
+            for count in range(len(self._possible))
+        )
+        done = (sum(self._tried) - len(self._unproven) / 2) / sum(self._possible)
+        progress = self._supervisor.progress(status, done)
+        return ScheduleRanking(ranked, tuple(self._tried), self._possible, status, progress, self._supervisor.elapsed)
+
+    def _incumbent(self, periods: Periods) -> Incumbent:
+        scenario = self._scenario.replace(analyses=periods)
+        return Incumbent(scenario, AllocationSpace.allowed_by(scenario), self._supervisor)
+
+    def _keep(self, incumbent: Incumbent, status: Status) -> None:
+        self._found[incumbent.scenario.analyses] = incumbent.result(status)
+
+    def _walk(self, count: int) -> Iterator[bool]:
+        """Tries every schedule with `count` interims: an even one, and then always a neighbour of the best."""
+        first, gaps = self._interims.start, len(self._interims) + 1
+        even = tuple(first - 1 + (k + 1) * gaps // (count + 1) for k in range(count))
+        queue, seen = [(0.0, even)], {even}
+        while queue:
+            interims = heapq.heappop(queue)[1]
+            objective = self._try((*interims, self._scenario.periods))
+            for k, period in enumerate(interims):
+                for moved in (period - 1, period + 1):
+                    neighbour = (*interims[:k], moved, *interims[k + 1 :])
+                    if moved in self._interims and moved not in interims and neighbour not in seen:
+                        seen.add(neighbour)
+                        heapq.heappush(queue, (objective, neighbour))
+            yield True
+
+    def _try(self, periods: Periods) -> float:
+        self._supervisor.checkpoint()
+        try:
+            incumbent = self._incumbent(periods)
+        except InputError:
+            objective = math.inf  # the limits leave no design that is estimable so early and has the power
+        else:
+            is_settled = search(incumbent, quick=True)
+            self._keep(incumbent, "finished" if is_settled else "running")
+            self._unproven += [] if is_settled else [incumbent]
+            objective = incumbent.characteristics.objective
+        self._tried[len(periods) - 1] += 1
+        return objective
