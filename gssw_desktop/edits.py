@@ -1,13 +1,15 @@
 """Changes to a study. Each returns a new study, or raises InputError."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from typing import Any
 
-from gssw_core import Design, InputError, Study, Variance
+from gssw_core import Design, InputError, Pin, Study, Variance
 from gssw_core.limits import MAX_PERIODS
+from gssw_core.trial.design import check_grid
+from gssw_core.trial.scenario import allowed_switches
 from gssw_core.values import checked_whole
-from gssw_desktop.matrix_text import default_name, parse_matrix
+from gssw_desktop.matrix_text import cluster_names, default_name, parse_matrix
 
 
 def with_scenario(study: Study, **changes: Any) -> Study:
@@ -18,9 +20,18 @@ def with_periods(study: Study, periods: int) -> Study:
     """The final analysis moves to the new last period, and interim analyses beyond it go."""
     checked_whole(periods, "periods", 2, MAX_PERIODS)
     interims = [period for period in study.scenario.analyses[:-1] if period < periods]
-    changed = with_scenario(study, periods=periods, analyses=(*interims, periods))
-    # Never is stored as T + 1, so it moves with T, provided that the design fits both before and after.
-    never, times = study.scenario.periods + 1, study.design.switch_times if study.design else ()
+    # Never is stored as T + 1, so it moves with T. So does a latest switch that makes every cluster switch.
+    never, rollout = study.scenario.periods + 1, study.scenario.rollout
+    rollout = rollout.replace(
+        latest_switch={never: None, never - 1: periods}.get(rollout.latest_switch or never, rollout.latest_switch),
+        pinned=[pin.replace(switch_time=periods + 1) if pin.switch_time == never else pin for pin in rollout.pinned],
+    )
+    for pin in study.scenario.rollout.pinned:
+        if periods < pin.switch_time < never:
+            raise InputError("periods", f"cluster {pin.cluster} is pinned to period {pin.switch_time}")
+    changed = with_scenario(study, periods=periods, analyses=(*interims, periods), rollout=rollout)
+    # The design follows only if it fits both before and after.
+    times = study.design.switch_times if study.design else ()
     if times and all(time == never or time <= min(periods, never) for time in times):
         return with_design(changed, switch_times=[periods + 1 if time == never else time for time in times])
     return changed
@@ -59,8 +70,37 @@ def with_weight(study: Study, index: int, weight: float) -> Study:
     return with_scenario(study, weights=weights)
 
 
-def with_rollout(study: Study, **changes: int | None) -> Study:
+def with_rollout(study: Study, **changes: Any) -> Study:
     return with_scenario(study, rollout=study.scenario.rollout.replace(**changes))
+
+
+def is_classic(study: Study) -> bool:
+    """Whether the limits make every cluster start in control and end in the intervention."""
+    allowed = allowed_switches(study.scenario)
+    return allowed[0] > 1 and allowed[-1] <= study.scenario.periods
+
+
+def with_classic_rollout(study: Study, classic: bool) -> Study:
+    if not classic:
+        return with_rollout(study, earliest_switch=1, latest_switch=None)
+    allowed = allowed_switches(study.scenario)
+    return with_rollout(
+        study, earliest_switch=max(allowed[0], 2), latest_switch=min(allowed[-1], study.scenario.periods)
+    )
+
+
+def pinned_rows(study: Study) -> dict[int, int]:
+    return {pin.cluster - 1: pin.switch_time for pin in study.scenario.rollout.pinned}
+
+
+def with_pins_toggled(study: Study, rows: Collection[int]) -> Study:
+    """Pins the rows at their present switch times, or frees them if all are pinned."""
+    pins, times = pinned_rows(study), design_of(study).switch_times
+    if all(row in pins for row in rows):
+        pins = {row: time for row, time in pins.items() if row not in rows}
+    else:
+        pins |= {row: times[row] for row in rows}
+    return with_rollout(study, pinned=[Pin(cluster=row + 1, switch_time=pins[row]) for row in sorted(pins)])
 
 
 def design_of(study: Study) -> Design:
@@ -69,13 +109,25 @@ def design_of(study: Study) -> Design:
     return study.design
 
 
+def drawn_switch_times(study: Study) -> tuple[int, ...]:
+    """The design's switch times, or none if they do not fit the scenario's clusters and periods."""
+    try:
+        check_grid(study.scenario, design_of(study).switch_times)
+    except InputError:
+        return ()
+    return design_of(study).switch_times
+
+
 def with_design(study: Study, **changes: Any) -> Study:
     return study.replace(design=design_of(study).replace(**changes))
 
 
 def with_switches(study: Study, switches: Mapping[int, int]) -> Study:
-    """`switches` holds a new switch time for some rows."""
-    times = design_of(study).switch_times
+    """`switches` holds a new switch time for some rows. A pinned row can only go back to its pin."""
+    times, pins = design_of(study).switch_times, pinned_rows(study)
+    for row, time in switches.items():
+        if time not in (times[row], pins.get(row, time)):
+            raise InputError("", f"the switch of {cluster_names(study)[row]} is pinned; unpin it first (P)")
     return with_design(study, switch_times=[switches.get(row, time) for row, time in enumerate(times)])
 
 

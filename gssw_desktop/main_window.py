@@ -1,4 +1,4 @@
-"""The window: four tabs over one document, and its menus."""
+"""The window: the tabs over one document, and its menus."""
 
 from functools import partial
 
@@ -11,6 +11,7 @@ from gssw_desktop.document import Document
 from gssw_desktop.examples import load_example
 from gssw_desktop.study_files import StudyFiles
 from gssw_desktop.tabs.analyse import AnalyseTab
+from gssw_desktop.tabs.compare import CompareTab
 from gssw_desktop.tabs.design import DesignTab
 from gssw_desktop.tabs.optimise import OptimiseTab
 from gssw_desktop.tabs.scenario import ScenarioTab
@@ -35,14 +36,16 @@ class MainWindow(QMainWindow):
         self.scenario_tab = ScenarioTab(self.document)
         self.optimise_tab = OptimiseTab(self.document)
         self.design_tab = DesignTab(self.document)
+        self.compare_tab = CompareTab(self.document)
         self.analyse_tab = AnalyseTab(self.document)
         self.tabs = QTabWidget()
         self.tabs.setDocumentMode(True)
         self.tabs.setAccessibleName("Steps")
-        for tab in (self.scenario_tab, self.optimise_tab, self.design_tab, self.analyse_tab):
+        for tab in (self.scenario_tab, self.optimise_tab, self.design_tab, self.compare_tab, self.analyse_tab):
             self.tabs.addTab(tab, tab.accessibleName())
             tab.wants_showing.connect(partial(self.tabs.setCurrentWidget, tab))
-            tab.wants_optimising.connect(self.optimise_tab.start_action.trigger)
+            tab.wants_optimising.connect(self.optimise_tab.find_optimal_design)
+        self.design_tab.wants_spending.connect(partial(self.optimise_tab.show_method, self.optimise_tab.spending))
         self.scenario_tab.wants_example.connect(self.files.open_example)
         self.refusals = Notice()
         layout = column((self.tabs, 1), self.refusals)
@@ -57,6 +60,9 @@ class MainWindow(QMainWindow):
         run = self.menuBar().addMenu("&Run")
         run.addActions([self.optimise_tab.start_action, self.design_tab.reoptimise_action])
         run.addAction(action(self, "&Cancel", self._cancel_tasks, "Esc"))
+        run.addSeparator()
+        for method in self.optimise_tab.methods[1:]:
+            run.addAction(action(self, f"{method.title}…", partial(self.optimise_tab.show_method, method)))
         self.menuBar().addMenu("&Help").addAction(action(self, "&About GSSW", partial(show_about, self)))
         for signal in (self.document.changed, self.document.saved, self.document.undo_stack.cleanChanged):
             signal.connect(self._show_title)
@@ -91,7 +97,7 @@ class MainWindow(QMainWindow):
         menu = self.menuBar().addMenu("&Edit")
         menu.addActions([undo, redo])
         menu.addSeparator()
-        menu.addActions([self.design_tab.copy_action, self.design_tab.paste_action])
+        menu.addActions(self.design_tab.matrix_actions)
 
     def _add_view_menu(self) -> None:
         menu = self.menuBar().addMenu("&View")

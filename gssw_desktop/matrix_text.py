@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from gssw_core import InputError, Study
 
@@ -23,14 +23,23 @@ def cluster_names(study: Study) -> list[str]:
 
 def matrix_text(names: Sequence[str], switch_times: Sequence[int], periods: int) -> str:
     """Tab-separated, with a header row and a column of names."""
+    numbers = range(1, periods + 1)
+    rows = (
+        [as_spreadsheet_text(name), *(int(period >= time) for period in numbers)]
+        for name, time in zip(names, switch_times, strict=True)
+    )
+    return tab_separated([["Cluster", *(f"Period {period}" for period in numbers)], *rows])
+
+
+def tab_separated(rows: Iterable[Iterable[object]]) -> str:
     buffer = io.StringIO()
-    writer = csv.writer(buffer, delimiter="\t", lineterminator="\n")
-    writer.writerow(["Cluster", *(f"Period {period}" for period in range(1, periods + 1))])
-    for name, time in zip(names, switch_times, strict=True):
-        # A leading apostrophe stops a spreadsheet from running a name as a formula.
-        shown = f"'{name}" if _looks_like_formula(name) else name
-        writer.writerow([shown, *(int(period >= time) for period in range(1, periods + 1))])
+    csv.writer(buffer, delimiter="\t", lineterminator="\n").writerows(rows)
     return buffer.getvalue()
+
+
+def as_spreadsheet_text(name: str) -> str:
+    """A leading apostrophe stops a spreadsheet from running a name as a formula."""
+    return f"'{name}" if _looks_like_formula(name) else name
 
 
 def parse_matrix(text: str, clusters: int, periods: int) -> tuple[tuple[int, ...], tuple[str, ...] | None]:

@@ -30,11 +30,20 @@ def parse_number(text: str) -> Fraction:
     return value
 
 
+def parse_float(text: str) -> float:
+    return float(parse_number(text))
+
+
 def parse_whole(text: str) -> int:
     """Digits only: 2,000 could mean two or two thousand."""
     if not re.fullmatch(r"[+-]?[0-9]{1,60}", text.strip()):
         raise InputError("", "must be a whole number, written in digits alone")
     return int(text)
+
+
+def parse_numbers(text: str) -> list[float]:
+    """A list, typed or pasted. A comma separates only where a space follows it, as it may be a decimal mark."""
+    return [parse_float(part) for part in re.split(r"[,;]?\s+|;", text.strip()) if part]
 
 
 def parse_z(text: str) -> Fraction:
@@ -57,6 +66,10 @@ def boundary(value: float | None) -> str:
 
 def size(value: float) -> str:
     return f"{value:,}" if isinstance(value, int) else f"{value:,.1f}"
+
+
+def objective(value: float) -> str:
+    return f"{value:,.2f}"
 
 
 def significant(value: float, digits: int = 5) -> str:

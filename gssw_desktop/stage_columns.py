@@ -1,8 +1,9 @@
-"""A design's figures at each analysis, as text for tables."""
+"""Designs' figures as columns of text, for tables."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Self
 
 from gssw_core import Characteristics, Design, Scenario
 from gssw_desktop import number_text as text
@@ -14,6 +15,20 @@ class Column:
     title: str
     heading: str  # a shorter title, on two lines
     cells: tuple[str, ...]
+
+    @classmethod
+    def named(cls, heading: str, cells: Iterable[str]) -> Self:
+        return cls(heading.replace("\n", " "), heading, tuple(cells))
+
+
+def size_columns(designs: Sequence[Characteristics]) -> list[Column]:
+    """A row for each design."""
+    return [
+        Column.named("Expected,\nno effect", (text.size(found.enm_null) for found in designs)),
+        Column.named("Expected,\neffect δ", (text.size(found.enm_alternative) for found in designs)),
+        Column.named("Maximum", (text.size(found.max_measurements) for found in designs)),
+        Column.named("Objective", (text.objective(found.objective) for found in designs)),
+    ]
 
 
 def stage_columns(scenario: Scenario, design: Design, found: Characteristics | None) -> dict[str, Column]:

@@ -1,6 +1,5 @@
 """Results as sentences and table rows, the same in the window and on the command line."""
 
-import math
 from collections.abc import Callable
 
 from gssw_core import (
@@ -10,7 +9,6 @@ from gssw_core import (
     Inference,
     InputError,
     Scenario,
-    SearchResult,
     fixed_sample,
 )
 from gssw_core.trial.characteristics import has_extreme_final_boundary
@@ -69,26 +67,6 @@ def savings(scenario: Scenario, found: Characteristics) -> str:
         f"Against the fixed-sample trial’s {reference:,} measurements, it needs on average {null} with no "
         f"effect and {alternative} with effect δ. At its maximum it needs {most}."
     )
-
-
-def optimality(result: SearchResult) -> str:
-    if result.proven_optimal:
-        return "proven optimal"
-    if result.gap is None:
-        return "not proven optimal"
-    # Rounded up to two figures, so that the claim stays true.
-    unit = 10.0 ** (math.floor(math.log10(100 * result.gap)) - 1)
-    return f"within {math.ceil(100 * result.gap / unit) * unit:.10g}% of the best possible"
-
-
-def search_outcome(result: SearchResult) -> str:
-    opening = {
-        "running": "Searching. The best design so far",
-        "finished": "The design found",
-        "cancelled": "Cancelled. The best design so far",
-        "time limit": "The time limit was reached. The best design so far",
-    }
-    return f"{opening[result.status]} is {optimality(result)}."
 
 
 def decision(scenario: Scenario, analysis: Analysis) -> str:

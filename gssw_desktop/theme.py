@@ -30,6 +30,7 @@ class Ink(Enum):
     RED = ("#c24f00", "#ff8f4d")
     GREEN = ("#00805d", "#3fcfa3")
     AMBER = ("#e69f00", "#f0b73a")
+    PURPLE = ("#b0528a", "#e39ac4")
     GREY = ("#6b7480", "#a4abb5")
     TEXT = ("#1c2127", "#e8eaed")
     CONTROL = ("#e6ebf0", "#484e57")

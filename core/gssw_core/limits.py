@@ -8,6 +8,7 @@ MAX_M = 100_000
 MAX_STUDY_BYTES = 10_000_000
 MAX_NAME_LENGTH = 200
 MAX_KEPT_DESIGNS = 24
+MAX_RESTARTS = 20
 MAX_SEED = 2**53 - 1  # the largest whole number that every JSON reader keeps exactly
 
 # Any real unit fits between these, and products of them stay far from overflow.

@@ -96,7 +96,7 @@ def entries(least: int, most: int) -> BeforeValidator:
     return BeforeValidator(check)
 
 
-def _checked_name(value: object) -> str:
+def checked_name(value: object) -> str:
     if not isinstance(value, str):
         raise InputError("", f"must be text, not {_shown(value)}")
     if len(value) > MAX_NAME_LENGTH:
@@ -106,4 +106,4 @@ def _checked_name(value: object) -> str:
     return value
 
 
-NAME = BeforeValidator(_checked_name)
+NAME = BeforeValidator(checked_name)

@@ -1,5 +1,6 @@
 """What all plots share: a title, labelled axes, a legend below, and the theme's colours."""
 
+import html
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -24,6 +25,12 @@ REFERENCE = Style(Ink.GREY, Qt.PenStyle.DashLine)
 MARKER = Style(Ink.TEXT, Qt.PenStyle.NoPen, "o", 8)
 
 
+def distinct_style(index: int) -> Style:
+    """Twenty-five series can be told apart."""
+    inks = Ink.BLUE, Ink.RED, Ink.GREEN, Ink.PURPLE, Ink.AMBER
+    return Style(inks[index % len(inks)], Qt.PenStyle(1 + index // len(inks) % 5))
+
+
 class _Axis(pg.AxisItem):  # type: ignore[misc]
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         return [f"{0 if abs(value) < spacing * 1e-6 else value:,.10g}" for value in values]
@@ -32,7 +39,7 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
 class Plot(QWidget):
     """Series are made once and given new data, which is much quicker than making them again."""
 
-    def __init__(self, title: str, x_label: str, y_label: str) -> None:
+    def __init__(self, title: str, x_label: str, y_label: str, *, legend_columns: int = 4) -> None:
         super().__init__()
         self._labels = {"bottom": x_label, "left": y_label}
         self._series: dict[str, tuple[pg.PlotDataItem, Style]] = {}
@@ -46,7 +53,7 @@ class Plot(QWidget):
         self.item.disableAutoRange()
         self.item.showGrid(x=True, y=True, alpha=0.12)
         self.item.layout.setContentsMargins(4, 4, 14, 0)
-        self._legend = pg.LegendItem(colCount=4, horSpacing=8, verSpacing=0, frame=False)
+        self._legend = pg.LegendItem(colCount=legend_columns, horSpacing=8, verSpacing=0, frame=False)
         self._legend.layout.setContentsMargins(0, 0, 0, 2)
         self._legend.setEnabled(False)  # otherwise a stray click hides a series
         self._legend.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
@@ -85,6 +92,12 @@ class Plot(QWidget):
         self.item.setXRange(*x, padding=0.02)
         self.item.setYRange(*y, padding=0.07)
 
+    def tick_whole_numbers(self, first: int, last: int) -> None:
+        """For a count along the bottom."""
+        step = next(step for step in (1, 2, 5, 10, 20, 50, 100, 200, 500, last) if last - first <= 12 * step)
+        ticks = range(-(-first // step) * step, last + 1, step)
+        self.item.getAxis("bottom").setTicks([[(tick, f"{tick:,}") for tick in ticks], []])
+
     def points(self, key: str) -> list[tuple[float, float]]:
         """What one series shows now."""
         item = self._series[key][0]
@@ -114,7 +127,7 @@ class Plot(QWidget):
         self._legend.clear()
         self._legend.setLabelTextColor(Ink.TEXT.colour())
         for key, label in self._listed:
-            self._legend.addItem(self._series[key][0], label)
+            self._legend.addItem(self._series[key][0], html.escape(label))
 
 
 def _paint_series(item: pg.PlotDataItem, style: Style) -> None:

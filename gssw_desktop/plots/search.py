@@ -1,4 +1,4 @@
-"""A search's progress."""
+"""What each kind of search has found so far."""
 
 import math
 from collections.abc import Sequence
@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from PySide6.QtCore import Qt
 
-from gssw_core import SearchResult
-from gssw_desktop.plots.base import Plot, Style
+from gssw_core import ClusterSearch, Schedule, SearchResult
+from gssw_core.limits import MAX_RESTARTS
+from gssw_desktop.plots.base import Plot, Style, distinct_style
 from gssw_desktop.theme import Ink
 
 
@@ -37,3 +38,60 @@ class SearchPlot(Plot):
 def _steps(x: Sequence[float], y: Sequence[float]) -> tuple[list[float], list[float]]:
     """Each value holds until the next."""
     return np.repeat(x, 2)[1:].tolist(), np.repeat(y, 2)[:-1].tolist()
+
+
+class RestartsPlot(Plot):
+    def __init__(self) -> None:
+        super().__init__("Convergence of each run", "Iteration", "Best penalised objective", legend_columns=7)
+        for run in range(MAX_RESTARTS):
+            self.add_series(str(run), distinct_style(run))
+
+    def show_restarts(self, traces: Sequence[Sequence[float]]) -> None:
+        self.draw({str(run): (f"Run {run + 1}", range(1, len(t) + 1), t) for run, t in enumerate(traces)})
+        if traces:
+            longest, ends = max(2, *map(len, traces)), [trace[-1] for trace in traces]
+            # The first iterations are far above the rest, and would flatten the part that matters.
+            top = max(min(max(trace[0] for trace in traces), 1.25 * min(ends)), 1.01 * max(ends))
+            self.set_ranges((1, longest), (min(ends), top))
+            self.tick_whole_numbers(1, longest)
+
+
+class ClusterCountPlot(Plot):
+    def __init__(self) -> None:
+        super().__init__("Objective by number of clusters", "Clusters (C)", "Objective (measurements)")
+        self.add_series("rule", Style(Ink.BLUE, symbol="o", symbol_size=6))
+        self.add_series("chosen", Style(Ink.TEXT, Qt.PenStyle.NoPen, "d", 15))
+
+    def show_search(self, search: ClusterSearch) -> None:
+        tried = dict(search.objectives)
+        chosen = search.scenario.clusters, search.result.characteristics.objective
+        self.draw(
+            {
+                "rule": ("Following the rule", list(tried), list(tried.values())),
+                "chosen": ("The design shown", [chosen[0]], [chosen[1]]),
+            }
+        )
+        clusters, heights = zip(chosen, *search.objectives, strict=True)
+        self.set_ranges((min(clusters) - 0.5, max(clusters) + 0.5), (0.999 * min(heights), 1.001 * max(heights)))
+        self.tick_whole_numbers(min(clusters), max(clusters))
+
+
+class FurtherAnalysesPlot(Plot):
+    def __init__(self) -> None:
+        super().__init__("What each further analysis saves", "Number of analyses", "Measurements")
+        self._series_shown = {
+            "objective": ("Objective", Style(Ink.BLUE, symbol="o")),
+            "enm_null": ("ENM(0)", Style(Ink.RED, Qt.PenStyle.DashLine, "t", 8)),
+            "enm_alternative": ("ENM(δ)", Style(Ink.GREEN, Qt.PenStyle.DashLine, "t1", 8)),
+            "max_measurements": ("Maximum", Style(Ink.GREY, Qt.PenStyle.DotLine, "s", 6)),
+        }
+        for key, (_, style) in self._series_shown.items():
+            self.add_series(key, style)
+
+    def show_best(self, schedules: Sequence[Schedule]) -> None:
+        counts = [len(schedule.analyses) for schedule in schedules]
+        sizes = {key: [getattr(s.result.characteristics, key) for s in schedules] for key in self._series_shown}
+        self.draw({key: (label, counts, sizes[key]) for key, (label, _) in self._series_shown.items()})
+        heights = np.array(list(sizes.values()))
+        self.set_ranges((0.8, counts[-1] + 0.2), (0.99 * heights.min(), 1.01 * heights.max()))
+        self.tick_whole_numbers(1, counts[-1])

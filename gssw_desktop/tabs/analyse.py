@@ -43,7 +43,7 @@ class AnalyseTab(Tab):
             Notice(),
             Text(muted=True),
         )
-        self.results = ResultTable("Naive and adjusted results", most_rows=4, labelled=True)
+        self.results = ResultTable("Naive and adjusted results", most_rows=4, labelled=[0])
         self._boundaries = ResultTable("Boundaries", most_rows=4)
         self.plot = BoundaryPlot(effect_scale=False)
         caption = Text("The design’s boundaries", bold=True)

@@ -1,11 +1,10 @@
 """The Design tab: edits the rollout, m and boundaries, with every figure following."""
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QGridLayout, QLabel
 
 from gssw_core import Characteristics, InputError, SearchResult, Study, behaviour, evaluate, optimise
-from gssw_core.trial.design import check_grid
 from gssw_core.trial.fixed_sample import balanced_design
 from gssw_desktop import edits, summaries
 from gssw_desktop.document import Change, Document
@@ -13,6 +12,7 @@ from gssw_desktop.matrix_text import cluster_names, matrix_text
 from gssw_desktop.number_text import parse_boundary, parse_whole
 from gssw_desktop.plots.boundaries import BoundaryPlot
 from gssw_desktop.plots.curves import PowerPlot, SizePlot, effects_to_plot
+from gssw_desktop.search_summaries import optimality
 from gssw_desktop.stage_columns import stage_columns
 from gssw_desktop.tabs.base import Placeholder, Tab, misfit
 from gssw_desktop.tasks import TaskRunner
@@ -38,10 +38,12 @@ _COLUMNS = (
     "alternative_futility",
     "alternative_efficacy",
 )
-_HINT = "Click, drag or use ← → to move a switch. Double-click a name to change it."
+_HINT = "Move a switch: click, drag or ← →"
 
 
 class DesignTab(Tab):
+    wants_spending = Signal()
+
     def __init__(self, document: Document) -> None:
         super().__init__(document, "Design")
         self.runner = TaskRunner(self)
@@ -67,6 +69,9 @@ class DesignTab(Tab):
         self.copy_action = action(self, "&Copy matrix", self._copy, keys.Copy, "Copy the matrix for a spreadsheet.")
         tip = "Paste 0s and 1s with a row for each cluster. A header row and a column of names are optional."
         self.paste_action = action(self, "&Paste matrix", self._paste, keys.Paste, tip)
+        tip = "Hold the selected clusters’ switches where they are, in every search. Again to free them."
+        self.pin_action = action(self, "P&in or unpin clusters", self._pin, "P", tip)
+        self.matrix_actions = self.pin_action, self.copy_action, self.paste_action
 
     def _build_editor(self) -> None:
         self.editor, self._overview = MatrixEditor(), RolloutPicture(numbered=False)
@@ -76,12 +81,12 @@ class DesignTab(Tab):
         self.editor.setMinimumHeight(150)
         self.editor.rows_in_view.connect(self._show_overview)
         self.editor.switched.connect(
-            lambda times, gesture: self.document.edit("Switch", lambda s: edits.with_switches(s, times), gesture)
+            lambda times, gesture: self._edit("Switch", lambda s: edits.with_switches(s, times), gesture)
         )
         self.editor.renamed.connect(lambda r, name: self._edit("Name", lambda s: edits.with_names(s, {r: name})))
-        for clipboard_action in (self.copy_action, self.paste_action):
-            clipboard_action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-            self.editor.addAction(clipboard_action)
+        for matrix_action in self.matrix_actions:
+            matrix_action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+            self.editor.addAction(matrix_action)
         self.m_field = Field(
             self.document,
             "Measurements per cluster-period (m)",
@@ -90,7 +95,8 @@ class DesignTab(Tab):
             lambda study, typed: edits.with_design(study, m=parse_whole(typed)),
         )
         self.m_field.setFixedWidth(70)
-        editable = [_COLUMNS.index("futility"), _COLUMNS.index("efficacy")]
+        tip = "Type a new boundary, or leave it blank for none."
+        editable = {_COLUMNS.index("futility"): tip, _COLUMNS.index("efficacy"): tip}
         self.table = ResultTable("Boundaries and stopping probabilities", most_rows=4, editable=editable)
         self.table.edited.connect(self._edit_boundary)
 
@@ -110,18 +116,20 @@ class DesignTab(Tab):
         grid = QGridLayout()
         for index, plot in enumerate(self._plots):
             grid.addWidget(plot, *divmod(index, 2))
-        clipboard = button_for(self.copy_action, "Copy"), button_for(self.paste_action, "Paste")
+        spend = button("Error spending…", self.wants_spending.emit, "Set m and boundaries by spending functions.")
+        tools = map(button_for, self.matrix_actions, ("Pin", "Copy", "Paste"))
         controls = (
             QLabel(self.m_field.accessibleName()),
             self.m_field,
             self.reoptimise_button,
             self._cancel_button,
+            spend,
         )
         editing = column(
-            row(*controls, 1, *clipboard),
+            row(*controls, 1),
             self.m_field.notice,
             (row((self.editor, 1), self._overview), 1),
-            row(RolloutKey(), (Text(_HINT, muted=True), 1)),
+            row(RolloutKey(), (Text(_HINT, muted=True), 1), *tools),
             self.table,
         )
         self._page = panel(column(self.figures, self.status, (row((editing, 11), (grid, 9)), 1)))
@@ -133,7 +141,7 @@ class DesignTab(Tab):
         scenario, design = study.scenario, study.design
         obstacle = misfit(study)
         self.placeholder.stand_in_for(self._page, obstacle)
-        self._refit_button.setVisible(_has_grid(study))
+        self._refit_button.setVisible(bool(edits.drawn_switch_times(study)))
         self._found = None
         if obstacle or design is None:
             return
@@ -146,7 +154,8 @@ class DesignTab(Tab):
         fine = f"Both error rates are met. {summaries.KNOWN_VARIANCES}"
         self.status.say(" ".join(problems) or fine, Ink.RED if problems else Ink.GREEN)
         self.figures.show_figures(scenario, found)
-        self.editor.show_matrix(Matrix(tuple(cluster_names(study)), design.switch_times, scenario.analyses))
+        pinned = frozenset(edits.pinned_rows(study))
+        self.editor.show_matrix(Matrix(tuple(cluster_names(study)), design.switch_times, scenario.analyses, pinned))
         self._overview.show_rollout(design.switch_times, scenario.analyses)
         columns = stage_columns(scenario, design, found)
         self.table.show_columns([columns[key] for key in _COLUMNS if key in columns])
@@ -169,9 +178,9 @@ class DesignTab(Tab):
         self._overview.setVisible(len(rows) < len(self.editor.matrix.names))
         self._overview.outline_rows(rows)
 
-    def _edit(self, label: str, change: Change) -> None:
+    def _edit(self, label: str, change: Change, gesture: object = None) -> None:
         try:
-            self.document.edit(label, change)
+            self.document.edit(label, change, gesture)
         except InputError as error:
             self.status.say(f"{label} not accepted. {summaries.sentence(error.reason)}")
 
@@ -181,6 +190,13 @@ class DesignTab(Tab):
 
     def _start_balanced(self) -> None:
         self._edit("Balanced design", lambda study: study.replace(design=balanced_design(study.scenario)))
+
+    def _pin(self) -> None:
+        self.wants_showing.emit()
+        if rows := self.editor.selected_rows():
+            self._edit("Pin", lambda study: edits.with_pins_toggled(study, rows))
+        else:
+            self.status.say("Select the clusters to pin first, by clicking their names.", Ink.AMBER)
 
     def _copy(self) -> None:
         study = self.document.study
@@ -201,7 +217,7 @@ class DesignTab(Tab):
     def _adopt(self, result: SearchResult) -> None:
         self.document.edit("Re-optimise", lambda study: study.replace(design=result.design))
         problems = summaries.shortfalls(self.document.study.scenario, result.design, result.characteristics)
-        outcome = f"Both error rates are met. For this rollout, the design is {summaries.optimality(result)}."
+        outcome = f"Both error rates are met. For this rollout, the design is {optimality(result)}."
         self.status.say(" ".join([outcome, *problems]), Ink.RED if problems else Ink.GREEN)
 
     def _refuse(self, error: InputError) -> None:
@@ -221,14 +237,6 @@ class DesignTab(Tab):
 
     def _enable_actions(self) -> None:
         study = self.document.study
-        self.reoptimise_action.setEnabled(_has_grid(study) and not self.runner.is_running)
-        for clipboard_action in (self.copy_action, self.paste_action):
-            clipboard_action.setEnabled(misfit(study) is None)
-
-
-def _has_grid(study: Study) -> bool:
-    try:
-        check_grid(study.scenario, edits.design_of(study).switch_times)
-    except InputError:
-        return False
-    return True
+        self.reoptimise_action.setEnabled(bool(edits.drawn_switch_times(study)) and not self.runner.is_running)
+        for matrix_action in self.matrix_actions:
+            matrix_action.setEnabled(misfit(study) is None)

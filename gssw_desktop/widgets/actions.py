@@ -1,10 +1,10 @@
-"""Actions, and buttons that follow them."""
+"""Actions and simple controls, each with its tooltip."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QPushButton
+from PySide6.QtWidgets import QCheckBox, QComboBox, QPushButton
 
 from gssw_desktop.widgets.cell_editing import finish_cell_editing
 
@@ -36,4 +36,18 @@ def button_for(source: QAction, text: str = "") -> QPushButton:
     made = button(text or source.iconText(), source.trigger, source.toolTip())
     made.setEnabled(source.isEnabled())
     source.enabledChanged.connect(made.setEnabled)
+    return made
+
+
+def choice(name: str, options: Iterable[str], tip: str) -> QComboBox:
+    made = QComboBox()
+    made.setAccessibleName(name)
+    made.setToolTip(tip)
+    made.addItems(list(options))
+    return made
+
+
+def check_box(text: str, tip: str) -> QCheckBox:
+    made = QCheckBox(text)
+    made.setToolTip(tip)
     return made

@@ -12,6 +12,7 @@ from gssw_desktop.document import Document
 from gssw_desktop.summaries import sentence
 from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.labels import Notice
+from gssw_desktop.widgets.layouts import row
 
 _PAUSE_MILLISECONDS = 600
 _LABEL_LETTERS = 26  # one width for all labels lines up the fields of different forms
@@ -149,12 +150,26 @@ class Form(QFormLayout):
 
     def add(self, widget: QWidget) -> None:
         """The widget's accessible name is its label."""
-        label = QLabel(re.sub(r"σ(\w)²", r"σ<sub>\1</sub>²", widget.accessibleName()))
-        label.setTextFormat(Qt.TextFormat.RichText)
-        label.setBuddy(widget)
-        label.setToolTip(widget.toolTip())
-        label.setMinimumWidth(label.fontMetrics().horizontalAdvance("n" * _LABEL_LETTERS))
-        self.addRow(label, widget)
+        self.addRow(_label(widget.accessibleName(), widget), widget)
         if isinstance(widget, Entry):
-            self.addRow(widget.notice)
-            widget.notice.hide()
+            self._add_notice(widget)
+
+    def add_range(self, name: str, least: Entry, most: Entry) -> None:
+        fields = row(least, QLabel("to"), most)
+        fields.setSpacing(6)
+        self.addRow(_label(name, least), fields)
+        self._add_notice(least)
+        self._add_notice(most)
+
+    def _add_notice(self, entry: Entry) -> None:
+        self.addRow(entry.notice)
+        entry.notice.hide()
+
+
+def _label(name: str, widget: QWidget) -> QLabel:
+    label = QLabel(re.sub(r"σ(\w)²", r"σ<sub>\1</sub>²", name))
+    label.setTextFormat(Qt.TextFormat.RichText)
+    label.setBuddy(widget)
+    label.setToolTip(widget.toolTip())
+    label.setMinimumWidth(label.fontMetrics().horizontalAdvance("n" * _LABEL_LETTERS))
+    return label

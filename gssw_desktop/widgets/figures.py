@@ -83,4 +83,4 @@ class KeyFigures(QWidget):
         self.enm_null.set(text.size(found.enm_null), "measurements, ENM(0)")
         self.enm_alternative.set(text.size(found.enm_alternative), "measurements, ENM(δ)")
         self.maximum.set(text.size(found.max_measurements), "measurements")
-        self.objective.set(f"{found.objective:,.2f}", "weighted mean of the three")
+        self.objective.set(text.objective(found.objective), "weighted mean of the three")

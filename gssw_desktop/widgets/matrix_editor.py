@@ -1,6 +1,6 @@
 """The cluster-by-period grid. A row holds one switch time, so it can only ever be one-directional."""
 
-from PySide6.QtCore import QPoint, QRect, Qt, Signal
+from PySide6.QtCore import QPoint, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
@@ -23,7 +23,9 @@ class MatrixEditor(QTableView):
         self.setModel(self._model)
         self.setItemDelegate(TypedOnlyDelegate(self))
         self.setAccessibleName("Treatment matrix")
-        self.setAccessibleDescription("Left and Right move the selected clusters’ switches. F2 renames a cluster.")
+        self.setAccessibleDescription(
+            "Left and Right move the selected clusters’ switches. P pins them. F2 renames one."
+        )
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setEditTriggers(QAbstractItemView.EditTrigger.DoubleClicked)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
@@ -61,9 +63,9 @@ class MatrixEditor(QTableView):
         if not (index.column() > 0 and plain and event.button() == Qt.MouseButton.LeftButton):
             super().mousePressEvent(event)
             return
-        if index.row() not in self._selected_rows():
+        if index.row() not in self.selected_rows():
             self.setCurrentIndex(index)
-        self._drag = self._selected_rows(), object()
+        self._drag = self.selected_rows(), object()
         self.mouseMoveEvent(event)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
@@ -96,10 +98,10 @@ class MatrixEditor(QTableView):
             Qt.Key.Key_End: never,
         }
         if event.key() in steps:
-            if not self._selected_rows():
+            if not self.selected_rows():
                 self.selectRow(row)
             times, step = self.matrix.switch_times, steps[event.key()]
-            self.switched.emit({r: min(max(times[r] + step, 1), never) for r in self._selected_rows()}, None)
+            self.switched.emit({r: min(max(times[r] + step, 1), never) for r in self.selected_rows()}, None)
             switch = self.cell_rect(row, self.matrix.switch_times[row])
             overshoot = min(switch.left(), 0) + max(switch.right() - self.viewport().width(), 0)
             self.horizontalScrollBar().setValue(self.horizontalScrollBar().value() + overshoot)
@@ -119,7 +121,7 @@ class MatrixEditor(QTableView):
         if not rows:
             return
         edges = [self.columnViewportPosition(column) for column in range(matrix.never + 1)]
-        selected = set(self._selected_rows())
+        selected = set(self.selected_rows())
         bottom = self.cell_rect(rows[-1], 0).bottom()
         with QPainter(self.viewport()) as painter:
             for row in rows:
@@ -156,10 +158,14 @@ class MatrixEditor(QTableView):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(Ink.GREY.colour() if time == matrix.never else palette.highlightedText().color())
-        painter.drawEllipse(self.cell_rect(row, time).center() + QPoint(1, 0), 3, 3)
+        centre = self.cell_rect(row, time).center() + QPoint(1, 0)
+        if row in matrix.pinned:
+            _paint_padlock(painter, centre, min(height / 16, 1.5))
+        else:
+            painter.drawEllipse(centre, 3, 3)
         painter.restore()
 
-    def _selected_rows(self) -> list[int]:
+    def selected_rows(self) -> list[int]:
         selection = self.selectionModel().selection()
         spans = (selection.at(index) for index in range(selection.count()))
         return [row for span in spans for row in range(span.top(), span.bottom() + 1)]
@@ -188,3 +194,12 @@ class MatrixEditor(QTableView):
         height = min(max(view.height() // len(matrix.names), metrics.height() + 1), _TALLEST_ROW)
         self.verticalHeader().setDefaultSectionSize(height)
         self._announce_view()
+
+
+def _paint_padlock(painter: QPainter, centre: QPoint, scale: float) -> None:
+    painter.translate(centre)
+    painter.scale(scale, scale)
+    painter.drawRoundedRect(QRectF(-4.5, -1, 9, 7), 1, 1)
+    painter.setPen(QPen(painter.brush().color(), 1.4))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.drawRoundedRect(QRectF(-2.7, -5.5, 5.4, 8), 2.7, 2.7)

@@ -13,6 +13,7 @@ class Matrix:
     names: tuple[str, ...] = ()
     switch_times: tuple[int, ...] = ()
     analyses: tuple[int, ...] = (0,)
+    pinned: frozenset[int] = frozenset()  # rows
 
     @property
     def never(self) -> int:
@@ -48,6 +49,8 @@ class MatrixModel(QAbstractTableModel):
             return None
         if role == Role.DisplayRole:
             return {0: "Cluster \\ period", matrix.never: "Never"}.get(section, str(section))
+        if role == Role.ToolTipRole and section == 0:
+            return "Click a name to select its cluster, or double-click to rename it."
         if role == Role.ToolTipRole and 0 < section < matrix.never:
             treated = sum(time <= section for time in matrix.switch_times)
             tip = f"Period {section}: {treated} of {len(matrix.names)} clusters have the intervention."
@@ -61,7 +64,8 @@ class MatrixModel(QAbstractTableModel):
             return None
         name, time = self.matrix.names[index.row()], self.matrix.switch_times[index.row()]
         if role == Role.AccessibleTextRole:
-            return f"{name} never switches" if time == self.matrix.never else f"{name} switches in period {time}"
+            switch = "never switches" if time == self.matrix.never else f"switches in period {time}"
+            return f"{name} {switch}{', pinned' if index.row() in self.matrix.pinned else ''}"
         return name if index.column() == 0 else None
 
     def flags(self, index: Index) -> Qt.ItemFlag:

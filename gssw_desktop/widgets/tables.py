@@ -1,12 +1,13 @@
 """Small tables of results, some of whose columns can be edited."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView
 
+from gssw_desktop.matrix_text import as_spreadsheet_text, tab_separated
 from gssw_desktop.stage_columns import Column
 from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.cell_editing import TypedOnlyDelegate
@@ -19,7 +20,7 @@ ROOT = QModelIndex()
 class _Model(QAbstractTableModel):
     edited = Signal(int, int, str)
 
-    def __init__(self, parent: QTableView, editable: Collection[int], labelled: bool) -> None:
+    def __init__(self, parent: QTableView, editable: Mapping[int, str], labelled: Collection[int]) -> None:
         super().__init__(parent)
         self.columns: Sequence[Column] = ()
         self._editable, self._labelled = editable, labelled
@@ -51,7 +52,7 @@ class _Model(QAbstractTableModel):
             if role == Role.BackgroundRole:
                 return Ink.BLUE.colour(0.12)
             if role == Role.ToolTipRole:
-                return "Type a new boundary, or leave it blank for none."
+                return self._editable[index.column()]
         return None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
@@ -63,17 +64,27 @@ class _Model(QAbstractTableModel):
         return True
 
     def _alignment(self, column: int) -> Qt.AlignmentFlag:
-        side = Qt.AlignmentFlag.AlignLeft if self._labelled and column == 0 else Qt.AlignmentFlag.AlignRight
+        side = Qt.AlignmentFlag.AlignLeft if column in self._labelled else Qt.AlignmentFlag.AlignRight
         return side | Qt.AlignmentFlag.AlignVCenter
 
 
 class ResultTable(QTableView):
-    """As tall as its rows, up to `most_rows`. Ctrl+C copies the whole table."""
+    """As tall as its rows, up to `most_rows`, or else as its layout allows. Ctrl+C copies the whole table.
 
-    def __init__(self, name: str, *, most_rows: int, editable: Collection[int] = (), labelled: bool = False) -> None:
+    `editable` columns come with their tooltips. `labelled` ones hold words and not figures.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        *,
+        most_rows: int | None,
+        editable: Mapping[int, str] | None = None,
+        labelled: Collection[int] = (),
+    ) -> None:
         super().__init__()
-        self._model = _Model(self, editable, labelled)
-        self._most_rows = most_rows
+        self._model = _Model(self, editable or {}, labelled)
+        self._most_rows, self._labelled = most_rows, labelled
         self.edited = self._model.edited
         self.setModel(self._model)
         self.setItemDelegate(TypedOnlyDelegate(self))
@@ -99,8 +110,11 @@ class ResultTable(QTableView):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
-            rows = zip(*([column.title, *column.cells] for column in self._model.columns), strict=True)
-            QApplication.clipboard().setText("".join("\t".join(row) + "\n" for row in rows))
+            columns = (
+                [column.title, *map(as_spreadsheet_text if index in self._labelled else str, column.cells)]
+                for index, column in enumerate(self._model.columns)
+            )
+            QApplication.clipboard().setText(tab_separated(zip(*columns, strict=True)))
         else:
             super().keyPressEvent(event)
 
@@ -112,9 +126,38 @@ class ResultTable(QTableView):
         """Columns get the width their text needs and share the rest, so that no figure is cut short."""
         advance = self.fontMetrics().horizontalAdvance
         needs = [12 + max(map(advance, [*c.heading.split("\n"), *c.cells])) for c in self._model.columns]
+        # Long names are cut short before a figure is pushed out of view.
+        for column in (column for column in self._labelled if column < len(needs)):
+            shortfall = max(sum(needs) - self.viewport().width(), 0)
+            needs[column] = max(needs[column] - shortfall, min(needs[column], advance("n" * 30)))
         spare = self.viewport().width() - sum(needs)
         for column, need in enumerate(needs):
             self.setColumnWidth(column, need + max(spare + column, 0) // len(needs))
+        if self._most_rows is None:
+            return
         rows = min(self._model.rowCount(), self._most_rows) * self.verticalHeader().defaultSectionSize()
         scroll_bar = self.horizontalScrollBar().sizeHint().height() if spare < 0 else 0
         self.setFixedHeight(self.horizontalHeader().sizeHint().height() + rows + scroll_bar + 2 * self.frameWidth())
+
+
+class RowPicker(ResultTable):
+    """A table in which one row is picked."""
+
+    picked = Signal(int)  # by the user
+
+    def __init__(self, name: str, **options: Any) -> None:
+        super().__init__(name, **options)
+        self._is_showing = False
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.selectionModel().currentRowChanged.connect(self._announce)
+
+    def show_rows(self, columns: Sequence[Column], picked: int) -> None:
+        self._is_showing = True
+        self.show_columns(columns)
+        if picked != self.currentIndex().row() or not self.selectedIndexes():
+            self.setCurrentIndex(self.model().index(picked, 0))
+        self._is_showing = False
+
+    def _announce(self, current: QModelIndex) -> None:
+        if current.isValid() and not self._is_showing:
+            self.picked.emit(current.row())

@@ -51,10 +51,13 @@ def find_clusters(
     ratios matter; the default is equal steps. The scenario's own number of clusters is not used.
     """
     supervisor = Supervisor(time_limit, on_progress, should_cancel)
-    allowed = allowed_m(scenario)
-    m = checked_whole(m, "m", allowed[0], allowed[-1])
-    finder = _Finder(scenario, m, checked_proportions(scenario, proportions), supervisor)
+    finder = _Finder(scenario, checked_m(scenario, m), checked_proportions(scenario, proportions), supervisor)
     return supervisor.run(lambda: finder.run(optimise_allocation), finder.result)
+
+
+def checked_m(scenario: Scenario, m: int) -> int:
+    allowed = allowed_m(scenario)
+    return checked_whole(m, "m", allowed[0], allowed[-1])
 
 
 def checked_proportions(scenario: Scenario, proportions: Sequence[float] | None) -> Floats:
@@ -83,13 +86,12 @@ class _Finder:
         self._problem = boundary_problem(scenario, supervisor.checkpoint)
         space, rollout = AllocationSpace.allowed_by(scenario), scenario.rollout
         clusters = np.arange(max([2, *(pin.cluster for pin in rollout.pinned)]), MAX_CLUSTERS + 1)
-        counts = whole_counts(clusters[:, None] * shares)
+        counts = _making_room(whole_counts(clusters[:, None] * shares), space.least)
         information = Frontier(scenario, space, m).information(counts)
         powered = space.estimable(counts) & (information[:, -1] >= self._problem.sufficient_information)
-        within_cap = counts[:, :-1].max(axis=1) <= (rollout.max_per_period or MAX_CLUSTERS)
-        usable = powered & within_cap & (counts >= space.least).all(axis=1)
+        usable = powered & (counts[:, :-1].max(axis=1) <= (rollout.max_per_period or MAX_CLUSTERS))
         if not usable.any():
-            raise _conflict(scenario, m, clusters[powered], bool((powered & within_cap).any()))
+            raise _conflict(scenario, m, clusters[powered])
         self._clusters, self._counts, self._information = clusters[usable], counts[usable], information[usable]
         self._bounds = self._objectives(np.full(len(self._clusters), self._problem.least_cost))
         self._tried: dict[int, float] = {}
@@ -144,12 +146,20 @@ class _Finder:
         self._bounds = np.maximum(self._bounds, self._objectives(costs))
 
 
-def _conflict(scenario: Scenario, m: int, powered: Counts, fits_cap: bool) -> InputError:
+def _making_room(counts: Counts, pinned: Counts) -> Counts:
+    """Where the rule has too few places for the pinned clusters, they take those of the nearest periods."""
+    for time in np.flatnonzero(pinned):
+        for other in np.argsort(np.abs(np.arange(len(pinned)) - time), kind="stable")[1:]:
+            moved = np.maximum(np.minimum(pinned[time] - counts[:, time], counts[:, other] - pinned[other]), 0)
+            counts[:, time] += moved
+            counts[:, other] -= moved
+    return counts
+
+
+def _conflict(scenario: Scenario, m: int, powered: Counts) -> InputError:
     power = f"{100 * (1 - scenario.beta):g}% power"
     if not len(powered):
         return InputError("m", f"no number of clusters up to {MAX_CLUSTERS:,} gives {power} with an m of {m:,}")
-    if fits_cap:
-        return InputError("proportions", "leaves no place for the pinned clusters in their periods")
     return InputError(
         "scenario.rollout.max_per_period",
         f"{power} needs {powered[0]:,} clusters, and then more than "

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from gssw_core.errors import InputError
-from gssw_core.limits import MAX_SEED
+from gssw_core.limits import MAX_RESTARTS, MAX_SEED
 from gssw_core.optimiser.allocations import AllocationSpace
 from gssw_core.optimiser.first_design import first_design
 from gssw_core.optimiser.frontier import Frontier
@@ -47,7 +47,7 @@ class CrossEntropy(Value):
     rarity: Annotated[float, number("above 0 and at most 0.4", lambda x: 0 < x <= 0.4)] = 0.01
     smoothing: Annotated[float, number("above 0 and at most 1", lambda x: 0 < x <= 1)] = 0.5
     iterations: Annotated[int, whole(1, 10_000)] = 200
-    restarts: Annotated[int, whole(1, 20)] = 4
+    restarts: Annotated[int, whole(1, MAX_RESTARTS)] = 4
 
     @model_validator(mode="after")
     def _check_elite(self) -> Self:

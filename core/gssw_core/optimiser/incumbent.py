@@ -53,7 +53,10 @@ class Incumbent:
         return (self.target - fixed) / (whole - fixed)
 
     def raise_bound(self, bound: float) -> None:
-        self.lower_bound = max(self.lower_bound, min(bound, self.target))
+        bound, target = max(self.lower_bound, min(bound, self.target)), self.target
+        if bound - self.lower_bound > max(target - bound, 0.01 * target) / 10:
+            self._supervisor.report_next()
+        self.lower_bound = bound
 
     def offer(self, m: int, counts: Counts, dual: Dual) -> float:
         """Keeps the best design with this allocation if it is the best yet. Returns its objective."""

@@ -51,12 +51,12 @@ def rank_schedules(
     The scenario's own analyses are not used.
     """
     supervisor = Supervisor(time_limit, on_progress, should_cancel)
-    ranker = _Ranker(scenario, checked_whole(analyses, "analyses", 1, most_analyses(scenario)), supervisor)
+    ranker = _Ranker(scenario, checked_analyses(scenario, analyses), supervisor)
     return supervisor.run(ranker.run, ranker.result)
 
 
-def most_analyses(scenario: Scenario) -> int:
-    return min(len(_interim_periods(scenario)) + 1, MAX_ANALYSES)
+def checked_analyses(scenario: Scenario, analyses: int) -> int:
+    return checked_whole(analyses, "analyses", 1, min(len(_interim_periods(scenario)) + 1, MAX_ANALYSES))
 
 
 def _interim_periods(scenario: Scenario) -> range:

@@ -2,30 +2,34 @@
 
 from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
 from gssw_core.errors import InputError
 from gssw_core.trial.characteristics import checked_information
 from gssw_core.trial.design import Design
 from gssw_core.trial.scenario import Scenario
-from gssw_core.values import NAME, Value
+from gssw_core.values import Value, checked_name
 
 # What belongs to a design, though the scenario holds it. The rest is assumed, or is a limit.
 _LAYOUT = ("clusters", "periods", "analyses", "stopping", "binding_futility")
 _ASSUMPTIONS = ("alpha", "beta", "delta", "variance")
 
 
+def checked_kept_name(value: object) -> str:
+    if not (name := checked_name(value)).strip():
+        raise InputError("", "must not be blank")
+    return name
+
+
 class KeptDesign(Value):
     """A named design, with the scenario that it was made for."""
 
-    name: Annotated[str, NAME]
+    name: Annotated[str, BeforeValidator(checked_kept_name)]
     scenario: Scenario
     design: Design
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if not self.name.strip():
-            raise InputError("name", "must not be blank")
         checked_information(self.scenario, self.design)
         return self
 

@@ -1,10 +1,11 @@
 """When the data are analysed, and what the trial may stop for."""
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QGroupBox, QLabel
+from PySide6.QtWidgets import QGroupBox, QLabel
 
 from gssw_core import InputError
 from gssw_desktop import edits
 from gssw_desktop.document import Document
+from gssw_desktop.widgets.actions import check_box, choice
 from gssw_desktop.widgets.labels import Notice, Text
 from gssw_desktop.widgets.layouts import column, row
 from gssw_desktop.widgets.timeline import Timeline
@@ -17,12 +18,13 @@ class AnalysesGroup(QGroupBox):
         super().__init__("Analyses: click a period to analyse the data after it")
         self._document = document
         self._timeline, self._summary, self._notice = Timeline(), Text(muted=True), Notice()
-        self._stopping = QComboBox()
-        self._stopping.setAccessibleName("Stop early for")
-        self._stopping.setToolTip("The reasons for which an interim analysis may end the trial.")
-        self._stopping.addItems(list(_STOPPING.values()))
-        self._binding = QCheckBox("Futility is binding")
-        self._binding.setToolTip("If it is non-binding, the type-I error holds even when a futility stop is overruled.")
+        self._stopping = choice(
+            "Stop early for", _STOPPING.values(), "The reasons for which an interim analysis may end the trial."
+        )
+        self._binding = check_box(
+            "Futility is binding",
+            "If it is non-binding, the type-I error holds even when a futility stop is overruled.",
+        )
         choices = row((self._summary, 1), QLabel("Stop early for"), self._stopping, self._binding)
         self.setLayout(column(self._timeline, self._notice, choices))
         self._timeline.toggled.connect(self._toggle)

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QComboBox, QGroupBox
+from PySide6.QtWidgets import QGroupBox
 
 from gssw_core import Scenario, Study
 from gssw_core.trial.scenario import scaled_weights
 from gssw_desktop import edits
 from gssw_desktop.document import Document
-from gssw_desktop.number_text import entry, parse_number, parse_whole
+from gssw_desktop.number_text import entry, parse_float, parse_number, parse_whole
+from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.fields import Field, Form
 
 _WEIGHT_PRESETS = {
@@ -32,7 +33,7 @@ def number_field(
         name,
         tip,
         lambda study: entry(read(study.scenario)),
-        lambda study, typed: write(study, float(parse_number(typed))),
+        lambda study, typed: write(study, parse_float(typed)),
     )
 
 
@@ -106,11 +107,10 @@ class ObjectiveGroup(QGroupBox):
     def __init__(self, document: Document) -> None:
         super().__init__("What to minimise: weights on the number of measurements")
         self._document = document
-        self._presets = QComboBox()
-        self._presets.setAccessibleName("Preset")
-        self._presets.setToolTip("Common weights. With a weight of 0, that size may come out large.")
+        self._presets = choice(
+            "Preset", _WEIGHT_PRESETS, "Common weights. With a weight of 0, that size may come out large."
+        )
         self._presets.setPlaceholderText("Custom")
-        self._presets.addItems(list(_WEIGHT_PRESETS))
         self._presets.textActivated.connect(self._choose)
         form = Form(self)
         form.add(self._presets)
@@ -135,25 +135,3 @@ class ObjectiveGroup(QGroupBox):
         weights = scaled_weights(self._document.study.scenario)
         presets = [tuple(weight / sum(preset) for weight in preset) for preset in _WEIGHT_PRESETS.values()]
         self._presets.setCurrentIndex(presets.index(weights) if weights in presets else -1)
-
-
-class RolloutGroup(QGroupBox):
-    def __init__(self, document: Document) -> None:
-        super().__init__("Limits on the rollout")
-        form = Form(self)
-
-        def add(key: str, name: str, tip: str, unlimited: int | None) -> None:
-            def read(study: Study) -> str:
-                value = getattr(study.scenario.rollout, key)
-                return "" if value == unlimited else str(value)
-
-            def write(study: Study, typed: str) -> Study:
-                return edits.with_rollout(study, **{key: parse_whole(typed) if typed.strip() else unlimited})
-
-            field = Field(document, name, f"{tip} Leave it blank for no limit.", read, write)
-            field.setPlaceholderText("no limit")
-            form.add(field)
-
-        add("earliest_switch", "Earliest switch period", "2 makes every cluster start in control.", 1)
-        add("latest_switch", "Latest switch period", "The last period makes every cluster switch.", None)
-        add("max_per_period", "Most switches per period", "How many clusters may start in one period.", None)

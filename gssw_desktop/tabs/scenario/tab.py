@@ -11,7 +11,8 @@ from gssw_desktop.plots.curves import FixedSamplePlot
 from gssw_desktop.summaries import sentence
 from gssw_desktop.tabs.base import Tab
 from gssw_desktop.tabs.scenario.analyses import AnalysesGroup
-from gssw_desktop.tabs.scenario.groups import HypothesisGroup, ObjectiveGroup, RolloutGroup, TrialGroup
+from gssw_desktop.tabs.scenario.groups import HypothesisGroup, ObjectiveGroup, TrialGroup
+from gssw_desktop.tabs.scenario.limits import LimitsGroup
 from gssw_desktop.tabs.scenario.variation import VariationGroup
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.labels import Text, headline
@@ -41,7 +42,7 @@ class ScenarioTab(Tab):
             row((TrialGroup(document), 1), (HypothesisGroup(document), 1)),
             AnalysesGroup(document),
             VariationGroup(document),
-            row((ObjectiveGroup(document), 1), (RolloutGroup(document), 1)),
+            row((ObjectiveGroup(document), 1), (LimitsGroup(document), 1)),
             1,
         )
         inputs.setSpacing(10)

@@ -1,0 +1,128 @@
+"""The commands and their flags."""
+
+import argparse
+import re
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from pathlib import Path
+
+from gssw_core import CrossEntropy, InputError, __version__
+from gssw_core.optimiser.supervision import DEFAULT_TIME_LIMIT
+from gssw_desktop.cli import commands, designing
+from gssw_desktop.cli.output import Command
+from gssw_desktop.number_text import parse_number, parse_z
+from gssw_desktop.search_summaries import SPENDING_FAMILIES
+from gssw_resources import EXAMPLES
+
+_SIGNED_FLAGS = ("--z", "--estimate", "--alpha-parameter", "--beta-parameter")
+
+
+def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
+    return _parser().parse_args(_joining_negative_values(words))
+
+
+def _joining_negative_values(words: Sequence[str]) -> list[str]:
+    """argparse takes -1e-3 or -1/2 for a flag unless it is joined to the flag before it."""
+    joined: list[str] = []
+    for word in words:
+        if joined and joined[-1] in _SIGNED_FLAGS and re.match(r"-[0-9.,]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def _number(text: str, parse: Callable[[str], Fraction] = parse_number) -> float:
+    try:
+        return float(parse(text))
+    except InputError as error:
+        raise argparse.ArgumentTypeError(f"{error.reason} (given {text!r})") from None
+
+
+def _parser() -> argparse.ArgumentParser:
+    # Abbreviated flags would stop working as soon as a similar flag was added.
+    parser = argparse.ArgumentParser(
+        prog="gssw",
+        description="Design and analyse group sequential stepped-wedge cluster randomised trials.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"gssw {__version__}")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def add(name: str, run: Command, purpose: str, *, study: bool = True) -> argparse.ArgumentParser:
+        command = subparsers.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        command.set_defaults(run=run)
+        if study:
+            command.add_argument("study", type=Path, metavar="STUDY", help="a study file")
+        command.add_argument("--json", action="store_true", help="print one JSON object, at full precision")
+        return command
+
+    example = add("example", commands.run_example, "write one of the example studies", study=False)
+    example.add_argument("name", type=str.upper, choices=EXAMPLES)
+    example.add_argument("--output", type=Path, metavar="FILE", required=True, help="the study file to create")
+
+    add("evaluate", commands.run_evaluate, "show what the study's design achieves")
+
+    _add_optimise(add("optimise", designing.run_optimise, "find the best design for the study's scenario"))
+    _add_spend(add("spend", designing.run_spend, "set m and the boundaries by error spending"))
+    _add_clusters(add("clusters", designing.run_clusters, "fix m, and find the number of clusters"))
+
+    schedules = add("schedules", designing.run_schedules, "rank the schedules of analyses")
+    schedules.add_argument("--analyses", type=int, metavar="K", help="how many (default: as in the scenario)")
+    _add_design_flags(schedules)
+
+    compare = add("compare", commands.run_compare, "compare the kept designs")
+    compare.add_argument("--add-fixed-sample", action="store_true", help="keep the fixed-sample trial too")
+    compare.add_argument("--use", metavar="NAME", help="make this kept design the current one")
+    compare.add_argument("--output", type=Path, metavar="FILE", help="write the study with those changes")
+
+    analyse = add("analyse", commands.run_analyse, "analyse a trial that has stopped")
+    analyse.add_argument("--stage", type=int, required=True, metavar="K", help="the analysis, counted from 1")
+    seen = analyse.add_mutually_exclusive_group(required=True)
+    seen.add_argument("--z", type=lambda text: _number(text, parse_z), help="the test statistic")
+    seen.add_argument("--estimate", type=_number, metavar="X", help="the estimated effect, in place of --z")
+    return parser
+
+
+def _add_design_flags(command: argparse.ArgumentParser, *, is_search: bool = True) -> None:
+    command.add_argument("--output", type=Path, metavar="FILE", help="write the study with the design found")
+    command.add_argument("--keep", metavar="NAME", help="also keep the design there for comparison")
+    if is_search:
+        purpose = "return the best so far after this long (default: %(default)g)"
+        command.add_argument("--time-limit", type=_number, default=DEFAULT_TIME_LIMIT, metavar="SECONDS", help=purpose)
+
+
+def _add_optimise(command: argparse.ArgumentParser) -> None:
+    _add_design_flags(command)
+    command.add_argument("--method", choices=["exact", "cross-entropy"], default="exact", help="the search method")
+    command.add_argument(
+        "--keep-rollout", action="store_true", help="keep the design's switch times; choose m and boundaries"
+    )
+    settings, default = command.add_argument_group("settings of the cross-entropy method"), CrossEntropy()
+    for key, purpose in {
+        "seed": "for the random numbers",
+        "restarts": "independent runs",
+        "iterations": "the most in a run",
+        "samples": "designs drawn in each iteration",
+        "rarity": "the share of samples that guides the next iteration",
+        "smoothing": "how far each iteration moves",
+    }.items():
+        value = getattr(default, key)
+        kind, metavar = (_number, "X") if isinstance(value, float) else (int, "N")
+        shown = "by the problem's size" if value is None else value
+        settings.add_argument(f"--{key}", type=kind, metavar=metavar, help=f"{purpose} (default: {shown})")
+
+
+def _add_spend(command: argparse.ArgumentParser) -> None:
+    for rate in ("alpha", "beta"):
+        command.add_argument(f"--{rate}-spending", choices=SPENDING_FAMILIES, help="default: obrien-fleming")
+        command.add_argument(f"--{rate}-parameter", type=_number, metavar="X", help="for the last two families")
+    _add_design_flags(command, is_search=False)
+
+
+def _add_clusters(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--m", type=int, required=True, help="measurements per cluster-period")
+    purpose = "switching in each period, and optionally never (default: equal steps)"
+    command.add_argument("--proportions", type=_number, nargs="+", metavar="X", help=purpose)
+    command.add_argument("--optimise-allocation", action="store_true", help="then optimise the switch times")
+    _add_design_flags(command)

@@ -1,0 +1,169 @@
+"""The commands that find a design."""
+
+import signal
+import sys
+import threading
+import time
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from gssw_core import (
+    CrossEntropy,
+    Design,
+    InputError,
+    Scenario,
+    SearchResult,
+    Spending,
+    Study,
+    error_spending,
+    evaluate,
+    find_clusters,
+    load_study,
+    optimise,
+    rank_schedules,
+    save_study,
+)
+from gssw_core.trial.fixed_sample import balanced_design
+from gssw_desktop import kept_edits
+from gssw_desktop import search_summaries as words
+from gssw_desktop.cli.layout import column_table, paragraphs
+from gssw_desktop.cli.output import Output, design_of, design_output
+
+_PROGRESS_INTERVAL = 1.0
+_SCHEDULES_PRINTED = 10
+
+
+def run_optimise(arguments: Namespace) -> Output:
+    study = _study_to_change(arguments)
+    scenario = study.scenario
+    times = design_of(study).switch_times if arguments.keep_rollout else None
+    method = _cross_entropy(arguments)
+    with _supervised(arguments, _standing) as supervision:
+        result = optimise(scenario, switch_times=times, method=method, **supervision)
+    scope = "That is among designs with the given switch times." if times and method is None else ""
+    opening = " ".join(filter(None, [words.search_outcome(result), scope, words.search_remark(scenario, result)]))
+    extras = {} if method is None else {"seed": method.seed, "restarts": result.restarts}
+    return _deliver(arguments, study, scenario, result.design, [opening], _proof(result) | extras)
+
+
+def run_spend(arguments: Namespace) -> Output:
+    study = _study_to_change(arguments)
+    scenario = study.scenario
+    alpha, beta = (_spending(arguments, rate, scenario) for rate in ("alpha", "beta"))
+    times = (study.design or balanced_design(scenario)).switch_times
+    design = error_spending(scenario, times, alpha=alpha, beta=beta)
+    rollout = "the study’s" if study.design else "near-balanced"
+    opening = f"{words.spending_rule(scenario, alpha, beta)}, with {rollout} switch times."
+    return _deliver(arguments, study, scenario, design, [opening], {})
+
+
+def run_clusters(arguments: Namespace) -> Output:
+    study = _study_to_change(arguments)
+    rule = {"proportions": arguments.proportions, "optimise_allocation": arguments.optimise_allocation}
+    with _supervised(arguments, lambda search: _standing(search.result)) as supervision:
+        search = find_clusters(study.scenario, arguments.m, **rule, **supervision)
+    fields = {
+        "clusters": search.scenario.clusters,
+        "objectives": [{"clusters": clusters, "objective": objective} for clusters, objective in search.objectives],
+    }
+    opening = f"{words.cluster_outcome(search)} {words.cluster_remark(search)}"
+    return _deliver(arguments, study, search.scenario, search.result.design, [opening], fields | _proof(search.result))
+
+
+def run_schedules(arguments: Namespace) -> Output:
+    study = _study_to_change(arguments)
+    count = len(study.scenario.analyses) if arguments.analyses is None else arguments.analyses
+    with _supervised(arguments, lambda ranking: f"{sum(ranking.tried):,} schedules tried") as supervision:
+        ranking = rank_schedules(study.scenario, count, **supervision)
+    best = words.best_schedules(ranking)[-1]
+    schedules = [
+        {"analyses": schedule.analyses, "design": schedule.result.design.model_dump()}
+        | {"objective": schedule.result.characteristics.objective, **_proof(schedule.result)}
+        for group in ranking.ranked
+        for schedule in group
+    ]
+    fields = {"analyses": best.analyses, "schedules": schedules, "tried": ranking.tried, "possible": ranking.possible}
+    blocks = [
+        words.schedule_outcome(ranking),
+        column_table(words.further_analysis_columns(ranking)),
+        column_table(words.schedule_columns(ranking.ranked[len(best.analyses) - 1][:_SCHEDULES_PRINTED])),
+    ]
+    scenario = study.scenario.replace(analyses=best.analyses)
+    return _deliver(arguments, study, scenario, best.result.design, blocks, fields | {"status": ranking.status})
+
+
+def _study_to_change(arguments: Namespace) -> Study:
+    """Checks first that the result can be stored, so that a long search is not lost."""
+    study = load_study(arguments.study)
+    if arguments.output is not None and not arguments.output.parent.is_dir():
+        raise InputError("--output", f"the folder {arguments.output.parent} does not exist")
+    if arguments.keep is not None:
+        if arguments.output is None:
+            raise InputError("--keep", "needs --output, the file to keep the design in")
+        try:
+            kept_edits.check_can_keep(study, arguments.keep)
+        except InputError as error:
+            raise InputError("--keep", error.reason) from None
+    return study
+
+
+def _deliver(
+    arguments: Namespace, study: Study, scenario: Scenario, design: Design, blocks: list[str], fields: dict[str, Any]
+) -> Output:
+    if arguments.keep is not None:
+        study = kept_edits.with_kept(study, arguments.keep, scenario, design)
+    if arguments.output is not None:
+        save_study(study.replace(scenario=scenario, design=design), arguments.output)
+    output = design_output(scenario, design, evaluate(scenario, design))
+    return Output(paragraphs(*blocks, output.text), output.fields | fields)
+
+
+def _cross_entropy(arguments: Namespace) -> CrossEntropy | None:
+    given = {key: value for key in CrossEntropy.model_fields if (value := getattr(arguments, key)) is not None}
+    if arguments.method == "exact":
+        for key in given.keys() - {"seed"}:
+            raise InputError(f"--{key}", "applies only to --method cross-entropy")
+        return None
+    try:
+        return CrossEntropy(**given)
+    except InputError as error:
+        raise InputError(f"--{error.field}", error.reason) from None
+
+
+def _spending(arguments: Namespace, rate: str, scenario: Scenario) -> Spending:
+    family, parameter = getattr(arguments, f"{rate}_spending"), getattr(arguments, f"{rate}_parameter")
+    if family is not None and scenario.stopping == {"alpha": "futility", "beta": "efficacy"}[rate]:
+        raise InputError(f"--{rate}-spending", f"does not apply: the scenario stops for {scenario.stopping} only")
+    try:
+        return Spending(family=family or Spending().family, parameter=parameter)
+    except InputError as error:
+        raise InputError(f"--{rate}-parameter", error.reason) from None
+
+
+def _proof(result: SearchResult) -> dict[str, Any]:
+    return {"lower_bound": result.lower_bound, "proven_optimal": result.proven_optimal, "status": result.status}
+
+
+def _standing(result: SearchResult) -> str:
+    return f"objective {result.characteristics.objective:,.2f}, {words.optimality(result)}"
+
+
+@contextmanager
+def _supervised(arguments: Namespace, describe: Callable[[Any], str]) -> Iterator[dict[str, Any]]:
+    """A search's arguments for its time limit and progress. Ctrl+C ends it with its best so far, as Cancel does."""
+    started = reported = time.monotonic()
+
+    def report(result: object) -> None:
+        nonlocal reported
+        if time.monotonic() >= reported + _PROGRESS_INTERVAL:
+            reported = time.monotonic()
+            print(f"{reported - started:4.0f} s  {describe(result)}", file=sys.stderr)
+
+    interrupted = threading.Event()
+    previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    try:
+        yield {"time_limit": arguments.time_limit, "on_progress": report, "should_cancel": interrupted.is_set}
+    finally:
+        signal.signal(signal.SIGINT, previous)

@@ -1,0 +1,56 @@
+"""What the commands return, and the parts of it that they share."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from gssw_core import Characteristics, Design, InputError, Scenario, Study
+from gssw_desktop import summaries
+from gssw_desktop.cli.layout import design_text
+
+_CHARACTERISTICS = (
+    "information",
+    "type_i_error",
+    "power",
+    "enm_null",
+    "enm_alternative",
+    "max_measurements",
+    "objective",
+    "meets_alpha",
+    "meets_power",
+    "null",
+    "alternative",
+)
+
+
+@dataclass(frozen=True)
+class Output:
+    text: str
+    fields: dict[str, Any]
+
+
+Command = Callable[[Namespace], Output]
+
+
+def design_of(study: Study) -> Design:
+    if study.design is None:
+        raise InputError("design", 'the study has no design yet; make one with "gssw optimise STUDY --output FILE"')
+    return study.design
+
+
+def futility_rule(scenario: Scenario) -> str:
+    if scenario.stopping == "efficacy":
+        return "none"
+    return "binding" if scenario.binding_futility else "non-binding"
+
+
+def design_output(scenario: Scenario, design: Design, found: Characteristics) -> Output:
+    figures = asdict(found)
+    fields = {
+        "design": design.model_dump(),
+        "characteristics": {key: figures[key] for key in _CHARACTERISTICS},
+        "futility_rule": futility_rule(scenario),
+        "warnings": summaries.shortfalls(scenario, design, found),
+    }
+    return Output(design_text(scenario, design, found), fields)

@@ -1,0 +1,36 @@
+"""Several designs' expected sizes on one plot."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+from gssw_core import Design, Scenario, behaviour
+from gssw_core.limits import MAX_KEPT_DESIGNS
+from gssw_desktop.comparison import Contender
+from gssw_desktop.plots.base import Plot, distinct_style
+from gssw_desktop.plots.curves import effects_to_plot
+
+_LEGEND_LETTERS = 34
+
+
+class ComparisonPlot(Plot):
+    def __init__(self) -> None:
+        super().__init__("Expected measurements", "True effect (τ)", "ENM", legend_columns=3)
+        for index in range(MAX_KEPT_DESIGNS + 1):
+            self.add_series(str(index), distinct_style(index))
+
+    def show_designs(self, rows: Sequence[Contender]) -> None:
+        effects = effects_to_plot(rows[0].scenario)
+        curves = [_sizes(row.scenario, row.design) for row in rows]
+        self.draw({str(i): (_shortened(row.name), effects, curves[i]) for i, row in enumerate(rows)})
+        self.set_ranges((effects[0], effects[-1]), (0.98 * min(map(min, curves)), 1.01 * max(map(max, curves))))
+
+
+@lru_cache(maxsize=2 * MAX_KEPT_DESIGNS)
+def _sizes(scenario: Scenario, design: Design) -> list[float]:
+    return [point.enm for point in behaviour(scenario, design, effects_to_plot(scenario))]
+
+
+def _shortened(name: str) -> str:
+    """Keeps both ends, since similar names differ at either."""
+    half = _LEGEND_LETTERS // 2
+    return name if len(name) <= _LEGEND_LETTERS else f"{name[:half]}…{name[1 - half :]}"

@@ -1,0 +1,169 @@
+"""What each design method found, as sentences and table columns."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+from gssw_core import (
+    Characteristics,
+    ClusterSearch,
+    Design,
+    Scenario,
+    Schedule,
+    ScheduleRanking,
+    SearchResult,
+    Spending,
+)
+from gssw_core.optimiser.result import Status
+from gssw_core.sequential.spending import Family
+from gssw_core.trial.scenario import futility_can_be_overruled
+from gssw_desktop import number_text as text
+from gssw_desktop.stage_columns import Column, size_columns
+
+SPENDING_FAMILIES: dict[Family, str] = {
+    "obrien-fleming": "O’Brien–Fleming type",
+    "pocock": "Pocock type",
+    "power": "Power family",
+    "hwang-shih-decani": "Hwang–Shih–DeCani",
+}
+SPENDING_PARAMETERS = {"power": "ρ", "hwang-shih-decani": "γ"}
+
+_OPENINGS: dict[Status, str] = {
+    "running": "Searching. ",
+    "finished": "",
+    "cancelled": "Cancelled. ",
+    "time limit": "The time limit was reached. ",
+}
+
+
+def optimality(result: SearchResult) -> str:
+    if result.proven_optimal:
+        return "proven optimal"
+    if result.gap is None:
+        return "not proven optimal"
+    # Rounded up to two figures, so that the claim stays true.
+    unit = 10.0 ** (math.floor(math.log10(100 * result.gap)) - 1)
+    return f"within {math.ceil(100 * result.gap / unit) * unit:.10g}% of the best possible"
+
+
+def search_outcome(result: SearchResult) -> str:
+    subject = _OPENINGS[result.status] + (
+        "The design found" if result.status == "finished" else "The best design so far"
+    )
+    found = result.characteristics
+    rates = (("type-I error limit", found.meets_alpha), ("power target", found.meets_power))
+    if missed := [name for name, is_met in rates if not is_met]:
+        return f"{subject} misses the {' and the '.join(missed)}."
+    if result.lower_bound is None:
+        return f"{subject} meets both error rates. This method cannot prove it optimal."
+    return f"{subject} is {optimality(result)}."
+
+
+def search_remark(scenario: Scenario, result: SearchResult) -> str:
+    """What to make of a result that is not proven."""
+    if result.lower_bound is None:
+        ends = [trace[-1] for trace in result.restarts]
+        found = result.characteristics
+        if found.meets_alpha and found.meets_power and min(ends, default=math.inf) > 1.001 * found.objective:
+            return "Sampling has not beaten the design with no early stops that the search starts from."
+        if len(ends) == 1:
+            return "One run cannot show convergence."
+        return f"{sum(end <= 1.01 * min(ends) for end in ends)} of {len(ends)} runs came within 1% of the best."
+    if futility_can_be_overruled(scenario) and not result.proven_optimal:
+        return "The lower bound is that of binding futility, which a non-binding design seldom reaches."
+    return ""
+
+
+def weights_text(scenario: Scenario) -> str:
+    return ":".join(f"{weight:.3g}" for weight in scenario.weights)
+
+
+def weights_name(scenario: Scenario, result: SearchResult) -> str:
+    return f"{'Optimal' if result.proven_optimal else 'Best found'} for weights {weights_text(scenario)}"
+
+
+def cluster_outcome(search: ClusterSearch) -> str:
+    result, so_far = search.result, "" if search.result.status == "finished" else " so far"
+    return (
+        f"{_OPENINGS[result.status]}With m = {result.design.m:,}, the best number of clusters{so_far} "
+        f"is {search.scenario.clusters:,}."
+    )
+
+
+def cluster_remark(search: ClusterSearch) -> str:
+    if search.allocation_is_free:
+        return (
+            f"The rule chose that number; the switch times were then optimised. With {search.scenario.clusters:,} "
+            f"clusters and this m, the design is {optimality(search.result)}."
+        )
+    return f"Among trials that follow the rule with this m, the design is {optimality(search.result)}."
+
+
+def spending_name(spending: Spending) -> str:
+    name = SPENDING_FAMILIES[spending.family]
+    if spending.parameter is None:
+        return name
+    return f"{name} ({SPENDING_PARAMETERS[spending.family]} = {spending.parameter:g})"
+
+
+def spending_rule(scenario: Scenario, alpha: Spending, beta: Spending) -> str:
+    if scenario.stopping == "both" and alpha == beta:
+        return f"{spending_name(alpha)} for α and β"
+    used = (("efficacy", "α", alpha), ("futility", "β", beta))
+    return ", ".join(f"{spending_name(s)} for {rate}" for kind, rate, s in used if scenario.stopping in ("both", kind))
+
+
+def spending_outcome(design: Design, found: Characteristics) -> str:
+    return f"Error spending needs m = {design.m:,}, and at most {found.max_measurements:,} measurements."
+
+
+def periods_text(periods: Sequence[int]) -> str:
+    return ", ".join(map(str, periods))
+
+
+def schedule_outcome(ranking: ScheduleRanking) -> str:
+    best = best_schedules(ranking)[-1]
+    *interims, last = best.analyses
+    if not interims:
+        return f"{_OPENINGS[ranking.status]}One analysis comes after period {last}."
+    is_complete = ranking.tried[len(interims)] == ranking.possible[len(interims)]
+    return (
+        f"{_OPENINGS[ranking.status]}With {len(best.analyses)} analyses, the best schedule"
+        f"{'' if is_complete else ' so far'} is after periods {periods_text(interims)} and {last}."
+    )
+
+
+def best_schedules(ranking: ScheduleRanking) -> list[Schedule]:
+    return [group[0] for group in ranking.ranked if group]
+
+
+def further_analysis_columns(ranking: ScheduleRanking) -> list[Column]:
+    """A row for each number of analyses that has a schedule."""
+    best = best_schedules(ranking)
+    objectives = [schedule.result.characteristics.objective for schedule in best]
+    counts = [len(schedule.analyses) for schedule in best]
+    savings = (f"{earlier - later:z,.1f} ({1 - later / earlier:z.1%})" for earlier, later in pairwise(objectives))
+    return [
+        Column.named("Analyses", map(str, counts)),
+        Column.named("Best\nschedule", (periods_text(schedule.analyses) for schedule in best)),
+        Column.named("Objective", map(text.objective, objectives)),
+        Column.named("Saved by the\nfurther analysis", ["–", *savings]),
+        Column.named(
+            "Schedules\ntried", (f"{ranking.tried[k - 1]:,} of {_count(ranking.possible[k - 1])}" for k in counts)
+        ),
+    ]
+
+
+def schedule_columns(schedules: Sequence[Schedule]) -> list[Column]:
+    results = [schedule.result for schedule in schedules]
+    return [
+        Column.named("Rank", map(str, range(1, len(schedules) + 1))),
+        Column.named("After\nperiods", (periods_text(schedule.analyses) for schedule in schedules)),
+        Column.named("m", (text.size(result.design.m) for result in results)),
+        *size_columns([result.characteristics for result in results]),
+        Column.named("Design is", (optimality(result).removesuffix(" of the best possible") for result in results)),
+    ]
+
+
+def _count(number: int) -> str:
+    return f"{number:,}" if number < 10**7 else f"{number:.1e}"

@@ -1,0 +1,174 @@
+"""The Compare tab: the kept designs side by side."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence
+
+from gssw_core import InputError, Scenario, SearchResult, Study, optimise
+from gssw_desktop import comparison, kept_edits, summaries
+from gssw_desktop.document import Change, Document
+from gssw_desktop.edits import design_of
+from gssw_desktop.plots.comparison import ComparisonPlot
+from gssw_desktop.search_summaries import weights_name
+from gssw_desktop.tabs.base import Placeholder, Tab
+from gssw_desktop.tasks import TaskHandle, TaskRunner
+from gssw_desktop.theme import Ink
+from gssw_desktop.widgets.actions import action, button, button_for
+from gssw_desktop.widgets.design_picture import DesignPicture
+from gssw_desktop.widgets.labels import Notice, Text, headline
+from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.widgets.tables import RowPicker
+
+_STANDARD_WEIGHTS = (1, 1, 1), (1, 0, 1), (0, 1, 1)
+_SECONDS_EACH = 20
+_NAME_COLUMN, _NOTES_COLUMN = 0, 1
+
+
+class CompareTab(Tab):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "Compare")
+        self.runner = TaskRunner(self)
+        self._rows: list[comparison.Contender] = []
+        self._picked = 0
+        self._searched: Scenario | None = None
+        self._build_controls()
+        self._build_page()
+        self.runner.progressed.connect(self._keep_optimum)
+        self.runner.refused.connect(self._refuse)
+        self.runner.running_changed.connect(self.redraw_if_shown)
+        document.replaced.connect(self.runner.abandon)
+        document.changed.connect(self._stop_if_stale)
+
+    def _build_controls(self) -> None:
+        self._keep_button = button("Keep the current design", self._keep_current, "Store it in the study.")
+        fixed = button(
+            "Add the fixed-sample trial",
+            lambda: self._add(kept_edits.with_fixed_sample_kept),
+            "A near-balanced rollout with one analysis.",
+        )
+        self._optima_button = button(
+            "Add the optima for three weightings",
+            self._find_optima,
+            f"Weights of 1:1:1, 1:0:1 and 0:1:1, with a search of up to {_SECONDS_EACH} seconds each.",
+        )
+        self._cancel_button = button("Cancel", self.runner.cancel, "Stop, and keep the designs found so far (Esc).")
+        self.use_button = button(
+            "Make current", self._make_current, "Use the selected design, with its clusters and analyses."
+        )
+        self._remove_action = action(self, "Remove", self._remove, QKeySequence.StandardKey.Delete, "Stop keeping it.")
+        self._remove_action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        self.notice = Notice()
+        adding = self._keep_button, fixed, self._optima_button, self._cancel_button
+        self.body.addLayout(row(*adding, 1, self.use_button, button_for(self._remove_action)))
+        self.body.addWidget(self.notice)
+
+    def _build_page(self) -> None:
+        self.placeholder = Placeholder()
+        self.headline, self._basis = headline(), Text(muted=True)
+        self.plot, self._picture = ComparisonPlot(), DesignPicture()
+        self.table = RowPicker(
+            "Designs compared",
+            most_rows=7,
+            editable={_NAME_COLUMN: "Double-click or press F2 to rename it."},
+            labelled=[_NAME_COLUMN, _NOTES_COLUMN],
+        )
+        self.table.addAction(self._remove_action)
+        self.table.picked.connect(self._pick)
+        self.table.edited.connect(lambda index, _, name: self._rename(index, name))
+        pictures = row((self.plot, 3), (self._picture, 2))
+        self._page = panel(column(self.headline, self._basis, (pictures, 1), self.table))
+        self.body.addWidget(self.placeholder, 1)
+        self.body.addWidget(self._page, 1)
+
+    def redraw(self) -> None:
+        study, running = self.document.study, self.runner.is_running
+        rows = self._rows = comparison.contenders(study)
+        self._picked = max(min(self._picked, len(rows) - 1), 0)
+        picked = rows[self._picked] if rows else None
+        self.notice.say("Searching under each weighting…" if running else "", Ink.BLUE)
+        self._keep_button.setEnabled(any(row.index is None for row in rows))
+        self._optima_button.setEnabled(not running)
+        self._cancel_button.setVisible(running)
+        self.use_button.setEnabled(picked is not None and not picked.is_current)
+        self._remove_action.setEnabled(picked is not None and picked.index is not None)
+        nothing = "There are no designs to compare yet.", "Add some above, or keep a result from the Optimise tab."
+        self.placeholder.stand_in_for(self._page, None if rows else nothing)
+        if picked is None:
+            return
+        self.headline.setText(comparison.verdict(rows))
+        self._basis.setText(comparison.basis(study.scenario))
+        self.plot.show_designs(rows)
+        self._picture.show_design(picked.scenario, picked.design, picked.found)
+        self.table.show_rows(comparison.comparison_columns(rows), self._picked)
+
+    def _pick(self, index: int) -> None:
+        self._picked = index
+        self.redraw()
+
+    def _edit(self, label: str, change: Change) -> bool:
+        try:
+            self.document.edit(label, change)
+        except InputError as error:
+            self._refuse(error)
+            return False
+        return True
+
+    def _refuse(self, error: InputError) -> None:
+        self.notice.say(summaries.sentence(f"a name {error.reason}" if error.field in ("", "name") else error.reason))
+
+    def _add(self, change: Change) -> bool:
+        before = self.document.study
+        if not self._edit("Keep", change):
+            return False
+        if self.document.study == before:
+            self.notice.say("That design is already kept.", Ink.AMBER)
+        else:
+            self._picked = len(before.kept)
+            self.redraw_if_shown()
+        return True
+
+    def _keep_current(self, name: str | None = None) -> None:
+        def change(study: Study) -> Study:
+            given = f"Design {len(study.kept) + 1}" if name is None else name
+            return kept_edits.with_kept(study, given, study.scenario, design_of(study))
+
+        self._add(change)
+
+    def _rename(self, row: int, name: str) -> None:
+        if (index := self._rows[row].index) is None:
+            self._keep_current(name)
+        else:
+            self._edit("Rename", lambda study: kept_edits.with_kept_renamed(study, index, name))
+
+    def _remove(self) -> None:
+        self._edit("Remove", lambda study: kept_edits.without_kept(study, self._picked))
+
+    def _make_current(self) -> None:
+        before = self.document.study.scenario
+        self._edit("Make current", lambda study: kept_edits.with_kept_made_current(study, self._picked))
+        self.notice.say(comparison.scenario_changes(before, self.document.study.scenario), Ink.AMBER)
+
+    def _find_optima(self) -> None:
+        scenario = self._searched = self.document.study.scenario
+
+        def work(task: TaskHandle) -> None:
+            for weights in _STANDARD_WEIGHTS:
+                weighted = scenario.replace(weights=weights)
+                result = optimise(weighted, time_limit=_SECONDS_EACH, should_cancel=task.is_cancelled)
+                if result.status == "cancelled":
+                    return
+                task.report((weighted, result))
+
+        self.runner.start(work)
+
+    def _keep_optimum(self, found: tuple[Scenario, SearchResult]) -> None:
+        scenario, result = found
+        name = weights_name(scenario, result)
+        try:
+            self.document.edit("Keep", lambda study: kept_edits.with_kept_once(study, name, scenario, result.design))
+        except InputError as error:
+            self.runner.abandon()
+            self._refuse(error)
+
+    def _stop_if_stale(self) -> None:
+        if self._searched != self.document.study.scenario:
+            self.runner.abandon()

@@ -1,0 +1,70 @@
+"""Fixes m and finds the number of clusters."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from PySide6.QtCore import QObject
+
+from gssw_core import ClusterSearch, Scenario, Study, find_clusters
+from gssw_core.limits import MAX_CLUSTERS
+from gssw_core.optimiser.cluster_count import checked_m, checked_proportions
+from gssw_desktop.number_text import parse_numbers, parse_whole
+from gssw_desktop.plots.search import ClusterCountPlot
+from gssw_desktop.search_summaries import cluster_outcome, cluster_remark
+from gssw_desktop.tabs.optimise.method import Finding, Method
+from gssw_desktop.widgets.actions import check_box
+
+
+@dataclass(frozen=True)
+class _Request:
+    settings: dict[str, Any]  # the scenario's, but for its number of clusters
+    m: int
+    proportions: tuple[float, ...]
+    optimise_allocation: bool
+    scenario: Scenario = field(compare=False)
+
+
+class ClusterCountMethod(Method[_Request, ClusterSearch]):
+    title = "Fix m, and find the number of clusters"
+    invitation = "Find the number of clusters"
+    adopts_result = False
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        tip = "How many measurements each cluster can give in each period."
+        m = self.add_entry("m", "Measurements per cluster-period (m)", tip, "20", parse_whole)
+        tip = "A number for each period, and optionally one for never, with spaces between. Only their ratios matter."
+        self._proportions = self.add_entry("proportions", "Switching in each period", tip, "", parse_numbers)
+        self._proportions.setFixedWidth(self._proportions.fontMetrics().horizontalAdvance("0" * 40))
+        self._free = check_box("Then optimise the switch times", "With the number of clusters that the rule needs.")
+        self._free.clicked.connect(self.changed)
+        self.lay_out_settings(m, self._proportions, self._free, 1)
+        self.plot = ClusterCountPlot()
+        self._picture = self.lay_out_view(self.plot)
+
+    def purpose(self, scenario: Scenario) -> str:
+        return (
+            f"The search tries up to {MAX_CLUSTERS:,} clusters, switching in the proportions above, "
+            "and chooses their number and the stopping boundaries."
+        )
+
+    def follow(self, scenario: Scenario) -> None:
+        steps = " ".join("1" if share else "0" for share in checked_proportions(scenario, None))
+        self._proportions.setPlaceholderText(f"equal steps: {steps.removesuffix(' 0')}")
+
+    def request(self, study: Study) -> _Request:
+        scenario = study.scenario
+        m = checked_m(scenario, self.typed("m"))
+        proportions = tuple(checked_proportions(scenario, self.typed("proportions") or None).tolist())
+        return _Request(scenario.model_dump(exclude={"clusters"}), m, proportions, self._free.isChecked(), scenario)
+
+    def work(self, request: _Request, **supervision: Any) -> ClusterSearch:
+        rule: dict[str, Any] = {"proportions": request.proportions, "optimise_allocation": request.optimise_allocation}
+        return find_clusters(request.scenario, request.m, **rule, **supervision)
+
+    def show(self, request: _Request, study: Study) -> Finding:
+        search = self.history[-1]
+        self.plot.show_search(search)
+        self._picture.show_design(search.scenario, search.result.design, search.result.characteristics)
+        name = f"{search.scenario.clusters:,} clusters with m = {request.m:,}"
+        return Finding.of(search.scenario, search.result, cluster_outcome(search), cluster_remark(search), name)

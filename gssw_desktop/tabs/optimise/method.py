@@ -1,0 +1,127 @@
+"""What a design method gives the Optimise tab."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, Self, TypeVar
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QLabel, QWidget
+
+from gssw_core import Characteristics, Design, InputError, Scenario, SearchResult, Study
+from gssw_desktop.tasks import TaskHandle
+from gssw_desktop.widgets.design_picture import DesignPicture
+from gssw_desktop.widgets.fields import Entry
+from gssw_desktop.widgets.layouts import Item, column, panel, row
+
+Request = TypeVar("Request")
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A design, with the scenario that it needs. `name` is the one that it is kept under."""
+
+    scenario: Scenario
+    design: Design
+    characteristics: Characteristics
+    headline: str
+    remark: str
+    name: str
+    progress: float = 1.0
+    elapsed: float = 0.0
+
+    @classmethod
+    def of(cls, scenario: Scenario, result: SearchResult, headline: str, remark: str, name: str) -> Self:
+        found = result.characteristics
+        return cls(scenario, result.design, found, headline, remark, name, result.progress, result.elapsed)
+
+
+class Method(QObject, Generic[Request, Result]):
+    """A result is shown for as long as the study and the settings would make the same request again."""
+
+    changed = Signal()
+
+    title: str
+    invitation = ""  # on the button that starts it
+    is_instant = False  # if so, it runs at once whenever its request changes
+    adopts_result = True
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.settings, self.view = QWidget(), QWidget()
+        self.history: list[Result] = []
+        self.asked: Request | None = None
+        self.refusal = ""
+        self._entries: dict[str, tuple[Entry, Callable[[str], object]]] = {}
+
+    def purpose(self, scenario: Scenario) -> str:
+        raise NotImplementedError
+
+    def follow(self, scenario: Scenario) -> None:
+        """Suits the settings to the scenario."""
+
+    def request(self, study: Study) -> Request:
+        """Everything that the result depends on. Raises InputError for a bad setting, naming its key."""
+        raise NotImplementedError
+
+    def work(self, request: Request, **supervision: Any) -> Result:
+        """Runs in the background, so it touches no widget."""
+        raise NotImplementedError
+
+    def show(self, request: Request, study: Study) -> Finding:
+        """Draws the history in the view."""
+        raise NotImplementedError
+
+    def task(self, request: Request, seconds: float | None) -> Callable[[TaskHandle], Result]:
+        return lambda task: self.work(
+            request, time_limit=seconds, on_progress=task.report, should_cancel=task.is_cancelled
+        )
+
+    def answer_now(self, request: Request) -> None:
+        self.forget()
+        self.asked = request
+        try:
+            self.history = [self.work(request)]
+        except InputError as error:
+            self.refusal = error.reason
+
+    def checked_request(self, study: Study) -> Request | None:
+        """None if a setting is bad, and then that setting says why."""
+        problems = dict.fromkeys(self._entries, "")
+        try:
+            request = self.request(study)
+        except InputError as error:
+            request = None
+            problems[error.field] = f"{self._entries[error.field][0].accessibleName()} {error.reason}."
+        for key, problem in problems.items():
+            self._entries[key][0].set_error(problem)
+        return request
+
+    def forget(self) -> None:
+        self.history, self.asked, self.refusal = [], None, ""
+
+    def add_entry(self, key: str, name: str, tip: str, text: str, parse: Callable[[str], object]) -> Entry:
+        entry = Entry(name, tip)
+        entry.setText(text)
+        entry.setFixedWidth(entry.fontMetrics().horizontalAdvance("0" * 9))
+        entry.textEdited.connect(self.changed)
+        self._entries[key] = entry, parse
+        return entry
+
+    def typed(self, key: str) -> Any:
+        entry, parse = self._entries[key]
+        try:
+            return parse(entry.text())
+        except InputError as error:
+            raise InputError(key, error.reason) from None
+
+    def lay_out_settings(self, *items: Item) -> None:
+        """In a row, with a label before each entry and the errors beneath."""
+        settings = row(*(panel(row(QLabel(i.accessibleName()), i)) if isinstance(i, Entry) else i for i in items))
+        settings.setSpacing(20)
+        self.settings = panel(column(settings, *(entry.notice for entry, _ in self._entries.values())))
+
+    def lay_out_view(self, plot: QWidget) -> DesignPicture:
+        picture = DesignPicture()
+        self.view = panel(row((plot, 3), (picture, 2)))
+        return picture

@@ -1,0 +1,79 @@
+"""Ranks the schedules of analyses."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from PySide6.QtCore import QObject
+
+from gssw_core import Scenario, ScheduleRanking, Study, rank_schedules
+from gssw_core.optimiser.schedules import checked_analyses
+from gssw_desktop import search_summaries as words
+from gssw_desktop.number_text import parse_whole
+from gssw_desktop.plots.search import FurtherAnalysesPlot
+from gssw_desktop.tabs.optimise.method import Finding, Method
+from gssw_desktop.widgets.labels import Text
+from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.widgets.tables import RowPicker
+
+_ROWS_SHOWN = 200
+
+
+@dataclass(frozen=True)
+class _Request:
+    settings: dict[str, Any]  # the scenario's, but for its analyses
+    analyses: int
+    scenario: Scenario = field(compare=False)
+
+
+class ScheduleMethod(Method[_Request, ScheduleRanking]):
+    title = "Choose when to look"
+    invitation = "Rank the schedules"
+    adopts_result = False
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        tip = "Including the final one. Schedules with fewer are ranked too."
+        self.lay_out_settings(self.add_entry("analyses", "Number of analyses", tip, "3", parse_whole), 1)
+        self.plot, self._caption = FurtherAnalysesPlot(), Text(bold=True)
+        self.counts = RowPicker("The best schedule for each number of analyses", most_rows=4)
+        self.ranking = RowPicker("Schedules in order of their objective", most_rows=None)
+        self.view = panel(row((column((self.plot, 1), self.counts), 4), (column(self._caption, (self.ranking, 1)), 5)))
+        self._picked: tuple[int, ...] = ()  # none: follow the best so far
+        self.counts.picked.connect(lambda index: self._pick(words.best_schedules(self._shown)[index].analyses))
+        self.ranking.picked.connect(lambda index: self._pick(self._listed[index].analyses))
+
+    def purpose(self, scenario: Scenario) -> str:
+        return "Each schedule of analyses gets its own optimal design. The most promising are tried first."
+
+    def forget(self) -> None:
+        super().forget()
+        self._picked = ()
+
+    def request(self, study: Study) -> _Request:
+        scenario = study.scenario
+        analyses = checked_analyses(scenario, self.typed("analyses"))
+        return _Request(scenario.model_dump(exclude={"analyses"}), analyses, scenario)
+
+    def work(self, request: _Request, **supervision: Any) -> ScheduleRanking:
+        return rank_schedules(request.scenario, request.analyses, **supervision)
+
+    def show(self, request: _Request, study: Study) -> Finding:
+        ranking = self._shown = self.history[-1]
+        best = words.best_schedules(ranking)
+        periods = self._picked or best[-1].analyses
+        self._listed = ranking.ranked[len(periods) - 1][:_ROWS_SHOWN]
+        rank = next((rank for rank, schedule in enumerate(self._listed) if schedule.analyses == periods), 0)
+        picked = self._listed[rank]
+        self.plot.show_best(best)
+        self.counts.show_rows(words.further_analysis_columns(ranking), best.index(self._listed[0]))
+        self.ranking.show_rows(words.schedule_columns(self._listed), rank)
+        count = "1 analysis" if len(periods) == 1 else f"{len(periods)} analyses"
+        self._caption.setText(f"Schedules with {count}, best first: select one to see or use its design")
+        name = f"Analyses after {words.periods_text(picked.analyses)}"
+        scenario = request.scenario.replace(analyses=picked.analyses)
+        finding = Finding.of(scenario, picked.result, words.schedule_outcome(ranking), f"Shown: {name.lower()}.", name)
+        return replace(finding, progress=ranking.progress, elapsed=ranking.elapsed)
+
+    def _pick(self, periods: tuple[int, ...]) -> None:
+        self._picked = periods
+        self.changed.emit()

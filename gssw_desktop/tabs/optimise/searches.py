@@ -1,0 +1,87 @@
+"""The two searches over m, switch times and boundaries."""
+
+from typing import Any
+
+from PySide6.QtCore import QObject
+
+from gssw_core import CrossEntropy, Scenario, SearchResult, Study, optimise
+from gssw_desktop.number_text import entry, parse_float, parse_whole
+from gssw_desktop.plots.search import RestartsPlot, SearchPlot
+from gssw_desktop.search_summaries import search_outcome, search_remark, weights_name
+from gssw_desktop.tabs.optimise.method import Finding, Method
+
+
+class ExactMethod(Method[Scenario, SearchResult]):
+    title = "Exact search, with proof"
+    invitation = "Find the optimal design"
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.plot = SearchPlot()
+        self._picture = self.lay_out_view(self.plot)
+
+    def purpose(self, scenario: Scenario) -> str:
+        return (
+            f"The search chooses the switch times of {scenario.clusters:,} clusters over {scenario.periods} periods, "
+            "the measurements per cluster-period and the stopping boundaries."
+        )
+
+    def request(self, study: Study) -> Scenario:
+        return study.scenario
+
+    def work(self, request: Scenario, **supervision: Any) -> SearchResult:
+        return optimise(request, **supervision)
+
+    def show(self, request: Scenario, study: Study) -> Finding:
+        result = self.history[-1]
+        self.plot.show_history(self.history)
+        self._picture.show_design(request, result.design, result.characteristics)
+        return _finding(request, result, weights_name(request, result))
+
+
+class CrossEntropyMethod(Method[tuple[Scenario, CrossEntropy], SearchResult]):
+    title = "Cross-entropy search, as published"
+    invitation = "Run the cross-entropy search"
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        default = CrossEntropy()
+        counts = {
+            "seed": ("Seed", "The same seed and settings give the same design, if the search finishes."),
+            "restarts": ("Runs", "Independent runs. Their agreement is the only sign of convergence."),
+            "iterations": ("Most iterations", "A run ends sooner once it stops improving."),
+        }
+        shares = {
+            "rarity": ("Rarity", "The share of each iteration’s samples that guides the next."),
+            "smoothing": ("Smoothing", "How far each iteration moves. Less is slower and surer; 1 is no smoothing."),
+        }
+        tip = "Designs drawn in each iteration. Left blank: 3,000 for each variable, up to 30,000."
+        entries = [self.add_entry(key, *counts[key], str(getattr(default, key)), parse_whole) for key in counts]
+        samples = self.add_entry("samples", "Samples", tip, "", lambda t: parse_whole(t) if t.strip() else None)
+        samples.setPlaceholderText("automatic")
+        fractions = [self.add_entry(key, *shares[key], entry(getattr(default, key)), parse_float) for key in shares]
+        self.lay_out_settings(*entries, samples, *fractions, 1)
+        self.plot = RestartsPlot()
+        self._picture = self.lay_out_view(self.plot)
+
+    def purpose(self, scenario: Scenario) -> str:
+        return (
+            "The paper’s method samples designs at random and penalises missed error rates. "
+            "It is slower than the exact search, and cannot say how close to the best it came."
+        )
+
+    def request(self, study: Study) -> tuple[Scenario, CrossEntropy]:
+        return study.scenario, CrossEntropy(**{key: self.typed(key) for key in CrossEntropy.model_fields})
+
+    def work(self, request: tuple[Scenario, CrossEntropy], **supervision: Any) -> SearchResult:
+        return optimise(request[0], method=request[1], **supervision)
+
+    def show(self, request: tuple[Scenario, CrossEntropy], study: Study) -> Finding:
+        (scenario, settings), result = request, self.history[-1]
+        self.plot.show_restarts(result.restarts)
+        self._picture.show_design(scenario, result.design, result.characteristics)
+        return _finding(scenario, result, f"Cross-entropy, seed {settings.seed}")
+
+
+def _finding(scenario: Scenario, result: SearchResult, name: str) -> Finding:
+    return Finding.of(scenario, result, search_outcome(result), search_remark(scenario, result), name)

@@ -1,0 +1,94 @@
+"""Error spending for the rollout as it is drawn."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QLabel
+
+from gssw_core import Design, InputError, Scenario, Spending, Study, error_spending, evaluate
+from gssw_core.sequential.spending import Family
+from gssw_core.trial.fixed_sample import balanced_design
+from gssw_desktop.edits import drawn_switch_times
+from gssw_desktop.number_text import parse_float
+from gssw_desktop.plots.boundaries import BoundaryPlot
+from gssw_desktop.search_summaries import SPENDING_FAMILIES, SPENDING_PARAMETERS, spending_outcome, spending_rule
+from gssw_desktop.tabs.optimise.method import Finding, Method
+from gssw_desktop.widgets.actions import choice
+from gssw_desktop.widgets.layouts import panel, row
+
+_RATES = {"α": "efficacy", "β": "futility"}
+_PARAMETERS = {
+    "power": ("2", "The share spent is the information fraction to this power. Larger is more cautious early on."),
+    "hwang-shih-decani": ("-4", "-4 is like O’Brien and Fleming’s boundaries, and 1 is like Pocock’s."),
+}
+
+
+@dataclass(frozen=True)
+class _Request:
+    scenario: Scenario
+    switch_times: tuple[int, ...]
+    alpha: Spending
+    beta: Spending
+
+
+class SpendingMethod(Method[_Request, Design]):
+    title = "Error spending for the current rollout"
+    is_instant = True
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._families, self._parameters, self._groups = {}, {}, {}
+        for rate, reason in _RATES.items():
+            name = f"Spend {rate} ({reason})"
+            tip = f"How {rate} is spread over the analyses, by their share of the final information."
+            self._families[rate] = choice(name, SPENDING_FAMILIES.values(), tip)
+            self._families[rate].activated.connect(self.changed)
+            for family, (text, tip) in _PARAMETERS.items():
+                symbol = SPENDING_PARAMETERS[family]
+                entry = self.add_entry(f"{rate} {family}", f"{symbol} for {rate}", tip, text, parse_float)
+                self._parameters[rate, family] = panel(row(QLabel(symbol), entry))
+            parameters = (self._parameters[rate, family] for family in _PARAMETERS)
+            self._groups[rate] = panel(row(QLabel(name), self._families[rate], *parameters))
+        self.lay_out_settings(*self._groups.values(), 1)
+        self.plot = BoundaryPlot(effect_scale=False)
+        self._picture = self.lay_out_view(self.plot)
+
+    def purpose(self, scenario: Scenario) -> str:
+        return "Error spending keeps the switch times, and finds the smallest m that has the power."
+
+    def request(self, study: Study) -> _Request:
+        scenario = study.scenario
+        times = drawn_switch_times(study) or balanced_design(scenario).switch_times
+        return _Request(scenario, times, self._spending("α", scenario), self._spending("β", scenario))
+
+    def follow(self, scenario: Scenario) -> None:
+        for rate, reason in _RATES.items():
+            self._groups[rate].setVisible(scenario.stopping in ("both", reason))
+        for (rate, family), parameter in self._parameters.items():
+            parameter.setVisible(family == self._family(rate))
+
+    def work(self, request: _Request, **supervision: Any) -> Design:
+        return error_spending(request.scenario, request.switch_times, alpha=request.alpha, beta=request.beta)
+
+    def show(self, request: _Request, study: Study) -> Finding:
+        scenario, design = request.scenario, self.history[-1]
+        found, rule = evaluate(scenario, design), spending_rule(scenario, request.alpha, request.beta)
+        self.plot.show_design(scenario, design, found)
+        self._picture.show_design(scenario, design, found)
+        rollout = "the Design tab’s rollout" if drawn_switch_times(study) else "a near-balanced rollout"
+        remark = f"That is the smallest m with the power, for {rollout}."
+        return Finding(scenario, design, found, spending_outcome(design, found), remark, rule)
+
+    def _family(self, rate: str) -> Family:
+        return list(SPENDING_FAMILIES)[self._families[rate].currentIndex()]
+
+    def _spending(self, rate: str, scenario: Scenario) -> Spending:
+        if scenario.stopping not in ("both", _RATES[rate]):
+            return Spending()
+        family = self._family(rate)
+        key = f"{rate} {family}"
+        try:
+            return Spending(family=family, parameter=self.typed(key) if family in _PARAMETERS else None)
+        except InputError as error:
+            raise InputError(key, error.reason) from None

@@ -1,0 +1,238 @@
+"""The choice of method, the controls that run it, and what every result shows."""
+
+import time
+from typing import Any
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QLabel, QProgressBar
+
+from gssw_core import InputError
+from gssw_core.optimiser.supervision import DEFAULT_TIME_LIMIT
+from gssw_core.values import checked_number
+from gssw_desktop import kept_edits, summaries
+from gssw_desktop.document import Document
+from gssw_desktop.number_text import entry, parse_float
+from gssw_desktop.tabs.base import Placeholder, Tab
+from gssw_desktop.tabs.optimise.clusters import ClusterCountMethod
+from gssw_desktop.tabs.optimise.method import Finding, Method
+from gssw_desktop.tabs.optimise.schedules import ScheduleMethod
+from gssw_desktop.tabs.optimise.searches import CrossEntropyMethod, ExactMethod
+from gssw_desktop.tabs.optimise.spending import SpendingMethod
+from gssw_desktop.tasks import TaskRunner
+from gssw_desktop.theme import Ink
+from gssw_desktop.widgets.actions import action, button, button_for, choice
+from gssw_desktop.widgets.fields import Entry
+from gssw_desktop.widgets.figures import KeyFigures
+from gssw_desktop.widgets.labels import Notice, Text, headline
+from gssw_desktop.widgets.layouts import column, panel, row
+
+_REDRAW_MILLISECONDS = 150
+
+
+class OptimiseTab(Tab):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "Optimise")
+        self.runner = TaskRunner(self)
+        self.exact, self.spending = ExactMethod(self), SpendingMethod(self)
+        self.methods: tuple[Method[Any, Any], ...] = (
+            self.exact,
+            CrossEntropyMethod(self),
+            self.spending,
+            ClusterCountMethod(self),
+            ScheduleMethod(self),
+        )
+        self.method: Method[Any, Any] = self.exact
+        self._finding: Finding | None = None
+        self._started = 0.0
+        self._clock = QTimer(self, interval=_REDRAW_MILLISECONDS)
+        self.start_action = action(self, "&Optimise", self._start_from_anywhere, "F5", "Run the method.")
+        self._build_controls()
+        self._build_result()
+        self._clock.timeout.connect(self.redraw_if_shown)
+        self.runner.progressed.connect(self._record)
+        self.runner.finished.connect(self._finish)
+        self.runner.refused.connect(self._refuse)
+        self.runner.running_changed.connect(self._follow_runner)
+        document.changed.connect(self._stop_if_stale)
+        document.replaced.connect(self._forget)
+        for method in self.methods:
+            method.changed.connect(self.redraw_if_shown)
+        self._choose(self.exact)
+
+    def _choose(self, method: Method[Any, Any]) -> None:
+        self.method = method
+        self._chooser.setCurrentIndex(self.methods.index(method))
+        for other in self.methods:
+            other.settings.setVisible(other is method and other.settings.layout() is not None)
+            other.view.setVisible(other is method)
+        self._running_controls.setVisible(not method.is_instant)
+        self._invitation.setText(method.invitation)
+        self._invitation.setVisible(not method.is_instant)
+        self._follow_runner()
+
+    def show_method(self, method: Method[Any, Any]) -> None:
+        """Leaves a long search to finish, since changing the method would lose it."""
+        if not self.runner.is_running:
+            self._choose(method)
+        self.wants_showing.emit()
+
+    def find_optimal_design(self) -> None:
+        self.show_method(self.exact)
+        if not self.runner.is_running:
+            self._start()
+
+    def _build_controls(self) -> None:
+        titles = (method.title for method in self.methods)
+        self._chooser = choice("Method", titles, "How to find a design. The exact search suits most trials.")
+        self._chooser.activated.connect(lambda index: self._choose(self.methods[index]))
+        self.start_button = button_for(self.start_action)
+        self.cancel_button = button("Cancel", self.runner.cancel, "Stop, and keep the best design so far (Esc).")
+        self.time_limit = Entry("Time limit (seconds)", "After this long the search keeps its best design so far.")
+        self.time_limit.setText(entry(DEFAULT_TIME_LIMIT))
+        self.time_limit.setFixedWidth(64)
+        self.time_limit.textEdited.connect(self._seconds)
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.setAccessibleName("Progress of the search")
+        self.elapsed = QLabel()
+        self.elapsed.setMinimumWidth(self.fontMetrics().horizontalAdvance("Elapsed: 000.0 s "))
+        limit = QLabel(self.time_limit.accessibleName()), self.time_limit
+        controls = row(self.start_button, self.cancel_button, (self.progress, 1), self.elapsed, *limit)
+        self._running_controls = panel(controls)
+        self.body.addLayout(row(QLabel("Method"), self._chooser, (self._running_controls, 1000), 1))
+        for widget in (self.time_limit.notice, *(method.settings for method in self.methods)):
+            self.body.addWidget(widget)
+
+    def _build_result(self) -> None:
+        self._invitation = button_for(self.start_action)
+        self.placeholder = Placeholder(self._invitation)
+        self.headline, self.savings, self.notice = headline(), Text(), Notice()
+        self.use_button = button("Use this design", self._adopt, "Make this the study’s current design.")
+        self.keep_button = button("Keep for comparison", self._keep, "Add this design to the Compare tab.")
+        self.figures = KeyFigures()
+        self._result = panel(
+            column(
+                row((self.headline, 1), self.use_button, self.keep_button),
+                self.savings,
+                self.notice,
+                self.figures,
+                *((method.view, 1) for method in self.methods),
+                Text(summaries.KNOWN_VARIANCES, muted=True),
+            )
+        )
+        self.body.addWidget(self.placeholder, 1)
+        self.body.addWidget(self._result, 1)
+
+    def redraw(self) -> None:
+        study, method = self.document.study, self.method
+        method.follow(study.scenario)
+        request = method.checked_request(study)
+        if method.is_instant and request not in (None, method.asked):
+            method.answer_now(request)
+        applies = method.history and request == method.asked
+        finding = self._finding = method.show(request, study) if applies else None
+        seconds = time.monotonic() - self._started if self.runner.is_running else finding.elapsed if finding else 0
+        self.elapsed.setText(f"Elapsed: {seconds:.1f} s")
+        self.progress.setValue(round(100 * finding.progress) if finding else 0)
+        self.placeholder.stand_in_for(self._result, None if finding else self._why_no_result(request))
+        if finding is not None:
+            self._show(finding)
+
+    def _show(self, finding: Finding) -> None:
+        study, running = self.document.study, self.runner.is_running
+        scenario, design, found = finding.scenario, finding.design, finding.characteristics
+        is_spare = not running and (study.scenario, study.design) != (scenario, design)
+        self.headline.setText(finding.headline)
+        self.savings.setText(f"{finding.remark} {summaries.savings(scenario, found)}".strip())
+        remarks = ["This is not the study’s current design."] if is_spare else []
+        self.notice.say(" ".join(remarks + summaries.shortfalls(scenario, design, found)), Ink.AMBER)
+        self.use_button.setVisible(is_spare)
+        is_kept = kept_edits.is_kept(study, scenario, design)
+        self.keep_button.setText("Kept for comparison" if is_kept else "Keep for comparison")
+        self.keep_button.setEnabled(not running and not is_kept)
+        self.figures.show_figures(scenario, found)
+
+    def _why_no_result(self, request: object) -> tuple[str, str]:
+        method = self.method
+        if self.runner.is_running:
+            return "Searching…", ""
+        if request is None:
+            return "A setting above needs correcting.", ""
+        if request == method.asked and method.refusal:
+            return "No design can be found.", summaries.sentence(method.refusal)
+        if method.asked not in (None, request):
+            return "The scenario has changed since the last search, or a setting has.", (
+                "That result no longer applies. Optimise again."
+            )
+        return "Ready to optimise.", method.purpose(self.document.study.scenario)
+
+    def _seconds(self) -> float | None:
+        try:
+            seconds = checked_number(parse_float(self.time_limit.text()), "", "above 0", lambda value: value > 0)
+        except InputError as error:
+            self.time_limit.set_error(f"The time limit {error.reason}.")
+            return None
+        self.time_limit.set_error("")
+        return seconds
+
+    def _start_from_anywhere(self) -> None:
+        if self.isVisible() and not self.method.is_instant:
+            self._start()
+        else:
+            self.find_optimal_design()
+
+    def _start(self) -> None:
+        method, seconds = self.method, self._seconds()
+        request = method.checked_request(self.document.study)
+        if request is None or seconds is None:
+            return
+        method.forget()
+        method.asked = request
+        self._started = time.monotonic()
+        self.runner.start(method.task(request, seconds))
+
+    def _record(self, result: object) -> None:
+        self.method.history.append(result)
+
+    def _finish(self, result: object) -> None:
+        self._record(result)
+        self.redraw()
+        if self.method.adopts_result:
+            self._adopt()
+
+    def _adopt(self) -> None:
+        if (finding := self._finding) is not None:
+            self.document.edit("Optimise", lambda s: s.replace(scenario=finding.scenario, design=finding.design))
+
+    def _keep(self) -> None:
+        if (found := self._finding) is None:
+            return
+        try:
+            self.document.edit("Keep", lambda s: kept_edits.with_kept(s, found.name, found.scenario, found.design))
+        except InputError as error:
+            self.notice.say(summaries.sentence(error.reason))
+
+    def _refuse(self, error: InputError) -> None:
+        self.method.refusal = error.reason
+        self.redraw_if_shown()
+
+    def _follow_runner(self) -> None:
+        running = self.runner.is_running
+        self.start_action.setEnabled(not running)
+        self.cancel_button.setEnabled(running)
+        for widget in (self.time_limit, self._chooser, self.method.settings):
+            widget.setEnabled(not running)
+        if running:
+            self._clock.start()
+        else:
+            self._clock.stop()
+        self.redraw_if_shown()
+
+    def _stop_if_stale(self) -> None:
+        if self.runner.is_running and self.method.checked_request(self.document.study) != self.method.asked:
+            self.method.history = []
+            self.runner.abandon()
+
+    def _forget(self) -> None:
+        for method in self.methods:
+            method.forget()
+        self.runner.abandon()
