@@ -64,7 +64,7 @@ def search_remark(scenario: Scenario, result: SearchResult) -> str:
     if result.lower_bound is None:
         ends = [trace[-1] for trace in result.restarts]
         found = result.characteristics
-        if found.meets_alpha and found.meets_power and min(ends, default=math.inf) > 1.001 * found.objective:
+        if found.meets_alpha and found.meets_power and min(ends, default=math.inf) > 1.01 * found.objective:
             return "Sampling has not beaten the design with no early stops that the search starts from."
         if len(ends) == 1:
             return "One run cannot show convergence."

@@ -52,6 +52,17 @@ class Driver:
         self.press(Key.Key_Return)
         return field
 
+    def choose(self, start, option):
+        box = self.find(start)
+        box.showPopup()
+        box.view().setCurrentIndex(box.model().index(box.findText(option, Qt.MatchFlag.MatchStartsWith), 0))
+        QTest.keyClick(box.view(), Key.Key_Return)
+        self.refocus()
+
+    def pick_row(self, table, row, column=2):
+        QTest.mouseClick(table.viewport(), LEFT, pos=table.visualRect(table.model().index(row, column)).center())
+        self.settle()
+
     def press(self, key, modifier=Qt.KeyboardModifier.NoModifier):
         QTest.keyClick(QApplication.focusWidget() or self.window, key, modifier)
         self.settle()
@@ -62,7 +73,7 @@ class Driver:
         self.press(Key.Key_Return)
 
     def type_in_table(self, table, row, column, text):
-        QTest.mouseClick(table.viewport(), LEFT, pos=table.visualRect(table.model().index(row, column)).center())
+        self.pick_row(table, row, column)
         self.press(Key.Key_F2)
         self.fill_editor(text)
 

@@ -23,7 +23,7 @@ def test_the_python_example(capsys):
 
 def test_the_command_line_example(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert [main(line.split()[1:]) for line in example("scripting.md", "sh").splitlines()] == [0, 0, 0, 0]
+    assert {main(line.split()[1:]) for line in example("scripting.md", "sh").splitlines()} == {0}
 
 
 def test_the_study_file_example():

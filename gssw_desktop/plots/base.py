@@ -103,6 +103,10 @@ class Plot(QWidget):
         item = self._series[key][0]
         return list(zip(*(axis.tolist() for axis in item.getData()), strict=True)) if item.isVisible() else []
 
+    def legend_labels(self) -> list[str]:
+        """As they are read on screen."""
+        return [label.item.toPlainText() for _, label in self._legend.items]
+
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
             self._apply_theme()

@@ -108,3 +108,46 @@ def test_runs_without_qt_on_a_console_without_greek(gssw):
 def test_an_extreme_final_boundary_is_warned_of(gssw, stopping, warned):
     save_study(Study(scenario=TDS2.replace(delta=0.8, stopping=stopping)), "strong.gssw")
     assert ("Warning: The final boundary" in gssw("optimise strong.gssw")[1]) == warned
+
+
+def test_cross_entropy_has_no_bound_and_repeats_with_its_seed(gssw):
+    line = "optimise bare.gssw --method cross-entropy --seed 3 --samples 1000 --restarts 2 --json"
+    found = json.loads(gssw(line)[1])
+    assert (found["lower_bound"], found["proven_optimal"], len(found["restarts"])) == (None, False, 2)
+    assert json.loads(gssw(line)[1]) == found
+
+
+def test_designs_from_each_method_are_kept_compared_and_used(gssw):
+    for line in (
+        "spend bare.gssw --alpha-spending pocock --keep Spending",
+        "schedules bare.gssw --analyses 3 --keep Three",
+        "clusters bare.gssw --m 20 --proportions 0 1 1 1 1 --optimise-allocation --keep Small",
+    ):
+        assert gssw(f"{line} --output bare.gssw")[0] == 0
+    designs = json.loads(gssw("compare bare.gssw --use Spending --output used.gssw --json")[1])["designs"]
+    assert [(d["name"], d["current"], d["design"]["m"], d["analyses"]) for d in designs] == [
+        ("Spending", True, 80, [3, 5]),
+        ("Three", False, 71, [2, 3, 5]),
+        ("Small", False, 20, [2, 3, 5]),
+    ]
+    assert load_study("used.gssw").scenario == TDS1
+    assert "Fixed-sample" in gssw("compare used.gssw --add-fixed-sample")[1]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("optimise bare.gssw --rarity 0.1", "--rarity: applies only to --method cross-entropy"),
+        ("optimise bare.gssw --method cross-entropy --restarts 0", "--restarts: must be a whole number"),
+        ("optimise bare.gssw --keep A", "--keep: needs --output"),
+        ("spend bare.gssw --beta-spending power --beta-parameter -1e-3", "--beta-parameter: must be a power"),
+        ("clusters bare.gssw --m 1", "m: must be a whole number from 2"),
+        ("schedules bare.gssw --analyses 0", "from 1 to 5"),
+        ("compare bare.gssw", "no designs to compare"),
+        ("compare tds1.gssw --use A", 'no kept design is named "A"'),
+    ],
+)
+def test_a_bad_setting_of_a_method_is_named(gssw, line, message):
+    status, output, error = gssw(line)
+    assert (status, output) == (2, "")
+    assert message in error

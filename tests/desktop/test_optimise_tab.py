@@ -22,7 +22,7 @@ def test_cancel_keeps_the_best_design(user, running):
     user.wait_for(running.runner)
     found = evaluate(user.study.scenario, user.study.design)
     assert (found.meets_alpha, found.meets_power) == (True, True)
-    assert found.objective == min(step.characteristics.objective for step in running.history)
+    assert found.objective == min(step.characteristics.objective for step in running.exact.history)
     assert running.headline.text().startswith("Cancelled")
 
 

@@ -9,7 +9,7 @@ from gssw_core.trial.fixed_sample import balanced_design
 from gssw_desktop.theme import apply_theme
 
 Button = QMessageBox.StandardButton
-TABS = ("Scenario", "Optimise", "Design", "Analyse")
+TABS = ("Scenario", "Optimise", "Design", "Compare", "Analyse")
 
 
 @pytest.mark.parametrize(
@@ -25,7 +25,7 @@ def test_from_a_scenario_to_an_adjusted_analysis(user, tmp_path, example, fixed,
     assert tab.headline.text() == "The design found is proven optimal."
     assert tab.figures.objective.value.text() == objective
     assert f"trial’s {fixed} measurements" in tab.savings.text()
-    assert f"{tab.plot.points('best')[-1][1]:,.2f}" == objective
+    assert f"{tab.exact.plot.points('best')[-1][1]:,.2f}" == objective
 
     tab = user.go("Design")
     QTest.mouseClick(tab.editor.viewport(), LEFT, pos=tab.editor.cell_rect(0, 2).center())
@@ -99,7 +99,8 @@ def test_the_tab_key_goes_through_the_design_tab_in_reading_order(user):
     user.load(Study(scenario=TDS1, design=TDS1_DESIGN))
     tab = user.go("Design")
     tab.m_field.setFocus()
-    for expected in (tab.reoptimise_button, user.find("Copy"), user.find("Paste"), tab.editor, tab.table):
+    tools = map(user.find, ("Pin", "Copy", "Paste"))
+    for expected in (tab.reoptimise_button, user.find("Error spending"), tab.editor, *tools, tab.table):
         user.press(Key.Key_Tab)
         assert expected.hasFocus()
 

@@ -22,6 +22,8 @@ _NEIGHBOURS = 48
 _PLANES_PER_ANALYSIS = 12
 # Boxes halved in each round. Their sum is the effort after which a proof is given up.
 _ROUNDS = (32, 32, 64, 64, 128, 128, 256, 256, *[512] * 8, *[1024] * 40)
+_FURTHER_ROUNDS = (2048,) * 80  # only while the bound is further off than this:
+_WORTH_MORE_EFFORT = 1e-3
 
 
 @dataclass(frozen=True)
@@ -171,7 +173,9 @@ class AllocationSearch:
             planes.append(frontier.plane(self._weights * np.exp(tilt)))
         least = np.append(np.zeros(self._analyses - 1), self._problem.sufficient_information)
         boxes = Boxes(planes, least, most, self._cost_bounds)
-        for number, count in enumerate(_ROUNDS, start=1):
+        for number, count in enumerate(_ROUNDS + _FURTHER_ROUNDS, start=1):
+            if number > len(_ROUNDS) and self.bound > self.cost * (1 - _WORTH_MORE_EFFORT):
+                return
             boxes.refine(count, self._cutoff)
             yield float(boxes.bounds.min(initial=self._cutoff))
             if number in (4, 8, 16, 32, len(_ROUNDS)) and (bound := self._list(boxes.lows)) is not None:

@@ -30,6 +30,7 @@ _BATCH = 8_000
 # Samples are scored with rough quadrature, so the penalty starts this far (relatively) inside each error rate.
 _MARGIN = 1e-4
 _LEAST_GROWTH = 1.01  # earlier information is lowered to this ratio when scoring, which caps the nodes needed
+_HANDICAP = 0.005  # a design that misses an error rate is returned only if it wins by this share
 _INADMISSIBLE = 1e100
 _PATIENCE = 8  # iterations after which a run ends unless its elite has improved by the share below
 _IMPROVEMENT = 2e-5
@@ -131,7 +132,10 @@ class CrossEntropySearch:
         information = np.minimum.accumulate((np.vstack(levels) / growth)[:, ::-1], axis=1)[:, ::-1] * growth
         found = self._problem.performances(information + 1e-30, *proposal.boundaries(samples.taking(rows)), ROUGH)
         maximum = samples.m[rows] * float(scenario.clusters * scenario.periods)
-        scores[rows] = objective_of(scenario, maximum, found[:, 2]) + self._penalties(found[:, :2] * (1 + _MARGIN))
+        penalties = self._penalties(found[:, :2] * (1 + _MARGIN))
+        scores[rows] = objective_of(scenario, maximum, found[:, 2]) + penalties
+        if len(valid := rows[penalties == 0]):
+            self._consider(proposal, samples.taking(valid[[scores[valid].argmin()]]))
         return scores
 
     def _penalties(self, errors: Floats) -> Floats:
@@ -141,12 +145,15 @@ class CrossEntropySearch:
     def _penalised(self, found: Characteristics) -> float:
         return found.objective + float(self._penalties(np.array([found.type_i_error, 1 - found.power])))
 
-    def _consider(self, proposal: Proposal, elite: Samples) -> float:
-        """Evaluates the leading sample exactly, and keeps it if it is the best yet. Returns its penalised objective."""
-        futility, efficacy = (tuple(values[0].tolist()) for values in proposal.boundaries(elite))
-        times = self._space.switch_times(proposal.counts(elite)[0])
-        design = design_with(int(elite.m[0]), times, Boundaries(futility, efficacy))
+    def _consider(self, proposal: Proposal, samples: Samples) -> float:
+        """Evaluates the first sample exactly, and keeps it if it is the best yet. Returns its penalised objective."""
+        futility, efficacy = (tuple(values[0].tolist()) for values in proposal.boundaries(samples))
+        times = self._space.switch_times(proposal.counts(samples)[0])
+        design = design_with(int(samples.m[0]), times, Boundaries(futility, efficacy))
         found = evaluate(self._scenario, design)
-        if self._penalised(found) < self._penalised(self._characteristics):
+        if self._merit(found) < self._merit(self._characteristics):
             self._design, self._characteristics = design, found
         return self._penalised(found)
+
+    def _merit(self, found: Characteristics) -> float:
+        return self._penalised(found) * (1 if found.meets_alpha and found.meets_power else 1 + _HANDICAP)

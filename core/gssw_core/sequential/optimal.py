@@ -32,8 +32,19 @@ def optimal_boundaries(problem: BoundaryProblem, information: Floats, dual: Dual
     performance = problem.performance(information, dual.boundaries)
     if problem.is_met_by(performance) and performance.cost <= dual.bound * (1 + 1e-6):
         return Solution(dual.boundaries, performance.cost)
-    found = _DirectSearch(problem, information).run(dual.boundaries)
+    search = _DirectSearch(problem, information)
+    found = search.run(dual.boundaries)
+    if found.cost > dual.bound * (1 + 1e-6 if problem.binding else 1.05):
+        # With a multiplier of zero, the Bayes rule can sit where there is no slope to follow.
+        found = search.run(_plain_boundaries(problem, information))
     return Solution(_spending_all_alpha(problem, information, found.boundaries), found.cost)
+
+
+def _plain_boundaries(problem: BoundaryProblem, information: Floats) -> Boundaries:
+    """Each spends a fair part of its error rate."""
+    efficacy = critical_value(problem.alpha) + 0.3
+    futility = np.minimum(np.sqrt(information) + ndtri(problem.beta), efficacy) - 0.5
+    return Boundaries((*futility[:-1].tolist(), efficacy), (efficacy,) * len(information))
 
 
 class _DirectSearch:

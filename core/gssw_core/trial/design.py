@@ -113,7 +113,7 @@ def rollout_breaches(scenario: Scenario, switch_times: Sequence[int]) -> list[st
         breaches.append(f"More clusters switch in one period than the limit of {cap}.")
     moved = [pin.cluster for pin in scenario.rollout.pinned if switch_times[pin.cluster - 1] != pin.switch_time]
     if moved:
-        others = f", nor are {len(moved) - 1} more" if len(moved) > 1 else ""
+        others = {1: "", 2: ", nor is 1 other"}.get(len(moved), f", nor are {len(moved) - 1} others")
         breaches.append(f"Cluster {moved[0]} is not at its pinned switch time{others}.")
     return breaches
 

@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import solve_triangular
+from scipy.linalg import lapack
 
 from gssw_core.limits import MAX_M, MIN_M
 from gssw_core.sequential.quadrature import Floats
 from gssw_core.trial.scenario import Scenario
-from gssw_core.trial.variance import covariance_root
+from gssw_core.trial.variance import covariance_root, from_each_period
 
 Counts = NDArray[np.int64]
 
@@ -24,17 +24,16 @@ def whitened_sequences(scenario: Scenario, m: int) -> Floats:
 
     The transform is triangular, so the first t columns serve an analysis after period t.
     """
-    sequences = np.triu(np.ones((scenario.periods + 1, scenario.periods)))
     root = covariance_root(scenario.variance, m, scenario.periods)
-    return np.asarray(solve_triangular(root, sequences.T, lower=True).T)
+    return np.asarray(lapack.dtrtrs(root, from_each_period(scenario.periods).T, lower=True)[0].T)
 
 
 def information_levels(scenario: Scenario, m: int, switch_times: Sequence[int]) -> Floats:
     """I at each analysis. Fitting period effects centres each column on its mean over clusters."""
     counts = counts_of(switch_times, scenario.periods)
     sequences = whitened_sequences(scenario, m)
-    by_period = counts @ (sequences - counts @ sequences / counts.sum()) ** 2
-    return np.asarray(np.cumsum(by_period)[np.array(scenario.analyses) - 1])
+    by_period = counts @ (sequences - counts @ sequences / len(switch_times)) ** 2
+    return np.asarray(by_period.cumsum()[[period - 1 for period in scenario.analyses]])
 
 
 def smallest_m(is_enough: Callable[[int], bool]) -> int | None:

@@ -1,10 +1,12 @@
 """Variance components, their form as correlations, and the covariance that they imply."""
 
 import math
+from functools import lru_cache
 from typing import Annotated, Self
 
 import numpy as np
 from pydantic import model_validator
+from scipy.linalg import lapack
 
 from gssw_core.errors import InputError
 from gssw_core.limits import LARGEST_MAGNITUDE, SMALLEST_MAGNITUDE, SMALLEST_RESIDUAL_SHARE
@@ -86,15 +88,27 @@ def covariance_root(variance: Variance, m: int, periods: int) -> Floats:
     It comes from the effects' loadings by QR. Forming the covariance first would lose half the
     digits when the residual's part is small.
     """
-    lags = np.subtract.outer(np.arange(periods), np.arange(periods))
-    cluster = np.tril(variance.decay ** np.abs(lags))
-    cluster[:, 1:] *= math.sqrt(1 - variance.decay**2)
-    loadings = np.hstack(
+    loadings = np.concatenate(
         [
-            math.sqrt(variance.cluster) * cluster,
-            np.full((periods, 1), math.sqrt(variance.individual / m)),
-            math.sqrt(variance.cluster_period + variance.residual / m) * np.eye(periods),
+            math.sqrt(variance.cluster) * _autoregression(variance.decay, periods),
+            np.full((1, periods), math.sqrt(variance.individual / m)),
+            math.sqrt(variance.cluster_period + variance.residual / m) * _autoregression(0.0, periods),
         ]
     )
-    upper = np.asarray(np.linalg.qr(loadings.T, mode="r"))
-    return np.asarray(upper.T * np.sign(np.diag(upper)))
+    # LAPACK is called directly, since the usual wrappers take longer than the factorisation.
+    upper = lapack.dgeqrfp(loadings)[0][:periods]
+    return np.asarray((upper * from_each_period(periods)[:-1]).T)
+
+
+@lru_cache(maxsize=16)
+def _autoregression(decay: float, periods: int) -> Floats:
+    """A row for each independent shock, with its loading on an effect of unit variance in each period."""
+    loadings = np.triu(decay ** np.abs(np.subtract.outer(np.arange(periods), np.arange(periods))))
+    loadings[1:] *= math.sqrt(1 - decay**2)
+    return np.asarray(loadings)
+
+
+@lru_cache(maxsize=16)
+def from_each_period(periods: int) -> Floats:
+    """Row s is 1 from period s on. The last row, for never, is all 0."""
+    return np.triu(np.ones((periods + 1, periods)))

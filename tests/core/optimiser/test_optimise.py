@@ -3,7 +3,7 @@ from itertools import pairwise
 import pytest
 from scipy.special import ndtri
 
-from cases import LARGE, PUBLISHED, TDS1, TDS2, published
+from cases import LARGE, PUBLISHED, TDS1, TDS2, TDS2_DESIGN, published
 from gssw_core import InputError, Variance, evaluate, optimise
 from gssw_core.trial.design import rollout_breaches
 from independent import best_two_stage_objective, hussey_hughes_information
@@ -148,3 +148,29 @@ def test_at_the_limits_a_time_limit_still_gives_a_valid_design():
 def test_impossible_searches_are_refused(changes, arguments, message):
     with pytest.raises(InputError, match=message):
         optimise(TDS1.replace(**changes), **arguments)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        # A large m; analyses that add nothing; early analyses with almost no information; a multiplier of zero.
+        {"clusters": 12, "periods": 7, "analyses": [2, 3, 5, 7], "delta": 0.025},
+        {"analyses": [2, 3, 4, 5], "stopping": "efficacy", "rollout": {"latest_switch": 2}},
+        {"analyses": [2, 4, 5], "variance": {"cluster": 0, "residual": 1}, "rollout": {"latest_switch": 4}},
+        {"clusters": 2, "analyses": [1, 2, 5], "alpha": 0.001, "variance": {"cluster": 1, "residual": 1}},
+        {"delta": 3, "analyses": [1, 3, 5], "alpha": 0.2, "stopping": "efficacy", "weights": [1, 0, 1]},
+    ],
+    ids=str,
+)
+def test_awkward_scenarios_are_proven(changes):
+    scenario = TDS1.replace(**changes)
+    result = optimise(scenario, time_limit=None)
+    assert_valid(scenario, result)
+    assert result.proven_optimal
+
+
+def test_non_binding_futility_with_many_analyses_comes_close_to_its_bound():
+    scenario = TDS2.replace(analyses=list(range(2, 10)), binding_futility=False, min_m=7, max_m=7)
+    result = optimise(scenario, switch_times=TDS2_DESIGN.switch_times, time_limit=None)
+    assert_valid(scenario, result)
+    assert 0 < result.gap < 0.03

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from scipy.special import ndtr
 
 from gssw_core.sequential.boundaries import Boundaries
-from gssw_core.sequential.crossing import crossing_probabilities
+from gssw_core.sequential.close_analyses import graded_crossing
+from gssw_core.sequential.crossing import FULL, ROUGH, crossing_probabilities, crossings
 from independent import second_stage_rejection
 
 INF = math.inf
@@ -52,3 +53,16 @@ def test_every_trial_stops_and_power_rises_with_the_effect(stages, effect):
     found = crossing_probabilities(information, boundaries, effect)
     assert found.futility.sum() + found.efficacy.sum() == pytest.approx(1, abs=1e-11)
     assert crossing_probabilities(information, boundaries, effect + 0.1).rejection >= found.rejection - 1e-12
+
+
+@pytest.mark.parametrize(("accuracy", "tolerance"), [(FULL, 1e-12), (ROUGH, 3e-6)])
+def test_a_mixed_batch_agrees_with_graded_panels_on_each_row(accuracy, tolerance):
+    random = np.random.default_rng(1)
+    information = np.cumsum(10 ** random.uniform(-3, 1, (60, 4)), axis=1)
+    futility, effects = random.normal(0, 2, (60, 4)), random.uniform(-1, 1.5, 60)
+    efficacy = futility + random.exponential(3, (60, 4)) * [1, 1, 1, 0]
+    futility[::3, :-1] = -INF
+    means = effects[:, None] * np.sqrt(information)
+    singly = np.array(list(map(graded_crossing, information, futility - means, efficacy - means)))
+    together = np.stack(crossings(information, futility, efficacy, effects, accuracy), axis=1)
+    assert together == pytest.approx(singly, abs=tolerance)

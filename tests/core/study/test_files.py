@@ -35,6 +35,8 @@ def test_files_saved_by_windows_editors_open(encoding):
         (TEXT.replace('"version": 1', '"version": 2').encode(), "newer release"),
         (TEXT.replace('"version": 1,', "").encode(), "version: must be the number 1"),
         (TEXT.replace('"alpha": 0.05', '"alpha": NaN').encode(), "scenario.alpha: .* not nan"),
+        (TEXT.replace('"m": 70', '"m": 1').encode(), "kept.design.m: entry 1 must be a whole number"),
+        (TEXT.replace("[2, 3, 4, 5]", "[2, 3, 4]").encode(), "kept.design.switch_times: entry 1 the design has 3"),
         (TEXT.replace('"beta"', '"alpha"').encode(), "'alpha' appears more than once"),
         (TEXT.replace('"weights"', '"wieghts"').encode(), 'scenario.wieghts: .* nearest is "weights"'),
         (TEXT.replace('"title"', '"self"').encode(), "self: is not a known key"),

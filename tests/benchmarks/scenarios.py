@@ -1,0 +1,22 @@
+"""The trials that are timed."""
+
+import time
+
+from cases import LARGE, TDS1, TDS2
+
+AT_LIMITS = TDS1.replace(clusters=1000, periods=100, analyses=list(range(5, 101, 5)), delta=0.003)
+SCENARIOS = {
+    "TDS1": TDS1,
+    "TDS2": TDS2,
+    "12 x 7, 4 analyses": TDS1.replace(clusters=12, periods=7, analyses=[2, 4, 6, 7], delta=0.12),
+    "12 x 7, 4 analyses, large m": TDS1.replace(clusters=12, periods=7, analyses=[2, 3, 5, 7], delta=0.025),
+    "40 x 12, 4 analyses": TDS1.replace(clusters=40, periods=12, analyses=[3, 6, 9, 12], delta=0.06),
+    "200 x 24, 4 analyses": LARGE,
+    "1,000 x 100, 20 analyses": AT_LIMITS,
+}
+
+
+def seconds(work):
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started

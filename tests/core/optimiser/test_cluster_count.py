@@ -1,0 +1,69 @@
+import math
+from fractions import Fraction
+from itertools import accumulate
+
+import pytest
+from scipy.special import ndtri
+
+from cases import TDS1
+from gssw_core import InputError, evaluate, find_clusters, optimise
+from gssw_core.trial.design import limit_breaches
+from independent import best_two_stage_objective, hussey_hughes_information
+
+
+def following(proportions, clusters):
+    treated = [
+        math.floor(Fraction(clusters * part, sum(proportions)) + Fraction(1, 2)) for part in accumulate(proportions)
+    ]
+    return tuple(1 + sum(count <= cluster for count in treated) for cluster in range(clusters))
+
+
+@pytest.mark.parametrize("proportions", [None, (1, 2, 0, 1, 1, 3)])
+@pytest.mark.parametrize("changes", [{}, {"weights": [1, 1, 0]}, {"binding_futility": False}], ids=str)
+def test_the_number_of_clusters_matches_a_direct_search(proportions, changes):
+    scenario, direct = TDS1.replace(**changes), {}
+    for clusters in range(3, 22):
+        times = following(proportions or (0, 1, 1, 1, 1), clusters)
+        information = [hussey_hughes_information(scenario.variance, 25, times, t) for t in (3, 5)]
+        if information[1] * 0.2**2 > (ndtri(0.05) + ndtri(0.1)) ** 2 > information[0] * 0.2**2:
+            direct[clusters] = best_two_stage_objective(scenario.replace(clusters=clusters), 25, information)
+    search = find_clusters(scenario, 25, proportions=proportions)
+    best = min(direct, key=direct.get)
+    assert search.scenario == scenario.replace(clusters=best)
+    assert search.result.design.switch_times == following(proportions or (0, 1, 1, 1, 1), best)
+    assert evaluate(search.scenario, search.result.design).objective == pytest.approx(direct[best], rel=1e-6)
+    assert search.result.lower_bound <= direct[best] * (1 + 1e-7)
+    assert search.result.proven_optimal == scenario.binding_futility
+    assert dict(search.objectives)[best + 1] == pytest.approx(direct[best + 1], rel=1e-6)
+
+
+def test_the_allocation_can_then_be_optimised():
+    ruled, free = (find_clusters(TDS1, 20, optimise_allocation=flag) for flag in (False, True))
+    expected = optimise(ruled.scenario.replace(min_m=20, max_m=20)).characteristics.objective
+    assert (free.scenario, free.result.design.m, free.result.proven_optimal) == (ruled.scenario, 20, True)
+    assert free.result.characteristics.objective == pytest.approx(expected, rel=1e-6)
+    assert expected < ruled.result.characteristics.objective
+
+
+def test_pinned_clusters_take_the_nearest_places_in_the_rule():
+    pinned = [{"cluster": 2, "switch_time": 6}, {"cluster": 4, "switch_time": 1}]
+    search = find_clusters(TDS1.replace(rollout={"pinned": pinned}), 35)
+    assert search.result.design.switch_times == (2, 6, 3, 1, 3, 4, 5)  # the rule alone gives 2, 2, 3, 3, 4, 5, 5
+    assert limit_breaches(search.scenario, search.result.design) == []
+
+
+@pytest.mark.parametrize(
+    ("changes", "arguments", "message"),
+    [
+        ({"delta": 0.001}, {}, "no number of clusters up to 1,000"),
+        ({"rollout": {"max_per_period": 2}}, {}, "needs 14 clusters, and then more than 2 would switch"),
+        ({"min_m": 30}, {}, "m: must be a whole number from 30"),
+        ({}, {"proportions": [1, 1]}, "must have 5 entries"),
+        ({}, {"proportions": [0, 1, -1, 1, 1]}, "0 or more"),
+        ({}, {"proportions": [0, 0, 0, 1, 1]}, "by the first analysis"),
+        ({"rollout": {"latest_switch": 5}}, {"proportions": [1] * 6}, "never switch, which the limits"),
+    ],
+)
+def test_conflicts_are_named(changes, arguments, message):
+    with pytest.raises(InputError, match=message):
+        find_clusters(TDS1.replace(**changes), 20, **arguments)
