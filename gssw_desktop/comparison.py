@@ -79,6 +79,10 @@ def scenario_changes(before: Scenario, after: Scenario) -> str:
         "stopping": "reasons to stop",
         "binding_futility": "binding of futility",
         "rollout": "limits on the rollout",
+        "unobserved": "unobserved cells",
+        "cluster_sizes": "cluster sizes",
+        "transition_periods": "transition periods",
+        "build_up": "build-up of the effect",
     }
     changed = [name for key, name in names.items() if getattr(before, key) != getattr(after, key)]
     return f"To suit that design, the scenario has changed in its {' and '.join(changed)}." if changed else ""
@@ -93,7 +97,7 @@ def comparison_columns(rows: Sequence[Contender]) -> list[Column]:
         Column.named("m", (text.size(row.design.m) for row in rows)),
         Column.named("Type-I\nerror", (text.against(row.found.type_i_error, row.scenario.alpha) for row in rows)),
         Column.named("Power", (summaries.power(row.scenario, row.found) for row in rows)),
-        *size_columns([row.found for row in rows]),
+        *size_columns(rows[0].scenario, [row.found for row in rows]),
     ]
 
 
@@ -101,6 +105,7 @@ def _notes(row: Contender) -> str:
     notes = {
         "current": row.is_current,
         "non-binding": futility_can_be_overruled(row.scenario) and len(row.scenario.analyses) > 1,
+        "randomised": row.design.randomisation is not None,
         "assumptions have changed": row.has_other_assumptions,
     }
     return "; ".join([*(note for note, applies in notes.items() if applies), *row.faults])

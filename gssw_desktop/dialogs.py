@@ -1,7 +1,9 @@
-"""Message boxes. Their text is plain, so that file names and users' words are never read as markup."""
+"""Dialogs. Their text is plain, so that file names and users' words are never read as markup."""
+
+from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMessageBox, QWidget
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from gssw_core import __version__
 
@@ -36,6 +38,25 @@ def show_about(parent: QWidget) -> None:
         "stepped-wedge cluster randomised trials”."
     )
     _run(_box(parent, QMessageBox.Icon.Information, f"GSSW {__version__}", about))
+
+
+def choose_file(parent: QWidget, caption: str, filters: str, start: Path | str | None) -> Path | None:
+    dialog = QFileDialog(parent, caption, str(start or ""), filters)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    return _chosen(dialog)
+
+
+def choose_new_file(parent: QWidget, caption: str, filters: str, suffix: str, start: Path | str | None) -> Path | None:
+    dialog = QFileDialog(parent, caption, str(start or ""), filters)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(suffix)
+    return _chosen(dialog)
+
+
+def _chosen(dialog: QFileDialog) -> Path | None:
+    chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    dialog.deleteLater()
+    return chosen
 
 
 def _box(parent: QWidget, icon: QMessageBox.Icon, summary: str, detail: str) -> QMessageBox:

@@ -1,15 +1,17 @@
 """Changes to a study. Each returns a new study, or raises InputError."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence, Set
 from fractions import Fraction
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
-from gssw_core import Design, InputError, Pin, Study, Variance
-from gssw_core.limits import MAX_PERIODS
+from gssw_core import Design, InputError, Pin, Study, Unobserved
+from gssw_core.limits import MAX_CLUSTERS, MAX_PERIODS
 from gssw_core.trial.design import check_grid
-from gssw_core.trial.scenario import allowed_switches
+from gssw_core.trial.scenario import allowed_switches, direction
 from gssw_core.values import checked_whole
-from gssw_desktop.matrix_text import cluster_names, default_name, parse_matrix
+from gssw_desktop.matrix_text import Cell, cluster_names, default_name, parse_matrix
 
 
 def with_scenario(study: Study, **changes: Any) -> Study:
@@ -29,12 +31,42 @@ def with_periods(study: Study, periods: int) -> Study:
     for pin in study.scenario.rollout.pinned:
         if periods < pin.switch_time < never:
             raise InputError("periods", f"cluster {pin.cluster} is pinned to period {pin.switch_time}")
-    changed = with_scenario(study, periods=periods, analyses=(*interims, periods), rollout=rollout)
+    gaps = _as_gaps({(row, period) for row, period in unobserved_cells(study) if period <= periods})
+    changed = with_scenario(study, periods=periods, analyses=(*interims, periods), rollout=rollout, unobserved=gaps)
     # The design follows only if it fits both before and after.
     times = study.design.switch_times if study.design else ()
     if times and all(time == never or time <= min(periods, never) for time in times):
         return with_design(changed, switch_times=[periods + 1 if time == never else time for time in times])
     return changed
+
+
+def with_clusters(study: Study, clusters: int) -> Study:
+    if (sizes := study.scenario.cluster_sizes) and len(sizes) != clusters:
+        raise InputError("clusters", f"there are {len(sizes):,} cluster sizes; change or clear those instead")
+    return with_scenario(study, clusters=clusters)
+
+
+def with_sizes(study: Study, sizes: Sequence[float]) -> Study:
+    """The number of clusters follows the list."""
+    if len(sizes) == 1 or len(sizes) > MAX_CLUSTERS:
+        raise InputError(
+            "cluster_sizes", f"must give a size for each of 2 to {MAX_CLUSTERS:,} clusters, such as 40 25 90"
+        )
+    return with_scenario(study, cluster_sizes=sizes, clusters=len(sizes) or study.scenario.clusters)
+
+
+def unobserved_cells(study: Study) -> frozenset[Cell]:
+    return frozenset((gap.cluster - 1, period) for gap in study.scenario.unobserved for period in gap.periods)
+
+
+def with_cells_marked(study: Study, cells: Set[Cell], *, unobserved: bool) -> Study:
+    marked = unobserved_cells(study)
+    return with_scenario(study, unobserved=_as_gaps(marked | cells if unobserved else marked - cells))
+
+
+def _as_gaps(cells: Set[Cell]) -> list[Unobserved]:
+    by_row = groupby(sorted(cells), key=itemgetter(0))
+    return [Unobserved(cluster=row + 1, periods=tuple(period for _, period in group)) for row, group in by_row]
 
 
 def with_analysis_toggled(study: Study, period: int) -> Study:
@@ -47,19 +79,6 @@ def with_power(study: Study, power: Fraction) -> Study:
     if not 0 < power < 1:
         raise InputError("", "must be above 0 and below 1, such as 0.9 or 90%")
     return with_scenario(study, beta=float(1 - power))
-
-
-def with_variance(study: Study, **changes: float) -> Study:
-    return with_scenario(study, variance=study.scenario.variance.replace(**changes))
-
-
-def with_correlations(study: Study, **changes: float) -> Study:
-    now = study.scenario.variance
-    current = {"sd": now.sd, "icc": now.icc, "cac": now.cac, "iac": now.iac, "decay": now.decay}
-    variance = Variance.from_correlations(**(current | changes))
-    if changes.get("cac", 1) != 1 and not variance.icc:
-        raise InputError("cac", "has no meaning while the ICC is 0; set that first")
-    return with_scenario(study, variance=variance)
 
 
 def with_weight(study: Study, index: int, weight: float) -> Study:
@@ -132,7 +151,7 @@ def with_switches(study: Study, switches: Mapping[int, int]) -> Study:
 
 
 def with_boundary(study: Study, kind: str, index: int, value: float | None) -> Study:
-    """At the last analysis the two boundaries are one, so both move."""
+    """`value` has the outcome's own sign. At the last analysis the two boundaries are one, so both move."""
     design = design_of(study)
     is_last = index == len(design.efficacy) - 1
     if is_last and value is None:
@@ -141,7 +160,10 @@ def with_boundary(study: Study, kind: str, index: int, value: float | None) -> S
         raise InputError(kind, f"the scenario stops early for {study.scenario.stopping} only")
     changes = {name: list(getattr(design, name)) for name in (("futility", "efficacy") if is_last else (kind,))}
     for values in changes.values():
-        values[index] = value
+        values[index] = None if value is None else direction(study.scenario) * value
+    lower, upper = (changes.get(name, getattr(design, name))[index] for name in ("futility", "efficacy"))
+    if study.scenario.better == "lower" and lower is not None and upper is not None and lower > upper:
+        raise InputError(kind, f"lower is better, so efficacy ({-upper:g}) must not be above futility ({-lower:g})")
     return with_design(study, **changes)
 
 
@@ -153,5 +175,8 @@ def with_names(study: Study, names: Mapping[int, str]) -> Study:
 
 
 def with_pasted_matrix(study: Study, text: str) -> Study:
-    switch_times, names = parse_matrix(text, study.scenario.clusters, study.scenario.periods)
-    return with_names(with_design(study, switch_times=switch_times), dict(enumerate(names or ())))
+    pasted, now = parse_matrix(text, study.scenario.clusters, study.scenario.periods), drawn_switch_times(study)
+    # Where unobserved cells hide a switch, it stays put if it can.
+    times = [now[row] if now and now[row] in possible else possible[-1] for row, possible in enumerate(pasted.switches)]
+    study = with_scenario(with_design(study, switch_times=times), unobserved=_as_gaps(pasted.unobserved))
+    return with_names(study, dict(enumerate(pasted.names)))

@@ -2,10 +2,10 @@
 
 from itertools import count
 
-from gssw_core import Design, InputError, KeptDesign, Rollout, Scenario, Study, fixed_sample
+from gssw_core import Design, InputError, KeptDesign, Scenario, Study, fixed_sample
 from gssw_core.limits import MAX_KEPT_DESIGNS, MAX_NAME_LENGTH
 from gssw_core.study.kept import checked_kept_name, scenario_for
-from gssw_core.trial.fixed_sample import design_without_early_stops
+from gssw_core.trial.fixed_sample import comparator, design_without_early_stops
 
 
 def check_can_keep(study: Study, name: str) -> None:
@@ -34,7 +34,7 @@ def with_kept_once(study: Study, name: str, scenario: Scenario, design: Design) 
 
 def with_fixed_sample_kept(study: Study) -> Study:
     fixed = fixed_sample(study.scenario)
-    scenario = study.scenario.replace(analyses=[study.scenario.periods], rollout=Rollout())
+    scenario = comparator(study.scenario)
     design = design_without_early_stops(scenario, fixed.m, fixed.switch_times)
     return with_kept_once(study, "Fixed-sample", scenario, design)
 

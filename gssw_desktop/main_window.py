@@ -14,7 +14,9 @@ from gssw_desktop.tabs.analyse import AnalyseTab
 from gssw_desktop.tabs.compare import CompareTab
 from gssw_desktop.tabs.design import DesignTab
 from gssw_desktop.tabs.optimise import OptimiseTab
+from gssw_desktop.tabs.randomise import RandomiseTab
 from gssw_desktop.tabs.scenario import ScenarioTab
+from gssw_desktop.tabs.sensitivity import SensitivityTab
 from gssw_desktop.tasks import TaskRunner
 from gssw_desktop.theme import THEMES, apply_theme
 from gssw_desktop.widgets.actions import action
@@ -36,12 +38,11 @@ class MainWindow(QMainWindow):
         self.scenario_tab = ScenarioTab(self.document)
         self.optimise_tab = OptimiseTab(self.document)
         self.design_tab = DesignTab(self.document)
-        self.compare_tab = CompareTab(self.document)
-        self.analyse_tab = AnalyseTab(self.document)
+        later = (kind(self.document) for kind in (CompareTab, SensitivityTab, RandomiseTab, AnalyseTab))
         self.tabs = QTabWidget()
         self.tabs.setDocumentMode(True)
         self.tabs.setAccessibleName("Steps")
-        for tab in (self.scenario_tab, self.optimise_tab, self.design_tab, self.compare_tab, self.analyse_tab):
+        for tab in (self.scenario_tab, self.optimise_tab, self.design_tab, *later):
             self.tabs.addTab(tab, tab.accessibleName())
             tab.wants_showing.connect(partial(self.tabs.setCurrentWidget, tab))
             tab.wants_optimising.connect(self.optimise_tab.find_optimal_design)

@@ -3,13 +3,24 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
+from dataclasses import dataclass
 
 from gssw_core import InputError, Study
 
 _MAX_CHARACTERS = 2_000_000
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _TREATED = {"1": True, "true": True, "0": False, "false": False}
+_UNOBSERVED = ("na", "n/a", ".")
+
+Cell = tuple[int, int]  # a row, counted from 0, and a period
+
+
+@dataclass(frozen=True)
+class PastedMatrix:
+    switches: tuple[range, ...]  # the times that each row allows, since unobserved cells may hide a switch
+    unobserved: frozenset[Cell]
+    names: tuple[str, ...]
 
 
 def default_name(row: int) -> str:
@@ -21,12 +32,15 @@ def cluster_names(study: Study) -> list[str]:
     return [(given[row] if row < len(given) else "") or default_name(row) for row in range(study.scenario.clusters)]
 
 
-def matrix_text(names: Sequence[str], switch_times: Sequence[int], periods: int) -> str:
+def matrix_text(names: Sequence[str], switch_times: Sequence[int], periods: int, unobserved: Set[Cell]) -> str:
     """Tab-separated, with a header row and a column of names."""
     numbers = range(1, periods + 1)
     rows = (
-        [as_spreadsheet_text(name), *(int(period >= time) for period in numbers)]
-        for name, time in zip(names, switch_times, strict=True)
+        [
+            as_spreadsheet_text(name),
+            *("NA" if (row, period) in unobserved else int(period >= time) for period in numbers),
+        ]
+        for row, (name, time) in enumerate(zip(names, switch_times, strict=True))
     )
     return tab_separated([["Cluster", *(f"Period {period}" for period in numbers)], *rows])
 
@@ -42,16 +56,25 @@ def as_spreadsheet_text(name: str) -> str:
     return f"'{name}" if _looks_like_formula(name) else name
 
 
-def parse_matrix(text: str, clusters: int, periods: int) -> tuple[tuple[int, ...], tuple[str, ...] | None]:
-    """Switch times, and names if there is a column of them. A header row is optional."""
+def parse_matrix(text: str, clusters: int, periods: int) -> PastedMatrix:
+    """A header row and a column of names are optional."""
     rows = _cells(text)
     if len(rows) == clusters + 1 and not _is_data(rows[0][-periods:]):
         rows = rows[1:]
     if len(rows) != clusters:
         raise InputError("", f"the clipboard has {len(rows)} rows, but the scenario has {clusters} clusters")
     named = all(len(row) == periods + 1 for row in rows) and not _is_data([row[0] for row in rows])
-    times = tuple(_switch_time(number, row[named:], periods) for number, row in enumerate(rows, start=1))
-    return times, tuple(_name(row[0]) for row in rows) if named else None
+    grid = [row[named:] for row in rows]
+    return PastedMatrix(
+        tuple(_switch_times(number, cells, periods) for number, cells in enumerate(grid, start=1)),
+        frozenset(
+            (row, period)
+            for row, cells in enumerate(grid)
+            for period, cell in enumerate(cells, start=1)
+            if cell.lower() in _UNOBSERVED
+        ),
+        tuple(_name(row[0]) for row in rows) if named else (),
+    )
 
 
 def _cells(text: str) -> list[list[str]]:
@@ -76,7 +99,7 @@ def _is_treated(cell: str) -> bool | None:
 
 
 def _is_data(cells: Sequence[str]) -> bool:
-    return all(_is_treated(cell) is not None for cell in cells)
+    return all(_is_treated(cell) is not None or cell.lower() in _UNOBSERVED for cell in cells)
 
 
 def _looks_like_formula(name: str) -> bool:
@@ -88,16 +111,20 @@ def _name(cell: str) -> str:
     return cell.removeprefix("'") if _looks_like_formula(cell) else cell
 
 
-def _switch_time(number: int, cells: Sequence[str], periods: int) -> int:
+def _switch_times(number: int, cells: Sequence[str], periods: int) -> range:
     if len(cells) != periods:
         raise InputError("", f"row {number} has {len(cells)} cells, but the scenario has {periods} periods")
-    switch = periods + 1
+    last_control, switch = 0, periods + 1
     for period, cell in enumerate(cells, start=1):
+        if cell.lower() in _UNOBSERVED:
+            continue
         treated = _is_treated(cell)
         if treated is None:
-            raise InputError("", f'row {number}, period {period} must be 0 or 1, not "{cell[:30]}"')
+            raise InputError("", f'row {number}, period {period} must be 0, 1 or NA, not "{cell[:30]}"')
         if not treated and switch < period:
             raise InputError("", f"row {number} goes back to control in period {period}; switches are one-way")
         if treated:
             switch = min(switch, period)
-    return switch
+        else:
+            last_control = period
+    return range(last_control + 1, switch + 1)

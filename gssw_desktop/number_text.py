@@ -42,8 +42,10 @@ def parse_whole(text: str) -> int:
 
 
 def parse_numbers(text: str) -> list[float]:
-    """A list, typed or pasted. A comma separates only where a space follows it, as it may be a decimal mark."""
-    return [parse_float(part) for part in re.split(r"[,;]?\s+|;", text.strip()) if part]
+    """A list, typed or pasted. A comma may be a decimal mark, so it separates only before a space, or as in 1,2,3."""
+    is_comma_separated = text.count(",") > 1 and not re.search(r"[\s;]", text.strip())
+    parts = re.split("," if is_comma_separated else r"[,;]?\s+|;", text.strip())
+    return [parse_float(part) for part in parts if part]
 
 
 def parse_z(text: str) -> Fraction:

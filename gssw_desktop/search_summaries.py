@@ -54,14 +54,23 @@ def search_outcome(result: SearchResult) -> str:
     rates = (("type-I error limit", found.meets_alpha), ("power target", found.meets_power))
     if missed := [name for name, is_met in rates if not is_met]:
         return f"{subject} misses the {' and the '.join(missed)}."
-    if result.lower_bound is None:
+    if result.method == "cross-entropy":
         return f"{subject} meets both error rates. This method cannot prove it optimal."
+    if result.lower_bound is None:
+        return f"{subject} meets both error rates. It is not proven optimal."
     return f"{subject} is {optimality(result)}."
 
 
 def search_remark(scenario: Scenario, result: SearchResult) -> str:
     """What to make of a result that is not proven."""
-    if result.lower_bound is None:
+    if result.method == "local":
+        if result.characteristics.spread is not None:
+            return "There is no lower bound for error rates that are averaged over assignments."
+        return (
+            "With cells unmeasured, there are too many rollouts to list, so clusters were moved one at a time. "
+            "There is no lower bound."
+        )
+    if result.method == "cross-entropy":
         ends = [trace[-1] for trace in result.restarts]
         found = result.characteristics
         if found.meets_alpha and found.meets_power and min(ends, default=math.inf) > 1.01 * found.objective:
@@ -114,7 +123,7 @@ def spending_rule(scenario: Scenario, alpha: Spending, beta: Spending) -> str:
 
 
 def spending_outcome(design: Design, found: Characteristics) -> str:
-    return f"Error spending needs m = {design.m:,}, and at most {found.max_measurements:,} measurements."
+    return f"Error spending needs m = {design.m:,}, and at most {text.size(found.max_measurements)} measurements."
 
 
 def periods_text(periods: Sequence[int]) -> str:
@@ -154,13 +163,13 @@ def further_analysis_columns(ranking: ScheduleRanking) -> list[Column]:
     ]
 
 
-def schedule_columns(schedules: Sequence[Schedule]) -> list[Column]:
+def schedule_columns(scenario: Scenario, schedules: Sequence[Schedule]) -> list[Column]:
     results = [schedule.result for schedule in schedules]
     return [
         Column.named("Rank", map(str, range(1, len(schedules) + 1))),
         Column.named("After\nperiods", (periods_text(schedule.analyses) for schedule in schedules)),
         Column.named("m", (text.size(result.design.m) for result in results)),
-        *size_columns([result.characteristics for result in results]),
+        *size_columns(scenario, [result.characteristics for result in results]),
         Column.named("Design is", (optimality(result).removesuffix(" of the best possible") for result in results)),
     ]
 

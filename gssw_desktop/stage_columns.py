@@ -7,7 +7,8 @@ from typing import Self
 
 from gssw_core import Characteristics, Design, Scenario
 from gssw_desktop import number_text as text
-from gssw_desktop.summaries import futility_name
+from gssw_desktop.scenario_summaries import cases
+from gssw_desktop.summaries import futility_name, signed
 
 
 @dataclass(frozen=True)
@@ -21,11 +22,12 @@ class Column:
         return cls(heading.replace("\n", " "), heading, tuple(cells))
 
 
-def size_columns(designs: Sequence[Characteristics]) -> list[Column]:
+def size_columns(scenario: Scenario, designs: Sequence[Characteristics]) -> list[Column]:
     """A row for each design."""
+    null, alternative = cases(scenario)
     return [
-        Column.named("Expected,\nno effect", (text.size(found.enm_null) for found in designs)),
-        Column.named("Expected,\neffect δ", (text.size(found.enm_alternative) for found in designs)),
+        Column.named(f"Expected,\n{null.words}", (text.size(found.enm_null) for found in designs)),
+        Column.named(f"Expected,\n{alternative.words}", (text.size(found.enm_alternative) for found in designs)),
         Column.named("Maximum", (text.size(found.max_measurements) for found in designs)),
         Column.named("Objective", (text.objective(found.objective) for found in designs)),
     ]
@@ -41,8 +43,10 @@ def stage_columns(scenario: Scenario, design: Design, found: Characteristics | N
     futility = futility_name(scenario)
     add("stage", "Analysis", "Analysis", map(str, range(1, len(scenario.analyses) + 1)))
     add("period", "After period", "After\nperiod", map(str, scenario.analyses))
-    add("futility", f"{futility} boundary (Z)", f"{futility}\nZ ≤", map(text.boundary, design.futility))
-    add("efficacy", "Efficacy boundary (Z)", "Efficacy\nZ >", map(text.boundary, design.efficacy))
+    sides = "≤>" if scenario.better == "higher" else "≥<"
+    for key, name, side in zip(("futility", "efficacy"), (futility, "Efficacy"), sides, strict=True):
+        values = signed(scenario, getattr(design, key))
+        add(key, f"{name} boundary (Z)", f"{name}\nZ {side}", map(text.boundary, values))
     if found is None:
         return columns
     as_effect = partial(text.effect, standard_error=found.information[-1] ** -0.5)
@@ -53,7 +57,8 @@ def stage_columns(scenario: Scenario, design: Design, found: Characteristics | N
         add(f"{key}_effect", f"{name} boundary (effect)", f"{name}\neffect", map(as_effect, effects))
     add("measurements", "Measurements so far", "Measurements\nso far", map(text.size, found.measurements))
     add("information", "Information", "Information", map(text.significant, found.information))
-    for key, tau, behaviour in (("null", "0", found.null), ("alternative", "δ", found.alternative)):
+    null, alternative = cases(scenario)
+    for key, tau, behaviour in (("null", null.tau, found.null), ("alternative", alternative.tau, found.alternative)):
         for reason, chances in (
             ("futility", behaviour.stop_for_futility),
             ("efficacy", behaviour.stop_for_efficacy),

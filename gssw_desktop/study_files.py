@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from gssw_core import InputError, load_study
 from gssw_desktop import dialogs
@@ -27,7 +27,7 @@ class StudyFiles:
             self._document.open(load_example(name), None)
 
     def open(self) -> None:
-        if path := self._choose("Open a study", QFileDialog.AcceptMode.AcceptOpen):
+        if path := dialogs.choose_file(self._window, "Open a study", _FILTERS, self._document.path):
             self.open_path(path)
 
     def open_path(self, path: Path) -> None:
@@ -44,7 +44,7 @@ class StudyFiles:
         return self._save_to(self._document.path) if self._document.path else self.save_as()
 
     def save_as(self) -> bool:
-        path = self._choose("Save the study", QFileDialog.AcceptMode.AcceptSave)
+        path = dialogs.choose_new_file(self._window, "Save the study", _FILTERS, "gssw", self._document.path)
         return path is not None and self._save_to(path)
 
     def may_discard(self) -> bool:
@@ -61,14 +61,3 @@ class StudyFiles:
             dialogs.show_problem(self._window, "The study was not saved. It is still open.", str(error))
             return False
         return True
-
-    def _choose(self, caption: str, mode: QFileDialog.AcceptMode) -> Path | None:
-        dialog = QFileDialog(self._window, caption, str(self._document.path or ""), _FILTERS)
-        dialog.setAcceptMode(mode)
-        if mode == QFileDialog.AcceptMode.AcceptOpen:
-            dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-        else:
-            dialog.setDefaultSuffix("gssw")
-        chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
-        dialog.deleteLater()
-        return chosen

@@ -1,6 +1,9 @@
 """Results as sentences and table rows, the same in the window and on the command line."""
 
+import math
 from collections.abc import Callable
+
+import numpy as np
 
 from gssw_core import (
     Analysis,
@@ -8,13 +11,19 @@ from gssw_core import (
     Design,
     Inference,
     InputError,
+    Randomisation,
     Scenario,
+    Spread,
+    Study,
     fixed_sample,
 )
+from gssw_core.study.randomisation import follows_its_seed
 from gssw_core.trial.characteristics import has_extreme_final_boundary
 from gssw_core.trial.design import limit_breaches
-from gssw_core.trial.scenario import futility_can_be_overruled
+from gssw_core.trial.events import ENOUGH_EVENTS, fewest_events
+from gssw_core.trial.scenario import direction, futility_can_be_overruled
 from gssw_desktop import number_text as text
+from gssw_desktop.scenario_summaries import cases
 
 KNOWN_VARIANCES = (
     "These figures take the variances as known. With few clusters, estimating them raises the type-I error."
@@ -39,9 +48,19 @@ def shortfalls(scenario: Scenario, design: Design, found: Characteristics) -> li
         problems.append(f"The power, {power(scenario, found)}, is below its target of {1 - scenario.beta:.10g}.")
     if has_extreme_final_boundary(scenario, design, found):
         problems.append(
-            f"The final boundary, {text.boundary(design.efficacy[-1])}, is far from a fixed-sample test’s, so the last "
-            "decision could defy the evidence. Stopping for both reasons, or fewer clusters or periods, may avoid that."
+            f"The final boundary, {text.boundary(found.efficacy_z[-1])}, is far from a fixed-sample test’s, "
+            "so the last decision could defy the evidence. "
+            "Stopping for both reasons, or fewer clusters or periods, may avoid that."
         )
+    if (events := fewest_events(scenario, design)) is not None and events < ENOUGH_EVENTS:
+        rarer = " (or non-events)" if scenario.outcome and scenario.outcome.kind == "binary" else ""
+        problems.append(
+            f"One condition expects only {math.floor(10 * events) / 10:g} events{rarer} by the first analysis. "
+            f"With under {ENOUGH_EVENTS}, the normal approximation is unreliable."
+        )
+    drawn = design.randomisation
+    if drawn and drawn.seed is not None and not follows_its_seed(Study(scenario=scenario, design=design)):
+        problems.append(f"The rollout has changed since it was randomised with seed {drawn.seed}.")
     return problems + limit_breaches(scenario, design)
 
 
@@ -49,7 +68,34 @@ def power(scenario: Scenario, found: Characteristics) -> str:
     return text.against(found.power, 1 - scenario.beta, at_most=False)
 
 
-def change_in_size(size: float, reference: int) -> str:
+def power_spread(spread: Spread) -> str:
+    low, high = np.quantile(spread.powers, [0.05, 0.95], method="inverted_cdf")
+    among = "all" if spread.is_exhaustive else "a sample of"
+    return (
+        f"Figures are means over {among} {len(spread.powers):,} assignments of the unequal clusters. "
+        f"In 90% of them the power is between {low:.1%} and {high:.1%}, and at worst it is {min(spread.powers):.1%}."
+    )
+
+
+def assignment(drawn: Randomisation) -> str:
+    if drawn.seed is None:
+        return "The clusters are assigned as their rows stand."
+    return f"The clusters are randomised, with seed {drawn.seed}."
+
+
+def as_assigned(scenario: Scenario, found: Characteristics) -> str:
+    error = text.against(found.type_i_error, scenario.alpha)
+    remedy = " Re-optimising m and the boundaries keeps the assignment." * (
+        not (found.meets_alpha and found.meets_power)
+    )
+    return f"As assigned, the power is {power(scenario, found)} and the type-I error is {error}.{remedy}"
+
+
+def cohort_size(people: float | None) -> str:
+    return "" if people is None else f" of {text.size(people)} people"
+
+
+def change_in_size(size: float, reference: float) -> str:
     if size == reference:
         return "the same"
     return f"{abs(size / reference - 1):.1%} {'fewer' if size < reference else 'more'}"
@@ -63,9 +109,10 @@ def savings(scenario: Scenario, found: Characteristics) -> str:
     null, alternative, most = (
         change_in_size(size, reference) for size in (found.enm_null, found.enm_alternative, found.max_measurements)
     )
+    under_null, under_alternative = cases(scenario)
     return (
-        f"Against the fixed-sample trial’s {reference:,} measurements, it needs on average {null} with no "
-        f"effect and {alternative} with effect δ. At its maximum it needs {most}."
+        f"Against the fixed-sample trial’s {text.size(reference)} measurements, it needs on average {null} "
+        f"{under_null.phrase} and {alternative} {under_alternative.phrase}. At its maximum it needs {most}."
     )
 
 
@@ -79,8 +126,14 @@ def decision(scenario: Scenario, analysis: Analysis) -> str:
     return f"Stop for {reason} at analysis {analysis.stage}: {verdict}."
 
 
+def signed(scenario: Scenario, boundary: tuple[float | None, ...]) -> list[float | None]:
+    """A design's boundary with the sign of the outcome's own Z."""
+    return [None if z is None else direction(scenario) * z for z in boundary]
+
+
 def decision_reason(scenario: Scenario, design: Design, analysis: Analysis) -> str:
-    lower, upper = design.futility[analysis.stage - 1], design.efficacy[analysis.stage - 1]
+    lower, upper = (signed(scenario, values)[analysis.stage - 1] for values in (design.futility, design.efficacy))
+    beyond, short_of = ("above", "below") if scenario.better == "higher" else ("below", "above")
     z = f"Z = {analysis.z:.7g}"
 
     def shown(limit: float | None) -> str:
@@ -93,10 +146,10 @@ def decision_reason(scenario: Scenario, design: Design, analysis: Analysis) -> s
             f"efficacy boundary {shown(upper)}), so the trial would not have stopped."
         )
     if analysis.stage == len(scenario.analyses):
-        return f"{z} is {'above' if analysis.reject else 'not above'} the final boundary, {shown(upper)}."
+        return f"{z} is {'' if analysis.reject else 'not '}{beyond} the final boundary, {shown(upper)}."
     if analysis.reject:
-        return f"{z} is above the efficacy boundary, {shown(upper)}."
-    return f"{z} is at or below the futility boundary, {shown(lower)}."
+        return f"{z} is {beyond} the efficacy boundary, {shown(upper)}."
+    return f"{z} is at or {short_of} the futility boundary, {shown(lower)}."
 
 
 def inference_rows(scenario: Scenario, analysis: Analysis) -> list[list[str]]:
@@ -107,10 +160,11 @@ def inference_rows(scenario: Scenario, analysis: Analysis) -> list[list[str]]:
     def effect(value: float) -> str:
         return text.effect(value, analysis.standard_error)
 
+    side = "lower" if scenario.better == "higher" else "upper"
     rows: dict[str, Callable[[Inference], str]] = {
         "Estimate of the effect (τ)": lambda result: effect(result.estimate),
         "One-sided p-value": lambda result: text.against(result.p_value, scenario.alpha),
-        f"One-sided {text.percent(1 - scenario.alpha)} lower limit": lambda result: effect(result.lower),
+        f"One-sided {text.percent(1 - scenario.alpha)} {side} limit": lambda result: effect(getattr(result, side)),
         f"Two-sided {text.percent(1 - 2 * scenario.alpha)} interval": (
             lambda result: f"{effect(result.lower)} to {effect(result.upper)}"
         ),

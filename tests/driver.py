@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit, QMessageBox, QWidget
+from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QLineEdit, QMessageBox, QWidget
 
 Key = Qt.Key
 CTRL = Qt.KeyboardModifier.ControlModifier
@@ -37,6 +37,11 @@ class Driver:
             and (widget.text() if isinstance(widget, QAbstractButton) else widget.accessibleName()).startswith(start)
         )
         return widget
+
+    def text(self):
+        """All that the current tab's labels say."""
+        labels = self.window.tabs.currentWidget().findChildren(QLabel)
+        return "\n".join(label.text() for label in labels if label.isVisible())
 
     def click(self, start):
         button = self.find(start)

@@ -7,9 +7,21 @@ from scipy.signal import fftconvolve
 from scipy.special import expit, ndtr, ndtri
 
 
-def individual_model(variance, m, switch_times, periods):
+def cell_by_cell(scenario, switch_times):
+    """Each cell's share of the effect, or NaN if it is not measured."""
+    shares = np.zeros((scenario.clusters, scenario.periods))
+    for row, time in zip(shares, switch_times, strict=True):
+        after = [np.nan] * scenario.transition_periods + list(scenario.build_up) + [1] * scenario.periods
+        row[time - 1 :] = after[: scenario.periods - time + 1]
+    for gap in scenario.unobserved:
+        shares[gap.cluster - 1, [period - 1 for period in gap.periods]] = np.nan
+    return shares
+
+
+def individual_model(variance, sizes, shares):
     """The design matrix and covariance of every measurement. The effect is the last column."""
-    cluster, period, person = (axis.ravel() for axis in np.indices((len(switch_times), periods, m)))
+    cells = zip(*np.nonzero(~np.isnan(shares)), strict=True)
+    cluster, period, person = np.array([(c, t, i) for c, t in cells for i in range(sizes[c])]).reshape(-1, 3).T
     same_cluster, same_period, same_person = (np.equal.outer(axis, axis) for axis in (cluster, period, person))
     covariance = same_cluster * (
         variance.cluster * variance.decay ** np.abs(np.subtract.outer(period, period))
@@ -17,12 +29,28 @@ def individual_model(variance, m, switch_times, periods):
         + variance.individual * same_person
         + variance.residual * (same_period & same_person)
     )
-    treated = period + 1 >= np.array(switch_times)[cluster]
-    return np.column_stack([np.eye(periods)[period], treated]), covariance
+    return np.column_stack([np.equal.outer(period, np.unique(period)), shares[cluster, period]]), covariance
 
 
-def gls_information(variance, m, switch_times, periods):
-    matrix, covariance = individual_model(variance, m, switch_times, periods)
+def gls_information(variance, sizes, shares):
+    """Zero if the effect cannot be estimated."""
+    if np.isnan(shares).all():
+        return 0
+    matrix, covariance = individual_model(variance, sizes, shares)
+    if np.linalg.matrix_rank(matrix) < matrix.shape[1]:
+        return 0
+    return 1 / np.linalg.inv(matrix.T @ np.linalg.solve(covariance, matrix))[-1, -1]
+
+
+def cell_mean_information(variance, sizes, shares):
+    """The same from cluster-period means, which is quicker and allows sizes that are not whole."""
+    cluster, period = np.nonzero(~np.isnan(shares))
+    matrix = np.column_stack([np.equal.outer(period, np.unique(period)), shares[cluster, period]])
+    if not len(matrix) or np.linalg.matrix_rank(matrix) < matrix.shape[1]:
+        return 0
+    size, lag = np.array(sizes)[cluster], np.abs(np.subtract.outer(period, period))
+    within = (lag == 0) * (variance.cluster_period + variance.residual / size) + variance.individual / size
+    covariance = np.equal.outer(cluster, cluster) * (variance.cluster * variance.decay**lag + within)
     return 1 / np.linalg.inv(matrix.T @ np.linalg.solve(covariance, matrix))[-1, -1]
 
 

@@ -15,12 +15,15 @@ from gssw_core.sequential.inference import Inference
 from gssw_core.sequential.spending import Spending
 from gssw_core.study.files import load_study, save_study
 from gssw_core.study.kept import KeptDesign
+from gssw_core.study.randomisation import randomise
 from gssw_core.study.schema import Study
-from gssw_core.trial.characteristics import Behaviour, Characteristics, behaviour, evaluate
-from gssw_core.trial.design import Design
+from gssw_core.trial.characteristics import Behaviour, Characteristics, Spread, behaviour, evaluate
+from gssw_core.trial.design import Design, Randomisation
 from gssw_core.trial.fixed_sample import FixedSample, fixed_sample
+from gssw_core.trial.outcome import Outcome
 from gssw_core.trial.rollout import Pin, Rollout
-from gssw_core.trial.scenario import Scenario
+from gssw_core.trial.scenario import Scenario, Unobserved
+from gssw_core.trial.sensitivity import Departure, sensitivity
 from gssw_core.trial.variance import Variance
 
 __version__ = "0.1.0"
@@ -31,20 +34,25 @@ __all__ = [
     "Characteristics",
     "ClusterSearch",
     "CrossEntropy",
+    "Departure",
     "Design",
     "FixedSample",
     "Inference",
     "InputError",
     "KeptDesign",
     "Observation",
+    "Outcome",
     "Pin",
+    "Randomisation",
     "Rollout",
     "Scenario",
     "Schedule",
     "ScheduleRanking",
     "SearchResult",
     "Spending",
+    "Spread",
     "Study",
+    "Unobserved",
     "Variance",
     "analyse",
     "behaviour",
@@ -54,6 +62,8 @@ __all__ = [
     "fixed_sample",
     "load_study",
     "optimise",
+    "randomise",
     "rank_schedules",
     "save_study",
+    "sensitivity",
 ]

@@ -1,5 +1,8 @@
 """The one error that bad input raises."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """Input that cannot be used. `field` is its dotted name in the study file, or empty."""
@@ -11,3 +14,12 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return f"{self.field}: {self.reason}" if self.field else self.reason
+
+
+@contextmanager
+def within(key: str) -> Iterator[None]:
+    """Puts `key` before the field of any InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{key}.{error.field}".rstrip("."), error.reason) from None

@@ -4,7 +4,7 @@ import difflib
 import math
 import numbers
 import reprlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
@@ -26,11 +26,9 @@ class Value(BaseModel):
     model_config = ConfigDict(frozen=True)
 
     def __init__(self, /, **fields: Any) -> None:
-        known = list(type(self).model_fields)
+        known = type(self).model_fields
         for key in fields:
-            if key not in known:
-                nearest = difflib.get_close_matches(key[:50].lower(), known, n=1, cutoff=0)[0]
-                raise InputError(key[:50], f'is not a known key; the nearest is "{nearest}"')
+            check_known(key, known)
         try:
             super().__init__(**fields)
         except ValidationError as error:
@@ -39,6 +37,12 @@ class Value(BaseModel):
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
         return type(self)(**{**dict(self), **changes})
+
+
+def check_known(key: str, known: Collection[str]) -> None:
+    if key not in known:
+        nearest = difflib.get_close_matches(key[:50].lower(), known, n=1, cutoff=0)[0]
+        raise InputError(key[:50], f'is not a known key; the nearest is "{nearest}"')
 
 
 def _as_input_error(detail: Mapping[str, Any]) -> InputError:

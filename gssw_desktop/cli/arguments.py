@@ -76,6 +76,13 @@ def _parser() -> argparse.ArgumentParser:
     compare.add_argument("--use", metavar="NAME", help="make this kept design the current one")
     compare.add_argument("--output", type=Path, metavar="FILE", help="write the study with those changes")
 
+    add("sensitivity", commands.run_sensitivity, "show the design's power and size under other variances")
+
+    randomise = add("randomise", commands.run_randomise, "assign the clusters to the design's sequences")
+    randomise.add_argument("--seed", type=int, required=True, metavar="N", help="recorded, so the draw can be repeated")
+    randomise.add_argument("--output", type=Path, metavar="FILE", help="write the study with the assignment")
+    randomise.add_argument("--list", type=Path, metavar="FILE", help="write the list as CSV")
+
     analyse = add("analyse", commands.run_analyse, "analyse a trial that has stopped")
     analyse.add_argument("--stage", type=int, required=True, metavar="K", help="the analysis, counted from 1")
     seen = analyse.add_mutually_exclusive_group(required=True)

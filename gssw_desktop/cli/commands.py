@@ -3,11 +3,14 @@
 from argparse import Namespace
 from dataclasses import asdict
 
-from gssw_core import InputError, analyse, evaluate, load_study, save_study
-from gssw_desktop import comparison, kept_edits, summaries
+from gssw_core import InputError, analyse, evaluate, load_study, randomise, save_study, sensitivity
+from gssw_core.study.writing import write_file
+from gssw_desktop import comparison, kept_edits, sensitivity_summaries, summaries
 from gssw_desktop.cli.layout import column_table, paragraphs, table
 from gssw_desktop.cli.output import Output, design_of, design_output, futility_rule
 from gssw_desktop.examples import load_example
+from gssw_desktop.matrix_text import cluster_names
+from gssw_desktop.randomisation_list import list_columns, list_csv
 
 
 def run_example(arguments: Namespace) -> Output:
@@ -43,6 +46,44 @@ def run_analyse(arguments: Namespace) -> Output:
     )
     extras = {"futility_rule": futility_rule(scenario), "warnings": list(filter(None, warnings))}
     return Output(text, {"reject": analysis.reject, **asdict(analysis), **extras})
+
+
+def run_sensitivity(arguments: Namespace) -> Output:
+    study = load_study(arguments.study)
+    departures = sensitivity(study.scenario, design_of(study))
+    text = paragraphs(
+        sensitivity_summaries.verdict(departures),
+        column_table(sensitivity_summaries.sensitivity_columns(study.scenario, departures)),
+        sensitivity_summaries.METHOD,
+    )
+    results = [
+        {"parameter": each.parameter, "value": each.value, "assumed": each.is_assumed}
+        | {key: getattr(each.characteristics, key) for key in ("power", "type_i_error", "enm_null", "enm_alternative")}
+        for each in departures
+    ]
+    return Output(text, {"results": results})
+
+
+def run_randomise(arguments: Namespace) -> Output:
+    study = load_study(arguments.study)
+    if (drawn := design_of(study).randomisation) is not None and drawn.seed != arguments.seed:
+        raise InputError(
+            "design.randomisation", "the clusters are already assigned; to draw them again, remove this key first"
+        )
+    study = randomise(study, arguments.seed)
+    scenario, design = study.scenario, design_of(study)
+    found = evaluate(scenario, design)
+    if arguments.output is not None:
+        save_study(study, arguments.output)
+    if arguments.list is not None:
+        write_file(arguments.list, list_csv(study))
+    output = design_output(scenario, design, found)
+    clusters = [
+        {"name": name, "switch_time": time}
+        for name, time in zip(cluster_names(study), design.switch_times, strict=True)
+    ]
+    text = paragraphs(column_table(list_columns(study)), output.text)
+    return Output(text, output.fields | {"seed": arguments.seed, "clusters": clusters})
 
 
 def run_compare(arguments: Namespace) -> Output:

@@ -25,11 +25,11 @@ from gssw_core import (
     rank_schedules,
     save_study,
 )
-from gssw_core.trial.fixed_sample import balanced_design
+from gssw_core.trial.fixed_sample import balanced_switch_times
 from gssw_desktop import kept_edits
 from gssw_desktop import search_summaries as words
 from gssw_desktop.cli.layout import column_table, paragraphs
-from gssw_desktop.cli.output import Output, design_of, design_output
+from gssw_desktop.cli.output import Output, design_fields, design_of, design_output
 
 _PROGRESS_INTERVAL = 1.0
 _SCHEDULES_PRINTED = 10
@@ -39,9 +39,10 @@ def run_optimise(arguments: Namespace) -> Output:
     study = _study_to_change(arguments)
     scenario = study.scenario
     times = design_of(study).switch_times if arguments.keep_rollout else None
+    drawn = design_of(study).randomisation if arguments.keep_rollout else None
     method = _cross_entropy(arguments)
     with _supervised(arguments, _standing) as supervision:
-        result = optimise(scenario, switch_times=times, method=method, **supervision)
+        result = optimise(scenario, switch_times=times, randomisation=drawn, method=method, **supervision)
     scope = "That is among designs with the given switch times." if times and method is None else ""
     opening = " ".join(filter(None, [words.search_outcome(result), scope, words.search_remark(scenario, result)]))
     extras = {} if method is None else {"seed": method.seed, "restarts": result.restarts}
@@ -52,8 +53,9 @@ def run_spend(arguments: Namespace) -> Output:
     study = _study_to_change(arguments)
     scenario = study.scenario
     alpha, beta = (_spending(arguments, rate, scenario) for rate in ("alpha", "beta"))
-    times = (study.design or balanced_design(scenario)).switch_times
-    design = error_spending(scenario, times, alpha=alpha, beta=beta)
+    times = study.design.switch_times if study.design else balanced_switch_times(scenario)
+    drawn = study.design.randomisation if study.design else None
+    design = error_spending(scenario, times, alpha=alpha, beta=beta, randomisation=drawn)
     rollout = "the study’s" if study.design else "near-balanced"
     opening = f"{words.spending_rule(scenario, alpha, beta)}, with {rollout} switch times."
     return _deliver(arguments, study, scenario, design, [opening], {})
@@ -79,7 +81,7 @@ def run_schedules(arguments: Namespace) -> Output:
         ranking = rank_schedules(study.scenario, count, **supervision)
     best = words.best_schedules(ranking)[-1]
     schedules = [
-        {"analyses": schedule.analyses, "design": schedule.result.design.model_dump()}
+        {"analyses": schedule.analyses, "design": design_fields(schedule.result.design)}
         | {"objective": schedule.result.characteristics.objective, **_proof(schedule.result)}
         for group in ranking.ranked
         for schedule in group
@@ -88,7 +90,9 @@ def run_schedules(arguments: Namespace) -> Output:
     blocks = [
         words.schedule_outcome(ranking),
         column_table(words.further_analysis_columns(ranking)),
-        column_table(words.schedule_columns(ranking.ranked[len(best.analyses) - 1][:_SCHEDULES_PRINTED])),
+        column_table(
+            words.schedule_columns(study.scenario, ranking.ranked[len(best.analyses) - 1][:_SCHEDULES_PRINTED])
+        ),
     ]
     scenario = study.scenario.replace(analyses=best.analyses)
     return _deliver(arguments, study, scenario, best.result.design, blocks, fields | {"status": ranking.status})
@@ -117,6 +121,10 @@ def _deliver(
     if arguments.output is not None:
         save_study(study.replace(scenario=scenario, design=design), arguments.output)
     output = design_output(scenario, design, evaluate(scenario, design))
+    if study.design is not None and study.design.randomisation is not None and design.randomisation is None:
+        lost = "The study’s design was randomised, and this one is not. “gssw optimise --keep-rollout” keeps the draw."
+        output.fields["warnings"].append(lost)
+        blocks = [*blocks, f"Warning: {lost}"]
     return Output(paragraphs(*blocks, output.text), output.fields | fields)
 
 

@@ -4,8 +4,10 @@ import textwrap
 from collections.abc import Sequence
 
 from gssw_core import Characteristics, Design, Scenario
+from gssw_core.trial.cells import has_unequal_sizes
 from gssw_desktop import number_text as text
 from gssw_desktop import summaries
+from gssw_desktop.scenario_summaries import approximation, cases, hypothesis
 from gssw_desktop.stage_columns import Column, stage_columns
 
 _WIDTH = 100
@@ -28,13 +30,16 @@ def column_table(columns: Sequence[Column]) -> str:
 
 def design_text(scenario: Scenario, design: Design, found: Characteristics) -> str:
     never = f" ({scenario.periods + 1} means never)" if scenario.periods + 1 in design.switch_times else ""
+    null, alternative = cases(scenario)
+    average = ", on average" if has_unequal_sizes(scenario) else ""
     figures = [
-        ["Measurements per cluster-period (m)", text.size(design.m)],
+        [f"Measurements per cluster-period (m){average}", text.size(design.m)],
         ["Type-I error", text.against(found.type_i_error, scenario.alpha)],
         ["Power", summaries.power(scenario, found)],
-        ["Expected measurements with no effect", text.size(found.enm_null)],
-        ["Expected measurements with effect δ", text.size(found.enm_alternative)],
+        [f"Expected measurements {null.phrase}", text.size(found.enm_null)],
+        [f"Expected measurements {alternative.phrase}", text.size(found.enm_alternative)],
         ["Maximum measurements", text.size(found.max_measurements)],
+        *([["People in the cohort", text.size(found.people)]] if found.people else []),
         ["Objective", text.objective(found.objective)],
     ]
     columns = stage_columns(scenario, design, found)
@@ -43,6 +48,9 @@ def design_text(scenario: Scenario, design: Design, found: Characteristics) -> s
         f"Switch times{never}: {', '.join(map(str, design.switch_times))}",
         table([[column.title, *column.cells] for column in columns.values()]),
         *(f"Warning: {problem}" for problem in summaries.shortfalls(scenario, design, found)),
+        summaries.assignment(design.randomisation) if design.randomisation else "",
+        summaries.power_spread(found.spread) if found.spread else "",
+        f"{hypothesis(scenario)} {approximation(scenario)}".strip(),
         summaries.savings(scenario, found),
         summaries.KNOWN_VARIANCES,
     )

@@ -21,6 +21,12 @@ _CHARACTERISTICS = (
     "meets_power",
     "null",
     "alternative",
+    "futility_z",
+    "efficacy_z",
+    "futility_effects",
+    "efficacy_effects",
+    "people",
+    "spread",
 )
 
 
@@ -45,10 +51,15 @@ def futility_rule(scenario: Scenario) -> str:
     return "binding" if scenario.binding_futility else "non-binding"
 
 
+def design_fields(design: Design) -> dict[str, Any]:
+    """As in the study file."""
+    return design.model_dump(exclude_none=True)
+
+
 def design_output(scenario: Scenario, design: Design, found: Characteristics) -> Output:
     figures = asdict(found)
     fields = {
-        "design": design.model_dump(),
+        "design": design_fields(design),
         "characteristics": {key: figures[key] for key in _CHARACTERISTICS},
         "futility_rule": futility_rule(scenario),
         "warnings": summaries.shortfalls(scenario, design, found),

@@ -4,7 +4,7 @@ import math
 
 from PySide6.QtCore import Qt
 
-from gssw_core import Analysis, Characteristics, Design, Scenario
+from gssw_core import Analysis, Characteristics, Scenario
 from gssw_desktop.plots.base import REFERENCE, Plot, Style
 from gssw_desktop.summaries import futility_name
 from gssw_desktop.theme import Ink
@@ -16,31 +16,30 @@ class BoundaryPlot(Plot):
         super().__init__(f"Boundaries on the {scale} scale", "Analysis after period", label)
         self._effect_scale = effect_scale
         self.add_series("zero", REFERENCE)
-        self.add_series("efficacy", Style(Ink.BLUE, symbol="t1"))
-        self.add_series("futility", Style(Ink.RED, symbol="t"))
+        self.add_series("efficacy", Style(Ink.BLUE, symbol="o"))
+        self.add_series("futility", Style(Ink.RED, symbol="s", symbol_size=8))
         self.add_series("observed", Style(Ink.TEXT, Qt.PenStyle.NoPen, "d", 16))
 
-    def show_design(
-        self, scenario: Scenario, design: Design, found: Characteristics, seen: Analysis | None = None
-    ) -> None:
+    def show_design(self, scenario: Scenario, found: Characteristics, seen: Analysis | None = None) -> None:
         periods = scenario.analyses
         if self._effect_scale:
             boundaries = found.futility_effects, found.efficacy_effects
         else:
-            boundaries = design.futility, design.efficacy
+            boundaries = found.futility_z, found.efficacy_z
         futility, efficacy = ([math.nan if value is None else value for value in values] for values in boundaries)
-        observed = [] if seen is None else [seen.z * (seen.standard_error if self._effect_scale else 1)]
+        origin = found.null.effect if self._effect_scale else 0
+        observed = [] if seen is None else [origin + seen.z * (seen.standard_error if self._effect_scale else 1)]
         margin = max(0.5, 0.06 * (periods[-1] - periods[0]))
         span = periods[0] - margin, periods[-1] + margin
         self.draw(
             {
-                "zero": ("", span, (0, 0)),
+                "zero": ("Margin" if origin else "", span, (origin, origin)),
                 "efficacy": ("Efficacy", periods, efficacy),
                 "futility": (futility_name(scenario), periods, futility),
                 "observed": ("Observed", [] if seen is None else [periods[seen.stage - 1]], observed),
             }
         )
-        heights = [value for value in (0, *futility, *efficacy, *observed) if not math.isnan(value)]
+        heights = [value for value in (origin, *futility, *efficacy, *observed) if not math.isnan(value)]
         self.set_ranges(span, (min(heights), max(heights)))
         self.item.getAxis("bottom").setTicks([_spaced_ticks(periods, span[1] - span[0]), []])
 

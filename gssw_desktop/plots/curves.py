@@ -2,20 +2,31 @@
 
 import contextlib
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from gssw_core import Behaviour, Characteristics, FixedSample, InputError, Scenario, fixed_sample
 from gssw_core.limits import MAX_M, MIN_M
-from gssw_core.trial.fixed_sample import fixed_sample_power
+from gssw_core.trial.assignments import has_random_sizes
+from gssw_core.trial.design import is_estimable
+from gssw_core.trial.fixed_sample import comparator, final_power, near_balanced
+from gssw_core.trial.information import smallest_m
+from gssw_core.trial.scenario import direction, distance, null_effect
 from gssw_desktop.plots.base import MARKER, REFERENCE, Plot, Style
+from gssw_desktop.scenario_summaries import cases
 from gssw_desktop.theme import Ink
-
-_MARKED = "τ = 0 and δ"
 
 
 def effects_to_plot(scenario: Scenario) -> list[float]:
-    return [scenario.delta * step / 16 for step in range(-12, 33)]
+    """Fewer where each is a mean over many assignments."""
+    steps = range(-12, 33, 2 if has_random_sizes(scenario) else 1)
+    return sorted(null_effect(scenario) + direction(scenario) * distance(scenario) * step / 16 for step in steps)
+
+
+def _marked(scenario: Scenario, found: Characteristics, figure: str) -> tuple[str, list[float], list[float]]:
+    points, label = (found.null, found.alternative), " and ".join(case.tau for case in cases(scenario))
+    return f"τ = {label}", [point.effect for point in points], [getattr(point, figure) for point in points]
 
 
 class _CurvePlot(Plot):
@@ -37,7 +48,7 @@ class PowerPlot(_CurvePlot):
             {
                 "reference": ("Target", span, [1 - scenario.beta] * 2),
                 "curve": ("", effects, [point.rejection_probability for point in curve]),
-                "marked": (_MARKED, (0, scenario.delta), (found.null.rejection_probability, found.power)),
+                "marked": _marked(scenario, found, "rejection_probability"),
             }
         )
         self.set_ranges(span, (0, 1))
@@ -50,14 +61,14 @@ class SizePlot(_CurvePlot):
     def show_curve(self, scenario: Scenario, found: Characteristics, curve: Sequence[Behaviour]) -> None:
         effects = [point.effect for point in curve]
         span = effects[0], effects[-1]
-        fixed: list[int] = []
+        fixed: list[float] = []
         with contextlib.suppress(InputError):
             fixed = [fixed_sample(scenario).measurements] * 2
         self.draw(
             {
                 "reference": ("Fixed-sample", span, fixed),
                 "curve": ("", effects, [point.enm for point in curve]),
-                "marked": (_MARKED, (0, scenario.delta), (found.enm_null, found.enm_alternative)),
+                "marked": _marked(scenario, found, "enm"),
             }
         )
         sizes = [*fixed, found.measurements[0], found.max_measurements]
@@ -69,11 +80,21 @@ class FixedSamplePlot(_CurvePlot):
         super().__init__("Power of the fixed-sample trial", "Measurements per cluster-period (m)", "Power")
 
     def show_scenario(self, scenario: Scenario, fixed: FixedSample | None) -> None:
-        largest = MAX_M if fixed is None else min(max(2 * fixed.m, 10), MAX_M)
-        sizes = np.unique((MIN_M + (largest - MIN_M) * np.linspace(0, 1, 30) ** 2).round().astype(int)).tolist()
+        plain, times = comparator(scenario), near_balanced(scenario.clusters, scenario.periods)
+        if not is_estimable(plain, times):
+            self.draw({})
+            return
+        power = partial(final_power, plain, switch_times=times)
+        if fixed is None:
+            plateau = power(MAX_M)
+            reach = smallest_m(lambda m: power(m) >= 0.98 * plateau) or MAX_M
+        else:
+            reach = fixed.m
+        largest, points = min(max(2 * reach, 10), MAX_M), 12 if has_random_sizes(scenario) else 30
+        sizes = np.unique((MIN_M + (largest - MIN_M) * np.linspace(0, 1, points) ** 2).round().astype(int)).tolist()
         series = {
             "reference": ("Target", [0, largest], [1 - scenario.beta] * 2),
-            "curve": ("", sizes, [fixed_sample_power(scenario, m) for m in sizes]),
+            "curve": ("", sizes, list(map(power, sizes))),
         }
         if fixed is not None:
             series["marked"] = (f"m = {fixed.m:,}", [fixed.m], [fixed.power])

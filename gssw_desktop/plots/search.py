@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 from PySide6.QtCore import Qt
 
-from gssw_core import ClusterSearch, Schedule, SearchResult
+from gssw_core import ClusterSearch, Scenario, Schedule, SearchResult
 from gssw_core.limits import MAX_RESTARTS
 from gssw_desktop.plots.base import Plot, Style, distinct_style
+from gssw_desktop.scenario_summaries import cases
 from gssw_desktop.theme import Ink
 
 
@@ -79,19 +80,20 @@ class ClusterCountPlot(Plot):
 class FurtherAnalysesPlot(Plot):
     def __init__(self) -> None:
         super().__init__("What each further analysis saves", "Number of analyses", "Measurements")
-        self._series_shown = {
-            "objective": ("Objective", Style(Ink.BLUE, symbol="o")),
-            "enm_null": ("ENM(0)", Style(Ink.RED, Qt.PenStyle.DashLine, "t", 8)),
-            "enm_alternative": ("ENM(δ)", Style(Ink.GREEN, Qt.PenStyle.DashLine, "t1", 8)),
-            "max_measurements": ("Maximum", Style(Ink.GREY, Qt.PenStyle.DotLine, "s", 6)),
+        self._styles = {
+            "objective": Style(Ink.BLUE, symbol="o"),
+            "enm_null": Style(Ink.RED, Qt.PenStyle.DashLine, "t", 8),
+            "enm_alternative": Style(Ink.GREEN, Qt.PenStyle.DashLine, "t1", 8),
+            "max_measurements": Style(Ink.GREY, Qt.PenStyle.DotLine, "s", 6),
         }
-        for key, (_, style) in self._series_shown.items():
+        for key, style in self._styles.items():
             self.add_series(key, style)
 
-    def show_best(self, schedules: Sequence[Schedule]) -> None:
+    def show_best(self, scenario: Scenario, schedules: Sequence[Schedule]) -> None:
         counts = [len(schedule.analyses) for schedule in schedules]
-        sizes = {key: [getattr(s.result.characteristics, key) for s in schedules] for key in self._series_shown}
-        self.draw({key: (label, counts, sizes[key]) for key, (label, _) in self._series_shown.items()})
+        sizes = {key: [getattr(s.result.characteristics, key) for s in schedules] for key in self._styles}
+        labels = "Objective", *(case.enm for case in cases(scenario)), "Maximum"
+        self.draw({key: (label, counts, sizes[key]) for key, label in zip(sizes, labels, strict=True)})
         heights = np.array(list(sizes.values()))
         self.set_ranges((0.8, counts[-1] + 0.2), (0.99 * heights.min(), 1.01 * heights.max()))
         self.tick_whole_numbers(1, counts[-1])

@@ -3,11 +3,13 @@
 from PySide6.QtWidgets import QComboBox, QGroupBox
 
 from gssw_core import Analysis, InputError, Observation, Study, analyse, evaluate
-from gssw_core.analysis.final import standardise
+from gssw_core.analysis.final import actual_information, standardise
+from gssw_core.trial.scenario import null_effect
 from gssw_desktop import edits, summaries
 from gssw_desktop import number_text as text
 from gssw_desktop.document import Document
 from gssw_desktop.plots.boundaries import BoundaryPlot
+from gssw_desktop.scenario_summaries import hypothesis
 from gssw_desktop.stage_columns import Column, stage_columns
 from gssw_desktop.tabs.base import Placeholder, Tab, misfit
 from gssw_desktop.theme import Ink
@@ -28,9 +30,10 @@ class AnalyseTab(Tab):
         self.stage.setAccessibleName("Analysis")
         self.stage.setToolTip("The analysis that the trial has reached, having continued at all before it.")
         self.stage.activated.connect(self._choose_stage)
-        self.z_field = self._field("z", "Test statistic (Z)", "The estimated effect over its standard error.")
+        tip = "The estimated effect, less its value under the null hypothesis, over its standard error."
+        self.z_field = self._field("z", "Test statistic (Z)", tip)
         tip = "Intervention minus control. Z follows from it and the planned standard error."
-        self.estimate_field = self._field("estimate", "or estimated effect", tip)
+        self.estimate_field = self._field("estimate", "Or the estimated effect", tip)
         self._standard_error = Text(muted=True)
         inputs = QGroupBox("What the trial saw")
         form = Form(inputs)
@@ -50,9 +53,10 @@ class AnalyseTab(Tab):
         left = column(inputs, self.results, self._method, self.warning, 1, caption, self._boundaries)
         left.setSpacing(10)
         self._page = panel(column(self.headline, self.reason, (row((left, 1), (self.plot, 1)), 1)))
-        self.placeholder = Placeholder(
-            button("Find the optimal design", self.wants_optimising.emit, "An analysis needs a design (F5).")
+        self._optimise_button = button(
+            "Find the optimal design", self.wants_optimising.emit, "An analysis needs a design (F5)."
         )
+        self.placeholder = Placeholder(self._optimise_button)
         self.body.addWidget(self.placeholder, 1)
         self.body.addWidget(self._page, 1)
 
@@ -70,7 +74,7 @@ class AnalyseTab(Tab):
                 )
             except InputError:
                 return ""
-            return text.entry(z if key == "z" else z * standard_error)
+            return text.entry(z if key == "z" else null_effect(study.scenario) + z * standard_error)
 
         def write(study: Study, typed: str) -> Study:
             if not typed.strip():
@@ -92,19 +96,23 @@ class AnalyseTab(Tab):
     def redraw(self) -> None:
         study = self.document.study
         scenario, design = study.scenario, study.design
-        obstacle, found = misfit(study), None
+        obstacle, found, needs_a_draw = misfit(study), None, False
         if design is not None and not obstacle:
             try:
+                actual_information(scenario, design)
                 found = evaluate(scenario, design)
             except InputError as error:
                 obstacle = "This design cannot be analysed.", summaries.sentence(error.reason)
+                needs_a_draw = error.field == "design.randomisation"
         self.placeholder.stand_in_for(self._page, obstacle)
+        self._optimise_button.setVisible(not needs_a_draw)
         if design is None or found is None:
             return
         self._list_stages(study)
         index = self.stage.currentIndex()
         error_text = text.significant(found.information[index] ** -0.5, 4)
-        self._standard_error.setText(f"The planned standard error here is {error_text}." if index >= 0 else "")
+        planned = f"The planned standard error here is {error_text}. " if index >= 0 else ""
+        self._standard_error.setText(planned + hypothesis(scenario))
         analysis = self._decide(study)
         rows = summaries.inference_rows(scenario, analysis) if analysis else []
         self.results.setVisible(bool(rows))
@@ -115,7 +123,7 @@ class AnalyseTab(Tab):
         if analysis:
             warnings.append(summaries.inference_warning(scenario, found, analysis))
         self.warning.say(" ".join(warnings).strip(), Ink.AMBER)
-        self.plot.show_design(scenario, design, found, analysis)
+        self.plot.show_design(scenario, found, analysis)
         columns = stage_columns(scenario, design, found)
         self._boundaries.show_columns([columns[key] for key in _COLUMNS])
 

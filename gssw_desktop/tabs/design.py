@@ -1,10 +1,13 @@
 """The Design tab: edits the rollout, m and boundaries, with every figure following."""
 
+from functools import partial
+
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QGridLayout, QLabel
 
 from gssw_core import Characteristics, InputError, SearchResult, Study, behaviour, evaluate, optimise
+from gssw_core.trial.cells import exposure_grid
 from gssw_core.trial.fixed_sample import balanced_design
 from gssw_desktop import edits, summaries
 from gssw_desktop.document import Change, Document
@@ -38,7 +41,7 @@ _COLUMNS = (
     "alternative_futility",
     "alternative_efficacy",
 )
-_HINT = "Move a switch: click, drag or ← →"
+_HINTS = "Move a switch: click, drag or ← →", "Mark or unmark cells: click, drag, or arrows and Space"
 
 
 class DesignTab(Tab):
@@ -67,11 +70,14 @@ class DesignTab(Tab):
         self.reoptimise_action = action(self, "&Re-optimise m and boundaries", self._reoptimise, "F6", tip)
         keys = QKeySequence.StandardKey
         self.copy_action = action(self, "&Copy matrix", self._copy, keys.Copy, "Copy the matrix for a spreadsheet.")
-        tip = "Paste 0s and 1s with a row for each cluster. A header row and a column of names are optional."
+        tip = "Paste 0s, 1s and NAs with a row for each cluster. A header row and a column of names are optional."
         self.paste_action = action(self, "&Paste matrix", self._paste, keys.Paste, tip)
         tip = "Hold the selected clusters’ switches where they are, in every search. Again to free them."
         self.pin_action = action(self, "P&in or unpin clusters", self._pin, "P", tip)
-        self.matrix_actions = self.pin_action, self.copy_action, self.paste_action
+        tip = "Choose the cluster-periods that will not be measured. Again to go back to moving switches."
+        self.mark_action = action(self, "&Mark unobserved cells", self._follow_marking, "U", tip)
+        self.mark_action.setCheckable(True)
+        self.matrix_actions = self.mark_action, self.pin_action, self.copy_action, self.paste_action
 
     def _build_editor(self) -> None:
         self.editor, self._overview = MatrixEditor(), RolloutPicture(numbered=False)
@@ -83,6 +89,11 @@ class DesignTab(Tab):
         self.editor.switched.connect(
             lambda times, gesture: self._edit("Switch", lambda s: edits.with_switches(s, times), gesture)
         )
+        self.editor.marked.connect(
+            lambda cells, unobserved, gesture: self._edit(
+                "Unobserved cells", lambda s: edits.with_cells_marked(s, cells, unobserved=unobserved), gesture
+            )
+        )
         self.editor.renamed.connect(lambda r, name: self._edit("Name", lambda s: edits.with_names(s, {r: name})))
         for matrix_action in self.matrix_actions:
             matrix_action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
@@ -90,7 +101,7 @@ class DesignTab(Tab):
         self.m_field = Field(
             self.document,
             "Measurements per cluster-period (m)",
-            "How many measurements each cluster gives in each period: from 2 to 100,000.",
+            "How many measurements a cluster gives in each period, on average: from 2 to 100,000.",
             lambda study: str(study.design.m) if study.design else "",
             lambda study, typed: edits.with_design(study, m=parse_whole(typed)),
         )
@@ -117,7 +128,8 @@ class DesignTab(Tab):
         for index, plot in enumerate(self._plots):
             grid.addWidget(plot, *divmod(index, 2))
         spend = button("Error spending…", self.wants_spending.emit, "Set m and boundaries by spending functions.")
-        tools = map(button_for, self.matrix_actions, ("Pin", "Copy", "Paste"))
+        tools = map(button_for, self.matrix_actions, ("Mark unobserved", "Pin", "Copy", "Paste"))
+        self._key, self._hint = RolloutKey(), Text(_HINTS[0], muted=True)
         controls = (
             QLabel(self.m_field.accessibleName()),
             self.m_field,
@@ -129,7 +141,8 @@ class DesignTab(Tab):
             row(*controls, 1),
             self.m_field.notice,
             (row((self.editor, 1), self._overview), 1),
-            row(RolloutKey(), (Text(_HINT, muted=True), 1), *tools),
+            self._key,
+            row((self._hint, 1), *tools),
             self.table,
         )
         self._page = panel(column(self.figures, self.status, (row((editing, 11), (grid, 9)), 1)))
@@ -152,15 +165,19 @@ class DesignTab(Tab):
             problems = [summaries.sentence(error.reason)]
         found = self._found
         fine = f"Both error rates are met. {summaries.KNOWN_VARIANCES}"
-        self.status.say(" ".join(problems) or fine, Ink.RED if problems else Ink.GREEN)
+        spread = summaries.power_spread(found.spread) if found and found.spread else ""
+        self.status.say(f"{' '.join(problems) or fine} {spread}".strip(), Ink.RED if problems else Ink.GREEN)
         self.figures.show_figures(scenario, found)
         pinned = frozenset(edits.pinned_rows(study))
-        self.editor.show_matrix(Matrix(tuple(cluster_names(study)), design.switch_times, scenario.analyses, pinned))
-        self._overview.show_rollout(design.switch_times, scenario.analyses)
+        names, times = tuple(cluster_names(study)), design.switch_times
+        shares = exposure_grid(scenario, times)
+        self.editor.show_matrix(Matrix(names, times, scenario.analyses, pinned, edits.unobserved_cells(study), shares))
+        self._overview.show_rollout(scenario, times)
+        self._key.show_for(scenario)
         columns = stage_columns(scenario, design, found)
         self.table.show_columns([columns[key] for key in _COLUMNS if key in columns])
-        # With many analyses the curves are slow, so they wait for a pause in the editing.
-        self._plot_timer.start(0 if len(scenario.analyses) <= 6 else 250)
+        # With many analyses or assignments the curves are slow, so they wait for a pause in the editing.
+        self._plot_timer.start(0 if len(scenario.analyses) <= 6 and not spread else 250)
 
     def _draw_plots(self) -> None:
         scenario, design, found = self.document.study.scenario, self.document.study.design, self._found
@@ -170,7 +187,7 @@ class DesignTab(Tab):
             return
         curve = behaviour(scenario, design, effects_to_plot(scenario))
         for boundary_plot in (self.z_plot, self.effect_plot):
-            boundary_plot.show_design(scenario, design, found)
+            boundary_plot.show_design(scenario, found)
         for curve_plot in (self.power_plot, self.size_plot):
             curve_plot.show_curve(scenario, found, curve)
 
@@ -191,6 +208,12 @@ class DesignTab(Tab):
     def _start_balanced(self) -> None:
         self._edit("Balanced design", lambda study: study.replace(design=balanced_design(study.scenario)))
 
+    def _follow_marking(self) -> None:
+        self.wants_showing.emit()
+        self.editor.set_marking(self.mark_action.isChecked())
+        self._hint.setText(_HINTS[self.mark_action.isChecked()])
+        self.editor.setFocus()
+
     def _pin(self) -> None:
         self.wants_showing.emit()
         if rows := self.editor.selected_rows():
@@ -201,7 +224,8 @@ class DesignTab(Tab):
     def _copy(self) -> None:
         study = self.document.study
         times = edits.design_of(study).switch_times
-        QApplication.clipboard().setText(matrix_text(cluster_names(study), times, study.scenario.periods))
+        text = matrix_text(cluster_names(study), times, study.scenario.periods, edits.unobserved_cells(study))
+        QApplication.clipboard().setText(text)
 
     def _paste(self) -> None:
         self.wants_showing.emit()
@@ -210,8 +234,9 @@ class DesignTab(Tab):
     def _reoptimise(self) -> None:
         self.wants_showing.emit()
         study = self._searched = self.document.study
-        times = edits.design_of(study).switch_times
-        self.runner.start(lambda task: optimise(study.scenario, switch_times=times, should_cancel=task.is_cancelled))
+        design = edits.design_of(study)
+        search = partial(optimise, study.scenario, switch_times=design.switch_times, randomisation=design.randomisation)
+        self.runner.start(lambda task: search(should_cancel=task.is_cancelled))
         self.status.say("Finding the best m and boundaries for this rollout…", Ink.BLUE)
 
     def _adopt(self, result: SearchResult) -> None:

@@ -36,6 +36,8 @@ def button_for(source: QAction, text: str = "") -> QPushButton:
     made = button(text or source.iconText(), source.trigger, source.toolTip())
     made.setEnabled(source.isEnabled())
     source.enabledChanged.connect(made.setEnabled)
+    made.setCheckable(source.isCheckable())
+    source.toggled.connect(made.setChecked)
     return made
 
 

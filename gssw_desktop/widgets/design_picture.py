@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from gssw_core import Characteristics, Design, Scenario
+from gssw_core.trial.cells import has_unequal_sizes
 from gssw_desktop.stage_columns import stage_columns
 from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column
@@ -18,12 +19,15 @@ class DesignPicture(QWidget):
         self._caption, self._picture = Text(bold=True), RolloutPicture(numbered=True)
         self._picture.setMinimumHeight(80)
         self.table = ResultTable("Boundaries of the design shown", most_rows=4)
-        layout = column(self._caption, (self._picture, 1), RolloutKey(), self.table)
+        self._key = RolloutKey()
+        layout = column(self._caption, (self._picture, 1), self._key, self.table)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
 
     def show_design(self, scenario: Scenario, design: Design, found: Characteristics) -> None:
-        self._caption.setText(f"{scenario.clusters:,} clusters by period, with m = {design.m:,} in each cell")
-        self._picture.show_rollout(design.switch_times, scenario.analyses)
+        where = "on average" if has_unequal_sizes(scenario) else "in each cell"
+        self._caption.setText(f"{scenario.clusters:,} clusters by period, with m = {design.m:,} {where}")
+        self._picture.show_rollout(scenario, design.switch_times)
+        self._key.show_for(scenario)
         columns = stage_columns(scenario, design, found)
         self.table.show_columns([columns[key] for key in _COLUMNS])

@@ -1,14 +1,16 @@
 """Fields that edit the document as they are typed in, and say what is wrong where it is wrong."""
 
 import re
+import textwrap
 from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QFormLayout, QLabel, QLineEdit, QWidget
 
-from gssw_core import InputError, Study
+from gssw_core import InputError, Scenario, Study
 from gssw_desktop.document import Document
+from gssw_desktop.number_text import entry, parse_float
 from gssw_desktop.summaries import sentence
 from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.labels import Notice
@@ -116,7 +118,8 @@ class Field(Entry):
         self._refuse(problem)
 
     def _refuse(self, problem: str) -> None:
-        self.set_error(f"{problem} Still using {self._accepted}." if problem and self._accepted else problem)
+        accepted = textwrap.shorten(self._accepted, 60, placeholder=" …")
+        self.set_error(f"{problem} Still using {accepted}." if problem and accepted else problem)
 
     def _retry(self) -> None:
         if self.problem:
@@ -143,33 +146,61 @@ class Field(Entry):
 class Form(QFormLayout):
     """Labelled rows, with each field's error beneath it."""
 
-    def __init__(self, parent: QWidget | None = None) -> None:
+    def __init__(self, parent: QWidget | None = None, *, label_letters: int = _LABEL_LETTERS) -> None:
         super().__init__(parent)
+        self._label_letters = label_letters
         self.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self.setVerticalSpacing(5)
 
     def add(self, widget: QWidget) -> None:
         """The widget's accessible name is its label."""
-        self.addRow(_label(widget.accessibleName(), widget), widget)
+        self.addRow(_label(widget.accessibleName(), widget, self._label_letters), widget)
         if isinstance(widget, Entry):
             self._add_notice(widget)
 
     def add_range(self, name: str, least: Entry, most: Entry) -> None:
         fields = row(least, QLabel("to"), most)
         fields.setSpacing(6)
-        self.addRow(_label(name, least), fields)
+        self.addRow(_label(name, least, self._label_letters), fields)
         self._add_notice(least)
         self._add_notice(most)
 
-    def _add_notice(self, entry: Entry) -> None:
-        self.addRow(entry.notice)
-        entry.notice.hide()
+    def rename(self, field: Field, name: str) -> None:
+        field.setAccessibleName(name)
+        if isinstance(label := self.labelForField(field), QLabel):
+            label.setText(name)
+
+    def show_row(self, field: Field, shown: bool) -> None:
+        """A hidden field forgets any text that it refused."""
+        self.setRowVisible(field, shown)
+        if not shown and field.problem:
+            field.revert()
+
+    def _add_notice(self, field: Entry) -> None:
+        self.addRow(field.notice)
+        field.notice.hide()
 
 
-def _label(name: str, widget: QWidget) -> QLabel:
+def number_field(
+    document: Document,
+    name: str,
+    tip: str,
+    read: Callable[[Scenario], float | None],
+    write: Callable[[Study, float], Study],
+) -> Field:
+    return Field(
+        document,
+        name,
+        tip,
+        lambda study: entry(read(study.scenario)),
+        lambda study, typed: write(study, parse_float(typed)),
+    )
+
+
+def _label(name: str, widget: QWidget, letters: int) -> QLabel:
     label = QLabel(re.sub(r"σ(\w)²", r"σ<sub>\1</sub>²", name))
     label.setTextFormat(Qt.TextFormat.RichText)
     label.setBuddy(widget)
     label.setToolTip(widget.toolTip())
-    label.setMinimumWidth(label.fontMetrics().horizontalAdvance("n" * _LABEL_LETTERS))
+    label.setMinimumWidth(label.fontMetrics().horizontalAdvance("n" * letters))
     return label

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 from gssw_core import Characteristics, Scenario
 from gssw_desktop import number_text as text
 from gssw_desktop import summaries
+from gssw_desktop.scenario_summaries import cases
 from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.labels import Text
 
@@ -14,6 +15,7 @@ from gssw_desktop.widgets.labels import Text
 class Card(QWidget):
     def __init__(self, title: str, tip: str) -> None:
         super().__init__()
+        self._title = Text(title)
         self.value, self.note = Text(scale=1.6, bold=True), Text(muted=True)
         self.is_flagged = False
         self.setAccessibleName(title)
@@ -22,7 +24,7 @@ class Card(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(10, 5, 6, 5)
         layout.setSpacing(0)
-        for label in (Text(title), self.value, self.note):
+        for label in (self._title, self.value, self.note):
             label.setWordWrap(False)
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             layout.addWidget(label)
@@ -33,6 +35,10 @@ class Card(QWidget):
         self.is_flagged = flagged
         self.setAccessibleDescription(f"{value}, {note}")
         self.update()
+
+    def rename(self, title: str) -> None:
+        self._title.setText(title)
+        self.setAccessibleName(title)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -48,8 +54,8 @@ class KeyFigures(QWidget):
         expected = "The expected number of measurements (ENM), allowing for early stops,"
         self.type_i_error = Card("Type-I error", summaries.KNOWN_VARIANCES)
         self.power = Card("Power", "The chance of rejecting the null hypothesis when the effect is δ.")
-        self.enm_null = Card("Expected, no effect", f"{expected} when the intervention does nothing.")
-        self.enm_alternative = Card("Expected, effect δ", f"{expected} when the effect is δ.")
+        self.enm_null = Card("Expected, no effect", f"{expected} under the null hypothesis.")
+        self.enm_alternative = Card("Expected, effect δ", f"{expected} at the effect that the power is for.")
         self.maximum = Card("Maximum", "The number of measurements if the trial runs to its last period.")
         self.objective = Card("Objective", "The weighted mean of the three sizes. The optimiser minimises it.")
         self._cards = (
@@ -66,6 +72,9 @@ class KeyFigures(QWidget):
             layout.addWidget(card, 1)
 
     def show_figures(self, scenario: Scenario, found: Characteristics | None) -> None:
+        null, alternative = cases(scenario)
+        self.enm_null.rename(f"Expected, {null.words}")
+        self.enm_alternative.rename(f"Expected, {alternative.words}")
         if found is None:
             for card in self._cards:
                 card.set("–", " ")
@@ -80,7 +89,7 @@ class KeyFigures(QWidget):
             f"{'meets' if found.meets_power else 'below'} the target of {1 - scenario.beta:.10g}",
             flagged=not found.meets_power,
         )
-        self.enm_null.set(text.size(found.enm_null), "measurements, ENM(0)")
-        self.enm_alternative.set(text.size(found.enm_alternative), "measurements, ENM(δ)")
-        self.maximum.set(text.size(found.max_measurements), "measurements")
+        self.enm_null.set(text.size(found.enm_null), f"measurements, {null.enm}")
+        self.enm_alternative.set(text.size(found.enm_alternative), f"measurements, {alternative.enm}")
+        self.maximum.set(text.size(found.max_measurements), f"measurements{summaries.cohort_size(found.people)}")
         self.objective.set(text.objective(found.objective), "weighted mean of the three")

@@ -1,5 +1,6 @@
 """Rows and columns, written as they are read."""
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLayout, QVBoxLayout, QWidget
 
 Item = QWidget | QLayout | int | tuple[QWidget | QLayout, int]
@@ -20,6 +21,19 @@ def panel(layout: QLayout) -> QWidget:
     layout.setContentsMargins(0, 0, 0, 0)
     widget.setLayout(layout)
     return widget
+
+
+class IfThereIsRoom(QWidget):
+    """Takes only the height that others leave, and is blank when that is too little."""
+
+    def __init__(self, layout: QLayout, *, least_height: int) -> None:
+        super().__init__()
+        self._contents, self._least_height = panel(layout), least_height
+        self._contents.setParent(self)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._contents.setGeometry(self.rect())
+        self._contents.setVisible(self.height() >= self._least_height)
 
 
 def _filled(layout: QBoxLayout, items: tuple[Item, ...]) -> QBoxLayout:

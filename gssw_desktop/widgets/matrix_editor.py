@@ -1,11 +1,14 @@
 """The cluster-by-period grid. A row holds one switch time, so it can only ever be one-directional."""
 
-from PySide6.QtCore import QPoint, QRect, QRectF, Qt, Signal
+from itertools import product
+
+from PySide6.QtCore import QItemSelectionModel, QModelIndex, QPoint, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.cell_editing import TypedOnlyDelegate
+from gssw_desktop.widgets.cell_painting import paint_cells, runs
 from gssw_desktop.widgets.matrix_model import Matrix, MatrixModel
 
 _TALLEST_ROW = 100
@@ -13,6 +16,7 @@ _TALLEST_ROW = 100
 
 class MatrixEditor(QTableView):
     switched = Signal(object, object)  # new switch times by row, and the gesture that they belong to
+    marked = Signal(object, bool, object)  # cells, whether they are now unobserved, and the gesture
     rows_in_view = Signal(object)  # a range
 
     def __init__(self) -> None:
@@ -20,11 +24,14 @@ class MatrixEditor(QTableView):
         self._model = MatrixModel(self)
         self.renamed = self._model.renamed
         self._drag: tuple[list[int], object] | None = None
+        self._is_marking = False
+        self._stroke: tuple[QModelIndex, object, bool] | None = None
         self.setModel(self._model)
         self.setItemDelegate(TypedOnlyDelegate(self))
         self.setAccessibleName("Treatment matrix")
         self.setAccessibleDescription(
-            "Left and Right move the selected clusters’ switches. P pins them. F2 renames one."
+            "Left and Right move the selected clusters’ switches. P pins them. F2 renames one. "
+            "After U, the arrows move between cells, and Space marks them as unobserved."
         )
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setEditTriggers(QAbstractItemView.EditTrigger.DoubleClicked)
@@ -46,6 +53,12 @@ class MatrixEditor(QTableView):
         self._model.show_matrix(matrix)
         self._fit()
 
+    def set_marking(self, is_marking: bool) -> None:
+        """While marking, the mouse and keys choose unobserved cells, and leave the switches alone."""
+        self._is_marking = is_marking
+        self.viewport().setCursor(Qt.CursorShape.CrossCursor if is_marking else Qt.CursorShape.ArrowCursor)
+        self.viewport().update()
+
     def scroll_to_row(self, row: int) -> None:
         self.verticalScrollBar().setValue(row - self.verticalScrollBar().pageStep() // 2)
 
@@ -63,9 +76,15 @@ class MatrixEditor(QTableView):
         if not (index.column() > 0 and plain and event.button() == Qt.MouseButton.LeftButton):
             super().mousePressEvent(event)
             return
-        if index.row() not in self.selected_rows():
+        if self._is_marking:
+            if index.column() == self.matrix.never:
+                return
             self.setCurrentIndex(index)
-        self._drag = self.selected_rows(), object()
+            self._stroke = index, object(), (index.row(), index.column()) not in self.matrix.unobserved
+        else:
+            if index.row() not in self.selected_rows():
+                self.setCurrentIndex(index)
+            self._drag = self.selected_rows(), object()
         self.mouseMoveEvent(event)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
@@ -75,6 +94,9 @@ class MatrixEditor(QTableView):
             super().mouseDoubleClickEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._stroke is not None:
+            self._mark_block(*self._stroke, self.indexAt(event.position().toPoint()))
+            return
         if self._drag is None:
             super().mouseMoveEvent(event)
             return
@@ -85,9 +107,18 @@ class MatrixEditor(QTableView):
         self.switched.emit(dict.fromkeys(rows, time), gesture)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if self._drag is None:
+        if self._drag is None and self._stroke is None:
             super().mouseReleaseEvent(event)
-        self._drag = None
+        self._drag = self._stroke = None
+
+    def _mark_block(self, start: QModelIndex, gesture: object, unobserved: bool, end: QModelIndex) -> None:
+        if end.isValid():
+            top, bottom = sorted((start.row(), end.row()))
+            first, last = sorted((start.column(), self._period_near(end.column())))
+            self.marked.emit(set(product(range(top, bottom + 1), range(first, last + 1))), unobserved, gesture)
+
+    def _period_near(self, column: int) -> int:
+        return min(max(column, 1), self.matrix.never - 1)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         never, row = self.matrix.never, max(self.currentIndex().row(), 0)
@@ -97,7 +128,14 @@ class MatrixEditor(QTableView):
             Qt.Key.Key_Home: -never,
             Qt.Key.Key_End: never,
         }
-        if event.key() in steps:
+        period = self._period_near(self.currentIndex().column())
+        if self._is_marking and event.key() in steps:
+            cell = self._model.index(row, self._period_near(period + steps[event.key()]))
+            self.selectionModel().setCurrentIndex(cell, QItemSelectionModel.SelectionFlag.NoUpdate)
+        elif self._is_marking and event.key() == Qt.Key.Key_Space:
+            cells = {(selected, period) for selected in self.selected_rows() or [row]}
+            self.marked.emit(cells, (row, period) not in self.matrix.unobserved, None)
+        elif event.key() in steps:
             if not self.selected_rows():
                 self.selectRow(row)
             times, step = self.matrix.switch_times, steps[event.key()]
@@ -135,7 +173,9 @@ class MatrixEditor(QTableView):
                 current = max(self.currentIndex().row(), 0)
                 painter.setPen(QPen(Ink.TEXT.colour(), 2))
                 painter.setBrush(Qt.BrushStyle.NoBrush)
-                painter.drawRect(self.cell_rect(current, matrix.switch_times[current]).adjusted(1, 1, 0, -1))
+                cursor = self._period_near(self.currentIndex().column())
+                column = cursor if self._is_marking else matrix.switch_times[current]
+                painter.drawRect(self.cell_rect(current, column).adjusted(1, 1, 0, -1))
 
     def currentChanged(self, *indexes: object) -> None:
         super().currentChanged(*indexes)  # type: ignore[arg-type]
@@ -145,8 +185,8 @@ class MatrixEditor(QTableView):
         matrix, palette = self.matrix, self.palette()
         name, time = self.cell_rect(row, 0), matrix.switch_times[row]
         top, height = name.top(), name.height() - 1
-        painter.fillRect(edges[1], top, edges[time] - edges[1], height, Ink.CONTROL.colour())
-        painter.fillRect(edges[time], top, edges[-1] - edges[time], height, Ink.INTERVENTION.colour())
+        for start, stop, share in runs(matrix.shares[row]):
+            paint_cells(painter, QRectF(edges[start + 1], top, edges[stop + 1] - edges[start + 1], height), share)
         if selected:
             painter.fillRect(name.adjusted(0, 0, 0, -1), Ink.BLUE.colour(0.25))
         painter.setPen(palette.text().color())
@@ -157,7 +197,8 @@ class MatrixEditor(QTableView):
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(Ink.GREY.colour() if time == matrix.never else palette.highlightedText().color())
+        is_on_colour = time < matrix.never and matrix.shares[row, time - 1] > 0.6
+        painter.setBrush(palette.highlightedText().color() if is_on_colour else Ink.TEXT.colour(0.8))
         centre = self.cell_rect(row, time).center() + QPoint(1, 0)
         if row in matrix.pinned:
             _paint_padlock(painter, centre, min(height / 16, 1.5))

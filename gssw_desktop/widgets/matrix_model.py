@@ -1,10 +1,13 @@
 """The treatment matrix as a table: a column of names, one for each period, and one for never."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QObject, Qt, Signal
 
+from gssw_core.sequential.quadrature import Floats
+from gssw_desktop.matrix_text import Cell
 from gssw_desktop.widgets.tables import ROOT, Index, Role
 
 
@@ -14,6 +17,8 @@ class Matrix:
     switch_times: tuple[int, ...] = ()
     analyses: tuple[int, ...] = (0,)
     pinned: frozenset[int] = frozenset()  # rows
+    unobserved: frozenset[Cell] = frozenset()
+    shares: Floats = field(default_factory=lambda: np.zeros((0, 0)))  # of the effect; NaN where there are no data
 
     @property
     def never(self) -> int:
@@ -65,7 +70,9 @@ class MatrixModel(QAbstractTableModel):
         name, time = self.matrix.names[index.row()], self.matrix.switch_times[index.row()]
         if role == Role.AccessibleTextRole:
             switch = "never switches" if time == self.matrix.never else f"switches in period {time}"
-            return f"{name} {switch}{', pinned' if index.row() in self.matrix.pinned else ''}"
+            pinned = ", pinned" if index.row() in self.matrix.pinned else ""
+            cell = index.row(), index.column()
+            return f"{name} {switch}{pinned}{f', unobserved in period {cell[1]}' * (cell in self.matrix.unobserved)}"
         return name if index.column() == 0 else None
 
     def flags(self, index: Index) -> Qt.ItemFlag:

@@ -1,12 +1,17 @@
 """A whole rollout at a glance, scaled to fit."""
 
+import math
 from collections.abc import Sequence
+from itertools import groupby
 
 from PySide6.QtCore import QLineF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from gssw_core import Scenario
+from gssw_core.trial.cells import exposure_grid
 from gssw_desktop.theme import Ink
+from gssw_desktop.widgets.cell_painting import paint_cells, runs
 
 
 class RolloutPicture(QWidget):
@@ -21,8 +26,9 @@ class RolloutPicture(QWidget):
         self.setAccessibleName("Rollout")
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
-    def show_rollout(self, switch_times: Sequence[int], analyses: Sequence[int]) -> None:
-        self._switch_times, self._analyses = switch_times, analyses
+    def show_rollout(self, scenario: Scenario, switch_times: Sequence[int]) -> None:
+        self._switch_times, self._analyses = switch_times, scenario.analyses
+        self._shares = exposure_grid(scenario, switch_times)
         self.setAccessibleDescription(f"Switch times: {', '.join(map(str, switch_times))}")
         self.update()
 
@@ -45,12 +51,14 @@ class RolloutPicture(QWidget):
         width = (self.width() - 2) / periods
         bottom, right = top + height * len(self._switch_times), width * periods
         with QPainter(self) as painter:
-            painter.fillRect(QRectF(0, top, right, bottom - top), Ink.CONTROL.colour())
-            treated = Ink.INTERVENTION.colour()
-            for row, time in enumerate(self._switch_times):
+            row = 0
+            for _, like_rows in groupby(self._shares, key=lambda shares: shares.tobytes()):
+                count = len(list(like_rows))
                 # Whole pixels, or rounding leaves hairlines between the rows.
-                left, above, below = (time - 1) * width, round(top + row * height), round(top + (row + 1) * height)
-                painter.fillRect(QRectF(left, above, right - left, below - above), treated)
+                above, below = round(top + row * height), round(top + (row + count) * height)
+                for start, stop, share in runs(self._shares[row]) if below > above else ():
+                    paint_cells(painter, QRectF(start * width, above, (stop - start) * width, below - above), share)
+                row += count
             painter.setPen(self.palette().window().color())
             if height >= 6:
                 rows = range(1, len(self._switch_times))
@@ -75,22 +83,31 @@ class RolloutPicture(QWidget):
 class RolloutKey(QWidget):
     """What the colours of a rollout mean."""
 
-    _ITEMS = (
-        ("Control", Ink.CONTROL, 12),
-        ("Intervention", Ink.INTERVENTION, 12),
-        ("Analysis", Ink.AMBER, 3),
-    )
-
     def __init__(self) -> None:
         super().__init__()
-        metrics = self.fontMetrics()
-        width = sum(metrics.horizontalAdvance(name) + swatch + 16 for name, _, swatch in self._ITEMS)
-        self.setFixedSize(width, metrics.height() + 4)
+        self._shares: dict[str, float | None] = {}
+
+    def show_for(self, scenario: Scenario) -> None:
+        """Lists only what the scenario can have."""
+        self._shares = {"Control": 0, "Intervention": 1}
+        if scenario.build_up:
+            self._shares["Part effect"] = 0.5
+        if scenario.transition_periods or scenario.unobserved:
+            self._shares["No data"] = math.nan
+        self._shares["Analysis"] = None
+        self.setFixedSize(sum(map(self._width, self._shares)), self.fontMetrics().height() + 4)
+        self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            left = 0
-            for name, ink, swatch in self._ITEMS:
-                painter.fillRect(left, self.height() // 2 - 6, swatch, 12, ink.colour())
-                painter.drawText(self.rect().adjusted(left + swatch + 5, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, name)
-                left += self.fontMetrics().horizontalAdvance(name) + swatch + 16
+            left, top = 0, self.height() // 2 - 6
+            for name, share in self._shares.items():
+                if share is None:
+                    painter.fillRect(left + 9, top, 3, 12, Ink.AMBER.colour())
+                else:
+                    paint_cells(painter, QRectF(left, top, 12, 12), share)
+                painter.drawText(self.rect().adjusted(left + 17, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, name)
+                left += self._width(name)
+
+    def _width(self, name: str) -> int:
+        return self.fontMetrics().horizontalAdvance(name) + 27

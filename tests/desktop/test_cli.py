@@ -151,3 +151,33 @@ def test_a_bad_setting_of_a_method_is_named(gssw, line, message):
     status, output, error = gssw(line)
     assert (status, output) == (2, "")
     assert message in error
+
+
+def test_a_binary_non_inferiority_cohort_goes_from_a_file_to_an_analysis(gssw, tmp_path):
+    scenario = {"clusters": 6, "periods": 5, "analyses": [3, 5], "alpha": 0.025, "beta": 0.2, "better": "lower"}
+    scenario |= {"outcome": {"kind": "binary", "control": 0.3, "intervention": 0.3}, "margin": 0.15}
+    scenario |= {"variance": {"icc": 0.02, "cac": 0.8, "iac": 0.3}, "transition_periods": 1, "build_up": [0.7]}
+    scenario |= {"cluster_sizes": [5, 8, 10, 12, 20, 30], "unobserved": [{"cluster": 6, "periods": [1]}]}
+    (tmp_path / "a.gssw").write_text(json.dumps({"format": "gssw-study", "version": 1, "scenario": scenario}))
+    found = json.loads(gssw("optimise a.gssw --output a.gssw --json")[1])
+    assert (found["lower_bound"], found["proven_optimal"]) == (None, False)
+    assert found["characteristics"]["people"] == 6 * found["design"]["m"]
+    assert found["characteristics"]["efficacy_z"][1] == -found["design"]["efficacy"][1]
+    assert "all 720 assignments" in gssw("evaluate a.gssw")[1]
+    assert "randomise them first" in gssw("analyse a.gssw --stage 1 --estimate -0.3")[2]
+    assert gssw("randomise a.gssw --seed 7 --output a.gssw --list a.csv")[0] == 0
+    assert len((tmp_path / "a.csv").read_text(encoding="utf-8").splitlines()) == 7
+    assert "already assigned" in gssw("randomise a.gssw --seed 8")[2]
+    assert "this one is not" in gssw("optimise a.gssw")[1]
+    found = json.loads(gssw("optimise a.gssw --keep-rollout --output a.gssw --json")[1])
+    assert (found["design"]["randomisation"], found["proven_optimal"]) == ({"seed": 7}, True)
+    found = json.loads(gssw("analyse a.gssw --stage 2 --estimate -0.01 --json")[1])
+    assert (found["reject"], found["naive"]["estimate"]) == (True, pytest.approx(-0.01))
+    assert found["adjusted"]["upper"] < 0.15
+
+
+def test_sensitivity(gssw):
+    results = json.loads(gssw("sensitivity tds1.gssw --json")[1])["results"]
+    assumed = {row["parameter"]: row["power"] for row in results if row["assumed"]}
+    assert assumed == pytest.approx(dict.fromkeys(["icc", "cac", "sd"], CASE["characteristics"]["power"]))
+    assert "ICC 0.0377 (assumed)" in gssw("sensitivity tds1.gssw")[1]

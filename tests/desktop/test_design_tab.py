@@ -139,3 +139,43 @@ def test_never_stays_never_when_the_trial_lengthens(user, tab):
     user.go("Scenario")
     user.type("Periods", "12")
     assert user.study.design.switch_times == (13, 2, 3, 5)
+
+
+def test_cells_are_marked_unobserved_by_mouse_and_keyboard(user, tab):
+    view = tab.editor.viewport()
+    user.click("Mark unobserved")
+    QTest.mousePress(view, LEFT, pos=tab.editor.cell_rect(0, 4).center())
+    QTest.mouseMove(view, tab.editor.cell_rect(1, 5).center())
+    QTest.mouseRelease(view, LEFT, pos=tab.editor.cell_rect(1, 5).center())
+    assert tab.figures.maximum.value.text() == f"{69 * 16:,}"
+    for key in (Key.Key_Right, Key.Key_Space, Key.Key_Down, Key.Key_Down, Key.Key_Home, Key.Key_Space):
+        user.press(key)
+    gaps = [(gap.cluster, gap.periods) for gap in user.study.scenario.unobserved]
+    assert (gaps, user.study.design) == ([(1, (4,)), (2, (4, 5)), (3, (1,))], TDS1_DESIGN)
+    marked = user.study
+    user.press(Key.Key_C, CTRL)
+    user.go("Scenario")
+    user.click("Clear")
+    user.go("Design")
+    user.click("Paste")
+    assert user.study == marked
+    tab.editor.setFocus()
+    user.press(Key.Key_U)
+    user.press(Key.Key_Right)
+    assert user.study.design.switch_times == (1, 2, 4, 5)
+
+
+def test_signs_follow_when_lower_is_better(user):
+    user.load(Study(scenario=TDS1.replace(better="lower"), design=TDS1_DESIGN))
+    tab = user.go("Design")
+    assert cells(tab.table)[0][2:4] == ["-0.4090", "-2.2740"]
+    assert tab.z_plot.points("efficacy") == [(3, -2.274), (5, -1.66)]
+    assert dict(tab.power_plot.points("curve"))[-0.2] == pytest.approx(0.9000553428)
+    user.type_in_table(tab.table, 0, 3, "-2.5")
+    user.type_in_table(tab.table, 0, 2, "-3")
+    assert "efficacy (-2.5) must not be above futility (-3)" in tab.status.text()
+    assert (user.study.design.futility[0], user.study.design.efficacy[0]) == (0.409, 2.5)
+    tab = user.go("Analyse")
+    user.type("Test statistic", "-3")
+    assert tab.reason.text() == "Z = -3 is below the efficacy boundary, -2.5000."
+    assert cells(tab.results)[2] == ["One-sided 95% upper limit", "-0.1156", "-0.1156"]

@@ -1,7 +1,9 @@
 import pytest
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 from driver import CTRL, LEFT, Key
+from gssw_core import fixed_sample
 
 
 def test_the_two_forms_of_variation_update_each_other(user):
@@ -12,13 +14,77 @@ def test_the_two_forms_of_variation_update_each_other(user):
     assert (user.find("Intracluster").text(), user.find("Total standard").text()) == ("0.1111111", "3")
 
 
-def test_further_terms_are_shown_on_request_and_removed_with_it(user):
+def test_a_structure_reveals_only_its_own_fields_and_keeps_the_icc(user):
     before = user.study.scenario.variance
-    user.click("Correlation that changes")
-    user.type("Cluster autocorrelation", "0.8")
+    user.choose("Correlation over time", "Nested exchangeable")
     assert user.find("Cluster-by-period").text() == "0.004"
-    user.click("Correlation that changes")
+    user.type("Cluster autocorrelation", "1")
+    user.type("Cluster autocorrelation", "0.5")
+    assert user.find("Correlation between").lines[2] == ("1 period apart", f"{0.01 / 0.53:.4f}")
+    user.choose("Correlation over time", "Exponential decay")
+    assert user.find("Correlation between").lines[3] == ("4 periods apart", f"{0.9**4 * 0.02 / 0.53:.4f}")
+    with pytest.raises(ValueError, match="got 0"):
+        user.find("Cluster autocorrelation")
+    user.choose("Correlation over time", "Exchangeable")
     assert user.study.scenario.variance.model_dump() == pytest.approx(before.model_dump())
+
+
+def test_a_cohort_shows_people_as_well_as_measurements(user):
+    user.choose("Sampling", "Closed cohort")
+    m = fixed_sample(user.study.scenario).m
+    assert user.go("Scenario").headline.text().endswith(f"{20 * m:,} measurements of {4 * m} people.")
+
+
+def test_two_proportions_settle_the_effect_the_direction_and_the_sd(user):
+    user.choose("Kind of outcome", "Binary")
+    user.type("Proportion in control", "25%")
+    user.type("Proportion with", "0.15")
+    user.type("Intracluster", "0.1")
+    scenario = user.study.scenario
+    assert (scenario.delta, scenario.better, user.find("Direction").currentText()) == (0.1, "lower", "Lower is better")
+    assert (user.find("Total standard").text(), user.find("Total standard").isEnabled()) == ("0.4", False)
+    assert "p(1 − p), at the two proportions’ mean of 0.2." in user.text()
+    user.choose("Direction", "Higher")
+    assert user.find("Proportion with").text() == "0.35"
+    user.choose("Kind of outcome", "Count")
+    assert user.find("Residual").text() == "2.15"
+    user.choose("Kind of outcome", "Continuous")
+    assert (user.find("Effect to detect").text(), user.find("Residual").isEnabled()) == ("0.3", True)
+
+
+def test_non_inferiority_keeps_the_hypotheses_as_far_apart(user):
+    tab = user.go("Scenario")
+    before, size = user.study, tab.headline.text()
+    user.choose("Aim", "Non-inferiority")
+    assert (user.find("Non-inferiority").text(), user.find("Assumed benefit").text()) == ("0.2", "0")
+    assert tab.headline.text() == size
+    assert "H₀: τ ≤ −0.2" in user.text()
+    assert "two-sided equivalent of α is 0.1." in user.text()
+    assert "above 0" in user.type("Non-inferiority", "-0.2").notice.text()
+    user.choose("Aim", "Superiority")
+    user.go("Design")
+    assert (user.study, user.window.refusals.text()) == (before, "")
+
+
+def test_pasted_sizes_set_the_number_of_clusters(user):
+    QApplication.clipboard().setText("10\r\n20\r\n30\r\n40\r\n50\r\n")
+    user.find("Cluster sizes").setFocus()
+    user.press(Key.Key_V, CTRL)
+    assert (user.study.scenario.clusters, user.study.scenario.cluster_sizes) == (5, (10, 20, 30, 40, 50))
+    assert "there are 5 cluster sizes" in user.type("Clusters", "6").notice.text().lower()
+
+
+def test_every_choice_at_once_fits_a_small_screen(user):
+    choices = {"Kind of": "Binary", "Aim": "Non", "Correlation over": "Nested, with", "Sampling": "Closed"}
+    for name, option in choices.items():
+        user.choose(name, option)
+    user.type("Transition", "1")
+    user.type("Build-up", "0.5")
+    user.type("Cluster sizes", "1 2 3 4")
+    tab = user.go("Scenario")
+    assert (user.study.scenario.transition_periods, user.study.scenario.build_up) == (1, (0.5,))
+    assert "clusters would be enough" in tab.detail.text()
+    assert (tab.horizontalScrollBar().maximum(), tab.verticalScrollBar().maximum()) == (0, 0)
 
 
 @pytest.mark.parametrize(

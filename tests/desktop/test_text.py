@@ -4,7 +4,7 @@ import pytest
 
 from gssw_core import InputError
 from gssw_desktop import number_text as text
-from gssw_desktop.matrix_text import matrix_text, parse_matrix
+from gssw_desktop.matrix_text import PastedMatrix, matrix_text, parse_matrix
 
 
 @pytest.mark.parametrize("typed", ["0.05", " 0,05 ", ".05", "5E-2", "1/20", "0,5 / 10", "5%", "+0.050"])
@@ -58,7 +58,7 @@ def test_effects_keep_their_digits_in_any_unit(value, standard_error, shown):
     ],
 )
 def test_matrices_paste_in_many_forms(pasted):
-    assert parse_matrix(pasted, 2, 3) == ((2, 4), None)
+    assert parse_matrix(pasted, 2, 3) == PastedMatrix((range(2, 3), range(4, 5)), frozenset(), ())
 
 
 @pytest.mark.parametrize(
@@ -69,8 +69,8 @@ def test_matrices_paste_in_many_forms(pasted):
         ("0\t1\t1\n0\t0\t1\n0\t0\t0", "3 rows"),
         ("0\t0\t1\t1\n0\t0\t0\t1", "row 1 has 4 cells"),
         ("0\t1\t1\n0\t1\t0", "row 2 goes back to control in period 3"),
-        ("0\t0.5\t1\n0\t0\t1", 'row 1, period 2 must be 0 or 1, not "0.5"'),
-        ("0\t\t1\n0\t0\t1", "row 1, period 2 must be 0 or 1"),
+        ("0\t0.5\t1\n0\t0\t1", 'row 1, period 2 must be 0, 1 or NA, not "0.5"'),
+        ("0\t\t1\n0\t0\t1", "row 1, period 2 must be 0, 1 or NA"),
     ],
 )
 def test_a_bad_matrix_names_the_cell(pasted, cause):
@@ -80,12 +80,24 @@ def test_a_bad_matrix_names_the_cell(pasted, cause):
 
 def test_names_survive_a_copy_and_never_become_formulas():
     names = ("=1+1", "<b>A & B</b>", '"St Mary\'s", Leeds', "'=x")
-    copied = matrix_text(names, (1, 2, 3, 4), 3)
+    copied = matrix_text(names, (1, 2, 3, 4), 3, set())
     assert "\n'=1+1\t" in copied
-    assert parse_matrix(copied, 4, 3) == ((1, 2, 3, 4), names)
+    assert parse_matrix(copied, 4, 3).names == names
 
 
 def test_a_comma_that_could_group_thousands_is_refused_except_in_a_z():
     with pytest.raises(InputError, match=r"2500 or 2\.500"):
         text.parse_number("2,500")
     assert (text.parse_number("0,025"), text.parse_z("2,500")) == (Fraction(1, 40), Fraction(5, 2))
+
+
+def test_unobserved_cells_survive_a_copy_and_may_hide_a_switch():
+    pasted = parse_matrix(matrix_text("AB", (2, 4), 3, {(0, 2), (1, 1)}), 2, 3)
+    assert (pasted.switches, pasted.unobserved) == ((range(2, 4), range(4, 5)), {(0, 2), (1, 1)})
+
+
+@pytest.mark.parametrize(
+    "typed", ["10 20 30", "10,20,30", "10, 20, 30", "10\r\n20\r\n30\r\n", "10;20;30", "10,0\t20\t30"]
+)
+def test_lists_are_read_as_typed_or_pasted(typed):
+    assert text.parse_numbers(typed) == [10, 20, 30]

@@ -9,7 +9,7 @@ from gssw_core.trial.fixed_sample import balanced_design
 from gssw_desktop.theme import apply_theme
 
 Button = QMessageBox.StandardButton
-TABS = ("Scenario", "Optimise", "Design", "Compare", "Analyse")
+TABS = ("Scenario", "Optimise", "Design", "Compare", "Sensitivity", "Randomise", "Analyse")
 
 
 @pytest.mark.parametrize(
@@ -99,7 +99,7 @@ def test_the_tab_key_goes_through_the_design_tab_in_reading_order(user):
     user.load(Study(scenario=TDS1, design=TDS1_DESIGN))
     tab = user.go("Design")
     tab.m_field.setFocus()
-    tools = map(user.find, ("Pin", "Copy", "Paste"))
+    tools = map(user.find, ("Mark", "Pin", "Copy", "Paste"))
     for expected in (tab.reoptimise_button, user.find("Error spending"), tab.editor, *tools, tab.table):
         user.press(Key.Key_Tab)
         assert expected.hasFocus()
@@ -126,7 +126,7 @@ def test_every_tab_fits_a_small_screen_at_200_clusters(user, theme):
 def test_an_estimate_is_kept_when_the_stage_changes(user):
     user.load(Study(scenario=TDS1, design=TDS1_DESIGN))
     tab = user.go("Analyse")
-    user.type("or estimated effect", "0.1620893911")
+    user.type("Or the estimated", "0.1620893911")
     assert tab.headline.text().startswith("Continue")
     QTest.keyClick(tab.stage, Key.Key_Down)
     assert tab.z_field.text() == "2.4"

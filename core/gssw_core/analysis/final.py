@@ -10,9 +10,9 @@ from gssw_core.errors import InputError
 from gssw_core.limits import LARGEST_Z, MAX_ANALYSES
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.inference import Inference, naive_inference, stagewise_inference
-from gssw_core.trial.characteristics import checked_information
+from gssw_core.trial.characteristics import checked_accrual
 from gssw_core.trial.design import Design, ZValue, boundaries_of
-from gssw_core.trial.scenario import Scenario, futility_can_be_overruled
+from gssw_core.trial.scenario import Scenario, direction, futility_can_be_overruled, null_effect
 from gssw_core.values import Value, checked_whole, number, whole
 
 
@@ -49,19 +49,25 @@ class Analysis:
 def analyse(
     scenario: Scenario, design: Design, *, stage: int, z: float | None = None, estimate: float | None = None
 ) -> Analysis:
-    """Decides at analysis `stage`, counted from 1, from `z` or an `estimate` and the planned information."""
+    """Decides at analysis `stage`, counted from 1, from `z` or an `estimate` and the planned information.
+
+    The estimate is intervention minus control. `z` is that less its value under the null hypothesis, over
+    its standard error, so it is negative in a successful trial where lower is better.
+    """
     z, standard_error = standardise(scenario, design, stage, z, estimate)
-    stage, boundaries = int(stage), boundaries_of(design)
-    if boundaries.futility[stage - 1] < z <= boundaries.efficacy[stage - 1]:
+    stage, boundaries, evidence = int(stage), boundaries_of(design), direction(scenario) * z
+    if boundaries.futility[stage - 1] < evidence <= boundaries.efficacy[stage - 1]:
         return Analysis(stage, z, standard_error, "continue", None, None)
-    information = checked_information(scenario, design)
+    information = actual_information(scenario, design)
+    naive = naive_inference(information[stage - 1], evidence, scenario.alpha)
+    adjusted = stagewise_inference(information, _binding_boundaries(scenario, design), stage, evidence, scenario.alpha)
     return Analysis(
         stage,
         z,
         standard_error,
-        "efficacy" if z > boundaries.efficacy[stage - 1] else "futility",
-        naive_inference(information[stage - 1], z, scenario.alpha),
-        stagewise_inference(information, _binding_boundaries(scenario, design), stage, z, scenario.alpha),
+        "efficacy" if evidence > boundaries.efficacy[stage - 1] else "futility",
+        _on_outcome_scale(scenario, naive),
+        _on_outcome_scale(scenario, adjusted),
     )
 
 
@@ -69,13 +75,13 @@ def standardise(
     scenario: Scenario, design: Design, stage: int, z: float | None, estimate: float | None
 ) -> tuple[float, float]:
     """Z and its standard error, once the observation is known to be one that the design can give."""
-    information = checked_information(scenario, design)
+    information = actual_information(scenario, design)
     stage = checked_whole(stage, "stage", 1, len(information))
     standard_error = 1 / math.sqrt(information[stage - 1])
     seen = Observation(stage=stage, z=z, estimate=estimate)
-    z = (seen.estimate or 0) / standard_error if seen.z is None else seen.z
+    z = ((seen.estimate or 0) - null_effect(scenario)) / standard_error if seen.z is None else seen.z
     if abs(z) > LARGEST_Z:
-        raise InputError("estimate", "must be within a million standard errors of 0")
+        raise InputError("estimate", "must be within a million standard errors of the null hypothesis")
     binding = _binding_boundaries(scenario, design)
     for earlier in range(1, stage):
         if binding.futility[earlier - 1] == binding.efficacy[earlier - 1]:
@@ -88,3 +94,20 @@ def standardise(
 def _binding_boundaries(scenario: Scenario, design: Design) -> Boundaries:
     boundaries = boundaries_of(design)
     return boundaries.without_futility() if futility_can_be_overruled(scenario) else boundaries
+
+
+def actual_information(scenario: Scenario, design: Design) -> list[float]:
+    information = checked_accrual(scenario, design).information
+    if len(information) > 1:
+        raise InputError(
+            "design.randomisation",
+            "the clusters are unequal, so an analysis needs their actual assignment: randomise them first",
+        )
+    return list(information[0].tolist())
+
+
+def _on_outcome_scale(scenario: Scenario, found: Inference) -> Inference:
+    """From the benefit beyond the margin, back to intervention minus control."""
+    origin, sign = null_effect(scenario), direction(scenario)
+    lower, upper = sorted(origin + sign * limit for limit in (found.lower, found.upper))
+    return Inference(origin + sign * found.estimate, found.p_value, lower, upper)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from gssw_core.limits import MAX_CLUSTERS
 from gssw_core.sequential.quadrature import Floats
 from gssw_core.trial.information import Counts, counts_of
-from gssw_core.trial.scenario import Scenario, allowed_switches
+from gssw_core.trial.scenario import Scenario, allowed_switches, delay
 
 Starts = NDArray[np.int16]  # rows of counts for the earliest switch times
 
@@ -21,7 +21,7 @@ class AllocationSpace:
     """Counts between `least` and `most`. `decided` has each cluster's switch time, or None where it is free."""
 
     decided: tuple[int | None, ...]
-    first_analysis: int
+    first_analysis: int  # the last switch time that has an effect by then
     least: Counts
     most: Counts
 
@@ -33,12 +33,14 @@ class AllocationSpace:
         pins = {pin.cluster - 1: pin.switch_time for pin in scenario.rollout.pinned}
         least = counts_of(list(pins.values()), scenario.periods)
         decided = tuple(map(pins.get, range(scenario.clusters)))
-        return cls(decided, scenario.analyses[0], least, np.minimum(most, least + decided.count(None)))
+        return cls(
+            decided, scenario.analyses[0] - delay(scenario), least, np.minimum(most, least + decided.count(None))
+        )
 
     @classmethod
     def holding_only(cls, scenario: Scenario, switch_times: Sequence[int]) -> Self:
         counts = counts_of(switch_times, scenario.periods)
-        return cls(tuple(switch_times), scenario.analyses[0], counts, counts)
+        return cls(tuple(switch_times), scenario.analyses[0] - delay(scenario), counts, counts)
 
     @property
     def clusters(self) -> int:

@@ -67,7 +67,7 @@ def grouped_bounds(
         points = information[rows]
         starts = np.flatnonzero(np.diff(groups, prepend=-1))
         highs, lows = np.maximum.reduceat(points, starts), np.minimum.reduceat(points, starts)
-        spans = np.where(highs - lows <= 1e-12 * highs, 0, (highs - lows) * weights)
+        spans = np.where(highs - lows <= 1e-12 * np.abs(highs), 0, (highs - lows) * weights)
         fine = spans.sum(axis=1) <= resolution
         # A few wide groups are seldom ruled out, so they are divided without being tried.
         found = cost_bounds(highs) if len(starts) >= 16 or fine.any() else np.zeros(len(starts))

@@ -10,14 +10,18 @@ from gssw_core.limits import MAX_CLUSTERS
 from gssw_core.optimiser.allocations import AllocationSpace, whole_counts
 from gssw_core.optimiser.frontier import Frontier
 from gssw_core.optimiser.incumbent import Incumbent
-from gssw_core.optimiser.objective import boundary_problem, objective_of
+from gssw_core.optimiser.listing import rate_bounds
+from gssw_core.optimiser.objective import boundary_problem, objective_of, with_loads
 from gssw_core.optimiser.result import SearchResult, Status
-from gssw_core.optimiser.search import search
+from gssw_core.optimiser.starting import start_search
 from gssw_core.optimiser.supervision import DEFAULT_TIME_LIMIT, Supervisor
-from gssw_core.sequential.dual import cost_bounds, solve_dual
+from gssw_core.sequential.dual import solve_dual
 from gssw_core.sequential.quadrature import Floats
+from gssw_core.trial.cells import cells_of
+from gssw_core.trial.fixed_sample import design_without_early_stops
+from gssw_core.trial.gls import gls_information
 from gssw_core.trial.information import Counts
-from gssw_core.trial.scenario import Scenario, allowed_m, allowed_switches
+from gssw_core.trial.scenario import Scenario, allowed_m, allowed_switches, delay, distance
 from gssw_core.values import checked_number, checked_whole
 
 
@@ -65,7 +69,7 @@ def checked_proportions(scenario: Scenario, proportions: Sequence[float] | None)
     allowed, periods = allowed_switches(scenario), scenario.periods
     if proportions is None:
         steps = [time for time in allowed if 1 < time <= periods]
-        steps = steps if len(steps) > 1 and steps[0] <= scenario.analyses[0] else list(allowed)
+        steps = steps if len(steps) > 1 and steps[0] + delay(scenario) <= scenario.analyses[0] else list(allowed)
         proportions = [float(time in steps) for time in range(1, periods + 2)]
     if len(proportions) not in (periods, periods + 1):
         raise InputError("proportions", f"must have {periods} entries, or one more for never, not {len(proportions):,}")
@@ -75,27 +79,42 @@ def checked_proportions(scenario: Scenario, proportions: Sequence[float] | None)
         if share and time not in allowed:
             when = "never switch" if time > periods else f"switch in period {time}"
             raise InputError("proportions", f"has clusters that {when}, which the limits on the rollout do not allow")
-    if np.count_nonzero(shares) < 2 or not shares[: scenario.analyses[0]].any():
-        raise InputError("proportions", "must have two switch times or more, one of them by the first analysis")
+    if np.count_nonzero(shares) < 2 or not shares[: scenario.analyses[0] - delay(scenario)].any():
+        raise InputError(
+            "proportions", "must have two switch times or more, one of them with an effect by the first analysis"
+        )
     return np.asarray(shares / shares.sum())
 
 
 class _Finder:
     def __init__(self, scenario: Scenario, m: int, shares: Floats, supervisor: Supervisor[ClusterSearch]) -> None:
+        if scenario.cluster_sizes or scenario.unobserved:
+            given = "cluster_sizes" if scenario.cluster_sizes else "unobserved"
+            raise InputError(
+                f"scenario.{given}",
+                "sizes and unobserved cells belong to given clusters; remove them to vary the number",
+            )
         self._scenario, self._m, self._supervisor = scenario, m, supervisor
         self._problem = boundary_problem(scenario, supervisor.checkpoint)
-        space, rollout = AllocationSpace.allowed_by(scenario), scenario.rollout
+        space, rollout, cells = AllocationSpace.allowed_by(scenario), scenario.rollout, cells_of(scenario)
         clusters = np.arange(max([2, *(pin.cluster for pin in rollout.pinned)]), MAX_CLUSTERS + 1)
         counts = _making_room(whole_counts(clusters[:, None] * shares), space.least)
-        information = Frontier(scenario, space, m).information(counts)
-        powered = space.estimable(counts) & (information[:, -1] >= self._problem.sufficient_information)
+        if scenario.transition_periods:
+            times = np.arange(1, scenario.periods + 2)
+            information = gls_information(scenario, m, times, 0, [1.0], counts) * distance(scenario) ** 2
+        else:
+            information = Frontier(scenario, space, m).information(counts)
+        loads = (counts @ cells.outside_transition).cumsum(axis=1)[:, np.array(scenario.analyses) - 1].astype(float)
+        powered = cells.estimable_among(counts > 0, scenario.analyses[0])
+        powered &= information[:, -1] >= self._problem.sufficient_information
         usable = powered & (counts[:, :-1].max(axis=1) <= (rollout.max_per_period or MAX_CLUSTERS))
         if not usable.any():
             raise _conflict(scenario, m, clusters[powered])
-        self._clusters, self._counts, self._information = clusters[usable], counts[usable], information[usable]
-        self._bounds = self._objectives(np.full(len(self._clusters), self._problem.least_cost))
+        self._clusters, self._counts = clusters[usable], counts[usable]
+        self._information, self._loads = information[usable], loads[usable]
         self._tried: dict[int, float] = {}
         self._best = self._under_rule(0)
+        self._bounds = m * rate_bounds(self._best, self._information, self._loads, None)
         self._allocation_is_free = False
 
     def run(self, optimise_allocation: bool) -> None:
@@ -111,39 +130,38 @@ class _Finder:
             if int(self._clusters[row]) not in self._tried:
                 self._try(row)
         if optimise_allocation:
-            free = Incumbent(self._best.scenario, AllocationSpace.allowed_by(self._best.scenario), self._supervisor)
-            free.consider(self._best.design)
-            self._best, self._allocation_is_free = free, True
-            search(free)
+            search = start_search(self._best.scenario, self._supervisor)
+            search.incumbent.consider(self._best.design)
+            self._best, self._allocation_is_free = search.incumbent, True
+            search.run()
 
     def result(self, status: Status) -> ClusterSearch:
         result = self._best.result(status)
         if not self._allocation_is_free:
             bound = min(float(self._bounds.min()), result.characteristics.objective)
-            result = replace(result, lower_bound=bound, progress=self._supervisor.progress(status, 0))
+            result = replace(result, lower_bound=bound, method="exact")
         scenario = self._scenario.replace(clusters=self._best.scenario.clusters)
         return ClusterSearch(scenario, result, tuple(sorted(self._tried.items())), self._allocation_is_free)
-
-    def _objectives(self, costs: Floats) -> Floats:
-        return objective_of(self._scenario, self._clusters * float(self._m * self._scenario.periods), costs)
 
     def _under_rule(self, row: int) -> Incumbent:
         scenario = self._scenario.replace(clusters=int(self._clusters[row]), min_m=self._m, max_m=self._m)
         times = AllocationSpace.allowed_by(scenario).switch_times(self._counts[row])
-        return Incumbent(scenario, AllocationSpace.holding_only(scenario, times), self._supervisor)
+        return Incumbent(scenario, design_without_early_stops(scenario, self._m, times), self._m, self._supervisor)
 
     def _try(self, row: int) -> None:
-        incumbent, dual = self._under_rule(row), solve_dual(self._problem, self._information[row])
+        self._supervisor.checkpoint()
+        incumbent, loads = self._under_rule(row), self._loads[row]
+        dual = solve_dual(with_loads(self._problem, loads), self._information[row])
         assert dual is not None
-        incumbent.offer(self._m, self._counts[row], dual)
+        incumbent.build(self._m, incumbent.design.switch_times, dual)
         self._tried[incumbent.scenario.clusters] = incumbent.characteristics.objective
         if incumbent.characteristics.objective < self._best.characteristics.objective:
             self._best = incumbent
-        costs = np.zeros(len(self._clusters))
         alive = self._bounds < self._best.characteristics.objective
-        costs[alive] = cost_bounds(self._problem, self._information[alive], dual.rule)
-        costs[row] = dual.bound
-        self._bounds = np.maximum(self._bounds, self._objectives(costs))
+        fresh = np.zeros(len(alive))
+        fresh[alive] = rate_bounds(incumbent, self._information[alive], self._loads[alive], dual.rule)
+        fresh[row] = objective_of(self._scenario, float(loads[-1]), dual.bound)
+        self._bounds = np.maximum(self._bounds, self._m * fresh)
 
 
 def _making_room(counts: Counts, pinned: Counts) -> Counts:

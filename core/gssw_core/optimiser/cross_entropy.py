@@ -10,19 +10,21 @@ from pydantic import model_validator
 from gssw_core.errors import InputError
 from gssw_core.limits import MAX_RESTARTS, MAX_SEED
 from gssw_core.optimiser.allocations import AllocationSpace
-from gssw_core.optimiser.first_design import first_design
 from gssw_core.optimiser.frontier import Frontier
-from gssw_core.optimiser.objective import boundary_problem, objective_of
+from gssw_core.optimiser.incumbent import Incumbent
+from gssw_core.optimiser.objective import objective_of
 from gssw_core.optimiser.result import SearchResult, Status
+from gssw_core.optimiser.rollouts import Rollouts
 from gssw_core.optimiser.sampling import Proposal, Samples
 from gssw_core.optimiser.supervision import Supervisor
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.crossing import ROUGH
 from gssw_core.sequential.quadrature import Floats
+from gssw_core.trial.cells import is_uniform
 from gssw_core.trial.characteristics import Characteristics, evaluate
 from gssw_core.trial.design import design_with
 from gssw_core.trial.fixed_sample import fixed_sample
-from gssw_core.trial.scenario import Scenario, allowed_m
+from gssw_core.trial.scenario import allowed_m
 from gssw_core.values import Value, number, whole
 
 _MOST_ELITE = 20_000
@@ -61,20 +63,23 @@ class CrossEntropySearch:
     """Holds a design with no early stops until it has sampled a better one."""
 
     def __init__(
-        self, scenario: Scenario, space: AllocationSpace, settings: CrossEntropy, supervisor: Supervisor[SearchResult]
+        self, start: Incumbent, space: AllocationSpace, settings: CrossEntropy, supervisor: Supervisor[SearchResult]
     ) -> None:
+        scenario, self._problem = start.scenario, start.problem
+        self._design, self._characteristics = start.design, start.characteristics
+        if start.characteristics.spread is not None:
+            raise InputError("method", "cross-entropy cannot average over assignments of unequal clusters")
+        assigned = start.design.randomisation is not None
+        self._rollouts = Rollouts(scenario, space, assigned=assigned, checkpoint=supervisor.checkpoint)
         self._scenario, self._space, self._settings, self._supervisor = scenario, space, settings, supervisor
-        self._problem = boundary_problem(scenario, supervisor.checkpoint)
-        self._design = first_design(scenario, space)[1]
-        self._characteristics = evaluate(scenario, self._design)
         self._traces: list[list[float]] = []
         self._samples = settings.samples or min(3000 * (space.free_clusters + 2 * len(scenario.analyses)), 30_000)
         self._frontier_at = lru_cache(2_000_000 // scenario.periods**2)(partial(Frontier, scenario, space))
         try:
-            reference_m = fixed_sample(scenario).m
+            fixed = fixed_sample(scenario)
+            reference_m, self._penalty = fixed.m, fixed.measurements  # the paper's M_SW
         except InputError:
-            reference_m = self._design.m
-        self._penalty = reference_m * scenario.clusters * scenario.periods  # the paper's M_SW
+            reference_m, self._penalty = self._design.m, self._characteristics.max_measurements
         allowed = allowed_m(scenario)
         self._sizes = range(allowed[0], min(10 * max(reference_m, self._design.m), allowed[-1]) + 1)
 
@@ -86,10 +91,12 @@ class CrossEntropySearch:
         traces = tuple(tuple(trace) for trace in self._traces if trace)
         progress = self._supervisor.progress(status, max(len(self._traces) - 0.5, 0) / self._settings.restarts)
         elapsed = self._supervisor.elapsed
-        return SearchResult(self._design, self._characteristics, None, status, progress, elapsed, traces)
+        return SearchResult(
+            self._design, self._characteristics, None, status, progress, elapsed, traces, "cross-entropy"
+        )
 
     def _restart(self, random: np.random.Generator) -> None:
-        proposal = Proposal(self._space, self._sizes, self._problem)
+        proposal = Proposal(self._space, self._sizes, self._problem, alike=not self._scenario.unobserved)
         trace: list[float] = []
         self._traces.append(trace)
         thresholds: list[float] = []
@@ -115,9 +122,11 @@ class CrossEntropySearch:
         return elite, scores
 
     def _scores(self, proposal: Proposal, samples: Samples) -> Floats:
-        scenario, counts = self._scenario, proposal.counts(samples)
+        scenario, counts, times = self._scenario, proposal.counts(samples), proposal.switch_times(samples)
+        uniform = is_uniform(scenario)
+        estimable = self._space.estimable(counts) if uniform else self._rollouts.estimable(times)
         # Allocations that break a limit rank last, by how far they break it.
-        breaches = np.maximum(counts - self._space.most, 0).sum(axis=1) + ~self._space.estimable(counts)
+        breaches = np.maximum(counts - self._space.most, 0).sum(axis=1) + ~estimable
         scores: Floats = _INADMISSIBLE * breaches
         rows = np.flatnonzero(breaches == 0)
         if not len(rows):
@@ -127,13 +136,21 @@ class CrossEntropySearch:
         levels = []
         for m, group in zip(sizes.tolist(), np.split(rows, starts[1:]), strict=True):
             self._supervisor.checkpoint()
-            levels.append(self._frontier_at(m).information(counts[group]))
+            if uniform:
+                levels.append(self._frontier_at(m).information(counts[group]))
+            else:
+                levels.append(self._rollouts.information(m, times[group]))
+        loads = (
+            scenario.clusters * np.array([scenario.analyses], dtype=float)
+            if uniform
+            else self._rollouts.loads(times[rows])
+        )
         growth = _LEAST_GROWTH ** np.arange(len(scenario.analyses))
         information = np.minimum.accumulate((np.vstack(levels) / growth)[:, ::-1], axis=1)[:, ::-1] * growth
-        found = self._problem.performances(information + 1e-30, *proposal.boundaries(samples.taking(rows)), ROUGH)
-        maximum = samples.m[rows] * float(scenario.clusters * scenario.periods)
+        futility, efficacy = proposal.boundaries(samples.taking(rows))
+        found = self._problem.performances(information + 1e-30, futility, efficacy, ROUGH, loads / loads[:, -1:])
         penalties = self._penalties(found[:, :2] * (1 + _MARGIN))
-        scores[rows] = objective_of(scenario, maximum, found[:, 2]) + penalties
+        scores[rows] = objective_of(scenario, samples.m[rows] * loads[:, -1], found[:, 2]) + penalties
         if len(valid := rows[penalties == 0]):
             self._consider(proposal, samples.taking(valid[[scores[valid].argmin()]]))
         return scores
@@ -148,8 +165,8 @@ class CrossEntropySearch:
     def _consider(self, proposal: Proposal, samples: Samples) -> float:
         """Evaluates the first sample exactly, and keeps it if it is the best yet. Returns its penalised objective."""
         futility, efficacy = (tuple(values[0].tolist()) for values in proposal.boundaries(samples))
-        times = self._space.switch_times(proposal.counts(samples)[0])
-        design = design_with(int(samples.m[0]), times, Boundaries(futility, efficacy))
+        times = self._rollouts.in_order(proposal.switch_times(samples)[0]).tolist()
+        design = design_with(int(samples.m[0]), times, Boundaries(futility, efficacy), self._design.randomisation)
         found = evaluate(self._scenario, design)
         if self._merit(found) < self._merit(self._characteristics):
             self._design, self._characteristics = design, found

@@ -5,12 +5,13 @@ from dataclasses import replace
 from functools import cache
 
 from gssw_core.errors import InputError
-from gssw_core.optimiser.objective import boundary_problem
+from gssw_core.limits import MAX_M
+from gssw_core.optimiser.objective import boundary_problem, fitted_to
 from gssw_core.sequential.spending import Spending, spending_boundaries
 from gssw_core.trial.characteristics import evaluate
-from gssw_core.trial.design import Design, checked_switch_times, design_with
-from gssw_core.trial.fixed_sample import unreachable_power
-from gssw_core.trial.information import information_levels, smallest_m
+from gssw_core.trial.design import Design, Randomisation, checked_switch_times, design_with
+from gssw_core.trial.fixed_sample import final_power, has_power, unreachable_power
+from gssw_core.trial.information import accrual, smallest_m
 from gssw_core.trial.scenario import Scenario, allowed_m
 
 _OBRIEN_FLEMING = Spending()
@@ -22,12 +23,15 @@ def error_spending(
     *,
     alpha: Spending = _OBRIEN_FLEMING,
     beta: Spending = _OBRIEN_FLEMING,
+    randomisation: Randomisation | None = None,
 ) -> Design:
     """The design with the smallest m that has the power, spending each error rate by information.
 
-    The scenario says which kinds of early stop there are, and whether futility is binding.
+    The scenario says which kinds of early stop there are, and whether futility is binding. With a
+    `randomisation`, the switch times are those of the clusters in their rows.
     """
     times, allowed = checked_switch_times(scenario, switch_times), allowed_m(scenario)
+    assigned = randomisation is not None
     problem = replace(
         boundary_problem(scenario, lambda: None),
         stops_for_futility=scenario.stopping != "efficacy",
@@ -36,15 +40,18 @@ def error_spending(
 
     @cache
     def powered_design(m: int) -> Design | None:
-        information = information_levels(scenario, m, times) * scenario.delta**2
-        if m < allowed[0] or information[-1] < problem.sufficient_information:
+        if m < allowed[0] or not has_power(scenario, m, times, assigned=assigned):
             return None
-        design = design_with(m, times, spending_boundaries(problem, information, alpha, beta))
+        fitted, information = fitted_to(problem, scenario, accrual(scenario, m, times, assigned=assigned))
+        design = design_with(m, times, spending_boundaries(fitted, information, alpha, beta), randomisation)
         return design if evaluate(scenario, design).meets_power else None
 
     m = smallest_m(lambda m: powered_design(m) is not None)
     if m is None or (design := powered_design(m)) is None:
-        raise unreachable_power(scenario, "with this rollout and spending")
+        most = final_power(scenario, MAX_M, times, assigned=assigned)
+        if has_power(scenario, MAX_M, times, assigned=assigned):
+            raise InputError("scenario.beta", f"no m up to {MAX_M:,} leaves enough power for this spending")
+        raise unreachable_power(scenario, "with this rollout", most)
     if m not in allowed:
         raise InputError(
             "scenario.max_m", f"this spending needs an m of {m:,}, but the largest allowed is {allowed[-1]:,}"

@@ -1,6 +1,6 @@
 """A valid design to start from, or the reason why there is none."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from scipy.special import ndtr, ndtri
 
@@ -9,16 +9,18 @@ from gssw_core.limits import MAX_M, MIN_M
 from gssw_core.optimiser.allocations import AllocationSpace
 from gssw_core.optimiser.frontier import Frontier, favouring
 from gssw_core.sequential.problem import sufficient_information
-from gssw_core.trial.design import Design
-from gssw_core.trial.fixed_sample import design_without_early_stops, unreachable_power
-from gssw_core.trial.information import information_levels, smallest_m
+from gssw_core.trial.design import Design, check_estimable
+from gssw_core.trial.fixed_sample import design_without_early_stops, rounded_down, unreachable_power
+from gssw_core.trial.information import accrual, smallest_m
 from gssw_core.trial.rollout import Rollout
-from gssw_core.trial.scenario import Scenario, allowed_m
+from gssw_core.trial.scenario import Scenario, allowed_m, distance
 
 
 def first_design(scenario: Scenario, space: AllocationSpace) -> tuple[int, Design]:
     """An m below which nothing is allowed or has the power, and the smallest design found with no early stops."""
     allowed, strength = allowed_m(scenario), _Strength(scenario, space)
+    if not space.free_clusters:
+        check_estimable(scenario, space.switch_times(space.least))
     if not strength.has_power(allowed[-1]):
         raise _conflict(scenario, space)
     m = smallest_m(lambda n: n >= allowed[-1] or (n in allowed and strength.has_power(n))) or MAX_M
@@ -46,7 +48,7 @@ class _Strength:
         return self._space.switch_times(counts)
 
     def most(self, m: int) -> float:
-        return float(information_levels(self._scenario, m, self.strongest(m))[-1] * self._scenario.delta**2)
+        return float(accrual(self._scenario, m, self.strongest(m)).information[0, -1] * distance(self._scenario) ** 2)
 
     def has_power(self, m: int) -> bool:
         return self.most(m) >= self._needed
@@ -66,12 +68,30 @@ def _conflict(scenario: Scenario, space: AllocationSpace) -> InputError:
         free = scenario.replace(rollout=Rollout())
         if _Strength(free, AllocationSpace.allowed_by(free)).has_power(largest):
             remedy = "another rollout" if not space.free_clusters else "looser limits on the rollout"
+
+    def passes(clusters: int, m: int) -> bool:
+        larger = scenario.replace(clusters=clusters, cluster_sizes=())
+        return _Strength(larger, AllocationSpace.allowed_by(larger)).has_power(m)
+
     enough = smallest_m(strength.has_power)
+    power = float(ndtr(strength.most(largest if enough else MAX_M) ** 0.5 + ndtri(scenario.alpha)))
+    is_free = space.free_clusters and scenario.rollout.max_per_period is None
+    return power_conflict(scenario, circumstance, power, enough, remedy, passes if is_free else None)
+
+
+def power_conflict(
+    scenario: Scenario,
+    circumstance: str,
+    power: float,
+    enough: int | None,
+    remedy: str = "",
+    passes: Callable[[int, int], bool] | None = None,
+) -> InputError:
+    """`enough` is the m that has the power, if any does. `power` is that of the largest m allowed, or else of any."""
     if enough is None:
-        return unreachable_power(scenario, circumstance, remedy)
-    power = float(ndtr(strength.most(largest) ** 0.5 + ndtri(scenario.alpha)))
+        return unreachable_power(scenario, circumstance, power, remedy=remedy, passes=passes)
     return InputError(
         "scenario.max_m",
-        f"the largest m allowed, {largest:,}, gives {int(1000 * power) / 10:g}% power at best {circumstance}; "
-        f"{100 * (1 - scenario.beta):g}% needs an m of {enough:,}{f', or {remedy}' if remedy else ''}",
+        f"the largest m allowed, {allowed_m(scenario)[-1]:,}, gives {rounded_down(power)} power at best "
+        f"{circumstance}; {100 * (1 - scenario.beta):g}% needs an m of {enough:,}{f', or {remedy}' if remedy else ''}",
     )

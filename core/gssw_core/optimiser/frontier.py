@@ -15,10 +15,11 @@ from scipy.optimize import nnls
 from gssw_core.optimiser.allocations import AllocationSpace, after_moves
 from gssw_core.sequential.quadrature import Floats
 from gssw_core.trial.information import Counts, whitened_sequences
-from gssw_core.trial.scenario import Scenario
+from gssw_core.trial.scenario import Scenario, distance
 
 _CONSTRAINT_WEIGHT = 1e4  # holds equalities to about 1e-8 in a least-squares problem of unit scale
 _LISTING_CELLS = 2_500_000  # allocations times periods: caps a listing's memory and time
+_RIDGE = 1e-6
 _SAFETY = 1e-12  # covers rounding in a plane's height
 
 
@@ -34,7 +35,7 @@ class Plane:
 class Frontier:
     def __init__(self, scenario: Scenario, space: AllocationSpace, m: int) -> None:
         self.space = space
-        self._sequences = scenario.delta * whitened_sequences(scenario, m)
+        self._sequences = distance(scenario) * whitened_sequences(scenario, m)
         # Which periods each analysis sees.
         self._seen = (np.arange(scenario.periods)[:, None] < np.array(scenario.analyses)).astype(float)
 
@@ -85,7 +86,7 @@ class Frontier:
         room = np.array([depth * (1 + 1e-9)])
         for time in range(form.shape[1]):
             checkpoint()
-            slope = form[time, time]
+            slope = max(form[time, time], 1e-100)  # it is zero where the effect lags
             offset = counts @ form[:time, time] - plane.peak @ form[:, time]
             reach = np.sqrt(np.maximum(room, 0))
             fewest, most = np.ceil((-reach - offset) / slope - 1e-9), np.floor((reach - offset) / slope + 1e-9)
@@ -106,16 +107,18 @@ class Frontier:
         peak = space.least.astype(float)
         if not space.free_clusters:
             return peak
-        periods = int(np.count_nonzero(np.diag(loadings)))
-        loadings = loadings[:, :periods] / np.abs(loadings).max()
-        ideal = solve_triangular(loadings[:periods], (loadings[:periods] ** 2).sum(axis=1), check_finite=False)
-        target = ideal * space.clusters / 2 - peak @ loadings
+        # The ridge covers directions in which information is flat, as it can be when the effect builds up.
+        loadings = (loadings - loadings.mean(axis=0)) / np.abs(loadings).max()
+        periods = len(loadings)
+        root = np.asarray(np.linalg.qr(np.vstack([loadings.T, np.ones(periods), _RIDGE * np.eye(periods)]), mode="r"))
+        slopes = (loadings**2).sum(axis=1) * space.clusters / 2 + space.clusters
+        target = solve_triangular(root, slopes, trans="T", check_finite=False) - root @ peak
         room = space.most - space.least
         free = np.flatnonzero(room)
         capped = np.flatnonzero(room[free] < space.free_clusters)
         # The counts sum to the free clusters, and each capped count with its slack sums to the cap.
         system = np.zeros((periods + 1 + len(capped), len(free) + len(capped)))
-        system[:periods, : len(free)] = loadings[free].T
+        system[:periods, : len(free)] = root[:, free]
         system[periods, : len(free)] = _CONSTRAINT_WEIGHT
         slacks = np.arange(len(capped))
         system[periods + 1 + slacks, capped] = _CONSTRAINT_WEIGHT

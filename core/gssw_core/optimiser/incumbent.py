@@ -1,74 +1,77 @@
 """The best design so far, which every part of a search tries to beat."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
-from gssw_core.optimiser.allocations import AllocationSpace
-from gssw_core.optimiser.first_design import first_design
-from gssw_core.optimiser.objective import boundary_problem, objective_of
+from gssw_core.optimiser.objective import boundary_problem, fitted_to
 from gssw_core.optimiser.result import PROOF_GAP, SearchResult, Status
 from gssw_core.optimiser.supervision import Supervisor
-from gssw_core.sequential.dual import Dual
+from gssw_core.sequential.dual import Dual, solve_dual
 from gssw_core.sequential.optimal import optimal_boundaries
 from gssw_core.trial.characteristics import evaluate
 from gssw_core.trial.design import Design, design_with
-from gssw_core.trial.information import Counts, information_levels
-from gssw_core.trial.scenario import Scenario, allowed_m
+from gssw_core.trial.fixed_sample import has_power
+from gssw_core.trial.information import accrual
+from gssw_core.trial.scenario import Scenario
 
 TIE = 1e-8  # costs this close, relatively, count as equal
 _SETTLED = 1 - 10 * TIE
 
 
 class Incumbent:
-    """Holds a valid `design` from the start, and a `lower_bound` that is true at every moment."""
+    """Holds a valid `design` from the start, and a `lower_bound` that is true at every moment, if there is one.
 
-    def __init__(self, scenario: Scenario, space: AllocationSpace, supervisor: Supervisor[Any]) -> None:
-        self.scenario, self.space, self._supervisor = scenario, space, supervisor
+    No m below `least_m` is allowed or has the power.
+    """
+
+    def __init__(self, scenario: Scenario, design: Design, least_m: int, supervisor: Supervisor[Any]) -> None:
+        self.scenario, self.design, self.least_m, self._supervisor = scenario, design, least_m, supervisor
         self.problem = boundary_problem(scenario, supervisor.checkpoint)
-        self.least_m, self.design = first_design(scenario, space)
-        self.characteristics = evaluate(scenario, self.design)
-        self.lower_bound = self.objective(self.least_m, self.problem.least_cost)
-        self._least_with_binding_futility = self.characteristics.objective
+        self.characteristics = evaluate(scenario, design)
+        self.lower_bound: float | None = None
+        # The offer that would be best with binding futility and known information, and its objective then.
+        self.leader: Sequence[int] = design.switch_times
+        self._ideal = self.characteristics.objective
 
     @property
     def target(self) -> float:
         """Whatever has a bound this high holds nothing better than what has been found."""
-        return _SETTLED * min(self._least_with_binding_futility, self.characteristics.objective)
-
-    @property
-    def largest_useful_m(self) -> int:
-        reach = int(self.characteristics.objective / self.objective(1, self.problem.least_cost))
-        return min(allowed_m(self.scenario)[-1], max(reach, self.design.m))
-
-    def objective(self, m: int, cost: float) -> float:
-        if cost == math.inf:
-            return cost
-        return objective_of(self.scenario, m * self.scenario.clusters * self.scenario.periods, cost)
-
-    def cutoff(self, m: int) -> float:
-        """The cost at which a design with this m reaches the target."""
-        fixed, whole = self.objective(m, 0), self.objective(m, 1)
-        if whole == fixed:
-            return math.inf if whole < self.target else 0.0
-        return (self.target - fixed) / (whole - fixed)
+        return _SETTLED * min(self._ideal, self.characteristics.objective)
 
     def raise_bound(self, bound: float) -> None:
+        if self.lower_bound is None:
+            return
         bound, target = max(self.lower_bound, min(bound, self.target)), self.target
         if bound - self.lower_bound > max(target - bound, 0.01 * target) / 10:
             self._supervisor.report_next()
         self.lower_bound = bound
 
-    def offer(self, m: int, counts: Counts, dual: Dual) -> float:
-        """Keeps the best design with this allocation if it is the best yet. Returns its objective."""
-        scenario, objective = self.scenario, self.objective(m, dual.bound)
-        self._least_with_binding_futility = min(self._least_with_binding_futility, objective)
+    def offer(self, m: int, switch_times: Sequence[int], dual: Dual, ideal: float) -> float:
+        """Keeps the best design with this rollout if it is the best yet. Returns its objective.
+
+        `ideal` is the objective at the dual's bound. Designs that are averaged over assignments are
+        slow to make, so for those the offer is only noted.
+        """
+        if ideal < self._ideal:
+            self.leader, self._ideal = switch_times, ideal
         # Non-binding futility costs more than its bound, and a scan over m has to know by how much.
         allowance = 1 if self.problem.binding else 1.05
-        if objective >= self.characteristics.objective * (allowance - TIE):
-            return objective
-        times = self.space.switch_times(counts)
-        information = information_levels(scenario, m, times) * scenario.delta**2
-        return self.consider(design_with(m, times, optimal_boundaries(self.problem, information, dual).boundaries))
+        if ideal >= self.characteristics.objective * (allowance - TIE) or self.characteristics.spread is not None:
+            return ideal
+        return self.build(m, switch_times, dual)
+
+    def build(self, m: int, switch_times: Sequence[int], dual: Dual | None = None) -> float:
+        """Finds the best boundaries, and considers the design. Returns its objective, or infinity without the power."""
+        scenario, randomisation = self.scenario, self.design.randomisation
+        assigned = randomisation is not None
+        problem, information = fitted_to(self.problem, scenario, accrual(scenario, m, switch_times, assigned=assigned))
+        if dual is None and has_power(scenario, m, switch_times, assigned=assigned):
+            dual = solve_dual(problem, information)
+        if dual is None:
+            return math.inf
+        boundaries = optimal_boundaries(problem, information, dual).boundaries
+        return self.consider(design_with(m, switch_times, boundaries, randomisation))
 
     def consider(self, design: Design) -> float:
         """Keeps a design if it is valid and the best yet. Returns its objective."""
@@ -79,9 +82,11 @@ class Incumbent:
         return found.objective
 
     def result(self, status: Status) -> SearchResult:
-        objective = self.characteristics.objective
-        bound = min(self.lower_bound, objective)
+        design, found, supervisor = self.design, self.characteristics, self._supervisor
+        if self.lower_bound is None:
+            progress = supervisor.progress(status, 0)
+            return SearchResult(design, found, None, status, progress, supervisor.elapsed, method="local")
+        bound = min(self.lower_bound, found.objective)
         # Each tenfold fall in the gap counts as an equal share of the work.
-        closed = math.log(max(objective / bound - 1, PROOF_GAP)) / math.log(PROOF_GAP)
-        progress = self._supervisor.progress(status, closed)
-        return SearchResult(self.design, self.characteristics, bound, status, progress, self._supervisor.elapsed)
+        closed = math.log(max(found.objective / bound - 1, PROOF_GAP)) / math.log(PROOF_GAP)
+        return SearchResult(design, found, bound, status, supervisor.progress(status, closed), supervisor.elapsed)

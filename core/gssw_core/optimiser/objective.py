@@ -1,19 +1,37 @@
 """A scenario's objective, in the terms of a sequential test that knows nothing of clusters."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
 from gssw_core.sequential.problem import BoundaryProblem
 from gssw_core.sequential.quadrature import Floats
-from gssw_core.trial.scenario import Scenario, futility_can_be_overruled, scaled_weights
+from gssw_core.trial.information import Accrual
+from gssw_core.trial.scenario import Scenario, distance, futility_can_be_overruled, scaled_weights
 
 Size = TypeVar("Size", float, Floats)
 
 
 def objective_of(scenario: Scenario, maximum: Size, cost: Size) -> Size:
-    """`cost` is that of the boundary problem: an expected size as a share of the maximum."""
+    """`cost` is that of the boundary problem: an expected size as a share of the maximum. It may be infinite."""
     weight = scaled_weights(scenario)[2]
-    return maximum * (weight + (1 - weight) * cost)
+    return maximum * (weight + max(1 - weight, 1e-300) * cost)
+
+
+def with_loads(problem: BoundaryProblem, loads: Floats) -> BoundaryProblem:
+    """`loads` are in proportion to the measurements taken by each analysis."""
+    return replace(problem, costs=tuple((loads / loads[-1]).tolist()))
+
+
+def fitted_to(problem: BoundaryProblem, scenario: Scenario, accrued: Accrual) -> tuple[BoundaryProblem, Floats]:
+    """The problem for one rollout and m, and its mean information in the problem's units."""
+    information, measurements = accrued.information.mean(axis=0), accrued.measurements.mean(axis=0)
+    problem = with_loads(problem, measurements)
+    if len(accrued.information) > 1:
+        problem = replace(
+            problem, variants=(accrued.information / information, accrued.measurements / measurements[-1])
+        )
+    return problem, information * distance(scenario) ** 2
 
 
 def boundary_problem(scenario: Scenario, checkpoint: Callable[[], None]) -> BoundaryProblem:

@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 
 from gssw_core.optimiser.allocation_search import AllocationSearch, Candidate
+from gssw_core.optimiser.allocations import AllocationSpace
 from gssw_core.optimiser.frontier import Frontier
 from gssw_core.optimiser.incumbent import TIE, Incumbent
+from gssw_core.optimiser.objective import objective_of
+from gssw_core.optimiser.scan import scan
 from gssw_core.trial.scenario import allowed_m
-
-_GOLDEN_SECTION = 0.382
-_SCAN_PRECISION = 0.002  # relative to m
 
 
 @dataclass(frozen=True)
@@ -22,28 +22,29 @@ class _Range:
 
 
 class RangeSearch:
-    def __init__(self, incumbent: Incumbent) -> None:
-        self._incumbent = incumbent
+    def __init__(self, incumbent: Incumbent, space: AllocationSpace) -> None:
+        self._incumbent, self._space = incumbent, space
         self._searches: dict[int, AllocationSearch] = {}
         self._offered: dict[int, tuple[Candidate, float]] = {}
 
+    @property
+    def largest_useful_m(self) -> int:
+        incumbent = self._incumbent
+        reach = int(incumbent.characteristics.objective / self.objective(1, incumbent.problem.least_cost))
+        return min(allowed_m(incumbent.scenario)[-1], max(reach, incumbent.design.m))
+
+    def objective(self, m: int, cost: float) -> float:
+        scenario = self._incumbent.scenario
+        return objective_of(scenario, m * scenario.clusters * scenario.periods, cost)
+
     def scan(self) -> None:
-        """A golden-section search, to have a good design early. It proves nothing."""
+        """Finds a good design early."""
 
         def objective_at(m: int) -> float:
             self._search_at(m)
             return self._offer(m)
 
-        below, best = self._incumbent.design.m - 1, self._incumbent.design.m
-        objective_at(best)
-        above = self._incumbent.largest_useful_m + 1
-        while max(best - below, above - best) > max(1, _SCAN_PRECISION * best):
-            end = above if above - best > best - below else below
-            trial = round(best * (end / best) ** _GOLDEN_SECTION)
-            trial = min(max(trial, best + 1), end - 1) if end > best else max(min(trial, best - 1), end + 1)
-            winner, loser = sorted((best, trial), key=objective_at)
-            below, above = (loser, above) if loser < winner else (below, loser)
-            best = winner
+        scan(objective_at, self._incumbent.design.m, lambda: self.largest_useful_m)
 
     def settle(self) -> None:
         """Divides ranges and tightens their bounds, until each is ruled out or more work will not help."""
@@ -56,7 +57,7 @@ class RangeSearch:
         incumbent = self._incumbent
         solved = [(abs(n - m), s.best.dual.rule) for n, s in self._searches.items() if s.best]
         similar = min(solved, key=lambda pair: pair[0])[1] if solved else None
-        frontier = Frontier(incumbent.scenario, incumbent.space, m)
+        frontier = Frontier(incumbent.scenario, self._space, m)
         self._searches[m] = AllocationSearch(incumbent.problem, frontier, similar)
         self._offer(m)
         self._searches[m].deepen()
@@ -68,7 +69,8 @@ class RangeSearch:
         if candidate is None:
             return math.inf
         if m not in self._offered or self._offered[m][0] is not candidate:
-            self._offered[m] = candidate, self._incumbent.offer(m, candidate.counts, candidate.dual)
+            times, ideal = self._space.switch_times(candidate.counts), self.objective(m, candidate.dual.bound)
+            self._offered[m] = candidate, self._incumbent.offer(m, times, candidate.dual, ideal)
         return self._offered[m][1]
 
     def _open_ranges(self) -> list[_Range]:
@@ -78,7 +80,7 @@ class RangeSearch:
         ranges = []
         for m in [*sorted(self._searches, reverse=True), incumbent.least_m - 1]:
             if m < last:
-                ranges.append(_Range(incumbent.objective(m + 1, cost), m + 1, last))
+                ranges.append(_Range(self.objective(m + 1, cost), m + 1, last))
             if m in self._searches:
                 last, cost = m, max(cost, self._searches[m].bound)
         ranges.sort(key=lambda span: span.bound)
@@ -87,18 +89,17 @@ class RangeSearch:
 
     def _advance(self) -> bool:
         """Works on the lowest range that more work can help. False when there is none."""
-        incumbent = self._incumbent
         # Once the lowest bound is stuck, tightening the others gains nothing, though dividing may find a design.
         stuck = False
         for span in self._open_ranges():
             search = self._searches.get(span.last)
             if search is None:
-                self._search_at(max(span.first, incumbent.largest_useful_m))
+                self._search_at(max(span.first, self.largest_useful_m))
                 return True
             # Either the range's width or the slack at its end is what holds its bound down.
             width = span.last / span.first - 1
-            attained = incumbent.objective(span.last, min(search.cost, 1))
-            slack = max(attained / incumbent.objective(span.last, search.bound) - 1, 0)
+            attained = self.objective(span.last, min(search.cost, 1))
+            slack = max(attained / self.objective(span.last, search.bound) - 1, 0)
             if not (search.exhausted or stuck) and width <= slack:
                 search.deepen()
                 self._offer(span.last)

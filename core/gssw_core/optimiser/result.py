@@ -27,6 +27,7 @@ class SearchResult:
     progress: float
     elapsed: float
     restarts: tuple[tuple[float, ...], ...] = ()
+    method: Literal["exact", "local", "cross-entropy"] = "exact"  # only the first has a bound
 
     @property
     def gap(self) -> float | None:

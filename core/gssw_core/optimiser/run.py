@@ -2,13 +2,11 @@
 
 from collections.abc import Callable, Sequence
 
-from gssw_core.optimiser.allocations import AllocationSpace
 from gssw_core.optimiser.cross_entropy import CrossEntropy, CrossEntropySearch
-from gssw_core.optimiser.incumbent import Incumbent
 from gssw_core.optimiser.result import SearchResult
-from gssw_core.optimiser.search import search
+from gssw_core.optimiser.starting import space_for, start_search
 from gssw_core.optimiser.supervision import DEFAULT_TIME_LIMIT, Supervisor
-from gssw_core.trial.design import checked_switch_times
+from gssw_core.trial.design import Randomisation
 from gssw_core.trial.scenario import Scenario
 
 
@@ -16,6 +14,7 @@ def optimise(
     scenario: Scenario,
     *,
     switch_times: Sequence[int] | None = None,
+    randomisation: Randomisation | None = None,
     method: CrossEntropy | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     on_progress: Callable[[SearchResult], None] | None = None,
@@ -23,17 +22,14 @@ def optimise(
 ) -> SearchResult:
     """Finds the m, switch times and boundaries of least objective that meet both error rates.
 
-    Given `switch_times`, it keeps them and chooses the rest. The search is exact, unless `method`
-    asks for the paper's. After `time_limit` seconds, or once `should_cancel` returns true, it returns
-    the best design so far. Both callbacks run on this thread.
+    Given `switch_times`, it keeps them and chooses the rest; with a `randomisation` too, they are those
+    of the clusters in their rows. The search is exact where it can be, unless `method` asks for the
+    paper's. After `time_limit` seconds, or once `should_cancel` returns true, it returns the best
+    design so far. Both callbacks run on this thread.
     """
     supervisor = Supervisor(time_limit, on_progress, should_cancel)
-    if switch_times is None:
-        space = AllocationSpace.allowed_by(scenario)
-    else:
-        space = AllocationSpace.holding_only(scenario, checked_switch_times(scenario, switch_times))
-    if method is not None:
-        sampler = CrossEntropySearch(scenario, space, method, supervisor)
-        return supervisor.run(sampler.run, sampler.result)
-    incumbent = Incumbent(scenario, space, supervisor)
-    return supervisor.run(lambda: search(incumbent), incumbent.result)
+    search = start_search(scenario, supervisor, switch_times, randomisation)
+    if method is None:
+        return supervisor.run(search.run, search.incumbent.result)
+    sampler = CrossEntropySearch(search.incumbent, space_for(scenario, switch_times), method, supervisor)
+    return supervisor.run(sampler.run, sampler.result)

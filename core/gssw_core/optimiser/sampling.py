@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from gssw_core.optimiser.allocations import AllocationSpace
+from gssw_core.optimiser.rollouts import tallies
 from gssw_core.sequential.problem import BoundaryProblem
 from gssw_core.sequential.quadrature import Floats
 from gssw_core.trial.information import Counts
@@ -32,11 +33,12 @@ class Samples:
 class Proposal:
     """Independent variables: categorical for m and each switch time, and normal for the boundaries."""
 
-    def __init__(self, space: AllocationSpace, sizes: range, problem: BoundaryProblem) -> None:
+    def __init__(self, space: AllocationSpace, sizes: range, problem: BoundaryProblem, *, alike: bool) -> None:
+        """`alike` clusters can be swapped, so the first may as well be one that switches early."""
         self._space, self._sizes, self._problem = space, sizes, problem
         self._m = np.full(len(sizes), 1 / len(sizes))
         is_open = np.tile(space.most > space.least, (space.free_clusters, 1))
-        if space.free_clusters and not space.least[: space.first_analysis].any():
+        if alike and space.free_clusters and not space.least[: space.first_analysis].any():
             is_open[0, space.first_analysis :] = False  # some cluster must have switched by then
         self._switches = is_open / is_open.sum(axis=1, keepdims=True)
         self._analyses = len(problem.costs)
@@ -54,12 +56,17 @@ class Proposal:
 
     def move_towards(self, elite: Samples, share: float) -> None:
         self._m += share * (np.bincount(elite.m - self._sizes[0], minlength=len(self._m)) / len(elite.m) - self._m)
-        self._switches += share * (_tallies(elite.switches.T, len(self._space.most)) / len(elite.m) - self._switches)
+        self._switches += share * (tallies(elite.switches.T, len(self._space.most)) / len(elite.m) - self._switches)
         self._means += share * (elite.shape.mean(axis=0) - self._means)
         self._sds += share * (np.maximum(elite.shape.std(axis=0), 1e-9) - self._sds)
 
     def counts(self, samples: Samples) -> Counts:
-        return self._space.least + _tallies(samples.switches, len(self._space.most))
+        return self._space.least + tallies(samples.switches, len(self._space.most))
+
+    def switch_times(self, samples: Samples) -> Counts:
+        times = np.tile([time or 0 for time in self._space.decided], (len(samples.m), 1))
+        times[:, [time is None for time in self._space.decided]] = samples.switches + 1
+        return times
 
     def boundaries(self, samples: Samples) -> tuple[Floats, Floats]:
         """Futility and efficacy."""
@@ -72,9 +79,3 @@ class Proposal:
         if not self._problem.stops_for_efficacy:
             efficacy[:, :-1] = np.inf
         return futility, efficacy
-
-
-def _tallies(values: NDArray[np.int8], kinds: int) -> Counts:
-    """How often each value occurs in each row."""
-    cells = values + kinds * np.arange(len(values))[:, None]
-    return np.bincount(cells.ravel(), minlength=kinds * len(values)).reshape(len(values), kinds)

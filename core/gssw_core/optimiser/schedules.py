@@ -7,12 +7,10 @@ from dataclasses import dataclass
 
 from gssw_core.errors import InputError
 from gssw_core.limits import MAX_ANALYSES
-from gssw_core.optimiser.allocations import AllocationSpace
-from gssw_core.optimiser.incumbent import Incumbent
 from gssw_core.optimiser.result import SearchResult, Status
-from gssw_core.optimiser.search import search
+from gssw_core.optimiser.starting import Search, start_search
 from gssw_core.optimiser.supervision import DEFAULT_TIME_LIMIT, Supervisor
-from gssw_core.trial.scenario import Scenario, allowed_switches
+from gssw_core.trial.scenario import Scenario, allowed_switches, delay
 from gssw_core.values import checked_whole
 
 Periods = tuple[int, ...]
@@ -60,7 +58,7 @@ def checked_analyses(scenario: Scenario, analyses: int) -> int:
 
 
 def _interim_periods(scenario: Scenario) -> range:
-    return range(allowed_switches(scenario)[0], scenario.periods)
+    return range(allowed_switches(scenario)[0] + delay(scenario), scenario.periods)
 
 
 class _Ranker:
@@ -70,9 +68,9 @@ class _Ranker:
         self._possible = tuple(math.comb(len(self._interims), k) for k in range(analyses))
         self._tried = [0] * analyses
         self._found: dict[Periods, SearchResult] = {}
-        self._unproven: list[Incumbent] = []
+        self._unproven: list[Search] = []
         # A single analysis asks the least of the rollout, so if this is refused every schedule would be.
-        self._keep(self._incumbent((scenario.periods,)), "running")
+        self._keep(self._search((scenario.periods,)), "running")
 
     def run(self) -> None:
         # Each number of analyses takes its turn, so that all have a good schedule early.
@@ -80,10 +78,10 @@ class _Ranker:
         while walks:
             walks = [walk for walk in walks if next(walk, False)]
         ranks = {s.analyses: rank for group in self.result("running").ranked for rank, s in enumerate(group)}
-        for incumbent in sorted(self._unproven, key=lambda unproven: ranks[unproven.scenario.analyses]):
-            search(incumbent)
-            self._keep(incumbent, "finished")
-            self._unproven.remove(incumbent)
+        for search in sorted(self._unproven, key=lambda unproven: ranks[unproven.incumbent.scenario.analyses]):
+            search.run()
+            self._keep(search, "finished")
+            self._unproven.remove(search)
 
     def result(self, status: Status) -> ScheduleRanking:
         # Rounding lets schedules that tie fall in order of time.
@@ -96,12 +94,11 @@ class _Ranker:
         progress = self._supervisor.progress(status, done)
         return ScheduleRanking(ranked, tuple(self._tried), self._possible, status, progress, self._supervisor.elapsed)
 
-    def _incumbent(self, periods: Periods) -> Incumbent:
-        scenario = self._scenario.replace(analyses=periods)
-        return Incumbent(scenario, AllocationSpace.allowed_by(scenario), self._supervisor)
+    def _search(self, periods: Periods) -> Search:
+        return start_search(self._scenario.replace(analyses=periods), self._supervisor)
 
-    def _keep(self, incumbent: Incumbent, status: Status) -> None:
-        self._found[incumbent.scenario.analyses] = incumbent.result(status)
+    def _keep(self, search: Search, status: Status) -> None:
+        self._found[search.incumbent.scenario.analyses] = search.incumbent.result(status)
 
     def _walk(self, count: int) -> Iterator[bool]:
         """Tries every schedule with `count` interims: an even one, and then always a neighbour of the best."""
@@ -122,13 +119,13 @@ class _Ranker:
     def _try(self, periods: Periods) -> float:
         self._supervisor.checkpoint()
         try:
-            incumbent = self._incumbent(periods)
+            search = self._search(periods)
         except InputError:
             objective = math.inf  # the limits leave no design that is estimable so early and has the power
         else:
-            is_settled = search(incumbent, quick=True)
-            self._keep(incumbent, "finished" if is_settled else "running")
-            self._unproven += [] if is_settled else [incumbent]
-            objective = incumbent.characteristics.objective
+            is_settled = search.run(quick=True)
+            self._keep(search, "finished" if is_settled else "running")
+            self._unproven += [] if is_settled else [search]
+            objective = search.incumbent.characteristics.objective
         self._tried[len(periods) - 1] += 1
         return objective

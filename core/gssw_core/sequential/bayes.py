@@ -64,18 +64,23 @@ def spans(information: Floats) -> Floats:
 
 
 def bayes_rules(
-    problem: BoundaryProblem, information: Floats, multipliers: Floats, similar: BayesRules | None = None
+    problem: BoundaryProblem,
+    information: Floats,
+    multipliers: Floats,
+    similar: BayesRules | None = None,
+    costs: Floats | None = None,
 ) -> BayesRules:
     """`information` has a strictly rising row for each problem; `multipliers` has one row or as many.
 
-    The boundaries of a `similar` problem only make the solution quicker.
+    The boundaries of a `similar` problem only make the solution quicker. Rows of `costs` replace the problem's.
     """
     multipliers = np.broadcast_to(multipliers, (len(information), 2))
     indifference = np.log(multipliers[:, 0] / multipliers[:, 1])
     sds = np.sqrt(np.diff(information, axis=1, prepend=0))
     # Each analysis covers all that the last one's edge can reach. Otherwise going on from there would be misjudged.
     edges = np.minimum(np.cumsum(_reach(sds**2), axis=1), _DECISIVE)
-    step_costs = np.diff(problem.costs, prepend=0)
+    spent = (np.array([problem.costs]) if costs is None else costs).T[:, :, None, None]
+    step_costs = np.diff(spent, axis=0, prepend=0)
     futility, efficacy = np.empty_like(information), np.empty_like(information)
     futility[:, -1] = efficacy[:, -1] = indifference
     ahead = _Outlook(sds[:, -1], step_costs[-1], indifference, indifference)
@@ -94,15 +99,15 @@ def bayes_rules(
         widths = (upper - lower) * np.hypot(1 / sds[:, k], 1 / sds[:, k + 1])
         nodes, weights = rule_on(lower, upper, rule_size(9 + 1.8 * widths.max()))
         weights = weights / (ROOT_TWO_PI * sds[:, k, None])
-        remaining = 1 - problem.costs[k]
+        remaining = 1 - spent[k]
         ahead = _Outlook(
             sds[:, k],
             step_costs[k],
             lower,
             upper,
             (nodes, ahead.at(nodes, problem.checkpoint) * weights[:, None, :, None]),
-            cost_below=0 if problem.stops_for_futility else remaining,
-            cost_above=0 if problem.stops_for_efficacy else remaining,
+            cost_below=None if problem.stops_for_futility else remaining,
+            cost_above=None if problem.stops_for_efficacy else remaining,
         )
     start = ahead.at(np.zeros((len(information), 1)))[:, :, 0]
     errors = np.column_stack([start[:, 0, 0], 1 - start[:, 1, 0]])
@@ -120,13 +125,13 @@ class _Outlook:
     """What follows from going on to the next analysis, and acting optimally from there."""
 
     sd: Floats
-    step_cost: float
+    step_cost: Floats
     lower: Floats
     upper: Floats
     inside: tuple[Floats, Floats] | None = None  # nodes, and the weighted outlook from each
     # Where a kind of stop is not allowed, trials beyond the edge run to the end with their fate sealed.
-    cost_below: float = 0.0
-    cost_above: float = 0.0
+    cost_below: Floats | None = None
+    cost_above: Floats | None = None
 
     def at(self, x: Floats, checkpoint: Callable[[], None] = lambda: None) -> Floats:
         """Indexed by problem, hypothesis, point, and (chance of rejecting, cost still to come)."""
@@ -134,8 +139,8 @@ class _Outlook:
         means = x[:, None, :] / sd + _DRIFTS * sd
         result = np.empty((*means.shape, 2))
         result[..., 0] = above = ndtr(means - self.upper[:, None, None] / sd)
-        result[..., 1] = self.step_cost + self.cost_above * above
-        if self.cost_below:
+        result[..., 1] = self.step_cost if self.cost_above is None else self.step_cost + self.cost_above * above
+        if self.cost_below is not None:
             result[..., 1] += self.cost_below * ndtr(self.lower[:, None, None] / sd - means)
         if self.inside is not None:
             nodes, weighted = self.inside

@@ -49,12 +49,16 @@ def solve_dual(problem: BoundaryProblem, information: Floats, similar: BayesRule
     return Dual(max(float(rule.bound[0]), problem.least_cost), rule.boundaries(0), rule)
 
 
-def cost_bounds(problem: BoundaryProblem, information: Floats, rule: BayesRules | None) -> Floats:
+def cost_bounds(
+    problem: BoundaryProblem, information: Floats, rule: BayesRules | None, costs: Floats | None = None
+) -> Floats:
     """For each row, a bound on the cost at that information or less; infinite where power is short.
 
     The bounds use the rule's multipliers, and are tightest for rows that resemble its information.
+    Rows of `costs` replace the problem's.
     """
-    bounds = np.where(information[:, -1] < problem.sufficient_information, np.inf, problem.least_cost)
+    least = problem.least_cost if costs is None else problem.least_costs(costs)
+    bounds = np.where(information[:, -1] < problem.sufficient_information, np.inf, least)
     if rule is None:
         return bounds
     # Close analyses are slow, so rows may be only somewhat closer than the rule's, and are batched with their like.
@@ -63,8 +67,8 @@ def cost_bounds(problem: BoundaryProblem, information: Floats, rule: BayesRules 
     powered = powered[np.argsort(_closeness(levels[powered]), kind="stable")]
     for first in range(0, len(powered), _SCREENING_BATCH):
         rows = powered[first : first + _SCREENING_BATCH]
-        found = bayes_rules(problem, levels[rows], rule.multipliers[0], rule)
-        bounds[rows] = np.maximum(found.bound, problem.least_cost)
+        found = bayes_rules(problem, levels[rows], rule.multipliers[0], rule, None if costs is None else costs[rows])
+        bounds[rows] = np.maximum(found.bound, bounds[rows])
     return bounds
 
 

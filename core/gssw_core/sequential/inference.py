@@ -13,7 +13,7 @@ from gssw_core.sequential.crossing import crossing_probabilities
 
 @dataclass(frozen=True)
 class Inference:
-    """`lower` is the one-sided 1-α limit; with `upper` it makes a two-sided 1-2α interval."""
+    """`lower` and `upper` are each a one-sided 1-α limit; together they make a two-sided 1-2α interval."""
 
     estimate: float
     p_value: float

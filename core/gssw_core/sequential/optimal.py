@@ -34,7 +34,7 @@ def optimal_boundaries(problem: BoundaryProblem, information: Floats, dual: Dual
         return Solution(dual.boundaries, performance.cost)
     search = _DirectSearch(problem, information)
     found = search.run(dual.boundaries)
-    if found.cost > dual.bound * (1 + 1e-6 if problem.binding else 1.05):
+    if found.cost > dual.bound * (1 + 1e-6 if problem.binding and problem.variants is None else 1.05):
         # With a multiplier of zero, the Bayes rule can sit where there is no slope to follow.
         found = search.run(_plain_boundaries(problem, information))
     return Solution(_spending_all_alpha(problem, information, found.boundaries), found.cost)

@@ -1,14 +1,14 @@
 """What a choice of boundaries must achieve, and what it costs."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
 
 from gssw_core.sequential.boundaries import Boundaries
-from gssw_core.sequential.crossing import FULL, Accuracy, crossing_probabilities, crossings
+from gssw_core.sequential.crossing import FULL, Accuracy, crossings
 from gssw_core.sequential.quadrature import Floats
 
 # Solvers aim this far (relatively) inside each error rate, so that rounding never tips one over.
@@ -60,6 +60,8 @@ class BoundaryProblem:
     stops_for_efficacy: bool = True
     binding: bool = True
     checkpoint: Callable[[], None] = lambda: None
+    # Equally likely rows of information, as ratios to their mean, and of costs. Performance is averaged over them.
+    variants: tuple[Floats, Floats] | None = field(default=None, compare=False)
 
     @cached_property
     def sufficient_information(self) -> float:
@@ -80,28 +82,40 @@ class BoundaryProblem:
     @property
     def least_cost(self) -> float:
         """A bound on the cost however much information there is."""
-        if not self.stops_early:
-            return 1.0
+        return float(self.least_costs(np.array(self.costs)))
+
+    def least_costs(self, costs: Floats) -> Floats:
+        """The same, for other rows of costs."""
         if self.stops_for_both:
-            return self.costs[0]
+            return costs[..., 0]
         stopping = [self.alpha, 1] if self.stops_for_efficacy else [1, self.beta]
-        return 1 - (1 - self.costs[0]) * float(self.shares @ stopping)
+        return np.asarray(1 - (1 - costs[..., 0]) * self.stops_early * float(self.shares @ stopping))
 
     def deciding_at(self, stage: int) -> Boundaries:
         return Boundaries.deciding_at(stage, len(self.costs), critical_value(self.alpha))
 
     def type_i_error(self, information: Floats, boundaries: Boundaries) -> float:
-        obeyed = boundaries if self.binding else boundaries.without_futility()
-        return crossing_probabilities(information, obeyed, 0).rejection
+        return self.performance(information, boundaries).type_i_error
 
     def performance(self, information: Floats, boundaries: Boundaries) -> Performance:
         found = self.performances(information, np.array([boundaries.futility]), np.array([boundaries.efficacy]))
         return Performance(*found[0].tolist())
 
     def performances(
-        self, information: Floats, futility: Floats, efficacy: Floats, accuracy: Accuracy = FULL
+        self,
+        information: Floats,
+        futility: Floats,
+        efficacy: Floats,
+        accuracy: Accuracy = FULL,
+        costs: Floats | None = None,
     ) -> Floats:
-        """A row for each row of boundaries, in the order of Performance. Information has one row or as many."""
+        """A row for each row of boundaries, in the order of Performance. Information and costs have one or as many."""
+        if self.variants is not None:
+            ratios, costs = (np.tile(rows, (len(futility), 1)) for rows in self.variants)
+            each = (np.repeat(rows, len(self.variants[0]), axis=0) for rows in (futility, efficacy))
+            levels = np.maximum.accumulate(information * ratios, axis=1)
+            found = replace(self, variants=None).performances(levels, next(each), next(each), accuracy, costs)
+            return np.asarray(found.reshape(len(futility), -1, 3).mean(axis=1))
         tests = len(futility)
         cases = [(futility, 0.0), (futility, 1.0)]
         if not self.binding:
@@ -117,7 +131,7 @@ class BoundaryProblem:
                 self.checkpoint,
             )
         )
-        cost = self.shares @ ((accepting[:2] + rejecting[:2]) @ self.costs)
+        cost = self.shares @ np.vecdot(accepting[:2] + rejecting[:2], self.costs if costs is None else costs)
         return np.column_stack([rejecting[0 if self.binding else 2].sum(axis=1), 1 - rejecting[1].sum(axis=1), cost])
 
     def is_met_by(self, performance: Performance) -> bool:

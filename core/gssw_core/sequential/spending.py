@@ -12,7 +12,7 @@ from scipy.special import ndtr, ndtri
 
 from gssw_core.errors import InputError
 from gssw_core.sequential.boundaries import Boundaries
-from gssw_core.sequential.crossing import crossing_probabilities
+from gssw_core.sequential.crossing import crossings
 from gssw_core.sequential.problem import ERROR_MARGIN, BoundaryProblem, critical_value
 from gssw_core.sequential.quadrature import Floats
 from gssw_core.values import Value, checked_number, number
@@ -57,6 +57,7 @@ def spent_by(spending: Spending, rate: float, fractions: Floats) -> Floats:
 def spending_boundaries(problem: BoundaryProblem, information: Floats, alpha: Spending, beta: Spending) -> Boundaries:
     """β is spent at an effect of 1. The last analysis spends what is left of α, so the power is whatever results."""
     fractions = information / information[-1]
+    levels = np.maximum.accumulate(information * (problem.variants[0] if problem.variants else np.ones((1, 1))), axis=1)
     alphas = spent_by(alpha, problem.alpha, fractions) * (1 - 2 * ERROR_MARGIN) * problem.stops_for_efficacy
     alphas[-1] = problem.alpha * (1 - ERROR_MARGIN)
     betas = spent_by(beta, problem.beta, fractions) * problem.stops_for_futility
@@ -68,8 +69,8 @@ def spending_boundaries(problem: BoundaryProblem, information: Floats, alpha: Sp
         problem.checkpoint()
         stage = len(so_far.efficacy)
         obeyed = so_far.without_futility() if for_efficacy and not problem.binding else so_far
-        crossing = crossing_probabilities(information[:stage], obeyed.ending_at(stage, value), not for_efficacy)
-        return float((crossing.efficacy if for_efficacy else crossing.futility)[-1])
+        test, effects = obeyed.ending_at(stage, value), [float(not for_efficacy)] * len(levels)
+        return float(crossings(levels[:, :stage], test.futility, test.efficacy, effects)[for_efficacy][:, -1].mean())
 
     rejecting, accepting = partial(stopping, True), partial(stopping, False)
     for k, level in enumerate(information):

@@ -4,8 +4,6 @@ import json
 import os
 import re
 import reprlib
-import secrets
-import shutil
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -13,6 +11,7 @@ from typing import Any
 from gssw_core.errors import InputError
 from gssw_core.limits import MAX_STUDY_BYTES
 from gssw_core.study.schema import Study
+from gssw_core.study.writing import write_file
 
 FORMAT = "gssw-study"
 VERSION = 1
@@ -47,33 +46,13 @@ def parse_study(content: bytes) -> Study:
 
 def save_study(study: Study, path: str | os.PathLike[str]) -> None:
     """Replaces the file in one step, so a failure leaves the old one whole. Raises InputError."""
+    for scenario in (study.scenario, *(kept.scenario for kept in study.kept)):
+        if callable(scenario.variance):
+            raise InputError("scenario.variance", "a study file cannot hold a covariance function")
     fields = {"format": FORMAT, "version": VERSION, **study.model_dump(mode="json", exclude_none=True)}
     text = json.dumps(fields, indent=2, ensure_ascii=False)
     text = _NUMBER_LIST.sub(lambda match: f"[{' '.join(match[1].split())}]", text)
-    try:
-        _replace(Path(os.path.realpath(path)), f"{text}\n".encode())
-    except OSError as error:
-        raise InputError("", f"cannot write {path}: {error.strerror}") from None
-
-
-def _replace(target: Path, content: bytes) -> None:
-    if target.exists():
-        # Renaming would get round a read-only file's protection, or replace a device.
-        if not target.is_file():
-            raise OSError(0, "it is not an ordinary file")
-        if not os.access(target, os.W_OK):
-            raise OSError(0, "the file is read-only")
-    draft = target.with_name(f".gssw-{secrets.token_hex(6)}.tmp")
-    try:
-        with draft.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
+    write_file(path, f"{text}\n".encode())
 
 
 def _decode(content: bytes) -> Any:

@@ -1,18 +1,19 @@
 """Designs that are kept for comparison."""
 
+from contextlib import suppress
 from typing import Annotated, Self
 
 from pydantic import BeforeValidator, model_validator
 
 from gssw_core.errors import InputError
-from gssw_core.trial.characteristics import checked_information
-from gssw_core.trial.design import Design
+from gssw_core.trial.design import Design, check_estimable, check_shape
 from gssw_core.trial.scenario import Scenario
 from gssw_core.values import Value, checked_name
 
 # What belongs to a design, though the scenario holds it. The rest is assumed, or is a limit.
-_LAYOUT = ("clusters", "periods", "analyses", "stopping", "binding_futility")
-_ASSUMPTIONS = ("alpha", "beta", "delta", "variance")
+_LAYOUT = ("clusters", "periods", "analyses", "stopping", "binding_futility", "unobserved")
+_ASSUMPTIONS = ("alpha", "beta", "delta", "variance", "outcome", "better", "margin")
+_CIRCUMSTANCES = ("transition_periods", "build_up", "cluster_sizes")
 
 
 def checked_kept_name(value: object) -> str:
@@ -30,21 +31,27 @@ class KeptDesign(Value):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        checked_information(self.scenario, self.design)
+        check_shape(self.scenario, self.design)
+        check_estimable(self.scenario, self.design.switch_times)
         return self
 
 
 def scenario_for(kept: KeptDesign, current: Scenario) -> Scenario:
-    """Today's assumptions and weights, with the kept design's clusters, periods, analyses and kinds of stop.
+    """Today's assumptions and weights, with the kept design's own layout.
 
-    The limits on the rollout stay too, unless they cannot apply to that layout.
+    Limits, transitions, build-up and sizes stay as they are too, unless they cannot apply to that design.
     """
-    layout = {key: getattr(kept.scenario, key) for key in _LAYOUT}
-    try:
-        return current.replace(**layout)
-    except InputError:
-        return current.replace(**layout, rollout=kept.scenario.rollout)
+    for further in ((), ("rollout",), ("cluster_sizes",), ("rollout", "cluster_sizes")):
+        with suppress(InputError):
+            scenario = _borrowing(kept, current, further)
+            check_estimable(scenario, kept.design.switch_times)
+            return scenario
+    return _borrowing(kept, current, ("rollout", *_CIRCUMSTANCES))
+
+
+def _borrowing(kept: KeptDesign, current: Scenario, further: tuple[str, ...]) -> Scenario:
+    return current.replace(**{key: getattr(kept.scenario, key) for key in _LAYOUT + further})
 
 
 def has_other_assumptions(kept: KeptDesign, current: Scenario) -> bool:
-    return any(getattr(kept.scenario, key) != getattr(current, key) for key in _ASSUMPTIONS)
+    return any(getattr(kept.scenario, key) != getattr(current, key) for key in _ASSUMPTIONS + _CIRCUMSTANCES)

@@ -4,12 +4,28 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from gssw_core.sequential.crossing import crossing_probabilities, crossings
+import numpy as np
+
+from gssw_core.sequential.boundaries import Boundaries
+from gssw_core.sequential.crossing import crossings
 from gssw_core.sequential.problem import critical_value, exceeds
+from gssw_core.sequential.quadrature import Floats
+from gssw_core.trial.assignments import is_enumerated
+from gssw_core.trial.cells import cells_of, relative_sizes
 from gssw_core.trial.design import Design, boundaries_of, check_estimable, check_shape
-from gssw_core.trial.information import information_levels
-from gssw_core.trial.scenario import Scenario, futility_can_be_overruled, scaled_weights
+from gssw_core.trial.information import Accrual, accrual
+from gssw_core.trial.scenario import (
+    Scenario,
+    alternative_effect,
+    direction,
+    futility_can_be_overruled,
+    is_cohort,
+    null_effect,
+    scaled_weights,
+)
 from gssw_core.values import checked_number
+
+Boundary = tuple[float | None, ...]
 
 
 @dataclass(frozen=True)
@@ -24,55 +40,82 @@ class Behaviour:
 
 
 @dataclass(frozen=True)
+class Spread:
+    """The error rates under each of some equally likely assignments of unequal clusters to sequences."""
+
+    powers: tuple[float, ...]
+    type_i_errors: tuple[float, ...]
+    is_exhaustive: bool  # or else they are a fixed random sample
+
+
+@dataclass(frozen=True)
 class Characteristics:
-    """A design's operating characteristics. Tuples have an entry for each analysis."""
+    """A design's operating characteristics. Tuples have an entry for each analysis.
+
+    Where there is a `spread`, the rest are means over its assignments. Boundaries here have the
+    outcome's own sign, so efficacy lies below futility if lower is better.
+    """
 
     information: tuple[float, ...]
-    measurements: tuple[int, ...]
+    measurements: tuple[float, ...]
     type_i_error: float
     power: float
     enm_null: float
     enm_alternative: float
-    max_measurements: int
+    max_measurements: float
     objective: float
     meets_alpha: bool
     meets_power: bool
     null: Behaviour
     alternative: Behaviour
-    futility_effects: tuple[float | None, ...]  # the boundaries as estimates of the effect
-    efficacy_effects: tuple[float | None, ...]
+    futility_effects: Boundary  # the boundaries as estimates of the effect
+    efficacy_effects: Boundary
+    futility_z: Boundary
+    efficacy_z: Boundary
+    people: float | None  # in a closed cohort
+    spread: Spread | None
 
 
-def checked_information(scenario: Scenario, design: Design) -> tuple[float, ...]:
-    """The information at each analysis, once the design is known to suit the scenario."""
+def checked_accrual(scenario: Scenario, design: Design) -> Accrual:
+    """Raises unless the design suits the scenario."""
     check_shape(scenario, design)
     check_estimable(scenario, design.switch_times)
-    return tuple(information_levels(scenario, design.m, design.switch_times).tolist())
+    return accrual(scenario, design.m, design.switch_times, assigned=design.randomisation is not None)
 
 
 def behaviour(scenario: Scenario, design: Design, effects: Iterable[float]) -> tuple[Behaviour, ...]:
     """Stopping probabilities, power and ENM at each true effect. Futility boundaries are obeyed."""
-    information = checked_information(scenario, design)
+    accrued = checked_accrual(scenario, design)
     checked = [checked_number(effect, "effects", "a finite number", math.isfinite) for effect in effects]
-    return _behaviours(scenario, design, information, checked)
+    return _behaviours(accrued, checked, *_stops(scenario, accrued, boundaries_of(design), checked))
 
 
 def evaluate(scenario: Scenario, design: Design) -> Characteristics:
     """The operating characteristics, with the variances taken as known."""
-    information = checked_information(scenario, design)
-    null, alternative = _behaviours(scenario, design, information, (0.0, scenario.delta))
-    type_i_error = null.rejection_probability
+    accrued, boundaries = checked_accrual(scenario, design), boundaries_of(design)
+    effects, sign = (null_effect(scenario), alternative_effect(scenario)), direction(scenario)
+    accepting, rejecting = _stops(scenario, accrued, boundaries, effects)
+    null, alternative = _behaviours(accrued, effects, accepting, rejecting)
+    false_rejections, type_i_error = rejecting[0], null.rejection_probability
     if futility_can_be_overruled(scenario):
-        type_i_error = crossing_probabilities(information, boundaries_of(design).without_futility(), 0).rejection
-    measurements = _measurements(scenario, design)
+        false_rejections = _stops(scenario, accrued, boundaries.without_futility(), effects[:1])[1][0]
+        type_i_error = min(1.0, math.fsum(_mean(false_rejections)))
+    information, measurements = _mean(accrued.information), tuple(map(as_count, _mean(accrued.measurements)))
     sizes = (null.enm, alternative.enm, measurements[-1])
+    futility, efficacy = (
+        tuple(None if z is None else sign * z for z in values) for values in (design.futility, design.efficacy)
+    )
+    spread = None
+    if len(accrued.information) > 1:
+        powers, errors = (tuple(chances.sum(axis=1).tolist()) for chances in (rejecting[1], false_rejections))
+        spread = Spread(powers, errors, is_enumerated(scenario))
 
-    def as_effects(boundary: tuple[float | None, ...]) -> tuple[float | None, ...]:
+    def as_effects(boundary: Boundary) -> Boundary:
         pairs = zip(boundary, information, strict=True)
-        return tuple(None if z is None else z / math.sqrt(level) for z, level in pairs)
+        return tuple(None if z is None else effects[0] + z / math.sqrt(level) for z, level in pairs)
 
     return Characteristics(
-        information=information,
+        information=tuple(information),
         measurements=measurements,
         type_i_error=type_i_error,
         power=alternative.rejection_probability,
@@ -84,9 +127,25 @@ def evaluate(scenario: Scenario, design: Design) -> Characteristics:
         meets_power=not exceeds(1 - alternative.rejection_probability, scenario.beta),
         null=null,
         alternative=alternative,
-        futility_effects=as_effects(design.futility),
-        efficacy_effects=as_effects(design.efficacy),
+        futility_effects=as_effects(futility),
+        efficacy_effects=as_effects(efficacy),
+        futility_z=futility,
+        efficacy_z=efficacy,
+        people=people(scenario, design.m, design.switch_times),
+        spread=spread,
     )
+
+
+def people(scenario: Scenario, m: int, switch_times: Sequence[int]) -> float | None:
+    """The size of a closed cohort, leaving out any cluster that is never measured."""
+    if not is_cohort(scenario):
+        return None
+    return as_count(m * float(relative_sizes(scenario) @ cells_of(scenario).observed(switch_times).any(axis=1)))
+
+
+def as_count(size: float) -> float:
+    """An int wherever it is whole but for rounding."""
+    return round(size) if abs(size - round(size)) <= 1e-12 * size else size
 
 
 def has_extreme_final_boundary(scenario: Scenario, design: Design, found: Characteristics) -> bool:
@@ -95,19 +154,29 @@ def has_extreme_final_boundary(scenario: Scenario, design: Design, found: Charac
     return reached > 0.01 and not -1 < boundaries_of(design).efficacy[-1] - critical_value(scenario.alpha) < 1.5
 
 
-def _measurements(scenario: Scenario, design: Design) -> tuple[int, ...]:
-    return tuple(design.m * scenario.clusters * period for period in scenario.analyses)
+def _mean(rows: Floats) -> list[float]:
+    return list((rows[0] if len(rows) == 1 else rows.mean(axis=0)).tolist())
+
+
+def _stops(
+    scenario: Scenario, accrued: Accrual, boundaries: Boundaries, effects: Sequence[float]
+) -> tuple[Floats, Floats]:
+    """The chances of each kind of stop, by effect, assignment and analysis."""
+    drifts, levels = [direction(scenario) * effect + scenario.margin for effect in effects], accrued.information
+    shape = len(effects), *levels.shape
+    if len(levels) > 1:
+        drifts, levels = np.repeat(drifts, len(levels)).tolist(), np.tile(levels, (len(effects), 1))
+    accepting, rejecting = crossings(levels, boundaries.futility, boundaries.efficacy, drifts)
+    return accepting.reshape(shape), rejecting.reshape(shape)
 
 
 def _behaviours(
-    scenario: Scenario, design: Design, information: Sequence[float], effects: Sequence[float]
+    accrued: Accrual, effects: Sequence[float], accepting: Floats, rejecting: Floats
 ) -> tuple[Behaviour, ...]:
-    boundaries = boundaries_of(design)
-    futility, efficacy = crossings(information, boundaries.futility, boundaries.efficacy, effects)
-    sizes = (futility + efficacy) @ _measurements(scenario, design)
+    sizes = ((accepting + rejecting) * accrued.measurements).sum(axis=(1, 2)) / len(accrued.measurements)
     return tuple(
-        Behaviour(effect, tuple(accepting), tuple(rejecting), min(1.0, math.fsum(rejecting)), enm)
-        for effect, accepting, rejecting, enm in zip(
-            effects, futility.tolist(), efficacy.tolist(), sizes.tolist(), strict=True
+        Behaviour(effect, tuple(futility), tuple(efficacy), min(1.0, math.fsum(efficacy)), enm)
+        for effect, futility, efficacy, enm in zip(
+            effects, map(_mean, accepting), map(_mean, rejecting), sizes.tolist(), strict=True
         )
     )

@@ -5,29 +5,39 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Annotated, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from gssw_core.errors import InputError
-from gssw_core.limits import LARGEST_Z, MAX_ANALYSES, MAX_CLUSTERS
+from gssw_core.limits import LARGEST_Z, MAX_ANALYSES, MAX_CLUSTERS, MAX_SEED
 from gssw_core.sequential.boundaries import Boundaries
+from gssw_core.trial.cells import cells_of
 from gssw_core.trial.rollout import SwitchTime, why_not_estimable
-from gssw_core.trial.scenario import ClusterPeriodSize, Scenario, allowed_m, allowed_switches
-from gssw_core.values import Value, entries, number
+from gssw_core.trial.scenario import ClusterPeriodSize, Scenario, allowed_m, allowed_switches, delay
+from gssw_core.values import Value, entries, number, whole
 
 ZValue = Annotated[float, number("a number between -1e6 and 1e6", lambda z: abs(z) <= LARGEST_Z)]
 _Boundary = Annotated[tuple[ZValue | None, ...], entries(1, MAX_ANALYSES)]
 
 
+class Randomisation(Value):
+    """Marks a design's switch times as those of the clusters in their rows. With no `seed`, it was drawn elsewhere."""
+
+    seed: Annotated[int, whole(0, MAX_SEED)] | None = None
+
+
 class Design(Value):
     """`m` measurements per cluster-period, each cluster's first intervention period (S), and Z boundaries.
 
-    A switch time of T + 1 means never. None means that an analysis has no such boundary.
+    A switch time of T + 1 means never. None means that an analysis has no such boundary. A larger Z
+    favours the intervention here, whichever way the outcome is better.
     """
 
     m: ClusterPeriodSize
     switch_times: Annotated[tuple[SwitchTime, ...], entries(2, MAX_CLUSTERS)]
     futility: _Boundary
     efficacy: _Boundary
+    randomisation: Randomisation | None = None
 
     @model_validator(mode="after")
     def _check_boundaries(self) -> Self:
@@ -48,8 +58,11 @@ def boundaries_of(design: Design) -> Boundaries:
     )
 
 
-def design_with(m: int, switch_times: Sequence[int], boundaries: Boundaries) -> Design:
+def design_with(
+    m: int, switch_times: Sequence[int], boundaries: Boundaries, randomisation: Randomisation | None = None
+) -> Design:
     return Design(
+        randomisation=randomisation,
         m=m,
         switch_times=tuple(switch_times),
         futility=tuple(None if value == -math.inf else value for value in boundaries.futility),
@@ -91,8 +104,22 @@ def check_shape(scenario: Scenario, design: Design) -> None:
 
 def check_estimable(scenario: Scenario, switch_times: Sequence[int]) -> None:
     """Raises unless some period up to the first analysis has clusters in both conditions."""
-    if cause := why_not_estimable(switch_times, scenario.analyses[0]):
+    if not is_estimable(scenario, switch_times):
+        first = scenario.analyses[0]
+        cause = why_not_estimable(switch_times, first) or (
+            f"no period up to the first analysis, after period {first}, measures clusters that differ in exposure"
+        )
         raise InputError("design.switch_times", f"{cause}, so the effect cannot be estimated")
+
+
+def is_estimable(scenario: Scenario, switch_times: Sequence[int]) -> bool:
+    if scenario.transition_periods or scenario.unobserved:
+        return bool(cells_of(scenario).estimable(np.array([switch_times]), scenario.analyses[0])[0])
+    return not why_not_estimable(switch_times, scenario.analyses[0] - delay(scenario))
+
+
+def moved_pins(scenario: Scenario, switch_times: Sequence[int]) -> list[int]:
+    return [pin.cluster for pin in scenario.rollout.pinned if switch_times[pin.cluster - 1] != pin.switch_time]
 
 
 def checked_switch_times(scenario: Scenario, switch_times: Sequence[int]) -> tuple[int, ...]:
@@ -111,8 +138,7 @@ def rollout_breaches(scenario: Scenario, switch_times: Sequence[int]) -> list[st
     starts = Counter(time for time in switch_times if time <= scenario.periods)
     if cap is not None and max(starts.values(), default=0) > cap:
         breaches.append(f"More clusters switch in one period than the limit of {cap}.")
-    moved = [pin.cluster for pin in scenario.rollout.pinned if switch_times[pin.cluster - 1] != pin.switch_time]
-    if moved:
+    if moved := moved_pins(scenario, switch_times):
         others = {1: "", 2: ", nor is 1 other"}.get(len(moved), f", nor are {len(moved) - 1} others")
         breaches.append(f"Cluster {moved[0]} is not at its pinned switch time{others}.")
     return breaches

@@ -1,18 +1,16 @@
-"""Variance components, their form as correlations, and the covariance that they imply."""
+"""Variance components, and their form as correlations."""
 
 import math
-from functools import lru_cache
-from typing import Annotated, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
 
-import numpy as np
 from pydantic import model_validator
-from scipy.linalg import lapack
 
 from gssw_core.errors import InputError
 from gssw_core.limits import LARGEST_MAGNITUDE, SMALLEST_MAGNITUDE, SMALLEST_RESIDUAL_SHARE
-from gssw_core.sequential.quadrature import Floats
-from gssw_core.values import Value, checked_number, number
+from gssw_core.values import Value, check_known, checked_number, number
 
+_CORRELATIONS = ("icc", "cac", "iac", "decay")
 _Component = Annotated[float, number("a variance of 0 or more", lambda x: x >= 0)]
 
 
@@ -82,33 +80,20 @@ class Variance(Value):
         return self.individual / (self.individual + self.residual)
 
 
-def covariance_root(variance: Variance, m: int, periods: int) -> Floats:
-    """Lower triangular L, where LL' is the covariance of one cluster's period means.
-
-    It comes from the effects' loadings by QR. Forming the covariance first would lose half the
-    digits when the residual's part is small.
-    """
-    loadings = np.concatenate(
-        [
-            math.sqrt(variance.cluster) * _autoregression(variance.decay, periods),
-            np.full((1, periods), math.sqrt(variance.individual / m)),
-            math.sqrt(variance.cluster_period + variance.residual / m) * _autoregression(0.0, periods),
-        ]
-    )
-    # LAPACK is called directly, since the usual wrappers take longer than the factorisation.
-    upper = lapack.dgeqrfp(loadings)[0][:periods]
-    return np.asarray((upper * from_each_period(periods)[:-1]).T)
+def correlations_of(variance: Variance) -> dict[str, float]:
+    return {key: getattr(variance, key) for key in _CORRELATIONS}
 
 
-@lru_cache(maxsize=16)
-def _autoregression(decay: float, periods: int) -> Floats:
-    """A row for each independent shock, with its loading on an effect of unit variance in each period."""
-    loadings = np.triu(decay ** np.abs(np.subtract.outer(np.arange(periods), np.arange(periods))))
-    loadings[1:] *= math.sqrt(1 - decay**2)
-    return np.asarray(loadings)
+def is_correlation_form(fields: Mapping[str, object]) -> bool:
+    return not fields.keys().isdisjoint({"sd", "icc", "cac", "iac"})
 
 
-@lru_cache(maxsize=16)
-def from_each_period(periods: int) -> Floats:
-    """Row s is 1 from period s on. The last row, for never, is all 0."""
-    return np.triu(np.ones((periods + 1, periods)))
+def checked_correlations(fields: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The keys of `from_correlations`, as a study file gives them."""
+    for key in fields:
+        if key in ("cluster", "residual", "cluster_period", "individual"):
+            raise InputError(key, "give either variances or the SD and correlations, not both")
+        check_known(key, ("sd", *_CORRELATIONS))
+    if "icc" not in fields:
+        raise InputError("icc", "is missing")
+    return fields

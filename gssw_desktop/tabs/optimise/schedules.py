@@ -64,9 +64,9 @@ class ScheduleMethod(Method[_Request, ScheduleRanking]):
         self._listed = ranking.ranked[len(periods) - 1][:_ROWS_SHOWN]
         rank = next((rank for rank, schedule in enumerate(self._listed) if schedule.analyses == periods), 0)
         picked = self._listed[rank]
-        self.plot.show_best(best)
+        self.plot.show_best(request.scenario, best)
         self.counts.show_rows(words.further_analysis_columns(ranking), best.index(self._listed[0]))
-        self.ranking.show_rows(words.schedule_columns(self._listed), rank)
+        self.ranking.show_rows(words.schedule_columns(request.scenario, self._listed), rank)
         count = "1 analysis" if len(periods) == 1 else f"{len(periods)} analyses"
         self._caption.setText(f"Schedules with {count}, best first: select one to see or use its design")
         name = f"Analyses after {words.periods_text(picked.analyses)}"

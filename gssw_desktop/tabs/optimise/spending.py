@@ -6,10 +6,10 @@ from typing import Any
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QLabel
 
-from gssw_core import Design, InputError, Scenario, Spending, Study, error_spending, evaluate
+from gssw_core import Design, InputError, Randomisation, Scenario, Spending, Study, error_spending, evaluate
 from gssw_core.sequential.spending import Family
-from gssw_core.trial.fixed_sample import balanced_design
-from gssw_desktop.edits import drawn_switch_times
+from gssw_core.trial.fixed_sample import balanced_switch_times
+from gssw_desktop.edits import design_of, drawn_switch_times
 from gssw_desktop.number_text import parse_float
 from gssw_desktop.plots.boundaries import BoundaryPlot
 from gssw_desktop.search_summaries import SPENDING_FAMILIES, SPENDING_PARAMETERS, spending_outcome, spending_rule
@@ -30,6 +30,7 @@ class _Request:
     switch_times: tuple[int, ...]
     alpha: Spending
     beta: Spending
+    randomisation: Randomisation | None
 
 
 class SpendingMethod(Method[_Request, Design]):
@@ -59,8 +60,10 @@ class SpendingMethod(Method[_Request, Design]):
 
     def request(self, study: Study) -> _Request:
         scenario = study.scenario
-        times = drawn_switch_times(study) or balanced_design(scenario).switch_times
-        return _Request(scenario, times, self._spending("α", scenario), self._spending("β", scenario))
+        alpha, beta = self._spending("α", scenario), self._spending("β", scenario)
+        if times := drawn_switch_times(study):
+            return _Request(scenario, times, alpha, beta, design_of(study).randomisation)
+        return _Request(scenario, balanced_switch_times(scenario), alpha, beta, None)
 
     def follow(self, scenario: Scenario) -> None:
         for rate, reason in _RATES.items():
@@ -69,12 +72,18 @@ class SpendingMethod(Method[_Request, Design]):
             parameter.setVisible(family == self._family(rate))
 
     def work(self, request: _Request, **supervision: Any) -> Design:
-        return error_spending(request.scenario, request.switch_times, alpha=request.alpha, beta=request.beta)
+        return error_spending(
+            request.scenario,
+            request.switch_times,
+            alpha=request.alpha,
+            beta=request.beta,
+            randomisation=request.randomisation,
+        )
 
     def show(self, request: _Request, study: Study) -> Finding:
         scenario, design = request.scenario, self.history[-1]
         found, rule = evaluate(scenario, design), spending_rule(scenario, request.alpha, request.beta)
-        self.plot.show_design(scenario, design, found)
+        self.plot.show_design(scenario, found)
         self._picture.show_design(scenario, design, found)
         rollout = "the Design tab’s rollout" if drawn_switch_times(study) else "a near-balanced rollout"
         remark = f"That is the smallest m with the power, for {rollout}."

@@ -142,8 +142,11 @@ class OptimiseTab(Tab):
         scenario, design, found = finding.scenario, finding.design, finding.characteristics
         is_spare = not running and (study.scenario, study.design) != (scenario, design)
         self.headline.setText(finding.headline)
-        self.savings.setText(f"{finding.remark} {summaries.savings(scenario, found)}".strip())
+        spread = summaries.power_spread(found.spread) if found.spread else ""
+        self.savings.setText(" ".join(filter(None, [finding.remark, spread, summaries.savings(scenario, found)])))
         remarks = ["This is not the study’s current design."] if is_spare else []
+        if is_spare and self._is_randomised() and design.randomisation is None:
+            remarks.append("That has been randomised, and using this one discards the draw.")
         self.notice.say(" ".join(remarks + summaries.shortfalls(scenario, design, found)), Ink.AMBER)
         self.use_button.setVisible(is_spare)
         is_kept = kept_edits.is_kept(study, scenario, design)
@@ -196,8 +199,12 @@ class OptimiseTab(Tab):
     def _finish(self, result: object) -> None:
         self._record(result)
         self.redraw()
-        if self.method.adopts_result:
+        if self.method.adopts_result and not self._is_randomised():
             self._adopt()
+
+    def _is_randomised(self) -> bool:
+        design = self.document.study.design
+        return design is not None and design.randomisation is not None
 
     def _adopt(self) -> None:
         if (finding := self._finding) is not None:

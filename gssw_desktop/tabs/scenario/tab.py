@@ -5,18 +5,22 @@ from functools import partial
 from PySide6.QtCore import Signal
 
 from gssw_core import InputError, fixed_sample
-from gssw_core.trial.fixed_sample import near_balanced
+from gssw_core.trial.cells import has_unequal_sizes
+from gssw_core.trial.fixed_sample import comparator, near_balanced
+from gssw_desktop import number_text as text
 from gssw_desktop.document import Document
 from gssw_desktop.plots.curves import FixedSamplePlot
-from gssw_desktop.summaries import sentence
+from gssw_desktop.summaries import cohort_size, sentence
 from gssw_desktop.tabs.base import Tab
 from gssw_desktop.tabs.scenario.analyses import AnalysesGroup
-from gssw_desktop.tabs.scenario.groups import HypothesisGroup, ObjectiveGroup, TrialGroup
 from gssw_desktop.tabs.scenario.limits import LimitsGroup
+from gssw_desktop.tabs.scenario.objective import ObjectiveGroup
+from gssw_desktop.tabs.scenario.outcome import OutcomeGroup
+from gssw_desktop.tabs.scenario.trial import TrialGroup
 from gssw_desktop.tabs.scenario.variation import VariationGroup
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.labels import Text, headline
-from gssw_desktop.widgets.layouts import column, row
+from gssw_desktop.widgets.layouts import IfThereIsRoom, column, row
 from gssw_desktop.widgets.rollout_picture import RolloutKey, RolloutPicture
 from gssw_resources import EXAMPLES
 
@@ -38,22 +42,23 @@ class ScenarioTab(Tab):
         ]
         optimise = button("Optimise", self.wants_optimising.emit, "Find the best design for this scenario (F5).")
         self.body.addLayout(row((column(self.headline, self.detail), 1), *examples, optimise))
-        inputs = column(
-            row((TrialGroup(document), 1), (HypothesisGroup(document), 1)),
-            AnalysesGroup(document),
+        self._key = RolloutKey()
+        caption = row((Text("The fixed-sample trial’s rollout: clusters by period", bold=True), 1), self._key)
+        assumptions = column(
+            row((TrialGroup(document), 1), (OutcomeGroup(document), 1)),
             VariationGroup(document),
-            row((ObjectiveGroup(document), 1), (LimitsGroup(document), 1)),
-            1,
+            AnalysesGroup(document),
+            (IfThereIsRoom(column(caption, (self._picture, 1)), least_height=80), 1),
         )
-        inputs.setSpacing(10)
-        caption = Text("Its near-balanced rollout: clusters by period", bold=True)
-        comparator = column((self._plot, 3), caption, (self._picture, 2), RolloutKey())
-        self.body.addSpacing(6)
-        self.body.addLayout(row((inputs, 2), (comparator, 1)), 1)
+        aims = column(ObjectiveGroup(document), LimitsGroup(document), (self._plot, 1))
+        self.body.addSpacing(4)
+        self.body.addLayout(row((assumptions, 9), (aims, 4)), 1)
 
     def redraw(self) -> None:
         scenario = self.document.study.scenario
-        self._picture.show_rollout(near_balanced(scenario.clusters, scenario.periods), [scenario.periods])
+        plain = comparator(scenario)
+        self._picture.show_rollout(plain, near_balanced(scenario.clusters, scenario.periods))
+        self._key.show_for(plain)
         try:
             fixed = fixed_sample(scenario)
         except InputError as error:
@@ -61,9 +66,12 @@ class ScenarioTab(Tab):
             self.headline.setText("No fixed-sample trial has this power.")
             self.detail.setText(sentence(error.reason))
         else:
-            self.headline.setText(f"A fixed-sample trial needs {fixed.measurements:,} measurements.")
+            self.headline.setText(
+                f"A fixed-sample trial needs {text.size(fixed.measurements)} measurements{cohort_size(fixed.people)}."
+            )
+            average = " on average" if has_unequal_sizes(scenario) else ""
             self.detail.setText(
-                f"That is {fixed.m:,} per cluster-period, with a near-balanced rollout and no interim analysis. "
-                f"Its power is {fixed.power:.1%}."
+                f"That is {fixed.m:,} per cluster-period{average}, with a near-balanced rollout and no interim "
+                f"analysis. Its power is {fixed.power:.1%}{average}."
             )
             self._plot.show_scenario(scenario, fixed)

@@ -1,93 +1,118 @@
 """The outcome's variation, as variances and as correlations. Each form updates the other."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from operator import attrgetter
 
-from PySide6.QtWidgets import QCheckBox, QGroupBox
+from PySide6.QtWidgets import QGroupBox, QLabel
 
-from gssw_core import Study
-from gssw_desktop import edits
+from gssw_core import InputError, Study
+from gssw_core.trial.scenario import components
+from gssw_desktop import outcome_edits
 from gssw_desktop.document import Document
-from gssw_desktop.tabs.scenario.groups import number_field
-from gssw_desktop.widgets.fields import Form
-from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.scenario_summaries import approximation
+from gssw_desktop.summaries import sentence
+from gssw_desktop.widgets.actions import choice
+from gssw_desktop.widgets.correlation_picture import CorrelationPicture
+from gssw_desktop.widgets.fields import Field, Form, number_field
+from gssw_desktop.widgets.labels import Notice, Text
+from gssw_desktop.widgets.layouts import column, row
 
-_VARIANCES = {
-    "cluster": ("Between-cluster variance (σc²)", "The variance of the clusters’ random effects."),
-    "residual": ("Residual variance (σe²)", "The variance of a measurement about its cluster’s mean."),
-}
 _CORRELATIONS = {
+    "sd": ("Total standard deviation (SD)", "Of one measurement, with all the variances: not the residual SD."),
     "icc": ("Intracluster correlation (ICC)", "The correlation of two people in one cluster and period."),
-    "sd": (
-        "Total standard deviation (SD)",
-        "Of one measurement, with all the variances: not the residual SD.",
-    ),
-}
-_FURTHER_VARIANCES = {
-    "cluster_period": (
-        "Cluster-by-period variance",
-        "The variance of a cluster’s change from period to period.",
-    ),
-    "individual": ("Between-person variance", "For a closed cohort, in which the same people are measured."),
-    "decay": (
-        "Correlation kept per period",
-        "The cluster effect’s correlation one period apart. 1 is no decay.",
-    ),
-}
-_FURTHER_CORRELATIONS = {
-    "cac": (
-        "Cluster autocorrelation (CAC)",
-        "Between-cluster variance over that plus the cluster-by-period one.",
-    ),
+    "cac": ("Cluster autocorrelation (CAC)", "Between-cluster variance over that plus the cluster-by-period one."),
+    "decay": ("Decay factor per period", "The cluster effect’s correlation one period apart. 1 is no decay."),
     "iac": ("Individual autocorrelation (IAC)", "Between-person variance over that plus the residual one."),
+}
+_VARIANCES = {
+    "residual": ("Residual variance (σe²)", "The variance of a measurement about its cluster’s mean."),
+    "cluster": ("Between-cluster variance (σc²)", "The variance of the clusters’ random effects."),
+    "cluster_period": ("Cluster-by-period variance", "The variance of a cluster’s change from period to period."),
+    "individual": ("Between-person variance", "For a closed cohort, in which the same people are measured."),
+}
+# Each optional term's value when it is absent, and one to start from.
+_TERMS = {"cac": (1.0, 0.8), "decay": (1.0, 0.9), "iac": (0.0, 0.5)}
+_TERM_OF = {"cluster_period": "cac", "individual": "iac"}
+_STRUCTURES: dict[str, set[str]] = {
+    "Exchangeable": set(),
+    "Nested exchangeable": {"cac"},
+    "Exponential decay": {"decay"},
+    "Nested, with decay": {"cac", "decay"},
 }
 
 
 class VariationGroup(QGroupBox):
     def __init__(self, document: Document) -> None:
-        super().__init__("Variation in the outcome: enter either form")
+        super().__init__("Variation in the outcome")
         self._document = document
-        self._more = QCheckBox("Correlation that changes over time, or a closed cohort")
-        self._more.setToolTip("Shows the further terms. Clearing it removes them, keeping the ICC and SD.")
-        further = row(
-            (self._form(_FURTHER_VARIANCES, edits.with_variance), 1),
-            (self._form(_FURTHER_CORRELATIONS, edits.with_correlations), 1),
+        self._fields: dict[str, tuple[Form, Field]] = {}
+        self._shown: set[str] = set()
+        tip = "Whether a cluster’s periods are equally alike, less alike than one period’s people, or drift apart."
+        self._structure = choice("Correlation over time", _STRUCTURES, tip)
+        tip = "Different people in each period, or the same people throughout."
+        self._sampling = choice("Sampling", ("Cross-sectional", "Closed cohort"), tip)
+        self._note, self._notice, self.picture = Text(muted=True), Notice(), CorrelationPicture()
+        forms = row(
+            (self._form(_CORRELATIONS, outcome_edits.with_correlations), 21),
+            (self._form(_VARIANCES, outcome_edits.with_variance), 22),
         )
-        basic = row(
-            (self._form(_VARIANCES, edits.with_variance), 1),
-            (self._form(_CORRELATIONS, edits.with_correlations), 1),
-        )
-        for forms in (basic, further):
-            forms.setSpacing(28)
-        self._further = panel(further)
-        self.setLayout(column(basic, self._more, self._further))
-        self._further.hide()
-        self._more.toggled.connect(self._toggle)
+        forms.setSpacing(10)
+        choices = row(QLabel("Correlation over time"), self._structure, self._sampling, 1)
+        forms.setContentsMargins(0, 0, 8, 0)
+        self.setLayout(column(row((column(choices, self._notice, forms, 1), 1), self.picture), self._note))
+        self._structure.activated.connect(self._choose)
+        self._sampling.activated.connect(self._choose)
         document.changed.connect(self._follow)
-        document.replaced.connect(lambda: self._more.setChecked(self._has_further_terms()))
+        document.replaced.connect(self._shown.clear)
         self._follow()
 
     def _form(self, fields: dict[str, tuple[str, str]], edit: Callable[..., Study]) -> Form:
-        form = Form()
+        form = Form(label_letters=0)
 
         def add(key: str, name: str, tip: str) -> None:
             read = attrgetter(f"variance.{key}")
             field = number_field(self._document, name, tip, read, lambda study, value: edit(study, **{key: value}))
+            self._fields[key] = form, field
             form.add(field)
 
         for key, (name, tip) in fields.items():
             add(key, name, tip)
         return form
 
-    def _has_further_terms(self) -> bool:
-        variance = self._document.study.scenario.variance
-        return bool(variance.cluster_period or variance.individual or variance.decay < 1)
+    def _present(self) -> set[str]:
+        variance = components(self._document.study.scenario)
+        return {term for term, (absent, _) in _TERMS.items() if getattr(variance, term) != absent}
 
-    def _toggle(self, shown: bool) -> None:
-        self._further.setVisible(shown)
-        if not shown and self._has_further_terms():
-            self._document.edit("Correlation", lambda study: edits.with_correlations(study, cac=1, iac=0, decay=1))
+    def _choose(self) -> None:
+        """Keeps the ICC and the SD."""
+        wanted = _STRUCTURES[self._structure.currentText()] | ({"iac"} if self._sampling.currentIndex() else set())
+        changes = {term: _TERMS[term][term in wanted] for term in wanted ^ self._present()}
+        if not components(self._document.study.scenario).icc:
+            changes.pop("cac", None)
+        try:
+            if changes:
+                self._document.edit("Correlation", lambda study: outcome_edits.with_correlations(study, **changes))
+        except InputError as error:
+            self._follow()
+            self._notice.say(f"Not changed. {sentence(str(error))}")
+        else:
+            self._show(wanted)
 
     def _follow(self) -> None:
-        if self._has_further_terms():
-            self._more.setChecked(True)
+        # A field must not vanish because what is typed in it passes through 0 or 1.
+        is_typing = any(field.hasFocus() for _, field in self._fields.values())
+        self._show(self._present() | (self._shown if is_typing else set()))
+
+    def _show(self, terms: Collection[str]) -> None:
+        scenario = self._document.study.scenario
+        self._shown.clear()
+        self._shown.update(terms)
+        self._notice.say("")
+        self._structure.setCurrentIndex(list(_STRUCTURES.values()).index(self._shown - {"iac"}))
+        self._sampling.setCurrentIndex("iac" in terms)
+        for key, (form, field) in self._fields.items():
+            term = _TERM_OF.get(key, key)
+            form.show_row(field, term in terms or term not in _TERMS)
+            field.setEnabled(scenario.outcome is None or (key in _CORRELATIONS and key != "sd"))
+        self._note.setText(approximation(scenario) or "Enter the SD and correlations, or the variances.")
+        self.picture.show_variance(components(scenario), scenario.periods)

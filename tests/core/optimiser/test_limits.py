@@ -37,7 +37,7 @@ def test_pinning_every_cluster_is_the_same_as_giving_the_rollout():
             {"max_m": 68, "rollout": {"earliest_switch": 2, "latest_switch": 5}},
             "within the limits on the rollout; 90% needs an m of 70, or looser limits",
         ),
-        ({"rollout": {"pinned": pins(1, 1, 6, 6)}}, "with this rollout; it needs another rollout"),
+        ({"rollout": {"pinned": pins(1, 1, 6, 6)}}, "with this rollout: it reaches 40.8% at most; .* so would another"),
     ],
 )
 def test_limits_that_conflict_are_named(changes, message):

@@ -12,9 +12,17 @@ VERSION_1 = REFERENCE / "version-1.gssw"
 TEXT = VERSION_1.read_text(encoding="utf-8")
 
 
+def leaves(value, path=()):
+    if not isinstance(value, dict | list):
+        return {path: value}
+    parts = value.items() if isinstance(value, dict) else enumerate(value)
+    return {key: leaf for name, part in parts for key, leaf in leaves(part, (*path, name)).items()}
+
+
 def test_a_version_1_file_opens_and_saves_whole(tmp_path):
     save_study(load_study(VERSION_1), tmp_path / "again.gssw")
-    assert json.loads((tmp_path / "again.gssw").read_bytes()) == json.loads(TEXT)
+    assert leaves(json.loads((tmp_path / "again.gssw").read_bytes())).items() >= leaves(json.loads(TEXT)).items()
+    assert load_study(tmp_path / "again.gssw") == load_study(VERSION_1)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])

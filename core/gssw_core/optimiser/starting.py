@@ -1,0 +1,34 @@
+"""Chooses the search that suits a scenario."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from gssw_core.errors import InputError
+from gssw_core.optimiser.allocations import AllocationSpace
+from gssw_core.optimiser.search import UniformSearch
+from gssw_core.optimiser.supervision import Supervisor
+from gssw_core.optimiser.uneven import UnevenSearch
+from gssw_core.trial.cells import is_uniform
+from gssw_core.trial.design import Randomisation, checked_switch_times
+from gssw_core.trial.scenario import Scenario
+
+Search = UniformSearch | UnevenSearch
+
+
+def space_for(scenario: Scenario, switch_times: Sequence[int] | None) -> AllocationSpace:
+    if switch_times is None:
+        return AllocationSpace.allowed_by(scenario)
+    return AllocationSpace.holding_only(scenario, checked_switch_times(scenario, switch_times))
+
+
+def start_search(
+    scenario: Scenario,
+    supervisor: Supervisor[Any],
+    switch_times: Sequence[int] | None = None,
+    randomisation: Randomisation | None = None,
+) -> Search:
+    """Its `incumbent` has a valid design at once, or it raises to say why there is none."""
+    if randomisation is not None and switch_times is None:
+        raise InputError("randomisation", "applies only to given switch times")
+    kind = UniformSearch if is_uniform(scenario) else UnevenSearch
+    return kind(scenario, space_for(scenario, switch_times), randomisation, supervisor)

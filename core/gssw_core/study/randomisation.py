@@ -1,0 +1,47 @@
+"""Assigns the clusters to the design's sequences, from a seed."""
+
+import hashlib
+
+from gssw_core.errors import InputError
+from gssw_core.limits import MAX_SEED
+from gssw_core.study.schema import Study
+from gssw_core.trial.assignments import free_rows, in_sequence_order
+from gssw_core.trial.design import Randomisation, check_grid, moved_pins
+from gssw_core.values import checked_whole
+
+
+def randomise(study: Study, seed: int) -> Study:
+    """The study with each cluster's own switch time drawn. Pinned clusters keep theirs.
+
+    A sequence's unobserved periods go with it. The draw depends only on the seed, the set of sequences
+    and which clusters are pinned.
+    """
+    scenario, design, seed = study.scenario, study.design, checked_whole(seed, "seed", 0, MAX_SEED)
+    if design is None:
+        raise InputError("design", "there is no design to randomise")
+    check_grid(scenario, design.switch_times)
+    if moved := moved_pins(scenario, design.switch_times):
+        raise InputError("design.switch_times", f"cluster {moved[0]} is not at its pinned switch time")
+    # A hash gives the same order in any language and any release, so that a draw can be audited.
+    clusters = sorted(
+        free_rows(scenario).tolist(), key=lambda row: hashlib.sha256(f"{seed}:{row + 1}".encode()).digest()
+    )
+    takers = dict(zip(in_sequence_order(scenario, design.switch_times).tolist(), clusters, strict=True))
+    times = list(design.switch_times)
+    for row, cluster in takers.items():
+        times[cluster] = design.switch_times[row]
+    gaps = [gap.replace(cluster=takers.get(gap.cluster - 1, gap.cluster - 1) + 1) for gap in scenario.unobserved]
+    return study.replace(
+        scenario=scenario.replace(unobserved=sorted(gaps, key=lambda gap: gap.cluster)),
+        design=design.replace(switch_times=times, randomisation=Randomisation(seed=seed)),
+    )
+
+
+def follows_its_seed(study: Study) -> bool:
+    """Whether drawing again from the recorded seed would change nothing."""
+    if study.design is None or study.design.randomisation is None or study.design.randomisation.seed is None:
+        return False
+    try:
+        return randomise(study, study.design.randomisation.seed) == study
+    except InputError:
+        return False

@@ -1,0 +1,30 @@
+"""Whether a binary or count outcome has events enough for the normal approximation."""
+
+import numpy as np
+
+from gssw_core.trial.assignments import free_rows
+from gssw_core.trial.cells import cells_of, relative_sizes
+from gssw_core.trial.design import Design
+from gssw_core.trial.scenario import Scenario, null_effect
+
+ENOUGH_EVENTS = 20  # in each condition by the first analysis; a rule of thumb
+
+
+def fewest_events(scenario: Scenario, design: Design) -> float | None:
+    """The fewest expected in either condition by the first analysis, under either hypothesis.
+
+    For a binary outcome, non-events count if they are rarer. None for a continuous one.
+    """
+    if (outcome := scenario.outcome) is None:
+        return None
+    cells, sizes, first = cells_of(scenario), relative_sizes(scenario), scenario.analyses[0]
+    if design.randomisation is None and len(rows := free_rows(scenario)):
+        sizes[rows] = sizes[rows].mean()
+    measured = design.m * sizes[:, None] * cells.observed(design.switch_times)[:, :first]
+    treated = float((measured * cells.exposures[np.array(design.switch_times) - 1, :first]).sum())
+    arms = [
+        (float(measured.sum()) - treated, outcome.control),
+        (treated, outcome.intervention),
+        (treated, outcome.control + null_effect(scenario)),
+    ]
+    return min(size * (min(mean, 1 - mean) if outcome.kind == "binary" else mean) for size, mean in arms)

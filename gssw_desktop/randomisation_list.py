@@ -1,0 +1,44 @@
+"""The list of clusters and their sequences, for the screen and for a file."""
+
+import csv
+import io
+
+from gssw_core import Study
+from gssw_desktop.edits import design_of, pinned_rows, unobserved_cells
+from gssw_desktop.matrix_text import as_spreadsheet_text, cluster_names
+from gssw_desktop.stage_columns import Column
+
+
+def list_columns(study: Study) -> list[Column]:
+    """A row for each cluster. Sequences are numbered from the earliest switch."""
+    scenario, times, gaps = study.scenario, design_of(study).switch_times, [""] * study.scenario.clusters
+    for row, period in sorted(unobserved_cells(study)):
+        gaps[row] = f"{gaps[row]} {period}".strip()
+    sequences = list(zip(times, gaps, strict=True))
+    numbers = {sequence: number for number, sequence in enumerate(sorted(set(sequences)), start=1)}
+    pins = pinned_rows(study)
+    columns = [
+        Column.named("Cluster", cluster_names(study)),
+        Column.named("Sequence", (str(numbers[sequence]) for sequence in sequences)),
+        Column.named("Switch\nperiod", ("never" if time > scenario.periods else str(time) for time in times)),
+    ]
+    if scenario.unobserved:
+        columns.append(Column.named("Unobserved\nperiods", gaps))
+    if scenario.cluster_sizes:
+        columns.append(Column.named("Size", (f"{size:.10g}" for size in scenario.cluster_sizes)))
+    if pins:
+        columns.append(Column.named("Pinned", ("yes" if row in pins else "no" for row in range(scenario.clusters))))
+    return columns
+
+
+def list_csv(study: Study) -> bytes:
+    """With a byte-order mark, without which Excel garbles accents."""
+    names, *others = list_columns(study)
+    drawn = design_of(study).randomisation
+    seed = "" if drawn is None or drawn.seed is None else drawn.seed
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    writer.writerow([column.title for column in (names, *others)] + ["Seed"])
+    for name, *cells in zip(names.cells, *(column.cells for column in others), strict=True):
+        writer.writerow([as_spreadsheet_text(name), *cells, seed])
+    return buffer.getvalue().encode("utf-8-sig")

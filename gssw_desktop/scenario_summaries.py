@@ -1,0 +1,65 @@
+"""A scenario's hypotheses and assumptions in words, the same in the window and on the command line."""
+
+import statistics
+from dataclasses import dataclass
+
+from gssw_core import Scenario
+from gssw_core.trial.scenario import alternative_effect, null_effect
+
+
+@dataclass(frozen=True)
+class Case:
+    """One of the two effects that a design is judged at."""
+
+    words: str  # as in "Expected, no effect"
+    phrase: str  # as in "measurements with no effect"
+    tau: str
+    enm: str
+
+
+def cases(scenario: Scenario) -> tuple[Case, Case]:
+    """The null hypothesis, and the alternative."""
+    if scenario.margin:
+        return (
+            Case("at the margin", "at the margin", _signed(null_effect(scenario)), "ENM(H₀)"),
+            Case("as assumed", "with the assumed effect", _signed(alternative_effect(scenario)), "ENM(H₁)"),
+        )
+    delta = "δ" if scenario.better == "higher" else "−δ"
+    return Case("no effect", "with no effect", "0", "ENM(0)"), Case("effect δ", "with effect δ", delta, "ENM(δ)")
+
+
+def hypothesis(scenario: Scenario) -> str:
+    side = "≤" if scenario.better == "higher" else "≥"
+    effect = "difference" if scenario.outcome is None else f"difference in {means_name(scenario)}s"
+    return (
+        f"Tests H₀: τ {side} {_signed(null_effect(scenario), 7)}, where τ is the {effect}, intervention minus control. "
+        f"The two-sided equivalent of α is {2 * scenario.alpha:.10g}."
+    )
+
+
+def means_name(scenario: Scenario) -> str:
+    return "proportion" if scenario.outcome is not None and scenario.outcome.kind == "binary" else "rate"
+
+
+def approximation(scenario: Scenario) -> str:
+    """Empty for a continuous outcome."""
+    if (outcome := scenario.outcome) is None:
+        return ""
+    mean = (outcome.control + outcome.intervention) / 2
+    if outcome.kind == "binary":
+        convention = f"the total variance is p(1 − p), at the two proportions’ mean of {mean:.6g}"
+    else:
+        convention = f"the residual variance is the two rates’ mean, {mean:.6g}, as for Poisson counts"
+    return f"Normal approximation: {convention}. Correlations are on that scale too."
+
+
+def size_spread(scenario: Scenario) -> str:
+    sizes = scenario.cluster_sizes
+    if not sizes:
+        return ""
+    variation = statistics.pstdev(sizes) / statistics.fmean(sizes)
+    return f"Sizes are relative: m is their mean. Their CV is {variation:.2f}."
+
+
+def _signed(value: float, digits: int = 3) -> str:
+    return f"{value:z.{digits}g}".replace("-", "−")

@@ -1,0 +1,32 @@
+"""How a rollout's cells are coloured."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter
+from PySide6.QtWidgets import QApplication
+
+from gssw_core.sequential.quadrature import Floats
+from gssw_desktop.theme import Ink
+
+
+def runs(shares: Floats) -> list[tuple[int, int, float]]:
+    """Each stretch of like cells in a row: its first column, the one after its last, and its share of the effect."""
+    edges = [0, *(np.flatnonzero(np.diff(np.nan_to_num(shares, nan=-1))) + 1).tolist(), len(shares)]
+    return [(start, stop, float(shares[start])) for start, stop in pairwise(edges)]
+
+
+def paint_cells(painter: QPainter, box: QRectF, share: float) -> None:
+    """NaN means that there are no data."""
+    if math.isnan(share):
+        painter.fillRect(box, QApplication.palette().base())
+        painter.fillRect(box, QBrush(Ink.GREY.colour(0.7), Qt.BrushStyle.BDiagPattern))
+    else:
+        painter.fillRect(box, blend(Ink.CONTROL.colour(), Ink.INTERVENTION.colour(), share))
+
+
+def blend(low: QColor, high: QColor, share: float) -> QColor:
+    channels = (low.red(), high.red()), (low.green(), high.green()), (low.blue(), high.blue())
+    return QColor(*(round(start + share * (end - start)) for start, end in channels))
