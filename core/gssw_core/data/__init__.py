@@ -1,0 +1,1 @@
+"""Reading trial data, checking it, and fitting the mixed model."""

@@ -1,0 +1,1 @@
+"""Simulated trials, and calibration by simulation."""
