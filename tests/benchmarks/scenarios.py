@@ -14,6 +14,14 @@ SCENARIOS = {
     "200 x 24, 4 analyses": LARGE,
     "1,000 x 100, 20 analyses": AT_LIMITS,
 }
+_STRUCTURES = {"nested": {"cac": 0.8}, "cohort": {"cac": 0.8, "iac": 0.5}, "decay": {"decay": 0.9}}
+SCENARIOS |= {
+    f"{name.partition(',')[0]}, {structure}": SCENARIOS[name].replace(
+        variance={"sd": TDS1.variance.sd, "icc": TDS1.variance.icc, **terms}, delta=1.5 * SCENARIOS[name].delta
+    )
+    for name in ("12 x 7, 4 analyses", "40 x 12, 4 analyses", "200 x 24, 4 analyses")
+    for structure, terms in _STRUCTURES.items()
+}
 
 
 def seconds(work):
