@@ -1,25 +1,43 @@
 """The one open study, its undo stack and its change signals."""
 
+import hashlib
 from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from gssw_core import InputError, Study, save_study
+from gssw_core import InputError, Study
+from gssw_core.study.files import encode_study, read_study_file
+from gssw_core.study.writing import write_file
 
 Change = Callable[[Study], Study]
+
+
+def fingerprint_of(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _fingerprint_on_disk(path: Path | None) -> str:
+    """Empty if there is no file to read. Dates will not do: shared drives round them, and syncing changes them."""
+    try:
+        return fingerprint_of(read_study_file(path)) if path else ""
+    except InputError:
+        return ""
 
 
 class Document(QObject):
     changed = Signal()
     replaced = Signal()  # another study was opened; `changed` follows
     saved = Signal()
+    declined = Signal()  # `may_change` turned an edit down; `changed` follows
 
     def __init__(self, study: Study, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.study = study
         self.path: Path | None = None
+        self.fingerprint = ""  # of the file, when it was opened or last saved
+        self.may_change: Callable[[Study, Study], bool] = lambda before, after: True
         self.undo_stack = QUndoStack(self)
         self._gesture: object = None
         self._before_gesture = study
@@ -28,15 +46,20 @@ class Document(QObject):
     def is_modified(self) -> bool:
         return not self.undo_stack.isClean()
 
-    def open(self, study: Study, path: Path | None) -> None:
+    def has_changed_on_disk(self) -> bool:
+        return _fingerprint_on_disk(self.path) not in ("", self.fingerprint)
+
+    def open(self, study: Study, path: Path | None, fingerprint: str | None = None) -> None:
         self.study, self.path, self._gesture = study, path, None
+        self.fingerprint = _fingerprint_on_disk(path) if fingerprint is None else fingerprint
         self.undo_stack.clear()
         self.replaced.emit()
         self.changed.emit()
 
     def save(self, path: Path) -> None:
-        save_study(self.study, path)
-        self.path, self._gesture = path, None
+        content = encode_study(self.study)
+        write_file(path, content)
+        self.path, self.fingerprint, self._gesture = path, fingerprint_of(content), None
         self.undo_stack.setClean()
         self.saved.emit()
 
@@ -45,6 +68,8 @@ class Document(QObject):
 
         Edits with the same `gesture`, such as the keystrokes in a field or the steps of a drag, each
         start again from the study as it was before the first. So typing 2000 leaves no trace of 200.
+
+        `may_change` is asked first, with the study as it is and as it would be.
         """
         if gesture is None or gesture is not self._gesture:
             self._gesture, self._before_gesture = gesture, self.study
@@ -53,6 +78,15 @@ class Document(QObject):
         except InputError:
             self._push(label, self._before_gesture)
             raise
+        before = self.study
+        if study == before:
+            return
+        if not self.may_change(before, study):
+            self.declined.emit()
+            self.changed.emit()
+            return
+        if self.study is not before:  # a result arrived while the user was being asked
+            self._gesture, study = None, change(self.study)
         self._push(label, study)
 
     def _push(self, label: str, study: Study) -> None:

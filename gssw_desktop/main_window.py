@@ -55,6 +55,7 @@ class MainWindow(QMainWindow):
         self.tabs.currentChanged.connect(self._show_refusals)
         for field in self.findChildren(Field):
             field.error_changed.connect(self._show_refusals)
+            self.document.declined.connect(field.revert)
         self._add_file_menu()
         self._add_edit_menu()
         self._add_view_menu()

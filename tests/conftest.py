@@ -1,5 +1,7 @@
 import os
+import uuid
 
+import pytest
 from hypothesis import settings
 
 import gssw_desktop  # noqa: F401  (limits BLAS threads, as the product does)
@@ -9,3 +11,11 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """Where this test's settings, autosaves and log go. As on a first launch, it does not exist yet."""
+    folder = tmp_path_factory.getbasetemp() / "homes" / uuid.uuid4().hex
+    monkeypatch.setenv("GSSW_HOME", str(folder))
+    return folder

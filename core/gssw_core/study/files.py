@@ -22,12 +22,16 @@ _NUMBER_LIST = re.compile(r'\[\n([^\[\]{}"]*)\]')
 
 def load_study(path: str | os.PathLike[str]) -> Study:
     """Raises InputError, naming the cause, for a file that is unreadable or invalid."""
+    return parse_study(read_study_file(path))
+
+
+def read_study_file(path: str | os.PathLike[str]) -> bytes:
+    """Stops just past the limit on a study's size."""
     try:
         with Path(path).open("rb") as file:
-            content = file.read(MAX_STUDY_BYTES + 1)
+            return file.read(MAX_STUDY_BYTES + 1)
     except OSError as error:
         raise InputError("", f"cannot read {path}: {error.strerror}") from None
-    return parse_study(content)
 
 
 def parse_study(content: bytes) -> Study:
@@ -46,13 +50,20 @@ def parse_study(content: bytes) -> Study:
 
 def save_study(study: Study, path: str | os.PathLike[str]) -> None:
     """Replaces the file in one step, so a failure leaves the old one whole. Raises InputError."""
+    write_file(path, encode_study(study))
+
+
+def encode_study(study: Study) -> bytes:
     for scenario in (study.scenario, *(kept.scenario for kept in study.kept)):
         if callable(scenario.variance):
             raise InputError("scenario.variance", "a study file cannot hold a covariance function")
     fields = {"format": FORMAT, "version": VERSION, **study.model_dump(mode="json", exclude_none=True)}
     text = json.dumps(fields, indent=2, ensure_ascii=False)
     text = _NUMBER_LIST.sub(lambda match: f"[{' '.join(match[1].split())}]", text)
-    write_file(path, f"{text}\n".encode())
+    content = f"{text}\n".encode()
+    if len(content) > MAX_STUDY_BYTES:
+        raise InputError("", f"the study is larger than {MAX_STUDY_BYTES // 10**6} MB, so its file would not open")
+    return content
 
 
 def _decode(content: bytes) -> Any:
@@ -64,7 +75,9 @@ def _decode(content: bytes) -> Any:
     except InputError:
         raise
     except json.JSONDecodeError as error:
-        reason = f"is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}"
+        reason = f"is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg.removesuffix(' at')}"
+        if error.doc.count("{") > error.doc.count("}"):
+            reason += "; it may have been cut short"
     except UnicodeDecodeError:
         reason = "is not UTF-8 or UTF-16 text; if it is a study, save it again as UTF-8"
     except RecursionError:
