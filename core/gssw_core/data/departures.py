@@ -1,0 +1,157 @@
+"""How the data depart from the planned rollout."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from gssw_core.data.entries import counted, key_of, listed, quoted, text_of
+from gssw_core.data.trial_data import TrialData
+from gssw_core.errors import InputError
+from gssw_core.sequential.quadrature import Floats
+from gssw_core.trial.cells import Flags, exposure_grid
+from gssw_core.trial.design import Design, check_grid
+from gssw_core.trial.scenario import Scenario
+
+_SAME_EXPOSURE = 0.005  # allows for shares such as 1/3 being rounded in the file
+
+
+@dataclass(frozen=True)
+class RolloutDeparture:
+    """`cluster` and `periods` are places in the data's arrays, where the departure has any."""
+
+    kind: str
+    message: str
+    cluster: int | None = None
+    periods: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class RolloutCheck:
+    """`basis` says in words what the data were compared with, and how clusters were `matched` to the design's rows."""
+
+    matched: Literal["name", "number"] | None
+    basis: str
+    departures: tuple[RolloutDeparture, ...]
+
+
+def compare_rollout(
+    data: TrialData, scenario: Scenario | None = None, design: Design | None = None, names: Sequence[str] = ()
+) -> RolloutCheck:
+    """Up to the data's last period. `names` are the study's names for its clusters, which may be blank.
+
+    With no design it finds only what no stepped wedge should have, such as a return to control.
+    """
+    found = [departure for cluster in range(len(data.clusters)) for departure in _against_any_plan(data, cluster)]
+    try:
+        if scenario is None or design is None:
+            raise InputError("design", "there is no design")
+        check_grid(scenario, design.switch_times)
+    except InputError as error:
+        return RolloutCheck(None, f"The data were not compared with a plan: {error.reason}.", tuple(found))
+    numbers = np.array(data.period_numbers)
+    grid = exposure_grid(scenario, design.switch_times)
+    found += _periods_against_plan(data, grid)
+    plan = np.pad(grid, [(0, 0), (0, max(numbers[-1] - scenario.periods, 0))], constant_values=np.nan)[:, numbers - 1]
+    is_planned = numbers <= scenario.periods
+    given = [text_of(name) for name in (*names, *[""] * scenario.clusters)[: scenario.clusters]]
+    matched, rows = _match(data.clusters, given)
+    if matched is None:
+        found += _counts_against_plan(data, plan, is_planned)
+        basis = (
+            "The data’s clusters match the design’s neither by name nor by number, so only the numbers under "
+            "intervention in each period were compared. Give the design’s clusters the data’s names to compare each."
+        )
+    else:
+        for cluster, label in enumerate(data.clusters):
+            if cluster in rows:
+                found += _cluster_against_plan(data, cluster, plan[rows[cluster]], is_planned)
+            elif data.sizes[cluster].any():
+                found.append(RolloutDeparture("unplanned cluster", f"{_named(label)} is not in the plan.", cluster))
+        found += [
+            RolloutDeparture("missing cluster", f"{_named(name or str(row + 1))} is in the plan, but has no data.")
+            for row, name in enumerate(given)
+            if row not in rows.values() and np.isfinite(plan[row]).any()
+        ]
+        how = "by name" if matched == "name" else "by number, so cluster 1 is the design’s first row"
+        basis = f"Clusters were matched to the design {how}."
+    if data.periods[0] != str(numbers[0]):
+        basis += f" The plan’s period {numbers[0]} was taken to be {quoted(data.periods[0])}."
+    return RolloutCheck(matched, basis, tuple(found))
+
+
+def _match(labels: Sequence[str], names: Sequence[str]) -> tuple[Literal["name", "number"] | None, dict[int, int]]:
+    """Each cluster's row. A row with no name answers to its number, and a name that two rows share to nothing."""
+
+    def key(label: str) -> str:
+        return key_of(re.sub(r"(?i)^cluster[ _]?(?=[0-9]+$)", "", label))
+
+    keys, own = [key(name or str(row + 1)) for row, name in enumerate(names)], list(map(key, labels))
+    uses, own_uses = Counter(keys), Counter(own)
+    rows = {cluster: keys.index(each) for cluster, each in enumerate(own) if uses[each] == own_uses[each] == 1}
+    if any(names[row] for row in rows.values()):
+        return "name", rows
+    # A few numbers in common are a coincidence.
+    return ("number", rows) if len(rows) > 0.75 * len(labels) else (None, {})
+
+
+def _against_any_plan(data: TrialData, cluster: int) -> Iterator[RolloutDeparture]:
+    exposures = data.exposures[cluster]
+    returned = (exposures == 0) & (np.fmax.accumulate(exposures) > 0)
+    yield from _where(data, cluster, returned, "return to control", "is back under control in {}")
+    mixed = data.scatter[cluster, :, 0, 0] > 0
+    yield from _where(data, cluster, mixed, "mixed exposure", "has measurements that differ in treatment within {}")
+
+
+def _cluster_against_plan(data: TrialData, cluster: int, plan: Floats, is_planned: Flags) -> Iterator[RolloutDeparture]:
+    actual, seen = data.exposures[cluster], data.sizes[cluster] > 0
+    late = (actual == 0) & (plan > 0) & (np.fmax.accumulate(actual) == 0)
+    yield from _where(data, cluster, late, "late switch", "is late to switch: it is still under control in {}")
+    early = (actual > 0) & (plan == 0)
+    yield from _where(data, cluster, early, "early switch", "switched early: it has the intervention in {}")
+    other = (actual > 0) & (plan > 0) & (np.abs(actual - plan) > _SAME_EXPOSURE)
+    yield from _where(data, cluster, other, "other exposure", "has another share of the effect than planned in {}")
+    yield from _where(data, cluster, ~seen & np.isfinite(plan), "missing cell", "has no data in {}")
+    extra = seen & np.isnan(plan) & is_planned
+    yield from _where(data, cluster, extra, "unplanned cell", "has data in {}, when none were planned")
+
+
+def _periods_against_plan(data: TrialData, grid: Floats) -> Iterator[RolloutDeparture]:
+    periods = grid.shape[1]
+    if extra := [place for place, number in enumerate(data.period_numbers) if number > periods]:
+        message = f"The plan has {counted(periods, 'period')}, but the data go on to {_during(data, extra)}."
+        yield RolloutDeparture("unplanned period", message, None, tuple(extra))
+    for number in range(1, min(data.period_numbers[-1], periods) + 1):
+        if number not in data.period_numbers and np.isfinite(grid[:, number - 1]).any():
+            yield RolloutDeparture("missing period", f"There are no data for the plan’s period {number}.")
+
+
+def _counts_against_plan(data: TrialData, plan: Floats, is_planned: Flags) -> Iterator[RolloutDeparture]:
+    for place in np.flatnonzero(is_planned).tolist():
+        actual, planned = (
+            f"{(shares[:, place] > 0).sum():,} of {np.isfinite(shares[:, place]).sum():,}"
+            for shares in (data.exposures, plan)
+        )
+        if actual != planned:
+            message = f"In {_during(data, [place])}, {actual} clusters have the intervention; the plan has {planned}."
+            yield RolloutDeparture("other numbers", message, None, (place,))
+
+
+def _where(data: TrialData, cluster: int, flags: Flags, kind: str, phrase: str) -> Iterator[RolloutDeparture]:
+    if places := np.flatnonzero(flags).tolist():
+        message = f"{_named(data.clusters[cluster])} {phrase.format(_during(data, places))}."
+        yield RolloutDeparture(kind, message, cluster, tuple(places))
+
+
+def _named(label: str) -> str:
+    return label if label.casefold().startswith("cluster") else f"Cluster {label}"
+
+
+def _during(data: TrialData, places: Sequence[int]) -> str:
+    labels = [data.periods[place] for place in places]
+    noun = "" if labels[0].casefold().startswith("period") else "period " if len(labels) == 1 else "periods "
+    is_run = len(places) > 2 and places[-1] - places[0] == len(places) - 1
+    return noun + (f"{labels[0]} to {labels[-1]}" if is_run else listed(labels))

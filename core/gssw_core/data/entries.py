@@ -1,0 +1,67 @@
+"""Single entries of a table: their text, when they are missing, and when two are the same."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import datetime, time
+from typing import Self
+
+Entry = object  # text, a number, true or false, a date, or None
+
+_MISSING = re.compile(r"|#?n/?a|n\.a\.|<na>|nan|nat|null|\\n|missing|[-–—?]|\.[a-z]?", re.IGNORECASE)
+_WHOLE = re.compile(r"([+-]?[0-9]{1,60})(?:[.,]0{1,20})?")
+_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b-\u200f\u2060\ufeff]")
+_FORCED_TEXT = re.compile(r'="(.*)"')  # how exports stop a spreadsheet from changing a value
+_MOST_LISTED = 6
+
+YES_NO = dict.fromkeys(("yes", "y", "true", "t"), 1.0) | dict.fromkeys(("no", "n", "false", "f"), 0.0)
+
+
+class Labelled(str):
+    """A label with the code that the file stores. The code of an R factor gives only its order."""
+
+    code: float
+    code_is_value: bool
+
+    def __new__(cls, label: str, code: float, *, code_is_value: bool) -> Self:
+        made = super().__new__(cls, label)
+        made.code, made.code_is_value = code, code_is_value
+        return made
+
+
+def text_of(entry: Entry) -> str:
+    """On one line, without stray spaces."""
+    if isinstance(entry, str):
+        if not entry.isprintable() or not entry.isascii():
+            entry = unicodedata.normalize("NFC", _INVISIBLE.sub("", entry))
+        text = " ".join(entry.split())
+        return forced[1] if text.startswith("=") and (forced := _FORCED_TEXT.fullmatch(text)) else text
+    if isinstance(entry, float):
+        return str(int(entry)) if entry.is_integer() else "" if entry != entry else repr(entry)
+    if isinstance(entry, datetime) and entry.time() == time():
+        return str(entry.date())
+    return "" if entry is None else str(entry)
+
+
+def is_missing(text: str) -> bool:
+    return _MISSING.fullmatch(text) is not None
+
+
+def key_of(text: str) -> str:
+    """Equal for labels that differ only in letter case, or in how a whole number is written."""
+    return str(int(whole[1])) if (whole := _WHOLE.fullmatch(text)) else text.casefold()
+
+
+def quoted(text: str) -> str:
+    return f'"{text if len(text) <= 40 else text[:39] + "…"}"'
+
+
+def listed(items: Iterable[str], most: int = _MOST_LISTED) -> str:
+    """Such as "a, b and c", cut short if there are many."""
+    every = list(items)
+    *first, last = every if len(every) <= most else [*every[: most - 1], f"{len(every) - most + 1:,} more"]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,120 @@
+"""Fits the linear mixed model, with fixed period effects and one treatment effect."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from gssw_core.data.entries import listed
+from gssw_core.data.likelihood import Likelihood
+from gssw_core.data.models import ABSENT, MODELS, check_identified, distinct_terms, model_of
+from gssw_core.data.reml import LARGEST_RATIO, Search
+from gssw_core.data.trial_data import Checkpoint, TrialData, carry_on
+from gssw_core.errors import InputError
+from gssw_core.limits import LARGEST_MAGNITUDE, SMALLEST_MAGNITUDE
+from gssw_core.trial.variance import Variance
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The effect is intervention minus control, and `z` tests it against 0.
+
+    `degrees_of_freedom` are Satterthwaite's, or None with planned variances. `on_boundary` names each
+    part of `variance` whose estimate is at the end of its range.
+    """
+
+    estimate: float
+    standard_error: float
+    z: float
+    variance: Variance
+    degrees_of_freedom: float | None
+    on_boundary: tuple[str, ...]
+    method: Literal["reml", "planned"]
+    model: str
+    notes: tuple[str, ...]
+
+
+def fit(
+    data: TrialData,
+    model: str | Variance | None = None,
+    *,
+    variance: Variance | None = None,
+    checkpoint: Checkpoint = carry_on,
+) -> Fit:
+    """By REML, or by generalised least squares if the `variance` is given.
+
+    `model` is a name, or a Variance whose structure is to be fitted. By default it is "cohort" if the
+    data identify people, and "exchangeable" otherwise.
+    """
+    if variance is not None:
+        if model is not None:
+            raise InputError("model", "planned variances settle the model, so give one or the other")
+        if not isinstance(variance, Variance):
+            raise InputError("variance", "this needs variance components, as a Variance")
+        return _with_variance(data, variance, checkpoint)
+    if model is None:
+        model = "exchangeable" if data.people is None else "cohort"
+    name = model_of(model) if isinstance(model, Variance) else model
+    if name not in list(MODELS):
+        raise InputError("model", f"must be a Variance, or one of {listed(MODELS, len(MODELS))}")
+    return _by_reml(data, name, checkpoint)
+
+
+def _with_variance(data: TrialData, variance: Variance, checkpoint: Checkpoint) -> Fit:
+    likelihood = Likelihood(data, has_people=variance.individual > 0, checkpoint=checkpoint)
+    ratios = {term: getattr(variance, term) / (1 if term == "decay" else variance.residual) for term in ABSENT}
+    solution = likelihood.solve(**ratios)
+    notes = []
+    if variance.individual and data.people is None:
+        notes.append("No column identifies people, so each cluster was taken to measure the same ones in every period.")
+    # Wrong units would otherwise give a confident answer that is far out.
+    times = solution.residual / variance.residual
+    if (
+        likelihood.degrees_of_freedom >= 30
+        and not (variance.individual and data.people is None)
+        and not 0.5 < times < 2
+    ):
+        notes.append(
+            f"The data’s variance is {times:.2g} times the planned one, so this standard error is too "
+            f"{'small' if times > 1 else 'large'}. Check the outcome’s units, and compare it with REML."
+        )
+    error = math.sqrt(variance.residual * solution.unit_variance)
+    estimate = solution.estimate
+    return Fit(estimate, error, estimate / error, variance, None, (), "planned", model_of(variance), tuple(notes))
+
+
+def _by_reml(data: TrialData, model: str, checkpoint: Checkpoint) -> Fit:
+    if "individual" in MODELS[model] and data.people is None:
+        raise InputError("individual", "a cohort model needs a row for each measurement, and a column for the person")
+    if not data.measurements:
+        raise InputError("", "the effect cannot be estimated: there are no measurements in these periods")
+    notes: list[str] = []
+    terms = distinct_terms(data, MODELS[model], notes)
+    likelihood = Likelihood(data, has_people="individual" in terms, checkpoint=checkpoint)
+    check_identified(data, terms)
+    has_replicates = data.sizes.max() > 1
+    if not likelihood.varies or (has_replicates and not likelihood.varies_within_cells):
+        where = "within any cluster-period" if likelihood.varies else "apart from period and treatment"
+        raise InputError("", f"the outcome does not vary {where}, so its variances cannot be estimated")
+    search = Search(data, likelihood, terms)
+    point = search.best()
+    ratios, solution = search.ratios(point), search.solve(point)
+    on_boundary = [term for term, ratio in ratios.items() if ratio in (0, ABSENT[term])]
+    if max(ratios.values()) > LARGEST_RATIO / 10:
+        if has_replicates:
+            raise InputError("model", "the residual variance is too small beside the others for a reliable fit")
+        on_boundary.append("residual")
+    parts = {term: ratio * (1 if term == "decay" else solution.residual) for term, ratio in ratios.items()}
+    if not SMALLEST_MAGNITUDE <= solution.residual <= LARGEST_MAGNITUDE:
+        raise InputError("", f"the outcome’s variance, {solution.residual:.1g}, is too extreme; change its units")
+    error = math.sqrt(solution.residual * solution.unit_variance)
+    return Fit(
+        estimate=solution.estimate,
+        standard_error=error,
+        z=solution.estimate / error,
+        variance=Variance(residual=solution.residual, **parts),
+        degrees_of_freedom=search.degrees_of_freedom(point),
+        on_boundary=tuple(on_boundary),
+        method="reml",
+        model=model,
+        notes=tuple(notes),
+    )

@@ -1,0 +1,106 @@
+"""A column of numbers, whose decimal mark is settled by the whole column."""
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from gssw_core.data.entries import YES_NO, Entry, Labelled, is_missing, quoted, text_of
+from gssw_core.data.limits import LARGEST_VALUE
+from gssw_core.errors import InputError
+from gssw_core.sequential.quadrature import Floats
+
+
+class _Style:
+    """One way to write numbers."""
+
+    def __init__(self, decimal: str, group: str) -> None:
+        point, exponent = re.escape(decimal), "(?:[eE][-+]?[0-9]+)?"
+        self._decimal = decimal
+        self._plain = re.compile(rf" *[-+]?(?:[0-9]+(?:{point}[0-9]*)?|{point}[0-9]+){exponent} *").fullmatch
+        self._grouped = re.compile(
+            rf"[-+]?[1-9][0-9]{{0,2}}([{group} '’])[0-9]{{3}}(?:\1[0-9]{{3}})*(?:{point}[0-9]*)?"
+        )
+
+    def read(self, entry: Entry) -> float | None:
+        """NaN if it is missing, and None if it is not a number."""
+        if type(entry) is str and self._plain(entry):
+            return float(entry.replace(self._decimal, "."))
+        if isinstance(entry, int | float):
+            return float(entry)
+        if isinstance(entry, Labelled) and entry.code_is_value:
+            return entry.code
+        text = text_of(entry).replace("−", "-")
+        if grouped := self._grouped.fullmatch(text):
+            text = text.replace(grouped[1], "")
+        if self._plain(text):
+            return float(text.replace(self._decimal, "."))
+        return math.nan if is_missing(text) else YES_NO.get(text.casefold())
+
+
+_STYLES = {"point": _Style(".", ","), "comma": _Style(",", ".")}
+
+
+def fraction_of(entry: Entry) -> float | None:
+    """For a value that is not in the thousands, so that either mark is a decimal one."""
+    return _STYLES["point"].read(entry.replace(",", ".") if type(entry) is str else entry)
+
+
+class NumberColumn:
+    """Reads each batch in every style that has suited the column so far."""
+
+    def __init__(self, role: str, name: str, decimal: str | None, *, point_may_group: bool) -> None:
+        self._role, self._name, self._point_may_group = role, quoted(name), point_may_group
+        self._readings: dict[str, list[Floats]] = {style: [] for style in _STYLES if decimal in (None, style)}
+        self._is_free = decimal is None
+        self._ambiguous: tuple[int, str] | None = None
+        self._has_words = False
+
+    def add(self, rows: Sequence[int], entries: Sequence[Entry]) -> None:
+        failures = []
+        for style, batches in list(self._readings.items()):
+            read = list(map(_STYLES[style].read, entries))
+            values = np.array(read, dtype=float)
+            wrong = np.abs(values) > LARGEST_VALUE
+            if self._role in ("events", "size"):
+                wrong |= (values < 0) | (values > np.floor(values))
+            if None in read:
+                wrong[read.index(None)] = True
+            if wrong.any():
+                failures.append(int(wrong.argmax()))
+                del self._readings[style]
+            batches.append(values)
+        if not self._readings:
+            raise self._refusal(rows[max(failures)], entries[max(failures)])
+        self._has_words |= any(text_of(entry).casefold() in YES_NO for entry in set(entries[:1000]))
+        if len(self._readings) > 1 and self._ambiguous is None:
+            point, comma = (batches[-1] for batches in self._readings.values())
+            for index in np.flatnonzero(np.abs(point - comma) > 0).tolist():
+                if self._point_may_group or "," in text_of(entries[index]):
+                    self._ambiguous = rows[index], text_of(entries[index])
+                    break
+
+    def values(self, notes: list[str]) -> Floats:
+        if len(self._readings) > 1 and self._ambiguous is not None:
+            row, text = self._ambiguous
+            raise InputError(
+                "decimal",
+                f"{quoted(text)} in row {row:,} of {self._name} could be {text.replace(',', '.')} as a decimal, or "
+                f"{re.sub('[.,]', '', text)}; say whether the decimal mark is a point or a comma",
+            )
+        if self._has_words:
+            notes.append(f"In {self._name}, yes or true was read as 1, and no or false as 0.")
+        return np.concatenate([np.zeros(0), *next(iter(self._readings.values()))])
+
+    def _refusal(self, row: int, entry: Entry) -> InputError:
+        readings = [value for style in _STYLES.values() if (value := style.read(entry)) is not None]
+        if not readings:
+            cause = "is not a number; correct it, or leave it blank if it is missing"
+        elif min(map(abs, readings)) > LARGEST_VALUE:
+            cause = f"is beyond the limit of {LARGEST_VALUE:g}"
+        elif self._role in ("events", "size") and not any(value >= 0 and value.is_integer() for value in readings):
+            cause = "must be a whole number of 0 or more"
+        else:
+            cause = f"does not have the decimal mark {'of the rows above it' if self._is_free else 'that was named'}"
+        return InputError(self._role, f"{quoted(text_of(entry))} in row {row:,} of {self._name} {cause}")

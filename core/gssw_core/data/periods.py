@@ -1,0 +1,169 @@
+"""Puts the labels of periods in time order."""
+
+import calendar
+import math
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import datetime
+from itertools import pairwise
+
+from gssw_core.data.entries import Labelled, key_of, listed, quoted, text_of
+from gssw_core.data.numbers import fraction_of
+from gssw_core.errors import InputError
+from gssw_core.limits import MAX_PERIODS
+
+Reading = Sequence[float]  # one way to take the labels: each one's time, in any unit
+
+_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_MONTH_NUMBERS = {name[:letters]: n for n, name in enumerate(_MONTHS, start=1) for letters in (3, 4, 9)}
+_PLAIN_DATES = ("%Y %m %d", "%Y %m", "%m %Y", "%Y m %m", "%Y m %m %d", "%d m %m %Y", "m %m %d %Y", "m %m %Y")
+_DATE_ORDERS = (
+    ("%d %m %Y", "%d %m %y", "%d m %m %y", "m %m %y"),
+    ("%m %d %Y", "%m %d %y", "m %m %d %y", "m %m %y"),
+    ("%y %m %d", "%y m %m"),
+)
+_CLOCK = re.compile(r"[ t]([0-9]{1,2}:[0-9]{2}.*)")
+_PACKED_DATE = re.compile(r"((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])?")
+_NUMBER = re.compile(r"(?:(?<![^ ])-)?[0-9]{1,15}")
+_PARTS_OF_A_YEAR = {"q": 4, "qtr": 4, "quarter": 4, "h": 2}
+_FIRST_LABELS = ("baseline", "base", "bl")
+_LATEST_YEAR = 3000
+
+
+def period_numbers(labels: Sequence[str], name: str, given: Sequence[str]) -> list[int]:
+    """Each label's period, counted from 1 or more. Labels of one date share a number.
+
+    Raises where the order is unknown or ambiguous. `name` is the column's, in quotes.
+    """
+    if given:
+        return _as_given(labels, name, given)
+    readings = next(
+        (found for read in (_dates, _numbers, _months, _numbered, _codes) if (found := [*read(labels)])), []
+    )
+    if len(labels) == 1 and not readings:
+        return [1]
+    if not readings or len({tuple(_ranks(reading)) for reading in readings}) > 1:
+        cause = "could be in more than one order, as day and month may be either way round"
+        if not readings:
+            cause = "have no order that is plain from their labels"
+        raise InputError(
+            "period_order",
+            f"the periods in {name} ({listed(map(quoted, labels))}) {cause}; "
+            "list them in time order, or write them as numbers or as dates like 2024-01-31",
+        )
+    spacings = {tuple(_spaced(reading)) for reading in readings}
+    return list(spacings.pop()) if len(spacings) == 1 else _ranks(readings[0])
+
+
+def _as_given(labels: Sequence[str], name: str, given: Sequence[str]) -> list[int]:
+    keys = [key_of(text_of(label)) for label in given]
+    if len(set(keys)) < len(keys):
+        raise InputError("period_order", "a period is listed twice")
+    if absent := [label for label in labels if key_of(label) not in keys]:
+        raise InputError("period_order", f"the order leaves out {listed(map(quoted, absent))}, which {name} has")
+    return [keys.index(key_of(label)) + 1 for label in labels]
+
+
+def _ranks(times: Reading) -> list[int]:
+    distinct = sorted(set(times))
+    return [distinct.index(time) + 1 for time in times]
+
+
+def _spaced(times: Reading) -> list[int]:
+    """Keeps the gaps in a series with a regular step, such as 1, 2, 4. Any other is numbered in order."""
+    distinct = sorted(set(times))
+    if not all(float(time).is_integer() for time in distinct):
+        return _ranks(times)
+    steps = [int(later - earlier) for earlier, later in pairwise(distinct)]
+    step = min(steps, default=1)
+    if step == 1 and distinct[0] >= 1 and distinct[-1] <= MAX_PERIODS:
+        return [int(time) for time in times]
+    if steps and (math.gcd(*steps) != step or sum(steps) >= min(2 * len(distinct), MAX_PERIODS) * step):
+        return _ranks(times)
+    return [int(time - distinct[0]) // step + 1 for time in times]
+
+
+def _numbers(labels: Sequence[str]) -> Iterator[Reading]:
+    values = [value for label in labels if (value := fraction_of(str(label))) is not None and not label.isalpha()]
+    # 2016.1 and 2016.10 are two months, and not one number.
+    if len(set(values)) == len(labels) and all(map(math.isfinite, values)):
+        yield values if max(values) < _LATEST_YEAR else _ranks(values)
+
+
+def _dates(labels: Sequence[str]) -> Iterator[Reading]:
+    texts = [label.casefold() for label in labels]
+    if len({clock[1] for text in texts if (clock := _CLOCK.search(text)) and clock[1].strip("0:.z+")}) > 1:
+        return
+    for formats in _DATE_ORDERS:
+        dates = [date for text in texts if (date := _date(_CLOCK.sub("", text), formats))]
+        if len(dates) == len(labels):
+            days = {date.day for date in dates}
+            is_monthly = len(days) == 1 or all(d.day == calendar.monthrange(d.year, d.month)[1] for d in dates)
+            yield [12 * date.year + date.month if is_monthly else date.toordinal() for date in dates]
+
+
+def _date(text: str, formats: Sequence[str]) -> datetime | None:
+    packed = _PACKED_DATE.fullmatch(text)
+    words = filter(None, packed.groups()) if packed else re.findall(r"[0-9]+|[^\W\d_]+", text)
+    # Month names are replaced here, since strptime would take them in the system's language.
+    plain = " ".join(f"m {_MONTH_NUMBERS[word]}" if word in _MONTH_NUMBERS else word for word in words)
+    for pattern in (*_PLAIN_DATES, *formats):
+        with suppress(ValueError):
+            date = datetime.strptime(plain, pattern)
+            if 1900 <= date.year < _LATEST_YEAR and not re.fullmatch(r"[0-9]{4}[.,][0-9]+", text):
+                return date
+    return None
+
+
+def _months(labels: Sequence[str]) -> Iterator[Reading]:
+    """With no year, a run of months may begin at any one that follows a gap."""
+    months = [_MONTH_NUMBERS.get(label.casefold(), 0) for label in labels]
+    if all(months):
+        starts = [month for month in months if (month - 2) % 12 + 1 not in months]
+        if len(starts) == 1:
+            yield [(month - starts[0]) % 12 for month in months]
+
+
+def _numbered(labels: Sequence[str]) -> Iterator[Reading]:
+    """Labels with the same words, such as "Period 10", "2016Q1" or "Q1 2016"."""
+    texts = [label.casefold() for label in labels]
+    rest = [text for text in texts if text not in _FIRST_LABELS]
+    patterns = {re.sub(r"[\s_]", "", _NUMBER.sub("#", text)) for text in rest}
+    if len(patterns) != 1 or len(rest) < len(texts) - 1:
+        return
+    pattern, numbers = patterns.pop(), [tuple(map(int, _NUMBER.findall(text))) for text in texts]
+    for times in _by_numbers(pattern, [each for each in numbers if each]):
+        step = min((later - earlier for earlier, later in pairwise(sorted(set(times)))), default=1)
+        remaining = iter(times)
+        yield [next(remaining) if each else min(times) - step for each in numbers]
+
+
+def _by_numbers(pattern: str, numbers: Sequence[tuple[int, ...]]) -> Iterator[Reading]:
+    if not numbers or len({len(each) for each in numbers}) > 1:
+        return
+    if len(numbers[0]) == 1:
+        yield [each[0] for each in numbers]
+        return
+    fields = list(zip(*numbers, strict=True))
+    years = [place for place, field in enumerate(fields) if min(field) >= 1900 and max(field) < _LATEST_YEAR]
+    words = [re.sub(r"\W", "", word) for word in pattern.split("#")]
+    parts = [place for place in range(len(fields)) if words[place] in _PARTS_OF_A_YEAR]
+    if len(fields) == 2 and len(parts) == 1 and max(fields[parts[0]]) <= _PARTS_OF_A_YEAR[words[parts[0]]]:
+        yield [_PARTS_OF_A_YEAR[words[parts[0]]] * each[1 - parts[0]] + each[parts[0]] for each in numbers]
+        return
+    orders = (
+        [1] if years[:1] == [0] or words[0] in ("y", "yr", "year") else [-1] if len(fields) == 2 and years else [1, -1]
+    )
+    for order in orders:
+        distinct = sorted({each[::order] for each in numbers})
+        if len(distinct) == len(numbers):
+            yield [distinct.index(each[::order]) for each in numbers]
+
+
+def _codes(labels: Sequence[str]) -> Iterator[Reading]:
+    """The order in which a statistical package holds them."""
+    codes = [label.code if isinstance(label, Labelled) else fraction_of(label) for label in labels]
+    known = [code for code in codes if code is not None]
+    if any(isinstance(label, Labelled) for label in labels) and len(set(known)) == len(labels):
+        yield _ranks(known)

@@ -1,0 +1,231 @@
+"""From a file and its columns to a trial's data."""
+
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import compress
+
+import numpy as np
+
+from gssw_core.data.columns import Columns, named_columns
+from gssw_core.data.entries import counted, listed, quoted
+from gssw_core.data.files import DataFile
+from gssw_core.data.labels import MISSING, LabelColumn, natural_key
+from gssw_core.data.limits import MAX_SIZE, check_rows
+from gssw_core.data.numbers import NumberColumn
+from gssw_core.data.periods import period_numbers
+from gssw_core.data.table import EMPTY, Log, Table
+from gssw_core.data.treatment import exposures_of
+from gssw_core.data.trial_data import Checkpoint, People, TrialData, carry_on, cell_means
+from gssw_core.errors import InputError
+from gssw_core.limits import MAX_CLUSTERS, MAX_PERIODS
+from gssw_core.sequential.quadrature import Floats
+from gssw_core.trial.cells import Flags, Wholes
+
+_MOST_LABELS = {"cluster": MAX_CLUSTERS, "period": MAX_PERIODS, "treatment": 100_000, "individual": None}
+_MISSING_CODES = (-9999, -999, -99, -9, 99, 999, 9999, 99999)
+
+
+def read_trial_data(
+    path: str | os.PathLike[str],
+    columns: Columns,
+    through_period: int | None = None,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    checkpoint: Checkpoint = carry_on,
+) -> TrialData:
+    """Reads a CSV, Excel, Stata, SAS, SPSS or R file, and keeps its first `through_period` periods.
+
+    `sheet` names a sheet or an R data frame, and is needed only if several have the columns.
+    """
+    file = DataFile(path, encoding, checkpoint)
+    data = trial_data(file, file.sheet_with(named_columns(columns)) if sheet is None else sheet, columns, checkpoint)
+    return data if through_period is None else data.through(through_period)
+
+
+def trial_data(file: DataFile, sheet: str, columns: Columns, checkpoint: Checkpoint = carry_on) -> TrialData:
+    table = file.table(sheet)
+    log = Log(table.notes)
+    rows = _Rows(table, columns, log, checkpoint)
+    used, sizes, values, squares = _measurements(rows, log)
+    if not used.any():
+        reasons = [f"{counted(group.count, 'row')}: {group.reason}" for group in log.left_out.values()]
+        raise InputError(
+            "", f"no row can be used ({'; '.join(reasons)})" if reasons else "the file has no rows of data"
+        )
+    checkpoint()
+    clusters, cluster = _clusters(rows, used)
+    periods, numbers, period = _periods(rows, used, columns, log)
+    present, code = np.unique(rows.codes["treatment"][used], return_inverse=True)
+    treatment = rows.labels["treatment"]
+    shares = exposures_of([treatment.labels[each] for each in present], treatment.name, columns.control, log.notes)
+    checkpoint()
+    shape, cell = (len(clusters), len(periods)), cluster * len(periods) + period
+    cells = len(clusters) * len(periods)
+    exposures, exposure_deviations = cell_means(cell, sizes, np.array(shares)[code], cells)
+    means, outcome_deviations = cell_means(cell, sizes, values, cells)
+    deviations = np.column_stack([exposure_deviations, outcome_deviations])
+    checkpoint()
+    scatter = np.column_stack([np.bincount(cell, sizes * a * b, cells) for a in deviations.T for b in deviations.T])
+    scatter[:, 3] += np.bincount(cell, squares, cells)
+    counts = np.bincount(cell, minlength=cells)
+    if columns.outcome is not None:
+        _note_missing_codes(values, log)
+    elif pooled := int((counts > 1).sum()):
+        log.notes.append(f"Several rows were pooled in {counted(pooled, 'cluster-period')}. Check that none is a copy.")
+    people = None
+    if columns.individual is not None:
+        people = People(cluster, period, _people(rows.codes["individual"][used], cluster, period, log), deviations)
+    return TrialData(
+        file_name=file.name,
+        sha256=file.sha256,
+        clusters=clusters,
+        periods=periods,
+        period_numbers=numbers,
+        sizes=np.bincount(cell, sizes, cells).astype(np.int64).reshape(shape),
+        means=means.reshape(shape),
+        exposures=exposures.reshape(shape),
+        left_out=tuple(log.left_out.values()),
+        notes=tuple(log.notes),
+        rows=counts.reshape(shape),
+        scatter=scatter.astype(float).reshape(*shape, 2, 2),
+        people=people,
+    )
+
+
+class _Rows:
+    """The chosen columns of the rows that have all their labels: `codes` and `values` by role."""
+
+    def __init__(self, table: Table, columns: Columns, log: Log, checkpoint: Checkpoint) -> None:
+        positions = table.positions(named_columns(columns))
+        self.names = names = {role: table.names[position] for role, position in positions.items()}
+        self.labels = {
+            role: LabelColumn(role, names[role], most) for role, most in _MOST_LABELS.items() if role in names
+        }
+        figures = {
+            role: NumberColumn(role, name, columns.decimal, point_may_group=table.point_may_group)
+            for role, name in names.items()
+            if role not in self.labels
+        }
+        parts, count = [np.zeros((1 + len(self.labels), 0), np.int64)], 0
+        for numbers, batch in table.batches(list(positions.values()), log):
+            checkpoint()
+            check_rows(count := count + len(numbers))
+            entries = dict(zip(positions, batch, strict=True))
+            codes = {role: column.codes(entries[role]) for role, column in self.labels.items()}
+            part = np.array([numbers, *codes.values()])
+            kept = ~(part[1:] == MISSING).all(axis=0)
+            for index in np.flatnonzero(~kept).tolist():
+                kept[index] = any(str(entries[role][index] or "").strip() for role in figures)
+            log.leave_out(EMPTY, part[0, ~kept].tolist())
+            _leave_out(part[0], kept, {role: codes[role] == MISSING for role in codes}, names, log)
+            parts.append(part[:, kept])
+            flags = kept.tolist()
+            for role, column in figures.items():
+                column.add(list(compress(numbers, flags)), list(compress(entries[role], flags)))
+        self.numbers, *codes_by_role = np.concatenate(parts, axis=1)
+        self.codes: dict[str, Wholes] = dict(zip(self.labels, codes_by_role, strict=True))
+        self.values = {role: column.values(log.notes) for role, column in figures.items()}
+        log.notes += [note for column in self.labels.values() for note in column.notes()]
+
+    def refuse(self, wrong: Flags, role: str, cause: str) -> None:
+        if wrong.any():
+            raise InputError(role, f"{quoted(self.names[role])} in row {self.numbers[wrong.argmax()]:,} {cause}")
+
+
+def _leave_out(numbers: Wholes, kept: Flags, missing: Mapping[str, Flags], names: Mapping[str, str], log: Log) -> None:
+    """Clears `kept` where a value is missing. Each row is counted once, under its first missing value."""
+    for role, absent in missing.items():
+        log.leave_out(f"no value of {quoted(names[role])}", numbers[kept & absent].tolist())
+        kept &= ~absent
+
+
+def _measurements(rows: _Rows, log: Log) -> tuple[Flags, Floats, Floats, Floats]:
+    """Which rows are used, and for each of those its size, its mean and its sum of squares about that mean."""
+    values, used = rows.values, np.ones(len(rows.numbers), dtype=bool)
+    sizes = values.get("size", np.ones(len(used)))
+    rows.refuse(sizes > MAX_SIZE, "size", f"is above the limit of {MAX_SIZE:,}")
+    if "events" in values:
+        rows.refuse(values["events"] > sizes, "events", "is more than the size; for counts, give the mean, SD and size")
+    if "sd" in values:
+        rows.refuse(values["sd"] < 0, "sd", "is negative")
+        values["sd"][sizes == 1] = 0  # one measurement has no SD
+    log.leave_out("a size of 0", rows.numbers[sizes == 0].tolist())
+    used &= sizes != 0
+    _leave_out(rows.numbers, used, {role: np.isnan(column) for role, column in values.items()}, rows.names, log)
+    sizes = sizes[used]
+    if "events" in values:
+        events = values["events"][used]
+        return used, sizes, events / sizes, events * (sizes - events) / sizes
+    if "sd" in values:
+        return used, sizes, values["mean"][used], (sizes - 1) * values["sd"][used] ** 2
+    return used, sizes, values["outcome"][used], np.zeros(len(sizes))
+
+
+def _clusters(rows: _Rows, used: Flags) -> tuple[tuple[str, ...], Wholes]:
+    """Their labels in natural order, and each used row's place among them."""
+    column, codes = rows.labels["cluster"], rows.codes["cluster"][used]
+    present = sorted(np.unique(codes).tolist(), key=lambda code: natural_key(column.labels[code]))
+    column.check_count(len(present))
+    places = np.zeros(len(column.labels), np.int64)
+    places[present] = range(len(present))
+    return tuple(str(column.labels[code]) for code in present), places[codes]
+
+
+def _periods(rows: _Rows, used: Flags, columns: Columns, log: Log) -> tuple[tuple[str, ...], tuple[int, ...], Wholes]:
+    """Their labels and numbers in time order, and each used row's place among them."""
+    column, codes = rows.labels["period"], rows.codes["period"][used]
+
+    def numbered(present: list[int]) -> dict[int, int]:
+        labels = [column.labels[code] for code in present]
+        return dict(zip(present, period_numbers(labels, column.name, columns.period_order), strict=True))
+
+    measured = np.unique(codes).tolist()
+    column.check_count(len(measured))
+    number_of = numbered(measured)
+    with suppress(InputError):  # a period keeps its place even if all its outcomes are missing
+        number_of = numbered(np.unique(rows.codes["period"]).tolist())
+    last = max(number_of[code] for code in measured)
+    label_of = {number: str(column.labels[code]) for code, number in reversed(number_of.items()) if number <= last}
+    numbers = sorted(label_of)
+    labels = tuple(label_of[number] for number in numbers)
+    if merged := [code for code in measured if column.labels[code] != label_of[number_of[code]]]:
+        log.notes.append(
+            f"In {column.name}, {counted(len(merged), 'label')} named the same period as another, such as "
+            f"{quoted(column.labels[merged[0]])} for {quoted(label_of[number_of[merged[0]]])}."
+        )
+    if labels != tuple(map(str, range(1, len(labels) + 1))):
+        shown = labels if len(labels) <= 12 else (*labels[:8], "…", *labels[-3:])
+        log.notes.append(f"The periods, in time order, are {', '.join(shown)}.")
+    if absent := sorted(set(range(1, last)) - set(numbers)):
+        log.notes.append(f"By their labels, the periods lack number {listed(map(str, absent))} of the series.")
+    places = np.zeros(len(column.labels), np.int64)
+    places[measured] = [numbers.index(number_of[code]) for code in measured]
+    return labels, tuple(numbers), places[codes]
+
+
+def _people(identifiers: Wholes, cluster: Wholes, period: Wholes, log: Log) -> Wholes:
+    """A number for each row's person. An identifier names a person within one cluster."""
+    distinct, person = np.unique(identifiers * MAX_CLUSTERS + cluster, return_inverse=True)
+    if shared := int((np.bincount(distinct // MAX_CLUSTERS) > 1).sum()):
+        log.notes.append(
+            f"More than one cluster uses {counted(shared, 'identifier')} of a person. "
+            "They were taken to be different people in each."
+        )
+    if repeats := int((np.diff(np.sort(person * MAX_PERIODS + period)) == 0).sum()):
+        log.notes.append(
+            f"A person is measured again within one period in {counted(repeats, 'row')}. "
+            "All were used; check that none is a copy."
+        )
+    return person
+
+
+def _note_missing_codes(values: Floats, log: Log) -> None:
+    for extreme in {values.min(), values.max()}.intersection(_MISSING_CODES):
+        others = values[values != extreme]
+        if len(others) and np.abs(others - extreme).min() > np.ptp(others) > 0:
+            log.notes.append(
+                f"The outcome is {extreme:g} in {counted(len(values) - len(others), 'row')}, far from its other "
+                "values. It was used as it stands; if it means missing, make it blank."
+            )

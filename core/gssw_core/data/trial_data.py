@@ -1,0 +1,113 @@
+"""A trial's data, summarised by cluster and period."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from gssw_core.data.entries import counted
+from gssw_core.errors import InputError
+from gssw_core.sequential.quadrature import Floats
+from gssw_core.trial.cells import Wholes
+from gssw_core.values import checked_whole
+
+Checkpoint = Callable[[], None]  # called often during long work, which it may end by raising
+
+AFTER_THE_CUT = "after the last period analysed"
+
+
+def carry_on() -> None:
+    """The checkpoint of work that is never cancelled."""
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """Rows that were not used, with the first few of their numbers in the file."""
+
+    reason: str
+    count: int
+    first_rows: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class People:
+    """For each measurement: its cell, a number for its person, and its exposure and outcome less the cell's means."""
+
+    cluster: Wholes
+    period: Wholes
+    person: Wholes
+    deviations: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class TrialData:
+    """The arrays are by cluster and period. An empty cell has a size of 0, and NaN for its mean and exposure.
+
+    `periods` are labels, in time order. `period_numbers` count them from the trial's start, and skip
+    any period that the labels show to be absent. `notes` say how the file was interpreted.
+    """
+
+    file_name: str
+    sha256: str
+    clusters: tuple[str, ...]
+    periods: tuple[str, ...]
+    period_numbers: tuple[int, ...]
+    sizes: Wholes = field(repr=False)
+    means: Floats = field(repr=False)
+    exposures: Floats = field(repr=False)
+    left_out: tuple[LeftOut, ...]
+    notes: tuple[str, ...]
+    rows: Wholes = field(repr=False)  # of the file
+    scatter: Floats = field(repr=False)  # each cell's 2 by 2 sums of squares and products of exposure and outcome
+    people: People | None = field(repr=False)
+
+    def __post_init__(self) -> None:
+        for array in (self.sizes, self.means, self.exposures, self.rows, self.scatter):
+            array.setflags(write=False)
+
+    @property
+    def measurements(self) -> int:
+        return int(self.sizes.sum())
+
+    @property
+    def rows_used(self) -> int:
+        return int(self.rows.sum())
+
+    @property
+    def rows_read(self) -> int:
+        return self.rows_used + sum(group.count for group in self.left_out)
+
+    def through(self, periods: int) -> Self:
+        """The first so many periods."""
+        periods = checked_whole(periods, "through_period", 1, 10**9)
+        if periods > len(self.periods):
+            raise InputError("through_period", f"the data have only {counted(len(self.periods), 'period')}")
+        if periods == len(self.periods):
+            return self
+        people = self.people
+        if people is not None:
+            kept = people.period < periods
+            people = People(people.cluster[kept], people.period[kept], people.person[kept], people.deviations[kept])
+        later = int(self.rows[:, periods:].sum()) + sum(g.count for g in self.left_out if g.reason == AFTER_THE_CUT)
+        return replace(
+            self,
+            periods=self.periods[:periods],
+            period_numbers=self.period_numbers[:periods],
+            left_out=(*(g for g in self.left_out if g.reason != AFTER_THE_CUT), LeftOut(AFTER_THE_CUT, later)),
+            people=people,
+            **{key: getattr(self, key)[:, :periods] for key in ("sizes", "means", "exposures", "rows", "scatter")},
+        )
+
+
+def cell_means(cell: Wholes, sizes: Floats, values: Floats, cells: int) -> tuple[Floats, Floats]:
+    """Each cell's weighted mean, and each value less that mean.
+
+    Sums are taken about one of the cell's own values, so equal values have exactly that mean, and a
+    large offset costs no digits.
+    """
+    origin = np.full(cells, np.nan)
+    origin[cell] = values
+    values = values - origin[cell]
+    shift = np.bincount(cell, sizes * values, cells) / np.maximum(np.bincount(cell, sizes, cells), 1)
+    return origin + shift, values - shift[cell]

@@ -1,0 +1,131 @@
+"""`gssw fit`, and the flags of every command that reads a data file."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from gssw_core import InputError, Study, load_study
+from gssw_core.data.columns import Columns
+from gssw_core.data.departures import RolloutCheck, compare_rollout
+from gssw_core.data.fitting import Fit, fit
+from gssw_core.data.models import MODELS
+from gssw_core.data.reading import read_trial_data
+from gssw_core.data.trial_data import TrialData
+from gssw_core.trial.scenario import components
+from gssw_desktop import data_summaries
+from gssw_desktop.cli.layout import paragraphs, table
+from gssw_desktop.cli.output import Output
+
+_NEEDED = {
+    "cluster": "names each row's cluster",
+    "period": "holds numbers, dates, or labels such as 2016Q1",
+    "treatment": "holds 0 to 1, yes or no, or control or intervention",
+}
+_OPTIONAL = {
+    "outcome": "for a row per measurement",
+    "events": "with --size, for counts of a binary outcome",
+    "mean": "with --sd and --size, for summaries",
+    "sd": "the sample standard deviation within the row",
+    "size": "the number of measurements in the row",
+    "individual": "identifies a person within a cluster, for a cohort",
+}
+_FLAGS = {*Columns.model_fields, "sheet", "encoding", "through_period", "model"}
+_MOST_DEPARTURES = 20
+
+
+def add_fit(command: ArgumentParser) -> None:
+    command.add_argument("data", type=Path, metavar="DATA", help="a CSV, Excel, Stata, SAS, SPSS or R file")
+    add_data_flags(command)
+    purpose = "the correlation structure (default: the study's; or cohort with --individual; or exchangeable)"
+    command.add_argument("--model", choices=MODELS, metavar="MODEL", help=f"{purpose}; one of {', '.join(MODELS)}")
+    command.add_argument("--study", type=Path, metavar="STUDY", help="list departures from this study's rollout")
+    purpose = "estimate the variances by REML, or take the study's (default: %(default)s)"
+    command.add_argument("--method", choices=["reml", "planned"], default="reml", help=purpose)
+
+
+def add_data_flags(command: ArgumentParser, *, required: bool = True) -> None:
+    """All that `read_data` needs but the file's path."""
+    flags = command.add_argument_group("the data file's columns")
+    for role, purpose in (_NEEDED | _OPTIONAL).items():
+        flags.add_argument(f"--{role}", metavar="COL", required=required and role in _NEEDED, help=purpose)
+    flags.add_argument("--control", metavar="VALUE", help="the treatment's control value; all others are intervention")
+    flags.add_argument("--through-period", type=int, metavar="N", help="keep the first N periods in time order")
+    flags = command.add_argument_group("for a file that is ambiguous")
+    flags.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook, or the data frame of an R file")
+    flags.add_argument("--encoding", metavar="NAME", help="of the text, such as cp1251")
+    flags.add_argument("--decimal", choices=["point", "comma"], help="the decimal mark")
+    flags.add_argument("--period-order", nargs="+", metavar="LABEL", help="every period, in time order")
+
+
+@contextmanager
+def naming_flags() -> Iterator[None]:
+    """Has an error from reading or fitting name the flag that would mend it."""
+    try:
+        yield
+    except InputError as error:
+        if error.field not in _FLAGS:
+            raise
+        raise InputError(f"--{error.field.replace('_', '-')}", error.reason) from None
+
+
+def read_data(path: Path, arguments: Namespace) -> TrialData:
+    given = {key: value for key in Columns.model_fields if (value := getattr(arguments, key)) is not None}
+    with naming_flags():
+        columns = Columns(**given)
+        return read_trial_data(
+            path, columns, arguments.through_period, sheet=arguments.sheet, encoding=arguments.encoding
+        )
+
+
+def run_fit(arguments: Namespace) -> Output:
+    study = None if arguments.study is None else load_study(arguments.study)
+    if arguments.method == "planned" and study is None:
+        raise InputError("--method", "the planned variances are a study's, so give --study too")
+    data = read_data(arguments.data, arguments)
+    with naming_flags():
+        found = _fit(data, study, arguments)
+    check = compare_rollout(data, study.scenario, study.design, study.cluster_names) if study else compare_rollout(data)
+    warnings = data_summaries.fit_warnings(found)
+    text = paragraphs(
+        data_summaries.answer(found),
+        data_summaries.method(found),
+        table(data_summaries.variance_rows(found)),
+        *(f"Warning: {warning}" for warning in warnings),
+        data_text(data, check),
+    )
+    fields = {key: value for key, value in vars(found).items() if key != "notes"}
+    return Output(text, fields | {"variance": dict(found.variance), "warnings": warnings} | data_fields(data, check))
+
+
+def _fit(data: TrialData, study: Study | None, arguments: Namespace) -> Fit:
+    planned = None if study is None else components(study.scenario)
+    if arguments.method == "planned":
+        return fit(data, arguments.model, variance=planned)
+    return fit(data, arguments.model or planned)
+
+
+def data_text(data: TrialData, check: RolloutCheck) -> str:
+    """The rows used and left out, how they were read, and the departures from the rollout."""
+    shown = [departure.message for departure in check.departures[:_MOST_DEPARTURES]]
+    if more := len(check.departures) - len(shown):
+        shown.append(f"There are {more:,} more, which --json lists.")
+    reading = [data_summaries.extent(data), *map(data_summaries.left_out, data.left_out), *data.notes]
+    rollout = [f"Departures from the rollout: {len(check.departures) or 'none'}. {check.basis}", *shown]
+    return "\n\n".join("\n".join(map(paragraphs, lines)) for lines in (reading, rollout))
+
+
+def data_fields(data: TrialData, check: RolloutCheck) -> dict[str, Any]:
+    """The JSON keys `data` and `rollout`."""
+    departures = [
+        {"kind": each.kind, "message": each.message, "periods": [data.periods[place] for place in each.periods]}
+        | {"cluster": None if each.cluster is None else data.clusters[each.cluster]}
+        for each in check.departures
+    ]
+    keys = ("file_name", "sha256", "rows_read", "rows_used", "measurements", "clusters", "periods", "notes")
+    return {
+        "data": {key: getattr(data, key) for key in keys} | {"left_out": list(map(asdict, data.left_out))},
+        "rollout": {"matched": check.matched, "basis": check.basis, "departures": departures},
+    }

@@ -1,0 +1,74 @@
+"""What both front ends say about a data file and its fit."""
+
+from gssw_core.data.entries import counted, listed
+from gssw_core.data.fitting import Fit
+from gssw_core.data.models import MODELS, TERM_NAMES
+from gssw_core.data.table import EMPTY
+from gssw_core.data.trial_data import AFTER_THE_CUT, LeftOut, TrialData
+from gssw_desktop import number_text as text
+
+MODEL_TITLES = {
+    "exchangeable": "Exchangeable",
+    "nested": "Nested exchangeable",
+    "decay": "Exponential decay",
+    "nested-decay": "Nested, with decay",
+    "cohort": "Cohort, nested",
+    "cohort-exchangeable": "Cohort, exchangeable",
+    "cohort-decay": "Cohort, decay",
+    "cohort-nested-decay": "Cohort, nested with decay",
+}
+UNADJUSTED = "These figures make no allowance for interim analyses."
+
+
+def answer(found: Fit) -> str:
+    estimate, error = (text.effect(value, found.standard_error) for value in (found.estimate, found.standard_error))
+    return f"The estimated effect is {estimate}, with a standard error of {error} (Z = {found.z:z.3f})."
+
+
+def method(found: Fit) -> str:
+    how = "REML" if found.method == "reml" else "generalised least squares with the planned variances"
+    return f"Intervention minus control, by {how}. Model: {MODEL_TITLES[found.model].lower()}. {UNADJUSTED}"
+
+
+def variance_rows(found: Fit) -> list[tuple[str, str]]:
+    """The model's variances, and the degrees of freedom that they leave."""
+    terms = [term for term in TERM_NAMES if term == "residual" or term in MODELS[found.model]]
+    rows = [(TERM_NAMES[term].capitalize(), _figure(getattr(found.variance, term))) for term in terms]
+    rows.append(("Intracluster correlation (ICC)", _figure(found.variance.icc)))
+    if found.degrees_of_freedom is not None:
+        rows.append(("Satterthwaite degrees of freedom", f"{found.degrees_of_freedom:,.1f}"))
+    return rows
+
+
+def _figure(value: float) -> str:
+    return text.significant(value, 4) if value else "0"
+
+
+def extent(data: TrialData) -> str:
+    clusters, periods = (int(data.sizes.any(axis=axis).sum()) for axis in (1, 0))
+    rows = counted(data.rows_read, "row")
+    used = f"all {rows}" if data.rows_used == data.rows_read else f"{data.rows_used:,} of {rows}"
+    return (
+        f"Used {used}: {counted(data.measurements, 'measurement')} from {counted(clusters, 'cluster')} "
+        f"in {counted(periods, 'period')}."
+    )
+
+
+def left_out(group: LeftOut) -> str:
+    more = [f"{group.count - len(group.first_rows):,} more"] * (group.count > len(group.first_rows))
+    rows = listed([*map(str, group.first_rows), *more])
+    where = f" (row{'s' * (group.count > 1)} {rows})" if group.first_rows else ""
+    return f"Left out {counted(group.count, 'row')}: {group.reason}{where}."
+
+
+def lost_rows(data: TrialData) -> int:
+    """Those left out that may have held a measurement of the periods analysed."""
+    return sum(group.count for group in data.left_out if group.reason not in (EMPTY, AFTER_THE_CUT))
+
+
+def fit_warnings(found: Fit) -> list[str]:
+    ends = [
+        f"the {TERM_NAMES[term]} is estimated as {1 if term == 'decay' and found.variance.decay else 0}"
+        for term in found.on_boundary
+    ]
+    return [*([f"The fit is on the boundary: {listed(ends)}."] if ends else []), *found.notes]
