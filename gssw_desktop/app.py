@@ -4,22 +4,22 @@ import argparse
 import os
 import signal
 import sys
-import traceback
 from collections.abc import Sequence
 from pathlib import Path
-from types import TracebackType
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QApplication
 
 from gssw_core import __version__
-from gssw_desktop.dialogs import show_unexpected_error
+from gssw_desktop.error_log import logging_crashes, reporting_errors
 from gssw_desktop.main_window import MainWindow
 from gssw_desktop.theme import apply_theme
 from gssw_resources import application_icon
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    _supply_streams()
     parser = argparse.ArgumentParser(prog="gssw-desktop", description="Open the GSSW window.", allow_abbrev=False)
     parser.add_argument("study", nargs="?", type=Path, metavar="STUDY", help="a study file to open")
     parser.add_argument("--version", action="version", version=f"gssw {__version__}")
@@ -29,16 +29,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     application = QApplication(sys.argv[:1])
     configure(application)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    window = MainWindow()
+    with logging_crashes():
+        window = MainWindow()
+        with reporting_errors(window, window.files.autosave.write):
+            # From the event loop, so that an error in opening the study is reported like any other.
+            QTimer.singleShot(0, window, lambda: window.begin(arguments.study))
+            return application.exec()
 
-    def on_error(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-        show_unexpected_error(window, "".join(traceback.format_exception(kind, error, trace)))
 
-    sys.excepthook = on_error
-    window.show()
-    if arguments.study is not None:
-        window.files.open_path(arguments.study)
-    return application.exec()
+def _supply_streams() -> None:
+    """A windowed program on Windows has none, and a library that prints would then fail."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
 
 
 def configure(application: QApplication) -> None:

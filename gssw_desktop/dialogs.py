@@ -1,17 +1,22 @@
 """Dialogs. Their text is plain, so that file names and users' words are never read as markup."""
 
+from datetime import datetime
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
 
-from gssw_core import __version__
+from gssw_desktop import settings
 
 Button = QMessageBox.StandardButton
 
 
 def show_problem(parent: QWidget, summary: str, cause: str) -> None:
     _run(_box(parent, QMessageBox.Icon.Warning, summary, cause))
+
+
+def show_note(parent: QWidget, summary: str, detail: str) -> None:
+    _run(_box(parent, QMessageBox.Icon.Information, summary, detail))
 
 
 def ask_to_save(parent: QWidget, name: str) -> Button:
@@ -21,41 +26,66 @@ def ask_to_save(parent: QWidget, name: str) -> Button:
     return _run(box)
 
 
-def show_unexpected_error(parent: QWidget, details: str) -> None:
+def ask_to_overwrite(parent: QWidget, name: str) -> Button:
+    """Save means under another name, and Yes means over the file."""
+    detail = "Another person or program has saved it since you opened or saved it. Overwriting loses their changes."
+    box = _box(parent, QMessageBox.Icon.Warning, f"{name} has changed on disk.", detail)
+    return _ask(box, {Button.Save: "&Save under another name…", Button.Yes: "&Overwrite", Button.Cancel: "Cancel"})
+
+
+def ask_to_recover(parent: QWidget, name: str, written: datetime) -> Button:
+    """Open means recover."""
+    detail = (
+        f"GSSW ended before they were saved. It has a copy from {written:%H:%M} on {written.day} {written:%B %Y}. "
+        "Recovering changes no file until you save."
+    )
+    box = _box(parent, QMessageBox.Icon.Question, f"Recover the unsaved changes to {name}?", detail)
+    return _ask(box, {Button.Open: "&Recover", Button.Discard: "&Delete the copy", Button.Cancel: "Not now"})
+
+
+def show_unexpected_error(parent: QWidget, details: str, log: Path | None = None) -> None:
     if parent.findChild(QMessageBox, "unexpected") is not None:
         return  # an error in painting would otherwise open boxes without end
-    advice = "Your study is still open and can be saved. The figures on screen may be out of date."
-    box = _box(parent, QMessageBox.Icon.Critical, "GSSW met an unexpected error.", advice)
+    advice = (
+        "Your study is still open and can be saved. The figures on screen may be out of date.\n\n"
+        "The details say where in the program it happened, and hold none of your data."
+    )
+    logged = f" They are also in {log}." if log else ""
+    box = _box(parent, QMessageBox.Icon.Warning, "GSSW met an unexpected error.", advice + logged)
     box.setObjectName("unexpected")
     box.setDetailedText(details)
+    box.setEscapeButton(Button.Ok)
+    box.setDefaultButton(Button.Ok)
+    copy = box.addButton("&Copy the details", QMessageBox.ButtonRole.ActionRole)
+    copy.clicked.disconnect()  # or it would close the box
+    copy.clicked.connect(lambda: QApplication.clipboard().setText(details))
     _run(box)
 
 
-def show_about(parent: QWidget) -> None:
-    about = (
-        "Designs and analyses group sequential stepped-wedge cluster randomised trials, after Grayling, "
-        "Robertson, Wason and Mander, “Design optimisation and post-trial analysis in group sequential "
-        "stepped-wedge cluster randomised trials”."
-    )
-    _run(_box(parent, QMessageBox.Icon.Information, f"GSSW {__version__}", about))
-
-
 def choose_file(parent: QWidget, caption: str, filters: str, start: Path | str | None) -> Path | None:
-    dialog = QFileDialog(parent, caption, str(start or ""), filters)
+    dialog = _file_dialog(parent, caption, filters, start)
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
     return _chosen(dialog)
 
 
 def choose_new_file(parent: QWidget, caption: str, filters: str, suffix: str, start: Path | str | None) -> Path | None:
-    dialog = QFileDialog(parent, caption, str(start or ""), filters)
+    dialog = _file_dialog(parent, caption, filters, start)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suffix)
     return _chosen(dialog)
 
 
+def _file_dialog(parent: QWidget, caption: str, filters: str, start: Path | str | None) -> QFileDialog:
+    """A bare name, or none, is looked for in the folder last used."""
+    folder = Path(settings.recall("folder") or Path.home())
+    return QFileDialog(parent, caption, str(folder / (start or "")), filters)
+
+
 def _chosen(dialog: QFileDialog) -> Path | None:
     chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
     dialog.deleteLater()
+    if chosen is not None:
+        settings.remember("folder", str(chosen.parent))
     return chosen
 
 
@@ -66,7 +96,17 @@ def _box(parent: QWidget, icon: QMessageBox.Icon, summary: str, detail: str) -> 
     return box
 
 
+def _ask(box: QMessageBox, answers: dict[Button, str]) -> Button:
+    """The first answer is the default."""
+    box.setStandardButtons(Button.NoButton)
+    for answer, text in answers.items():
+        box.addButton(answer).setText(text)
+    box.setDefaultButton(next(iter(answers)))
+    return _run(box)
+
+
 def _run(box: QMessageBox) -> Button:
     answer = Button(box.exec())
+    box.setObjectName("")
     box.deleteLater()
     return answer

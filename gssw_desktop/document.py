@@ -43,6 +43,10 @@ class Document(QObject):
         self._before_gesture = study
 
     @property
+    def name(self) -> str:
+        return self.path.name if self.path else self.study.title or "Untitled"
+
+    @property
     def is_modified(self) -> bool:
         return not self.undo_stack.isClean()
 

@@ -1,15 +1,17 @@
 """The window: the tabs over one document, and its menus."""
 
 from functools import partial
+from pathlib import Path
 
-from PySide6.QtCore import QSize
-from PySide6.QtGui import QActionGroup, QCloseEvent, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QTabWidget
+from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QTabWidget, QWidget
 
-from gssw_desktop.dialogs import show_about
+from gssw_desktop import menus, settings
+from gssw_desktop.dialogs import show_problem
 from gssw_desktop.document import Document
 from gssw_desktop.examples import load_example
-from gssw_desktop.study_files import StudyFiles
+from gssw_desktop.study_files import STUDY_SUFFIXES, StudyFiles
 from gssw_desktop.tabs.analyse import AnalyseTab
 from gssw_desktop.tabs.compare import CompareTab
 from gssw_desktop.tabs.design import DesignTab
@@ -18,7 +20,7 @@ from gssw_desktop.tabs.randomise import RandomiseTab
 from gssw_desktop.tabs.scenario import ScenarioTab
 from gssw_desktop.tabs.sensitivity import SensitivityTab
 from gssw_desktop.tasks import TaskRunner
-from gssw_desktop.theme import THEMES, apply_theme
+from gssw_desktop.theme import Ink, apply_theme
 from gssw_desktop.widgets.actions import action
 from gssw_desktop.widgets.cell_editing import finish_cell_editing
 from gssw_desktop.widgets.fields import Field
@@ -38,58 +40,84 @@ class MainWindow(QMainWindow):
         self.scenario_tab = ScenarioTab(self.document)
         self.optimise_tab = OptimiseTab(self.document)
         self.design_tab = DesignTab(self.document)
-        later = (kind(self.document) for kind in (CompareTab, SensitivityTab, RandomiseTab, AnalyseTab))
+        self.analyse_tab = AnalyseTab(self.document)
+        between = (kind(self.document) for kind in (CompareTab, SensitivityTab, RandomiseTab))
         self.tabs = QTabWidget()
         self.tabs.setDocumentMode(True)
         self.tabs.setAccessibleName("Steps")
-        for tab in (self.scenario_tab, self.optimise_tab, self.design_tab, *later):
+        for tab in (self.scenario_tab, self.optimise_tab, self.design_tab, *between, self.analyse_tab):
             self.tabs.addTab(tab, tab.accessibleName())
             tab.wants_showing.connect(partial(self.tabs.setCurrentWidget, tab))
             tab.wants_optimising.connect(self.optimise_tab.find_optimal_design)
         self.design_tab.wants_spending.connect(partial(self.optimise_tab.show_method, self.optimise_tab.spending))
         self.scenario_tab.wants_example.connect(self.files.open_example)
-        self.refusals = Notice()
-        layout = column((self.tabs, 1), self.refusals)
+        self.refusals, self.autosave_notice = Notice(), Notice()
+        self.files.autosave.problem_changed.connect(partial(self.autosave_notice.say, ink=Ink.AMBER))
+        layout = column((self.tabs, 1), self.refusals, self.autosave_notice)
         layout.setSpacing(0)
         self.setCentralWidget(panel(layout))
         self.tabs.currentChanged.connect(self._show_refusals)
         for field in self.findChildren(Field):
             field.error_changed.connect(self._show_refusals)
             self.document.declined.connect(field.revert)
-        self._add_file_menu()
+        for child in self.findChildren(QWidget):
+            child.setAcceptDrops(False)  # a field would take a dropped file for text
+        self.setAcceptDrops(True)
+        menus.add_file_menu(self, self.files, self.tabs)
         self._add_edit_menu()
-        self._add_view_menu()
+        menus.add_view_menu(self, self.tabs)
         run = self.menuBar().addMenu("&Run")
         run.addActions([self.optimise_tab.start_action, self.design_tab.reoptimise_action])
         run.addAction(action(self, "&Cancel", self._cancel_tasks, "Esc"))
         run.addSeparator()
         for method in self.optimise_tab.methods[1:]:
             run.addAction(action(self, f"{method.title}…", partial(self.optimise_tab.show_method, method)))
-        self.menuBar().addMenu("&Help").addAction(action(self, "&About GSSW", partial(show_about, self)))
+        menus.add_help_menu(self, self.tabs)
         for signal in (self.document.changed, self.document.saved, self.document.undo_stack.cleanChanged):
             signal.connect(self._show_title)
         self._show_title()
         self.resize((self.screen().availableSize() - QSize(16, 48)).boundedTo(_START_SIZE))  # room for the frame
 
+    def begin(self, path: Path | None = None) -> None:
+        """Shows the window as it was left, starts autosaving, offers any crashed work, and opens the study given."""
+        apply_theme(menus.chosen_theme())
+        self.restoreGeometry(QByteArray.fromBase64(settings.recall("geometry").encode("ascii", "ignore")))
+        self.show()
+        self.files.autosave.start()
+        self.files.offer_recovery()
+        if path is not None and path.absolute() != self.document.path:
+            self.files.open_path(path)
+
+    def open_dropped(self, path: Path) -> None:
+        if path.suffix.lower() in STUDY_SUFFIXES:
+            self.files.open_path(path)
+        elif (open_data := getattr(self.analyse_tab, "open_data", None)) is not None:
+            self.tabs.setCurrentWidget(self.analyse_tab)
+            open_data(path)
+        else:
+            show_problem(self, f"{path.name} was not opened.", "A study’s name ends in .gssw or .json.")
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _dragged_file(event.mimeData()) is not None:
+            event.setDropAction(Qt.DropAction.CopyAction)  # after a move, the file manager deletes the file
+            event.accept()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if (path := _dragged_file(event.mimeData())) is not None:
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+            finish_cell_editing()
+            # Afterwards, since the file manager waits on the drop for as long as any question is open.
+            QTimer.singleShot(0, self, partial(self.open_dropped, path))
+
     def closeEvent(self, event: QCloseEvent) -> None:
         finish_cell_editing()
         event.setAccepted(self.files.may_discard())
         if event.isAccepted():
+            self.files.autosave.stop()
+            settings.remember("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
             for runner in self.findChildren(TaskRunner):
                 runner.shut_down()
-
-    def _add_file_menu(self) -> None:
-        menu = self.menuBar().addMenu("&File")
-        examples = menu.addMenu("&New from example")
-        for name in EXAMPLES:
-            title = load_example(name).title
-            shortcut = _Key.New if name == EXAMPLES[0] else ""
-            examples.addAction(action(self, title, partial(self.files.open_example, name), shortcut))
-        menu.addAction(action(self, "&Open…", self.files.open, _Key.Open))
-        menu.addAction(action(self, "&Save", self.files.save, _Key.Save))
-        menu.addAction(action(self, "Save &as…", self.files.save_as, "Ctrl+Shift+S"))
-        menu.addSeparator()
-        menu.addAction(action(self, "&Quit", self.close, "Ctrl+Q"))
 
     def _add_edit_menu(self) -> None:
         undo = self.document.undo_stack.createUndoAction(self, "&Undo")
@@ -100,19 +128,6 @@ class MainWindow(QMainWindow):
         menu.addActions([undo, redo])
         menu.addSeparator()
         menu.addActions(self.design_tab.matrix_actions)
-
-    def _add_view_menu(self) -> None:
-        menu = self.menuBar().addMenu("&View")
-        for index in range(self.tabs.count()):
-            show = partial(self.tabs.setCurrentIndex, index)
-            menu.addAction(action(self, f"&{self.tabs.tabText(index)}", show, f"Ctrl+{index + 1}"))
-        menu.addSeparator()
-        themes = QActionGroup(self)
-        for theme in THEMES:
-            choice = themes.addAction(action(self, theme, partial(apply_theme, theme)))
-            choice.setCheckable(True)
-            choice.setChecked(theme == THEMES[0])
-        menu.addMenu("&Theme").addActions(themes.actions())
 
     def _cancel_tasks(self) -> None:
         for runner in self.findChildren(TaskRunner):
@@ -128,3 +143,9 @@ class MainWindow(QMainWindow):
         # Qt takes [*] for the modified mark, and a doubled one for the text itself.
         self.setWindowTitle(f"{self.files.name.replace('[*]', '[*][*]')}[*] – GSSW")
         self.setWindowModified(self.document.is_modified)
+
+
+def _dragged_file(dragged: QMimeData) -> Path | None:
+    """One file on this computer. A web address is never fetched."""
+    urls = dragged.urls()
+    return Path(urls[0].toLocalFile()) if len(urls) == 1 and urls[0].isLocalFile() else None

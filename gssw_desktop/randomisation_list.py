@@ -1,11 +1,9 @@
 """The list of clusters and their sequences, for the screen and for a file."""
 
-import csv
-import io
-
 from gssw_core import Study
 from gssw_desktop.edits import design_of, pinned_rows, unobserved_cells
-from gssw_desktop.matrix_text import as_spreadsheet_text, cluster_names
+from gssw_desktop.exports.spreadsheets import spreadsheet_csv, table_rows
+from gssw_desktop.matrix_text import cluster_names
 from gssw_desktop.stage_columns import Column
 
 
@@ -32,13 +30,8 @@ def list_columns(study: Study) -> list[Column]:
 
 
 def list_csv(study: Study) -> bytes:
-    """With a byte-order mark, without which Excel garbles accents."""
-    names, *others = list_columns(study)
+    columns = list_columns(study)
     drawn = design_of(study).randomisation
     seed = "" if drawn is None or drawn.seed is None else drawn.seed
-    buffer = io.StringIO()
-    writer = csv.writer(buffer)
-    writer.writerow([column.title for column in (names, *others)] + ["Seed"])
-    for name, *cells in zip(names.cells, *(column.cells for column in others), strict=True):
-        writer.writerow([as_spreadsheet_text(name), *cells, seed])
-    return buffer.getvalue().encode("utf-8-sig")
+    seeds = Column.named("Seed", [str(seed)] * study.scenario.clusters)
+    return spreadsheet_csv(table_rows([*columns, seeds], labelled=[0]))

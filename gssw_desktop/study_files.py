@@ -1,26 +1,30 @@
-"""Opening and saving from the window, with the questions and messages that go with them."""
+"""Opening, saving and recovering from the window, with the questions and messages that go with them."""
 
+from contextlib import closing
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
 from gssw_core import InputError, load_study
-from gssw_desktop import dialogs
-from gssw_desktop.document import Document
+from gssw_core.study.files import parse_study, read_study_file
+from gssw_desktop import dialogs, settings
+from gssw_desktop.autosave import Autosave, RecoveryCopy, abandoned_copies
+from gssw_desktop.document import Document, fingerprint_of
 from gssw_desktop.examples import load_example
 
-_FILTERS = "GSSW studies (*.gssw *.json);;All files (*)"
+STUDY_SUFFIXES = (".gssw", ".json")
+_FILTERS = f"GSSW studies (*{' *'.join(STUDY_SUFFIXES)});;All files (*)"
 
 
 class StudyFiles:
     def __init__(self, window: QWidget, document: Document) -> None:
         self._window = window
         self._document = document
+        self.autosave = Autosave(document)
 
     @property
     def name(self) -> str:
-        path = self._document.path
-        return path.name if path else self._document.study.title or "Untitled"
+        return self._document.name
 
     def open_example(self, name: str) -> None:
         if self.may_discard():
@@ -34,11 +38,13 @@ class StudyFiles:
         if not self.may_discard():
             return
         try:
-            study = load_study(path)
+            content = read_study_file(path)
+            study = parse_study(content)
         except InputError as error:
             dialogs.show_problem(self._window, f"{path.name} could not be opened.", str(error))
         else:
-            self._document.open(study, path)
+            self._document.open(study, path.absolute(), fingerprint_of(content))
+            settings.add_recent_study(path)
 
     def save(self) -> bool:
         return self._save_to(self._document.path) if self._document.path else self.save_as()
@@ -54,10 +60,55 @@ class StudyFiles:
         answer = dialogs.ask_to_save(self._window, self.name)
         return self.save() if answer == dialogs.Button.Save else answer == dialogs.Button.Discard
 
-    def _save_to(self, path: Path) -> bool:
+    def offer_recovery(self) -> int:
+        """Offers each crashed window's work until one is recovered. Returns how many it offered."""
+        offered = 0
+        with closing(abandoned_copies()) as copies:
+            for copy, written in copies:
+                offered += 1
+                answer = dialogs.ask_to_recover(self._window, copy.origin().name, written)
+                if answer == dialogs.Button.Discard:
+                    copy.remove()
+                elif answer == dialogs.Button.Open and self._recover(copy):
+                    break
+        return offered
+
+    def recover(self) -> None:
+        if not self.offer_recovery():
+            dialogs.show_note(self._window, "There is nothing to recover.", "No crash has left unsaved work behind.")
+
+    def _recover(self, copy: RecoveryCopy) -> bool:
         try:
-            self._document.save(path)
+            study = load_study(copy.path)
         except InputError as error:
-            dialogs.show_problem(self._window, "The study was not saved. It is still open.", str(error))
+            dialogs.show_problem(self._window, f"The work could not be recovered. It is in {copy.path}.", str(error))
             return False
+        if not self.may_discard():
+            return False
+        origin = copy.origin()
+        self._document.open(study, origin.path, origin.fingerprint)
+        self._document.undo_stack.resetClean()
+        if self.autosave.write():
+            copy.remove()
         return True
+
+    def _save_to(self, path: Path) -> bool:
+        document = self._document
+        if document.path is not None and path.resolve() == document.path.resolve() and document.has_changed_on_disk():
+            answer = dialogs.ask_to_overwrite(self._window, path.name)
+            if answer != dialogs.Button.Yes:
+                return answer == dialogs.Button.Save and self._save_beside(path)
+        self.autosave.write()  # so that a kill in mid-save costs nothing
+        try:
+            document.save(path)
+        except InputError as error:
+            summary = "The study was not saved. It is still open, and any earlier file is unchanged."
+            dialogs.show_problem(self._window, summary, str(error))
+            return False
+        settings.add_recent_study(path)
+        return True
+
+    def _save_beside(self, taken: Path) -> bool:
+        start = taken.with_stem(f"{taken.stem} (my copy)")
+        path = dialogs.choose_new_file(self._window, "Save the study", _FILTERS, "gssw", start)
+        return path is not None and self._save_to(path)

@@ -1,5 +1,8 @@
 """Light and dark palettes, and the colours that carry meaning."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from enum import Enum
 
 from PySide6.QtCore import Qt
@@ -18,9 +21,11 @@ _PALETTE = {
     _Role.PlaceholderText: ("#5d6570", "#a4abb5"),
     _Role.Highlight: ("#0072b2", "#2b7fb5"),
     _Role.Accent: ("#0072b2", "#56b4e9"),
+    _Role.Link: ("#0072b2", "#56b4e9"),
     _Role.HighlightedText: ("#ffffff", "#ffffff"),
     **dict.fromkeys((_Role.WindowText, _Role.Text, _Role.ButtonText), ("#1c2127", "#e8eaed")),
 }
+_is_light_forced = ContextVar("is_light_forced", default=False)
 
 
 class Ink(Enum):
@@ -33,13 +38,25 @@ class Ink(Enum):
     PURPLE = ("#b0528a", "#e39ac4")
     GREY = ("#6b7480", "#a4abb5")
     TEXT = ("#1c2127", "#e8eaed")
+    PAPER = _PALETTE[_Role.Base]
     CONTROL = ("#e6ebf0", "#484e57")
     INTERVENTION = ("#0072b2", "#3b92c9")
 
     def colour(self, opacity: float = 1.0) -> QColor:
-        colour = QColor(self.value[QApplication.palette().window().color().lightness() < 128])
+        is_dark = not _is_light_forced.get() and QApplication.palette().window().color().lightness() < 128
+        colour = QColor(self.value[is_dark])
         colour.setAlphaF(opacity)
         return colour
+
+
+@contextmanager
+def light_inks() -> Iterator[None]:
+    """Inks take their light colours, as paper needs, without the window changing."""
+    token = _is_light_forced.set(True)
+    try:
+        yield
+    finally:
+        _is_light_forced.reset(token)
 
 
 def apply_theme(theme: str) -> None:

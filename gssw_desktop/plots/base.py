@@ -1,16 +1,21 @@
-"""What all plots share: a title, labelled axes, a legend below, and the theme's colours."""
+"""What all plots share: a title, labelled axes, a legend below, the theme's colours, and exports."""
 
 import html
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 import PySide6.QtWidgets  # noqa: F401  (pyqtgraph uses whichever Qt is already imported)
-from PySide6.QtCore import QEvent, Qt
-from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtCore import QEvent, QRectF, QSize, QSizeF, Qt
+from PySide6.QtGui import QImage, QPainter, QPaintEvent
+from PySide6.QtWidgets import QApplication, QSizePolicy, QVBoxLayout, QWidget
 
+from gssw_desktop.exports.offers import offer_figure, paint_focus
 from gssw_desktop.theme import Ink
+
+_LEAST_FIGURE = QSize(560, 360)
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,12 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         return [f"{0 if abs(value) < spacing * 1e-6 else value:,.10g}" for value in values]
 
+    def paint(self, painter: QPainter, option: Any, widget: QWidget | None) -> None:
+        if widget is not None:
+            super().paint(painter, option, widget)
+        elif specs := self.generateDrawSpecs(painter):  # an export: the cached picture has the screen's thin pens
+            self.drawPicture(painter, *specs)
+
 
 class Plot(QWidget):
     """Series are made once and given new data, which is much quicker than making them again."""
@@ -46,6 +57,7 @@ class Plot(QWidget):
         self._listed: list[tuple[str, str]] = []
         self._view = pg.PlotWidget(axisItems={side: _Axis(side) for side in self._labels}, enableMenu=False)
         self._view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._view.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self._view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.item = self._view.getPlotItem()
         self.item.setMouseEnabled(x=False, y=False)
@@ -55,15 +67,17 @@ class Plot(QWidget):
         self.item.layout.setContentsMargins(4, 4, 14, 0)
         self._legend = pg.LegendItem(colCount=legend_columns, horSpacing=8, verSpacing=0, frame=False)
         self._legend.layout.setContentsMargins(0, 0, 0, 2)
+        self._legend.setFlag(self._legend.GraphicsItemFlag.ItemIgnoresTransformations, False)  # an export may shrink
         self._legend.setEnabled(False)  # otherwise a stray click hides a series
         self._legend.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
         self.item.layout.addItem(self._legend, 4, 0, 1, 3, Qt.AlignmentFlag.AlignHCenter)
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setContentsMargins(1, 1, 1, 1)  # room to show the focus
         layout.addWidget(self._view)
         self.setMinimumSize(240, 190)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setAccessibleName(title)
+        offer_figure(self, lambda: self, self._has_data)
         self._apply_theme()
 
     def add_series(self, key: str, style: Style) -> None:
@@ -107,14 +121,58 @@ class Plot(QWidget):
         """As they are read on screen."""
         return [label.item.toPlainText() for _, label in self._legend.items]
 
+    def figure_size(self) -> QSize:
+        shown = self.size() if self.isVisible() else QSize()
+        return QSize(max(shown.width(), _LEAST_FIGURE.width()), _LEAST_FIGURE.height())
+
+    def paint_figure(self, painter: QPainter, size: QSize) -> None:
+        """Lays the plot out afresh at that size, shrinking it if its title or legend needs more room."""
+        scene, on_screen = self._view.scene(), self.item.geometry()
+        exportable = [item for item in scene.items() if hasattr(item, "setExportMode")]
+        try:
+            QApplication.sendEvent(self, QEvent(QEvent.Type.PaletteChange))
+            area = self._lay_out(QSizeF(size))
+            for item in exportable:  # or markers become bitmaps
+                item.setExportMode(True, {"antialias": True, "resolutionScale": size.width() / area.width()})
+            scene.render(painter, QRectF(0, 0, size.width(), size.height()), area)
+        finally:
+            for item in exportable:
+                item.setExportMode(False)
+            self.item.setGeometry(on_screen)
+            QApplication.postEvent(self, QEvent(QEvent.Type.PaletteChange))  # handled once the inks are the window's
+
+    def _lay_out(self, size: QSizeF) -> QRectF:
+        """Axes learn the width of their labels only by being drawn, so this rehearses."""
+        scene, area, scrap = self._view.scene(), QRectF(), QImage(1, 1, QImage.Format.Format_RGB32)
+        for _ in range(2):
+            self._legend.layout.activate()
+            least = self.item.effectiveSizeHint(Qt.SizeHint.MinimumSize).expandedTo(size)
+            area.setSize(size.scaled(least, Qt.AspectRatioMode.KeepAspectRatioByExpanding))
+            self.item.setGeometry(area)
+            self.item.layout.activate()
+            scene.prepareForPaint()
+            with QPainter(scrap) as rehearsal:
+                for side in self._labels:
+                    self.item.getAxis(side).generateDrawSpecs(rehearsal)
+        self.item.layout.activate()
+        scene.prepareForPaint()
+        return area
+
+    def _has_data(self) -> bool:
+        return any(item.isVisible() for item in self.item.items)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        paint_focus(self)
+
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
             self._apply_theme()
 
     def _apply_theme(self) -> None:
         text = Ink.TEXT.colour()
-        self._view.setBackground(self.palette().base().color())
-        self.item.setTitle(self.accessibleName(), color=text, size=f"{self.font().pointSize()}pt", bold=True)
+        self._view.setBackground(Ink.PAPER.colour())
+        title = html.escape(self.accessibleName())
+        self.item.setTitle(title, color=text, size=f"{self.font().pointSize()}pt", bold=True)
         for side, label in self._labels.items():
             axis = self.item.getAxis(side)
             axis.enableAutoSIPrefix(False)
@@ -122,7 +180,7 @@ class Plot(QWidget):
             axis.setTickDensity(2 if side == "left" else 1.6)
             axis.setPen(Ink.GREY.colour())
             axis.setTextPen(text)
-            axis.setLabel(label, color=text.name())
+            axis.setLabel(html.escape(label), color=text.name())
         for item, style in self._series.values():
             _paint_series(item, style)
         self._fill_legend()

@@ -1,10 +1,22 @@
 """Labels. All are plain text, so that users' words are never read as markup."""
 
+import html
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QLabel, QSizePolicy
 
 from gssw_desktop.theme import Ink, scaled_font
+
+
+def plain_tip(text: str) -> str:
+    """A tooltip is read as markup whenever it looks like markup."""
+    return f"<qt>{html.escape(text)}</qt>" if "<" in text or "&" in text else text
+
+
+def menu_text(text: str) -> str:
+    """For a menu, button or tab, where & would mark a key."""
+    return text.replace("&", "&&")
 
 
 class Text(QLabel):

@@ -4,12 +4,16 @@ from itertools import product
 
 from PySide6.QtCore import QItemSelectionModel, QModelIndex, QPoint, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView
 
+from gssw_desktop.exports.offers import Exports
+from gssw_desktop.exports.spreadsheets import matrix_csv
+from gssw_desktop.matrix_text import matrix_text
 from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.cell_editing import TypedOnlyDelegate
 from gssw_desktop.widgets.cell_painting import paint_cells, runs
 from gssw_desktop.widgets.matrix_model import Matrix, MatrixModel
+from gssw_desktop.widgets.rollout_diagram import RolloutDiagram
 
 _TALLEST_ROW = 100
 
@@ -44,6 +48,13 @@ class MatrixEditor(QTableView):
             header.setHighlightSections(False)
             header.setSectionsClickable(False)
         self.verticalScrollBar().valueChanged.connect(self._announce_view)
+        exports = Exports(self, lambda: bool(self.matrix.names))
+        # Ctrl+C is left to the tab, which pairs it with pasting.
+        exports.add_copy("Copy the &matrix", self.copy_matrix, with_key=False)
+        exports.add_file("Save as CS&V for R…", "csv", lambda: matrix_csv(self.matrix.names, self.matrix.shares))
+        exports.add_figure(
+            lambda: RolloutDiagram(self.matrix.shares, self.matrix.analyses, self.matrix.names), with_key=False
+        )
 
     @property
     def matrix(self) -> Matrix:
@@ -52,6 +63,11 @@ class MatrixEditor(QTableView):
     def show_matrix(self, matrix: Matrix) -> None:
         self._model.show_matrix(matrix)
         self._fit()
+
+    def copy_matrix(self) -> None:
+        matrix = self.matrix
+        text = matrix_text(matrix.names, matrix.switch_times, matrix.never - 1, matrix.unobserved)
+        QApplication.clipboard().setText(text)
 
     def set_marking(self, is_marking: bool) -> None:
         """While marking, the mouse and keys choose unobserved cells, and leave the switches alone."""

@@ -1,34 +1,49 @@
 """A whole rollout at a glance, scaled to fit."""
 
-import math
 from collections.abc import Sequence
-from itertools import groupby
 
-from PySide6.QtCore import QLineF, QRectF, Qt, Signal
+import numpy as np
+from PySide6.QtCore import QRectF, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from gssw_core import Scenario
 from gssw_core.trial.cells import exposure_grid
+from gssw_desktop.exports.offers import offer_figure, paint_focus
 from gssw_desktop.theme import Ink
-from gssw_desktop.widgets.cell_painting import paint_cells, runs
+from gssw_desktop.widgets.rollout_diagram import (
+    Key,
+    RolloutDiagram,
+    key_widths,
+    paint_key,
+    paint_period_numbers,
+    paint_rollout,
+    rollout_key,
+)
 
 
 class RolloutPicture(QWidget):
+    """One that is not `numbered` is a thumbnail, and offers no exports."""
+
     row_picked = Signal(int)
 
     def __init__(self, *, numbered: bool) -> None:
         super().__init__()
-        self._switch_times: Sequence[int] = ()
-        self._analyses: Sequence[int] = ()
+        self.diagram = RolloutDiagram(np.zeros((0, 0)), ())
         self._outlined = range(0)
         self._top = self.fontMetrics().height() + 4 if numbered else 0
         self.setAccessibleName("Rollout")
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        if numbered:
+            offer_figure(self, lambda: self.diagram, lambda: self._rows > 0)
 
-    def show_rollout(self, scenario: Scenario, switch_times: Sequence[int]) -> None:
-        self._switch_times, self._analyses = switch_times, scenario.analyses
-        self._shares = exposure_grid(scenario, switch_times)
+    @property
+    def _rows(self) -> int:
+        return len(self.diagram.shares)
+
+    def show_rollout(self, scenario: Scenario, switch_times: Sequence[int], names: Sequence[str] = ()) -> None:
+        """The names appear only in exports."""
+        self.diagram = RolloutDiagram(exposure_grid(scenario, switch_times), scenario.analyses, names)
         self.setAccessibleDescription(f"Switch times: {', '.join(map(str, switch_times))}")
         self.update()
 
@@ -40,44 +55,26 @@ class RolloutPicture(QWidget):
         self.mouseMoveEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._switch_times:
+        if self._rows:
             row = int((event.position().y() - self._top) / self._row_height())
-            self.row_picked.emit(min(max(row, 0), len(self._switch_times) - 1))
+            self.row_picked.emit(min(max(row, 0), self._rows - 1))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if not self._switch_times:
+        if not self._rows:
             return
-        periods, top, height = self._analyses[-1], self._top, self._row_height()
-        width = (self.width() - 2) / periods
-        bottom, right = top + height * len(self._switch_times), width * periods
+        shares, top, height, right = self.diagram.shares, self._top, self._row_height(), self.width() - 2
         with QPainter(self) as painter:
-            row = 0
-            for _, like_rows in groupby(self._shares, key=lambda shares: shares.tobytes()):
-                count = len(list(like_rows))
-                # Whole pixels, or rounding leaves hairlines between the rows.
-                above, below = round(top + row * height), round(top + (row + count) * height)
-                for start, stop, share in runs(self._shares[row]) if below > above else ():
-                    paint_cells(painter, QRectF(start * width, above, (stop - start) * width, below - above), share)
-                row += count
-            painter.setPen(self.palette().window().color())
-            if height >= 6:
-                rows = range(1, len(self._switch_times))
-                painter.drawLines([QLineF(0, top + row * height, right, top + row * height) for row in rows])
-            if width >= 10:
-                painter.drawLines([QLineF(p * width, top, p * width, bottom) for p in range(1, periods)])
-            painter.setPen(QPen(Ink.AMBER.colour(), 3 if top else 1))
-            painter.drawLines([QLineF(p * width, top, p * width, bottom) for p in self._analyses])
+            box = QRectF(0, top, right, self.height() - top)
+            paint_rollout(painter, box, shares, self.diagram.analyses, self.palette().window().color(), 3 if top else 1)
             painter.setPen(QPen(Ink.TEXT.colour(), 2))
             if self._outlined:
                 painter.drawRect(QRectF(1, top + self._outlined.start * height, right, len(self._outlined) * height))
             if top:
-                step = next(n for n in (1, 2, 5, 10, 100) if n * width > self.fontMetrics().horizontalAdvance("00 "))
-                for period in range(step, periods + 1, step):
-                    box = QRectF(min((period - 0.5) * width, right - 12) - 20, 0, 40, top)
-                    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(period))
+                paint_period_numbers(painter, QRectF(0, 0, right, top), shares.shape[1])
+        paint_focus(self)
 
     def _row_height(self) -> float:
-        return (self.height() - self._top) / len(self._switch_times)
+        return (self.height() - self._top) / self._rows
 
 
 class RolloutKey(QWidget):
@@ -85,29 +82,15 @@ class RolloutKey(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._shares: dict[str, float | None] = {}
+        self._key: Key = {}
 
     def show_for(self, scenario: Scenario) -> None:
         """Lists only what the scenario can have."""
-        self._shares = {"Control": 0, "Intervention": 1}
-        if scenario.build_up:
-            self._shares["Part effect"] = 0.5
-        if scenario.transition_periods or scenario.unobserved:
-            self._shares["No data"] = math.nan
-        self._shares["Analysis"] = None
-        self.setFixedSize(sum(map(self._width, self._shares)), self.fontMetrics().height() + 4)
+        has_gaps = bool(scenario.transition_periods or scenario.unobserved)
+        self._key = rollout_key(has_part_effects=bool(scenario.build_up), has_gaps=has_gaps)
+        self.setFixedSize(sum(key_widths(self.fontMetrics(), self._key)), self.fontMetrics().height() + 4)
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            left, top = 0, self.height() // 2 - 6
-            for name, share in self._shares.items():
-                if share is None:
-                    painter.fillRect(left + 9, top, 3, 12, Ink.AMBER.colour())
-                else:
-                    paint_cells(painter, QRectF(left, top, 12, 12), share)
-                painter.drawText(self.rect().adjusted(left + 17, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, name)
-                left += self._width(name)
-
-    def _width(self, name: str) -> int:
-        return self.fontMetrics().horizontalAdvance(name) + 27
+            paint_key(painter, 0, 0, self.height(), self._key)

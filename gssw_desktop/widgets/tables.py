@@ -4,13 +4,15 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView
 
-from gssw_desktop.matrix_text import as_spreadsheet_text, tab_separated
+from gssw_desktop.exports.offers import Exports
+from gssw_desktop.exports.spreadsheets import spreadsheet_csv, table_rows
+from gssw_desktop.matrix_text import tab_separated
 from gssw_desktop.stage_columns import Column
 from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.cell_editing import TypedOnlyDelegate
+from gssw_desktop.widgets.labels import plain_tip
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -37,7 +39,7 @@ class _Model(QAbstractTableModel):
         column = self.columns[section]
         shown: dict[int, Any] = {
             Role.DisplayRole: column.heading,
-            Role.ToolTipRole: column.title,
+            Role.ToolTipRole: plain_tip(column.title),
             Role.AccessibleTextRole: column.title,
             Role.TextAlignmentRole: self._alignment(section),
         }
@@ -69,7 +71,7 @@ class _Model(QAbstractTableModel):
 
 
 class ResultTable(QTableView):
-    """As tall as its rows, up to `most_rows`, or else as its layout allows. Ctrl+C copies the whole table.
+    """As tall as its rows, up to `most_rows`, or else as its layout allows. It is copied and saved whole.
 
     `editable` columns come with their tooltips. `labelled` ones hold words and not figures.
     """
@@ -96,6 +98,9 @@ class ResultTable(QTableView):
         self.verticalHeader().setDefaultSectionSize(round(1.6 * self.fontMetrics().height()))
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        exports = Exports(self, lambda: bool(self._model.columns))
+        exports.add_copy("&Copy the table", lambda: QApplication.clipboard().setText(tab_separated(self._rows())))
+        exports.add_file("Save as CS&V…", "csv", lambda: spreadsheet_csv(self._rows()))
 
     def show_columns(self, columns: Sequence[Column]) -> None:
         model = self._model
@@ -108,15 +113,8 @@ class ResultTable(QTableView):
             model.endResetModel()
         self._fit()
 
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.matches(QKeySequence.StandardKey.Copy):
-            columns = (
-                [column.title, *map(as_spreadsheet_text if index in self._labelled else str, column.cells)]
-                for index, column in enumerate(self._model.columns)
-            )
-            QApplication.clipboard().setText(tab_separated(zip(*columns, strict=True)))
-        else:
-            super().keyPressEvent(event)
+    def _rows(self) -> list[Sequence[str]]:
+        return table_rows(self._model.columns, self._labelled)
 
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)

@@ -1,6 +1,7 @@
 """Files that ship with GSSW."""
 
 from importlib.resources import files
+from pathlib import Path
 
 EXAMPLES = ("TDS1", "TDS2")
 
@@ -8,6 +9,12 @@ EXAMPLES = ("TDS1", "TDS2")
 def example_study(name: str) -> bytes:
     """The study file of one of `EXAMPLES`."""
     return (files(__name__) / "examples" / f"{name.lower()}.gssw").read_bytes()
+
+
+def manual_folder() -> Path:
+    """A wheel or frozen build has the manual in this package, and a checkout has it in docs."""
+    package = Path(__file__).parent
+    return package / "manual" if (package / "manual").is_dir() else package.parents[1] / "docs"
 
 
 def application_icon() -> bytes:

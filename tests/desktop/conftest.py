@@ -17,7 +17,7 @@ def user(qapp, qtbot):
     threads = set(threading.enumerate())
     window = MainWindow()
     window.resize(1350, 720)
-    window.show()
+    window.begin()
     driver = Driver(window, qtbot)
     driver.refocus()
     yield driver

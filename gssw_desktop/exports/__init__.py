@@ -1,0 +1,1 @@
+"""Plots, diagrams and tables as files and on the clipboard."""

@@ -1,0 +1,137 @@
+"""Paints a rollout: its cells and key for the window, and a labelled diagram for a document."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+from PySide6.QtCore import QLineF, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
+
+from gssw_core.sequential.quadrature import Floats
+from gssw_desktop.theme import Ink
+from gssw_desktop.widgets.cell_painting import paint_cells, runs
+
+Key = Mapping[str, float | None]  # each entry's share of the effect; None for the line of an analysis
+
+_Align = Qt.AlignmentFlag
+_MARGIN = 8
+_MOST_NAMED = 40
+_HATCH = 8
+
+
+def paint_rollout(
+    painter: QPainter, box: QRectF, shares: Floats, analyses: Sequence[int], grid: QColor, line_width: int
+) -> None:
+    clusters, periods = shares.shape
+    left, top, width, height = box.left(), box.top(), box.width() / periods, box.height() / clusters
+    row = 0
+    for _, like_rows in groupby(shares, key=lambda row_shares: row_shares.tobytes()):
+        count = len(list(like_rows))
+        # Whole pixels, or rounding leaves hairlines between the rows.
+        above, below = round(top + row * height), round(top + (row + count) * height)
+        for start, stop, share in runs(shares[row]) if below > above else ():
+            _paint_block(painter, QRectF(left + start * width, above, (stop - start) * width, below - above), share)
+        row += count
+    uprights = [QLineF(left + p * width, top, left + p * width, box.bottom()) for p in range(periods + 1)]
+    painter.setPen(grid)
+    if height >= 6:
+        painter.drawLines([QLineF(left, top + r * height, box.right(), top + r * height) for r in range(1, clusters)])
+    if width >= 10:
+        painter.drawLines(uprights[1:-1])
+    painter.setPen(QPen(Ink.AMBER.colour(), line_width))
+    painter.drawLines([uprights[period] for period in analyses])
+
+
+def _paint_block(painter: QPainter, box: QRectF, share: float) -> None:
+    """Hatches with real lines, since a brush's pattern is a bitmap that neither scales nor survives in SVG."""
+    if not math.isnan(share):
+        paint_cells(painter, box, share)
+        return
+    painter.fillRect(box, Ink.PAPER.colour())
+    # Lines of x + y = c, at the same c in every block so that neighbours join up.
+    least, most = box.left() + box.top(), box.right() + box.bottom()
+    lines = []
+    for c in range(math.ceil(least / _HATCH) * _HATCH, math.ceil(most), _HATCH):
+        start, stop = max(box.left(), c - box.bottom()), min(box.right(), c - box.top())
+        lines.append(QLineF(start, c - start, stop, c - stop))
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QPen(Ink.GREY.colour(0.7), 0.8, c=Qt.PenCapStyle.FlatCap))
+    painter.drawLines(lines)
+    painter.restore()
+
+
+def paint_period_numbers(painter: QPainter, strip: QRectF, periods: int) -> None:
+    width, advance = strip.width() / periods, painter.fontMetrics().horizontalAdvance
+    step = next((n for n in (1, 2, 5, 10) if n * width > advance("00 ")), 100)
+    for period in range(step, periods + 1, step):
+        centre = strip.left() + min((period - 0.5) * width, strip.width() - advance(str(period)) / 2)
+        painter.drawText(QRectF(centre - 20, strip.top(), 40, strip.height()), _Align.AlignCenter, str(period))
+
+
+def rollout_key(*, has_part_effects: bool, has_gaps: bool) -> Key:
+    key: dict[str, float | None] = {"Control": 0, "Intervention": 1}
+    if has_part_effects:
+        key["Part effect"] = 0.5
+    if has_gaps:
+        key["No data"] = math.nan
+    return {**key, "Analysis": None}
+
+
+def key_widths(metrics: QFontMetrics, key: Key) -> list[int]:
+    return [metrics.horizontalAdvance(name) + 27 for name in key]
+
+
+def paint_key(painter: QPainter, left: int, top: int, height: int, key: Key) -> None:
+    swatch_top = top + height // 2 - 6
+    for (name, share), width in zip(key.items(), key_widths(painter.fontMetrics(), key), strict=True):
+        if share is None:
+            painter.fillRect(left + 9, swatch_top, 3, 12, Ink.AMBER.colour())
+        else:
+            _paint_block(painter, QRectF(left, swatch_top, 12, 12), share)
+        painter.drawText(QRectF(left + 17, top, width, height), _Align.AlignVCenter, name)
+        left += width
+
+
+@dataclass(frozen=True)
+class RolloutDiagram:
+    """A figure to export. `shares` is an `exposure_grid`. Rows are numbered if their names are absent or won't fit."""
+
+    shares: Floats
+    analyses: Sequence[int]
+    names: Sequence[str] = ()
+
+    def figure_size(self) -> QSize:
+        clusters = len(self.shares)
+        return QSize(640, 90 + max(min(clusters * 32, 240), min(clusters, _MOST_NAMED) * 18))
+
+    def paint_figure(self, painter: QPainter, size: QSize) -> None:
+        metrics, clusters = painter.fontMetrics(), len(self.shares)
+        line = metrics.height() + 4
+        top, bottom = _MARGIN + 2 * line, size.height() - line - 2 * _MARGIN
+        row_height = (bottom - top) / clusters
+        labels = self._row_labels(metrics, row_height, size.width() // 3)
+        left = 2 * _MARGIN + max(map(metrics.horizontalAdvance, ["Cluster", *labels.values()]))
+        box = QRectF(left, top, size.width() - left - _MARGIN, bottom - top)
+        paint_rollout(painter, box, self.shares, self.analyses, Ink.PAPER.colour(), 3)
+        painter.setPen(Ink.TEXT.colour())
+        paint_period_numbers(painter, QRectF(left, top - line, box.width(), line), self.shares.shape[1])
+        beside = _Align.AlignRight | _Align.AlignVCenter
+        for row, label in labels.items():
+            painter.drawText(QRectF(0, top + (row + 0.5) * row_height - line / 2, left - _MARGIN, line), beside, label)
+        key = rollout_key(
+            has_part_effects=bool(((self.shares > 0) & (self.shares < 1)).any()),
+            has_gaps=bool(np.isnan(self.shares).any()),
+        )
+        key_left = min(left, size.width() - sum(key_widths(metrics, key)))
+        paint_key(painter, key_left, bottom + _MARGIN, line, key)
+        painter.drawText(QRectF(left, _MARGIN, box.width(), line), _Align.AlignCenter, "Period")
+        painter.drawText(QRectF(0, top - line - 4, left - _MARGIN, line), beside, "Cluster")
+
+    def _row_labels(self, metrics: QFontMetrics, row_height: float, widest: int) -> dict[int, str]:
+        step = next((n for n in (1, 2, 5, 10, 20, 50, 100) if n * row_height >= 0.9 * metrics.height()), 200)
+        if step == 1 and self.names:
+            return {r: metrics.elidedText(n, Qt.TextElideMode.ElideMiddle, widest) for r, n in enumerate(self.names)}
+        return {row: str(row + 1) for row in range(step - 1, len(self.shares), step)}
