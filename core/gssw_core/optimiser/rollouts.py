@@ -31,6 +31,8 @@ class Rollouts:
         self._scenario, self.space, self._checkpoint = scenario, space, checkpoint
         self._cells = cells_of(scenario)
         self._free = np.array([row for row, time in enumerate(space.decided) if time is None], dtype=np.int64)
+        patterns = self._cells.pattern_of[self._free]
+        self._alike = [self._free[patterns == pattern] for pattern in np.unique(patterns)]
         self._times = np.flatnonzero(space.most > space.least) + 1
         self.is_averaged = not assigned and has_random_sizes(scenario)
         self._sizes = relative_sizes(scenario)[None]
@@ -59,6 +61,8 @@ class Rollouts:
             times, patterns = np.tile(allocations, variants), np.tile(self._cells.pattern_of, variants)
             found = gls_information(scenario, m, times, patterns, self._sizes.ravel(), 1 / variants, self._checkpoint)
         else:
+            # The sampled assignments must not make like rows differ, or a climb could go round for ever.
+            allocations = self.in_order(allocations) if variants > 1 else allocations
             times, sizes = np.repeat(allocations, variants, axis=0), np.tile(self._sizes, (len(allocations), 1))
             sizes = sizes if variants > 1 else self._sizes
             found = gls_information(scenario, m, times, self._cells.pattern_of, sizes, 1.0, self._checkpoint)
@@ -89,12 +93,10 @@ class Rollouts:
 
     def listed(self, limit: int) -> Wholes | None:
         """Every usable allocation, up to swapping like clusters; None if there could be more than `limit`."""
-        patterns = self._cells.pattern_of[self._free]
-        groups = [self._free[patterns == pattern] for pattern in np.unique(patterns)]
-        if math.prod(math.comb(len(rows) + len(self._times) - 1, len(rows)) for rows in groups) > limit:
+        if math.prod(math.comb(len(rows) + len(self._times) - 1, len(rows)) for rows in self._alike) > limit:
             return None
         allocations = np.array([[time or 0 for time in self.space.decided]])
-        for rows in groups:
+        for rows in self._alike:
             choices = np.array(list(combinations_with_replacement(self._times.tolist(), len(rows))))
             allocations = np.repeat(allocations, len(choices), axis=0)
             allocations[:, rows] = np.tile(choices, (len(allocations) // len(choices), 1))
@@ -110,11 +112,11 @@ class Rollouts:
         # Short moves are the likeliest to help.
         return np.asarray(moves[np.argsort(lengths * np.random.default_rng(turn).exponential(size=len(moves)))[:limit]])
 
-    def in_order(self, allocation: Wholes) -> Wholes:
-        """The same allocation, with like clusters switching in the order of their rows."""
-        ordered, patterns = allocation.copy(), self._cells.pattern_of[self._free]
-        times = allocation[self._free]
-        ordered[self._free[np.argsort(patterns, kind="stable")]] = times[np.lexsort((times, patterns))]
+    def in_order(self, allocations: Wholes) -> Wholes:
+        """One allocation or each row, with like clusters switching in the order of their rows."""
+        ordered = allocations.copy()
+        for rows in self._alike:
+            ordered[..., rows] = np.sort(allocations[..., rows])
         return ordered
 
 

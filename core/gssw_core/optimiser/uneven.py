@@ -36,6 +36,9 @@ from gssw_core.trial.scenario import Scenario, allowed_m
 
 _LISTING_WORK = 16_000_000  # covers 12 clusters over 7 periods with 4 analyses
 _MOST_LISTED = 60_000
+# Averaged designs are slow to make, but a search that is stopped early must not lose a gain larger than this.
+_WORTH_BUILDING = 0.97
+_ROOM_TO_STOP = 1.1  # times the m of a design with no early stops
 
 
 class UnevenSearch:
@@ -61,6 +64,8 @@ class UnevenSearch:
         """Nothing is left out of a quick search, since there is no slow proof."""
         incumbent, rollouts, allocations = self.incumbent, self._rollouts, self._listed
         if allocations is None:
+            # The first climb can outlast the time limit, so early stops come before it.
+            incumbent.build(min(math.ceil(_ROOM_TO_STOP * incumbent.design.m), self._allowed[-1]), incumbent.leader)
             scan(self._climb_at, self._least_m_to_climb(), self._largest_useful_m, precision=0.01)
             allocations = np.unique([incumbent.leader, *(best for best, _ in self._climbed.values())], axis=0)
         ListedSearch(incumbent, rollouts.pool(allocations)).settle()
@@ -159,4 +164,9 @@ class UnevenSearch:
         if accept(start):
             start = climb(rollouts, start, estimate, accept)
         self._climbed[m] = start, rule
-        return math.inf if best is None else incumbent.offer(m, tuple(start.tolist()), best[1], best[0])
+        if best is None:
+            return math.inf
+        times = tuple(start.tolist())
+        if rollouts.is_averaged and best[0] < _WORTH_BUILDING * incumbent.characteristics.objective:
+            incumbent.build(m, times)
+        return incumbent.offer(m, times, best[1], best[0])

@@ -20,7 +20,10 @@ from gssw_core import (
     rank_schedules,
 )
 from gssw_core.optimiser import listing, search, supervision, uneven
+from gssw_core.optimiser.allocations import AllocationSpace
+from gssw_core.optimiser.climbing import climb
 from gssw_core.optimiser.objective import boundary_problem
+from gssw_core.optimiser.rollouts import Rollouts
 from gssw_core.sequential.dual import solve_dual
 from gssw_core.trial.design import limit_breaches
 from independent import cell_by_cell, cell_mean_information, second_stage_rejection
@@ -184,3 +187,38 @@ def test_a_covariance_function_is_optimised_and_one_that_grows_is_refused():
 def test_what_cannot_be_done_is_named(work, message):
     with pytest.raises(InputError, match=message):
         work()
+
+
+def test_a_climb_among_unequal_clusters_ends():
+    sizes, variance = [24, 13, 21, 12, 33, 24, 18, 18], {"sd": 1, "icc": 0.05, "cac": 0.5}
+    scenario = TDS1.replace(clusters=8, periods=9, analyses=[6, 8, 9], variance=variance, cluster_sizes=sizes)
+    scenario = scenario.replace(build_up=[0.5], rollout={"max_per_period": 1}, max_m=30)
+    rollouts = Rollouts(scenario, AllocationSpace.allowed_by(scenario), assigned=False, checkpoint=lambda: None)
+    visited = []
+
+    def accept(allocation):
+        assert sorted(allocation) not in visited
+        visited.append(sorted(allocation))
+        return True
+
+    climb(rollouts, np.arange(1, 9), lambda allocations: 1 / rollouts.information(30, allocations)[:, -1], accept)
+    assert visited
+
+
+@pytest.mark.parametrize("scenario", [UNEQUAL, TDS2.replace(transition_periods=1)], ids=["unequal", "transition"])
+def test_a_search_that_is_stopped_in_its_first_climb_has_early_stops(scenario, monkeypatch):
+    climbs = []
+    monkeypatch.setattr(uneven, "_MOST_LISTED", 0)
+    monkeypatch.setattr(uneven, "climb", lambda *arguments: climbs.append(arguments) or climb(*arguments))
+    result = optimise(scenario, should_cancel=lambda: bool(climbs))
+    found = result.characteristics
+    assert (result.status, found.meets_alpha, found.meets_power) == ("cancelled", True, True)
+    assert found.objective < 0.9 * found.max_measurements
+
+
+def test_a_search_among_unequal_clusters_keeps_what_climbing_gains(monkeypatch):
+    monkeypatch.setattr(uneven, "_MOST_LISTED", 0)
+    best, climbed = optimise(UNEQUAL).characteristics.objective, []
+    monkeypatch.setattr(listing.ListedSearch, "settle", lambda search: climbed.append(search))
+    stopped = optimise(UNEQUAL, should_cancel=lambda: bool(climbed))
+    assert (stopped.status, stopped.characteristics.objective) == ("cancelled", pytest.approx(best, rel=0.04))
