@@ -138,3 +138,18 @@ def test_pinned_clusters_resist_the_mouse_and_the_search(user):
     assert user.study.scenario.rollout.pinned[0].switch_time == user.study.design.switch_times[1] == 12
     user.click("Unpin all")
     assert user.study.scenario.rollout.pinned == ()
+
+
+def test_error_spending_for_unequal_clusters_runs_in_the_background(user):
+    scenario = TDS1.replace(cluster_sizes=[1, 2, 3, 4])
+    user.load(Study(scenario=scenario, design=TDS1_DESIGN))
+    tab = open_method(user, "Error spending")
+    user.type("Time limit", "1e-9")
+    user.click("Find m")
+    user.wait_for(tab.runner)
+    assert "time limit was reached" in user.text()
+    user.type("Time limit", "60")
+    user.click("Find m")
+    user.wait_for(tab.runner)
+    assert f"m = {error_spending(scenario, TDS1_DESIGN.switch_times).m}," in tab.headline.text()
+    assert user.study.design == TDS1_DESIGN

@@ -156,3 +156,12 @@ def test_a_refused_value_is_named_on_other_tabs_and_can_become_usable(user):
     assert "press Enter" in field.notice.text()
     QTest.keyClick(field, Key.Key_Return)
     assert (user.study.scenario.rollout.latest_switch, field.notice.text()) == (8, "")
+
+
+def test_many_unequal_clusters_are_sized_once_the_typing_pauses(user):
+    tab = user.go("Scenario")
+    user.type("Periods", "11")
+    user.type("Cluster sizes", " ".join(["1 2"] * 23))
+    assert tab.headline.text() == "Working…"
+    user.qtbot.waitUntil(lambda: "needs" in tab.headline.text())
+    assert f"needs {fixed_sample(user.study.scenario).measurements:,} " in tab.headline.text()

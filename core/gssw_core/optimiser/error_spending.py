@@ -1,6 +1,6 @@
 """Designs whose boundaries come from error spending, for a given rollout."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -30,20 +30,32 @@ def error_spending(
     The scenario says which kinds of early stop there are, and whether futility is binding. With a
     `randomisation`, the switch times are those of the clusters in their rows.
     """
+    return spending_design(scenario, switch_times, (alpha, beta), randomisation, lambda: None)
+
+
+def spending_design(
+    scenario: Scenario,
+    switch_times: Sequence[int],
+    rules: tuple[Spending, Spending],
+    randomisation: Randomisation | None,
+    checkpoint: Callable[[], None],
+) -> Design:
+    """`checkpoint` is called often, and may raise to abandon the work."""
     times, allowed = checked_switch_times(scenario, switch_times), allowed_m(scenario)
     assigned = randomisation is not None
     problem = replace(
-        boundary_problem(scenario, lambda: None),
+        boundary_problem(scenario, checkpoint),
         stops_for_futility=scenario.stopping != "efficacy",
         stops_for_efficacy=scenario.stopping != "futility",
     )
 
     @cache
     def powered_design(m: int) -> Design | None:
+        checkpoint()
         if m < allowed[0] or not has_power(scenario, m, times, assigned=assigned):
             return None
         fitted, information = fitted_to(problem, scenario, accrual(scenario, m, times, assigned=assigned))
-        design = design_with(m, times, spending_boundaries(fitted, information, alpha, beta), randomisation)
+        design = design_with(m, times, spending_boundaries(fitted, information, *rules), randomisation)
         return design if evaluate(scenario, design).meets_power else None
 
     m = smallest_m(lambda m: powered_design(m) is not None)

@@ -1,13 +1,17 @@
 """Error spending for the rollout as it is drawn."""
 
+import math
+import time
 from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QLabel
 
-from gssw_core import Design, InputError, Randomisation, Scenario, Spending, Study, error_spending, evaluate
+from gssw_core import Design, InputError, Randomisation, Scenario, Spending, Study, evaluate
+from gssw_core.optimiser.error_spending import spending_design
 from gssw_core.sequential.spending import Family
+from gssw_core.trial.assignments import has_random_sizes
 from gssw_core.trial.fixed_sample import balanced_switch_times
 from gssw_desktop.edits import design_of, drawn_switch_times
 from gssw_desktop.number_text import parse_float
@@ -35,7 +39,8 @@ class _Request:
 
 class SpendingMethod(Method[_Request, Design]):
     title = "Error spending for the current rollout"
-    is_instant = True
+    invitation = "Find m and the boundaries"
+    adopts_result = False
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -66,19 +71,23 @@ class SpendingMethod(Method[_Request, Design]):
         return _Request(scenario, balanced_switch_times(scenario), alpha, beta, None)
 
     def follow(self, scenario: Scenario) -> None:
+        self.is_instant = not has_random_sizes(scenario)  # averaging over assignments takes seconds
         for rate, reason in _RATES.items():
             self._groups[rate].setVisible(scenario.stopping in ("both", reason))
         for (rate, family), parameter in self._parameters.items():
             parameter.setVisible(family == self._family(rate))
 
     def work(self, request: _Request, **supervision: Any) -> Design:
-        return error_spending(
-            request.scenario,
-            request.switch_times,
-            alpha=request.alpha,
-            beta=request.beta,
-            randomisation=request.randomisation,
-        )
+        deadline = time.monotonic() + supervision.get("time_limit", math.inf)
+
+        def checkpoint() -> None:
+            if supervision and supervision["should_cancel"]():
+                raise InputError("", "the calculation was cancelled")
+            if time.monotonic() > deadline:
+                raise InputError("", "the time limit was reached first")
+
+        rules = request.alpha, request.beta
+        return spending_design(request.scenario, request.switch_times, rules, request.randomisation, checkpoint)
 
     def show(self, request: _Request, study: Study) -> Finding:
         scenario, design = request.scenario, self.history[-1]

@@ -65,9 +65,7 @@ class OptimiseTab(Tab):
         for other in self.methods:
             other.settings.setVisible(other is method and other.settings.layout() is not None)
             other.view.setVisible(other is method)
-        self._running_controls.setVisible(not method.is_instant)
         self._invitation.setText(method.invitation)
-        self._invitation.setVisible(not method.is_instant)
         self._follow_runner()
 
     def show_method(self, method: Method[Any, Any]) -> None:
@@ -125,13 +123,15 @@ class OptimiseTab(Tab):
     def redraw(self) -> None:
         study, method = self.document.study, self.method
         method.follow(study.scenario)
+        for widget in (self._running_controls, self._invitation):
+            widget.setVisible(not method.is_instant)
         request = method.checked_request(study)
         if method.is_instant and request not in (None, method.asked):
             method.answer_now(request)
         applies = method.history and request == method.asked
         finding = self._finding = method.show(request, study) if applies else None
         seconds = time.monotonic() - self._started if self.runner.is_running else finding.elapsed if finding else 0
-        self.elapsed.setText(f"Elapsed: {seconds:.1f} s")
+        self.elapsed.setText(f"Elapsed: {seconds:.1f} s" if seconds else "")
         self.progress.setValue(round(100 * finding.progress) if finding else 0)
         self.placeholder.stand_in_for(self._result, None if finding else self._why_no_result(request))
         if finding is not None:
@@ -161,7 +161,7 @@ class OptimiseTab(Tab):
         if request is None:
             return "A setting above needs correcting.", ""
         if request == method.asked and method.refusal:
-            return "No design can be found.", summaries.sentence(method.refusal)
+            return "No design was found.", summaries.sentence(method.refusal)
         if method.asked not in (None, request):
             return "The scenario has changed since the last search, or a setting has.", (
                 "That result no longer applies. Optimise again."

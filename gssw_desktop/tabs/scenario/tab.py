@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QTimer, Signal
 
-from gssw_core import InputError, fixed_sample
+from gssw_core import InputError, Scenario, fixed_sample
 from gssw_core.trial.cells import has_unequal_sizes
 from gssw_core.trial.fixed_sample import comparator, near_balanced
 from gssw_desktop import number_text as text
@@ -24,6 +24,9 @@ from gssw_desktop.widgets.layouts import IfThereIsRoom, column, row
 from gssw_desktop.widgets.rollout_picture import RolloutKey, RolloutPicture
 from gssw_resources import EXAMPLES
 
+_SLOW_CELLS = 500  # with more, sizing unequal clusters would hold up each keystroke
+_PAUSE_MILLISECONDS = 600
+
 
 class ScenarioTab(Tab):
     wants_example = Signal(str)
@@ -32,6 +35,9 @@ class ScenarioTab(Tab):
         super().__init__(document, "Scenario")
         self.headline, self.detail = headline(), Text(muted=True)
         self._plot, self._picture = FixedSamplePlot(), RolloutPicture(numbered=True)
+        self._sized: Scenario | None = None
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS)
+        self._pause.timeout.connect(self._show_size)
         examples = [
             button(
                 f"Load {name}",
@@ -59,6 +65,23 @@ class ScenarioTab(Tab):
         plain = comparator(scenario)
         self._picture.show_rollout(plain, near_balanced(scenario.clusters, scenario.periods))
         self._key.show_for(plain)
+        if plain == self._sized:
+            return
+        if has_unequal_sizes(scenario) and scenario.clusters * scenario.periods > _SLOW_CELLS:
+            self._sized = None
+            self.headline.setText("Working…")
+            self.detail.setText("The fixed-sample trial is sized over many assignments of the unequal clusters.")
+            self._plot.draw({})
+            self._pause.start()
+        else:
+            self._show_size()
+
+    def _show_size(self) -> None:
+        self._pause.stop()
+        if not self.isVisible():
+            return
+        scenario = self.document.study.scenario
+        self._sized = comparator(scenario)
         try:
             fixed = fixed_sample(scenario)
         except InputError as error:
