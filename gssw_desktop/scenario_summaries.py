@@ -58,7 +58,7 @@ def size_spread(scenario: Scenario) -> str:
     if not sizes:
         return ""
     variation = statistics.pstdev(sizes) / statistics.fmean(sizes)
-    return f"Sizes are relative: m is their mean. Their CV is {variation:.2f}."
+    return f"Sizes are relative, and scaled to a mean of m. Their CV is {variation:.2f}."
 
 
 def _signed(value: float, digits: int = 3) -> str:

@@ -21,8 +21,11 @@ class _DeparturePlot(Plot):
         raise NotImplementedError
 
     def _set_ranges(self, departures: Sequence[Departure], heights: Range) -> None:
-        self.set_ranges((departures[0].value, departures[-1].value), heights)
-        self.item.getAxis("bottom").setTickDensity(1)
+        first, last = departures[0].value, departures[-1].value
+        self.set_ranges((first, last), heights)
+        # Five plots side by side have room for two labels each, and any at the ends would be cut off.
+        ticks = (float(f"{first + share * (last - first):.2g}") for share in (0.2, 0.8))
+        self.item.getAxis("bottom").setTicks([[(tick, f"{tick:,g}") for tick in ticks], []])
 
 
 class PowerDeparturePlot(_DeparturePlot):

@@ -117,6 +117,7 @@ def unreachable_power(
     if test is None:
         plain = comparator(scenario).replace(cluster_sizes=())
         kind += " and equal" if scenario.cluster_sizes else ""
+        kind += " and no cell were marked unobserved" if scenario.unobserved else ""
 
         def test(clusters: int, m: int) -> bool:
             return has_power(plain.replace(clusters=clusters), m, near_balanced(clusters, plain.periods))

@@ -1,5 +1,6 @@
 """How a design fares when the variation is not as assumed."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
@@ -35,7 +36,7 @@ def departures(scenario: Scenario, design: Design) -> Iterator[Departure]:
     as_assumed = evaluate(scenario, design)
     for parameter in _parameters(scenario):
         assumed = float(getattr(components(scenario), parameter))
-        others = (value for value in _values(parameter, assumed) if abs(value - assumed) > 1e-3 * assumed)
+        others = (value for value in _values(scenario, parameter, assumed) if abs(value - assumed) > 1e-3 * assumed)
         for value in sorted([assumed, *others]):
             if value == assumed:
                 yield Departure(parameter, value, True, as_assumed)
@@ -55,9 +56,11 @@ def _parameters(scenario: Scenario) -> list[Parameter]:
     return [parameter for parameter in applies if applies[parameter]]
 
 
-def _values(parameter: Parameter, assumed: float) -> list[float]:
+def _values(scenario: Scenario, parameter: Parameter, assumed: float) -> list[float]:
     if parameter == "sd":
-        return [assumed * ratio for ratio in (0.7, 0.8, 0.9, 1.1, 1.2, 1.3, 1.5)]
+        # No proportion has an SD above a half.
+        most = 0.5 if scenario.outcome is not None and scenario.outcome.kind == "binary" else math.inf
+        return list({min(assumed * ratio, most) for ratio in (0.7, 0.8, 0.9, 1.1, 1.2, 1.3, 1.5)})
     if parameter == "icc":
         return [(assumed or 0.04) * ratio for ratio in (0, 0.25, 0.5, 0.75, 1, 1.5, 2, 3)]
     return list(_SHARES)

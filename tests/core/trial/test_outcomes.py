@@ -118,3 +118,8 @@ def test_sensitivity_matches_gls_and_adaptive_quadrature():
         power = ndtr(drift - 2.274) + independent.second_stage_rejection(levels, 0.409, 2.274, 1.66, 0.2)
         enm = 828 + 552 * (ndtr(2.274 - drift) - ndtr(0.409 - drift))
         assert (each.characteristics.power, each.characteristics.enm_alternative) == pytest.approx((power, enm))
+
+
+def test_sensitivity_tries_no_sd_that_a_binary_outcome_cannot_have():
+    sds = [each.value for each in sensitivity(with_outcome("binary", 0.2, 0.3), TDS1_DESIGN) if each.parameter == "sd"]
+    assert sds[-3:] == pytest.approx([0.1875**0.5, 1.1 * 0.1875**0.5, 0.5])
