@@ -13,10 +13,15 @@ from gssw_core.optimiser.run import optimise
 from gssw_core.optimiser.schedules import Schedule, ScheduleRanking, rank_schedules
 from gssw_core.sequential.inference import Inference
 from gssw_core.sequential.spending import Spending
+from gssw_core.simulation.calibration import calibrate
+from gssw_core.simulation.exact import exact_performance
+from gssw_core.simulation.results import Accuracy, Performance, Simulation, SimulationPlan
+from gssw_core.simulation.run import simulate
 from gssw_core.study.files import load_study, save_study
 from gssw_core.study.kept import KeptDesign
 from gssw_core.study.randomisation import randomise
 from gssw_core.study.schema import Study
+from gssw_core.trial.calibration import Calibration, Figure, SimulatedRates
 from gssw_core.trial.characteristics import Behaviour, Characteristics, Spread, behaviour, evaluate
 from gssw_core.trial.design import Design, Randomisation
 from gssw_core.trial.fixed_sample import FixedSample, fixed_sample
@@ -29,19 +34,23 @@ from gssw_core.trial.variance import Variance
 __version__ = "0.1.0"
 
 __all__ = [
+    "Accuracy",
     "Analysis",
     "Behaviour",
+    "Calibration",
     "Characteristics",
     "ClusterSearch",
     "CrossEntropy",
     "Departure",
     "Design",
+    "Figure",
     "FixedSample",
     "Inference",
     "InputError",
     "KeptDesign",
     "Observation",
     "Outcome",
+    "Performance",
     "Pin",
     "Randomisation",
     "Rollout",
@@ -49,6 +58,9 @@ __all__ = [
     "Schedule",
     "ScheduleRanking",
     "SearchResult",
+    "SimulatedRates",
+    "Simulation",
+    "SimulationPlan",
     "Spending",
     "Spread",
     "Study",
@@ -56,8 +68,10 @@ __all__ = [
     "Variance",
     "analyse",
     "behaviour",
+    "calibrate",
     "error_spending",
     "evaluate",
+    "exact_performance",
     "find_clusters",
     "fixed_sample",
     "load_study",
@@ -66,4 +80,5 @@ __all__ = [
     "rank_schedules",
     "save_study",
     "sensitivity",
+    "simulate",
 ]

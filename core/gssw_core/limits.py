@@ -10,7 +10,11 @@ MAX_NAME_LENGTH = 200
 MAX_UNEQUAL_WORK = 600_000  # clusters times periods squared, when sizes are given: bounds the time to evaluate
 LARGEST_SIZE_RATIO = 10_000
 MAX_KEPT_DESIGNS = 24
+MAX_SIMULATIONS = 30  # that a study keeps
 MAX_RESTARTS = 20
+MAX_REPLICATES = 100_000_000
+MAX_CALIBRATION_CELLS = 6_000_000  # replicates times analyses, since a calibration holds them all
+MAX_EFFECTS = 201  # in one simulation
 MAX_SEED = 2**53 - 1  # the largest whole number that every JSON reader keeps exactly
 
 # Any real unit fits between these, and products of them stay far from overflow.

@@ -8,11 +8,11 @@ from pydantic import model_validator
 
 from gssw_core.errors import InputError
 from gssw_core.limits import LARGEST_Z, MAX_ANALYSES
-from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.inference import Inference, naive_inference, stagewise_inference
 from gssw_core.trial.characteristics import checked_accrual
 from gssw_core.trial.design import Design, ZValue, boundaries_of
-from gssw_core.trial.scenario import Scenario, direction, futility_can_be_overruled, null_effect
+from gssw_core.trial.nominal import binding_boundaries, inflation
+from gssw_core.trial.scenario import Scenario, direction, null_effect
 from gssw_core.values import Value, checked_whole, number, whole
 
 
@@ -60,7 +60,10 @@ def analyse(
         return Analysis(stage, z, standard_error, "continue", None, None)
     information = actual_information(scenario, design)
     naive = naive_inference(information[stage - 1], evidence, scenario.alpha)
-    adjusted = stagewise_inference(information, _binding_boundaries(scenario, design), stage, evidence, scenario.alpha)
+    factor = inflation(scenario, design)
+    nominal = binding_boundaries(scenario, design).divided_by(factor)
+    levels = [level / factor**2 for level in information]
+    adjusted = stagewise_inference(levels, nominal, stage, evidence / factor, scenario.alpha)
     return Analysis(
         stage,
         z,
@@ -82,18 +85,13 @@ def standardise(
     z = ((seen.estimate or 0) - null_effect(scenario)) / standard_error if seen.z is None else seen.z
     if abs(z) > LARGEST_Z:
         raise InputError("estimate", "must be within a million standard errors of the null hypothesis")
-    binding = _binding_boundaries(scenario, design)
+    binding = binding_boundaries(scenario, design)
     for earlier in range(1, stage):
         if binding.futility[earlier - 1] == binding.efficacy[earlier - 1]:
             raise InputError(
                 "stage", f"this design always stops by analysis {earlier}, so it cannot reach analysis {stage}"
             )
     return z, standard_error
-
-
-def _binding_boundaries(scenario: Scenario, design: Design) -> Boundaries:
-    boundaries = boundaries_of(design)
-    return boundaries.without_futility() if futility_can_be_overruled(scenario) else boundaries
 
 
 def actual_information(scenario: Scenario, design: Design) -> list[float]:

@@ -28,3 +28,6 @@ class Boundaries:
     def ending_at(self, stage: int, critical_value: float) -> "Boundaries":
         """The same test up to `stage`, where it ends with the given critical value."""
         return Boundaries((*self.futility[: stage - 1], critical_value), (*self.efficacy[: stage - 1], critical_value))
+
+    def divided_by(self, factor: float) -> "Boundaries":
+        return Boundaries(tuple(z / factor for z in self.futility), tuple(z / factor for z in self.efficacy))

@@ -6,7 +6,8 @@ from pydantic import model_validator
 
 from gssw_core.analysis.final import Observation
 from gssw_core.errors import InputError
-from gssw_core.limits import MAX_CLUSTERS, MAX_KEPT_DESIGNS
+from gssw_core.limits import MAX_CLUSTERS, MAX_KEPT_DESIGNS, MAX_SIMULATIONS
+from gssw_core.simulation.results import Simulation
 from gssw_core.study.kept import KeptDesign
 from gssw_core.trial.design import Design
 from gssw_core.trial.scenario import Scenario
@@ -26,6 +27,7 @@ class Study(Value):
     cluster_names: Annotated[tuple[Annotated[str, NAME], ...], entries(0, MAX_CLUSTERS)] = ()
     observation: Observation | None = None
     kept: Annotated[tuple[KeptDesign, ...], entries(0, MAX_KEPT_DESIGNS)] = ()
+    simulations: Annotated[tuple[Simulation, ...], entries(0, MAX_SIMULATIONS)] = ()
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:

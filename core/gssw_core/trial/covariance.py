@@ -29,9 +29,9 @@ def covariance_root(variation: Variation, m: float, periods: int) -> Floats:
         return np.asarray(np.linalg.cholesky(_given(variation, m, periods)))
     loadings = np.concatenate(
         [
-            math.sqrt(variation.cluster) * _autoregression(variation.decay, periods),
+            math.sqrt(variation.cluster) * autoregression(variation.decay, periods),
             np.full((1, periods), math.sqrt(variation.individual / m)),
-            math.sqrt(variation.cluster_period + variation.residual / m) * _autoregression(0.0, periods),
+            math.sqrt(variation.cluster_period + variation.residual / m) * autoregression(0.0, periods),
         ]
     )
     # LAPACK is called directly, since the usual wrappers take longer than the factorisation.
@@ -42,14 +42,14 @@ def covariances(variation: Variation, sizes: Floats, periods: int) -> Floats:
     """A matrix for each number of measurements per period."""
     if not isinstance(variation, Variance):
         return np.array([_given(variation, size, periods) for size in sizes.tolist()])
-    shocks, identity = _autoregression(variation.decay, periods), np.eye(periods)
+    shocks, identity = autoregression(variation.decay, periods), np.eye(periods)
     between = variation.cluster * shocks.T @ shocks + variation.cluster_period * identity
     return np.asarray(between + (variation.individual + variation.residual * identity) / sizes[:, None, None])
 
 
 def correlations_between_periods(variance: Variance, periods: int, *, same_person: bool) -> Floats:
     """Of two measurements in one cluster, by their periods."""
-    shocks = _autoregression(variance.decay, periods)
+    shocks = autoregression(variance.decay, periods)
     shared = variance.cluster * shocks.T @ shocks + variance.cluster_period * np.eye(periods)
     personal = variance.individual + variance.residual * np.eye(periods)
     return np.asarray((shared + same_person * personal) / variance.total)
@@ -86,7 +86,7 @@ def _given(function: Callable[[float], ArrayLike], m: float, periods: int) -> Fl
 
 
 @lru_cache(maxsize=16)
-def _autoregression(decay: float, periods: int) -> Floats:
+def autoregression(decay: float, periods: int) -> Floats:
     """A row for each independent shock, with its loading on an effect of unit variance in each period."""
     loadings = np.triu(decay ** np.abs(np.subtract.outer(np.arange(periods), np.arange(periods))))
     loadings[1:] *= math.sqrt(1 - decay**2)

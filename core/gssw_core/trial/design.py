@@ -11,6 +11,7 @@ from pydantic import model_validator
 from gssw_core.errors import InputError
 from gssw_core.limits import LARGEST_Z, MAX_ANALYSES, MAX_CLUSTERS, MAX_SEED
 from gssw_core.sequential.boundaries import Boundaries
+from gssw_core.trial.calibration import Calibration
 from gssw_core.trial.cells import cells_of
 from gssw_core.trial.rollout import SwitchTime, why_not_estimable
 from gssw_core.trial.scenario import ClusterPeriodSize, Scenario, allowed_m, allowed_switches, delay
@@ -38,6 +39,7 @@ class Design(Value):
     futility: _Boundary
     efficacy: _Boundary
     randomisation: Randomisation | None = None
+    calibration: Calibration | None = None
 
     @model_validator(mode="after")
     def _check_boundaries(self) -> Self:
