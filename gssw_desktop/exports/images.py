@@ -1,10 +1,12 @@
 """Draws a figure as PNG, SVG or PDF, always in the light theme."""
 
+import re
 from collections.abc import Callable
 from typing import Any, Protocol
 
 from PySide6.QtCore import QBuffer, QLineF, QMarginsF, QRect, QRectF, QSize, QSizeF, Qt
 from PySide6.QtGui import (
+    QFontInfo,
     QGuiApplication,
     QImage,
     QPageSize,
@@ -43,7 +45,8 @@ def render_figure(figure: Figure, kind: str, size: QSize | None = None) -> bytes
 
 
 def figure_image(figure: Figure, size: QSize) -> QImage:
-    image = QImage(size * _PNG_SCALE, QImage.Format.Format_RGB32)
+    # On an opaque format, text gets the coloured fringes that suit a screen.
+    image = QImage(size * _PNG_SCALE, QImage.Format.Format_ARGB32_Premultiplied)
     image.setDevicePixelRatio(_PNG_SCALE)
     _paint(figure, size, image)
     # Only now, or the text would grow too. It makes a word processor place the picture at its true size.
@@ -51,7 +54,7 @@ def figure_image(figure: Figure, size: QSize) -> QImage:
     image.setDevicePixelRatio(1)
     image.setDotsPerMeterX(density)
     image.setDotsPerMeterY(density)
-    return image
+    return image.convertToFormat(QImage.Format.Format_RGB32)
 
 
 def _write_png(figure: Figure, size: QSize, buffer: QBuffer) -> None:
@@ -67,6 +70,10 @@ def _write_svg(figure: Figure, size: QSize, buffer: QBuffer) -> None:
     generator.setTitle("")
     generator.setDescription("")
     _paint(figure, size, generator)
+    # Qt may give a font a name that only this system knows, and a browser would then fall back on Times.
+    families = f"font-family=\"'{QFontInfo(QGuiApplication.font()).family()}', sans-serif\"".encode()
+    buffer.close()
+    buffer.setData(re.sub(rb'font-family="[^"]*"', lambda _: families, buffer.data().data()))
 
 
 def _write_pdf(figure: Figure, size: QSize, buffer: QBuffer) -> None:

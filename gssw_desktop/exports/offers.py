@@ -1,7 +1,7 @@
 """The exports that a widget offers, by its context menu, by keys, and through File > Export."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -13,11 +13,13 @@ from gssw_core import InputError
 from gssw_core.study.writing import write_file
 from gssw_desktop import dialogs
 from gssw_desktop.exports.images import IMAGE_KINDS, Figure, figure_image, render_figure
+from gssw_desktop.exports.spreadsheets import spreadsheet_csv
+from gssw_desktop.matrix_text import tab_separated
 from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.actions import action
 from gssw_desktop.widgets.labels import menu_text
 
-EXPORT_TIP = "Right-click to copy or save it."
+_TIP = "Right-click to copy or save it."
 
 
 class Exports(QObject):
@@ -89,7 +91,14 @@ def offer_figure(widget: QWidget, figure: Callable[[], Figure], has_content: Cal
     """For a widget that is only a picture. It takes the focus for the sake of Ctrl+C and the menu key."""
     Exports(widget, has_content).add_figure(figure)
     widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-    widget.setToolTip(f"{widget.toolTip()} {EXPORT_TIP}".strip())
+    widget.setToolTip(f"{widget.toolTip()} {_TIP}".strip())
+
+
+def offer_table(widget: QWidget, rows: Callable[[], list[Sequence[str]]], has_content: Callable[[], bool]) -> None:
+    """The rows should come from `table_rows`, which makes them safe for a spreadsheet."""
+    exports = Exports(widget, has_content)
+    exports.add_copy("&Copy the table", lambda: QApplication.clipboard().setText(tab_separated(rows())))
+    exports.add_file("Save as CS&V…", "csv", lambda: spreadsheet_csv(rows()))
 
 
 def paint_focus(widget: QWidget) -> None:

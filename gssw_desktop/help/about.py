@@ -16,8 +16,18 @@ CITATION = (
 # Every distribution that GSSW needs in order to run, by licence.
 LICENCES = {
     "LGPL 3.0": ("PySide6-Essentials", "shiboken6"),
-    "BSD 3-Clause": ("numpy", "scipy", "colorama"),
-    "MIT": ("pyqtgraph", "pydantic", "pydantic-core", "annotated-types", "typing-inspection"),
+    "BSD 3-Clause": ("numpy", "scipy", "colorama", "lxml"),
+    "Apache 2.0": ("pyreadstat",),
+    "MIT": (
+        "pyqtgraph",
+        "pydantic",
+        "pydantic-core",
+        "annotated-types",
+        "typing-inspection",
+        "python-calamine",
+        "python-docx",
+        "narwhals",
+    ),
     "PSF 2.0": ("Python", "typing-extensions"),
 }
 _QT_NOTICE = (

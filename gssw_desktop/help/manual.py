@@ -7,20 +7,19 @@ from PySide6.QtGui import QKeySequence, QTextCursor
 from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
 
 from gssw_desktop.dialogs import show_problem
-from gssw_desktop.help.pages import PageView, page_titles
+from gssw_desktop.help.pages import FIRST_PAGE, PageView, page_titles
 from gssw_desktop.theme import Ink, scaled_font
 from gssw_desktop.widgets.actions import action, button_for
 from gssw_desktop.widgets.labels import Notice
 from gssw_desktop.widgets.layouts import column, row
 from gssw_resources import manual_folder
 
-_FIRST_PAGE = "window.md"
 _Key = QKeySequence.StandardKey
 
 
 def show_manual(parent: QWidget, tab_name: str = "") -> None:
     """At the section about that tab, or else at the beginning."""
-    if _FIRST_PAGE not in page_titles():
+    if FIRST_PAGE not in page_titles():
         show_problem(parent, "The manual is missing from this installation.", f"It should be in {manual_folder()}.")
         return
     manual = parent.findChild(Manual) or Manual(parent)
@@ -29,7 +28,7 @@ def show_manual(parent: QWidget, tab_name: str = "") -> None:
     manual.raise_()
     manual.activateWindow()
     view = manual.view
-    view.show_page(_FIRST_PAGE)
+    view.show_page(FIRST_PAGE)
     sections = (at for text, at in view.headings(2).items() if tab_name in re.findall(r"\w+", text))
     view.go_to(next(sections, 0))
     view.setFocus()
@@ -50,8 +49,9 @@ class Manual(QWidget):
         self.contents.setAccessibleName("Pages")
         self.contents.setToolTip("The pages of the manual.")
         self.contents.addItems(list(self._titles.values()))
-        self.contents.setSpacing(2)
-        self.contents.setFixedWidth(self.contents.sizeHintForColumn(0) + 24)
+        for index in range(self.contents.count()):
+            self.contents.item(index).setSizeHint(QSize(0, round(1.7 * self.fontMetrics().height())))
+        self.contents.setFixedWidth(max(map(self.fontMetrics().horizontalAdvance, self._titles.values())) + 30)
         self.contents.currentRowChanged.connect(self._choose_page)
         self.search = QLineEdit(placeholderText="Find on this page")
         self.search.setAccessibleName(self.search.placeholderText())

@@ -7,6 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QEvent, QPoint, Qt, QUrl, Signal
 from PySide6.QtGui import (
+    QFont,
     QImage,
     QResizeEvent,
     QTextBlock,
@@ -21,13 +22,15 @@ from PySide6.QtWidgets import QTextBrowser
 from gssw_desktop.theme import Ink
 from gssw_resources import manual_folder
 
+FIRST_PAGE = "window.md"
 _MARGIN = 18
 _Property = QTextFormat.Property
 
 
 def page_titles() -> dict[str, str]:
-    """By file name, with the page about the window first."""
-    paths = sorted(manual_folder().glob("*.md"), key=lambda path: (path.name != "window.md", path.name))
+    """By file name, with the page about the window first and the one for developers last."""
+    ranks = {FIRST_PAGE: -1, "architecture.md": 1}
+    paths = sorted(manual_folder().glob("*.md"), key=lambda path: (ranks.get(path.name, 0), path.name))
     return {path.name: path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ") for path in paths}
 
 
@@ -70,9 +73,12 @@ class PageView(QTextBrowser):
 
     def go_to(self, position: int) -> None:
         """Puts that character's paragraph at the top."""
+        self.setTextCursor(QTextCursor(self.document().findBlock(position)))
+        self._scroll_to(position)
+
+    def _scroll_to(self, position: int) -> None:
         self._top, self._is_placing = position, True
         block = self.document().findBlock(position)
-        self.setTextCursor(QTextCursor(block))
         layout = self.document().documentLayout()
         layout.blockBoundingRect(self.document().lastBlock())  # or the scroll bar's range is yet to be known
         self.verticalScrollBar().setValue(round(layout.blockBoundingRect(block).top()) - _MARGIN)
@@ -103,13 +109,13 @@ class PageView(QTextBrowser):
         super().resizeEvent(event)
         if self.page and self._room() != self._drawn_width:
             self._draw()
-        self.go_to(self._top)
+        self._scroll_to(self._top)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange and self.page:
             self._draw()
-            self.go_to(self._top)
+            self._scroll_to(self._top)
 
     def _room(self) -> int:
         return max(self.viewport().width() - 2 * _MARGIN - 2, 100)
@@ -165,6 +171,9 @@ def _style_block(block: QTextBlock, points: float) -> None:
             cursor.setPosition(block.position() + span.start)
             cursor.setPosition(block.position() + span.start + span.length, QTextCursor.MoveMode.KeepAnchor)
             sized = QTextCharFormat()
+            if level := style.headingLevel():
+                sized.setProperty(_Property.FontSizeAdjustment, 4 - level)
+                sized.setFontWeight(QFont.Weight.Bold)
             sized.setFontPointSize(points)
             cursor.mergeCharFormat(sized)
 

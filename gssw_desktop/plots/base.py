@@ -9,13 +9,14 @@ import numpy as np
 import pyqtgraph as pg
 import PySide6.QtWidgets  # noqa: F401  (pyqtgraph uses whichever Qt is already imported)
 from PySide6.QtCore import QEvent, QRectF, QSize, QSizeF, Qt
-from PySide6.QtGui import QImage, QPainter, QPaintEvent
+from PySide6.QtGui import QImage, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QApplication, QSizePolicy, QVBoxLayout, QWidget
 
 from gssw_desktop.exports.offers import offer_figure, paint_focus
 from gssw_desktop.theme import Ink
 
 _LEAST_FIGURE = QSize(560, 360)
+_LEGEND_SAMPLE, _LEGEND_MARGINS = 44, 10
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,11 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
             self.drawPicture(painter, *specs)
 
 
+class _Legend(pg.LegendItem):  # type: ignore[misc]
+    def updateSize(self) -> None:
+        """The plot's layout places it. pyqtgraph would move it to the corner."""
+
+
 class Plot(QWidget):
     """Series are made once and given new data, which is much quicker than making them again."""
 
@@ -54,6 +60,7 @@ class Plot(QWidget):
         super().__init__()
         self._labels = {"bottom": x_label, "left": y_label}
         self._series: dict[str, tuple[pg.PlotDataItem, Style]] = {}
+        self._most_columns = legend_columns
         self._listed: list[tuple[str, str]] = []
         self._view = pg.PlotWidget(axisItems={side: _Axis(side) for side in self._labels}, enableMenu=False)
         self._view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -65,7 +72,7 @@ class Plot(QWidget):
         self.item.disableAutoRange()
         self.item.showGrid(x=True, y=True, alpha=0.12)
         self.item.layout.setContentsMargins(4, 4, 14, 0)
-        self._legend = pg.LegendItem(colCount=legend_columns, horSpacing=8, verSpacing=0, frame=False)
+        self._legend = _Legend(colCount=legend_columns, horSpacing=8, verSpacing=0, frame=False)
         self._legend.layout.setContentsMargins(0, 0, 0, 2)
         self._legend.setFlag(self._legend.GraphicsItemFlag.ItemIgnoresTransformations, False)  # an export may shrink
         self._legend.setEnabled(False)  # otherwise a stray click hides a series
@@ -127,10 +134,11 @@ class Plot(QWidget):
 
     def paint_figure(self, painter: QPainter, size: QSize) -> None:
         """Lays the plot out afresh at that size, shrinking it if its title or legend needs more room."""
-        scene, on_screen = self._view.scene(), self.item.geometry()
+        scene = self._view.scene()
         exportable = [item for item in scene.items() if hasattr(item, "setExportMode")]
         try:
             QApplication.sendEvent(self, QEvent(QEvent.Type.PaletteChange))
+            self._fill_legend(size.width())
             area = self._lay_out(QSizeF(size))
             for item in exportable:  # or markers become bitmaps
                 item.setExportMode(True, {"antialias": True, "resolutionScale": size.width() / area.width()})
@@ -138,14 +146,14 @@ class Plot(QWidget):
         finally:
             for item in exportable:
                 item.setExportMode(False)
-            self.item.setGeometry(on_screen)
+            self._fill_legend()
+            self._view.resizeEvent(None)
             QApplication.postEvent(self, QEvent(QEvent.Type.PaletteChange))  # handled once the inks are the window's
 
     def _lay_out(self, size: QSizeF) -> QRectF:
         """Axes learn the width of their labels only by being drawn, so this rehearses."""
         scene, area, scrap = self._view.scene(), QRectF(), QImage(1, 1, QImage.Format.Format_RGB32)
         for _ in range(2):
-            self._legend.layout.activate()
             least = self.item.effectiveSizeHint(Qt.SizeHint.MinimumSize).expandedTo(size)
             area.setSize(size.scaled(least, Qt.AspectRatioMode.KeepAspectRatioByExpanding))
             self.item.setGeometry(area)
@@ -164,6 +172,10 @@ class Plot(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         paint_focus(self)
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self._legend_columns(self.width()) != self._legend.columnCount:
+            self._fill_legend()
+
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
             self._apply_theme()
@@ -176,6 +188,7 @@ class Plot(QWidget):
         for side, label in self._labels.items():
             axis = self.item.getAxis(side)
             axis.enableAutoSIPrefix(False)
+            axis.setZValue(self.item.vb.zValue() - 1)  # so that the grid is under the data
             axis.setStyle(maxTickLevel=0)
             axis.setTickDensity(2 if side == "left" else 1.6)
             axis.setPen(Ink.GREY.colour())
@@ -185,11 +198,23 @@ class Plot(QWidget):
             _paint_series(item, style)
         self._fill_legend()
 
-    def _fill_legend(self) -> None:
+    def _legend_columns(self, width: int) -> int:
+        """As many as fit. A legend that is too wide pushes the plot's right side out of view."""
+        needs = [self.fontMetrics().horizontalAdvance(label) + _LEGEND_SAMPLE for _, label in self._listed]
+        for columns in range(self._most_columns, 1, -1):
+            if sum(max(needs[first::columns], default=0) for first in range(columns)) <= width - _LEGEND_MARGINS:
+                return columns
+        return 1
+
+    def _fill_legend(self, width: int | None = None) -> None:
         self._legend.clear()
+        self._legend.setColumnCount(self._legend_columns(width or self.width()))
         self._legend.setLabelTextColor(Ink.TEXT.colour())
         for key, label in self._listed:
             self._legend.addItem(self._series[key][0], html.escape(label))
+        for layout in (self.item.layout, self._legend.layout):  # Qt skips this when the legend's size is as it was
+            layout.invalidate()
+            layout.activate()
 
 
 def _paint_series(item: pg.PlotDataItem, style: Style) -> None:

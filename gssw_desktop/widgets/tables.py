@@ -4,11 +4,10 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from gssw_desktop.exports.offers import Exports
-from gssw_desktop.exports.spreadsheets import spreadsheet_csv, table_rows
-from gssw_desktop.matrix_text import tab_separated
+from gssw_desktop.exports.offers import offer_table
+from gssw_desktop.exports.spreadsheets import table_rows
 from gssw_desktop.stage_columns import Column
 from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.cell_editing import TypedOnlyDelegate
@@ -98,9 +97,7 @@ class ResultTable(QTableView):
         self.verticalHeader().setDefaultSectionSize(round(1.6 * self.fontMetrics().height()))
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        exports = Exports(self, lambda: bool(self._model.columns))
-        exports.add_copy("&Copy the table", lambda: QApplication.clipboard().setText(tab_separated(self._rows())))
-        exports.add_file("Save as CS&V…", "csv", lambda: spreadsheet_csv(self._rows()))
+        offer_table(self, lambda: table_rows(self._model.columns, labelled), lambda: bool(self._model.columns))
 
     def show_columns(self, columns: Sequence[Column]) -> None:
         model = self._model
@@ -112,9 +109,6 @@ class ResultTable(QTableView):
             model.columns = columns
             model.endResetModel()
         self._fit()
-
-    def _rows(self) -> list[Sequence[str]]:
-        return table_rows(self._model.columns, self._labelled)
 
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)

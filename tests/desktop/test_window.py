@@ -66,12 +66,37 @@ def test_opening_a_study_shows_all_of_it(user):
 
 
 def test_a_bad_file_leaves_the_study_alone(user, tmp_path):
-    (tmp_path / "bad.gssw").write_text("{")
-    before = user.study
-    user.answer(tmp_path / "bad.gssw", Button.Ok)
-    user.press(Key.Key_O, CTRL)
-    assert "not valid JSON" in user.messages[0]
-    assert user.study is before
+    before, newer = user.study, '{"format": "gssw-study", "version": 2}'
+    for content, cause in {"{": "cut short", "[" * 100_000: "nested too deeply", newer: "newer release"}.items():
+        (tmp_path / "bad.gssw").write_text(content)
+        user.answer(Button.Ok)
+        user.window.files.open_path(tmp_path / "bad.gssw")
+        assert cause in user.messages[-1]
+        assert user.study is before
+        assert user.window.document.path is None
+
+
+def test_a_declined_edit_changes_nothing_and_its_field_goes_back(user):
+    asked = []
+    user.window.document.may_change = lambda *studies: asked.append([s.scenario.clusters for s in studies])
+    field = user.find("Clusters")
+    field.selectAll()
+    QTest.keyClicks(field, "6")
+    assert asked == [[4, 6]]
+    assert (field.text(), user.study.scenario.clusters, user.window.isWindowModified()) == ("4", 4, False)
+
+
+def test_a_result_that_arrives_while_an_edit_is_in_question_is_kept(user):
+    document = user.window.document
+
+    def agree_after_a_result(before, after):
+        document.may_change = lambda *_: True
+        document.edit("Optimise", lambda study: study.replace(design=TDS1_DESIGN))
+        return True
+
+    document.may_change = agree_after_a_result
+    document.edit("Title", lambda study: study.replace(title="Renamed"))
+    assert (user.study.title, user.study.design) == ("Renamed", TDS1_DESIGN)
 
 
 def test_unsaved_work_is_not_discarded_without_asking(user):

@@ -1,12 +1,15 @@
 import errno
 import json
 import os
+import typing
 
 import pytest
 
 from cases import REFERENCE, TDS1
 from gssw_core import InputError, Study, load_study, save_study
+from gssw_core.study import files
 from gssw_core.study.files import parse_study
+from gssw_core.values import Value
 
 VERSION_1 = REFERENCE / "version-1.gssw"
 TEXT = VERSION_1.read_text(encoding="utf-8")
@@ -25,6 +28,32 @@ def test_a_version_1_file_opens_and_saves_whole(tmp_path):
     assert load_study(tmp_path / "again.gssw") == load_study(VERSION_1)
 
 
+def kinds_within(annotation):
+    if isinstance(annotation, type) and issubclass(annotation, Value):
+        return {annotation}.union(*(kinds_within(field.annotation) for field in annotation.model_fields.values()))
+    return set().union(*map(kinds_within, typing.get_args(annotation)))
+
+
+def keys_given(value):
+    if isinstance(value, Value):
+        own = {f"{type(value).__name__}.{key}" for key in value.model_fields_set}
+        return own.union(*map(keys_given, dict(value).values()))
+    return set().union(*map(keys_given, value)) if isinstance(value, tuple) else set()
+
+
+def test_the_version_1_file_has_every_key():
+    keys = {f"{kind.__name__}.{key}" for kind in kinds_within(Study) for key in kind.model_fields}
+    assert sorted(keys - keys_given(load_study(VERSION_1))) == []
+
+
+def test_a_study_too_large_to_open_is_not_saved(tmp_path, monkeypatch):
+    study = load_study(VERSION_1)
+    monkeypatch.setattr(files, "MAX_STUDY_BYTES", 1000)
+    with pytest.raises(InputError, match="would not open"):
+        save_study(study, tmp_path / "study.gssw")
+    assert list(tmp_path.iterdir()) == []
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
 def test_files_saved_by_windows_editors_open(encoding):
     assert parse_study(TEXT.replace("\n", "\r\n").encode(encoding)) == load_study(VERSION_1)
@@ -34,7 +63,9 @@ def test_files_saved_by_windows_editors_open(encoding):
     ("content", "message"),
     [
         (b"", "empty"),
-        (TEXT[:200].encode(), "not valid JSON at line"),
+        (TEXT[:200].encode(), "not valid JSON at line .* cut short"),
+        (bytes(4096), "not valid JSON"),
+        (TEXT.replace("69", "[" * 500 + "]" * 500).encode(), "design.m: must be a whole number"),
         (TEXT.encode("cp1252"), "not UTF-8"),
         (b"[" * 100_000, "nested too deeply"),
         (b"[1]", "must be a JSON object"),
