@@ -7,6 +7,7 @@ from functools import lru_cache
 from gssw_core import Characteristics, Design, InputError, Scenario, Study, evaluate
 from gssw_core.study.kept import has_other_assumptions, scenario_for
 from gssw_core.trial.design import limit_breaches
+from gssw_core.trial.nominal import valid_calibration
 from gssw_core.trial.scenario import futility_can_be_overruled
 from gssw_desktop import number_text as text
 from gssw_desktop import summaries
@@ -27,12 +28,17 @@ class Contender:
     found: Characteristics
     is_current: bool
     has_other_assumptions: bool
+    has_own_sizes: bool = False  # since the scenario's are for another number of clusters
+
+    @property
+    def is_calibrated(self) -> bool:
+        return valid_calibration(self.scenario, self.design) is not None
 
     @property
     def faults(self) -> list[str]:
         checks = {
-            "misses α": self.found.meets_alpha,
-            "misses power": self.found.meets_power,
+            "misses α": self.found.meets_alpha or self.is_calibrated,
+            "misses power": self.found.meets_power or self.is_calibrated,
             "outside the limits": not limit_breaches(self.scenario, self.design),
         }
         return [fault for fault, is_fine in checks.items() if not is_fine]
@@ -45,7 +51,8 @@ def contenders(study: Study) -> list[Contender]:
         scenario = scenario_for(kept, study.scenario)
         found, is_current = _evaluate(scenario, kept.design), (scenario, kept.design) == (study.scenario, study.design)
         is_stale = has_other_assumptions(kept, study.scenario)
-        rows.append(Contender(kept.name, index, scenario, kept.design, found, is_current, is_stale))
+        has_own_sizes = scenario.cluster_sizes != study.scenario.cluster_sizes
+        rows.append(Contender(kept.name, index, scenario, kept.design, found, is_current, is_stale, has_own_sizes))
     if study.design is not None and not any(row.is_current for row in rows):
         try:
             found = _evaluate(study.scenario, study.design)
@@ -67,7 +74,7 @@ def verdict(rows: Sequence[Contender]) -> str:
 
 
 def basis(scenario: Scenario) -> str:
-    return f"All are evaluated under the scenario’s present assumptions and its weights, {weights_text(scenario)}."
+    return f"All use the scenario’s assumptions, with the variances known, and its weights, {weights_text(scenario)}."
 
 
 def scenario_changes(before: Scenario, after: Scenario) -> str:
@@ -105,7 +112,9 @@ def _notes(row: Contender) -> str:
     notes = {
         "current": row.is_current,
         "non-binding": futility_can_be_overruled(row.scenario) and len(row.scenario.analyses) > 1,
+        "calibrated": row.is_calibrated,
         "randomised": row.design.randomisation is not None,
+        "its own cluster sizes": row.has_own_sizes,
         "assumptions have changed": row.has_other_assumptions,
     }
     return "; ".join([*(note for note, applies in notes.items() if applies), *row.faults])

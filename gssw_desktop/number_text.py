@@ -2,9 +2,10 @@
 
 import math
 import re
+from collections.abc import Sequence
 from fractions import Fraction
 
-from gssw_core import InputError
+from gssw_core import Figure, InputError
 from gssw_core.sequential.problem import exceeds
 
 _DECIMAL = r"[+-]?(?:[0-9]{1,60}\.?[0-9]{0,60}|\.[0-9]{1,60})(?:e[+-]?[0-9]{1,2})?"
@@ -113,3 +114,22 @@ def against(value: float, target: float, *, at_most: bool = True) -> str:
 def percent(share: float) -> str:
     """A setting, such as a confidence level, with the digits it needs."""
     return f"{100 * share:.10g}%"
+
+
+def figures(simulated: Sequence[Figure], unit: float = 1.0, sign: str = "") -> list[str]:
+    """Each with its Monte Carlo error, all to the largest error's first digit, or its second if the first is 1."""
+    if not (largest := max(each.error for each in simulated) / unit):
+        return [f"{each.value / unit:,.10g}{sign}" for each in simulated]
+    decimals = -math.floor(math.log10(largest / 2))
+    return [
+        " ± ".join(_to_decimals(part / unit, decimals) + sign for part in (each.value, each.error))
+        for each in simulated
+    ]
+
+
+def figure(simulated: Figure) -> str:
+    return figures([simulated])[0]
+
+
+def rate(simulated: Figure) -> str:
+    return figures([simulated], 0.01, "%")[0]

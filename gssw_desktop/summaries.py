@@ -18,9 +18,11 @@ from gssw_core import (
     fixed_sample,
 )
 from gssw_core.study.randomisation import follows_its_seed
+from gssw_core.trial.cells import relative_sizes
 from gssw_core.trial.characteristics import has_extreme_final_boundary
 from gssw_core.trial.design import limit_breaches
 from gssw_core.trial.events import ENOUGH_EVENTS, fewest_events
+from gssw_core.trial.nominal import valid_calibration
 from gssw_core.trial.scenario import direction, futility_can_be_overruled
 from gssw_desktop import number_text as text
 from gssw_desktop.scenario_summaries import cases
@@ -28,6 +30,22 @@ from gssw_desktop.scenario_summaries import cases
 KNOWN_VARIANCES = (
     "These figures take the variances as known. With few clusters, estimating them raises the type-I error."
 )
+FEW_CLUSTERS = 40  # or fewer; a rule of thumb for when estimating the variances matters
+STALE_CALIBRATION = "The design or scenario has changed since the calibration, which no longer applies."
+NOMINAL_SCALE = (
+    "The design is calibrated, so Z must be the Wald statistic of a REML fit. The adjusted results are approximate: "
+    "they inflate its standard error until the boundaries spend exactly α."
+)
+
+
+def variances_note(scenario: Scenario, design: Design) -> str:
+    """What the error rates assume, or else what a calibration found."""
+    if (calibration := valid_calibration(scenario, design)) is None:
+        return KNOWN_VARIANCES
+    return (
+        f"The design is calibrated: with variances estimated by REML, its type-I error is "
+        f"{text.rate(calibration.after.type_i_error)} and its power is {text.rate(calibration.after.power)}."
+    )
 
 
 def sentence(reason: str) -> str:
@@ -40,11 +58,13 @@ def futility_name(scenario: Scenario) -> str:
 
 def shortfalls(scenario: Scenario, design: Design, found: Characteristics) -> list[str]:
     """Each way in which a design fails its scenario, or should give the user pause."""
-    problems = []
-    if not found.meets_alpha:
+    problems, is_calibrated = [], valid_calibration(scenario, design) is not None
+    if design.calibration is not None and not is_calibrated:
+        problems.append(STALE_CALIBRATION)
+    if not found.meets_alpha and not is_calibrated:
         rate = text.against(found.type_i_error, scenario.alpha)
         problems.append(f"The type-I error, {rate}, is above its limit of {scenario.alpha:g}.")
-    if not found.meets_power:
+    if not found.meets_power and not is_calibrated:
         problems.append(f"The power, {power(scenario, found)}, is below its target of {1 - scenario.beta:.10g}.")
     if has_extreme_final_boundary(scenario, design, found):
         problems.append(
@@ -58,6 +78,8 @@ def shortfalls(scenario: Scenario, design: Design, found: Characteristics) -> li
             f"One condition expects only {math.floor(10 * events) / 10:g} events{rarer} by the first analysis. "
             f"With under {ENOUGH_EVENTS}, the normal approximation is unreliable."
         )
+    if (fewest := design.m * float(relative_sizes(scenario).min())) < 1:
+        problems.append(f"The smallest cluster would give {fewest:.2g} measurements a period, which is less than one.")
     drawn = design.randomisation
     if drawn and drawn.seed is not None and not follows_its_seed(Study(scenario=scenario, design=design)):
         problems.append(f"The rollout has changed since it was randomised with seed {drawn.seed}.")
@@ -73,7 +95,8 @@ def power_spread(spread: Spread) -> str:
     among = "all" if spread.is_exhaustive else "a sample of"
     return (
         f"Figures are means over {among} {len(spread.powers):,} assignments of the unequal clusters. "
-        f"In 90% of them the power is between {low:.1%} and {high:.1%}, and at worst it is {min(spread.powers):.1%}."
+        f"In 90% of them the power is between {low:.1%} and {high:.1%}, "
+        f"and the lowest of them is {min(spread.powers):.1%}."
     )
 
 
@@ -96,8 +119,8 @@ def cohort_size(people: float | None) -> str:
 
 
 def change_in_size(size: float, reference: float) -> str:
-    if size == reference:
-        return "the same"
+    if abs(size / reference - 1) < 0.0005:
+        return "the same" if size == reference else "about the same"
     return f"{abs(size / reference - 1):.1%} {'fewer' if size < reference else 'more'}"
 
 
@@ -172,7 +195,9 @@ def inference_rows(scenario: Scenario, analysis: Analysis) -> list[list[str]]:
     return [[label, show(analysis.naive), show(analysis.adjusted)] for label, show in rows.items()]
 
 
-def inference_method(scenario: Scenario, analysis: Analysis) -> str:
+def inference_method(scenario: Scenario, design: Design, analysis: Analysis) -> str:
+    if valid_calibration(scenario, design):
+        return f"Report the adjusted column. {NOMINAL_SCALE}"
     if analysis.stage == 1:
         return "At the first analysis there is no earlier look to allow for, so the two columns agree."
     method = "Report the adjusted column: it allows for the earlier analyses, by the stage-wise ordering"

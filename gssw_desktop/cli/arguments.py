@@ -2,41 +2,32 @@
 
 import argparse
 import re
-from collections.abc import Callable, Sequence
-from fractions import Fraction
+from collections.abc import Sequence
 from pathlib import Path
 
-from gssw_core import CrossEntropy, InputError, __version__
+from gssw_core import CrossEntropy, __version__
 from gssw_core.optimiser.supervision import DEFAULT_TIME_LIMIT
-from gssw_desktop.cli import commands, designing
+from gssw_desktop.cli import commands, designing, fitting, simulating
+from gssw_desktop.cli.flags import number
 from gssw_desktop.cli.output import Command
-from gssw_desktop.number_text import parse_number, parse_z
+from gssw_desktop.number_text import parse_z
 from gssw_desktop.search_summaries import SPENDING_FAMILIES
 from gssw_resources import EXAMPLES
 
-_SIGNED_FLAGS = ("--z", "--estimate", "--alpha-parameter", "--beta-parameter")
+_SIGNED_FLAGS = ("--z", "--estimate", "--alpha-parameter", "--beta-parameter", "--tau", "--period-effects")
 
 
 def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
-    return _parser().parse_args(_joining_negative_values(words))
+    return _parser().parse_args(_marking_negative_values(words))
 
 
-def _joining_negative_values(words: Sequence[str]) -> list[str]:
-    """argparse takes -1e-3 or -1/2 for a flag unless it is joined to the flag before it."""
-    joined: list[str] = []
+def _marking_negative_values(words: Sequence[str]) -> list[str]:
+    """argparse takes -1e-3 or -1/2 for a flag, unless a space comes first."""
+    marked, flag = [], ""
     for word in words:
-        if joined and joined[-1] in _SIGNED_FLAGS and re.match(r"-[0-9.,]", word):
-            joined[-1] += f"={word}"
-        else:
-            joined.append(word)
-    return joined
-
-
-def _number(text: str, parse: Callable[[str], Fraction] = parse_number) -> float:
-    try:
-        return float(parse(text))
-    except InputError as error:
-        raise argparse.ArgumentTypeError(f"{error.reason} (given {text!r})") from None
+        flag = word if word.startswith("--") else flag
+        marked.append(f" {word}" if flag in _SIGNED_FLAGS and re.match(r"-[0-9.,]", word) else word)
+    return marked
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -78,6 +69,11 @@ def _parser() -> argparse.ArgumentParser:
 
     add("sensitivity", commands.run_sensitivity, "show the design's power and size under other variances")
 
+    simulating.add_simulate(add("simulate", simulating.run_simulate, "simulate trials, and analyse each"))
+    simulating.add_calibrate(
+        add("calibrate", simulating.run_calibrate, "hold the error rates with estimated variances")
+    )
+
     randomise = add("randomise", commands.run_randomise, "assign the clusters to the design's sequences")
     randomise.add_argument("--seed", type=int, required=True, metavar="N", help="recorded, so the draw can be repeated")
     randomise.add_argument("--output", type=Path, metavar="FILE", help="write the study with the assignment")
@@ -86,8 +82,10 @@ def _parser() -> argparse.ArgumentParser:
     analyse = add("analyse", commands.run_analyse, "analyse a trial that has stopped")
     analyse.add_argument("--stage", type=int, required=True, metavar="K", help="the analysis, counted from 1")
     seen = analyse.add_mutually_exclusive_group(required=True)
-    seen.add_argument("--z", type=lambda text: _number(text, parse_z), help="the test statistic")
-    seen.add_argument("--estimate", type=_number, metavar="X", help="the estimated effect, in place of --z")
+    seen.add_argument("--z", type=lambda text: number(text, parse_z), help="the test statistic")
+    seen.add_argument("--estimate", type=number, metavar="X", help="the estimated effect, in place of --z")
+
+    fitting.add_fit(add("fit", fitting.run_fit, "fit the mixed model to a data file", study=False))
     return parser
 
 
@@ -96,7 +94,7 @@ def _add_design_flags(command: argparse.ArgumentParser, *, is_search: bool = Tru
     command.add_argument("--keep", metavar="NAME", help="also keep the design there for comparison")
     if is_search:
         purpose = "return the best so far after this long (default: %(default)g)"
-        command.add_argument("--time-limit", type=_number, default=DEFAULT_TIME_LIMIT, metavar="SECONDS", help=purpose)
+        command.add_argument("--time-limit", type=number, default=DEFAULT_TIME_LIMIT, metavar="SECONDS", help=purpose)
 
 
 def _add_optimise(command: argparse.ArgumentParser) -> None:
@@ -115,7 +113,7 @@ def _add_optimise(command: argparse.ArgumentParser) -> None:
         "smoothing": "how far each iteration moves",
     }.items():
         value = getattr(default, key)
-        kind, metavar = (_number, "X") if isinstance(value, float) else (int, "N")
+        kind, metavar = (number, "X") if isinstance(value, float) else (int, "N")
         shown = "by the problem's size" if value is None else value
         settings.add_argument(f"--{key}", type=kind, metavar=metavar, help=f"{purpose} (default: {shown})")
 
@@ -123,13 +121,13 @@ def _add_optimise(command: argparse.ArgumentParser) -> None:
 def _add_spend(command: argparse.ArgumentParser) -> None:
     for rate in ("alpha", "beta"):
         command.add_argument(f"--{rate}-spending", choices=SPENDING_FAMILIES, help="default: obrien-fleming")
-        command.add_argument(f"--{rate}-parameter", type=_number, metavar="X", help="for the last two families")
+        command.add_argument(f"--{rate}-parameter", type=number, metavar="X", help="for the last two families")
     _add_design_flags(command, is_search=False)
 
 
 def _add_clusters(command: argparse.ArgumentParser) -> None:
     command.add_argument("--m", type=int, required=True, help="measurements per cluster-period")
     purpose = "switching in each period, and optionally never (default: equal steps)"
-    command.add_argument("--proportions", type=_number, nargs="+", metavar="X", help=purpose)
+    command.add_argument("--proportions", type=number, nargs="+", metavar="X", help=purpose)
     command.add_argument("--optimise-allocation", action="store_true", help="then optimise the switch times")
     _add_design_flags(command)

@@ -41,7 +41,7 @@ def run_analyse(arguments: Namespace) -> Output:
     text = paragraphs(
         verdict,
         table([["", "Naive", "Adjusted"], *summaries.inference_rows(scenario, analysis)]),
-        summaries.inference_method(scenario, analysis),
+        summaries.inference_method(scenario, design, analysis),
         *(f"Warning: {warning}" for warning in warnings if warning),
     )
     extras = {"futility_rule": futility_rule(scenario), "warnings": list(filter(None, warnings))}

@@ -1,12 +1,6 @@
 """The commands that find a design."""
 
-import signal
-import sys
-import threading
-import time
 from argparse import Namespace
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from gssw_core import (
@@ -28,10 +22,11 @@ from gssw_core import (
 from gssw_core.trial.fixed_sample import balanced_switch_times
 from gssw_desktop import kept_edits
 from gssw_desktop import search_summaries as words
+from gssw_desktop.cli.flags import check_folder
 from gssw_desktop.cli.layout import column_table, paragraphs
 from gssw_desktop.cli.output import Output, design_fields, design_of, design_output
+from gssw_desktop.cli.progress import supervised
 
-_PROGRESS_INTERVAL = 1.0
 _SCHEDULES_PRINTED = 10
 
 
@@ -41,7 +36,7 @@ def run_optimise(arguments: Namespace) -> Output:
     times = design_of(study).switch_times if arguments.keep_rollout else None
     drawn = design_of(study).randomisation if arguments.keep_rollout else None
     method = _cross_entropy(arguments)
-    with _supervised(arguments, _standing) as supervision:
+    with supervised(_standing, time_limit=arguments.time_limit) as supervision:
         result = optimise(scenario, switch_times=times, randomisation=drawn, method=method, **supervision)
     scope = "That is among designs with the given switch times." if times and method is None else ""
     opening = " ".join(filter(None, [words.search_outcome(result), scope, words.search_remark(scenario, result)]))
@@ -64,7 +59,7 @@ def run_spend(arguments: Namespace) -> Output:
 def run_clusters(arguments: Namespace) -> Output:
     study = _study_to_change(arguments)
     rule = {"proportions": arguments.proportions, "optimise_allocation": arguments.optimise_allocation}
-    with _supervised(arguments, lambda search: _standing(search.result)) as supervision:
+    with supervised(lambda search: _standing(search.result), time_limit=arguments.time_limit) as supervision:
         search = find_clusters(study.scenario, arguments.m, **rule, **supervision)
     fields = {
         "clusters": search.scenario.clusters,
@@ -77,7 +72,9 @@ def run_clusters(arguments: Namespace) -> Output:
 def run_schedules(arguments: Namespace) -> Output:
     study = _study_to_change(arguments)
     count = len(study.scenario.analyses) if arguments.analyses is None else arguments.analyses
-    with _supervised(arguments, lambda ranking: f"{sum(ranking.tried):,} schedules tried") as supervision:
+    with supervised(
+        lambda ranking: f"{sum(ranking.tried):,} schedules tried", time_limit=arguments.time_limit
+    ) as supervision:
         ranking = rank_schedules(study.scenario, count, **supervision)
     best = words.best_schedules(ranking)[-1]
     schedules = [
@@ -101,8 +98,7 @@ def run_schedules(arguments: Namespace) -> Output:
 def _study_to_change(arguments: Namespace) -> Study:
     """Checks first that the result can be stored, so that a long search is not lost."""
     study = load_study(arguments.study)
-    if arguments.output is not None and not arguments.output.parent.is_dir():
-        raise InputError("--output", f"the folder {arguments.output.parent} does not exist")
+    check_folder("--output", arguments.output)
     if arguments.keep is not None:
         if arguments.output is None:
             raise InputError("--keep", "needs --output, the file to keep the design in")
@@ -156,22 +152,3 @@ def _proof(result: SearchResult) -> dict[str, Any]:
 
 def _standing(result: SearchResult) -> str:
     return f"objective {result.characteristics.objective:,.2f}, {words.optimality(result)}"
-
-
-@contextmanager
-def _supervised(arguments: Namespace, describe: Callable[[Any], str]) -> Iterator[dict[str, Any]]:
-    """A search's arguments for its time limit and progress. Ctrl+C ends it with its best so far, as Cancel does."""
-    started = reported = time.monotonic()
-
-    def report(result: object) -> None:
-        nonlocal reported
-        if time.monotonic() >= reported + _PROGRESS_INTERVAL:
-            reported = time.monotonic()
-            print(f"{reported - started:4.0f} s  {describe(result)}", file=sys.stderr)
-
-    interrupted = threading.Event()
-    previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
-    try:
-        yield {"time_limit": arguments.time_limit, "on_progress": report, "should_cancel": interrupted.is_set}
-    finally:
-        signal.signal(signal.SIGINT, previous)

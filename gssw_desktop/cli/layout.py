@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from gssw_core import Characteristics, Design, Scenario
 from gssw_core.trial.cells import has_unequal_sizes
+from gssw_core.trial.nominal import valid_calibration
 from gssw_desktop import number_text as text
 from gssw_desktop import summaries
 from gssw_desktop.scenario_summaries import approximation, cases, hypothesis
@@ -52,5 +53,6 @@ def design_text(scenario: Scenario, design: Design, found: Characteristics) -> s
         summaries.power_spread(found.spread) if found.spread else "",
         f"{hypothesis(scenario)} {approximation(scenario)}".strip(),
         summaries.savings(scenario, found),
-        summaries.KNOWN_VARIANCES,
+        "The table takes the variances as known." if valid_calibration(scenario, design) else "",
+        summaries.variances_note(scenario, design),
     )

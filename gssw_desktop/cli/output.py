@@ -34,6 +34,7 @@ _CHARACTERISTICS = (
 class Output:
     text: str
     fields: dict[str, Any]
+    exit_code: int = 0
 
 
 Command = Callable[[Namespace], Output]

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QGridLayout, QLabel
 from gssw_core import Characteristics, InputError, SearchResult, Study, behaviour, evaluate, optimise
 from gssw_core.trial.cells import exposure_grid
 from gssw_core.trial.fixed_sample import balanced_design
+from gssw_core.trial.nominal import valid_calibration
 from gssw_desktop import edits, summaries
 from gssw_desktop.document import Change, Document
 from gssw_desktop.matrix_text import cluster_names, matrix_text
@@ -46,6 +47,7 @@ _HINTS = "Move a switch: click, drag or ← →", "Mark or unmark cells: click, 
 
 class DesignTab(Tab):
     wants_spending = Signal()
+    wants_error_check = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__(document, "Design")
@@ -119,6 +121,8 @@ class DesignTab(Tab):
             button("Start from a balanced rollout", self._start_balanced, "Draw the design by hand."),
         )
         self.figures, self.status = KeyFigures(), Notice()
+        tip = "Simulate the design with the variances estimated at each analysis, as a real trial does."
+        self._check_button = button("Check by simulation", self.wants_error_check.emit, tip)
         self.reoptimise_button = button_for(self.reoptimise_action)
         self._cancel_button = button("Cancel", self.runner.cancel, "Stop, and keep the best design so far (Esc).")
         self.z_plot, self.effect_plot = BoundaryPlot(effect_scale=False), BoundaryPlot(effect_scale=True)
@@ -145,7 +149,8 @@ class DesignTab(Tab):
             row((self._hint, 1), *tools),
             self.table,
         )
-        self._page = panel(column(self.figures, self.status, (row((editing, 11), (grid, 9)), 1)))
+        status = row((self.status, 1), self._check_button)
+        self._page = panel(column(self.figures, status, (row((editing, 11), (grid, 9)), 1)))
         self.body.addWidget(self.placeholder, 1)
         self.body.addWidget(self._page, 1)
 
@@ -163,11 +168,19 @@ class DesignTab(Tab):
             problems = summaries.shortfalls(scenario, design, self._found)
         except InputError as error:
             problems = [summaries.sentence(error.reason)]
-        found = self._found
-        fine = f"Both error rates are met. {summaries.KNOWN_VARIANCES}"
+        found, calibration = self._found, valid_calibration(scenario, design)
+        needs_check = found is not None and calibration is None and scenario.clusters <= summaries.FEW_CLUSTERS
+        self._check_button.setVisible(needs_check)
+        notes = problems or ["Both error rates are met."] * (calibration is None)
+        if calibration is not None:
+            notes = [*notes, "Calibrated for variances estimated by REML. The plots and table take them as known."]
+        elif needs_check:
+            notes = [*notes, summaries.KNOWN_VARIANCES]
         spread = summaries.power_spread(found.spread) if found and found.spread else ""
-        self.status.say(f"{' '.join(problems) or fine} {spread}".strip(), Ink.RED if problems else Ink.GREEN)
+        self.status.say(" ".join([*notes, spread]).strip(), Ink.RED if problems else Ink.GREEN)
         self.figures.show_figures(scenario, found)
+        if calibration is not None:
+            self.figures.show_calibrated(scenario, calibration.after)
         pinned = frozenset(edits.pinned_rows(study))
         names, times = tuple(cluster_names(study)), design.switch_times
         shares = exposure_grid(scenario, times)

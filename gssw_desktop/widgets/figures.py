@@ -4,7 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
-from gssw_core import Characteristics, Scenario
+from gssw_core import Characteristics, Scenario, SimulatedRates
+from gssw_core.trial.scenario import scaled_weights
 from gssw_desktop import number_text as text
 from gssw_desktop import summaries
 from gssw_desktop.scenario_summaries import cases
@@ -93,3 +94,14 @@ class KeyFigures(QWidget):
         self.enm_alternative.set(text.size(found.enm_alternative), f"measurements, {alternative.enm}")
         self.maximum.set(text.size(found.max_measurements), f"measurements{summaries.cohort_size(found.people)}")
         self.objective.set(text.objective(found.objective), "weighted mean of the three")
+
+    def show_calibrated(self, scenario: Scenario, rates: SimulatedRates) -> None:
+        """In place of the figures for known variances, which a calibrated design is not meant for."""
+        cards = self.type_i_error, self.power, self.enm_null, self.enm_alternative
+        figures = rates.type_i_error, rates.power, rates.enm_null, rates.enm_alternative
+        for card, figure in zip(cards, figures, strict=True):
+            value, _, error = text.figure(figure).partition(" ")
+            card.set(value, f"{error} simulated, with REML".strip())
+        sizes = rates.enm_null.value, rates.enm_alternative.value, rates.max_measurements
+        objective = sum(weight * size for weight, size in zip(scaled_weights(scenario), sizes, strict=True))
+        self.objective.set(f"{objective:,.0f}", "weighted mean of the three")

@@ -38,10 +38,11 @@ def randomise(study: Study, seed: int) -> Study:
 
 
 def follows_its_seed(study: Study) -> bool:
-    """Whether drawing again from the recorded seed would change nothing."""
+    """Whether drawing again from the recorded seed would move no switch."""
     if study.design is None or study.design.randomisation is None or study.design.randomisation.seed is None:
         return False
     try:
-        return randomise(study, study.design.randomisation.seed) == study
+        again = randomise(study, study.design.randomisation.seed).design
     except InputError:
         return False
+    return again is not None and again.switch_times == study.design.switch_times

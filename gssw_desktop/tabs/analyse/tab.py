@@ -116,7 +116,7 @@ class AnalyseTab(Tab):
         analysis = self._decide(study)
         rows = summaries.inference_rows(scenario, analysis) if analysis else []
         self.results.setVisible(bool(rows))
-        self._method.setText(summaries.inference_method(scenario, analysis) if analysis and rows else _NOT_YET)
+        self._method.setText(summaries.inference_method(scenario, design, analysis) if analysis and rows else _NOT_YET)
         titles = zip(("", "Naive", "Adjusted"), zip(*rows, strict=True), strict=False)
         self.results.show_columns([Column(title, title, cells) for title, cells in titles])
         warnings = summaries.shortfalls(scenario, design, found)

@@ -1,0 +1,30 @@
+"""Progress on standard error, and Ctrl+C."""
+
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+_INTERVAL = 1.0
+
+
+@contextmanager
+def supervised(describe: Callable[..., str], **others: Any) -> Iterator[dict[str, Any]]:
+    """Arguments for long work. Ctrl+C ends it with what it has so far, as Cancel does."""
+    started = reported = time.monotonic()
+
+    def report(*state: object) -> None:
+        nonlocal reported
+        if time.monotonic() >= reported + _INTERVAL:
+            reported = time.monotonic()
+            print(f"{reported - started:4.0f} s  {describe(*state)}", file=sys.stderr)
+
+    interrupted = threading.Event()
+    previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    try:
+        yield {"on_progress": report, "should_cancel": interrupted.is_set, **others}
+    finally:
+        signal.signal(signal.SIGINT, previous)

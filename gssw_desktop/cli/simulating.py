@@ -1,0 +1,149 @@
+"""The commands that simulate."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any
+
+from gssw_core import (
+    InputError,
+    Performance,
+    Simulation,
+    SimulationPlan,
+    Study,
+    calibrate,
+    evaluate,
+    exact_performance,
+    load_study,
+    save_study,
+    simulate,
+)
+from gssw_core.study.kept import scenario_for
+from gssw_core.study.writing import write_file
+from gssw_desktop import simulation_summaries as words
+from gssw_desktop.cli.flags import check_folder, flags_named, number
+from gssw_desktop.cli.layout import column_table, paragraphs
+from gssw_desktop.cli.output import Output, design_of, design_output
+from gssw_desktop.cli.progress import supervised
+from gssw_desktop.simulation_edits import TRUE_VALUES, default_effects, true_variance, with_simulations
+
+_PICTURES = ("png", "svg", "pdf")
+_MOST_PLOTTED = 5
+_FLAGS = {"effects": "--tau", "replicates": "--replicates", "seed": "--seed", "period_effects": "--period-effects"}
+
+
+def add_simulate(command: ArgumentParser) -> None:
+    command.add_argument(
+        "--tau", type=number, nargs="+", metavar="X", help="true effects (default: 17 around the two hypotheses)"
+    )
+    command.add_argument(
+        "--replicates", type=int, default=100_000, metavar="N", help="trials at each (default: %(default)s)"
+    )
+    command.add_argument("--seed", type=int, default=0, metavar="N", help="for the random numbers (default: 0)")
+    command.add_argument(
+        "--variance", choices=["known", "estimated"], default="known", help="in each analysis (default: known)"
+    )
+    command.add_argument("--kept", action="store_true", help="simulate the kept designs, and not the current one")
+    command.add_argument("--output", type=Path, metavar="FILE", help="write the study with the results")
+    command.add_argument("--plot", type=Path, metavar="FILE", help="draw bias, RMSE and coverage as .png, .svg or .pdf")
+    truth = command.add_argument_group("the true model, where it differs from the scenario")
+    for key, name in TRUE_VALUES.items():
+        truth.add_argument(f"--true-{key}", type=number, metavar="X", help=f"the {name} that the data are drawn with")
+    truth.add_argument("--period-effects", type=number, nargs="+", default=(), metavar="X", help="one for each period")
+    truth.add_argument("--normal-outcome", action="store_true", help="draw a binary or count outcome as normal")
+
+
+def add_calibrate(command: ArgumentParser) -> None:
+    command.add_argument("--seed", type=int, required=True, metavar="N", help="for the random numbers")
+    command.add_argument("--replicates", type=int, metavar="N", help="trials in each step (default: to suit the model)")
+    command.add_argument("--output", type=Path, metavar="FILE", help="write the study with the calibrated design")
+
+
+def run_simulate(arguments: Namespace) -> Output:
+    study = load_study(arguments.study)
+    if not arguments.kept:
+        subjects = {"": (study.scenario, design_of(study))}
+    elif not (subjects := {kept.name: (scenario_for(kept, study.scenario), kept.design) for kept in study.kept}):
+        raise InputError("--kept", "the study has no kept designs")
+    _check_outputs(arguments, len(subjects))
+    with flags_named(_FLAGS | {key: f"--true-{key}" for key in TRUE_VALUES}), supervised(_standing) as supervision:
+        plan = _plan(arguments, study)
+        found = {name: simulate(*subject, plan, **supervision) for name, subject in subjects.items()}
+    if not (found := {name: each for name, each in found.items() if each.results}):
+        raise KeyboardInterrupt
+    if arguments.output is not None:
+        save_study(with_simulations(study, found.values()), arguments.output)
+    if arguments.plot is not None:
+        from gssw_desktop.drawing import simulation_figure  # loads Qt
+
+        write_file(arguments.plot, simulation_figure(list(found.items()), arguments.plot.suffix[1:].lower()))
+    blocks = []
+    for name, each in found.items():
+        verdicts = dict.fromkeys([words.verdict(each), words.coverage(each.results)])
+        blocks += [name, " ".join(verdicts), column_table(words.performance_columns(each.results)), words.method(each)]
+    results = [row for name, each in found.items() for row in _rows(name, each)]
+    return Output(paragraphs(*blocks, words.ERRORS), {"results": results, "seed": plan.seed, "variance": plan.variance})
+
+
+def run_calibrate(arguments: Namespace) -> Output:
+    study = load_study(arguments.study)
+    scenario = study.scenario
+    check_folder("--output", arguments.output)
+    with flags_named(_FLAGS), supervised(lambda step, share: f"{step}: {share:.0%}") as supervision:
+        design = calibrate(
+            scenario, design_of(study), seed=arguments.seed, replicates=arguments.replicates, **supervision
+        )
+    if arguments.output is not None:
+        save_study(study.replace(design=design), arguments.output)
+    assert design.calibration is not None
+    output = design_output(scenario, design, evaluate(scenario, design))
+    text = paragraphs(
+        column_table(words.calibration_columns(scenario, design.calibration)),
+        words.calibration_price(scenario, design.calibration),
+        f"{words.calibration_basis(design.calibration)} {words.ERRORS}",
+        output.text,
+    )
+    return Output(text, output.fields)
+
+
+def _check_outputs(arguments: Namespace, designs: int) -> None:
+    check_folder("--output", arguments.output)
+    check_folder("--plot", arguments.plot)
+    if arguments.plot is not None and arguments.plot.suffix[1:].lower() not in _PICTURES:
+        raise InputError("--plot", "must end in .png, .svg or .pdf")
+    if arguments.plot is not None and designs > _MOST_PLOTTED:
+        raise InputError("--plot", f"can show {_MOST_PLOTTED} designs, but the study keeps {designs}")
+
+
+def _plan(arguments: Namespace, study: Study) -> SimulationPlan:
+    departures = {key: value for key in TRUE_VALUES if (value := getattr(arguments, f"true_{key}")) is not None}
+    return SimulationPlan(
+        effects=arguments.tau or default_effects(study.scenario),
+        true_variance=true_variance(study.scenario, departures),
+        **{
+            key: getattr(arguments, key)
+            for key in ("replicates", "seed", "variance", "period_effects", "normal_outcome")
+        },
+    )
+
+
+def _standing(simulation: Simulation) -> str:
+    return f"{simulation.replicates:,} of {simulation.plan.replicates:,} trials"
+
+
+def _rows(name: str, simulation: Simulation) -> list[dict[str, Any]]:
+    exact = exact_performance(simulation.scenario, simulation.design, simulation.plan.effects)
+    return [
+        {"tau": point.effect, **({"design": name} if name else {}), "replicates": simulation.replicates}
+        | _fields(point, "value")
+        | {"monte_carlo_error": _fields(point, "error"), "exact": _fields(calculated, "value")}
+        for point, calculated in zip(simulation.results, exact, strict=True)
+    ]
+
+
+def _fields(point: Performance, part: str) -> dict[str, Any]:
+    """The same keys, with one part of each figure."""
+
+    def picked(fields: dict[str, Any]) -> Any:
+        return fields[part] if part in fields else {key: picked(inner) for key, inner in fields.items()}
+
+    return dict(picked(point.model_dump(exclude={"effect"}, exclude_none=True)))

@@ -1,0 +1,34 @@
+"""Draws for the command line, which has no window and may have no screen."""
+
+import os
+import sys
+from collections.abc import Sequence
+from functools import cache
+
+from PySide6.QtCore import QCoreApplication, QSize
+from PySide6.QtWidgets import QApplication
+
+from gssw_core import Simulation, exact_performance
+from gssw_desktop.exports.images import render_figure
+from gssw_desktop.plots.performance import Curves, effects_for_lines, performance_plots
+from gssw_desktop.plots.sheet import Sheet
+
+
+@cache  # which also keeps it alive
+def start_qt() -> QCoreApplication:
+    if sys.platform == "linux":  # elsewhere there is always a screen, and only its plugin finds the fonts
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    return QApplication.instance() or QApplication(["gssw"])
+
+
+def simulation_figure(simulations: Sequence[tuple[str, Simulation]], kind: str) -> bytes:
+    """Bias, RMSE and coverage, as in the paper's figures."""
+    start_qt()
+    plots = performance_plots()[:3]
+    curves = [
+        Curves(name, exact_performance(each.scenario, each.design, effects_for_lines(each.plan.effects)), each.results)
+        for name, each in simulations
+    ]
+    for plot in plots:
+        plot.show_curves(simulations[0][1].scenario, curves)
+    return render_figure(Sheet(plots, 3, QSize(420, 360)), kind)

@@ -1,0 +1,120 @@
+"""A design's performance against the true effect: lines by quadrature, and points by simulation."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from operator import attrgetter
+
+from PySide6.QtCore import Qt
+
+from gssw_core import Performance, Scenario
+from gssw_desktop.plots.base import REFERENCE, Plot, Style, distinct_style
+from gssw_desktop.theme import Ink
+
+MOST_DESIGNS = 5  # one for each colour
+KEY = "Lines are exact, for the planned model with known variances. Points are simulated, ± 2 Monte Carlo errors."
+
+_Pen = Qt.PenStyle
+_ANALYSES = {"naive": (_Pen.SolidLine, "o"), "adjusted": (_Pen.DashLine, "t1")}
+_LONGEST_NAME = 24
+
+
+@dataclass(frozen=True)
+class Curves:
+    name: str
+    exact: Sequence[Performance]
+    simulated: Sequence[Performance]
+
+
+class PerformancePlot(Plot):
+    """Colours tell designs apart, or for a single design its naive and adjusted analyses."""
+
+    def __init__(self, title: str, y_label: str, measure: str) -> None:
+        super().__init__(title, "True effect (τ)", y_label, legend_columns=3)
+        self._measure = measure
+        self._paths = (
+            {"naive": measure} if measure in Performance.model_fields else {a: f"{a}.{measure}" for a in _ANALYSES}
+        )
+        self._made: set[str] = set()
+        self.add_series("reference", REFERENCE)
+
+    def show_curves(self, scenario: Scenario, designs: Sequence[Curves]) -> None:
+        series: dict[str, tuple[str, Sequence[float], Sequence[float]]] = {}
+        if len(designs) > 1 and not self._made & set(_ANALYSES):
+            self._make_all()
+        for index, curves in enumerate(designs):
+            for order, (analysis, path) in enumerate(self._paths.items()):
+                if len(designs) > 1:
+                    name = curves.name if len(curves.name) <= _LONGEST_NAME else f"{curves.name[: _LONGEST_NAME - 1]}…"
+                    key, label = f"{index} {analysis}", name * (order == 0)
+                else:
+                    is_pair = len(self._paths) > 1
+                    key, label = (
+                        self._make(f"sole {analysis}", int(is_pair and order == 0), analysis),
+                        analysis.capitalize() * is_pair,
+                    )
+                exact, simulated = (list(map(attrgetter(path), each)) for each in (curves.exact, curves.simulated))
+                effects = [each.effect for each in curves.simulated]
+                bars = [y for at in simulated for y in (at.value - 2 * at.error, at.value + 2 * at.error, math.nan)]
+                series[key] = label, [each.effect for each in curves.exact], [figure.value for figure in exact]
+                series[f"{key} points"] = label * (not exact), effects, [figure.value for figure in simulated]
+                series[f"{key} bars"] = "", [effect for effect in effects for _ in range(3)], bars
+        effects = [x for _, xs, _ in series.values() for x in xs]
+        if not effects:
+            self.draw({})
+            return
+        heights, span = (
+            [y for _, _, ys in series.values() for y in ys if not math.isnan(y)],
+            (min(effects), max(effects)),
+        )
+        if (reference := {"bias": 0, "coverage": 1 - scenario.alpha}.get(self._measure)) is not None:
+            series["reference"] = "", span, (reference, reference)
+            heights.append(reference)
+        if len(designs) > 1 and len(self._paths) > 1:  # for the legend alone, so out of view
+            series |= {
+                analysis: (analysis.capitalize(), [span[0] - 1e3 * (span[1] - span[0] or 1)], heights[:1])
+                for analysis in _ANALYSES
+            }
+        self.draw(series)
+        # A curve that is flat must look flat, and not show its rounding error.
+        least = 0.02 * (
+            max(each.naive.rmse.value for c in designs for each in (*c.exact, *c.simulated))
+            if self._measure == "bias"
+            else max(heights)
+        )
+        spare = max(least - (max(heights) - min(heights)), 0) / 2
+        self.set_ranges(span, (min(heights) - spare, max(heights) + spare))
+
+    def _make_all(self) -> None:
+        """The legend has the order in which series are made."""
+        for colour, analysis in product(range(MOST_DESIGNS), self._paths):
+            self._make(f"{colour} {analysis}", colour, analysis)
+        for analysis, (line, symbol) in _ANALYSES.items():
+            self._made.add(analysis)
+            self.add_series(analysis, Style(Ink.GREY, line, symbol, 7))
+
+    def _make(self, key: str, colour: int, analysis: str) -> str:
+        """Only once it is needed, since so many series would slow the window's start."""
+        if key not in self._made:
+            ink, (line, symbol) = distinct_style(colour).ink, _ANALYSES[analysis]
+            self._made.add(key)
+            self.add_series(key, Style(ink, line))
+            self.add_series(f"{key} bars", Style(ink))
+            self.add_series(f"{key} points", Style(ink, _Pen.NoPen, symbol, 6))
+        return key
+
+
+def performance_plots() -> list[PerformancePlot]:
+    return [
+        PerformancePlot("Bias of the estimate", "Bias", "bias"),
+        PerformancePlot("Root mean square error", "RMSE", "rmse"),
+        PerformancePlot("Coverage of the one-sided limit", "Coverage", "coverage"),
+        PerformancePlot("Rejection rate", "Chance of rejecting", "rejection_rate"),
+        PerformancePlot("Expected measurements", "ENM", "enm"),
+    ]
+
+
+def effects_for_lines(effects: Sequence[float]) -> tuple[float, ...]:
+    low, high = min(effects), max(effects)
+    return tuple(low + (high - low) * step / 64 for step in range(65 if high > low else 1))

@@ -1,0 +1,5 @@
+"""The Simulate tab."""
+
+from gssw_desktop.tabs.simulate.tab import SimulateTab
+
+__all__ = ["SimulateTab"]

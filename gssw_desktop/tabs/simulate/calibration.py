@@ -1,0 +1,49 @@
+"""The page that shows a design's calibration."""
+
+from PySide6.QtWidgets import QWidget
+
+from gssw_core.trial.nominal import valid_calibration
+from gssw_desktop import edits, summaries
+from gssw_desktop import simulation_summaries as words
+from gssw_desktop.document import Document
+from gssw_desktop.stage_columns import stage_columns
+from gssw_desktop.widgets.actions import button
+from gssw_desktop.widgets.labels import Text
+from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.widgets.tables import ResultTable
+
+PURPOSE = (
+    "Calibration shifts the efficacy boundaries until the type-I error holds with variances estimated by REML, and "
+    "raises m until the power does. It takes the scenario’s model as true, and confirms on fresh random numbers."
+)
+
+
+class CalibrationPage(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.rates = ResultTable("Before and after calibration", most_rows=6, labelled=[0])
+        self._boundaries = ResultTable("Calibrated boundaries", most_rows=6)
+        self._tables, self._basis = panel(row((self.rates, 3), (column(self._boundaries, 1), 2))), Text()
+        self._forget = button("Remove the calibration record", self._remove, "The boundaries and m stay as they are.")
+        layout = column(self._tables, self._basis, Text(PURPOSE, muted=True), row(self._forget, 1), 1)
+        layout.setSpacing(10)
+        self.setLayout(layout)
+
+    def redraw(self) -> tuple[str, str]:
+        """Returns a headline and its detail."""
+        scenario, design = self._document.study.scenario, self._document.study.design
+        calibration = None if design is None else valid_calibration(scenario, design)
+        is_stale = design is not None and design.calibration is not None and calibration is None
+        self._forget.setVisible(is_stale)
+        for widget in (self._tables, self._basis):
+            widget.setVisible(calibration is not None)
+        if design is None or calibration is None:
+            return "The current design is not calibrated.", summaries.STALE_CALIBRATION * is_stale
+        self.rates.show_columns(words.calibration_columns(scenario, calibration))
+        self._boundaries.show_columns(list(stage_columns(scenario, design, None).values()))
+        self._basis.setText(f"{words.calibration_basis(calibration)} {words.ERRORS}")
+        return summaries.variances_note(scenario, design), words.calibration_price(scenario, calibration)
+
+    def _remove(self) -> None:
+        self._document.edit("Remove calibration", lambda study: edits.with_design(study, calibration=None))
