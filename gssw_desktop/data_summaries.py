@@ -17,6 +17,10 @@ MODEL_TITLES = {
     "cohort-decay": "Cohort, decay",
     "cohort-nested-decay": "Cohort, nested with decay",
 }
+FIGURE_NAMES = {term: name.capitalize() for term, name in TERM_NAMES.items()} | {
+    "icc": "Intracluster correlation (ICC)",
+    "degrees_of_freedom": "Satterthwaite degrees of freedom",
+}
 UNADJUSTED = "These figures make no allowance for interim analyses."
 
 
@@ -30,14 +34,13 @@ def method(found: Fit) -> str:
     return f"Intervention minus control, by {how}. Model: {MODEL_TITLES[found.model].lower()}. {UNADJUSTED}"
 
 
-def variance_rows(found: Fit) -> list[tuple[str, str]]:
-    """The model's variances, and the degrees of freedom that they leave."""
+def figures(found: Fit) -> dict[str, str]:
+    """The model's variances and the degrees of freedom that they leave, by the keys of FIGURE_NAMES."""
     terms = [term for term in TERM_NAMES if term == "residual" or term in MODELS[found.model]]
-    rows = [(TERM_NAMES[term].capitalize(), _figure(getattr(found.variance, term))) for term in terms]
-    rows.append(("Intracluster correlation (ICC)", _figure(found.variance.icc)))
+    shown = {term: _figure(getattr(found.variance, term)) for term in (*terms, "icc")}
     if found.degrees_of_freedom is not None:
-        rows.append(("Satterthwaite degrees of freedom", f"{found.degrees_of_freedom:,.1f}"))
-    return rows
+        shown["degrees_of_freedom"] = f"{found.degrees_of_freedom:,.1f}"
+    return shown
 
 
 def _figure(value: float) -> str:

@@ -92,7 +92,7 @@ def run_fit(arguments: Namespace) -> Output:
     text = paragraphs(
         data_summaries.answer(found),
         data_summaries.method(found),
-        table(data_summaries.variance_rows(found)),
+        table([(data_summaries.FIGURE_NAMES[key], shown) for key, shown in data_summaries.figures(found).items()]),
         *(f"Warning: {warning}" for warning in warnings),
         data_text(data, check),
     )
@@ -113,6 +113,7 @@ def data_text(data: TrialData, check: RolloutCheck) -> str:
     if more := len(check.departures) - len(shown):
         shown.append(f"There are {more:,} more, which --json lists.")
     reading = [data_summaries.extent(data), *map(data_summaries.left_out, data.left_out), *data.notes]
+    reading += [f"Warning: {warning}" for warning in data.warnings]
     rollout = [f"Departures from the rollout: {len(check.departures) or 'none'}. {check.basis}", *shown]
     return "\n\n".join("\n".join(map(paragraphs, lines)) for lines in (reading, rollout))
 
@@ -124,7 +125,7 @@ def data_fields(data: TrialData, check: RolloutCheck) -> dict[str, Any]:
         | {"cluster": None if each.cluster is None else data.clusters[each.cluster]}
         for each in check.departures
     ]
-    keys = ("file_name", "sha256", "rows_read", "rows_used", "measurements", "clusters", "periods", "notes")
+    keys = ("file_name", "sha256", "rows_read", "rows_used", "measurements", "clusters", "periods", "notes", "warnings")
     return {
         "data": {key: getattr(data, key) for key in keys} | {"left_out": list(map(asdict, data.left_out))},
         "rollout": {"matched": check.matched, "basis": check.basis, "departures": departures},

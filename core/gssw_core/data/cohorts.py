@@ -43,7 +43,7 @@ def cohorts_of(data: TrialData, transform: Floats) -> Cohorts:
     width = periods + 2
     total = np.zeros((clusters, width, width))
     total[:, range(periods), range(periods)] = data.sizes
-    total[:, periods:, periods:] = transform.T @ data.scatter @ transform
+    total[:, periods:, periods:] = transform.T @ data.scatter.sum(axis=1) @ transform
     cluster, measurements, people, between = _closed(data) if data.people is None else _followed(data, transform)
     within = total - _by_cluster(between, cluster, np.ones(len(cluster)), clusters)
     return Cohorts(within, between, cluster, measurements, people)

@@ -76,7 +76,7 @@ def guess_columns(names: Sequence[str]) -> dict[str, str]:
     guess: dict[str, str] = {}
     for role, hints in _HINTS.items():
         matches = [
-            (rank, len(parts), name)
+            (rank, len(name), name)
             for rank, hint in enumerate(hints.split())
             for name, parts in words.items()
             if name not in guess.values() and (hint in parts or f"{hint}s" in parts)

@@ -8,9 +8,12 @@ from typing import Self
 
 Entry = object  # text, a number, true or false, a date, or None
 
-_MISSING = re.compile(r"|#?n/?a|n\.a\.|<na>|nan|nat|null|\\n|missing|[-–—?]|\.[a-z]?", re.IGNORECASE)
+_MISSING = re.compile(
+    r"|#?n/?a|n\.a\.|<na>|nan|null|\\n|missing|[-–—?]|\.[a-z]?|#(div/0|value|ref|num|null)!|#name\?", re.IGNORECASE
+)
 _WHOLE = re.compile(r"([+-]?[0-9]{1,60})(?:[.,]0{1,20})?")
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b-\u200f\u2060\ufeff]")
+_FULL_WIDTH = {0xFEE0 + letter: letter for letter in range(33, 127)}
 _FORCED_TEXT = re.compile(r'="(.*)"')  # how exports stop a spreadsheet from changing a value
 _MOST_LISTED = 6
 
@@ -33,7 +36,7 @@ def text_of(entry: Entry) -> str:
     """On one line, without stray spaces."""
     if isinstance(entry, str):
         if not entry.isprintable() or not entry.isascii():
-            entry = unicodedata.normalize("NFC", _INVISIBLE.sub("", entry))
+            entry = unicodedata.normalize("NFC", _INVISIBLE.sub("", entry)).translate(_FULL_WIDTH)
         text = " ".join(entry.split())
         return forced[1] if text.startswith("=") and (forced := _FORCED_TEXT.fullmatch(text)) else text
     if isinstance(entry, float):

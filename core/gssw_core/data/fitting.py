@@ -6,7 +6,7 @@ from typing import Literal
 
 from gssw_core.data.entries import listed
 from gssw_core.data.likelihood import Likelihood
-from gssw_core.data.models import ABSENT, MODELS, check_identified, distinct_terms, model_of
+from gssw_core.data.models import ABSENT, MODELS, check_identified, distinct_terms, has_repeated_people, model_of
 from gssw_core.data.reml import LARGEST_RATIO, Search
 from gssw_core.data.trial_data import Checkpoint, TrialData, carry_on
 from gssw_core.errors import InputError
@@ -59,11 +59,17 @@ def fit(
     return _by_reml(data, name, checkpoint)
 
 
+def _unmodelled_people(data: TrialData, model: str) -> list[str]:
+    if "individual" in MODELS[model] or not has_repeated_people(data):
+        return []
+    return ["The same people are measured more than once, but the model has no person effect."]
+
+
 def _with_variance(data: TrialData, variance: Variance, checkpoint: Checkpoint) -> Fit:
     likelihood = Likelihood(data, has_people=variance.individual > 0, checkpoint=checkpoint)
     ratios = {term: getattr(variance, term) / (1 if term == "decay" else variance.residual) for term in ABSENT}
     solution = likelihood.solve(**ratios)
-    notes = []
+    notes = _unmodelled_people(data, model_of(variance))
     if variance.individual and data.people is None:
         notes.append("No column identifies people, so each cluster was taken to measure the same ones in every period.")
     # Wrong units would otherwise give a confident answer that is far out.
@@ -87,7 +93,7 @@ def _by_reml(data: TrialData, model: str, checkpoint: Checkpoint) -> Fit:
         raise InputError("individual", "a cohort model needs a row for each measurement, and a column for the person")
     if not data.measurements:
         raise InputError("", "the effect cannot be estimated: there are no measurements in these periods")
-    notes: list[str] = []
+    notes = _unmodelled_people(data, model)
     terms = distinct_terms(data, MODELS[model], notes)
     likelihood = Likelihood(data, has_people="individual" in terms, checkpoint=checkpoint)
     check_identified(data, terms)

@@ -170,7 +170,7 @@ def _not_estimable(data: TrialData) -> InputError:
     exposures = data.exposures[data.sizes > 0]
     if not len(exposures):
         cause = "there are no measurements in these periods"
-    elif not exposures.any() or exposures.all():
+    elif not exposures.any() or (exposures == 1).all():
         cause = f"every measurement is under {'the intervention' if exposures.any() else 'control'}"
     else:
         cause = "no period has both control and intervention measurements"

@@ -8,6 +8,7 @@ from scipy.linalg import orth
 from gssw_core.data.entries import listed
 from gssw_core.data.trial_data import TrialData
 from gssw_core.errors import InputError
+from gssw_core.trial.cells import Wholes
 from gssw_core.trial.variance import Variance
 
 # Each model's terms besides the residual, by their names in a Variance.
@@ -38,8 +39,12 @@ def model_of(variance: Variance) -> str:
     return next(name for name, own in MODELS.items() if set(own) == terms)
 
 
-def lags_of(data: TrialData) -> np.ndarray:
-    return np.abs(np.subtract.outer(data.period_numbers, data.period_numbers))
+def has_repeated_people(data: TrialData) -> bool:
+    return data.people is not None and bool(np.bincount(data.people.person, minlength=1).max() > 1)
+
+
+def lags_of(data: TrialData) -> Wholes:
+    return np.asarray(np.abs(np.subtract.outer(data.period_numbers, data.period_numbers)))
 
 
 def distinct_terms(data: TrialData, terms: Collection[str], notes: list[str]) -> list[str]:
@@ -54,7 +59,7 @@ def distinct_terms(data: TrialData, terms: Collection[str], notes: list[str]) ->
         reasons["decay"] = "there are too few periods"
     if data.sizes.max() == 1:
         reasons["cluster_period"] = "no cluster-period has two measurements"
-    if data.people is not None and np.bincount(data.people.person).max() == 1:
+    if data.people is not None and not has_repeated_people(data):
         reasons["individual"] = "no person is measured twice"
     notes += [
         f"The {TERM_NAMES[term]} was left out: {reasons[term]}, so it cannot be told from the other variances."

@@ -25,6 +25,7 @@ _DATE_ORDERS = (
 )
 _CLOCK = re.compile(r"[ t]([0-9]{1,2}:[0-9]{2}.*)")
 _PACKED_DATE = re.compile(r"((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])?")
+_YEAR_DOT_MONTH = re.compile(r"([0-9]{1,4})[.,](0?[1-9]|1[0-2])")
 _NUMBER = re.compile(r"(?:(?<![^ ])-)?[0-9]{1,15}")
 _PARTS_OF_A_YEAR = {"q": 4, "qtr": 4, "quarter": 4, "h": 2}
 _FIRST_LABELS = ("baseline", "base", "bl")
@@ -44,7 +45,7 @@ def period_numbers(labels: Sequence[str], name: str, given: Sequence[str]) -> li
     if len(labels) == 1 and not readings:
         return [1]
     if not readings or len({tuple(_ranks(reading)) for reading in readings}) > 1:
-        cause = "could be in more than one order, as day and month may be either way round"
+        cause = "could be in more than one order"
         if not readings:
             cause = "have no order that is plain from their labels"
         raise InputError(
@@ -77,7 +78,7 @@ def _spaced(times: Reading) -> list[int]:
         return _ranks(times)
     steps = [int(later - earlier) for earlier, later in pairwise(distinct)]
     step = min(steps, default=1)
-    if step == 1 and distinct[0] >= 1 and distinct[-1] <= MAX_PERIODS:
+    if step == 1 and 1 <= distinct[0] <= len(distinct) and distinct[-1] <= MAX_PERIODS:
         return [int(time) for time in times]
     if steps and (math.gcd(*steps) != step or sum(steps) >= min(2 * len(distinct), MAX_PERIODS) * step):
         return _ranks(times)
@@ -86,8 +87,13 @@ def _spaced(times: Reading) -> list[int]:
 
 def _numbers(labels: Sequence[str]) -> Iterator[Reading]:
     values = [value for label in labels if (value := fraction_of(str(label))) is not None and not label.isalpha()]
+    if len(values) < len(labels) or not all(map(math.isfinite, values)):
+        return
+    dotted = [match for label in labels if (match := _YEAR_DOT_MONTH.fullmatch(label))]
+    if len(dotted) == len(labels):
+        yield _ranks([12 * int(match[1]) + int(match[2]) for match in dotted])
     # 2016.1 and 2016.10 are two months, and not one number.
-    if len(set(values)) == len(labels) and all(map(math.isfinite, values)):
+    if len(dotted) < len(labels) or len(set(values)) == len(labels):
         yield values if max(values) < _LATEST_YEAR else _ranks(values)
 
 
@@ -150,7 +156,8 @@ def _by_numbers(pattern: str, numbers: Sequence[tuple[int, ...]]) -> Iterator[Re
     words = [re.sub(r"\W", "", word) for word in pattern.split("#")]
     parts = [place for place in range(len(fields)) if words[place] in _PARTS_OF_A_YEAR]
     if len(fields) == 2 and len(parts) == 1 and max(fields[parts[0]]) <= _PARTS_OF_A_YEAR[words[parts[0]]]:
-        yield [_PARTS_OF_A_YEAR[words[parts[0]]] * each[1 - parts[0]] + each[parts[0]] for each in numbers]
+        times = [_PARTS_OF_A_YEAR[words[parts[0]]] * each[1 - parts[0]] + each[parts[0]] for each in numbers]
+        yield [time - min(times) for time in times]
         return
     orders = (
         [1] if years[:1] == [0] or words[0] in ("y", "yr", "year") else [-1] if len(fields) == 2 and years else [1, -1]

@@ -1,14 +1,14 @@
 """From a file and its columns to a trial's data."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import compress
 
 import numpy as np
 
 from gssw_core.data.columns import Columns, named_columns
-from gssw_core.data.entries import counted, listed, quoted
+from gssw_core.data.entries import counted, listed, quoted, text_of
 from gssw_core.data.files import DataFile
 from gssw_core.data.labels import MISSING, LabelColumn, natural_key
 from gssw_core.data.limits import MAX_SIZE, check_rows
@@ -73,7 +73,10 @@ def trial_data(file: DataFile, sheet: str, columns: Columns, checkpoint: Checkpo
     if columns.outcome is not None:
         _note_missing_codes(values, log)
     elif pooled := int((counts > 1).sum()):
-        log.notes.append(f"Several rows were pooled in {counted(pooled, 'cluster-period')}. Check that none is a copy.")
+        log.warnings.append(
+            f"Several rows were pooled in {counted(pooled, 'cluster-period')}. Check that none is a copy."
+        )
+    _note_stray_clusters(clusters, counts.reshape(shape), log)
     people = None
     if columns.individual is not None:
         people = People(cluster, period, _people(rows.codes["individual"][used], cluster, period, log), deviations)
@@ -88,6 +91,7 @@ def trial_data(file: DataFile, sheet: str, columns: Columns, checkpoint: Checkpo
         exposures=exposures.reshape(shape),
         left_out=tuple(log.left_out.values()),
         notes=tuple(log.notes),
+        warnings=tuple(log.warnings),
         rows=counts.reshape(shape),
         scatter=scatter.astype(float).reshape(*shape, 2, 2),
         people=people,
@@ -117,7 +121,7 @@ class _Rows:
             part = np.array([numbers, *codes.values()])
             kept = ~(part[1:] == MISSING).all(axis=0)
             for index in np.flatnonzero(~kept).tolist():
-                kept[index] = any(str(entries[role][index] or "").strip() for role in figures)
+                kept[index] = any(text_of(entries[role][index]) for role in figures)
             log.leave_out(EMPTY, part[0, ~kept].tolist())
             _leave_out(part[0], kept, {role: codes[role] == MISSING for role in codes}, names, log)
             parts.append(part[:, kept])
@@ -214,18 +218,27 @@ def _people(identifiers: Wholes, cluster: Wholes, period: Wholes, log: Log) -> W
             "They were taken to be different people in each."
         )
     if repeats := int((np.diff(np.sort(person * MAX_PERIODS + period)) == 0).sum()):
-        log.notes.append(
+        log.warnings.append(
             f"A person is measured again within one period in {counted(repeats, 'row')}. "
             "All were used; check that none is a copy."
         )
     return person
 
 
+def _note_stray_clusters(labels: Sequence[str], rows: Wholes, log: Log) -> None:
+    """A mistyped label makes a cluster of its own, with a row or two."""
+    totals = rows.sum(axis=1)
+    usual = np.median(totals[totals > 1]) if totals.max() > 1 else 1
+    is_stray = ((totals == 1) & (usual >= 3)) | (((rows > 0).sum(axis=1) == 1) & (totals <= usual / 20))
+    if strays := [quoted(label) for label in compress(labels, is_stray)]:
+        log.warnings.append(f"Very few rows have the cluster {listed(strays)}. Check that no label is mistyped.")
+
+
 def _note_missing_codes(values: Floats, log: Log) -> None:
     for extreme in {values.min(), values.max()}.intersection(_MISSING_CODES):
         others = values[values != extreme]
         if len(others) and np.abs(others - extreme).min() > np.ptp(others) > 0:
-            log.notes.append(
+            log.warnings.append(
                 f"The outcome is {extreme:g} in {counted(len(values) - len(others), 'row')}, far from its other "
                 "values. It was used as it stands; if it means missing, make it blank."
             )

@@ -31,6 +31,7 @@ class Log:
 
     def __init__(self, notes: Iterable[str] = ()) -> None:
         self.notes = list(notes)
+        self.warnings: list[str] = []
         self.left_out: dict[str, LeftOut] = {}
 
     def leave_out(self, reason: str, rows: Sequence[int]) -> None:
@@ -46,6 +47,7 @@ class Table:
     preview: Sequence[Row] = field(repr=False)
     batches: Callable[[Sequence[int], Log], Iterator[Batch]]  # given the columns' positions
     notes: tuple[str, ...] = ()
+    is_encoding_assumed: bool = False
     point_may_group: bool = False  # whether the file's style suggests that 1.234 could be above a thousand
 
     def positions(self, named: Mapping[str, str]) -> dict[str, int]:
@@ -129,7 +131,7 @@ def grid_table(rows: Callable[[Log], Iterator[Row]]) -> Table:
             if numbers:
                 yield numbers, list(zip(*picked, strict=True))
         if short:
-            log.notes.append(
+            log.warnings.append(
                 f"Fewer values than the header has names were found in {counted(len(short), 'row')}, starting with "
                 f"row {short[0]:,}. The last columns were taken to be the empty ones."
             )

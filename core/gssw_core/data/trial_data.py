@@ -45,7 +45,8 @@ class TrialData:
     """The arrays are by cluster and period. An empty cell has a size of 0, and NaN for its mean and exposure.
 
     `periods` are labels, in time order. `period_numbers` count them from the trial's start, and skip
-    any period that the labels show to be absent. `notes` say how the file was interpreted.
+    any period that the labels show to be absent. `notes` say how the file was interpreted, and `warnings`
+    what may be wrong with it.
     """
 
     file_name: str
@@ -58,6 +59,7 @@ class TrialData:
     exposures: Floats = field(repr=False)
     left_out: tuple[LeftOut, ...]
     notes: tuple[str, ...]
+    warnings: tuple[str, ...]
     rows: Wholes = field(repr=False)  # of the file
     scatter: Floats = field(repr=False)  # each cell's 2 by 2 sums of squares and products of exposure and outcome
     people: People | None = field(repr=False)

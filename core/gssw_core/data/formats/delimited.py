@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
@@ -17,7 +18,7 @@ from gssw_core.errors import InputError
 if TYPE_CHECKING:
     from _csv import Reader
 
-FALLBACK_NOTE = "The text is not Unicode, and was read as Windows-1252. If names look wrong, give its encoding."
+_FALLBACK_NOTE = "The text is not Unicode, and was read as Windows-1252. If names look wrong, give its encoding."
 _SEPARATORS = ",;\t|"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -26,13 +27,14 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_CONTROL_CODES = re.compile(rb"[\x00-\x08\x0e-\x1f]")
 _BLOCK = 1 << 22
 _SAMPLE = 1 << 20
 
 
 def read_text(content: bytes, encoding: str | None, checkpoint: Checkpoint) -> Table:
     content, notes = _as_utf8(content, encoding, checkpoint)
-    if b"\0" in content[:4096]:
+    if len(_CONTROL_CODES.findall(content[:4096])) > 1 + min(len(content), 4096) / 100:
         raise InputError("", "this is not a CSV, Excel, Stata, SAS, SPSS or R data file")
     _check_lines(content)
     separator, has_row_names = _find_style(content[:_SAMPLE])
@@ -45,7 +47,11 @@ def read_text(content: bytes, encoding: str | None, checkpoint: Checkpoint) -> T
         yield from records
 
     table = grid_table(rows)
-    return replace(table, notes=(*notes, *table.notes), point_may_group=separator == ";")
+    if has_row_names:
+        table = replace(table, notes=("The header is one name short, so the first column was taken as row names.",))
+    return replace(
+        table, notes=(*notes, *table.notes), is_encoding_assumed=bool(notes), point_may_group=separator == ";"
+    )
 
 
 def _as_utf8(content: bytes, encoding: str | None, checkpoint: Checkpoint) -> tuple[bytes, tuple[str, ...]]:
@@ -63,8 +69,20 @@ def _as_utf8(content: bytes, encoding: str | None, checkpoint: Checkpoint) -> tu
     except UnicodeError:
         if declared:
             raise InputError("encoding", f"the file is not valid {declared} text") from None
+    sample = content[:_SAMPLE].decode("utf-8", "replace")
+    if len(sample) - len(sample.encode("ascii", "ignore")) > 2 * sample.count("\ufffd"):
+        line = content.count(b"\n", 0, _first_bad_byte(content)) + 1
+        raise InputError("encoding", f"row {line:,} has a byte that is not UTF-8, unlike the rest; correct it")
     # Detectors guess badly from a few accented letters. Every byte stays distinct here, and so does every label.
-    return _recoded(content, "cp1252", "backslashreplace", checkpoint), (FALLBACK_NOTE,)
+    return _recoded(content, "cp1252", "backslashreplace", checkpoint), (_FALLBACK_NOTE,)
+
+
+def _first_bad_byte(content: bytes) -> int:
+    try:
+        content.decode()
+    except UnicodeDecodeError as error:
+        return error.start
+    return len(content)
 
 
 def _recoded(content: bytes, encoding: str, errors: str, checkpoint: Checkpoint) -> bytes:
@@ -97,7 +115,7 @@ def _find_style(sample: bytes) -> tuple[str, bool]:
         fitting = sum(max(LEAST_COLUMNS, width / 2) <= len(row) <= width + 1 for row in body) / max(len(body), 1)
         has_row_names = (
             head[place][0] == 0
-            and all(len(row) == width + 1 for row in body[:-1])
+            and {len(row) for row in body[:-1]} == {width + 1}
             and any(row[-1] for row in body)
             and len({row[0] for row in body}) == len(body)
             and (separator != "," or b'\n"' in sample)

@@ -39,7 +39,6 @@ def _table(frame: RObject) -> Table:
     row_names = frame.attributes["row.names"].values
     is_compact = len(row_names) == 2 and row_names[0] == _MISSING_WHOLE
     rows = abs(int(row_names[1])) if is_compact else len(row_names)
-    check_rows(rows)
     is_plain = [
         column.values is not None
         and len(column.values) == rows
@@ -48,6 +47,7 @@ def _table(frame: RObject) -> Table:
     ]
 
     def batches(positions: Sequence[int], log: Log) -> Iterator[Batch]:
+        check_rows(rows)
         for position in positions:
             if not is_plain[position]:
                 raise InputError("", f"column {quoted(names[position])} holds a list or a matrix, not single values")

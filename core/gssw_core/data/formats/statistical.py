@@ -12,11 +12,14 @@ from gssw_core.data.entries import Entry, Labelled, text_of
 from gssw_core.data.limits import check_rows
 from gssw_core.data.table import PREVIEW_ROWS, Batch, Log, Table, column_names
 
+_XPORT_RECORD = 80
 _BATCH_ROWS = 100_000  # each batch passes over the rows before it
 
 
 def read_statistical(content: bytes, kind: str, encoding: str | None) -> Table:
     """`kind` is pyreadstat's name for the format."""
+    if kind == "xport" and len(content) % _XPORT_RECORD:
+        raise EOFError  # this format does not state its number of rows, so nothing else would notice
     options = {"encoding": encoding} if encoding and kind != "por" else {}
 
     def read(**part: Any) -> tuple[dict[str, list[Entry]], Any]:

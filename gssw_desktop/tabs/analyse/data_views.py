@@ -1,0 +1,92 @@
+"""The views of a data file: its grid, its first rows, what was done with its rows, and its departures."""
+
+from PySide6.QtWidgets import QPlainTextEdit, QTabWidget
+
+from gssw_core.data.departures import RolloutCheck
+from gssw_core.data.entries import text_of
+from gssw_core.data.table import Table
+from gssw_core.data.trial_data import TrialData
+from gssw_desktop import data_summaries
+from gssw_desktop.stage_columns import Column
+from gssw_desktop.widgets.data_grid import DataGrid
+from gssw_desktop.widgets.tables import ResultTable
+
+_MOST_PREVIEW_COLUMNS = 100
+_LONGEST_ENTRY = 40
+
+
+def _page(name: str, tip: str) -> QPlainTextEdit:
+    page = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+    page.setAccessibleName(name)
+    page.setToolTip(tip)
+    page.document().setDocumentMargin(10)
+    return page
+
+
+class DataViews(QTabWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("Views of the data")
+        self.setDocumentMode(True)
+        self._table: Table | None = None
+        self._shown: tuple[TrialData, RolloutCheck] | None = None
+        self._wanted = 0
+        self._is_arranging = False
+        self.grid = DataGrid()
+        self.preview = ResultTable("Preview", most_rows=None, labelled=range(_MOST_PREVIEW_COLUMNS + 1))
+        self.preview.setToolTip("The file’s first rows, as they were read.")
+        self.rows = _page("Rows and notes", "The rows that were used and left out, and how their values were taken.")
+        self.departures = _page("Departures", "Where the data differ from the planned rollout.")
+        for view, title in ((self.grid, "Grid"), (self.preview, "Preview"), (self.rows, ""), (self.departures, "")):
+            self.setTabToolTip(self.addTab(view, title), view.toolTip() or self.grid.table.toolTip())
+        self.currentChanged.connect(self._remember)
+        self._arrange()
+
+    def show_table(self, table: Table | None) -> None:
+        if table is not self._table:
+            self._table = table
+            self.preview.show_columns([] if table is None else _preview_columns(table))
+
+    def show_data(self, shown: tuple[TrialData, RolloutCheck] | None) -> None:
+        """With none, only the preview is open."""
+        if shown != self._shown:
+            self._shown = shown
+            if shown is not None:
+                data, check = shown
+                self.grid.show_data(data, check)
+                lines = [
+                    data_summaries.extent(data),
+                    *map(data_summaries.left_out, data.left_out),
+                    *data.warnings,
+                    *data.notes,
+                ]
+                self.rows.setPlainText("\n\n".join([*lines, f"SHA-256 of {data.file_name}: {data.sha256}"]))
+                found = "\n".join(each.message for each in check.departures) or "No departure was found."
+                self.departures.setPlainText(f"{check.basis}\n\n{found}")
+            self._arrange()
+
+    def _arrange(self) -> None:
+        self._is_arranging = True
+        counts = "", ""
+        if self._shown is not None:
+            data, check = self._shown
+            notes = len(data.notes) + len(data.warnings) + len(data.left_out)
+            counts = f" ({notes})" * bool(notes), f" ({len(check.departures):,})" * bool(check.departures)
+        self.setTabText(self.indexOf(self.rows), f"Rows and notes{counts[0]}")
+        self.setTabText(self.indexOf(self.departures), f"Departures{counts[1]}")
+        for view in (self.grid, self.rows, self.departures):
+            self.setTabEnabled(self.indexOf(view), self._shown is not None)
+        self.setCurrentIndex(self.indexOf(self.preview) if self._shown is None else self._wanted)
+        self._is_arranging = False
+
+    def _remember(self, index: int) -> None:
+        if not self._is_arranging:
+            self._wanted = index
+
+
+def _preview_columns(table: Table) -> list[Column]:
+    columns = [Column.named("Row", (str(number) for number, _ in table.preview))]
+    for place, name in enumerate(table.names[:_MOST_PREVIEW_COLUMNS]):
+        entries = (text_of(row[place])[:_LONGEST_ENTRY] if place < len(row) else "" for _, row in table.preview)
+        columns.append(Column(name, name[:_LONGEST_ENTRY], tuple(entries)))
+    return columns

@@ -1,0 +1,65 @@
+"""Reading and fitting large files, each in a process of its own, against Python's csv module merely parsing them."""
+
+import csv
+import multiprocessing
+import re
+import tempfile
+import time
+from collections import deque
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.scenarios import seconds
+from gssw_core.data.fitting import fit
+from gssw_core.data.reading import read_trial_data
+from made_up_data import COHORT, COLUMNS, HEADER
+
+CASES = [
+    (100, 10, 1000, "nested"),
+    (100, 10, 1000, "cohort-nested-decay"),
+    (1000, 20, 50, "cohort"),
+    (1000, 100, 10, "nested"),
+    (1000, 100, 10, "decay"),
+    (100, 10, 5000, "nested"),
+]
+
+
+def write_trial(path, clusters, periods, m):
+    random = np.random.default_rng(1)
+    cluster, period, person = np.indices((clusters, periods, m))
+    treatment = period > cluster % (periods - 1)
+    shapes = {(clusters, 1, 1): 0.3, (clusters, periods, 1): 0.1, (clusters, 1, m): 0.5, cluster.shape: 1}
+    outcome = 0.1 * treatment + sum(random.normal(0, sd, shape) for shape, sd in shapes.items())
+    columns = [column.ravel() for column in (cluster + 1, period + 1, treatment, cluster * m + person, outcome)]
+    np.savetxt(path, np.column_stack(columns), "%d,%d,%d,%d,%.12f", header=",".join(HEADER), comments="")
+
+
+def measure(path, model):
+    with path.open() as file:
+        parsing = seconds(lambda: deque(csv.reader(file), 0))
+    times = [time.perf_counter()]
+
+    def checkpoint():
+        times.append(time.perf_counter())
+
+    data = read_trial_data(path, COHORT if "cohort" in model else COLUMNS, checkpoint=checkpoint)
+    reading = time.perf_counter() - times[0]
+    fitting = seconds(lambda: fit(data, model, checkpoint=checkpoint))
+    status = Path("/proc/self/status")
+    peak = int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) / 1000 if status.exists() else float("nan")
+    return (
+        f"read in {reading:.1f} s ({reading / parsing:.1f} x parsing alone), fitted in {fitting:.2f} s "
+        f"({fitting / parsing:.2f} x); peak {peak:.0f} MB ({1e6 * peak / path.stat().st_size:.0f} x the file); "
+        f"at most {np.diff(times).max():.2f} s between checkpoints"
+    )
+
+
+def report():
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "trial.csv"
+        for clusters, periods, m, model in CASES:
+            write_trial(path, clusters, periods, m)
+            with multiprocessing.get_context("spawn").Pool(1) as pool:
+                found = pool.apply(measure, (path, model))
+            print(f"{clusters * periods * m:,} rows, {clusters} x {periods}, {model}: {found}", flush=True)

@@ -1,0 +1,130 @@
+import json
+import threading
+
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent
+from PySide6.QtWidgets import QComboBox, QLineEdit, QPushButton
+
+from cases import TDS1, TDS1_DESIGN
+from driver import LEFT, Key, cells
+from gssw_core import Study
+from gssw_desktop.tabs.analyse import data_page
+from made_up_data import FILES, RowByRow, made_up, write
+
+NESTED = json.loads((FILES / "lme4.json").read_text())["cases"][1]
+
+
+@pytest.fixture
+def page(user):
+    page = data_page.DataPage(user.window.document)
+    user.window.tabs.setCurrentIndex(user.window.tabs.addTab(page, "Data"))
+    user.settle()
+    return page
+
+
+def load(user, page, path):
+    page.open_path(path)
+    user.wait_for(page.runner)
+    user.click("Use these columns")
+    user.wait_for(page.runner)
+
+
+def test_from_a_file_to_a_recorded_analysis(user, page, tmp_path):
+    rows, recorded = made_up(**NESTED["made_up"]), []
+    page.wants_recording.connect(recorded.append)
+    before = user.study
+    user.answer(write(tmp_path / "<b>trial.csv", [*rows, (1, 1, 0, 1, "NA")]))
+    user.click("Open a data file")
+    user.refocus()
+    user.wait_for(page.runner)
+    assert (page.fit, user.find("Outcome").currentText()) == (None, "y")
+    assert cells(page.views.preview)[0] == ["2", *map(str, rows[0])]
+    user.click("Use these columns")
+    user.choose("Model", "Nested exchangeable")
+    user.wait_for(page.runner)
+    assert page.fit.estimate == pytest.approx(NESTED["estimate"], rel=1e-5)
+    for shown in (
+        "effect is 0.471, with a standard error of 0.507",
+        "0.1338",
+        "41.3",
+        "Left out 1 row",
+        "<b>trial.csv",
+    ):
+        assert shown in user.text()
+    assert f'no value of "y" (row {len(rows) + 2})' in page.views.rows.toPlainText()
+    user.choose("Through period", "3")
+    user.wait_for(page.runner)
+    user.click("Record as an analysis")
+    assert (recorded[0].periods, user.study) == (("1", "2", "3"), before)
+    controls = [widget for kind in (QComboBox, QLineEdit, QPushButton) for widget in page.findChildren(kind)]
+    assert all(widget.toolTip() for widget in controls)
+    assert page.minimumSizeHint().height() <= 610
+
+
+def test_the_grid_and_departures_and_a_fit_that_follows_the_scenario(user, page, tmp_path):
+    rows = made_up(1, 4)
+    user.load(Study(scenario=TDS1, design=TDS1_DESIGN))
+    load(user, page, write(tmp_path / "trial.csv", rows))
+    first = [row[4] for row in rows if row[:2] == (4, 1)]  # cluster 4 is the first to switch
+    assert cells(page.views.grid.table)[0][0] == f"{sum(first) / len(first):.3f}\n({len(first)})"
+    assert "Cluster 4 switched early" in page.views.departures.toPlainText()
+    user.choose("Variances", "As planned")
+    user.wait_for(page.runner)
+    variance = TDS1.variance.replace(residual=1.1)
+    user.window.document.edit("", lambda study: study.replace(scenario=TDS1.replace(variance=variance)))
+    assert (page.fit, page.headline.text()) == (None, "Fitting the model…")
+    user.wait_for(page.runner)
+    assert page.fit.standard_error == pytest.approx(RowByRow(rows).solve(**dict(variance))[1])
+    user.load(Study(scenario=TDS1))
+    assert (page.data, page.placeholder.isVisible()) == (None, True)
+
+
+def test_a_dropped_file_is_asked_for_what_it_leaves_unclear(user, page, tmp_path):
+    rows = made_up(1, periods=3)
+    path = write(tmp_path / "trial.csv", [(c, " abc"[t], "AB"[int(x)], i, y) for c, t, x, i, y in rows])
+    dragged = QMimeData()
+    dragged.setUrls([QUrl.fromLocalFile(path)])
+    page.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, dragged, LEFT, Qt.KeyboardModifier.NoModifier))
+    user.wait_for(page.runner)
+    user.click("Use these columns")
+    for field, problem, answer in (("Period order", "time order", "a; b; c"), ("Control value", "must be named", "a")):
+        user.wait_for(page.runner)
+        assert problem in user.find(field).notice.text()
+        assert not user.find("Record as an analysis").isEnabled()
+        user.type(field, answer)
+    user.wait_for(page.runner)
+    direct = RowByRow(rows)
+    assert page.fit.estimate == pytest.approx(direct.solve(**direct.reml(["cluster"]))[0], abs=1e-5)
+
+
+def test_a_file_that_changes_on_disk_is_read_again(user, page, tmp_path, qtbot):
+    path = write(tmp_path / "trial.csv", made_up(1))
+    load(user, page, path)
+    write(tmp_path / "new.csv", made_up(1, periods=3)).replace(path)
+    qtbot.waitUntil(lambda: page.fit is not None and len(page.data.periods) == 3)
+    path.write_bytes(bytes(range(256)))
+    qtbot.waitUntil(lambda: "not a CSV" in page.warning.text())
+    assert (page.fit, page.headline.text(), cells(page.views.preview)) == (None, "This file cannot be read.", [])
+
+
+def test_a_fit_can_be_cancelled_and_tried_again(user, page, monkeypatch, qtbot):
+    fit, released = data_page.fit, threading.Event()
+
+    def slow(*given, checkpoint, **options):
+        while not released.wait(0.002):
+            checkpoint()
+        return fit(*given, **options)
+
+    monkeypatch.setattr(data_page, "fit", slow)
+    page.open_path(FILES / "sheets.xlsx")
+    user.wait_for(page.runner)
+    assert user.find("Sheet").currentText() == "Data"
+    user.click("Use these columns")
+    qtbot.waitUntil(lambda: page.data is not None)
+    user.press(Key.Key_Escape)
+    qtbot.waitUntil(lambda: page.headline.text() == "Cancelled.")
+    released.set()
+    user.click("Try again")
+    user.wait_for(page.runner)
+    assert page.headline.text().startswith("The estimated effect")
