@@ -1,4 +1,7 @@
-"""Dialogs. Their text is plain, so that file names and users' words are never read as markup."""
+"""Dialogs. Their text is plain, so that file names and users' words are never read as markup.
+
+Each belongs to the window, since a page that a finishing task disables would take its dialog with it.
+"""
 
 from datetime import datetime
 from pathlib import Path
@@ -78,7 +81,7 @@ def choose_new_file(parent: QWidget, caption: str, filters: str, suffix: str, st
 def _file_dialog(parent: QWidget, caption: str, filters: str, start: Path | str | None) -> QFileDialog:
     """A bare name, or none, is looked for in the folder last used."""
     folder = Path(settings.recall("folder") or Path.home())
-    return QFileDialog(parent, caption, str(folder / (start or "")), filters)
+    return QFileDialog(parent.window(), caption, str(folder / (start or "")), filters)
 
 
 def _chosen(dialog: QFileDialog) -> Path | None:
@@ -90,7 +93,7 @@ def _chosen(dialog: QFileDialog) -> Path | None:
 
 
 def _box(parent: QWidget, icon: QMessageBox.Icon, summary: str, detail: str) -> QMessageBox:
-    box = QMessageBox(icon, "GSSW", "", Button.Ok, parent)
+    box = QMessageBox(icon, "GSSW", "", Button.Ok, parent.window())
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(f"{summary}\n\n{detail}")
     return box

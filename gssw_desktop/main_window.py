@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QTabWidget, QWidget
+from PySide6.QtWidgets import QLineEdit, QMainWindow, QTabWidget
 
 from gssw_desktop import menus, settings
 from gssw_desktop.dialogs import show_problem
@@ -19,6 +19,7 @@ from gssw_desktop.tabs.optimise import OptimiseTab
 from gssw_desktop.tabs.randomise import RandomiseTab
 from gssw_desktop.tabs.scenario import ScenarioTab
 from gssw_desktop.tabs.sensitivity import SensitivityTab
+from gssw_desktop.tabs.simulate import SimulateTab
 from gssw_desktop.tasks import TaskRunner
 from gssw_desktop.theme import Ink, apply_theme
 from gssw_desktop.widgets.actions import action
@@ -40,8 +41,14 @@ class MainWindow(QMainWindow):
         self.scenario_tab = ScenarioTab(self.document)
         self.optimise_tab = OptimiseTab(self.document)
         self.design_tab = DesignTab(self.document)
+        self.simulate_tab = SimulateTab(self.document)
         self.analyse_tab = AnalyseTab(self.document)
-        between = (kind(self.document) for kind in (CompareTab, SensitivityTab, RandomiseTab))
+        between = (
+            CompareTab(self.document),
+            SensitivityTab(self.document),
+            self.simulate_tab,
+            RandomiseTab(self.document),
+        )
         self.tabs = QTabWidget()
         self.tabs.setDocumentMode(True)
         self.tabs.setAccessibleName("Steps")
@@ -50,6 +57,7 @@ class MainWindow(QMainWindow):
             tab.wants_showing.connect(partial(self.tabs.setCurrentWidget, tab))
             tab.wants_optimising.connect(self.optimise_tab.find_optimal_design)
         self.design_tab.wants_spending.connect(partial(self.optimise_tab.show_method, self.optimise_tab.spending))
+        self.design_tab.wants_error_check.connect(self.simulate_tab.check_error_rates)
         self.scenario_tab.wants_example.connect(self.files.open_example)
         self.refusals, self.autosave_notice = Notice(), Notice()
         self.files.autosave.problem_changed.connect(partial(self.autosave_notice.say, ink=Ink.AMBER))
@@ -60,8 +68,8 @@ class MainWindow(QMainWindow):
         for field in self.findChildren(Field):
             field.error_changed.connect(self._show_refusals)
             self.document.declined.connect(field.revert)
-        for child in self.findChildren(QWidget):
-            child.setAcceptDrops(False)  # a field would take a dropped file for text
+        for entry in self.findChildren(QLineEdit):
+            entry.setAcceptDrops(False)  # it would take a dropped file for text
         self.setAcceptDrops(True)
         menus.add_file_menu(self, self.files, self.tabs)
         self._add_edit_menu()

@@ -59,7 +59,7 @@ def add_view_menu(window: QMainWindow, tabs: QTabWidget) -> None:
     menu = window.menuBar().addMenu("&View")
     for index in range(tabs.count()):
         show = partial(tabs.setCurrentIndex, index)
-        menu.addAction(action(window, f"&{tabs.tabText(index)}", show, f"Ctrl+{index + 1}"))
+        menu.addAction(action(window, f"&{index + 1}  {tabs.tabText(index)}", show, f"Ctrl+{index + 1}"))
     menu.addSeparator()
     themes = QActionGroup(window)
     for theme in THEMES:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtGui import QAction, QKeySequence, QPainter, QPen
-from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QMenu, QWidget
+from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QHeaderView, QMenu, QWidget
 
 from gssw_core import InputError
 from gssw_core.study.writing import write_file
@@ -29,8 +29,9 @@ class Exports(QObject):
         super().__init__(widget)
         self.widget, self._has_content = widget, has_content
         self._actions: list[QAction] = []
-        widget.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        widget.customContextMenuRequested.connect(self._pop_up)
+        for surface in (widget, *widget.findChildren(QHeaderView)):
+            surface.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+            surface.customContextMenuRequested.connect(self._pop_up)
 
     @property
     def is_on_offer(self) -> bool:
@@ -60,7 +61,8 @@ class Exports(QObject):
             menu = QMenu(self.widget)
             menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             self.fill(menu)
-            surface = self.widget.viewport() if isinstance(self.widget, QAbstractScrollArea) else self.widget
+            sender = self.sender()
+            surface = sender.viewport() if isinstance(sender, QAbstractScrollArea) else self.widget
             menu.popup(surface.mapToGlobal(position))
 
     def _save(self, kind: str, content: Callable[[], bytes]) -> None:

@@ -133,7 +133,7 @@ def test_every_plot_and_table_on_every_tab_is_in_the_export_menu_and_copies(user
     assert user.go("Design")
     assert [i.isEnabled() for i in menus.find(user.window.menuBar(), "File", "Export").values()] == [False]
     user.load(STUDY)
-    for name in ("Scenario", "Design", "Compare", "Sensitivity", "Randomise", "Analyse"):
+    for name in ("Scenario", "Design", "Compare", "Sensitivity", "Simulate", "Randomise", "Analyse"):
         tab = user.go(name)
         if hasattr(tab, "runner"):
             user.wait_for(tab.runner)
@@ -169,7 +169,12 @@ def test_exporting_leaves_the_plot_on_screen_as_it_was(user, tmp_path):
 def test_a_table_is_saved_from_its_context_menu_with_names_as_text_and_figures_as_numbers(user, tmp_path):
     user.load(STUDY)
     table = user.go("Compare").table
-    QApplication.sendEvent(table, QContextMenuEvent(QContextMenuEvent.Reason.Keyboard, QPoint(9, 9), QPoint(9, 9)))
+    reasons, place = QContextMenuEvent.Reason, QPoint(9, 9)
+    heading = table.horizontalHeader().viewport()
+    QApplication.sendEvent(heading, QContextMenuEvent(reasons.Mouse, place, heading.mapToGlobal(place)))
+    assert (QApplication.activePopupWidget().pos() - heading.mapToGlobal(place)).manhattanLength() < 5
+    QApplication.activePopupWidget().close()
+    QApplication.sendEvent(table, QContextMenuEvent(reasons.Keyboard, place, place))
     user.answer(tmp_path / "designs")
     QTest.keyClick(QApplication.activePopupWidget(), Key.Key_V)
     content = (tmp_path / "designs.csv").read_bytes()

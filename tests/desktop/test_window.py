@@ -9,7 +9,7 @@ from gssw_core.trial.fixed_sample import balanced_design
 from gssw_desktop.theme import apply_theme
 
 Button = QMessageBox.StandardButton
-TABS = ("Scenario", "Optimise", "Design", "Compare", "Sensitivity", "Randomise", "Analyse")
+TABS = ("Scenario", "Optimise", "Design", "Compare", "Sensitivity", "Simulate", "Randomise", "Analyse")
 
 
 @pytest.mark.parametrize(
