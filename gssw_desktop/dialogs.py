@@ -46,6 +46,15 @@ def ask_to_recover(parent: QWidget, name: str, written: datetime) -> Button:
     return _ask(box, {Button.Open: "&Recover", Button.Discard: "&Delete the copy", Button.Cancel: "Not now"})
 
 
+def ask_to_change_design(parent: QWidget) -> bool:
+    detail = (
+        "Analyses of this trial are recorded. Their boundaries stay as they were, but a change that is prompted by "
+        "their results can raise the type-I error, and should go through a protocol amendment."
+    )
+    box = _box(parent, QMessageBox.Icon.Warning, "Change the design of a trial that has begun?", detail)
+    return _ask(box, {Button.Cancel: "&Keep the design", Button.Yes: "&Change it"}) == Button.Yes
+
+
 def show_unexpected_error(parent: QWidget, details: str, log: Path | None = None) -> None:
     if parent.findChild(QMessageBox, "unexpected") is not None:
         return  # an error in painting would otherwise open boxes without end

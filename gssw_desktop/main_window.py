@@ -8,7 +8,6 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtWidgets import QLineEdit, QMainWindow, QTabWidget
 
 from gssw_desktop import menus, settings
-from gssw_desktop.dialogs import show_problem
 from gssw_desktop.document import Document
 from gssw_desktop.examples import load_example
 from gssw_desktop.study_files import STUDY_SUFFIXES, StudyFiles
@@ -22,6 +21,7 @@ from gssw_desktop.tabs.sensitivity import SensitivityTab
 from gssw_desktop.tabs.simulate import SimulateTab
 from gssw_desktop.tasks import TaskRunner
 from gssw_desktop.theme import Ink, apply_theme
+from gssw_desktop.trial_guard import TrialGuard
 from gssw_desktop.widgets.actions import action
 from gssw_desktop.widgets.cell_editing import finish_cell_editing
 from gssw_desktop.widgets.fields import Field
@@ -38,6 +38,9 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.document = Document(load_example(EXAMPLES[0]), self)
         self.files = StudyFiles(self, self.document)
+        self._guard = TrialGuard(self)
+        self.document.may_change = self._guard.allows
+        self.document.replaced.connect(self._guard.forget)
         self.scenario_tab = ScenarioTab(self.document)
         self.optimise_tab = OptimiseTab(self.document)
         self.design_tab = DesignTab(self.document)
@@ -99,11 +102,9 @@ class MainWindow(QMainWindow):
     def open_dropped(self, path: Path) -> None:
         if path.suffix.lower() in STUDY_SUFFIXES:
             self.files.open_path(path)
-        elif (open_data := getattr(self.analyse_tab, "open_data", None)) is not None:
-            self.tabs.setCurrentWidget(self.analyse_tab)
-            open_data(path)
         else:
-            show_problem(self, f"{path.name} was not opened.", "A study’s name ends in .gssw or .json.")
+            self.tabs.setCurrentWidget(self.analyse_tab)
+            self.analyse_tab.open_data(path)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _dragged_file(event.mimeData()) is not None:

@@ -156,32 +156,47 @@ def signed(scenario: Scenario, boundary: tuple[float | None, ...]) -> list[float
 
 def decision_reason(scenario: Scenario, design: Design, analysis: Analysis) -> str:
     lower, upper = (signed(scenario, values)[analysis.stage - 1] for values in (design.futility, design.efficacy))
+    is_final = analysis.stage == len(scenario.analyses)
+    return crossing_reason(scenario, analysis.z, lower, upper, analysis.decision, is_final=is_final)
+
+
+def crossing_reason(
+    scenario: Scenario, z: float, lower: float | None, upper: float | None, decision: str, *, is_final: bool
+) -> str:
+    """`lower` and `upper` are the futility and efficacy boundaries, with the outcome's own sign."""
     beyond, short_of = ("above", "below") if scenario.better == "higher" else ("below", "above")
-    z = f"Z = {analysis.z:.7g}"
+    is_close = any(limit is not None and abs(limit - z) < 1e-4 for limit in (lower, upper))
 
-    def shown(limit: float | None) -> str:
+    def shown(value: float | None) -> str:
         # A statistic next to a boundary must not seem to be on its other side.
-        return f"{limit:.10g}" if limit is not None and abs(limit - analysis.z) < 1e-4 else text.boundary(limit)
+        return f"{value:.10g}" if value is not None and is_close else text.boundary(value)
 
-    if analysis.decision == "continue":
+    seen = f"Z = {z:.{10 if is_close else 5}g}"
+    if decision == "continue":
         return (
-            f"{z} is inside the continuation region ({futility_name(scenario).lower()} boundary {shown(lower)}, "
-            f"efficacy boundary {shown(upper)}), so the trial would not have stopped."
+            f"{seen} is inside the continuation region ({futility_name(scenario).lower()} boundary {shown(lower)}, "
+            f"efficacy boundary {shown(upper)})."
         )
-    if analysis.stage == len(scenario.analyses):
-        return f"{z} is {'' if analysis.reject else 'not '}{beyond} the final boundary, {shown(upper)}."
-    if analysis.reject:
-        return f"{z} is {beyond} the efficacy boundary, {shown(upper)}."
-    return f"{z} is at or {short_of} the futility boundary, {shown(lower)}."
+    if is_final:
+        return f"{seen} is {'' if decision == 'efficacy' else 'not '}{beyond} the final boundary, {shown(upper)}."
+    if decision == "efficacy":
+        return f"{seen} is {beyond} the efficacy boundary, {shown(upper)}."
+    return f"{seen} is at or {short_of} the futility boundary, {shown(lower)}."
 
 
 def inference_rows(scenario: Scenario, analysis: Analysis) -> list[list[str]]:
     """A label, the naive figure and the adjusted one. There are no rows while the trial continues."""
-    if analysis.naive is None or analysis.adjusted is None:
+    return compared_inference(scenario, analysis.naive, analysis.adjusted, analysis.standard_error)
+
+
+def compared_inference(
+    scenario: Scenario, naive: Inference | None, adjusted: Inference | None, standard_error: float
+) -> list[list[str]]:
+    if naive is None or adjusted is None:
         return []
 
     def effect(value: float) -> str:
-        return text.effect(value, analysis.standard_error)
+        return text.effect(value, standard_error)
 
     side = "lower" if scenario.better == "higher" else "upper"
     rows: dict[str, Callable[[Inference], str]] = {
@@ -192,13 +207,17 @@ def inference_rows(scenario: Scenario, analysis: Analysis) -> list[list[str]]:
             lambda result: f"{effect(result.lower)} to {effect(result.upper)}"
         ),
     }
-    return [[label, show(analysis.naive), show(analysis.adjusted)] for label, show in rows.items()]
+    return [[label, show(naive), show(adjusted)] for label, show in rows.items()]
 
 
 def inference_method(scenario: Scenario, design: Design, analysis: Analysis) -> str:
+    return adjustment_note(scenario, design, is_first=analysis.stage == 1)
+
+
+def adjustment_note(scenario: Scenario, design: Design, *, is_first: bool) -> str:
     if valid_calibration(scenario, design):
         return f"Report the adjusted column. {NOMINAL_SCALE}"
-    if analysis.stage == 1:
+    if is_first:
         return "At the first analysis there is no earlier look to allow for, so the two columns agree."
     method = "Report the adjusted column: it allows for the earlier analyses, by the stage-wise ordering"
     if futility_can_be_overruled(scenario):

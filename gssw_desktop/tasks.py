@@ -19,6 +19,11 @@ class TaskHandle:
     report: Callable[[object], None]
     is_cancelled: Callable[[], bool]
 
+    def checkpoint(self) -> None:
+        """Ends work that has no partial result to give."""
+        if self.is_cancelled():
+            raise InputError("", "the work was cancelled")
+
 
 class TaskRunner(QObject):
     """Runs one function at a time. Nothing arrives from a run once it is abandoned or replaced."""

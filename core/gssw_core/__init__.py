@@ -4,6 +4,12 @@ The names in `__all__` are the public API. The submodules are internal and may c
 """
 
 from gssw_core.analysis.final import Analysis, Observation, analyse
+from gssw_core.analysis.monitoring import Look, Monitoring, Stage, monitor
+from gssw_core.analysis.records import AnalysisRecord, DataRecord, UsedBoundaries
+from gssw_core.data.columns import Columns
+from gssw_core.data.fitting import Fit, fit
+from gssw_core.data.reading import read_trial_data
+from gssw_core.data.trial_data import TrialData
 from gssw_core.errors import InputError
 from gssw_core.optimiser.cluster_count import ClusterSearch, find_clusters
 from gssw_core.optimiser.cross_entropy import CrossEntropy
@@ -20,6 +26,7 @@ from gssw_core.simulation.run import simulate
 from gssw_core.study.files import load_study, save_study
 from gssw_core.study.kept import KeptDesign
 from gssw_core.study.randomisation import randomise
+from gssw_core.study.recording import record_analysis
 from gssw_core.study.schema import Study
 from gssw_core.trial.calibration import Calibration, Figure, SimulatedRates
 from gssw_core.trial.characteristics import Behaviour, Characteristics, Spread, behaviour, evaluate
@@ -30,24 +37,29 @@ from gssw_core.trial.rollout import Pin, Rollout
 from gssw_core.trial.scenario import Scenario, Unobserved
 from gssw_core.trial.sensitivity import Departure, sensitivity
 from gssw_core.trial.variance import Variance
-
-__version__ = "0.1.0"
+from gssw_core.version import __version__ as __version__
 
 __all__ = [
     "Accuracy",
     "Analysis",
+    "AnalysisRecord",
     "Behaviour",
     "Calibration",
     "Characteristics",
     "ClusterSearch",
+    "Columns",
     "CrossEntropy",
+    "DataRecord",
     "Departure",
     "Design",
     "Figure",
+    "Fit",
     "FixedSample",
     "Inference",
     "InputError",
     "KeptDesign",
+    "Look",
+    "Monitoring",
     "Observation",
     "Outcome",
     "Performance",
@@ -63,8 +75,11 @@ __all__ = [
     "SimulationPlan",
     "Spending",
     "Spread",
+    "Stage",
     "Study",
+    "TrialData",
     "Unobserved",
+    "UsedBoundaries",
     "Variance",
     "analyse",
     "behaviour",
@@ -73,11 +88,15 @@ __all__ = [
     "evaluate",
     "exact_performance",
     "find_clusters",
+    "fit",
     "fixed_sample",
     "load_study",
+    "monitor",
     "optimise",
     "randomise",
     "rank_schedules",
+    "read_trial_data",
+    "record_analysis",
     "save_study",
     "sensitivity",
     "simulate",

@@ -7,14 +7,15 @@ from pathlib import Path
 
 from gssw_core import CrossEntropy, __version__
 from gssw_core.optimiser.supervision import DEFAULT_TIME_LIMIT
-from gssw_desktop.cli import commands, designing, fitting, simulating
+from gssw_desktop.cli import commands, designing, fitting, monitoring, simulating
 from gssw_desktop.cli.flags import number
 from gssw_desktop.cli.output import Command
 from gssw_desktop.number_text import parse_z
 from gssw_desktop.search_summaries import SPENDING_FAMILIES
 from gssw_resources import EXAMPLES
 
-_SIGNED_FLAGS = ("--z", "--estimate", "--alpha-parameter", "--beta-parameter", "--tau", "--period-effects")
+_CHANGING_DESIGN = ("optimise", "spend", "clusters", "schedules", "compare", "calibrate", "randomise")
+_SIGNED_FLAGS = ("--z", "--estimate", "--alpha-parameter", "--beta-parameter", "--tau", "--effect", "--period-effects")
 
 
 def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
@@ -45,6 +46,8 @@ def _parser() -> argparse.ArgumentParser:
         command.set_defaults(run=run)
         if study:
             command.add_argument("study", type=Path, metavar="STUDY", help="a study file")
+        if name in _CHANGING_DESIGN:
+            command.add_argument("--change-design", action="store_true", help="even though analyses are recorded")
         command.add_argument("--json", action="store_true", help="print one JSON object, at full precision")
         return command
 
@@ -86,6 +89,7 @@ def _parser() -> argparse.ArgumentParser:
     seen.add_argument("--estimate", type=number, metavar="X", help="the estimated effect, in place of --z")
 
     fitting.add_fit(add("fit", fitting.run_fit, "fit the mixed model to a data file", study=False))
+    monitoring.add_monitor(add("monitor", monitoring.run_monitor, "record an analysis of the real trial, and decide"))
     return parser
 
 

@@ -6,18 +6,26 @@ from dataclasses import asdict
 from gssw_core import InputError, analyse, evaluate, load_study, randomise, save_study, sensitivity
 from gssw_core.study.writing import write_file
 from gssw_desktop import comparison, kept_edits, sensitivity_summaries, summaries
+from gssw_desktop.cli.flags import check_may_change_design
 from gssw_desktop.cli.layout import column_table, paragraphs, table
 from gssw_desktop.cli.output import Output, design_of, design_output, futility_rule
 from gssw_desktop.examples import load_example
 from gssw_desktop.matrix_text import cluster_names
 from gssw_desktop.randomisation_list import list_columns, list_csv
+from gssw_resources import EXAMPLE_WITH_DATA, example_data
 
 
 def run_example(arguments: Namespace) -> Output:
-    if arguments.output.exists():
-        raise InputError("--output", f"{arguments.output} already exists")
-    save_study(load_example(arguments.name), arguments.output)
-    return Output(f"Wrote {arguments.output}.", {"output": str(arguments.output)})
+    paths = {"output": arguments.output}
+    if arguments.name == EXAMPLE_WITH_DATA:
+        paths["data"] = arguments.output.parent / f"{arguments.output.stem}-data.csv"
+    for path in paths.values():
+        if path.exists():
+            raise InputError("--output", f"{path} already exists")
+    save_study(load_example(arguments.name), paths["output"])
+    if "data" in paths:
+        write_file(paths["data"], example_data().read_bytes())
+    return Output(f"Wrote {' and '.join(map(str, paths.values()))}.", {key: str(path) for key, path in paths.items()})
 
 
 def run_evaluate(arguments: Namespace) -> Output:
@@ -32,7 +40,7 @@ def run_analyse(arguments: Namespace) -> Output:
     analysis = analyse(scenario, design, stage=arguments.stage, z=arguments.z, estimate=arguments.estimate)
     verdict = f"{summaries.decision(scenario, analysis)} {summaries.decision_reason(scenario, design, analysis)}"
     if analysis.decision == "continue":
-        raise InputError("", verdict)
+        raise InputError("", f"{verdict} The trial would not have stopped, so there is no final analysis.")
     found = evaluate(scenario, design)
     warnings = [
         *summaries.shortfalls(scenario, design, found),
@@ -70,6 +78,7 @@ def run_randomise(arguments: Namespace) -> Output:
         raise InputError(
             "design.randomisation", "the clusters are already assigned; to draw them again, remove this key first"
         )
+    check_may_change_design(arguments, study)
     study = randomise(study, arguments.seed)
     scenario, design = study.scenario, design_of(study)
     found = evaluate(scenario, design)
@@ -91,6 +100,7 @@ def run_compare(arguments: Namespace) -> Output:
     if arguments.add_fixed_sample:
         study = kept_edits.with_fixed_sample_kept(study)
     if arguments.use is not None:
+        check_may_change_design(arguments, study)
         names = [kept.name for kept in study.kept]
         if arguments.use not in names:
             raise InputError("--use", f'no kept design is named "{arguments.use}"')

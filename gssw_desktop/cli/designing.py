@@ -22,7 +22,7 @@ from gssw_core import (
 from gssw_core.trial.fixed_sample import balanced_switch_times
 from gssw_desktop import kept_edits
 from gssw_desktop import search_summaries as words
-from gssw_desktop.cli.flags import check_folder
+from gssw_desktop.cli.flags import check_folder, check_may_change_design
 from gssw_desktop.cli.layout import column_table, paragraphs
 from gssw_desktop.cli.output import Output, design_fields, design_of, design_output
 from gssw_desktop.cli.progress import supervised
@@ -99,6 +99,7 @@ def _study_to_change(arguments: Namespace) -> Study:
     """Checks first that the result can be stored, so that a long search is not lost."""
     study = load_study(arguments.study)
     check_folder("--output", arguments.output)
+    check_may_change_design(arguments, study)
     if arguments.keep is not None:
         if arguments.output is None:
             raise InputError("--keep", "needs --output, the file to keep the design in")

@@ -1,12 +1,12 @@
 """What the commands' flags share."""
 
-from argparse import ArgumentTypeError
+from argparse import ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
 
-from gssw_core import InputError
+from gssw_core import InputError, Study
 from gssw_desktop.number_text import parse_number
 
 
@@ -30,3 +30,12 @@ def flags_named(flags: Mapping[str, str]) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(flags.get(error.field, error.field), error.reason) from None
+
+
+def check_may_change_design(arguments: Namespace, study: Study) -> None:
+    if study.records and arguments.output is not None and not arguments.change_design:
+        raise InputError(
+            "records",
+            "the trial has recorded analyses, and a new design could invalidate its error rates; "
+            "give --change-design to confirm",
+        )

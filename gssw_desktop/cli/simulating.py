@@ -20,7 +20,7 @@ from gssw_core import (
 from gssw_core.study.kept import scenario_for
 from gssw_core.study.writing import write_file
 from gssw_desktop import simulation_summaries as words
-from gssw_desktop.cli.flags import check_folder, flags_named, number
+from gssw_desktop.cli.flags import check_folder, check_may_change_design, flags_named, number
 from gssw_desktop.cli.layout import column_table, paragraphs
 from gssw_desktop.cli.output import Output, design_of, design_output
 from gssw_desktop.cli.progress import supervised
@@ -88,6 +88,7 @@ def run_calibrate(arguments: Namespace) -> Output:
     study = load_study(arguments.study)
     scenario = study.scenario
     check_folder("--output", arguments.output)
+    check_may_change_design(arguments, study)
     with flags_named(_FLAGS), supervised(lambda step, share: f"{step}: {share:.0%}") as supervision:
         design = calibrate(
             scenario, design_of(study), seed=arguments.seed, replicates=arguments.replicates, **supervision

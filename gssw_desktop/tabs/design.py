@@ -12,7 +12,7 @@ from gssw_core.trial.fixed_sample import balanced_design
 from gssw_core.trial.nominal import valid_calibration
 from gssw_desktop import edits, summaries
 from gssw_desktop.document import Change, Document
-from gssw_desktop.matrix_text import cluster_names, matrix_text
+from gssw_desktop.matrix_text import cluster_names
 from gssw_desktop.number_text import parse_boundary, parse_whole
 from gssw_desktop.plots.boundaries import BoundaryPlot
 from gssw_desktop.plots.curves import PowerPlot, SizePlot, effects_to_plot
@@ -71,7 +71,9 @@ class DesignTab(Tab):
         tip = "Keep the switch times as drawn, and find the best m and boundaries for them."
         self.reoptimise_action = action(self, "&Re-optimise m and boundaries", self._reoptimise, "F6", tip)
         keys = QKeySequence.StandardKey
-        self.copy_action = action(self, "&Copy matrix", self._copy, keys.Copy, "Copy the matrix for a spreadsheet.")
+        self.copy_action = action(
+            self, "&Copy matrix", lambda: self.editor.copy_matrix(), keys.Copy, "Copy the matrix for a spreadsheet."
+        )
         tip = "Paste 0s, 1s and NAs with a row for each cluster. A header row and a column of names are optional."
         self.paste_action = action(self, "&Paste matrix", self._paste, keys.Paste, tip)
         tip = "Hold the selected clusters’ switches where they are, in every search. Again to free them."
@@ -233,12 +235,6 @@ class DesignTab(Tab):
             self._edit("Pin", lambda study: edits.with_pins_toggled(study, rows))
         else:
             self.status.say("Select the clusters to pin first, by clicking their names.", Ink.AMBER)
-
-    def _copy(self) -> None:
-        study = self.document.study
-        times = edits.design_of(study).switch_times
-        text = matrix_text(cluster_names(study), times, study.scenario.periods, edits.unobserved_cells(study))
-        QApplication.clipboard().setText(text)
 
     def _paste(self) -> None:
         self.wants_showing.emit()

@@ -12,6 +12,7 @@ from gssw_core.trial.assignments import has_random_sizes
 from gssw_core.values import checked_whole
 from gssw_desktop import dialogs, edits, summaries
 from gssw_desktop.document import Change, Document
+from gssw_desktop.matrix_text import cluster_names
 from gssw_desktop.number_text import parse_whole
 from gssw_desktop.plots.spread import SpreadPlot
 from gssw_desktop.randomisation_list import list_columns, list_csv
@@ -87,10 +88,12 @@ class RandomiseTab(Tab):
         # Rows that are not yet assigned must not pass for a randomisation list.
         columns = list_columns(study)
         self.table.show_columns(
-            columns if is_drawn else [c for c in columns if c.title in ("Cluster", "Size", "Pinned")]
+            columns
+            if is_drawn
+            else [c for c in columns if c.title in ("Cluster", "Size", "Measurements a period", "Pinned")]
         )
         self._caption.setText("Clusters by period" if is_drawn else "The sequences to be assigned, by period")
-        self._picture.show_rollout(scenario, design.switch_times)
+        self._picture.show_rollout(scenario, design.switch_times, cluster_names(study) if is_drawn else ())
         self._key.show_for(scenario)
         self.plot.setVisible(has_random_sizes(scenario))
         before = evaluate(scenario, design.replace(randomisation=None)) if is_drawn else found

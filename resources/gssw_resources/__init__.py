@@ -3,12 +3,18 @@
 from importlib.resources import files
 from pathlib import Path
 
-EXAMPLES = ("TDS1", "TDS2")
+EXAMPLES = ("TDS1", "TDS2", "TRIAL", "TDS1-PAPER", "TDS2-PAPER")
+EXAMPLE_WITH_DATA = "TRIAL"
 
 
 def example_study(name: str) -> bytes:
     """The study file of one of `EXAMPLES`."""
     return (files(__name__) / "examples" / f"{name.lower()}.gssw").read_bytes()
+
+
+def example_data() -> Path:
+    """The made-up measurements of `EXAMPLE_WITH_DATA`."""
+    return Path(__file__).parent / "examples" / "trial.csv"
 
 
 def manual_folder() -> Path:

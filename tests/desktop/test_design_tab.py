@@ -56,7 +56,7 @@ def test_a_rollout_that_cannot_be_analysed_shows_why_and_no_figures(user, tab):
     user.press(Key.Key_Home)
     assert tab.status.text().startswith("All clusters switch together")
     assert (tab.figures.power.value.text(), tab.power_plot.points("curve")) == ("–", [])
-    assert "cannot be analysed" in user.go("Analyse").placeholder.title.text()
+    assert "cannot be analysed" in user.go("Analyse").quick.placeholder.title.text()
 
 
 def test_clusters_can_be_named_copied_and_pasted(user, tab):
@@ -122,7 +122,7 @@ def test_an_untouched_editor_does_not_overwrite_a_newer_design(user, tab):
     tab.table.setFocus()
     user.press(Key.Key_F2)
     user.window.document.edit("Optimise", lambda study: study.replace(design=TDS1_DESIGN.replace(efficacy=[3, 1.66])))
-    user.go("Analyse")
+    user.go("Analyse").quick
     assert user.study.design.efficacy == (3, 1.66)
 
 
@@ -175,7 +175,7 @@ def test_signs_follow_when_lower_is_better(user):
     user.type_in_table(tab.table, 0, 2, "-3")
     assert "efficacy (-2.5) must not be above futility (-3)" in tab.status.text()
     assert (user.study.design.futility[0], user.study.design.efficacy[0]) == (0.409, 2.5)
-    tab = user.go("Analyse")
+    tab = user.go("Analyse").quick
     user.type("Test statistic", "-3")
     assert tab.reason.text() == "Z = -3 is below the efficacy boundary, -2.5000."
     assert cells(tab.results)[2] == ["One-sided 95% upper limit", "-0.1156", "-0.1156"]

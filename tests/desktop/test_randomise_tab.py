@@ -11,7 +11,7 @@ UNEQUAL = Study(
 
 def test_from_a_seed_to_a_list_and_an_analysis(user, tmp_path):
     user.load(UNEQUAL)
-    assert "randomise them first" in user.go("Analyse").placeholder.detail.text()
+    assert "randomise them first" in user.go("Analyse").quick.placeholder.detail.text()
     tab = user.go("Randomise")
     assert "all 24 assignments" in tab.detail.text()
     assert cells(tab.table)[3] == ["Cluster 4", "10"]
@@ -25,7 +25,7 @@ def test_from_a_seed_to_a_list_and_an_analysis(user, tmp_path):
     assert [(row["Cluster"], row["Seed"]) for row in rows[:2]] == [("'=1+1", "2026"), ("Zürich, Ost", "2026")]
     assert tuple(int(row["Switch period"]) for row in rows) == user.study.design.switch_times
     user.refocus()
-    assert user.go("Analyse").z_field.isVisible()
+    assert user.go("Analyse").quick.z_field.isVisible()
 
 
 def test_a_draw_outlasts_the_searches_and_a_change_to_it_is_flagged(user):

@@ -38,7 +38,7 @@ def test_from_a_scenario_to_an_adjusted_analysis(user, tmp_path, example, fixed,
     assert user.study.design.switch_times == drawn
     assert (tab.figures.power.is_flagged, tab.figures.type_i_error.is_flagged) == (False, False)
 
-    tab = user.go("Analyse")
+    tab = user.go("Analyse").quick
     user.type("Test statistic", "1.2")
     assert tab.headline.text().startswith("Continue to analysis 2")
     assert not tab.results.isVisible()
@@ -61,7 +61,7 @@ def test_opening_a_study_shows_all_of_it(user):
     assert user.find("Between-person").text() == "0.1"
     assert user.find("Stop early for").currentText() == "futility only"
     assert [row[0] for row in cells(user.go("Design").editor)] == ["=1+1", "Cluster 2", "<b>A & B</b>", "Cluster 4"]
-    assert user.go("Analyse").z_field.text() == "2.4"
+    assert user.go("Analyse").quick.z_field.text() == "2.4"
     assert user.study == load_study(REFERENCE / "version-1.gssw")
 
 
@@ -150,7 +150,7 @@ def test_every_tab_fits_a_small_screen_at_200_clusters(user, theme):
 
 def test_an_estimate_is_kept_when_the_stage_changes(user):
     user.load(Study(scenario=TDS1, design=TDS1_DESIGN))
-    tab = user.go("Analyse")
+    tab = user.go("Analyse").quick
     user.type("Or the estimated", "0.1620893911")
     assert tab.headline.text().startswith("Continue")
     QTest.keyClick(tab.stage, Key.Key_Down)
@@ -168,7 +168,7 @@ def test_an_estimate_is_kept_when_the_stage_changes(user):
 
 def test_a_mistyped_statistic_shows_no_decision(user):
     user.load(Study(scenario=TDS1, design=TDS1_DESIGN, observation=Observation(stage=1, z=3)))
-    tab = user.go("Analyse")
+    tab = user.go("Analyse").quick
     tab.z_field.setFocus()
     QTest.keyClicks(tab.z_field, "x")
     assert not tab.results.isVisible()

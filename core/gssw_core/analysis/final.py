@@ -69,8 +69,8 @@ def analyse(
         z,
         standard_error,
         "efficacy" if evidence > boundaries.efficacy[stage - 1] else "futility",
-        _on_outcome_scale(scenario, naive),
-        _on_outcome_scale(scenario, adjusted),
+        on_outcome_scale(scenario, naive),
+        on_outcome_scale(scenario, adjusted),
     )
 
 
@@ -104,7 +104,7 @@ def actual_information(scenario: Scenario, design: Design) -> list[float]:
     return list(information[0].tolist())
 
 
-def _on_outcome_scale(scenario: Scenario, found: Inference) -> Inference:
+def on_outcome_scale(scenario: Scenario, found: Inference) -> Inference:
     """From the benefit beyond the margin, back to intervention minus control."""
     origin, sign = null_effect(scenario), direction(scenario)
     lower, upper = sorted(origin + sign * limit for limit in (found.lower, found.upper))

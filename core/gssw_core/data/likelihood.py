@@ -60,6 +60,8 @@ class Likelihood:
         noise = (10 * _ROUNDING * magnitude) ** 2 * data.measurements + _ROUNDING * data.scatter[..., 1, 1].sum()
         self.varies = bool((self._sizes * values[..., 1] ** 2).sum() + within[1, 1] > noise)
         self.varies_within_cells = bool(within[1, 1] > noise)
+        self._indicators = np.eye(len(data.periods))
+        self._indicators[:, self._periods[0]] = 1
         self._independent = _Means(values, None, within, 0.0)
         self._cohorts = cohorts_of(data, transform) if has_people else None
         self._means = lru_cache(maxsize=2)(self._cohort_means)
@@ -70,11 +72,13 @@ class Likelihood:
         self._checkpoint()
         try:
             means = self._independent if self._cohorts is None else self._means(individual)
-            if means.covariance is None and decay == 1:
+            if means.covariance is not None:
+                effects = cluster * decay**self._lags + cluster_period * (self._lags == 0)
+                products, log_determinant = self._general(means.values, means.covariance, effects)
+            elif decay == 1:
                 products, log_determinant = self._exchangeable(means.values, cluster, cluster_period)
             else:
-                effects = cluster * decay**self._lags + cluster_period * (self._lags == 0)
-                products, log_determinant = self._general(means, effects)
+                products, log_determinant = self._decaying(means.values, cluster, cluster_period, decay)
             kept = [*self._periods, -2, -1]
             products = products[np.ix_(kept, kept)]
             between = products[-1, -1]
@@ -120,22 +124,41 @@ class Likelihood:
         products += between.T * (totals / (1 + cluster * totals)) @ between
         return products, float(np.log1p(cluster_period * self._sizes).sum() + np.log1p(cluster * totals).sum())
 
-    def _general(self, means: _Means, effects: Floats) -> tuple[Floats, float]:
-        """The same for any covariance of the cluster's `effects`."""
-        periods = len(effects)
-        identity, indicators = np.eye(periods), np.eye(periods)
-        indicators[:, self._periods[0]] = 1
-        products, log_determinant = np.zeros((periods + 2, periods + 2)), 0.0
+    def _decaying(self, values: Floats, cluster: float, cluster_period: float, decay: float) -> tuple[Floats, float]:
+        """The same by a Kalman filter, which predicts each column's cluster effect from the periods before."""
+        clusters, periods = self._sizes.shape
+        weights = self._sizes / (1 + cluster_period * self._sizes)
+        predicted, uncertainty = np.zeros((clusters, periods + 2)), np.full(clusters, cluster)
+        products = np.zeros((periods + 2, periods + 2))
+        log_determinant = np.log1p(cluster_period * self._sizes).sum()
+        for period in range(periods):
+            errors = -predicted
+            errors[:, :periods] += self._indicators[period]
+            errors[:, periods:] += values[:, period]
+            inflation = 1 + uncertainty * weights[:, period]
+            roots = np.sqrt(weights[:, period] / inflation)[:, None]
+            errors *= roots
+            products += errors.T @ errors
+            log_determinant += np.log(inflation).sum()
+            carried = decay ** self._lags[period, min(period + 1, periods - 1)]
+            predicted += errors * (roots * uncertainty[:, None])
+            predicted *= carried
+            uncertainty = carried**2 * uncertainty / inflation + (1 - carried**2) * cluster
+        return products, float(log_determinant)
+
+    def _general(self, values: Floats, covariance: Floats, effects: Floats) -> tuple[Floats, float]:
+        """The same for means with their own `covariance`, besides that of the cluster's `effects`."""
+        width = len(effects) + 2
+        products, log_determinant = np.zeros((width, width)), 0.0
         for part in self._parts():
-            seen, sizes = self._seen[part, :, None], np.maximum(self._sizes[part], 1)
+            seen = self._seen[part, :, None]
             # A missing cell becomes an independent measurement of nothing.
-            own = identity / sizes[:, None] if means.covariance is None else means.covariance[part]
-            root = np.linalg.cholesky(own + effects * (seen & seen.mT))
-            design = np.concatenate([indicators * seen, means.values[part]], axis=2)
-            whitened = _forward(root, design).reshape(-1, periods + 2)
+            root = np.linalg.cholesky(covariance[part] + effects * (seen & seen.mT))
+            design = np.concatenate([self._indicators * seen, values[part]], axis=2)
+            whitened = _forward(root, design).reshape(-1, width)
             products += whitened.T @ whitened
             log_determinant += 2 * np.log(np.diagonal(root, axis1=1, axis2=2)).sum()
-        return products, log_determinant + np.log(self._sizes[self._seen]).sum() * (means.covariance is None)
+        return products, log_determinant
 
     def _cohort_means(self, individual: float) -> _Means:
         assert self._cohorts is not None

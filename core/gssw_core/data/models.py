@@ -77,6 +77,10 @@ def check_identified(data: TrialData, terms: Collection[str]) -> None:
         shared.append("residual")
     if data.sizes.sum(axis=1).max() == 1:
         raise InputError("model", "each cluster has one measurement, so no between-cluster variance can be estimated")
+    if "individual" in terms and data.people is not None:
+        repeats = data.measurements - np.count_nonzero(np.bincount(data.people.person))
+        if repeats <= len(data.periods):
+            raise InputError("model", "too few people are measured more than once to estimate a cohort model")
     if len(cluster) > _MOST_CELLS_CHECKED:
         return
     fixed = np.eye(len(data.periods))[period]

@@ -3,6 +3,8 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import compress
 
 import numpy as np
 
@@ -19,9 +21,19 @@ class _Style:
         point, exponent = re.escape(decimal), "(?:[eE][-+]?[0-9]+)?"
         self._decimal = decimal
         self._plain = re.compile(rf" *[-+]?(?:[0-9]+(?:{point}[0-9]*)?|{point}[0-9]+){exponent} *").fullmatch
+        self._only_figures = re.compile(rf"[-+0-9eE;{point}]*").fullmatch
         self._grouped = re.compile(
             rf"[-+]?[1-9][0-9]{{0,2}}([{group} '’])[0-9]{{3}}(?:\1[0-9]{{3}})*(?:{point}[0-9]*)?"
         )
+
+    def read_all(self, entries: Sequence[Entry]) -> list[float | None]:
+        """A batch of plain numbers is read much faster if it is checked as one text."""
+        texts = [entry for entry in entries if type(entry) is str]
+        if len(texts) == len(entries) and self._only_figures(joined := ";".join(texts)):
+            with suppress(ValueError):
+                if len(parts := joined.replace(self._decimal, ".").split(";")) == len(texts):
+                    return list(map(float, parts))
+        return list(map(self.read, entries))
 
     def read(self, entry: Entry) -> float | None:
         """NaN if it is missing, and None if it is not a number."""
@@ -60,7 +72,7 @@ class NumberColumn:
     def add(self, rows: Sequence[int], entries: Sequence[Entry]) -> None:
         failures = []
         for style, batches in list(self._readings.items()):
-            read = list(map(_STYLES[style].read, entries))
+            read = _STYLES[style].read_all(entries)
             values = np.array(read, dtype=float)
             wrong = np.abs(values) > LARGEST_VALUE
             if self._role in ("events", "size"):
@@ -73,7 +85,9 @@ class NumberColumn:
             batches.append(values)
         if not self._readings:
             raise self._refusal(rows[max(failures)], entries[max(failures)])
-        self._has_words |= any(text_of(entry).casefold() in YES_NO for entry in set(entries[:1000]))
+        latest = next(iter(self._readings.values()))[-1]
+        binary = set(compress(entries, ((latest == 0) | (latest == 1)).tolist()))
+        self._has_words |= any(text_of(entry).casefold() in YES_NO for entry in binary)
         if len(self._readings) > 1 and self._ambiguous is None:
             point, comma = (batches[-1] for batches in self._readings.values())
             for index in np.flatnonzero(np.abs(point - comma) > 0).tolist():

@@ -111,25 +111,32 @@ def grid_table(rows: Callable[[Log], Iterator[Row]]) -> Table:
     names = column_names(header)
 
     def batches(positions: Sequence[int], log: Log) -> Iterator[Batch]:
-        pick, width, source = itemgetter(*positions), len(header), rows(log)
+        pick, width = itemgetter(*positions), len(header)
         repeated, short = pick(header), []
-        while batch := list(islice(source, BATCH_ROWS)):
-            numbers, picked = [], []
-            for number, row in batch:
-                if number <= start:
-                    continue
-                if len(row) != width:
-                    _check_width(number, filled_width(row), width)
-                    if max(positions) < len(row) < filled_width(header) and filled_width(row):
-                        short.append(number)
-                    row = [*row, *[""] * width]
-                if (entries := pick(row)) == repeated:
-                    log.leave_out("a repeat of the header", [number])
-                else:
-                    numbers.append(number)
-                    picked.append(entries)
-            if numbers:
-                yield numbers, list(zip(*picked, strict=True))
+        numbers: list[int] = []
+        picked: list[Entry] = []  # flat, since keeping a container for each row makes garbage collection slow
+
+        def batch() -> Batch:
+            return numbers, [picked[place :: len(positions)] for place in range(len(positions))]
+
+        for number, row in rows(log):
+            if number <= start:
+                continue
+            if len(row) != width:
+                _check_width(number, filled_width(row), width)
+                if max(positions) < len(row) < filled_width(header) and filled_width(row):
+                    short.append(number)
+                row = [*row, *[""] * width]
+            if (entries := pick(row)) == repeated:
+                log.leave_out("a repeat of the header", [number])
+                continue
+            numbers.append(number)
+            picked += entries
+            if len(numbers) == BATCH_ROWS:
+                yield batch()
+                numbers, picked = [], []
+        if numbers:
+            yield batch()
         if short:
             log.warnings.append(
                 f"Fewer values than the header has names were found in {counted(len(short), 'row')}, starting with "

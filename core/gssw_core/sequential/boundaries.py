@@ -31,3 +31,6 @@ class Boundaries:
 
     def divided_by(self, factor: float) -> "Boundaries":
         return Boundaries(tuple(z / factor for z in self.futility), tuple(z / factor for z in self.efficacy))
+
+    def followed_by(self, futility: float, efficacy: float) -> "Boundaries":
+        return Boundaries((*self.futility, futility), (*self.efficacy, efficacy))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Literal, Self
 
@@ -61,32 +62,51 @@ def spending_boundaries(problem: BoundaryProblem, information: Floats, alpha: Sp
     alphas = spent_by(alpha, problem.alpha, fractions) * (1 - 2 * ERROR_MARGIN) * problem.stops_for_efficacy
     alphas[-1] = problem.alpha * (1 - ERROR_MARGIN)
     betas = spent_by(beta, problem.beta, fractions) * problem.stops_for_futility
-    # The last pair stands in for the analysis being solved.
-    so_far = Boundaries((0.0,), (0.0,))
-    alpha_spent = beta_spent = 0.0
+    spender = Spender(problem.alpha, problem.binding, problem.checkpoint)
+    so_far = Boundaries((), ())
+    for k in range(len(information) - 1):
+        so_far = spender.interim(so_far, levels[:, : k + 1], alphas[k], betas[k])
+    return spender.final(so_far, levels, alphas[-1])
 
-    def stopping(for_efficacy: bool, value: float) -> float:
-        problem.checkpoint()
-        stage = len(so_far.efficacy)
-        obeyed = so_far.without_futility() if for_efficacy and not problem.binding else so_far
-        test, effects = obeyed.ending_at(stage, value), [float(not for_efficacy)] * len(levels)
-        return float(crossings(levels[:, :stage], test.futility, test.efficacy, effects)[for_efficacy][:, -1].mean())
 
-    rejecting, accepting = partial(stopping, True), partial(stopping, False)
-    for k, level in enumerate(information):
-        upper, lower, is_last = math.inf, -math.inf, k == len(information) - 1
-        if is_last or alphas[k] - alpha_spent > _NOTHING:
-            # With ample information, too few trials may be left to spend it on.
-            share = max(alphas[k] - alpha_spent, problem.alpha * ERROR_MARGIN / 10)
-            upper = _spending(rejecting, share, _REACH, -_REACH, otherwise=critical_value(problem.alpha))
-            alpha_spent += rejecting(upper)
-        if not is_last and betas[k] - beta_spent > _NOTHING:
-            mean = math.sqrt(level)
+@dataclass(frozen=True)
+class Spender:
+    """Adds one analysis to a test, so that it has then spent given totals of α, and of β at an effect of 1.
+
+    Information has a column for each analysis, the new one included, and chances are means over its rows.
+    """
+
+    level: float
+    binding: bool
+    checkpoint: Callable[[], None] = lambda: None
+
+    def interim(self, so_far: Boundaries, information: Floats, alpha: float, beta: float) -> Boundaries:
+        upper, lower = math.inf, -math.inf
+        rejecting, accepting = (partial(self.stopping, so_far, information, side) for side in (True, False))
+        if (share := alpha - rejecting(math.inf).sum()) > _NOTHING:
+            upper = self._efficacy(rejecting, share)
+        if (share := beta - accepting(-math.inf).sum()) > _NOTHING:
+            mean = math.sqrt(information[:, -1].mean())
             highest = min(upper, mean + _REACH)
-            lower = _spending(accepting, betas[k] - beta_spent, mean - _REACH, highest, otherwise=highest)
-            beta_spent += accepting(lower)
-        so_far = Boundaries((*so_far.futility[:k], lower, 0.0), (*so_far.efficacy[:k], upper, 0.0))
-    return so_far.ending_at(len(information), upper)
+            lower = _spending(lambda z: accepting(z)[-1], share, mean - _REACH, highest, otherwise=highest)
+        return so_far.followed_by(lower, upper)
+
+    def final(self, so_far: Boundaries, information: Floats, alpha: float) -> Boundaries:
+        rejecting = partial(self.stopping, so_far, information, True)
+        critical = self._efficacy(rejecting, alpha - rejecting(math.inf).sum())
+        return so_far.followed_by(critical, critical)
+
+    def stopping(self, so_far: Boundaries, information: Floats, for_efficacy: bool, value: float) -> Floats:
+        """By analysis, the error that is spent if the new one has this boundary."""
+        self.checkpoint()
+        test, effects = so_far.followed_by(value, value), [float(not for_efficacy)] * len(information)
+        obeyed = test.without_futility() if for_efficacy and not self.binding else test
+        return np.asarray(crossings(information, obeyed.futility, obeyed.efficacy, effects)[for_efficacy].mean(axis=0))
+
+    def _efficacy(self, rejecting: Callable[[float], Floats], share: float) -> float:
+        # With ample information, too few trials may be left to spend it on.
+        share, otherwise = max(share, self.level * ERROR_MARGIN / 10), critical_value(self.level)
+        return _spending(lambda z: rejecting(z)[-1], share, _REACH, -_REACH, otherwise)
 
 
 def _spending(chance: Callable[[float], float], share: float, outer: float, inner: float, otherwise: float) -> float:

@@ -5,8 +5,9 @@ from typing import Annotated, Self
 from pydantic import model_validator
 
 from gssw_core.analysis.final import Observation
+from gssw_core.analysis.records import AnalysisRecord
 from gssw_core.errors import InputError
-from gssw_core.limits import MAX_CLUSTERS, MAX_KEPT_DESIGNS, MAX_SIMULATIONS
+from gssw_core.limits import MAX_ANALYSES, MAX_CLUSTERS, MAX_KEPT_DESIGNS, MAX_SIMULATIONS
 from gssw_core.simulation.results import Simulation
 from gssw_core.study.kept import KeptDesign
 from gssw_core.trial.design import Design
@@ -28,6 +29,7 @@ class Study(Value):
     observation: Observation | None = None
     kept: Annotated[tuple[KeptDesign, ...], entries(0, MAX_KEPT_DESIGNS)] = ()
     simulations: Annotated[tuple[Simulation, ...], entries(0, MAX_SIMULATIONS)] = ()
+    records: Annotated[tuple[AnalysisRecord, ...], entries(0, MAX_ANALYSES)] = ()
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:

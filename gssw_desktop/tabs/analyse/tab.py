@@ -1,161 +1,56 @@
-"""The Analyse tab: the decision and the final analysis, from a stage and its statistic."""
+"""The Analyse tab: quick entry, monitoring, and the trial's data."""
 
-from PySide6.QtWidgets import QComboBox, QGroupBox
+from pathlib import Path
 
-from gssw_core import Analysis, InputError, Observation, Study, analyse, evaluate
-from gssw_core.analysis.final import actual_information, standardise
-from gssw_core.trial.scenario import null_effect
-from gssw_desktop import edits, summaries
-from gssw_desktop import number_text as text
+from PySide6.QtWidgets import QTabWidget
+
+from gssw_core import TrialData
 from gssw_desktop.document import Document
-from gssw_desktop.plots.boundaries import BoundaryPlot
-from gssw_desktop.scenario_summaries import hypothesis
-from gssw_desktop.stage_columns import Column, stage_columns
-from gssw_desktop.tabs.base import Placeholder, Tab, misfit
-from gssw_desktop.theme import Ink
+from gssw_desktop.examples import has_example_data
+from gssw_desktop.tabs.analyse.data_page import DataPage
+from gssw_desktop.tabs.analyse.design_page import DesignPage
+from gssw_desktop.tabs.analyse.monitor_page import MonitorPage
+from gssw_desktop.tabs.analyse.quick_page import QuickPage
+from gssw_desktop.tabs.base import Tab
 from gssw_desktop.widgets.actions import button
-from gssw_desktop.widgets.fields import Field, Form
-from gssw_desktop.widgets.labels import Notice, Text, headline
-from gssw_desktop.widgets.layouts import column, panel, row
-from gssw_desktop.widgets.tables import ResultTable
-
-_COLUMNS = ("stage", "period", "futility", "efficacy", "futility_effect", "efficacy_effect")
-_NOT_YET = "Estimates, p-values and intervals appear here once the trial has stopped."
+from gssw_resources import example_data
 
 
 class AnalyseTab(Tab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "Analyse")
-        self.stage = QComboBox()
-        self.stage.setAccessibleName("Analysis")
-        self.stage.setToolTip("The analysis that the trial has reached, having continued at all before it.")
-        self.stage.activated.connect(self._choose_stage)
-        tip = "The estimated effect, less its value under the null hypothesis, over its standard error."
-        self.z_field = self._field("z", "Test statistic (Z)", tip)
-        tip = "Intervention minus control. Z follows from it and the planned standard error."
-        self.estimate_field = self._field("estimate", "Or the estimated effect", tip)
-        self._standard_error = Text(muted=True)
-        inputs = QGroupBox("What the trial saw")
-        form = Form(inputs)
-        for widget in (self.stage, self.z_field, self.estimate_field):
-            form.add(widget)
-        form.addRow(self._standard_error)
-        self.headline, self.reason, self.warning, self._method = (
-            headline(),
-            Text(),
-            Notice(),
-            Text(muted=True),
-        )
-        self.results = ResultTable("Naive and adjusted results", most_rows=4, labelled=[0])
-        self._boundaries = ResultTable("Boundaries", most_rows=4)
-        self.plot = BoundaryPlot(effect_scale=False)
-        caption = Text("The design’s boundaries", bold=True)
-        left = column(inputs, self.results, self._method, self.warning, 1, caption, self._boundaries)
-        left.setSpacing(10)
-        self._page = panel(column(self.headline, self.reason, (row((left, 1), (self.plot, 1)), 1)))
-        self._optimise_button = button(
-            "Find the optimal design", self.wants_optimising.emit, "An analysis needs a design (F5)."
-        )
-        self.placeholder = Placeholder(self._optimise_button)
-        self.body.addWidget(self.placeholder, 1)
-        self.body.addWidget(self._page, 1)
+        self.quick, self.monitor, self.data = QuickPage(document), MonitorPage(document), DataPage(document)
+        self.pages = QTabWidget()
+        self.pages.setDocumentMode(True)
+        self.pages.setAccessibleName("Ways to analyse")
+        for page, name in ((self.quick, "Quick entry"), (self.monitor, "Monitor"), (self.data, "Trial data")):
+            self.pages.addTab(page, name)
+            page.setContentsMargins(0, 8, 0, 0)
+        tip = "The made-up measurements that go with this example."
+        self._example = button("Open the example’s data", lambda: self.open_data(example_data()), tip)
+        self.pages.setCornerWidget(self._example)
+        self.body.setContentsMargins(14, 6, 14, 8)
+        self.body.addWidget(self.pages)
+        for page in (self.quick, self.monitor):
+            page.wants_optimising.connect(self.wants_optimising)
+        self.monitor.form.wants_data.connect(lambda: self.pages.setCurrentWidget(self.data))
+        self.data.wants_recording.connect(self._offer_to_record)
+        self.pages.currentChanged.connect(self.redraw_if_shown)
+        document.replaced.connect(self._choose_page)
 
-    def _field(self, key: str, name: str, tip: str) -> Field:
-        def read(study: Study) -> str:
-            seen = study.observation
-            if seen is None:
-                return ""
-            typed = getattr(seen, key)
-            if typed is not None:
-                return text.entry(typed)
-            try:
-                z, standard_error = standardise(
-                    study.scenario, edits.design_of(study), seen.stage, seen.z, seen.estimate
-                )
-            except InputError:
-                return ""
-            return text.entry(z if key == "z" else null_effect(study.scenario) + z * standard_error)
-
-        def write(study: Study, typed: str) -> Study:
-            if not typed.strip():
-                return study.replace(observation=None)
-            value = {key: float((text.parse_z if key == "z" else text.parse_number)(typed))}
-            return study.replace(observation=Observation(stage=max(self.stage.currentIndex(), 0) + 1, **value))
-
-        field = Field(self.document, name, tip, read, write)
-        field.error_changed.connect(self.redraw_if_shown)
-        return field
-
-    def _choose_stage(self, index: int) -> None:
-        seen = self.document.study.observation
-        if seen is None:
-            self.redraw()
-        else:
-            self.document.edit("Analysis", lambda study: study.replace(observation=seen.replace(stage=index + 1)))
+    def open_data(self, path: Path) -> None:
+        self.pages.setCurrentWidget(self.data)
+        self.data.open_path(path)
 
     def redraw(self) -> None:
+        self._example.setVisible(has_example_data(self.document.study))
+        if isinstance(page := self.pages.currentWidget(), DesignPage):
+            page.redraw()
+
+    def _offer_to_record(self, data: TrialData) -> None:
+        self.pages.setCurrentWidget(self.monitor)
+        self.monitor.form.use_data(data)
+
+    def _choose_page(self) -> None:
         study = self.document.study
-        scenario, design = study.scenario, study.design
-        obstacle, found, needs_a_draw = misfit(study), None, False
-        if design is not None and not obstacle:
-            try:
-                actual_information(scenario, design)
-                found = evaluate(scenario, design)
-            except InputError as error:
-                obstacle = "This design cannot be analysed.", summaries.sentence(error.reason)
-                needs_a_draw = error.field == "design.randomisation"
-        self.placeholder.stand_in_for(self._page, obstacle)
-        self._optimise_button.setVisible(not needs_a_draw)
-        if design is None or found is None:
-            return
-        self._list_stages(study)
-        index = self.stage.currentIndex()
-        error_text = text.significant(found.information[index] ** -0.5, 4)
-        planned = f"The planned standard error here is {error_text}. " if index >= 0 else ""
-        self._standard_error.setText(planned + hypothesis(scenario))
-        analysis = self._decide(study)
-        rows = summaries.inference_rows(scenario, analysis) if analysis else []
-        self.results.setVisible(bool(rows))
-        self._method.setText(summaries.inference_method(scenario, design, analysis) if analysis and rows else _NOT_YET)
-        titles = zip(("", "Naive", "Adjusted"), zip(*rows, strict=True), strict=False)
-        self.results.show_columns([Column(title, title, cells) for title, cells in titles])
-        warnings = summaries.shortfalls(scenario, design, found)
-        if analysis:
-            warnings.append(summaries.inference_warning(scenario, found, analysis))
-        self.warning.say(" ".join(warnings).strip(), Ink.AMBER)
-        self.plot.show_design(scenario, found, analysis)
-        columns = stage_columns(scenario, design, found)
-        self._boundaries.show_columns([columns[key] for key in _COLUMNS])
-
-    def _list_stages(self, study: Study) -> None:
-        periods = study.scenario.analyses
-        labels = [f"{stage} of {len(periods)}, after period {period}" for stage, period in enumerate(periods, start=1)]
-        if labels != [self.stage.itemText(index) for index in range(self.stage.count())]:
-            self.stage.clear()
-            self.stage.addItems(labels)
-        if study.observation is not None:
-            self.stage.setCurrentIndex(study.observation.stage - 1)
-        elif self.stage.currentIndex() < 0:
-            self.stage.setCurrentIndex(0)
-
-    def _decide(self, study: Study) -> Analysis | None:
-        """Fills in the headline, and returns the analysis if there is one."""
-        if study.observation is None or self.z_field.problem or self.estimate_field.problem:
-            self.headline.setText("Enter the analysis that the trial has reached, and its statistic.")
-            self.reason.setText("The decision follows at once, with the adjusted results if the trial stops.")
-            return None
-        try:
-            analysis = _analysis_of(study, study.observation)
-        except InputError as error:
-            self.headline.setText("This result does not fit the design.")
-            stage = study.observation.stage
-            gone = f"it was entered for analysis {stage}, which the scenario no longer has; choose another"
-            self.reason.setText(summaries.sentence(gone if stage > len(study.scenario.analyses) else str(error)))
-            return None
-        self.headline.setText(summaries.decision(study.scenario, analysis))
-        self.reason.setText(summaries.decision_reason(study.scenario, edits.design_of(study), analysis))
-        return analysis
-
-
-def _analysis_of(study: Study, seen: Observation) -> Analysis:
-    return analyse(study.scenario, edits.design_of(study), stage=seen.stage, z=seen.z, estimate=seen.estimate)
+        self.pages.setCurrentWidget(self.monitor if study.records or has_example_data(study) else self.quick)

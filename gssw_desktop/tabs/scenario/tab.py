@@ -44,7 +44,7 @@ class ScenarioTab(Tab):
                 partial(self.wants_example.emit, name),
                 f"Start again from the example {name}.",
             )
-            for name in EXAMPLES
+            for name in EXAMPLES[:2]
         ]
         optimise = button("Optimise", self.wants_optimising.emit, "Find the best design for this scenario (F5).")
         self.body.addLayout(row((column(self.headline, self.detail), 1), *examples, optimise))

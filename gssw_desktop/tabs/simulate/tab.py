@@ -186,12 +186,8 @@ class SimulateTab(Tab):
         self._exact_for, self._exact = (request.subjects, effects), ()
 
         def work(task: TaskHandle) -> list[_Exact]:
-            def checkpoint() -> None:
-                if task.is_cancelled():
-                    raise InputError("", "the exact curves were cancelled")
-
             found = (
-                performance_curves(*each, (*effects, *effects_for_lines(effects)), checkpoint)
+                performance_curves(*each, (*effects, *effects_for_lines(effects)), task.checkpoint)
                 for each in request.subjects
             )
             return [(points[: len(effects)], points[len(effects) :]) for points in found]

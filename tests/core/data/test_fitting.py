@@ -144,6 +144,12 @@ def test_a_term_that_the_data_cannot_tell_apart_is_left_out_and_named(tmp_path):
     assert (found.standard_error, len(found.notes)) == (fit(one_period, "exchangeable").standard_error, 3)
 
 
+def test_a_cohort_needs_enough_repeated_measurements(tmp_path):
+    rows = [(*row[:3], max(number, 1), row[4]) for number, row in enumerate(made_up(17))]
+    with pytest.raises(InputError, match="too few people are measured more than once"):
+        fit(data_of(tmp_path, rows, COHORT))
+
+
 def test_planned_variances_in_the_wrong_units_are_remarked_on(tmp_path):
     data = data_of(tmp_path, made_up(1))
     assert fit(data, variance=Variance(cluster=0.3, residual=1)).notes == ()
@@ -164,6 +170,7 @@ def test_planned_variances_in_the_wrong_units_are_remarked_on(tmp_path):
         (lambda c, t, x, i, y: (c, t, x, i, y + 1e7 * c), None, "residual variance is too small"),
         (lambda c, t, x, i, y: (c, t, x, i, y * 1e-40), None, "change its units"),
         (lambda *row: row, "cohort", "a column for the person"),
+        (lambda *row: row, ["nested"], "must be a Variance"),
         (lambda *row: row, "banded", "one of exchangeable, nested"),
     ],
 )

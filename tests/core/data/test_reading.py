@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from gssw_core import InputError
-from gssw_core.data import limits
+from gssw_core.data import limits, table
 from gssw_core.data.columns import Columns, guess_columns
 from gssw_core.data.files import DataFile
 from gssw_core.data.periods import period_numbers
@@ -125,6 +125,14 @@ def test_every_row_is_accounted_for(read):
     assert (data.rows_read, data.rows_used, data.periods) == (56, 36, ("1", "2", "3"))
 
 
+def test_batches_join_up(read, monkeypatch):
+    monkeypatch.setattr(table, "BATCH_ROWS", 7)
+    assert_is_the_trial(read(SAME["empty rows"]))
+    assert_is_the_trial(read(SAME["decimal commas"]))
+    with pytest.raises(InputError, match=r"row 50 .* decimal mark"):
+        read(SAME["decimal commas"] + "1;1;0;1;2.5")
+
+
 def test_a_period_with_no_outcomes_keeps_its_place(read):
     data = read(text(change=lambda c, t, x, i, y: (c, f"Wave {t}", x, i, "" if t in (2, 4) else y)))
     assert (data.periods, data.sizes.sum(axis=0).tolist()) == (("Wave 1", "Wave 2", "Wave 3"), [12, 0, 12])
@@ -163,6 +171,7 @@ def test_every_interpretation_is_reported(content, columns, remark, read):
         (text(), COLUMNS.replace(outcome="period"), "both the period and the outcome"),
         (text().replace("person", "y"), COLUMNS, '2 columns are named "y"'),
         (text() + "1,1,0,1,<5", COLUMNS, 'outcome: "<5" in row 50 of "y" is not a number'),
+        (text() + "1,1,0,1,1;2", COLUMNS, "is not a number"),
         (text() + "1,1,0,1,1_0", COLUMNS, "is not a number"),
         (text() + "1,1,0,1,1e999", COLUMNS, "beyond the limit"),
         (text() + "1,1,0,1,2,5", COLUMNS, "row 50 has 6 values, but the header has 5"),
@@ -177,7 +186,7 @@ def test_every_interpretation_is_reported(content, columns, remark, read):
         ("c,t,x,e,n\n1,1,0,0.5,4", COUNTS, "must be a whole number"),
         ("c,t,x,e,n\n1,1,0,0,0", COUNTS, "no row can be used .1 row: a size of 0"),
     ],
-    ids=range(21),
+    ids=range(22),
 )
 def test_a_fault_is_named(content, columns, message, read):
     with pytest.raises(InputError, match=message):

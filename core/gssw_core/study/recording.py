@@ -1,0 +1,100 @@
+"""Adds an analysis of the real trial to its study."""
+
+import datetime
+
+from gssw_core.analysis.monitoring import monitor
+from gssw_core.analysis.records import AnalysisRecord, DataRecord, Method, UsedBoundaries
+from gssw_core.data.departures import compare_rollout
+from gssw_core.data.fitting import fit
+from gssw_core.data.trial_data import AFTER_THE_CUT, Checkpoint, TrialData, carry_on
+from gssw_core.errors import InputError
+from gssw_core.limits import MAX_NAME_LENGTH
+from gssw_core.study.schema import Study
+from gssw_core.trial.nominal import valid_calibration
+from gssw_core.trial.scenario import components, direction
+from gssw_core.version import __version__
+
+# Changing these leaves a design's boundaries, and all that monitoring computes, as they are.
+_PREFERENCES = {"weights", "rollout", "min_m", "max_m"}
+
+
+def default_method(study: Study) -> Method:
+    return "reml" if study.design is not None and valid_calibration(study.scenario, study.design) else "planned"
+
+
+def next_period(study: Study) -> int:
+    """That of the next planned analysis."""
+    last = study.records[-1].period if study.records else 0
+    return next((period for period in study.scenario.analyses if period > last), last + 1)
+
+
+def changes_a_running_trial(before: Study, after: Study) -> bool:
+    changed = {key for key, value in before.scenario if getattr(after.scenario, key) != value}
+    return bool(before.records and after.records and (before.design != after.design or changed - _PREFERENCES))
+
+
+def record_analysis(
+    study: Study,
+    data: TrialData | None = None,
+    *,
+    estimate: float | None = None,
+    standard_error: float | None = None,
+    period: int | None = None,
+    final: bool | None = None,
+    method: Method | None = None,
+    date: str | None = None,
+    checkpoint: Checkpoint = carry_on,
+) -> Study:
+    """From `data`, or from an `estimate` and its `standard_error`. The record holds the boundaries that it met.
+
+    By default the `period` is the data's last, or else the next planned one, and the `date` is today's.
+    The `method` is REML for a calibrated design, and otherwise GLS with the planned variances.
+    """
+    if study.design is None:
+        raise InputError("design", "monitoring needs a design")
+    if (data is None) == (estimate is None) or (estimate is None) != (standard_error is None):
+        raise InputError("estimate", "give either data, or an estimate and its standard error")
+    method, summary = method or default_method(study), None
+    if data is not None:
+        estimate, standard_error, summary = _fitted(study, data, method, checkpoint)
+    if period is None:
+        period = next_period(study) if data is None else data.period_numbers[-1]
+    record = AnalysisRecord(
+        period=period,
+        estimate=estimate,  # type: ignore[arg-type]
+        standard_error=standard_error,  # type: ignore[arg-type]
+        method=method,
+        final=final,
+        date=datetime.date.today().isoformat() if date is None else date,
+        software_version=__version__,
+        data=summary,
+    )
+    stage = monitor(study.scenario, study.design, [*study.records, record]).looks[-1].stage
+    futility, efficacy = (
+        None if z is None else direction(study.scenario) * z for z in (stage.futility, stage.efficacy)
+    )
+    record = record.replace(final=stage.is_final, boundaries=UsedBoundaries(futility=futility, efficacy=efficacy))
+    return study.replace(records=[*study.records, record])
+
+
+def _fitted(study: Study, data: TrialData, method: Method, checkpoint: Checkpoint) -> tuple[float, float, DataRecord]:
+    variance = components(study.scenario)
+    planned = fit(data, variance=variance, checkpoint=checkpoint)
+    found = fit(data, variance, checkpoint=checkpoint) if method == "reml" else planned
+    printable = "".join(letter if letter.isprintable() else "?" for letter in data.file_name)
+    summary = DataRecord(
+        file_name=printable[-MAX_NAME_LENGTH:],
+        sha256=data.sha256,
+        clusters=int(data.sizes.any(axis=1).sum()),
+        periods=len(data.periods),
+        measurements=data.measurements,
+        rows_used=data.rows_used,
+        rows_left_out=sum(group.count for group in data.left_out if group.reason != AFTER_THE_CUT),
+        departures=len(compare_rollout(data, study.scenario, study.design, study.cluster_names).departures),
+        model=found.model,
+        variance=found.variance,
+        degrees_of_freedom=found.degrees_of_freedom,
+        planned_standard_error=planned.standard_error,
+        warnings=found.notes,
+    )
+    return found.estimate, found.standard_error, summary

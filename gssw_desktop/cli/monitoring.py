@@ -1,0 +1,89 @@
+"""`gssw monitor`."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from gssw_core import InputError, Look, load_study, monitor, record_analysis, save_study
+from gssw_core.data.departures import compare_rollout
+from gssw_desktop import monitoring_summaries as words
+from gssw_desktop.cli.fitting import add_data_flags, data_fields, data_text, read_data
+from gssw_desktop.cli.flags import check_folder, flags_named, number
+from gssw_desktop.cli.layout import column_table, paragraphs
+from gssw_desktop.cli.output import Output, design_of, futility_rule
+
+_FLAGS = {
+    "period": "--after-period",
+    "estimate": "--estimate",
+    "standard_error": "--standard-error",
+    "date": "--date",
+    "effects": "--effect",
+}
+
+
+def add_monitor(command: ArgumentParser) -> None:
+    purpose = "also give the conditional power at these true effects"
+    command.add_argument("--effect", type=number, nargs="+", default=(), metavar="X", help=purpose)
+    new = command.add_argument_group("to add an analysis, give --data, or --estimate and --standard-error")
+    new.add_argument("--data", type=Path, metavar="FILE", help="the data so far")
+    new.add_argument("--estimate", type=number, metavar="X", help="intervention minus control")
+    new.add_argument("--standard-error", type=number, metavar="X", help="of the estimate")
+    new.add_argument("--after-period", type=int, metavar="N", help="default: the data's last, or the next planned")
+    new.add_argument("--final", action="store_true", default=None, help="end the trial, spending what is left of α")
+    new.add_argument("--interim", action="store_false", default=None, dest="final", help="go on past the last period")
+    new.add_argument("--method", choices=words.METHODS, help="default: reml if the design is calibrated, else planned")
+    new.add_argument("--date", metavar="YYYY-MM-DD", help="default: today")
+    new.add_argument("--output", type=Path, metavar="FILE", help="write the study with the analysis recorded")
+    add_data_flags(command, required=False)
+
+
+def run_monitor(arguments: Namespace) -> Output:
+    before = load_study(arguments.study)
+    scenario, design = before.scenario, design_of(before)
+    check_folder("--output", arguments.output)
+    data = None if arguments.data is None else read_data(arguments.data, arguments)
+    given = {key: getattr(arguments, key) for key in ("estimate", "standard_error", "final", "method", "date")}
+    given["period"] = arguments.after_period
+    is_adding = data is not None or any(value is not None for value in given.values())
+    if data is None and arguments.cluster is not None:
+        raise InputError("--data", "is needed with the data file’s columns")
+    with flags_named(_FLAGS):
+        study = record_analysis(before, data, **given) if is_adding else before
+        found = monitor(scenario, design, study.records, arguments.effect)
+    if arguments.output is not None:
+        save_study(study, arguments.output)
+    warnings, results, power = (
+        words.cautions(scenario, design, found),
+        words.result_columns(scenario, found),
+        words.power_columns(found),
+    )
+    blocks = [f"{words.decision(found)} {words.reason(scenario, found)}", *(f"Warning: {each}" for each in warnings)]
+    blocks += [column_table(results), words.result_method(scenario, design, found)] if results else []
+    blocks += [column_table(power), words.CONDITIONAL_POWER] if power else []
+    blocks += [column_table(words.look_columns(scenario, found))] if found.looks else []
+    blocks += [column_table(words.boundary_columns(scenario, found)), words.updating(scenario, design)]
+    blocks += [f"Analysis {number}: {words.provenance(record)}" for number, record in enumerate(study.records, start=1)]
+    fields = {
+        "decision": found.looks[-1].decision if found.looks else None,
+        "reject": found.reject,
+        "can_continue": found.can_continue,
+        "analyses": list(map(_look_fields, found.looks)),
+        "ahead": list(map(asdict, found.ahead)),
+        "conditional_power": [{"effect": effect, "power": chance} for effect, chance in found.conditional_power],
+        "naive": found.naive and asdict(found.naive),
+        "adjusted": found.adjusted and asdict(found.adjusted),
+        "futility_rule": futility_rule(scenario),
+        "warnings": warnings,
+    }
+    if data is not None:
+        check = compare_rollout(data, scenario, design, study.cluster_names)
+        blocks.append(data_text(data, check))
+        fields |= data_fields(data, check)
+    unsaved = "This analysis is not recorded: give --output for that." * (is_adding and arguments.output is None)
+    return Output(paragraphs(*blocks, unsaved), fields)
+
+
+def _look_fields(look: Look) -> dict[str, Any]:
+    seen = {key: getattr(look, key) for key in ("z", "decision", "interval", "falls_back")}
+    return look.record.model_dump(exclude={"boundaries", "final"}) | asdict(look.stage) | seen

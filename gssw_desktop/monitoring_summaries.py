@@ -1,0 +1,198 @@
+"""A trial's monitoring as sentences and tables, the same in every front end."""
+
+from collections.abc import Iterable
+
+from gssw_core import AnalysisRecord, Design, Look, Monitoring, Scenario, Stage
+from gssw_core.trial.nominal import valid_calibration
+from gssw_core.trial.scenario import futility_can_be_overruled
+from gssw_desktop import number_text as text
+from gssw_desktop import summaries
+from gssw_desktop.stage_columns import Column
+
+METHODS = {"planned": "GLS with the planned variances", "reml": "REML"}
+UPDATING = (
+    "Boundaries spend the error that the design implies, at the information observed. Those already used never "
+    "change, and those ahead assume the planned information."
+)
+CONDITIONAL_POWER = "The chance of rejecting later if the trial goes on, obeying the boundaries ahead."
+_NOT_PLANNED = "–"
+
+
+def decision(found: Monitoring) -> str:
+    if not found.looks:
+        return f"No analysis is recorded yet. The first is due after period {found.ahead[0].period}."
+    look, number = found.looks[-1], len(found.looks)
+    if look.decision in ("continue", "skipped"):
+        opening = f"Analysis {number} is skipped: continue" if look.decision == "skipped" else "Continue"
+        following = "the final analysis" if found.ahead[0].is_final else f"analysis {number + 1}"
+        return f"{opening} to {following}, after period {found.ahead[0].period}."
+    verdict = "reject the null hypothesis" if found.reject else "do not reject the null hypothesis"
+    if look.stage.is_final:
+        return f"Final analysis: {verdict}."
+    if found.can_continue:
+        return f"The non-binding futility boundary is crossed at analysis {number}: the trial may stop, or go on."
+    return f"Stop for {look.decision} at analysis {number}: {verdict}."
+
+
+def reason(scenario: Scenario, found: Monitoring) -> str:
+    if not found.looks:
+        return ""
+    look = found.looks[-1]
+    stage = look.stage
+    if look.decision == "skipped":
+        return "Its information has not grown since the analysis before, so it has no boundaries and spends no error."
+    crossing = summaries.crossing_reason(
+        scenario, look.z, stage.futility, stage.efficacy, look.decision, is_final=stage.is_final
+    )
+    return f"{crossing} {_ending(scenario, look)}".strip()
+
+
+def _ending(scenario: Scenario, look: Look) -> str:
+    """Why a final analysis is not as planned."""
+    stage = look.stage
+    if look.falls_back:
+        return (
+            "The final data hold no more information than an earlier analysis did. To keep α, the decision and "
+            "results use that analysis’s statistic, with all the α that was left."
+        )
+    if not stage.is_final:
+        return ""
+    if stage.period != scenario.periods or stage.planned_information is None:
+        return f"The trial ends here, after period {stage.period}, so this analysis spends what is left of α."
+    if abs((share := stage.information / stage.planned_information) - 1) < 0.005:
+        return ""
+    return f"It has {share:.0%} of the planned information, and spends what is left of α."
+
+
+def cautions(scenario: Scenario, design: Design, found: Monitoring) -> list[str]:
+    records, is_calibrated = [look.record for look in found.looks], valid_calibration(scenario, design) is not None
+    methods, said = {record.method for record in records}, []
+    if design.calibration is not None and not is_calibrated:
+        said.append(summaries.STALE_CALIBRATION)
+    if "reml" in methods and not is_calibrated and scenario.clusters <= summaries.FEW_CLUSTERS:
+        said.append(
+            f"With REML, {scenario.clusters} clusters and a design that is not calibrated, the type-I error exceeds α. "
+            "Simulate the design to see by how much."
+        )
+    if "planned" in methods and is_calibrated:
+        said.append("The design is calibrated for REML, so planned variances do not give its error rates.")
+    if len(methods) > 1:
+        said.append("The analyses do not all use one method, which the boundaries assume.")
+    if records and (data := records[-1].data) is not None:
+        said += data.warnings
+        if count := data.departures:
+            said.append(f"The last data have {count:,} departure{'s' * (count > 1)} from the planned rollout.")
+    if found.adjusted is not None and (found.adjusted.p_value <= scenario.alpha) != found.reject:
+        cause = "ignores non-binding futility" if found.can_continue else "assumes boundaries that spend all of α"
+        said.append(f"The adjusted p-value {cause}, and here it disagrees with the decision.")
+    return said
+
+
+def updating(scenario: Scenario, design: Design) -> str:
+    if valid_calibration(scenario, design) is None:
+        return UPDATING
+    return (
+        "The design is calibrated, so spending is approximate, and follows the information that the data have with "
+        "the planned variances. A typed REML result is taken to have the planned information."
+    )
+
+
+def source(record: AnalysisRecord) -> str:
+    return "typed" if record.data is None else record.data.file_name
+
+
+def provenance(record: AnalysisRecord) -> str:
+    """In a sentence or two, for the record."""
+    when = "".join(
+        [
+            f" on {record.date}" * bool(record.date),
+            f" with GSSW {record.software_version}" * bool(record.software_version),
+        ]
+    )
+    if (data := record.data) is None:
+        return f"Typed{when}, as a result of {METHODS[record.method]}."
+    return (
+        f"Fitted{when} by {METHODS[record.method]}, to {data.measurements:,} measurements from {data.clusters:,} "
+        f"clusters in {data.file_name} (SHA-256 {data.sha256})."
+    )
+
+
+def look_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
+    records = [look.record for look in found.looks]
+
+    def interval(look: Look) -> str:
+        if look.interval is None:
+            return "unbounded"
+        return " to ".join(text.effect(limit, look.record.standard_error) for limit in look.interval)
+
+    def outcome(look: Look) -> str:
+        if look.stage.is_final:
+            return "reject" if look.decision == "efficacy" else "do not reject"
+        return summaries.futility_name(scenario).lower() if look.decision == "futility" else look.decision
+
+    return [
+        Column.named("Analysis", (str(number) for number in range(1, len(records) + 1))),
+        Column.named("Date", (record.date or "" for record in records)),
+        Column.named("Source", map(source, records)),
+        Column.named("Estimate", (text.effect(record.estimate, record.standard_error) for record in records)),
+        Column.named("Standard\nerror", (text.significant(record.standard_error, 4) for record in records)),
+        Column.named("Z", (text.boundary(look.z) + " (earlier)" * look.falls_back for look in found.looks)),
+        Column.named(f"Repeated {text.percent(1 - 2 * scenario.alpha)}\ninterval", map(interval, found.looks)),
+        Column.named("Decision", map(outcome, found.looks)),
+    ]
+
+
+def boundary_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
+    stages = [*(look.stage for look in found.looks), *found.ahead]
+    labels = (f"{number}{' (ahead)' * (number > len(found.looks))}" for number in range(1, len(stages) + 1))
+
+    def planned(key: str) -> Iterable[str]:
+        return (
+            _NOT_PLANNED if stage.planned_information is None else text.boundary(getattr(stage, key))
+            for stage in stages
+        )
+
+    def level(stage: Stage) -> str:
+        return _NOT_PLANNED if stage.planned_information is None else text.significant(stage.planned_information, 4)
+
+    futility = "Non-binding\nfutility" if futility_can_be_overruled(scenario) else "Futility"
+    return [
+        Column.named("Analysis", labels),
+        Column.named("After\nperiod", (str(stage.period) for stage in stages)),
+        Column.named("Information,\nplanned", map(level, stages)),
+        Column.named("Information,\nupdated", (text.significant(stage.information, 4) for stage in stages)),
+        Column.named(f"{futility},\nplanned", planned("planned_futility")),
+        Column.named(f"{futility},\nupdated", (text.boundary(stage.futility) for stage in stages)),
+        Column.named("Efficacy,\nplanned", planned("planned_efficacy")),
+        Column.named("Efficacy,\nupdated", (text.boundary(stage.efficacy) for stage in stages)),
+        Column.named("α spent\nin all", (text.probability(stage.alpha_spent) for stage in stages)),
+    ]
+
+
+def power_columns(found: Monitoring) -> list[Column]:
+    """Empty once there is no later analysis."""
+    if not found.conditional_power:
+        return []
+    error = found.looks[-1].record.standard_error
+    names = ["As designed for", "As estimated", *["As typed"] * (len(found.conditional_power) - 2)]
+    return [
+        Column.named("If the true effect is", names),
+        Column.named("Effect (τ)", (text.effect(effect, error) for effect, _ in found.conditional_power)),
+        Column.named("Conditional power", (text.probability(power) for _, power in found.conditional_power)),
+    ]
+
+
+def result_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
+    """Empty until the trial stops."""
+    if found.adjusted is None:
+        return []
+    rows = summaries.compared_inference(scenario, found.naive, found.adjusted, found.looks[-1].record.standard_error)
+    return [
+        Column.named(title, cells)
+        for title, cells in zip(("", "Naive", "Adjusted"), zip(*rows, strict=True), strict=True)
+    ]
+
+
+def result_method(scenario: Scenario, design: Design, found: Monitoring) -> str:
+    counted = sum(look.decision != "skipped" and not look.falls_back for look in found.looks)
+    return summaries.adjustment_note(scenario, design, is_first=counted == 1)

@@ -1,0 +1,91 @@
+"""Follows the real trial: its recorded analyses, the updated boundaries, and the results."""
+
+from gssw_core import Characteristics, Design, InputError, Monitoring, Study, monitor
+from gssw_desktop import monitoring_summaries as words
+from gssw_desktop.document import Document
+from gssw_desktop.number_text import parse_float
+from gssw_desktop.plots.path import PathPlot
+from gssw_desktop.summaries import sentence
+from gssw_desktop.tabs.analyse.design_page import DesignPage
+from gssw_desktop.tabs.analyse.record_form import RecordForm
+from gssw_desktop.theme import Ink
+from gssw_desktop.widgets.actions import button
+from gssw_desktop.widgets.fields import Entry, Form
+from gssw_desktop.widgets.labels import Notice, Text, headline
+from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.widgets.tables import ResultTable, RowPicker
+
+
+class MonitorPage(DesignPage):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.headline, self.reason, self.warning, self.form = headline(), Text(), Notice(), RecordForm(document)
+        self.looks = RowPicker("Recorded analyses", most_rows=3, labelled=[2])
+        self.boundaries = ResultTable("Planned and updated boundaries", most_rows=4)
+        self.results = ResultTable("Naive and adjusted results", most_rows=4, labelled=[0])
+        self.power = ResultTable("Conditional power", most_rows=3, labelled=[0])
+        self.power.setToolTip(words.CONDITIONAL_POWER)
+        self._provenance, self._updating, self._method = (Text(muted=True) for _ in range(3))
+        self.effect = Entry("Conditional power for another effect", "Any true effect, intervention minus control.")
+        self.effect.textEdited.connect(self.redraw)
+        self.looks.picked.connect(self._show_provenance)
+        effect = Form()
+        effect.add(self.effect)
+        self._outlook, self.plot = panel(column(self.power, effect)), PathPlot()
+        self._remove = button("Remove the last analysis", self._remove_last, "For one that was recorded by mistake.")
+        left = column(self.looks, self._provenance, self.boundaries, self._updating, self.results, self._method, 1)
+        self._body = panel(row((left, 3), (column((self.plot, 1), self._outlook), 2)))
+        top = row((self.headline, 1), self._remove)
+        self.lay_out(column(top, self.reason, self.warning, self.form, (self._body, 100), 1))
+
+    def show_design(self, study: Study, design: Design, found: Characteristics) -> None:
+        scenario = study.scenario
+        self._remove.setVisible(bool(study.records))
+        try:
+            trial = monitor(scenario, design, study.records, self._typed_effect())
+        except InputError as error:
+            self.headline.setText("The recorded analyses do not fit this design.")
+            self.reason.setText(f"{sentence(str(error))} Undo the change to the design, or remove the analyses.")
+            for widget in (self.warning, self.form, self._body):
+                widget.hide()
+            return
+        self._body.show()
+        self.headline.setText(words.decision(trial))
+        self.reason.setText(words.reason(scenario, trial) or "Record it from the data, or type its estimate.")
+        self.warning.say(" ".join(words.cautions(scenario, design, trial)), Ink.AMBER)
+        self.form.setVisible(trial.can_continue)
+        self._show_tables(study, design, trial)
+        self.plot.show_trial(scenario, found, trial)
+
+    def _show_tables(self, study: Study, design: Design, trial: Monitoring) -> None:
+        scenario, last = study.scenario, len(trial.looks) - 1
+        for widget in (self.looks, self._provenance):
+            widget.setVisible(bool(trial.looks))
+        if trial.looks:
+            self.looks.show_rows(words.look_columns(scenario, trial), last)
+            self._show_provenance(last)
+        self.boundaries.show_columns(words.boundary_columns(scenario, trial))
+        self._updating.setText(words.updating(scenario, design))
+        self.power.show_columns(words.power_columns(trial))
+        self._outlook.setVisible(bool(trial.conditional_power))
+        self.results.show_columns(words.result_columns(scenario, trial))
+        self._method.setText(words.result_method(scenario, design, trial))
+        self.results.setVisible(trial.adjusted is not None)
+        self._method.setVisible(trial.adjusted is not None)
+
+    def _show_provenance(self, index: int) -> None:
+        self._provenance.setText(words.provenance(self.document.study.records[index]))
+
+    def _typed_effect(self) -> list[float]:
+        effects, problem = [], ""
+        try:
+            effects = [parse_float(self.effect.text())] if self.effect.text().strip() else []
+            if any(abs(effect) > 1e50 for effect in effects):
+                raise InputError("", "is too large")
+        except InputError as error:
+            effects, problem = [], f"The effect {error.reason}."
+        self.effect.set_error(problem)
+        return effects
+
+    def _remove_last(self) -> None:
+        self.document.edit("Remove analysis", lambda study: study.replace(records=study.records[:-1]))

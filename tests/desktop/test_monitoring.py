@@ -1,0 +1,103 @@
+import datetime
+import hashlib
+import json
+
+import pytest
+from PySide6.QtWidgets import QMessageBox
+
+from cases import TDS1, TDS1_DESIGN
+from driver import CTRL, Key, cells
+from gssw_core import Study, __version__, load_study, record_analysis, save_study
+from gssw_desktop.cli.main import main
+from gssw_desktop.examples import load_example
+from gssw_resources import example_data
+
+Button = QMessageBox.StandardButton
+BEGUN = record_analysis(Study(scenario=TDS1, design=TDS1_DESIGN), estimate=0.1, standard_error=0.09)
+COLUMNS = "--cluster clinic --period quarter --treatment treatment --outcome systolic_outcome"
+
+
+def test_the_example_trial_goes_from_its_first_look_to_its_result(user, qtbot, tmp_path):
+    user.load(load_example("TRIAL"))
+    tab = user.go("Analyse")
+    user.click("Open the example’s data")
+    qtbot.waitUntil(lambda: "Check the columns" in user.text())
+    user.click("Use these columns")
+    for period, headline in (
+        ("3", "Continue to analysis 2"),
+        ("5", "Continue to the final"),
+        ("All", "Final analysis: reject"),
+    ):
+        tab.pages.setCurrentWidget(tab.data)
+        qtbot.waitUntil(lambda: tab.data.fit is not None)
+        user.choose("Through period", period)
+        qtbot.waitUntil(lambda: tab.data.fit is not None)
+        user.click("Record as an analysis")
+        user.press(Key.Key_Space)
+        user.wait_for(tab.monitor.form.runner)
+        assert tab.monitor.headline.text().startswith(headline)
+    assert cells(tab.monitor.results)[0][1:] == ["-2.950", "-2.242"]
+    assert len(tab.monitor.plot.points("observed")) == 3
+    record = user.study.records[-1]
+    assert (record.date, record.software_version) == (datetime.date.today().isoformat(), __version__)
+    assert (record.data.file_name, record.data.sha256) == (
+        "trial.csv",
+        hashlib.sha256(example_data().read_bytes()).hexdigest(),
+    )
+    save_study(user.study, tmp_path / "a.gssw")
+    assert (tmp_path / "a.gssw").stat().st_size < 5000  # so it holds no rows
+    assert load_study(tmp_path / "a.gssw") == user.study
+
+
+def test_a_typed_analysis_with_reml_warns_and_can_be_removed(user):
+    user.load(BEGUN)
+    page = user.go("Analyse").monitor
+    user.type("Conditional power for", "0")
+    assert cells(page.power)[2][2] == "0.1048"
+    user.type("Estimate", "0,15")
+    assert "Not recorded. Standard error must be a number" in user.text()
+    user.choose("Variances", "Variances estimated")
+    user.type("Standard error", "0.1")
+    user.wait_for(page.form.runner)
+    assert "no more information than an earlier analysis" in user.text()
+    assert "the type-I error exceeds α" in user.text()
+    user.click("Remove the last")
+    assert user.study == BEGUN
+
+
+def test_changing_the_design_needs_confirmation(user):
+    user.load(BEGUN)
+    user.go("Design")
+    user.find("Measurements per").setFocus()
+    user.answer(Button.Cancel)
+    user.press(Key.Key_0)
+    assert (user.study, user.find("Measurements per").text()) == (BEGUN, "69")
+    user.refocus()
+    user.answer(Button.Yes)
+    user.type("Measurements per", "80")
+    assert (user.study.design.m, len(user.messages)) == (80, 2)
+    user.refocus()
+    user.press(Key.Key_Z, CTRL)
+    assert user.study == BEGUN
+
+
+def test_the_command(tmp_path, monkeypatch, capsys):
+    def gssw(line):
+        return main(line.split()), *capsys.readouterr()
+
+    monkeypatch.chdir(tmp_path)
+    gssw("example trial --output a.gssw")
+    assert "is not recorded" in gssw("monitor a.gssw --estimate -1e0 --standard-error 1.4")[1]
+    for period in (3, 5, 7):
+        line = f"monitor a.gssw --data a-data.csv {COLUMNS} --through-period {period} --output a.gssw --json"
+        found = json.loads(gssw(line)[1])
+        assert (found["reject"], len(found["analyses"]), len(found["conditional_power"])) == (
+            period == 7,
+            period // 2,
+            2 * (period < 7),
+        )
+    fitted = json.loads(gssw(f"fit a-data.csv {COLUMNS} --study a.gssw --method planned --json")[1])
+    assert found["naive"]["estimate"] == pytest.approx(fitted["estimate"])
+    assert "analysis 3 was the final one" in gssw("monitor a.gssw --estimate 1 --standard-error 1")[2]
+    assert "give --change-design to confirm" in gssw("spend a.gssw --output a.gssw")[2]
+    assert gssw("spend a.gssw --output b.gssw --change-design")[0] == 0
