@@ -1,15 +1,15 @@
 """Reference figures and studies that several tests share. Each reference file names its source."""
 
-import json
 from pathlib import Path
 
 from gssw_core import Design, Scenario
+from gssw_resources import reference_figures
 
 REFERENCE = Path(__file__).parent / "reference"
 
 
 def reference_cases(name):
-    return json.loads((REFERENCE / f"{name}.json").read_text(encoding="utf-8"))["cases"]
+    return reference_figures(name)["cases"]
 
 
 PUBLISHED = {case["name"]: case for case in reference_cases("published-designs")}

@@ -1,7 +1,9 @@
 """Files that ship with GSSW."""
 
+import json
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 EXAMPLES = ("TDS1", "TDS2", "TRIAL", "TDS1-PAPER", "TDS2-PAPER")
 EXAMPLE_WITH_DATA = "TRIAL"
@@ -15,6 +17,16 @@ def example_study(name: str) -> bytes:
 def example_data() -> Path:
     """The made-up measurements of `EXAMPLE_WITH_DATA`."""
     return Path(__file__).parent / "examples" / "trial.csv"
+
+
+def reference_figures(name: str) -> dict[str, Any]:
+    """The `cases` that other software computed, and their `source`."""
+    return dict(json.loads((files(__name__) / "reference" / f"{name}.json").read_bytes()))
+
+
+def reference_data(path: str) -> Path:
+    """A data file that a reference case names."""
+    return Path(__file__).parent / path
 
 
 def manual_folder() -> Path:

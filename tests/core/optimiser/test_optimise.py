@@ -3,20 +3,12 @@ from itertools import pairwise
 import pytest
 from scipy.special import ndtri
 
-from cases import LARGE, PUBLISHED, TDS1, TDS2, TDS2_DESIGN, published
+from cases import LARGE, PUBLISHED, TDS1, TDS2, TDS2_DESIGN, published, reference_cases
 from gssw_core import InputError, Variance, evaluate, optimise
 from gssw_core.trial.design import rollout_breaches
 from independent import best_two_stage_objective, hussey_hughes_information
 
-# From a separate prototype, checked there against a direct constrained search.
-OPTIMA = {
-    "TDS1 balanced": (1153.073, 70),
-    "TDS1 null": (1183.134, 69),
-    "TDS1 alternative": (1216.505, 69),
-    "TDS2 balanced": (965.352, 7),
-    "TDS2 null": (979.001, 7),
-    "TDS2 alternative": (1076.990, 7),
-}
+OPTIMA = {case["design"]: (case["objective"], case["m"]) for case in reference_cases("optima")}
 
 
 def assert_valid(scenario, result):

@@ -1,0 +1,1 @@
+"""Recomputes the reference figures on the user’s computer."""
