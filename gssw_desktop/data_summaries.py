@@ -1,5 +1,6 @@
 """What both front ends say about a data file and its fit."""
 
+from gssw_core.data.departures import RolloutCheck
 from gssw_core.data.entries import counted, listed
 from gssw_core.data.fitting import Fit
 from gssw_core.data.models import MODELS, TERM_NAMES
@@ -49,15 +50,27 @@ def _figure(value: float) -> str:
 
 def extent(data: TrialData) -> str:
     clusters, periods = (int(data.sizes.any(axis=axis).sum()) for axis in (1, 0))
-    rows = counted(data.rows_read, "row")
-    used = f"all {rows}" if data.rows_used == data.rows_read else f"{data.rows_used:,} of {rows}"
+    in_scope = data.rows_read - data.rows_after_cut
+    rows = counted(in_scope, "row") + " up to the cut" * bool(data.rows_after_cut)
+    used = f"all {rows}" if data.rows_used == in_scope else f"{data.rows_used:,} of {rows}"
     return (
         f"Used {used}: {counted(data.measurements, 'measurement')} from {counted(clusters, 'cluster')} "
         f"in {counted(periods, 'period')}."
     )
 
 
-def left_out(group: LeftOut) -> str:
+def unusable(data: TrialData) -> list[LeftOut]:
+    return [group for group in data.left_out if group.reason != AFTER_THE_CUT]
+
+
+def row_counts(data: TrialData) -> list[str]:
+    """Accounts for every row of the file."""
+    last = f"period {data.periods[-1]}" if data.periods[-1].isdigit() else data.periods[-1]
+    cut = f"The data are cut after {last}, which sets aside {counted(data.rows_after_cut, 'later row')}."
+    return [*[cut] * bool(data.rows_after_cut), extent(data), *map(_left_out, unusable(data))]
+
+
+def _left_out(group: LeftOut) -> str:
     more = [f"{group.count - len(group.first_rows):,} more"] * (group.count > len(group.first_rows))
     rows = listed([*map(str, group.first_rows), *more])
     where = f" (row{'s' * (group.count > 1)} {rows})" if group.first_rows else ""
@@ -66,7 +79,7 @@ def left_out(group: LeftOut) -> str:
 
 def lost_rows(data: TrialData) -> int:
     """Those left out that may have held a measurement of the periods analysed."""
-    return sum(group.count for group in data.left_out if group.reason not in (EMPTY, AFTER_THE_CUT))
+    return sum(group.count for group in unusable(data) if group.reason != EMPTY)
 
 
 def fit_warnings(found: Fit) -> list[str]:
@@ -75,3 +88,9 @@ def fit_warnings(found: Fit) -> list[str]:
         for term in found.on_boundary
     ]
     return [*([f"The fit is on the boundary: {listed(ends)}."] if ends else []), *found.notes]
+
+
+def departures(check: RolloutCheck) -> str:
+    count = len(check.departures)
+    found = counted(count, "departure") if count else "no departure"
+    return f"{check.basis} Found {found} from {'the planned' if check.has_plan else 'a stepped-wedge'} rollout."

@@ -33,6 +33,7 @@ _OPTIONAL = {
     "individual": "identifies a person within a cluster, for a cohort",
 }
 _FLAGS = {*Columns.model_fields, "sheet", "encoding", "through_period", "model"}
+_DATA_KEYS = "file_name sha256 rows_read rows_used rows_after_cut measurements clusters periods notes warnings"
 _MOST_DEPARTURES = 20
 
 
@@ -112,9 +113,9 @@ def data_text(data: TrialData, check: RolloutCheck) -> str:
     shown = [departure.message for departure in check.departures[:_MOST_DEPARTURES]]
     if more := len(check.departures) - len(shown):
         shown.append(f"There are {more:,} more, which --json lists.")
-    reading = [data_summaries.extent(data), *map(data_summaries.left_out, data.left_out), *data.notes]
+    reading = [*data_summaries.row_counts(data), *data.notes]
     reading += [f"Warning: {warning}" for warning in data.warnings]
-    rollout = [f"Departures from the rollout: {len(check.departures) or 'none'}. {check.basis}", *shown]
+    rollout = [data_summaries.departures(check), *shown]
     return "\n\n".join("\n".join(map(paragraphs, lines)) for lines in (reading, rollout))
 
 
@@ -125,8 +126,8 @@ def data_fields(data: TrialData, check: RolloutCheck) -> dict[str, Any]:
         | {"cluster": None if each.cluster is None else data.clusters[each.cluster]}
         for each in check.departures
     ]
-    keys = ("file_name", "sha256", "rows_read", "rows_used", "measurements", "clusters", "periods", "notes", "warnings")
+    left_out = list(map(asdict, data_summaries.unusable(data)))
     return {
-        "data": {key: getattr(data, key) for key in keys} | {"left_out": list(map(asdict, data.left_out))},
+        "data": {key: getattr(data, key) for key in _DATA_KEYS.split()} | {"left_out": left_out},
         "rollout": {"matched": check.matched, "basis": check.basis, "departures": departures},
     }

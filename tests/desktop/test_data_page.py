@@ -1,14 +1,16 @@
+import csv
 import json
 import threading
 
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QComboBox, QLineEdit, QPushButton
+from PySide6.QtWidgets import QComboBox, QLineEdit, QMenu, QPushButton
 
 from cases import TDS1, TDS1_DESIGN
 from driver import LEFT, Key, cells
 from gssw_core import Study
+from gssw_desktop.exports.offers import Exports
 from gssw_desktop.tabs.analyse import data_page
 from made_up_data import FILES, RowByRow, made_up, write
 
@@ -34,12 +36,12 @@ def test_from_a_file_to_a_recorded_analysis(user, page, tmp_path):
     rows, recorded = made_up(**NESTED["made_up"]), []
     page.wants_recording.connect(recorded.append)
     before = user.study
-    user.answer(write(tmp_path / "<b>trial.csv", [*rows, (1, 1, 0, 1, "NA")]))
+    user.answer(write(tmp_path / "<b>trial.csv", [*rows, (1, 4, 0, 1, "NA")]))
     user.click("Open a data file")
     user.refocus()
     user.wait_for(page.runner)
     assert (page.fit, user.find("Outcome").currentText()) == (None, "y")
-    assert cells(page.views.preview)[0] == ["2", *map(str, rows[0])]
+    assert cells(page.results.views.preview)[0] == ["2", *map(str, rows[0])]
     user.click("Use these columns")
     user.choose("Model", "Nested exchangeable")
     user.wait_for(page.runner)
@@ -52,9 +54,11 @@ def test_from_a_file_to_a_recorded_analysis(user, page, tmp_path):
         "<b>trial.csv",
     ):
         assert shown in user.text()
-    assert f'no value of "y" (row {len(rows) + 2})' in page.views.rows.toPlainText()
+    assert f'no value of "y" (row {len(rows) + 2})' in page.results.views.rows.toPlainText()
     user.choose("Through period", "3")
     user.wait_for(page.runner)
+    assert "Left out" not in user.text() + page.results.views.rows.toPlainText()
+    assert "cut after period 3" in page.results.views.rows.toPlainText()
     user.click("Record as an analysis")
     assert (recorded[0].periods, user.study) == (("1", "2", "3"), before)
     controls = [widget for kind in (QComboBox, QLineEdit, QPushButton) for widget in page.findChildren(kind)]
@@ -67,17 +71,33 @@ def test_the_grid_and_departures_and_a_fit_that_follows_the_scenario(user, page,
     user.load(Study(scenario=TDS1, design=TDS1_DESIGN))
     load(user, page, write(tmp_path / "trial.csv", rows))
     first = [row[4] for row in rows if row[:2] == (4, 1)]  # cluster 4 is the first to switch
-    assert cells(page.views.grid.table)[0][0] == f"{sum(first) / len(first):.3f}\n({len(first)})"
-    assert "Cluster 4 switched early" in page.views.departures.toPlainText()
+    assert cells(page.results.views.grid.table)[0][0] == f"{sum(first) / len(first):.3f}\n({len(first)})"
+    assert "Cluster 4 switched early" in page.results.views.departures.toPlainText()
     user.choose("Variances", "As planned")
     user.wait_for(page.runner)
     variance = TDS1.variance.replace(residual=1.1)
     user.window.document.edit("", lambda study: study.replace(scenario=TDS1.replace(variance=variance)))
-    assert (page.fit, page.headline.text()) == (None, "Fitting the model…")
+    assert (page.fit, page.results.headline.text()) == (None, "Fitting the model…")
     user.wait_for(page.runner)
     assert page.fit.standard_error == pytest.approx(RowByRow(rows).solve(**dict(variance))[1])
     user.load(Study(scenario=TDS1))
     assert (page.data, page.placeholder.isVisible()) == (None, True)
+
+
+def test_the_grid_is_exported_as_a_table_and_as_a_picture(user, page, tmp_path):
+    rows = [(f"={c}+1", t, x, i, y) for c, t, x, i, y in made_up(1, 4)]
+    load(user, page, write(tmp_path / "trial.csv", [*rows, ("=4+1", 6, 0, 1, 0.5)]))
+    menu = QMenu()
+    page.results.views.grid.findChild(Exports).fill(menu)
+    for action, name in ((menu.actions()[1], "grid.csv"), (menu.actions()[4], "grid.svg")):
+        user.answer(tmp_path / name)
+        action.trigger()
+    table = list(csv.reader((tmp_path / "grid.csv").read_text("utf-8-sig").splitlines()))
+    first = [row[4] for row in rows if row[:2] == ("=4+1", 1)]
+    assert (len(table), table[1][:4]) == (22, ["'=4+1", "1", "0", str(len(first))])
+    assert float(table[1][4]) == pytest.approx(sum(first) / len(first), abs=1e-12)
+    assert "back under control" in table[6][5]
+    assert all(text in (tmp_path / "grid.svg").read_text("utf-8") for text in ("=4+1", "Period 6", "0.500", "No data"))
 
 
 def test_a_dropped_file_is_asked_for_what_it_leaves_unclear(user, page, tmp_path):
@@ -104,8 +124,12 @@ def test_a_file_that_changes_on_disk_is_read_again(user, page, tmp_path, qtbot):
     write(tmp_path / "new.csv", made_up(1, periods=3)).replace(path)
     qtbot.waitUntil(lambda: page.fit is not None and len(page.data.periods) == 3)
     path.write_bytes(bytes(range(256)))
-    qtbot.waitUntil(lambda: "not a CSV" in page.warning.text())
-    assert (page.fit, page.headline.text(), cells(page.views.preview)) == (None, "This file cannot be read.", [])
+    qtbot.waitUntil(lambda: "not a CSV" in page.results.warning.text())
+    assert (page.fit, page.results.headline.text(), cells(page.results.views.preview)) == (
+        None,
+        "This file cannot be read.",
+        [],
+    )
 
 
 def test_a_fit_can_be_cancelled_and_tried_again(user, page, monkeypatch, qtbot):
@@ -123,8 +147,8 @@ def test_a_fit_can_be_cancelled_and_tried_again(user, page, monkeypatch, qtbot):
     user.click("Use these columns")
     qtbot.waitUntil(lambda: page.data is not None)
     user.press(Key.Key_Escape)
-    qtbot.waitUntil(lambda: page.headline.text() == "Cancelled.")
+    qtbot.waitUntil(lambda: page.results.headline.text() == "Cancelled.")
     released.set()
     user.click("Try again")
     user.wait_for(page.runner)
-    assert page.headline.text().startswith("The estimated effect")
+    assert page.results.headline.text().startswith("The estimated effect")

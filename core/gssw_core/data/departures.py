@@ -36,6 +36,7 @@ class RolloutCheck:
     matched: Literal["name", "number"] | None
     basis: str
     departures: tuple[RolloutDeparture, ...]
+    has_plan: bool = True
 
 
 def compare_rollout(
@@ -51,7 +52,7 @@ def compare_rollout(
             raise InputError("design", "there is no design")
         check_grid(scenario, design.switch_times)
     except InputError as error:
-        return RolloutCheck(None, f"The data were not compared with a plan: {error.reason}.", tuple(found))
+        return RolloutCheck(None, f"The data were not compared with a plan: {error.reason}.", tuple(found), False)
     numbers = np.array(data.period_numbers)
     grid = exposure_grid(scenario, design.switch_times)
     found += _periods_against_plan(data, grid)

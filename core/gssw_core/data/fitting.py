@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from scipy.special import fdtrc
+
 from gssw_core.data.entries import listed
 from gssw_core.data.likelihood import Likelihood
 from gssw_core.data.models import ABSENT, MODELS, check_identified, distinct_terms, has_repeated_people, model_of
@@ -12,6 +14,9 @@ from gssw_core.data.trial_data import Checkpoint, TrialData, carry_on
 from gssw_core.errors import InputError
 from gssw_core.limits import LARGEST_MAGNITUDE, SMALLEST_MAGNITUDE
 from gssw_core.trial.variance import Variance
+
+_AS_IF_FIXED = 1e6  # a between-cluster variance, in units of the residual one
+_NOTABLE_EXCESS, _NOTABLE_P = 1.2, 0.01
 
 
 @dataclass(frozen=True)
@@ -65,11 +70,30 @@ def _unmodelled_people(data: TrialData, model: str) -> list[str]:
     return ["The same people are measured more than once, but the model has no person effect."]
 
 
+def _unmodelled_cells(data: TrialData, likelihood: Likelihood, model: str) -> list[str]:
+    """An F test of the cluster-by-period interaction, to which the exchangeable model's error is very sensitive."""
+    seen = data.sizes > 0
+    within = data.measurements - int(seen.sum())
+    between = int(seen.sum() - seen.any(axis=0).sum() - seen.any(axis=1).sum())
+    is_testable = min(within, between) > 0 and likelihood.varies_within_cells and not data.scatter[..., 0, 0].any()
+    if model != "exchangeable" or not is_testable:
+        return []
+    squares = data.scatter[..., 1, 1].sum()
+    total = likelihood.solve(cluster=_AS_IF_FIXED).residual * likelihood.degrees_of_freedom
+    times = (total - squares) / between / (squares / within)
+    if times < _NOTABLE_EXCESS or fdtrc(between, within, times) > _NOTABLE_P:
+        return []
+    return [
+        f"Clusters vary from period to period {times:,.1f} times as much as the exchangeable model allows, so this "
+        "standard error is probably too small. Compare it with the nested model’s."
+    ]
+
+
 def _with_variance(data: TrialData, variance: Variance, checkpoint: Checkpoint) -> Fit:
     likelihood = Likelihood(data, has_people=variance.individual > 0, checkpoint=checkpoint)
     ratios = {term: getattr(variance, term) / (1 if term == "decay" else variance.residual) for term in ABSENT}
     solution = likelihood.solve(**ratios)
-    notes = _unmodelled_people(data, model_of(variance))
+    notes = _unmodelled_people(data, model_of(variance)) + _unmodelled_cells(data, likelihood, model_of(variance))
     if variance.individual and data.people is None:
         notes.append("No column identifies people, so each cluster was taken to measure the same ones in every period.")
     # Wrong units would otherwise give a confident answer that is far out.
@@ -122,5 +146,5 @@ def _by_reml(data: TrialData, model: str, checkpoint: Checkpoint) -> Fit:
         on_boundary=tuple(on_boundary),
         method="reml",
         model=model,
-        notes=tuple(notes),
+        notes=(*notes, *_unmodelled_cells(data, likelihood, model)),
     )

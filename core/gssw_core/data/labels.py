@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import filterfalse
 
 import numpy as np
 
@@ -20,9 +21,12 @@ class LabelColumn:
         self.labels: list[str] = []  # by code, as first written
         self._codes: dict[str, int] = {}
         self._respelt: dict[str, str] = {}
+        self._met: dict[Entry, int] = {}  # as written, so that none is tidied twice
 
     def codes(self, entries: Sequence[Entry]) -> Wholes:
-        known = {entry: self._code(entry) for entry in dict.fromkeys(entries)}
+        known = self._met
+        for entry in filterfalse(known.__contains__, entries):
+            known[entry] = self._code(entry)
         if self._most is not None and len(self.labels) > 2 * self._most:  # rows that are left out may have others
             self.check_count(len(self.labels))
         return np.fromiter(map(known.__getitem__, entries), np.int64, len(entries))

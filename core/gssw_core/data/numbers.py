@@ -4,14 +4,17 @@ import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import compress
+from itertools import compress, filterfalse
+from typing import TypeGuard
 
 import numpy as np
 
-from gssw_core.data.entries import YES_NO, Entry, Labelled, is_missing, quoted, text_of
+from gssw_core.data.entries import YES_NO, Entry, Labelled, is_missing, listed, quoted, text_of
 from gssw_core.data.limits import LARGEST_VALUE
 from gssw_core.errors import InputError
 from gssw_core.sequential.quadrature import Floats
+
+_USUAL_GAPS = frozenset(("", "NA", "."))
 
 
 class _Style:
@@ -21,7 +24,7 @@ class _Style:
         point, exponent = re.escape(decimal), "(?:[eE][-+]?[0-9]+)?"
         self._decimal = decimal
         self._plain = re.compile(rf" *[-+]?(?:[0-9]+(?:{point}[0-9]*)?|{point}[0-9]+){exponent} *").fullmatch
-        self._only_figures = re.compile(rf"[-+0-9eE;{point}]*").fullmatch
+        self._only_figures = re.compile(rf"[-+0-9eE{point}]*").fullmatch
         self._grouped = re.compile(
             rf"[-+]?[1-9][0-9]{{0,2}}([{group} '’])[0-9]{{3}}(?:\1[0-9]{{3}})*(?:{point}[0-9]*)?"
         )
@@ -29,10 +32,9 @@ class _Style:
     def read_all(self, entries: Sequence[Entry]) -> list[float | None]:
         """A batch of plain numbers is read much faster if it is checked as one text."""
         texts = [entry for entry in entries if type(entry) is str]
-        if len(texts) == len(entries) and self._only_figures(joined := ";".join(texts)):
+        if len(texts) == len(entries) and self._only_figures("".join(filterfalse(_USUAL_GAPS.__contains__, texts))):
             with suppress(ValueError):
-                if len(parts := joined.replace(self._decimal, ".").split(";")) == len(texts):
-                    return list(map(float, parts))
+                return [math.nan if text in _USUAL_GAPS else float(text.replace(self._decimal, ".")) for text in texts]
         return list(map(self.read, entries))
 
     def read(self, entry: Entry) -> float | None:
@@ -41,8 +43,8 @@ class _Style:
             return float(entry.replace(self._decimal, "."))
         if isinstance(entry, int | float):
             return float(entry)
-        if isinstance(entry, Labelled) and entry.code_is_value:
-            return entry.code
+        if _is_coded(entry):
+            return math.nan if is_missing(text_of(entry)) else entry.code
         text = text_of(entry).replace("−", "-")
         if grouped := self._grouped.fullmatch(text):
             text = text.replace(grouped[1], "")
@@ -59,6 +61,10 @@ def fraction_of(entry: Entry) -> float | None:
     return _STYLES["point"].read(entry.replace(",", ".") if type(entry) is str else entry)
 
 
+def _is_coded(entry: Entry) -> TypeGuard[Labelled]:
+    return isinstance(entry, Labelled) and entry.code_is_value
+
+
 class NumberColumn:
     """Reads each batch in every style that has suited the column so far."""
 
@@ -68,6 +74,7 @@ class NumberColumn:
         self._is_free = decimal is None
         self._ambiguous: tuple[int, str] | None = None
         self._has_words = False
+        self._labels: dict[float, str] = {}  # by code
 
     def add(self, rows: Sequence[int], entries: Sequence[Entry]) -> None:
         failures = []
@@ -87,7 +94,10 @@ class NumberColumn:
             raise self._refusal(rows[max(failures)], entries[max(failures)])
         latest = next(iter(self._readings.values()))[-1]
         binary = set(compress(entries, ((latest == 0) | (latest == 1)).tolist()))
-        self._has_words |= any(text_of(entry).casefold() in YES_NO for entry in binary)
+        self._has_words |= any(text_of(entry).casefold() in YES_NO and not _is_coded(entry) for entry in binary)
+        if Labelled in map(type, entries):
+            present = set(compress(entries, np.isfinite(latest).tolist()))
+            self._labels |= {entry.code: text_of(entry) for entry in present if _is_coded(entry)}
         if len(self._readings) > 1 and self._ambiguous is None:
             point, comma = (batches[-1] for batches in self._readings.values())
             for index in np.flatnonzero(np.abs(point - comma) > 0).tolist():
@@ -95,7 +105,7 @@ class NumberColumn:
                     self._ambiguous = rows[index], text_of(entries[index])
                     break
 
-    def values(self, notes: list[str]) -> Floats:
+    def values(self, notes: list[str], warnings: list[str]) -> Floats:
         if len(self._readings) > 1 and self._ambiguous is not None:
             row, text = self._ambiguous
             raise InputError(
@@ -103,9 +113,21 @@ class NumberColumn:
                 f"{quoted(text)} in row {row:,} of {self._name} could be {text.replace(',', '.')} as a decimal, or "
                 f"{re.sub('[.,]', '', text)}; say whether the decimal mark is a point or a comma",
             )
-        if self._has_words:
+        values = np.concatenate([np.zeros(0), *next(iter(self._readings.values()))])
+        words = {code: YES_NO[word] for code, label in self._labels.items() if (word := label.casefold()) in YES_NO}
+        # Yes may be stored as 1 and no as 2, and those codes would reverse the effect.
+        is_yes_or_no = bool(words) and bool((np.isin(values, list(words)) | np.isnan(values)).all())
+        if is_yes_or_no:
+            values = np.select([values == code for code in words], list(words.values()), np.nan)
+        elif self._labels:
+            codes = listed(f"{quoted(label)} as {code:g}" for code, label in sorted(self._labels.items()))
+            warnings.append(
+                f"In {self._name}, labelled values were read as their codes: {codes}. "
+                "If one means missing, make it blank."
+            )
+        if self._has_words or is_yes_or_no:
             notes.append(f"In {self._name}, yes or true was read as 1, and no or false as 0.")
-        return np.concatenate([np.zeros(0), *next(iter(self._readings.values()))])
+        return values
 
     def _refusal(self, row: int, entry: Entry) -> InputError:
         readings = [value for style in _STYLES.values() if (value := style.read(entry)) is not None]

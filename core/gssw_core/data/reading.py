@@ -16,7 +16,7 @@ from gssw_core.data.numbers import NumberColumn
 from gssw_core.data.periods import period_numbers
 from gssw_core.data.table import EMPTY, Log, Table
 from gssw_core.data.treatment import exposures_of
-from gssw_core.data.trial_data import Checkpoint, People, TrialData, carry_on, cell_means
+from gssw_core.data.trial_data import NO_PERIOD, Checkpoint, People, TrialData, UnusedRows, carry_on, cell_means
 from gssw_core.errors import InputError
 from gssw_core.limits import MAX_CLUSTERS, MAX_PERIODS
 from gssw_core.sequential.quadrature import Floats
@@ -50,13 +50,14 @@ def trial_data(file: DataFile, sheet: str, columns: Columns, checkpoint: Checkpo
     rows = _Rows(table, columns, log, checkpoint)
     used, sizes, values, squares = _measurements(rows, log)
     if not used.any():
-        reasons = [f"{counted(group.count, 'row')}: {group.reason}" for group in log.left_out.values()]
+        reasons = [f"{counted(len(numbers), 'row')}: {reason}" for reason, numbers in log.left_out.items()]
         raise InputError(
             "", f"no row can be used ({'; '.join(reasons)})" if reasons else "the file has no rows of data"
         )
     checkpoint()
     clusters, cluster = _clusters(rows, used)
-    periods, numbers, period = _periods(rows, used, columns, log)
+    periods, numbers, places = _periods(rows, used, columns, log)
+    period = places[rows.codes["period"][used]]
     present, code = np.unique(rows.codes["treatment"][used], return_inverse=True)
     treatment = rows.labels["treatment"]
     shares = exposures_of([treatment.labels[each] for each in present], treatment.name, columns.control, log.notes)
@@ -89,12 +90,12 @@ def trial_data(file: DataFile, sheet: str, columns: Columns, checkpoint: Checkpo
         sizes=np.bincount(cell, sizes, cells).astype(np.int64).reshape(shape),
         means=means.reshape(shape),
         exposures=exposures.reshape(shape),
-        left_out=tuple(log.left_out.values()),
         notes=tuple(log.notes),
         warnings=tuple(log.warnings),
         rows=counts.reshape(shape),
         scatter=scatter.astype(float).reshape(*shape, 2, 2),
         people=people,
+        unused=tuple(rows.unused(reason, left_out, places) for reason, left_out in log.left_out.items()),
     )
 
 
@@ -113,6 +114,7 @@ class _Rows:
             if role not in self.labels
         }
         parts, count = [np.zeros((1 + len(self.labels), 0), np.int64)], 0
+        dated = [np.zeros((2, 0), np.int64)]
         for numbers, batch in table.batches(list(positions.values()), log):
             checkpoint()
             check_rows(count := count + len(numbers))
@@ -125,13 +127,22 @@ class _Rows:
             log.leave_out(EMPTY, part[0, ~kept].tolist())
             _leave_out(part[0], kept, {role: codes[role] == MISSING for role in codes}, names, log)
             parts.append(part[:, kept])
+            dated.append(np.array([part[0], codes["period"]]))
             flags = kept.tolist()
             for role, column in figures.items():
                 column.add(list(compress(numbers, flags)), list(compress(entries[role], flags)))
         self.numbers, *codes_by_role = np.concatenate(parts, axis=1)
+        self._dated = np.concatenate(dated, axis=1)  # every row's number, and the code of its period
         self.codes: dict[str, Wholes] = dict(zip(self.labels, codes_by_role, strict=True))
-        self.values = {role: column.values(log.notes) for role, column in figures.items()}
+        self.values = {role: column.values(log.notes, log.warnings) for role, column in figures.items()}
         log.notes += [note for column in self.labels.values() for note in column.notes()]
+
+    def unused(self, reason: str, numbers: Sequence[int], places: Wholes) -> UnusedRows:
+        """`places` are the periods' places, by code."""
+        every, codes = self._dated
+        at = np.searchsorted(every, numbers).clip(max=len(every) - 1)
+        is_dated = (every[at] == numbers) & (codes[at] != MISSING)
+        return UnusedRows(reason, np.array(numbers), np.where(is_dated, places[codes[at]], NO_PERIOD))
 
     def refuse(self, wrong: Flags, role: str, cause: str) -> None:
         if wrong.any():
@@ -178,7 +189,7 @@ def _clusters(rows: _Rows, used: Flags) -> tuple[tuple[str, ...], Wholes]:
 
 
 def _periods(rows: _Rows, used: Flags, columns: Columns, log: Log) -> tuple[tuple[str, ...], tuple[int, ...], Wholes]:
-    """Their labels and numbers in time order, and each used row's place among them."""
+    """Their labels and numbers in time order, and each code's place among them, which may be after the last."""
     column, codes = rows.labels["period"], rows.codes["period"][used]
 
     def numbered(present: list[int]) -> dict[int, int]:
@@ -204,9 +215,9 @@ def _periods(rows: _Rows, used: Flags, columns: Columns, log: Log) -> tuple[tupl
         log.notes.append(f"The periods, in time order, are {', '.join(shown)}.")
     if absent := sorted(set(range(1, last)) - set(numbers)):
         log.notes.append(f"By their labels, the periods lack number {listed(map(str, absent))} of the series.")
-    places = np.zeros(len(column.labels), np.int64)
-    places[measured] = [numbers.index(number_of[code]) for code in measured]
-    return labels, tuple(numbers), places[codes]
+    places = np.full(len(column.labels), NO_PERIOD)
+    places[list(number_of)] = np.searchsorted(numbers, list(number_of.values()))
+    return labels, tuple(numbers), places
 
 
 def _people(identifiers: Wholes, cluster: Wholes, period: Wholes, log: Log) -> Wholes:

@@ -10,7 +10,6 @@ from operator import itemgetter
 
 from gssw_core.data.columns import guess_columns
 from gssw_core.data.entries import Entry, counted, is_missing, key_of, listed, quoted, text_of
-from gssw_core.data.trial_data import LeftOut
 from gssw_core.errors import InputError
 from gssw_core.limits import MAX_NAME_LENGTH
 
@@ -19,7 +18,6 @@ HEAD_ROWS = 200  # in which the header is looked for
 BATCH_ROWS = 20_000
 LEAST_COLUMNS = 3
 EMPTY = "empty"
-_MOST_ROWS_NAMED = 5
 _NUMERIC = re.compile(r"[-+−]?[0-9.,]+(e[-+]?[0-9]+)?")
 
 Row = tuple[int, Sequence[Entry]]  # with its number in the file
@@ -32,13 +30,11 @@ class Log:
     def __init__(self, notes: Iterable[str] = ()) -> None:
         self.notes = list(notes)
         self.warnings: list[str] = []
-        self.left_out: dict[str, LeftOut] = {}
+        self.left_out: dict[str, list[int]] = {}  # the rows' numbers, by reason
 
     def leave_out(self, reason: str, rows: Sequence[int]) -> None:
         if rows:
-            known = self.left_out.get(reason, LeftOut(reason, 0))
-            first = (*known.first_rows, *rows[:_MOST_ROWS_NAMED])[:_MOST_ROWS_NAMED]
-            self.left_out[reason] = LeftOut(reason, known.count + len(rows), first)
+            self.left_out.setdefault(reason, []).extend(rows)
 
 
 @dataclass(frozen=True, eq=False)

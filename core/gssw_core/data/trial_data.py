@@ -15,6 +15,8 @@ from gssw_core.values import checked_whole
 Checkpoint = Callable[[], None]  # called often during long work, which it may end by raising
 
 AFTER_THE_CUT = "after the last period analysed"
+NO_PERIOD = -1
+_MOST_ROWS_NAMED = 5
 
 
 def carry_on() -> None:
@@ -28,6 +30,22 @@ class LeftOut:
     reason: str
     count: int
     first_rows: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class UnusedRows:
+    """Each one's number in the file, and its period's place in time order or NO_PERIOD."""
+
+    reason: str
+    numbers: Wholes
+    periods: Wholes
+
+    def summary(self) -> LeftOut:
+        return LeftOut(self.reason, len(self.numbers), tuple(self.numbers[:_MOST_ROWS_NAMED].tolist()))
+
+    def through(self, periods: int) -> Self:
+        kept = self.periods < periods
+        return replace(self, numbers=self.numbers[kept], periods=self.periods[kept])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,12 +75,13 @@ class TrialData:
     sizes: Wholes = field(repr=False)
     means: Floats = field(repr=False)
     exposures: Floats = field(repr=False)
-    left_out: tuple[LeftOut, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     rows: Wholes = field(repr=False)  # of the file
     scatter: Floats = field(repr=False)  # each cell's 2 by 2 sums of squares and products of exposure and outcome
     people: People | None = field(repr=False)
+    unused: tuple[UnusedRows, ...] = field(repr=False)
+    rows_after_cut: int = 0
 
     def __post_init__(self) -> None:
         for array in (self.sizes, self.means, self.exposures, self.rows, self.scatter):
@@ -75,6 +94,12 @@ class TrialData:
     @property
     def rows_used(self) -> int:
         return int(self.rows.sum())
+
+    @property
+    def left_out(self) -> tuple[LeftOut, ...]:
+        """A row of a later period counts only as being after the cut, whatever else it lacks."""
+        groups = (*(rows.summary() for rows in self.unused), LeftOut(AFTER_THE_CUT, self.rows_after_cut))
+        return tuple(group for group in groups if group.count)
 
     @property
     def rows_read(self) -> int:
@@ -91,12 +116,13 @@ class TrialData:
         if people is not None:
             kept = people.period < periods
             people = People(people.cluster[kept], people.period[kept], people.person[kept], people.deviations[kept])
-        later = int(self.rows[:, periods:].sum()) + sum(g.count for g in self.left_out if g.reason == AFTER_THE_CUT)
+        later = self.rows[:, periods:].sum() + sum((rows.periods >= periods).sum() for rows in self.unused)
         return replace(
             self,
             periods=self.periods[:periods],
             period_numbers=self.period_numbers[:periods],
-            left_out=(*(g for g in self.left_out if g.reason != AFTER_THE_CUT), LeftOut(AFTER_THE_CUT, later)),
+            unused=tuple(rows.through(periods) for rows in self.unused),
+            rows_after_cut=self.rows_after_cut + int(later),
             people=people,
             **{key: getattr(self, key)[:, :periods] for key in ("sizes", "means", "exposures", "rows", "scatter")},
         )

@@ -54,15 +54,10 @@ class DataViews(QTabWidget):
             if shown is not None:
                 data, check = shown
                 self.grid.show_data(data, check)
-                lines = [
-                    data_summaries.extent(data),
-                    *map(data_summaries.left_out, data.left_out),
-                    *data.warnings,
-                    *data.notes,
-                ]
+                lines = [*data_summaries.row_counts(data), *data.warnings, *data.notes]
                 self.rows.setPlainText("\n\n".join([*lines, f"SHA-256 of {data.file_name}: {data.sha256}"]))
-                found = "\n".join(each.message for each in check.departures) or "No departure was found."
-                self.departures.setPlainText(f"{check.basis}\n\n{found}")
+                found = "\n".join(each.message for each in check.departures)
+                self.departures.setPlainText(f"{data_summaries.departures(check)}\n\n{found}")
             self._arrange()
 
     def _arrange(self) -> None:
@@ -70,7 +65,7 @@ class DataViews(QTabWidget):
         counts = "", ""
         if self._shown is not None:
             data, check = self._shown
-            notes = len(data.notes) + len(data.warnings) + len(data.left_out)
+            notes = len(data.notes) + len(data.warnings) + len(data_summaries.unusable(data))
             counts = f" ({notes})" * bool(notes), f" ({len(check.departures):,})" * bool(check.departures)
         self.setTabText(self.indexOf(self.rows), f"Rows and notes{counts[0]}")
         self.setTabText(self.indexOf(self.departures), f"Departures{counts[1]}")

@@ -156,6 +156,19 @@ def test_planned_variances_in_the_wrong_units_are_remarked_on(tmp_path):
     assert "standard error is too small" in fit(data, variance=Variance(cluster=0.03, residual=0.1)).notes[0]
 
 
+def test_cluster_by_period_variation_that_the_model_ignores_is_remarked_on(tmp_path):
+    """The ratio is the F statistic of a two-way analysis of variance on the rows."""
+    rows = made_up(2, m=20, sds=(0.5, 0.6, 0, 1), gaps=0.1)
+    data, direct = data_of(tmp_path, rows), RowByRow(rows)
+    designs = np.column_stack([direct.design, np.unique(direct.together, axis=1)]), direct.together & (direct.lags == 0)
+    fits = [(design, *np.linalg.lstsq(design, direct.y)[::2]) for design in designs]
+    (more, few), (less, many) = ((np.sum((direct.y - x @ effects) ** 2), rank) for x, effects, rank in fits)
+    remark = f"{(more - less) / (many - few) / (less / (len(rows) - many)):.1f} times as much as the exchangeable"
+    assert remark in fit(data).notes[0]
+    assert remark in fit(data, variance=Variance(cluster=0.25, residual=1)).notes[0]
+    assert fit(data, "nested").notes == fit(data_of(tmp_path, made_up(2, m=20, sds=(0.5, 0, 0, 1)))).notes == ()
+
+
 @pytest.mark.parametrize(
     ("change", "model", "cause"),
     [

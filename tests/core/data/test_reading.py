@@ -10,7 +10,9 @@ import pytest
 from gssw_core import InputError
 from gssw_core.data import limits, table
 from gssw_core.data.columns import Columns, guess_columns
+from gssw_core.data.entries import Labelled
 from gssw_core.data.files import DataFile
+from gssw_core.data.numbers import NumberColumn
 from gssw_core.data.periods import period_numbers
 from gssw_core.data.reading import read_trial_data
 from gssw_core.data.trial_data import LeftOut
@@ -71,6 +73,22 @@ def test_labels_dates_and_row_numbers_are_the_file_s_own():
         read_trial_data(FILES / "workspace.rda", COLUMNS, sheet="x")
 
 
+def test_a_labelled_outcome_is_read_by_its_meaning_or_else_by_its_codes_with_a_warning():
+    def read(**codes):
+        column, notes, warnings = NumberColumn("outcome", "y", None, point_may_group=False), [], []
+        column.add(range(len(codes)), [Labelled(label, code, code_is_value=True) for label, code in codes.items()])
+        return np.nan_to_num(column.values(notes, warnings), nan=-1).tolist(), notes, warnings
+
+    assert read(Yes=1, No=2, Missing=9) == (
+        [1, 0, -1],
+        ['In "y", yes or true was read as 1, and no or false as 0.'],
+        [],
+    )
+    values, notes, (warning,) = read(Yes=1, No=2, Refused=9)
+    assert (values, notes) == ([1, 2, 9], [])
+    assert '"Yes" as 1, "No" as 2 and "Refused" as 9' in warning
+
+
 def test_two_sheets_with_the_columns_need_a_choice(tmp_path):
     with zipfile.ZipFile(FILES / "sheets.xlsx") as old, zipfile.ZipFile(tmp_path / "two.xlsx", "w") as new:
         for name in old.namelist():
@@ -112,17 +130,19 @@ def test_an_untidy_file_gives_the_same_data(variant, read):
 
 
 def test_every_row_is_accounted_for(read):
-    extra = ["1,1,0,1,NA", "1,1,0,1,.", "1,1,0,1,", ",1,0,1,2", "1,,0,1,2", "1,1,n/a,1,2", ",,,,", "1,5,1,1,"]
+    extra = ["1,1,0,1,NA", "1,1,0,1,.", "1,1,0,1,", ",1,0,1,2", "1,,0,1,2", "1,1,n/a,1,2", ",,,,"]
+    extra += ["1,5,1,1,", "1,4,1,1,", "1,4,,1,2"]
     data = read(text() + "\n".join(extra), through_period=3)
     assert set(data.left_out) == {
-        LeftOut('no value of "y"', 4, (50, 51, 52, 57)),
+        LeftOut('no value of "y"', 3, (50, 51, 52)),
         LeftOut('no value of "cluster"', 1, (53,)),
         LeftOut('no value of "period"', 1, (54,)),
         LeftOut('no value of "treatment"', 1, (55,)),
         LeftOut("empty", 1, (56,)),
-        LeftOut("after the last period analysed", 12),
+        LeftOut("after the last period analysed", 15),
     }
-    assert (data.rows_read, data.rows_used, data.periods) == (56, 36, ("1", "2", "3"))
+    assert (data.rows_read, data.rows_used, data.periods) == (58, 36, ("1", "2", "3"))
+    assert (data.through(2).rows_read, data.through(2).rows_after_cut) == (58, 27)
 
 
 def test_batches_join_up(read, monkeypatch):
@@ -264,7 +284,7 @@ def test_an_unclear_order_is_asked_for(labels):
 def test_files_past_the_limits_are_refused_before_they_are_parsed(tmp_path, monkeypatch):
     with (tmp_path / "large.csv").open("wb") as file:
         file.truncate(limits.MAX_BYTES + 1)
-    (tmp_path / "long.csv").write_bytes(b"1\n" * (limits.MAX_ROWS + 1000))
+    (tmp_path / "long.csv").write_bytes(b"a,b,c,d\n" + b"1,1,1,1\n" * limits.MAX_ROWS + b"1")
     (tmp_path / "packed.gz").write_bytes(gzip.compress(bytes(20_000_000), 1))
     with pytest.raises(InputError, match="larger than 500 MB"):
         DataFile(tmp_path / "large.csv")

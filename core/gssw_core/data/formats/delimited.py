@@ -36,7 +36,8 @@ def read_text(content: bytes, encoding: str | None, checkpoint: Checkpoint) -> T
     content, notes = _as_utf8(content, encoding, checkpoint)
     if len(_CONTROL_CODES.findall(content[:4096])) > 1 + min(len(content), 4096) / 100:
         raise InputError("", "this is not a CSV, Excel, Stata, SAS, SPSS or R data file")
-    _check_lines(content)
+    lines = _count_lines(content)
+    check_rows(lines - HEAD_ROWS)
     separator, has_row_names = _find_style(content[:_SAMPLE])
 
     def rows(log: Log) -> Iterator[Row]:
@@ -47,6 +48,8 @@ def read_text(content: bytes, encoding: str | None, checkpoint: Checkpoint) -> T
         yield from records
 
     table = grid_table(rows)
+    if table.preview:
+        check_rows(lines - table.preview[0][0] + 1)
     if has_row_names:
         table = replace(table, notes=("The header is one name short, so the first column was taken as row names.",))
     return replace(
@@ -94,9 +97,10 @@ def _recoded(content: bytes, encoding: str, errors: str, checkpoint: Checkpoint)
     return recoded.getvalue()
 
 
-def _check_lines(content: bytes) -> None:
-    """Refuses a file that is plainly too long without parsing it. The exact count comes later."""
-    check_rows((content.count(b"\n") or content.count(b"\r")) - HEAD_ROWS)
+def _count_lines(content: bytes) -> int:
+    """So that a file that is too long is refused without being parsed."""
+    ending = b"\n" if b"\n" in content else b"\r"
+    return content.count(ending) + (not content.endswith(ending))
 
 
 def _find_style(sample: bytes) -> tuple[str, bool]:
