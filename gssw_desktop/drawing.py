@@ -6,19 +6,31 @@ from collections.abc import Sequence
 from functools import cache
 
 from PySide6.QtCore import QCoreApplication, QSize
+from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QApplication
 
 from gssw_core import Simulation, exact_performance
 from gssw_desktop.exports.images import render_figure
 from gssw_desktop.plots.performance import Curves, effects_for_lines, performance_plots
 from gssw_desktop.plots.sheet import Sheet
+from gssw_desktop.report.content import Report
+from gssw_desktop.report.rendering import render_report
+from gssw_desktop.report.style import SANS
 
 
 @cache  # which also keeps it alive
 def start_qt() -> QCoreApplication:
     if sys.platform == "linux":  # elsewhere there is always a screen, and only its plugin finds the fonts
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    return QApplication.instance() or QApplication(["gssw"])
+    if (application := QApplication.instance()) is None:
+        application = QApplication(["gssw"])
+        QApplication.setFont(QFont(list(SANS), 9))
+    return application
+
+
+def report_file(report: Report, file_format: str) -> bytes:
+    start_qt()
+    return render_report(report, file_format)
 
 
 def simulation_figure(simulations: Sequence[tuple[str, Simulation]], kind: str) -> bytes:

@@ -50,7 +50,7 @@ def figure_image(figure: Figure, size: QSize) -> QImage:
     image.setDevicePixelRatio(_PNG_SCALE)
     _paint(figure, size, image)
     # Only now, or the text would grow too. It makes a word processor place the picture at its true size.
-    density = round(_PNG_SCALE * _screen_dpi() * _INCHES_PER_METRE)
+    density = round(_PNG_SCALE * screen_dpi() * _INCHES_PER_METRE)
     image.setDevicePixelRatio(1)
     image.setDotsPerMeterX(density)
     image.setDotsPerMeterY(density)
@@ -64,7 +64,7 @@ def _write_png(figure: Figure, size: QSize, buffer: QBuffer) -> None:
 def _write_svg(figure: Figure, size: QSize, buffer: QBuffer) -> None:
     generator = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # the default has no clipping
     generator.setOutputDevice(buffer)
-    generator.setResolution(_screen_dpi())
+    generator.setResolution(screen_dpi())
     generator.setSize(size)
     generator.setViewBox(QRect(0, 0, size.width(), size.height()))
     generator.setTitle("")
@@ -79,8 +79,8 @@ def _write_svg(figure: Figure, size: QSize, buffer: QBuffer) -> None:
 def _write_pdf(figure: Figure, size: QSize, buffer: QBuffer) -> None:
     writer = QPdfWriter(buffer)
     writer.setCreator("GSSW")
-    writer.setResolution(_screen_dpi())
-    inches = QSizeF(size) / _screen_dpi()
+    writer.setResolution(screen_dpi())
+    inches = QSizeF(size) / screen_dpi()
     writer.setPageSize(QPageSize(inches, QPageSize.Unit.Inch, "", QPageSize.SizeMatchPolicy.ExactMatch))
     writer.setPageMargins(QMarginsF())
     _paint(figure, size, writer)
@@ -93,19 +93,25 @@ IMAGE_KINDS: dict[str, Callable[[Figure, QSize, QBuffer], None]] = {
 }
 
 
-def _screen_dpi() -> int:
+def screen_dpi() -> int:
     """Text is laid out for the screen, so a file must measure points as the screen does."""
     return round(QGuiApplication.primaryScreen().logicalDotsPerInchY())
 
 
 def _paint(figure: Figure, size: QSize, device: QPaintDevice) -> None:
-    with light_inks(), _ScalablePainter(device) as painter:
+    with ScalablePainter(device) as painter:
+        paint_in_light(figure, size, painter)
+
+
+def paint_in_light(figure: Figure, size: QSize, painter: QPainter) -> None:
+    """The painter should be a `ScalablePainter`, on a device with the screen's resolution."""
+    with light_inks():
         painter.setFont(QGuiApplication.font())
         painter.fillRect(0, 0, size.width(), size.height(), Ink.PAPER.colour())
         figure.paint_figure(painter, size)
 
 
-class _ScalablePainter(QPainter):
+class ScalablePainter(QPainter):
     """Gives lines a real width.
 
     pyqtgraph draws in the data's units with pens measured in the device's pixels. Those are hairlines at high

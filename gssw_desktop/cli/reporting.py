@@ -1,0 +1,37 @@
+"""`gssw report`."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from gssw_core import InputError, load_study
+from gssw_core.study.writing import write_file
+from gssw_desktop.cli.flags import check_folder, flags_named
+from gssw_desktop.cli.output import Output, design_of
+
+
+def add_report(command: ArgumentParser) -> None:
+    command.add_argument("--output", type=Path, required=True, metavar="FILE", help="ending in .pdf, .docx or .html")
+    purpose = "default: analysis if the study has recorded analyses, else design"
+    command.add_argument("--kind", choices=("design", "analysis"), help=purpose)
+
+
+def run_report(arguments: Namespace) -> Output:
+    from gssw_desktop.report.composing import compose_report, default_kind, format_of  # other commands start sooner
+
+    path: Path = arguments.output
+    with flags_named({"": "--output"}):
+        file_format = format_of(path)
+    check_folder("--output", path)
+    study = load_study(arguments.study)
+    if path.exists() and path.samefile(arguments.study):
+        raise InputError("--output", "that is the study file itself")
+    design_of(study)
+    kind = arguments.kind or default_kind(study)
+    report = compose_report(study, kind)
+
+    from gssw_desktop.drawing import report_file
+
+    write_file(path, report_file(report, file_format))
+    warnings = report.warnings
+    text = "\n".join([f"Wrote the {report.name.lower()} to {path}.", *(f"Warning: {each}" for each in warnings)])
+    return Output(text, {"output": str(path), "kind": kind, "format": file_format, "warnings": warnings})

@@ -1,0 +1,58 @@
+"""What each figure of a report shows. They hold finished numbers, and are drawn later, where Qt allows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gssw_core import Analysis, Behaviour, Characteristics, Departure, Monitoring, Performance, Scenario, Spread
+from gssw_core.sequential.quadrature import Floats
+from gssw_desktop.comparison import Contender
+
+
+@dataclass(frozen=True)
+class Chart:
+    scenario: Scenario
+
+
+@dataclass(frozen=True)
+class RolloutChart(Chart):
+    shares: Floats
+    names: Sequence[str]
+
+
+@dataclass(frozen=True)
+class BoundaryChart(Chart):
+    found: Characteristics
+    seen: Analysis | None = None
+
+
+@dataclass(frozen=True)
+class CurveChart(Chart):
+    found: Characteristics
+    curve: Sequence[Behaviour]
+
+
+@dataclass(frozen=True)
+class SpreadChart(Chart):
+    spread: Spread
+
+
+@dataclass(frozen=True)
+class ComparisonChart(Chart):
+    rows: Sequence[Contender]
+
+
+@dataclass(frozen=True)
+class SensitivityChart(Chart):
+    departures: Sequence[Departure]
+
+
+@dataclass(frozen=True)
+class SimulationChart(Chart):
+    exact: Sequence[Performance]
+    simulated: Sequence[Performance]
+
+
+@dataclass(frozen=True)
+class PathChart(Chart):
+    planned: Characteristics
+    found: Monitoring

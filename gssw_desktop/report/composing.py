@@ -1,0 +1,61 @@
+"""The way in: chooses a report, and works out its content. It needs no Qt, and can run on any thread."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal
+
+from gssw_core import Design, InputError, Study
+from gssw_desktop.report.analysis_report import monitoring_report, observation_report
+from gssw_desktop.report.content import Report
+from gssw_desktop.report.design_report import design_report
+from gssw_desktop.report.optimality import TIME_LIMIT
+
+Kind = Literal["design", "analysis"]
+
+FORMATS = {"pdf": "PDF", "docx": "Word", "html": "HTML"}
+_UNTITLED = "Stepped-wedge cluster randomised trial"
+_NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def default_kind(study: Study) -> Kind:
+    return "analysis" if study.records else "design"
+
+
+def format_of(path: Path) -> str:
+    if (suffix := path.suffix[1:].lower()) not in FORMATS:
+        raise InputError("", f"a report’s name must end in .pdf, .docx or .html, which {path.name} does not")
+    return suffix
+
+
+def check_reportable(study: Study, kind: Kind) -> Design:
+    if study.design is None:
+        raise InputError("design", "the study has no design to report yet")
+    if kind == "analysis" and not study.records and study.observation is None:
+        raise InputError("records", "the study has no analysis to report yet")
+    return study.design
+
+
+def compose_report(
+    study: Study, kind: Kind, checkpoint: Callable[[], None] = lambda: None, time_limit: float = TIME_LIMIT
+) -> Report:
+    """`checkpoint` is called often, and may raise to end the work. `time_limit` is for the search, in seconds."""
+    study = Study(**_legible(study.model_dump()))
+    design = check_reportable(study, kind)
+    if kind == "design":
+        report = design_report(study, design, time_limit, checkpoint)
+    elif study.observation is not None and not study.records:
+        report = observation_report(study, design, study.observation)
+    else:
+        report = monitoring_report(study, design)
+    return replace(report, title=study.title.strip() or _UNTITLED)
+
+
+def _legible(value: Any) -> Any:
+    """Without the few characters that Word and SVG cannot hold."""
+    if isinstance(value, dict):
+        return {key: _legible(each) for key, each in value.items()}
+    if isinstance(value, tuple):
+        return tuple(map(_legible, value))
+    return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", value) if isinstance(value, str) else value

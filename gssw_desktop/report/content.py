@@ -1,0 +1,126 @@
+"""What a report holds, in no particular format. All text is plain, and none of it is markup."""
+
+import datetime
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from gssw_core import __version__
+from gssw_desktop.report.charts import Chart
+from gssw_desktop.stage_columns import Column
+
+Role = Literal["heading", "subheading", "lead", "body", "note", "warning", "bullet", "reference"]
+
+_MOST_ROWS_KEPT_TOGETHER = 10
+_HYPHEN_AS_SIGN = re.compile(r"(?<![\w.])-(?=\d)")
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    role: Role = "body"
+
+
+@dataclass(frozen=True)
+class Table:
+    """The columns that are `worded` go to the left and may wrap. The rest hold figures."""
+
+    caption: str
+    columns: Sequence[Column]
+    worded: Sequence[int] = (0,)
+    note: str = ""
+
+    @property
+    def headings(self) -> list[str]:
+        return [column.heading for column in self.columns]
+
+    @property
+    def rows(self) -> list[tuple[str, ...]]:
+        cells = (c.cells if i in self.worded else map(with_minus, c.cells) for i, c in enumerate(self.columns))
+        return list(zip(*cells, strict=True))
+
+    @property
+    def is_short(self) -> bool:
+        return len(self.columns[0].cells) <= _MOST_ROWS_KEPT_TOGETHER
+
+    def row_leads_on(self, row: int) -> bool:
+        """Whether it must share a page with what follows. A long table may break, but not near either end."""
+        after = len(self.columns[0].cells) - 1 - row
+        return (self.is_short or row < 2 or after < 3) if after else bool(self.note)
+
+
+@dataclass(frozen=True)
+class Picture:
+    caption: str
+    chart: Chart
+
+
+@dataclass(frozen=True)
+class Script:
+    source: str
+
+
+Block = Paragraph | Table | Picture | Script
+
+
+@dataclass(frozen=True)
+class Section:
+    heading: str
+    blocks: Sequence[Block]
+    is_numbered: bool = True
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    name: str  # as in "Design report"
+    date: datetime.date
+    opening: Sequence[Paragraph]  # what the reader must see first
+    sections: Sequence[Section]
+
+    @property
+    def warnings(self) -> list[str]:
+        said = (block.text for block in self.blocks() if isinstance(block, Paragraph) and block.role == "warning")
+        return list(dict.fromkeys(said))
+
+    @property
+    def imprint(self) -> str:
+        return f"{self.name} · {long_date(self.date)} · GSSW {__version__}"
+
+    def blocks(self) -> Iterator[Block]:
+        """All that follows the title, with headings and captions numbered."""
+        counts = Counter[str]()
+
+        def numbered(series: str, text: str) -> str:
+            counts[series] += 1
+            return f"{series} {counts[series]}. {text}".lstrip()
+
+        yield from self.opening
+        for section in self.sections:
+            yield Paragraph(numbered("", section.heading) if section.is_numbered else section.heading, "heading")
+            for block in section.blocks:
+                if isinstance(block, Table | Picture):
+                    series = "Table" if isinstance(block, Table) else "Figure"
+                    yield replace(block, caption=numbered(series, block.caption))
+                elif isinstance(block, Script) or block.text:
+                    yield block
+
+
+def prose(*sentences: str, role: Role = "body") -> Paragraph:
+    """For sentences that hold none of the user's words. Empty ones drop out."""
+    return Paragraph(with_minus(" ".join(filter(None, sentences))), role)
+
+
+def with_minus(text: str) -> str:
+    """A word processor may end a line at a hyphen, and so part a number from its sign."""
+    return _HYPHEN_AS_SIGN.sub("−", text)
+
+
+def columns_from(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> list[Column]:
+    return [Column.named(heading, cells) for heading, cells in zip(headings, zip(*rows, strict=True), strict=True)]
+
+
+def long_date(date: datetime.date) -> str:
+    return f"{date.day} {date:%B %Y}"

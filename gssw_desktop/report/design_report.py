@@ -1,0 +1,205 @@
+"""The report for a protocol."""
+
+import datetime
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from gssw_core import (
+    Characteristics,
+    Design,
+    FixedSample,
+    InputError,
+    Scenario,
+    Study,
+    behaviour,
+    evaluate,
+    fixed_sample,
+)
+from gssw_core.study.randomisation import follows_its_seed
+from gssw_core.trial.nominal import valid_calibration
+from gssw_core.trial.scenario import direction, distance, null_effect
+from gssw_desktop import comparison, summaries
+from gssw_desktop import number_text as text
+from gssw_desktop.report import closing, plan, references, robustness
+from gssw_desktop.report.charts import BoundaryChart, ComparisonChart, CurveChart, SpreadChart
+from gssw_desktop.report.content import Block, Paragraph, Picture, Report, Section, Table, columns_from, prose
+from gssw_desktop.report.optimality import Bound, find_bound, optimality_section
+from gssw_desktop.report.protocol import sample_size_paragraphs
+from gssw_desktop.report.scripts import design_script
+from gssw_desktop.report.wording import can_stop_early, has_non_binding_futility
+from gssw_desktop.scenario_summaries import cases
+from gssw_desktop.simulation_edits import simulations_of
+from gssw_desktop.stage_columns import Column, stage_columns
+
+
+def design_report(study: Study, design: Design, time_limit: float, checkpoint: Callable[[], None]) -> Report:
+    scenario, date, fixed = study.scenario, datetime.date.today(), None
+    found, calibration = evaluate(scenario, design), valid_calibration(scenario, design)
+    with suppress(InputError):
+        fixed = fixed_sample(scenario)
+    kept = comparison.contenders(study) if study.kept else []
+    simulations = [each for each in simulations_of(study, scenario, design) if each.results]
+    bound = find_bound(scenario, design, time_limit, checkpoint)
+    names = ["the simulation"] if len(simulations) == 1 else [f"simulation {n + 1}" for n in range(len(simulations))]
+    seeds = closing.design_seeds(scenario, design) | {n: s.plan.seed for n, s in zip(names, simulations, strict=True)}
+    script = design_script(
+        scenario, design, has_fixed_sample=fixed is not None, bound=bound, kept=kept, simulations=simulations
+    )
+    is_timed = isinstance(bound, Bound) and bound.search.status == "time limit"
+    beyond = [
+        closing.calibration_remark(scenario, design),
+        "The lower bound comes from a timed search, so it depends on the computer’s speed." * is_timed,
+    ]
+    estimation = (
+        "After an early stop the usual estimate is biased, so the estimate, p-value and confidence limits should be "
+        f"adjusted for the interim analyses ({references.METHOD.label})."
+    )
+    sections = [
+        Section("Sample size", sample_size_paragraphs(scenario, design, found)),
+        _assumptions(scenario, design),
+        _rollout(study, design),
+        _boundaries(scenario, design, found),
+        _characteristics(scenario, design, found),
+        _comparison(scenario, design, found, fixed, kept),
+        optimality_section(scenario, design, found, bound),
+        robustness.sensitivity_section(scenario, design, checkpoint),
+        *([robustness.calibration_section(scenario, calibration)] if calibration else []),
+        *([robustness.simulation_section(simulations, checkpoint)] if simulations else []),
+        closing.limits_section(scenario, design, [estimation * can_stop_early(scenario, design)]),
+        closing.reproducing_section(date, seeds, script, beyond),
+    ]
+    appendix = plan.cluster_appendix(study, design, is_assigned=design.randomisation is not None)
+    warnings = [Paragraph(each, "warning") for each in summaries.shortfalls(scenario, design, found)]
+    return Report(
+        study.title, "Design report", date, warnings, [*sections, references.references_in(sections), *appendix]
+    )
+
+
+def _assumptions(scenario: Scenario, design: Design) -> Section:
+    purpose = (
+        "The CONSORT extension for stepped-wedge trials asks for enough detail to repeat the sample-size calculation "
+        f"({references.CONSORT.label}). The sources of these values are for the investigators to give."
+    )
+    return Section("Assumptions", [prose(purpose), plan.assumptions_table(scenario, design)])
+
+
+def _rollout(study: Study, design: Design) -> Section:
+    drawn = design.randomisation
+    if drawn is None:
+        said = ["The clusters are yet to be randomised to these sequences."]
+    elif drawn.seed is not None and not follows_its_seed(study):
+        said = [f"The clusters were randomised with seed {drawn.seed}, but the rollout has changed since."]
+    else:
+        draw = (
+            f"To repeat the draw, sort those that are not pinned by the SHA-256 hash of the text “{drawn.seed}:N”, "
+            "where N is the cluster’s row in the appendix, and give them the sequences in order of switching."
+        )
+        said = [summaries.assignment(drawn), draw * (drawn.seed is not None)]
+    said.append("This report reveals the allocation, so keep it from anyone who must not yet know." * bool(drawn))
+    picture = plan.rollout_picture(study, design, is_assigned=drawn is not None)
+    return Section("Rollout", [prose(*said), picture, plan.sequences_table(study)])
+
+
+def _boundaries(scenario: Scenario, design: Design, found: Characteristics) -> Section:
+    table = plan.boundary_table(scenario, design, found)
+    if not can_stop_early(scenario, design):
+        return Section("Stopping boundaries", [prose("The trial does not stop early."), table])
+    rule = (
+        "The trial goes on while Z is between the boundaries. It stops and rejects the null hypothesis on crossing the "
+        "efficacy boundary, and stops without rejecting it on reaching the futility boundary"
+        + ", though that is non-binding and may be overruled" * has_non_binding_futility(scenario, design)
+        + f" ({references.SEQUENTIAL_WEDGE.label}; {references.GROUP_SEQUENTIAL.label})."
+    )
+    picture = Picture("The stopping boundaries at each analysis.", BoundaryChart(scenario, found))
+    return Section("Stopping boundaries", [prose(rule), table, picture])
+
+
+def _characteristics(scenario: Scenario, design: Design, found: Characteristics) -> Section:
+    null, alternative = cases(scenario)
+    rows = [
+        ("Type-I error, one-sided", text.against(found.type_i_error, scenario.alpha)),
+        ("Power", summaries.power(scenario, found)),
+        (f"Expected measurements {null.phrase}, {null.enm}", text.size(found.enm_null)),
+        (f"Expected measurements {alternative.phrase}, {alternative.enm}", text.size(found.enm_alternative)),
+        ("Maximum measurements", text.size(found.max_measurements)),
+        *([("People in the cohort", text.size(found.people))] if found.people else []),
+    ]
+    is_advisory = has_non_binding_futility(scenario, design)
+    note = "The type-I error ignores the non-binding futility boundaries, and the other figures obey them."
+    columns = stage_columns(scenario, design, found)
+    stops = [f"{case}_{reason}" for case in ("null", "alternative") for reason in ("futility", "efficacy")]
+    steps = np.linspace(-0.75, 2, 23 if found.spread else 45)
+    effects = sorted((null_effect(scenario) + direction(scenario) * distance(scenario) * steps).tolist())
+    blocks: list[Block] = [
+        prose(
+            "These figures are calculated by numerical integration, with the variances taken as known.",
+            summaries.variances_note(scenario, design) * bool(valid_calibration(scenario, design)),
+            summaries.power_spread(found.spread) if found.spread else "",
+        ),
+        Table("Error rates and sizes", columns_from(("Characteristic", "Value"), rows), note=note * is_advisory),
+        Table(
+            "Information, and the chance of each decision at each analysis",
+            [columns[key] for key in ("stage", "period", "measurements", "information", *stops)],
+            note="Information is one over the variance of the estimated effect. At the final analysis, efficacy means "
+            "rejecting the null hypothesis and futility means not rejecting it."
+            + " The non-binding futility boundaries are obeyed."
+            * is_advisory,
+        ),
+        Picture(
+            "Power, and the expected number of measurements (ENM), against the true effect.",
+            CurveChart(scenario, found, behaviour(scenario, design, effects)),
+        ),
+    ]
+    if found.spread:
+        caption = "How the power depends on the assignment of the unequal clusters to sequences."
+        blocks.append(Picture(caption, SpreadChart(scenario, found.spread)))
+    return Section("Operating characteristics", blocks)
+
+
+def _comparison(
+    scenario: Scenario,
+    design: Design,
+    found: Characteristics,
+    fixed: FixedSample | None,
+    kept: Sequence[comparison.Contender],
+) -> Section:
+    blocks: list[Block] = [
+        prose(
+            "The fixed-sample trial has the same clusters and periods, switches spread as evenly as possible from "
+            "period 2, one analysis, and the smallest m with the target power.",
+            "It has no unobserved cluster-periods apart from any transition." * bool(scenario.unobserved),
+            "Unlike this design, it is not calibrated for estimated variances, so the comparison favours it."
+            * bool(valid_calibration(scenario, design)),
+        ),
+        prose(summaries.savings(scenario, found).replace(", it needs", ", this design needs", 1)),
+    ]
+    if fixed is not None:
+        null, alternative = cases(scenario)
+        size, power = text.size(fixed.measurements), text.against(fixed.power, 1 - scenario.beta, at_most=False)
+        rows = [
+            ("Measurements per cluster-period (m)", text.size(design.m), text.size(fixed.m)),
+            ("Power", summaries.power(scenario, found), power),
+            (f"Expected measurements {null.phrase}", text.size(found.enm_null), size),
+            (f"Expected measurements {alternative.phrase}", text.size(found.enm_alternative), size),
+            ("Maximum measurements", text.size(found.max_measurements), size),
+        ]
+        columns = columns_from(("With known variances", "This design", "Fixed-sample trial"), rows)
+        blocks.append(Table("This design and the fixed-sample trial", columns))
+    return Section("Comparison with the fixed-sample trial", [*blocks, *(_kept(scenario, kept) if kept else [])])
+
+
+def _kept(scenario: Scenario, rows: Sequence[comparison.Contender]) -> list[Block]:
+    rows = [row if row.index is not None else replace(row, name="The design of this report") for row in rows]
+    name, notes, clusters, analyses, m, *figures = comparison.comparison_columns(rows)
+    number = Column.named("No.", (str(place + 1) for place in range(len(rows))))
+    verdict = comparison.verdict(rows) if len(rows) > 1 else ""
+    return [
+        Paragraph("Other designs that were considered", "subheading"),
+        Paragraph(f"{comparison.basis(scenario)} {verdict}".strip()),
+        Table("The designs that were kept for comparison", [number, name, notes, analyses, clusters, m], (0, 1, 2, 3)),
+        Table("Their error rates, and sizes in measurements", [number, *figures]),
+        Picture("The designs’ expected numbers of measurements (ENM).", ComparisonChart(scenario, rows)),
+    ]

@@ -1,0 +1,121 @@
+"""Turns a report's charts into the window's own plots. They are widgets, so this needs the main thread."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import singledispatch
+
+import shiboken6
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QFontInfo, QGuiApplication
+
+from gssw_desktop.exports.images import Figure
+from gssw_desktop.plots.base import Plot
+from gssw_desktop.plots.boundaries import BoundaryPlot
+from gssw_desktop.plots.comparison import ComparisonPlot
+from gssw_desktop.plots.curves import PowerPlot, SizePlot
+from gssw_desktop.plots.path import PathPlot
+from gssw_desktop.plots.performance import Curves, performance_plots
+from gssw_desktop.plots.sensitivity import PowerDeparturePlot, SizeDeparturePlot
+from gssw_desktop.plots.sheet import Sheet
+from gssw_desktop.plots.spread import SpreadPlot
+from gssw_desktop.report import charts
+from gssw_desktop.sensitivity_summaries import NAMES
+from gssw_desktop.widgets.rollout_diagram import RolloutDiagram
+
+# Sizes are in pixels, for a font this high. Across the page, that makes the lettering about 8 points.
+_FONT_PIXELS = 12
+_WIDTH = 720
+
+
+@dataclass(frozen=True)
+class _Panels:
+    figures: Sequence[Figure]
+    height: int  # of each row
+    columns: int = 1
+
+
+@contextmanager
+def figure_of(chart: charts.Chart) -> Iterator[Figure]:
+    panels, scale = _panels(chart), QFontInfo(QGuiApplication.font()).pixelSize() / _FONT_PIXELS
+    try:
+        yield Sheet(panels.figures, panels.columns, QSize(_WIDTH // panels.columns, panels.height) * scale)
+    finally:
+        for figure in panels.figures:
+            if isinstance(figure, Plot):  # left to the garbage collector, it could be freed on any thread
+                shiboken6.delete(figure)
+
+
+@singledispatch
+def _panels(chart: charts.Chart) -> _Panels:
+    raise TypeError(f"{type(chart).__name__} has no plot")
+
+
+@_panels.register
+def _rollout(chart: charts.RolloutChart) -> _Panels:
+    clusters = len(chart.shares)
+    height = max(min(28 * clusters, 220), 16 * len(chart.names), min(6 * clusters, 360))
+    return _Panels([RolloutDiagram(chart.shares, chart.scenario.analyses, chart.names)], 80 + height)
+
+
+@_panels.register
+def _boundaries(chart: charts.BoundaryChart) -> _Panels:
+    plots = [BoundaryPlot(effect_scale=effect_scale) for effect_scale in (False, True)]
+    for plot in plots:
+        plot.show_design(chart.scenario, chart.found, chart.seen)
+    return _Panels(plots, 270, 2)
+
+
+@_panels.register
+def _curves(chart: charts.CurveChart) -> _Panels:
+    plots = PowerPlot(), SizePlot()
+    for plot in plots:
+        plot.show_curve(chart.scenario, chart.found, chart.curve)
+    return _Panels(plots, 270, 2)
+
+
+@_panels.register
+def _spread(chart: charts.SpreadChart) -> _Panels:
+    plot = SpreadPlot()
+    plot.show_spread(chart.scenario, chart.spread, None)
+    return _Panels([plot], 280)
+
+
+@_panels.register
+def _comparison(chart: charts.ComparisonChart) -> _Panels:
+    plot = ComparisonPlot()
+    plot.show_designs(chart.rows)
+    return _Panels([plot], 290 + 10 * len(chart.rows))
+
+
+@_panels.register
+def _sensitivity(chart: charts.SensitivityChart) -> _Panels:
+    found = [each.characteristics for each in chart.departures]
+    powers = [1 - chart.scenario.beta, *(each.power for each in found)]
+    sizes = [size for each in found for size in (each.enm_null, each.enm_alternative)]
+    scales = {
+        PowerDeparturePlot: (min(powers), max(powers)),
+        SizeDeparturePlot: (0.99 * min(sizes), 1.01 * max(sizes)),
+    }
+    parameters, plots = dict.fromkeys(each.parameter for each in chart.departures), []
+    for kind, heights in scales.items():
+        for parameter in parameters:
+            plots.append(plot := kind(NAMES[parameter]))
+            plot.show_departures(chart.scenario, [d for d in chart.departures if d.parameter == parameter], heights)
+    return _Panels(plots, 220, len(parameters))
+
+
+@_panels.register
+def _simulation(chart: charts.SimulationChart) -> _Panels:
+    *plots, unused = performance_plots()
+    shiboken6.delete(unused)
+    for plot in plots:
+        plot.show_curves(chart.scenario, [Curves("", chart.exact, chart.simulated)])
+    return _Panels(plots, 240, 2)
+
+
+@_panels.register
+def _path(chart: charts.PathChart) -> _Panels:
+    plot = PathPlot()
+    plot.show_trial(chart.scenario, chart.planned, chart.found)
+    return _Panels([plot], 330)

@@ -1,0 +1,126 @@
+"""The File menu's reports."""
+
+import re
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QProgressDialog
+
+from gssw_core import InputError
+from gssw_core.study.writing import write_file
+from gssw_core.trial.characteristics import checked_accrual
+from gssw_desktop import dialogs
+from gssw_desktop.document import Document
+from gssw_desktop.report.composing import FORMATS, Kind, check_reportable, compose_report, format_of
+from gssw_desktop.report.content import Report
+from gssw_desktop.report.rendering import render_report
+from gssw_desktop.study_files import StudyFiles
+from gssw_desktop.summaries import sentence
+from gssw_desktop.tasks import TaskRunner
+from gssw_desktop.widgets.actions import action
+
+_TITLES: dict[Kind, str] = {"design": "&Design report", "analysis": "&Interim or final report"}
+_ADVICE = {
+    "design": "Find one on the Optimise tab, or make one on the Design tab.",
+    "records": "Record one, or enter its statistic, on the Analyse tab.",
+}
+
+
+def add_report_actions(menu: QMenu, window: QMainWindow, files: StudyFiles) -> None:
+    writer = ReportWriter(window, files)
+    for kind, title in _TITLES.items():
+        formats = menu.addMenu(title)
+        for suffix, name in FORMATS.items():
+            formats.addAction(action(writer, f"&{name}…", partial(writer.begin, kind, suffix)))
+
+
+class _Cancelled(Exception):
+    pass
+
+
+class ReportWriter(QObject):
+    """Calculates in the background, and then draws in small steps, since plots need the main thread.
+
+    Its dialog holds the window meanwhile, so that the report is of the study on screen.
+    """
+
+    def __init__(self, window: QMainWindow, files: StudyFiles) -> None:
+        super().__init__(window)
+        self._window, self._files = window, files
+        self._progress: QProgressDialog | None = None
+        self._path = Path()
+        self.runner = TaskRunner(self)
+        self.runner.finished.connect(self._write)
+        self.runner.refused.connect(self._refuse)
+        self.runner.running_changed.connect(self._close_if_ended)
+
+    def begin(self, kind: Kind, suffix: str) -> None:
+        (document,) = self._window.findChildren(Document)
+        try:
+            checked_accrual(document.study.scenario, check_reportable(document.study, kind))
+        except InputError as error:
+            cause = f"{sentence(error.reason)} {_ADVICE.get(error.field, '')}".strip()
+            dialogs.show_problem(self._window, "There is nothing to report.", cause)
+            return
+        stem = document.path.stem if document.path else "-".join(re.findall(r"\w+", self._files.name))[:60]
+        filters = f"{FORMATS[suffix]} files (*.{suffix})"
+        path = dialogs.choose_new_file(self._window, "Save the report", filters, suffix, f"{stem}-{kind}.{suffix}")
+        if path is None:
+            return
+        try:
+            format_of(path)
+        except InputError as error:
+            self._refuse(error)
+            return
+        study, self._path = document.study, path
+        self.runner.start(lambda task: compose_report(study, kind, task.checkpoint))
+        self._show_progress("Working out the report’s figures…")
+
+    def _show_progress(self, step: str) -> None:
+        self._progress = progress = QProgressDialog(step, "Cancel", 0, 0, self._window)
+        progress.setWindowTitle("GSSW")
+        progress.setWindowModality(Qt.WindowModality.WindowModal)
+        progress.canceled.connect(self._cancel)
+        progress.rejected.connect(self._cancel)
+        progress.show()
+
+    def _cancel(self) -> None:
+        self.runner.abandon()
+        self._close_progress()
+
+    def _close_if_ended(self) -> None:
+        if not self.runner.is_running:
+            self._close_progress()
+
+    def _close_progress(self) -> None:
+        if (progress := self._progress) is not None:
+            self._progress = None
+            progress.reset()
+            progress.deleteLater()
+
+    def _write(self, report: Report) -> None:
+        self._show_progress("Laying out the pages…")
+        progress, path = self._progress, self._path
+
+        def checkpoint() -> None:
+            QApplication.processEvents()
+            if self._progress is not progress or not self._window.isVisible():
+                raise _Cancelled
+
+        try:
+            try:
+                content = render_report(report, format_of(path), checkpoint)
+                checkpoint()
+            finally:
+                self._close_progress()
+            write_file(path, content)
+        except _Cancelled:
+            return
+        except InputError as error:
+            self._refuse(error)
+        else:
+            dialogs.show_note(self._window, f"The {report.name.lower()} is written.", f"It is in {path}.")
+
+    def _refuse(self, error: InputError) -> None:
+        dialogs.show_problem(self._window, "No report was written.", sentence(error.reason))

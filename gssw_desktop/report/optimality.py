@@ -1,0 +1,141 @@
+"""What is proven about a design. A study keeps no bound, so the exact search is run again to find one."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from gssw_core import Characteristics, Design, InputError, Scenario, SearchResult, optimise
+from gssw_core.optimiser.result import PROOF_GAP
+from gssw_core.trial.assignments import has_random_sizes
+from gssw_core.trial.design import limit_breaches
+from gssw_core.trial.nominal import valid_calibration
+from gssw_core.trial.scenario import allowed_m, allowed_switches, futility_can_be_overruled, scaled_weights
+from gssw_desktop import number_text as text
+from gssw_desktop import search_summaries
+from gssw_desktop.report.content import Section, prose
+from gssw_desktop.report.wording import amount, series
+from gssw_desktop.scenario_summaries import cases
+from gssw_desktop.summaries import sentence
+
+TIME_LIMIT = 10.0
+
+
+@dataclass(frozen=True)
+class Bound:
+    """No design that meets both error rates is below `value`; if it `keeps_rollout`, none with this rollout."""
+
+    value: float
+    search: SearchResult
+    keeps_rollout: bool
+    time_limit: float
+
+
+def find_bound(scenario: Scenario, design: Design, time_limit: float, checkpoint: Callable[[], None]) -> Bound | str:
+    """Over all rollouts where there is such a bound, and otherwise for this one. Or else why there is none."""
+    if has_random_sizes(scenario) and design.randomisation is None:
+        return "There is no lower bound for error rates that are averaged over the assignments of unequal clusters."
+    try:
+        for keeps_rollout in (True,) if has_random_sizes(scenario) else (False, True):
+            search = _search(scenario, design if keeps_rollout else None, time_limit, checkpoint)
+            if search.lower_bound is not None:
+                return Bound(search.lower_bound, search, keeps_rollout, time_limit)
+    except InputError as error:
+        checkpoint()  # it may be what raised
+        return f"The search found no design to compare with. {sentence(error.reason)}"
+    return "The search gives no lower bound in this scenario."
+
+
+def _search(scenario: Scenario, kept: Design | None, time_limit: float, checkpoint: Callable[[], None]) -> SearchResult:
+    """A search that starts with no bound never gains one, so it is ended at once."""
+    bounds: list[float | None] = []
+
+    def is_futile() -> bool:
+        checkpoint()
+        return bounds[-1] is None
+
+    return optimise(
+        scenario,
+        switch_times=kept.switch_times if kept else None,
+        randomisation=kept.randomisation if kept else None,
+        time_limit=time_limit,
+        on_progress=lambda result: bounds.append(result.lower_bound),
+        should_cancel=is_futile,
+    )
+
+
+def optimality_section(scenario: Scenario, design: Design, found: Characteristics, bound: Bound | str) -> Section:
+    null, alternative = cases(scenario)
+    names = f"the expected measurements {null.phrase}", f"those {alternative.phrase}", "the maximum"
+    weights = series(
+        f"{amount(weight, 3)} on {name}" for weight, name in zip(scaled_weights(scenario), names, strict=True)
+    )
+    return Section(
+        "What is proven about optimality",
+        [
+            prose(_verdict(scenario, design, found, bound), role="lead"),
+            prose(
+                f"The objective is a weighted mean of three sizes, with weights of {weights}.",
+                f"Smaller is better. With the variances known, this design’s is {text.objective(found.objective)}.",
+            ),
+            prose(bound) if isinstance(bound, str) else prose(*_evidence(scenario, found, bound)),
+        ],
+    )
+
+
+def _verdict(scenario: Scenario, design: Design, found: Characteristics, bound: Bound | str) -> str:
+    if valid_calibration(scenario, design):
+        return "Nothing is proven: the design is calibrated for estimated variances, and any bound is for known ones."
+    faults = {
+        "misses its type-I error limit": not found.meets_alpha,
+        "misses its power target": not found.meets_power,
+        "is outside the scenario’s limits": bool(limit_breaches(scenario, design)),
+    }
+    if any(faults.values()):
+        return f"Nothing is proven, because the design {series(fault for fault in faults if faults[fault])}."
+    if isinstance(bound, str) or found.objective < bound.value * (1 - PROOF_GAP):
+        return "The design meets both error rates. Nothing is proven about its optimality."
+    own = replace(bound.search, design=design, characteristics=found)
+    claim = search_summaries.optimality(own)
+    claim = claim if own.proven_optimal else f"proven to be {claim}"
+    return f"Among designs with this rollout, it is {claim}." if bound.keeps_rollout else f"The design is {claim}."
+
+
+def _evidence(scenario: Scenario, found: Characteristics, bound: Bound) -> list[str]:
+    search, best = bound.search, bound.search.characteristics.objective
+    scope = "any rollout and any boundaries"
+    if bound.keeps_rollout:
+        scope = f"any boundaries, but only this rollout{' and assignment' * has_random_sizes(scenario)}"
+    stops = {"both": "either reason", "efficacy": "efficacy only", "futility": "futility only"}[scenario.stopping]
+    said = [
+        "The exact search was run for this report. It shows that no design which meets both error rates has an "
+        f"objective below {text.objective(math.floor(100 * bound.value) / 100)}.",
+        f"That covers any m, {scope}, with these clusters, periods and times of analysis"
+        + f", and early stops for {stops}" * (len(scenario.analyses) > 1)
+        + ".",
+        _limits(scenario, keeps_rollout=bound.keeps_rollout),
+    ]
+    if search.status == "time limit":
+        said.append(f"The search was ended after {bound.time_limit:g} seconds, and a longer one may raise that bound.")
+    if futility_can_be_overruled(scenario) and not search.proven_optimal:
+        said.append(search_summaries.search_remark(scenario, search))
+    if not (found.meets_alpha and found.meets_power) or best < found.objective * (1 - PROOF_GAP):
+        said.append(
+            f"The best such design found has m = {search.design.m:,} and an objective of {text.objective(best)}."
+        )
+    elif found.objective <= bound.value * (1 + PROOF_GAP):
+        said.append("“Optimal” means within one part in a million of the bound, in floating-point arithmetic.")
+    return said
+
+
+def _limits(scenario: Scenario, *, keeps_rollout: bool) -> str:
+    rollout, times, sizes = scenario.rollout, allowed_switches(scenario), allowed_m(scenario)
+    latest = f"to {times[-1]}" if times[-1] <= scenario.periods else "onwards"
+    limits = {
+        f"switches from period {times[0]} {latest}": len(times) <= scenario.periods,
+        f"no more than {rollout.max_per_period} starting in a period": rollout.max_per_period,
+        f"pinned switches for {len(rollout.pinned)} of the clusters": rollout.pinned,
+    }
+    said = [limit for limit, applies in limits.items() if applies and not keeps_rollout]
+    said += [f"an m of at least {sizes[0]:,}"] * bool(scenario.min_m)
+    said += [f"an m of at most {sizes[-1]:,}"] * bool(scenario.max_m)
+    return f"It applies within the scenario’s limits: {series(said)}." if said else ""

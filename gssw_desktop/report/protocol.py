@@ -1,0 +1,279 @@
+"""The sample-size paragraphs. They stand alone, with every assumption that the calculation needs."""
+
+import statistics
+from collections import Counter
+from contextlib import suppress
+
+import numpy as np
+
+from gssw_core import Characteristics, Design, InputError, Scenario, __version__, fixed_sample
+from gssw_core.data.entries import counted
+from gssw_core.trial.cells import cells_of, has_unequal_sizes, is_uniform, relative_sizes
+from gssw_core.trial.nominal import valid_calibration
+from gssw_core.trial.scenario import alternative_effect, components, null_effect
+from gssw_desktop import number_text as text
+from gssw_desktop import summaries
+from gssw_desktop.report import references
+from gssw_desktop.report.content import Paragraph, prose
+from gssw_desktop.report.wording import (
+    amount,
+    as_percent,
+    can_stop_early,
+    effect_name,
+    has_non_binding_futility,
+    interim_boundaries,
+    plural,
+    series,
+)
+
+_MOST_BOUNDARIES_SAID = 6
+
+
+def sample_size_paragraphs(scenario: Scenario, design: Design, found: Characteristics) -> list[Paragraph]:
+    return [
+        prose(*_trial(scenario, design), _sampling(scenario, design, found), *_gaps(scenario, design)),
+        prose(*_outcome(scenario), *_variation(scenario)),
+        prose(_model(scenario, design), *_stopping(scenario, design)),
+        prose(*_performance(scenario, design, found)),
+    ]
+
+
+def _trial(scenario: Scenario, design: Design) -> list[str]:
+    kind = "group sequential " * can_stop_early(scenario, design)
+    counts = Counter(sorted(design.switch_times))
+    never = counts.pop(scenario.periods + 1, 0)
+    periods, sizes = f"{plural(len(counts), 'period')} {series(counts)}", list(counts.values())
+    if len(counts) == 1:
+        starts = f"The intervention starts in {periods} in {counted(sizes[0], 'cluster')}"
+    elif len(set(sizes)) == 1:
+        starts = f"The intervention starts in {counted(sizes[0], 'cluster')} in each of {periods}"
+    else:
+        starts = f"The numbers of clusters that start the intervention in {periods} are {series(sizes)} respectively"
+    if never:
+        starts += f", and {counted(never, 'cluster')} stay{'s' * (never == 1)} in the control condition throughout"
+    return [
+        f"This is a {kind}stepped-wedge cluster randomised trial of {scenario.clusters:,} clusters "
+        f"over {scenario.periods} periods.",
+        f"{starts}.",
+    ]
+
+
+def _sampling(scenario: Scenario, design: Design, found: Characteristics) -> str:
+    average = "an average of " * has_unequal_sizes(scenario)
+    when = "each period" + " in which it is observed" * bool(scenario.transition_periods or scenario.unobserved)
+    if found.people is None:
+        said = (
+            f"Sampling is cross-sectional: a cluster gives {average}{design.m:,} measurements in {when}, "
+            "from different people each time."
+        )
+    else:
+        said = (
+            f"A cluster follows a closed cohort of {average}{design.m:,} people, who are measured once in {when}; "
+            f"that is {text.size(found.people)} people in all."
+        )
+    if not has_unequal_sizes(scenario):
+        return said
+    sizes = (design.m * relative_sizes(scenario)).tolist()
+    variation = statistics.pstdev(sizes) / design.m
+    return (
+        f"{said} The calculation uses each cluster’s own size; these range from {amount(min(sizes), 3)} to "
+        f"{amount(max(sizes), 3)} a period, with a coefficient of variation of {variation:.2f}."
+    )
+
+
+def _gaps(scenario: Scenario, design: Design) -> list[str]:
+    said, transition = [], scenario.transition_periods
+    if transition:
+        span = "period of the intervention is" if transition == 1 else f"{transition} periods of the intervention are"
+        said.append(f"A cluster’s first {span} for transition, with no measurements.")
+    if missing := unobserved_count(scenario, design):
+        verb = "is" if missing == 1 else "are"
+        said.append(
+            f"{'Apart from that' if transition else 'By design'}, {counted(missing, 'cluster-period')} {verb} "
+            "not observed, as the diagram of the rollout shows."
+        )
+    if shares := scenario.build_up:
+        span = "period" if len(shares) == 1 else f"{len(shares)} periods"
+        said.append(
+            f"The effect is assumed to have {series(f'{amount(100 * share, 4)}%' for share in shares)} of its full "
+            f"size in the first {span} {'after the transition' if transition else 'of the intervention'}, "
+            "and its full size from then on."
+        )
+    return said
+
+
+def unobserved_count(scenario: Scenario, design: Design) -> int:
+    """Beyond those of the transition."""
+    cells = cells_of(scenario)
+    outside = cells.outside_transition[np.array(design.switch_times) - 1]
+    return int(outside.sum() - cells.observed(design.switch_times).sum())
+
+
+def _outcome(scenario: Scenario) -> list[str]:
+    outcome = scenario.outcome
+    if outcome is None:
+        kind = f"The outcome is continuous, and {scenario.better} values are better."
+    elif outcome.kind == "binary":
+        kind = (
+            f"The outcome is binary, and a {scenario.better} proportion is better. The proportion is assumed to be "
+            f"{amount(outcome.control)} under control and {amount(outcome.intervention)} under the intervention."
+        )
+    else:
+        kind = (
+            f"The outcome is a count, and a {scenario.better} rate is better. The rate is assumed to be "
+            f"{amount(outcome.control)} events per measurement under control and {amount(outcome.intervention)} "
+            "under the intervention."
+        )
+    test = f"non-inferiority, with a margin of {amount(scenario.margin)}" if scenario.margin else "superiority"
+    return [
+        kind,
+        f"The effect is the {effect_name(scenario)}, intervention minus control.",
+        f"The trial tests for {test}: the null hypothesis is that the effect is {null_region(scenario)}.",
+        f"The significance level is {text.percent(scenario.alpha)}, one-sided, and the target power is "
+        f"{text.percent(1 - scenario.beta)} at a true effect of {amount(alternative_effect(scenario))}.",
+    ]
+
+
+def null_region(scenario: Scenario) -> str:
+    return f"{amount(null_effect(scenario))} or {'less' if scenario.better == 'higher' else 'more'}"
+
+
+def _variation(scenario: Scenario) -> list[str]:
+    variance, outcome = components(scenario), scenario.outcome
+    terms = {
+        "between clusters": variance.cluster,
+        "between periods within a cluster": variance.cluster_period or None,
+        "between people within a cluster": variance.individual or None,
+        "residual": variance.residual,
+    }
+    decays = variance.decay < 1 and variance.cluster > 0
+    said = []
+    if outcome is not None:
+        mean = amount((outcome.control + outcome.intervention) / 2)
+        law = f"a total variance of p(1 − p), where p = {mean} is the mean of the two proportions"
+        if outcome.kind == "count":
+            law = f"a residual variance of {mean}, the mean of the two rates, as for Poisson counts"
+        said.append(f"The calculation uses a normal approximation with {law}; correlations are on that scale.")
+    said.append(
+        f"The total standard deviation is taken to be {amount(variance.sd, 4)} and the "
+        f"{'within-period ' * bool(decays or variance.cluster_period)}intracluster correlation (ICC) "
+        f"{amount(variance.icc, 4)}."
+    )
+    if variance.cluster_period:
+        said.append(f"The cluster autocorrelation (CAC) is {amount(variance.cac, 4)}.")
+    if decays:
+        said.append(
+            "The correlation between different people in a cluster who are measured d periods apart "
+            f"is ICC{' × CAC' * bool(variance.cluster_period)} × {amount(variance.decay)} to the power d."
+        )
+    elif not variance.cluster_period:
+        said.append("The ICC is the same within and between periods.")
+    if variance.individual:
+        said.append(f"The individual autocorrelation is {amount(variance.iac, 4)}.")
+    parts = series(f"{amount(value, 5)} {name}" for name, value in terms.items() if value is not None)
+    return [*said, f"These correspond to variances of {parts}."]
+
+
+def _model(scenario: Scenario, design: Design) -> str:
+    origin = null_effect(scenario)
+    shift = f", {'plus' if origin < 0 else 'minus'} the margin," * bool(origin)
+    fitted = ", fitted by restricted maximum likelihood (REML)" * bool(valid_calibration(scenario, design))
+    return (
+        f"The analysis uses a linear mixed model with these random effects and a fixed effect for each period "
+        f"({references.MODEL.label}){fitted}. "
+        + "Exposure is coded by the share of the effect that has built up. " * bool(scenario.build_up)
+        + f"The test statistic, Z, is the estimated effect{shift} divided by its standard error."
+    )
+
+
+def _stopping(scenario: Scenario, design: Design) -> list[str]:
+    *interims, last = scenario.analyses
+    beyond, short_of = ("above", "below") if scenario.better == "higher" else ("below", "above")
+    futility, efficacy = (summaries.signed(scenario, values) for values in (design.futility, design.efficacy))
+    rejection = f"the null hypothesis is rejected if Z is {beyond} {text.boundary(efficacy[-1])}."
+    if not interims:
+        return [f"There is a single analysis, after period {last}, at which {rejection}"]
+
+    def rule(opening: str, boundary: list[float | None]) -> str:
+        values = interim_boundaries(scenario, boundary)
+        if len(values) > _MOST_BOUNDARIES_SAID:
+            return f"{opening} its value in the table of stopping boundaries."
+        limits = [f"{text.boundary(z)} after period {period}" for period, z in values.items()]
+        return f"{opening} {series(limits, 'or')}." if limits else ""
+
+    to_reject = rule(f"The trial stops for efficacy, and rejects the null hypothesis, if Z is {beyond}", efficacy)
+    is_advisory = has_non_binding_futility(scenario, design)
+    to_abandon = rule(
+        f"The trial {'may stop' if is_advisory else 'stops'} for futility if Z is at or {short_of}", futility
+    )
+    binding = "The futility rule is binding: the type-I error depends on its being obeyed."
+    if is_advisory:
+        binding = (
+            "The futility rule is non-binding: the type-I error does not depend on it, "
+            "but the power and expected sizes assume that it is obeyed."
+        )
+    unused = [name for name, said in (("efficacy", to_reject), ("futility", to_abandon)) if not said]
+    met = next(
+        (period for period, low, high in zip(interims, futility, efficacy, strict=False) if low == high is not None), 0
+    )
+    return [
+        f"{'An interim analysis follows' if len(interims) == 1 else 'Interim analyses follow'} "
+        f"{plural(len(interims), 'period')} {series(interims)}, and the final analysis follows period {last}.",
+        to_reject,
+        to_abandon and f"{to_abandon} {binding}",
+        f"The trial does not stop early for {series(unused, 'or')}." if unused else "",
+        f"The boundaries meet after period {met}, so a trial that obeys them never goes further." * bool(met),
+        f"At the final analysis {rejection}",
+    ]
+
+
+def _performance(scenario: Scenario, design: Design, found: Characteristics) -> list[str]:
+    calibration = valid_calibration(scenario, design)
+    sizes = [f"{size:,.0f}" for size in (found.enm_null, found.enm_alternative)]
+    if calibration is None:
+        error = text.against(found.type_i_error, scenario.alpha)
+        said = [
+            f"With the variances taken as known, the design has a power of "
+            f"{as_percent(summaries.power(scenario, found))}{', which is below the target,' * (not found.meets_power)} "
+            f"and a one-sided type-I error of {as_percent(error)}"
+            f"{', which is above the significance level' * (not found.meets_alpha)}."
+        ]
+    else:
+        after = calibration.after
+        sizes = [f"{size.value:,.0f}" for size in (after.enm_null, after.enm_alternative)]
+        said = [
+            "The boundaries and size were calibrated by simulation, to allow for estimating the variances. "
+            f"In {calibration.replicates:,} further simulated trials under each hypothesis (seed {calibration.seed}), "
+            f"the power was {text.rate(after.power)} and the one-sided type-I error "
+            f"{text.rate(after.type_i_error)}, where ± is one Monte Carlo standard error."
+        ]
+    most = text.size(found.max_measurements)
+    if can_stop_early(scenario, design):
+        null = "if the effect is at the margin" if scenario.margin else "if there is no effect"
+        said.append(
+            f"The trial needs at most {most} measurements. It is expected to need {sizes[0]} {null}, "
+            f"and {sizes[1]} if the effect is {amount(alternative_effect(scenario))}."
+        )
+        said.append(_fixed_sample(scenario, is_calibrated=calibration is not None))
+    else:
+        said.append(f"The trial needs {most} measurements.")
+    if found.spread is not None:
+        said.append("These figures are averaged over the random assignment of the unequal clusters to sequences.")
+    elif has_unequal_sizes(scenario):
+        said.append("These figures are for the unequal clusters as they are assigned to sequences.")
+    return [
+        *said,
+        f"No allowance is made for {'' if is_uniform(scenario) else 'unplanned '}missing data or for clusters that "
+        "withdraw.",
+        f"The calculations were made with GSSW {__version__}, which follows {references.METHOD.in_sentence}.",
+    ]
+
+
+def _fixed_sample(scenario: Scenario, *, is_calibrated: bool) -> str:
+    with suppress(InputError):
+        return (
+            "A conventional stepped wedge, with evenly spread switches and no interim analysis, would need "
+            f"{text.size(fixed_sample(scenario).measurements)} for the target power"
+            f"{' if the variances were known' * is_calibrated}."
+        )
+    return ""

@@ -1,0 +1,71 @@
+"""The works that reports cite. They are cited by author and year, so that a paragraph can be pasted elsewhere."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gssw_desktop.report.content import Paragraph, Section, Table
+
+
+@dataclass(frozen=True)
+class Reference:
+    authors: str
+    year: int
+    in_full: str
+
+    @property
+    def label(self) -> str:
+        return f"{self.authors}, {self.year}"
+
+    @property
+    def in_sentence(self) -> str:
+        return f"{self.authors} ({self.year})"
+
+
+SEQUENTIAL_WEDGE = Reference(
+    "Grayling et al.",
+    2017,
+    "Grayling MJ, Wason JMS, Mander AP. Group sequential designs for stepped-wedge cluster randomised trials. "
+    "Clinical Trials 2017; 14(5): 507–517.",
+)
+METHOD = Reference(
+    "Grayling et al.",
+    2018,
+    "Grayling MJ, Robertson DS, Wason JMS, Mander AP. Design optimisation and post-trial analysis in group "
+    "sequential stepped-wedge cluster randomised trials. arXiv:1803.09691, 2018.",
+)
+CONSORT = Reference(
+    "Hemming et al.",
+    2018,
+    "Hemming K, Taljaard M, McKenzie JE, et al. Reporting of stepped wedge cluster randomised trials: extension of "
+    "the CONSORT 2010 statement with explanation and elaboration. BMJ 2018; 363: k1614.",
+)
+MODEL = Reference(
+    "Hussey and Hughes",
+    2007,
+    "Hussey MA, Hughes JP. Design and analysis of stepped wedge cluster randomized trials. "
+    "Contemporary Clinical Trials 2007; 28(2): 182–191.",
+)
+GROUP_SEQUENTIAL = Reference(
+    "Jennison and Turnbull",
+    2000,
+    "Jennison C, Turnbull BW. Group Sequential Methods with Applications to Clinical Trials. Chapman & Hall/CRC, 2000.",
+)
+SPENDING = Reference(
+    "Lan and DeMets",
+    1983,
+    "Lan KKG, DeMets DL. Discrete sequential boundaries for clinical trials. Biometrika 1983; 70(3): 659–663.",
+)
+STAGE_WISE = Reference(
+    "Tsiatis et al.",
+    1984,
+    "Tsiatis AA, Rosner GL, Mehta CR. Exact confidence intervals following a group sequential test. "
+    "Biometrics 1984; 40: 797–803.",
+)
+_ALL = SEQUENTIAL_WEDGE, METHOD, CONSORT, MODEL, GROUP_SEQUENTIAL, SPENDING, STAGE_WISE
+
+
+def references_in(sections: Sequence[Section]) -> Section:
+    blocks = [block for section in sections for block in section.blocks]
+    said = " ".join(b.text if isinstance(b, Paragraph) else b.note for b in blocks if isinstance(b, Paragraph | Table))
+    cited = (each for each in _ALL if each.label in said or each.in_sentence in said)
+    return Section("References", [Paragraph(each.in_full, "reference") for each in cited], is_numbered=False)

@@ -1,0 +1,21 @@
+"""Sets a report out in one of the formats. It draws, so it needs Qt's main thread."""
+
+from collections.abc import Callable
+
+from PySide6.QtGui import QFontDatabase
+
+from gssw_core import InputError
+from gssw_desktop.report.content import Report
+from gssw_desktop.report.pdf import write_pdf
+from gssw_desktop.report.web_page import write_html
+
+
+def render_report(report: Report, file_format: str, checkpoint: Callable[[], None] = lambda: None) -> bytes:
+    """`checkpoint` is called between small steps, and may raise to end the work."""
+    if not QFontDatabase.families():
+        raise InputError("", "this computer has no fonts to draw a report with; install some, such as Liberation")
+    if file_format == "docx":
+        from gssw_desktop.report.word import write_word  # python-docx would slow the window's start
+
+        return write_word(report, checkpoint)
+    return {"pdf": write_pdf, "html": write_html}[file_format](report, checkpoint)

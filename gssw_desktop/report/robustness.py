@@ -1,0 +1,105 @@
+"""The design report's sections on sensitivity, calibration and simulation."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from gssw_core import Calibration, Design, Scenario, Simulation
+from gssw_core.simulation.exact import performance_curves
+from gssw_core.trial.nominal import valid_calibration
+from gssw_core.trial.sensitivity import departures
+from gssw_desktop import number_text as text
+from gssw_desktop import sensitivity_summaries, simulation_summaries
+from gssw_desktop.report.charts import SensitivityChart, SimulationChart
+from gssw_desktop.report.content import Block, Paragraph, Picture, Section, Table, prose
+from gssw_desktop.stage_columns import Column
+
+_FEWEST_PLOTTED = 3  # effects
+_LINE_POINTS = 49
+
+
+def sensitivity_section(scenario: Scenario, design: Design, checkpoint: Callable[[], None]) -> Section:
+    found = []
+    for departure in departures(scenario, design):
+        checkpoint()
+        found.append(departure)
+    known = "These figures take the variances as known." * bool(valid_calibration(scenario, design))
+    return Section(
+        "Sensitivity to the assumptions",
+        [
+            prose(sensitivity_summaries.verdict(found), sensitivity_summaries.METHOD, known),
+            Picture(
+                "Power, and the expected number of measurements (ENM), if an assumption is wrong.",
+                SensitivityChart(scenario, found),
+            ),
+            Table("The design under other assumptions", sensitivity_summaries.sensitivity_columns(scenario, found)),
+        ],
+    )
+
+
+def calibration_section(scenario: Scenario, calibration: Calibration) -> Section:
+    return Section(
+        "Calibration for estimated variances",
+        [
+            prose(
+                "The efficacy boundaries and m were set by simulation, for the Wald statistic of a REML fit.",
+                simulation_summaries.calibration_basis(calibration),
+                simulation_summaries.calibration_price(scenario, calibration),
+            ),
+            Table(
+                "The design before and after calibration",
+                simulation_summaries.calibration_columns(scenario, calibration),
+                note=simulation_summaries.ERRORS,
+            ),
+        ],
+    )
+
+
+def simulation_section(simulations: Sequence[Simulation], checkpoint: Callable[[], None]) -> Section:
+    blocks: list[Block] = []
+    for number, simulation in enumerate(simulations, start=1):
+        if len(simulations) > 1:
+            blocks.append(Paragraph(f"Simulation {number}: {simulation.plan.variance} variances", "subheading"))
+        blocks += _simulation(simulation, checkpoint)
+    return Section("Simulation", blocks)
+
+
+def _simulation(simulation: Simulation, checkpoint: Callable[[], None]) -> list[Block]:
+    scenario, results = simulation.scenario, sorted(simulation.results, key=lambda each: each.effect)
+    verdict, coverage = simulation_summaries.verdict(simulation), simulation_summaries.coverage(results)
+    blocks: list[Block] = [prose(simulation_summaries.method(simulation), verdict, coverage * (coverage != verdict))]
+    if simulation_summaries.exceeds_alpha(simulation):
+        blocks.append(prose(f"In this simulation the type-I error is above α, {scenario.alpha:g}.", role="warning"))
+    if len({each.effect for each in results}) >= _FEWEST_PLOTTED:
+        effects = tuple(np.linspace(results[0].effect, results[-1].effect, _LINE_POINTS).tolist())
+        caption = (
+            "Simulated performance. Points are simulated, with bars of two Monte Carlo standard errors each way. "
+            "Lines are calculated, for the planned model with known variances."
+        )
+        exact = performance_curves(scenario, simulation.design, effects, checkpoint)
+        blocks.append(Picture(caption, SimulationChart(scenario, exact, results)))
+    effect, rate, size, *accuracy, naive_coverage, adjusted_coverage = simulation_summaries.performance_columns(results)
+    rates = [rate]
+    if overruled := [
+        each.rejection_rate_ignoring_futility for each in results if each.rejection_rate_ignoring_futility
+    ]:
+        rates += [Column.named("The same, ignoring\nfutility", text.figures(overruled))] * (
+            len(overruled) == len(results)
+        )
+    level = text.percent(1 - scenario.alpha)
+    return [
+        *blocks,
+        Table(
+            "Simulated rejection rate, expected measurements (ENM) and coverage",
+            [effect, *rates, size, naive_coverage, adjusted_coverage],
+            (),
+            f"{simulation_summaries.ERRORS} Coverage is that of the one-sided {level} limit. "
+            "Naive results ignore the interim analyses, and adjusted results allow for them.",
+        ),
+        Table(
+            "Simulated bias and root mean square error (RMSE) of the estimate",
+            [effect, *accuracy],
+            (),
+            simulation_summaries.ERRORS,
+        ),
+    ]

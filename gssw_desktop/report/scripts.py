@@ -1,0 +1,94 @@
+"""The scripts that recreate a report's numbers. They hold none of the user's words, and have no indented blocks."""
+
+import re
+import textwrap
+from collections.abc import Sequence
+
+import gssw_core
+from gssw_core import AnalysisRecord, Design, Observation, Scenario, Simulation, __version__
+from gssw_core.trial.nominal import valid_calibration
+from gssw_desktop.comparison import Contender
+from gssw_desktop.report.content import Script
+from gssw_desktop.report.literals import WIDTH, assignment, call
+from gssw_desktop.report.optimality import Bound
+
+_EVALUATION = """found = evaluate(scenario, design)
+print("Type-I error and power:", found.type_i_error, found.power)
+print("Expected measurements:", found.enm_null, found.enm_alternative)
+print("Maximum and objective:", found.max_measurements, found.objective)
+print("Information:", found.information)
+print("Boundaries as effects:", found.futility_effects, found.efficacy_effects)"""
+_STOPPING = """pprint([found.null, found.alternative])
+varied = [(d.parameter, d.value, d.characteristics) for d in sensitivity(scenario, design)]
+pprint([(*d, c.power, c.type_i_error, c.enm_null, c.enm_alternative) for *d, c in varied])"""
+_MONITORING = """trial = monitor(scenario, design, records)
+pprint([(look.stage, look.z, look.decision, look.interval) for look in trial.looks])
+pprint(trial.ahead)
+print("Conditional power:", trial.conditional_power)
+print("Naive:", trial.naive)
+print("Adjusted:", trial.adjusted)"""
+
+
+def design_script(
+    scenario: Scenario,
+    design: Design,
+    *,
+    has_fixed_sample: bool,
+    bound: Bound | str,
+    kept: Sequence[Contender],
+    simulations: Sequence[Simulation],
+) -> Script:
+    parts = [f"{_EVALUATION}\n{_STOPPING}" + "\npprint(fixed_sample(scenario))" * has_fixed_sample]
+    if isinstance(bound, Bound):
+        rollout = "\n    switch_times=design.switch_times, randomisation=design.randomisation," * bound.keeps_rollout
+        limit = f"scenario, time_limit={bound.time_limit:g}"
+        arguments = f"\n    {limit},{rollout}\n" if rollout else limit
+        parts.append(f'search = optimise({arguments})\nprint("Lower bound:", search.lower_bound)')
+    for number, row in enumerate(kept, start=1):
+        if not row.is_current:
+            parts.append(_kept(scenario, row, number))
+    for simulation in simulations:
+        plan = assignment("plan", simulation.plan.replace(replicates=simulation.replicates))
+        parts.append(f"{plan}\npprint([each.model_dump() for each in simulate(scenario, design, plan).results])")
+    return _script(scenario, design, parts)
+
+
+def _kept(scenario: Scenario, row: Contender, number: int) -> str:
+    changes = {key: value for key, value in row.scenario if value != getattr(scenario, key)}
+    return "\n".join(
+        [
+            *([call("setting = scenario.replace", changes)] if changes else []),
+            assignment("other", row.design.replace(calibration=None)),
+            f"kept = evaluate({'setting' if changes else 'scenario'}, other)",
+            f'print("Kept design {number}:", kept.type_i_error, kept.power, kept.objective)',
+            "print(kept.enm_null, kept.enm_alternative, kept.max_measurements)",
+        ]
+    )
+
+
+def monitoring_script(scenario: Scenario, design: Design, records: Sequence[AnalysisRecord]) -> Script:
+    def needed(record: AnalysisRecord) -> AnalysisRecord:
+        """Only a calibrated design's boundaries depend on what is known of the data."""
+        data = record.data if record.method == "reml" and valid_calibration(scenario, design) else None
+        data = data and data.replace(file_name="", sha256="", model="", warnings=())
+        return record.replace(date=None, software_version=None, data=data)
+
+    return _script(
+        scenario, design, [_EVALUATION, f"{assignment('records', list(map(needed, records)))}\n{_MONITORING}"]
+    )
+
+
+def observation_script(scenario: Scenario, design: Design, seen: Observation) -> Script:
+    given = ", ".join(f"{key}={value!r}" for key, value in seen if value is not None)
+    return _script(scenario, design, [_EVALUATION, f"analysis = analyse(scenario, design, {given})\npprint(analysis)"])
+
+
+def _script(scenario: Scenario, design: Design, parts: Sequence[str]) -> Script:
+    design = design.replace(calibration=valid_calibration(scenario, design))
+    body = "\n\n".join([f"{assignment('scenario', scenario)}\n{assignment('design', design)}", *parts])
+    names = ", ".join(name for name in gssw_core.__all__ if re.search(rf"\b{name}\(", body))
+    if len(names) > WIDTH - len("from gssw_core import "):
+        names = f"(\n{textwrap.fill(names, WIDTH - 1, initial_indent='    ', subsequent_indent='    ')},\n)"
+    return Script(
+        f"# Written by GSSW {__version__}\nfrom pprint import pprint\nfrom gssw_core import {names}\n\n{body}\n"
+    )

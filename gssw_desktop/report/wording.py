@@ -1,0 +1,47 @@
+"""Numbers and lists as they read in a sentence."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+
+from gssw_core import Design, Scenario
+from gssw_core.trial.scenario import futility_can_be_overruled
+from gssw_desktop.report.content import with_minus
+from gssw_desktop.scenario_summaries import means_name
+
+
+def amount(value: float, digits: int = 6) -> str:
+    """With no more digits than it needs, and no exponent unless it is extreme."""
+    rounded = f"{value:z.{digits}g}"
+    return with_minus(f"{Decimal(rounded):,f}" if 1e-7 <= abs(value) < 1e12 else rounded)
+
+
+def as_percent(probability: str) -> str:
+    """Moves the point of one that is already rounded, and so keeps it on the right side of its target."""
+    bound = {"<": "under ", ">": "over "}.get(probability[0], "")
+    return f"{bound}{Decimal(probability.lstrip('<>')).scaleb(2):f}%"
+
+
+def series(items: Iterable[object], last_link: str = "and") -> str:
+    *most, last = map(str, items)
+    return f"{', '.join(most)} {last_link} {last}" if most else last
+
+
+def plural(count: int, noun: str) -> str:
+    return noun + "s" * (count != 1)
+
+
+def effect_name(scenario: Scenario) -> str:
+    return f"difference in {'mean' if scenario.outcome is None else means_name(scenario)}s"
+
+
+def interim_boundaries(scenario: Scenario, boundary: Iterable[float | None]) -> dict[int, float]:
+    """By period."""
+    return {period: z for period, z in zip(scenario.analyses[:-1], boundary, strict=False) if z is not None}
+
+
+def has_non_binding_futility(scenario: Scenario, design: Design) -> bool:
+    return futility_can_be_overruled(scenario) and bool(interim_boundaries(scenario, design.futility))
+
+
+def can_stop_early(scenario: Scenario, design: Design) -> bool:
+    return any(interim_boundaries(scenario, boundary) for boundary in (design.futility, design.efficacy))
