@@ -7,15 +7,30 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
-from PySide6.QtGui import QIcon, QPixmap
+from PySide6.QtCore import QEvent, QTimer, Signal
+from PySide6.QtGui import QFileOpenEvent, QIcon, QPixmap
 from PySide6.QtWidgets import QApplication
 
 from gssw_core import __version__
 from gssw_desktop.error_log import logging_crashes, reporting_errors
 from gssw_desktop.main_window import MainWindow
 from gssw_desktop.theme import apply_theme
+from gssw_desktop.widgets.cell_editing import finish_cell_editing
 from gssw_resources import application_icon
+
+_RETRY_MILLISECONDS = 100
+
+
+class Application(QApplication):
+    """On macOS a file that is opened from Finder arrives as an event, and not as an argument."""
+
+    file_requested = Signal(str)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent) and event.file():
+            self.file_requested.emit(event.file())
+            return True
+        return super().event(event)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -26,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser.parse_args(argv)
     if sys.platform == "linux" and not any(map(os.getenv, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         parser.exit(2, "gssw-desktop: there is no screen (DISPLAY is not set). The gssw command needs none.\n")
-    application = QApplication(sys.argv[:1])
+    application = Application(sys.argv[:1])
     configure(application)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     with logging_crashes():
@@ -34,7 +49,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         with reporting_errors(window, window.files.autosave.write):
             # From the event loop, so that an error in opening the study is reported like any other.
             QTimer.singleShot(0, window, lambda: window.begin(arguments.study))
+            application.file_requested.connect(lambda name: _open_when_free(window, Path(name)))
             return application.exec()
+
+
+def _open_when_free(window: MainWindow, path: Path) -> None:
+    """The request may come before the window is shown, or while it is asking a question."""
+    if not window.isVisible() or QApplication.activeModalWidget() is not None:
+        QTimer.singleShot(_RETRY_MILLISECONDS, window, lambda: _open_when_free(window, path))
+    elif path.absolute() != window.document.path:
+        finish_cell_editing()
+        window.open_dropped(path)
 
 
 def _supply_streams() -> None:
@@ -47,6 +72,7 @@ def _supply_streams() -> None:
 def configure(application: QApplication) -> None:
     application.setApplicationName("GSSW")
     application.setApplicationVersion(__version__)
+    application.setDesktopFileName("gssw")  # so that a Linux desktop matches the window to its menu entry
     application.setStyle("Fusion")
     icon = QPixmap()
     icon.loadFromData(application_icon())

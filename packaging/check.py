@@ -7,7 +7,7 @@ import environment
 import system_libraries
 
 if __name__ == "__main__":
-    python = environment.prepare(with_checks=True)
+    python = environment.prepare("dev")
     system_libraries.ensure(python, for_screen=False)
     commands = [
         ["ruff", "check", "."],

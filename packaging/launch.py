@@ -7,6 +7,6 @@ import environment
 import system_libraries
 
 if __name__ == "__main__":
-    python = environment.prepare(with_checks=False)
+    python = environment.prepare()
     system_libraries.ensure(python, for_screen=True)
     sys.exit(subprocess.call([str(python), "-m", "gssw_desktop", *sys.argv[1:]]))

@@ -1,4 +1,4 @@
-"""Finds the Linux libraries that Qt needs and does not bring, and installs them where it can."""
+"""Finds what Qt and the build need from Linux, and installs it where it can."""
 
 import os
 import shutil
@@ -26,6 +26,7 @@ _FOR_SCREEN = {
     "libxcb-render-util.so.0": ("libxcb-render-util0", "xcb-util-renderutil", "xcb-util-renderutil"),
     "libxcb-shape.so.0": ("libxcb-shape0", "libxcb", "libxcb"),
     "libxcb-sync.so.1": ("libxcb-sync1", "libxcb", "libxcb"),
+    "libxcb-util.so.1": ("libxcb-util1", "xcb-util", "xcb-util"),
     "libxcb-xfixes.so.0": ("libxcb-xfixes0", "libxcb", "libxcb"),
     "libxkbcommon-x11.so.0": ("libxkbcommon-x11-0", "libxkbcommon-x11", "libxkbcommon-x11"),
 }
@@ -51,6 +52,13 @@ def ensure(python: Path, *, for_screen: bool) -> None:
         install(", ".join(missing), packages)
 
 
+def ensure_debian(packages: dict[str, str]) -> None:
+    """`packages` holds the Debian package of each program or file that is needed."""
+    missing = [name for name in packages if not (shutil.which(name) or (name.startswith("/") and Path(name).exists()))]
+    if missing:
+        install(", ".join(missing), {"apt-get": sorted({packages[name] for name in missing})})
+
+
 def install(what: str, packages: dict[str, list[str]]) -> None:
     """`packages` holds, for each package manager, the names that provide `what`."""
     manager = next((name for name in packages if shutil.which(name)), None)
@@ -59,7 +67,7 @@ def install(what: str, packages: dict[str, list[str]]) -> None:
     commands = [[manager, *_MANAGERS[manager], *packages[manager]]]
     if manager == "apt-get":
         commands.insert(0, [manager, "update"])
-    is_root = os.geteuid() == 0
+    is_root = sys.platform != "win32" and os.geteuid() == 0
     if is_root or shutil.which("sudo"):
         print(f"Installing {' '.join(packages[manager])}", flush=True)
         prefix = [] if is_root else ["sudo"] if sys.stdin.isatty() else ["sudo", "--non-interactive"]

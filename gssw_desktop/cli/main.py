@@ -1,5 +1,6 @@
 """Runs a command, and turns its outcome into output and an exit code."""
 
+import errno
 import io
 import json
 import os
@@ -28,7 +29,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _INTERRUPTED
     try:
         print(json.dumps(output.fields, allow_nan=False) if arguments.json else output.text, flush=True)
-    except BrokenPipeError:
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is Windows's name for a closed pipe
+            raise
         # The reader has gone. Without this, Python complains again as it flushes on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return output.exit_code

@@ -30,7 +30,7 @@ LICENCES = {
     ),
     "PSF 2.0": ("Python", "typing-extensions"),
 }
-_QT_NOTICE = (
+QT_NOTICE = (
     "GSSW uses Qt and Qt for Python (PySide6), copyright The Qt Company Ltd. and other contributors, under the GNU "
     "Lesser General Public License, version 3. They are unmodified and linked dynamically, and you may replace them "
     "with your own builds. Their source is at download.qt.io, and the licence is at gnu.org/licenses/lgpl-3.0."
@@ -64,5 +64,6 @@ def _html() -> str:
     return (
         f"<h3>Citation</h3><p>Please give the version of GSSW, and cite its method:</p><p>{escape(CITATION)}</p>"
         "<h3>Licences</h3><p>GSSW is free software under the MIT licence, and comes with no warranty. It runs on:</p>"
-        f"<table>{rows}</table><p>{escape(_QT_NOTICE)}</p>"
+        f"<table>{rows}</table><p>{escape(QT_NOTICE)}</p>"
+        "<p>The executable comes with every licence in full, in THIRD-PARTY-LICENCES.txt.</p>"
     )

@@ -47,7 +47,7 @@ class SelfCheckDialog(QDialog):
         self.setLayout(column(self.verdict, Text(_PURPOSE), self.table, self._progress, self._notice, 1, buttons))
         self._show_progress(next(iter(AREAS)))
         line = self.fontMetrics().height()
-        self.resize(42 * line, 27 * line)
+        self.resize(42 * line, 25 * line)
         self.runner = TaskRunner(self)
         self.runner.progressed.connect(self._show_progress)
         self.runner.finished.connect(self._show_result)
@@ -59,7 +59,7 @@ class SelfCheckDialog(QDialog):
     def _show_progress(self, area: str) -> None:
         done = list(AREAS).index(area)
         self._progress.setValue(done)
-        self._show_rows([(each, "", "", "checking…" if each == area else "") for each in AREAS])
+        self._show_rows([(each, "", "", "checking…" if index == done else "") for index, each in enumerate(AREAS)])
 
     def _show_result(self, found: Qualification) -> None:
         self._found = found
