@@ -1,6 +1,9 @@
-"""The trials that are timed."""
+"""The trials that are timed, and the ways to measure."""
 
+import multiprocessing
+import re
 import time
+from pathlib import Path
 
 from cases import LARGE, TDS1, TDS2
 
@@ -28,3 +31,15 @@ def seconds(work):
     started = time.perf_counter()
     work()
     return time.perf_counter() - started
+
+
+def in_own_process(work, *arguments):
+    """What it returns, and that process's peak megabytes."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(work, arguments), pool.apply(_peak_megabytes)
+
+
+def _peak_megabytes():
+    """The kernel's own count, since getrusage can report the parent's peak."""
+    status = Path("/proc/self/status")
+    return int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) / 1024 if status.exists() else float("nan")
