@@ -126,7 +126,8 @@ class Field(Entry):
             self._commit(self.text())
 
     def _finish(self) -> None:
-        self._gesture = object()
+        if not self._is_writing:  # a question about the edit takes the focus too
+            self._gesture = object()
 
     def _follow(self) -> None:
         if self._is_writing:

@@ -122,7 +122,7 @@ def test_an_untouched_editor_does_not_overwrite_a_newer_design(user, tab):
     tab.table.setFocus()
     user.press(Key.Key_F2)
     user.window.document.edit("Optimise", lambda study: study.replace(design=TDS1_DESIGN.replace(efficacy=[3, 1.66])))
-    user.go("Analyse").quick
+    user.go("Analyse")
     assert user.study.design.efficacy == (3, 1.66)
 
 

@@ -69,6 +69,7 @@ def test_changing_the_design_needs_confirmation(user):
     user.load(BEGUN)
     user.go("Design")
     user.find("Measurements per").setFocus()
+    user.press(Key.Key_End)
     user.answer(Button.Cancel)
     user.press(Key.Key_0)
     assert (user.study, user.find("Measurements per").text()) == (BEGUN, "69")

@@ -14,7 +14,7 @@ def test_from_a_seed_to_a_list_and_an_analysis(user, tmp_path):
     assert "randomise them first" in user.go("Analyse").quick.placeholder.detail.text()
     tab = user.go("Randomise")
     assert "all 24 assignments" in tab.detail.text()
-    assert cells(tab.table)[3] == ["Cluster 4", "10"]
+    assert cells(tab.table)[3] == ["Cluster 4", "10", "172.5"]
     assert "whole number" in user.type("Seed", "1.5").notice.text()
     user.type("Seed", "2026")
     assert user.study == randomise(UNEQUAL, 2026)

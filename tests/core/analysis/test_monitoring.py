@@ -69,9 +69,9 @@ def rejects(design, scenario, levels, z):
             statistic = z[:, int(np.argmax(levels[:index]))] if look.falls_back else z[:, index]
             rejected |= going & (statistic > upper)
             going &= (statistic <= upper) & ((statistic > lower) | (not scenario.binding_futility))
-        if look.stage.is_final:
+        if look.stage.is_final or not going.any():
             return rejected
-        records.append(seen(period, level, 0 if lower is None else (lower + upper) / 2))
+        records.append(seen(period, level, 0 if lower is None else (lower + upper) / 2 - 1e-9))
     raise AssertionError
 
 

@@ -43,7 +43,7 @@ def keys_given(value):
 
 def test_the_version_1_file_has_every_key():
     keys = {f"{kind.__name__}.{key}" for kind in kinds_within(Study) for key in kind.model_fields}
-    assert sorted(keys - keys_given(load_study(VERSION_1))) == []
+    assert keys - keys_given(load_study(VERSION_1)) == {"Observation.estimate"}  # which cannot stand beside z
 
 
 def test_a_study_too_large_to_open_is_not_saved(tmp_path, monkeypatch):
@@ -65,7 +65,7 @@ def test_files_saved_by_windows_editors_open(encoding):
         (b"", "empty"),
         (TEXT[:200].encode(), "not valid JSON at line .* cut short"),
         (bytes(4096), "not valid JSON"),
-        (TEXT.replace("69", "[" * 500 + "]" * 500).encode(), "design.m: must be a whole number"),
+        (TEXT.replace("69", "[" * 500 + "]" * 500, 1).encode(), "design.m: must be a whole number"),
         (TEXT.encode("cp1252"), "not UTF-8"),
         (b"[" * 100_000, "nested too deeply"),
         (b"[1]", "must be a JSON object"),

@@ -1,0 +1,114 @@
+"""For each tab, checks that what it shows is what the library gives for the study as it is now.
+
+Each returns whether there was a result on show to compare.
+"""
+
+from functools import lru_cache
+
+from driver import cells
+from gssw_core import InputError, analyse, evaluate, exact_performance, fixed_sample, monitor, sensitivity
+from gssw_desktop import comparison, monitoring_summaries, sensitivity_summaries, simulation_summaries, summaries
+from gssw_desktop import number_text as text
+from gssw_desktop.matrix_text import cluster_names
+
+evaluate, exact_performance, fixed_sample, sensitivity = map(
+    lru_cache, (evaluate, exact_performance, fixed_sample, sensitivity)
+)
+
+
+def rows(columns):
+    return [list(row) for row in zip(*(column.cells for column in columns), strict=True)]
+
+
+def scenario_tab(tab, study):
+    if not tab.headline.text().startswith("A fixed-sample"):
+        return False
+    assert f" {text.size(fixed_sample(study.scenario).measurements)} measurements" in tab.headline.text()
+    return True
+
+
+def optimise_tab(tab, study):
+    if not tab.figures.isVisible():
+        return False
+    finding = tab._finding
+    # Two methods choose the clusters or the analyses, and say so.
+    chosen = {key for key, value in finding.scenario if getattr(study.scenario, key) != value}
+    assert chosen <= (set() if tab.method.adopts_result else {"clusters", "analyses"})
+    assert tab.figures.objective.value.text() == text.objective(evaluate(finding.scenario, finding.design).objective)
+    if not tab.runner.is_running and (finding.scenario, finding.design) != (study.scenario, study.design):
+        assert tab.use_button.isVisible()
+    return True
+
+
+def design_tab(tab, study):
+    if not tab.figures.isVisible():
+        return False
+    try:
+        found = evaluate(study.scenario, study.design)
+    except InputError:
+        assert tab.figures.maximum.value.text() == "–"
+        return False
+    assert tab.editor.matrix.switch_times == study.design.switch_times
+    assert [row[4] for row in cells(tab.table)] == list(map(text.significant, found.information))
+    if study.design.calibration is None:
+        assert tab.figures.objective.value.text() == text.objective(found.objective)
+    return True
+
+
+def compare_tab(tab, study):
+    if tab.table.isVisible():
+        assert cells(tab.table) == rows(comparison.comparison_columns(comparison.contenders(study)))
+    return tab.table.isVisible()
+
+
+def sensitivity_tab(tab, study):
+    if tab.table.isVisible():
+        found = sensitivity(study.scenario, study.design)
+        assert cells(tab.table) == rows(sensitivity_summaries.sensitivity_columns(study.scenario, found))
+    return tab.table.isVisible()
+
+
+def simulate_tab(tab, study):
+    if not tab.pages.isVisible() or not cells(tab.table) or tab.runner.is_running:
+        return False
+    (picked,), plan = tab._picked()[:1], tab.settings.plan(study.scenario)
+    if len(tab._picked()) > 1:
+        return False
+    same = (picked.scenario, picked.design, plan)
+    stored = [each.results for each in study.simulations if (each.scenario, each.design, each.plan) == same]
+    points = stored[0] if stored else exact_performance(picked.scenario, picked.design, plan.effects)
+    assert [row[1:4] for row in cells(tab.table)] == [
+        row[:3] for row in rows(simulation_summaries.performance_columns(points))
+    ]
+    return True
+
+
+def randomise_tab(tab, study):
+    if tab.table.isVisible():
+        assert [row[0] for row in cells(tab.table)] == list(cluster_names(study))
+        assert ("yet to be" in tab.headline.text()) == (study.design.randomisation is None)
+    return tab.table.isVisible()
+
+
+def analyse_tab(tab, study):
+    scenario, design, seen = study.scenario, study.design, study.observation
+    if tab.quick.results.isVisible():
+        found = analyse(scenario, design, stage=seen.stage, z=seen.z, estimate=seen.estimate)
+        assert cells(tab.quick.results) == list(map(list, summaries.inference_rows(scenario, found)))
+    if tab.monitor.boundaries.isVisible():
+        found = monitor(scenario, design, study.records)
+        assert cells(tab.monitor.boundaries) == rows(monitoring_summaries.boundary_columns(scenario, found))
+        assert tab.monitor.headline.text() == monitoring_summaries.decision(found)
+    return tab.quick.results.isVisible() or tab.monitor.boundaries.isVisible()
+
+
+CHECKS = {
+    "Scenario": scenario_tab,
+    "Optimise": optimise_tab,
+    "Design": design_tab,
+    "Compare": compare_tab,
+    "Sensitivity": sensitivity_tab,
+    "Simulate": simulate_tab,
+    "Randomise": randomise_tab,
+    "Analyse": analyse_tab,
+}
