@@ -96,7 +96,7 @@ class DataDiagram:
         for row in range(0, rows, math.ceil(line / height)):
             place = QRectF(0, box(row, 0).center().y() - line / 2, left - _MARGIN, line)
             painter.drawText(place, _Align.AlignRight | _Align.AlignVCenter, clusters[row])
-        title = f"Clusters by period. {CAPTION * self._has_text()}".strip()
+        title = CAPTION if self._has_text() else "Clusters by period, in order of switching"
         painter.drawText(QRect(0, _MARGIN, size.width(), line), _Align.AlignCenter, title)
         paint_key(painter, QRect(_MARGIN, size.height() - line - _MARGIN, size.width(), line), model)
 

@@ -1,4 +1,7 @@
-"""Reading and fitting large files, each in a process of its own, against Python's csv module merely parsing them."""
+"""Reading and fitting large files, each in a process of its own, against Python's csv module merely parsing them.
+
+Times are CPU seconds.
+"""
 
 import csv
 import multiprocessing
@@ -10,8 +13,9 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.scenarios import seconds
+from gssw_core import InputError
 from gssw_core.data.fitting import fit
+from gssw_core.data.limits import MAX_BYTES
 from gssw_core.data.reading import read_trial_data
 from made_up_data import COHORT, COLUMNS, HEADER
 
@@ -35,16 +39,31 @@ def write_trial(path, clusters, periods, m):
     np.savetxt(path, np.column_stack(columns), "%d,%d,%d,%d,%.12f", header=",".join(HEADER), comments="")
 
 
+def seconds(work):
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def refusal(path):
+    start = time.process_time()
+    try:
+        read_trial_data(path, COLUMNS)
+    except InputError as error:
+        return f"refused in {time.process_time() - start:.2f} s: {error}"
+    raise AssertionError("a file past the limit was read")
+
+
 def measure(path, model):
     with path.open() as file:
         parsing = seconds(lambda: deque(csv.reader(file), 0))
-    times = [time.perf_counter()]
+    times = [time.process_time()]
 
     def checkpoint():
-        times.append(time.perf_counter())
+        times.append(time.process_time())
 
     data = read_trial_data(path, COHORT if "cohort" in model else COLUMNS, checkpoint=checkpoint)
-    reading = time.perf_counter() - times[0]
+    reading = time.process_time() - times[0]
     fitting = seconds(lambda: fit(data, model, checkpoint=checkpoint))
     status = Path("/proc/self/status")
     peak = int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) / 1000 if status.exists() else float("nan")
@@ -63,3 +82,9 @@ def report():
             with multiprocessing.get_context("spawn").Pool(1) as pool:
                 found = pool.apply(measure, (path, model))
             print(f"{clusters * periods * m:,} rows, {clusters} x {periods}, {model}: {found}", flush=True)
+        with path.open("a") as file:  # the last case is at the limit
+            file.write("1,1,0,1,0\n")
+        print(f"One row more: {refusal(path)}")
+        with path.open("ab") as file:
+            file.truncate(MAX_BYTES + 1)
+        print(f"One byte too many: {refusal(path)}")

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from scipy.special import fdtrc
+from scipy.special import chdtrc, fdtrc
 
 from gssw_core.data.entries import listed
 from gssw_core.data.likelihood import Likelihood
@@ -89,6 +89,17 @@ def _unmodelled_cells(data: TrialData, likelihood: Likelihood, model: str) -> li
     ]
 
 
+def _unplanned_spread(times: float, freedom: int) -> list[str]:
+    """A wrong guess at the SD, or wrong units, would otherwise give a confident answer that is far out."""
+    above = chdtrc(max(freedom, 1), times * freedom)
+    if freedom < 1 or 1 / _NOTABLE_EXCESS < times < _NOTABLE_EXCESS or min(above, 1 - above) > _NOTABLE_P:
+        return []
+    return [
+        f"The data’s variance is {times:,.3g} times the planned one, so this standard error is too "
+        f"{'small' if times > 1 else 'large'}. Check the outcome’s units, and compare it with REML."
+    ]
+
+
 def _with_variance(data: TrialData, variance: Variance, checkpoint: Checkpoint) -> Fit:
     likelihood = Likelihood(data, has_people=variance.individual > 0, checkpoint=checkpoint)
     ratios = {term: getattr(variance, term) / (1 if term == "decay" else variance.residual) for term in ABSENT}
@@ -96,17 +107,8 @@ def _with_variance(data: TrialData, variance: Variance, checkpoint: Checkpoint) 
     notes = _unmodelled_people(data, model_of(variance)) + _unmodelled_cells(data, likelihood, model_of(variance))
     if variance.individual and data.people is None:
         notes.append("No column identifies people, so each cluster was taken to measure the same ones in every period.")
-    # Wrong units would otherwise give a confident answer that is far out.
-    times = solution.residual / variance.residual
-    if (
-        likelihood.degrees_of_freedom >= 30
-        and not (variance.individual and data.people is None)
-        and not 0.5 < times < 2
-    ):
-        notes.append(
-            f"The data’s variance is {times:.2g} times the planned one, so this standard error is too "
-            f"{'small' if times > 1 else 'large'}. Check the outcome’s units, and compare it with REML."
-        )
+    if not (variance.individual and data.people is None):
+        notes += _unplanned_spread(solution.residual / variance.residual, likelihood.degrees_of_freedom)
     error = math.sqrt(variance.residual * solution.unit_variance)
     estimate = solution.estimate
     return Fit(estimate, error, estimate / error, variance, None, (), "planned", model_of(variance), tuple(notes))

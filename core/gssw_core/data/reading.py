@@ -214,7 +214,10 @@ def _periods(rows: _Rows, used: Flags, columns: Columns, log: Log) -> tuple[tupl
         shown = labels if len(labels) <= 12 else (*labels[:8], "…", *labels[-3:])
         log.notes.append(f"The periods, in time order, are {', '.join(shown)}.")
     if absent := sorted(set(range(1, last)) - set(numbers)):
-        log.notes.append(f"By their labels, the periods lack number {listed(map(str, absent))} of the series.")
+        log.warnings.append(
+            f"By their labels, the periods lack number {listed(map(str, absent))} of the series, so "
+            f"{quoted(labels[-1])} counts as period {last}. If none is missing, give the period order."
+        )
     places = np.full(len(column.labels), NO_PERIOD)
     places[list(number_of)] = np.searchsorted(numbers, list(number_of.values()))
     return labels, tuple(numbers), places

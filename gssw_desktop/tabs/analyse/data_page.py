@@ -167,6 +167,8 @@ class DataPage(QWidget):
         if not self._is_confirmed:
             return
         whole = result(_READING, (file, sheet, columns), lambda stop: trial_data(file, sheet, columns, stop))
+        if whole.period_numbers[-1] > len(whole.periods):
+            form.offer("period_order")
         periods, study = self._settings.periods_of(whole), self._document.study
         data = self._stages.at_once("cut", (whole, periods), lambda: whole.through(periods))
         plan = study.scenario, study.design, study.cluster_names

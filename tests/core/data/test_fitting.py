@@ -154,6 +154,8 @@ def test_planned_variances_in_the_wrong_units_are_remarked_on(tmp_path):
     data = data_of(tmp_path, made_up(1))
     assert fit(data, variance=Variance(cluster=0.3, residual=1)).notes == ()
     assert "standard error is too small" in fit(data, variance=Variance(cluster=0.03, residual=0.1)).notes[0]
+    large = data_of(tmp_path, made_up(1, m=40, sds=(0.5, 0, 0, 1)))
+    assert "standard error is too small" in fit(large, variance=Variance(cluster=0.25, residual=0.7)).notes[0]
 
 
 def test_cluster_by_period_variation_that_the_model_ignores_is_remarked_on(tmp_path):

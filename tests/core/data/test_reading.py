@@ -164,6 +164,7 @@ def test_a_period_with_no_outcomes_keeps_its_place(read):
         (SITES + "évry 1,1,0,1,2", COLUMNS, 'counted as the same, such as "évry 1" for "Évry 1"'),
         (SITES + "Evry 1,1,0,1,2", COLUMNS, 'Very few rows have the cluster "Evry 1"'),
         (SITES.encode("cp1252"), COLUMNS, "read as Windows-1252"),
+        (text() + "1,6,0,1,2", COLUMNS, 'lack number 5 of the series, so "6" counts as period 6'),
         (text() + "1,1,0,1,-999", COLUMNS, "The outcome is -999 in 1 row"),
         (text() + "1,1,0,1,yes", COLUMNS, "yes or true was read as 1"),
         (text() + "1,1,0,1000,2", COHORT, "measured again within one period in 1 row"),
@@ -172,7 +173,7 @@ def test_a_period_with_no_outcomes_keeps_its_place(read):
         ("c,t,x,e,n\n1,1,0,1,4\n1,1,0,1,4", COUNTS, "pooled in 1 cluster-period"),
         ("c,t,x,e,n,note\n1,1,0,1,4,a\n1,2,0,1,4", COUNTS, "Fewer values than the header"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_every_interpretation_is_reported(content, columns, remark, read):
     data = read(content, columns)
