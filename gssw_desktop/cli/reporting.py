@@ -7,6 +7,7 @@ from gssw_core import InputError, load_study
 from gssw_core.study.writing import write_file
 from gssw_desktop.cli.flags import check_folder, flags_named
 from gssw_desktop.cli.output import Output, design_of
+from gssw_desktop.cli.progress import supervised
 
 
 def add_report(command: ArgumentParser) -> None:
@@ -27,7 +28,14 @@ def run_report(arguments: Namespace) -> Output:
         raise InputError("--output", "that is the study file itself")
     design_of(study)
     kind = arguments.kind or default_kind(study)
-    report = compose_report(study, kind)
+    with supervised(lambda: "working out the report’s figures") as watch:
+
+        def checkpoint() -> None:
+            watch["on_progress"]()
+            if watch["should_cancel"]():
+                raise KeyboardInterrupt
+
+        report = compose_report(study, kind, checkpoint)
 
     from gssw_desktop.drawing import report_file
 

@@ -43,7 +43,7 @@ def monitoring_report(study: Study, design: Design) -> Report:
     if power := words.power_columns(found):
         tables.append(Table("Conditional power", power, note=words.CONDITIONAL_POWER))
     sections = [
-        _decision(words.decision(found), words.reason(scenario, found), words.cautions(scenario, design, found)),
+        _decision(words.decision(found), results.reason(scenario, found), words.cautions(scenario, design, found)),
         Section("Results", [results.monitoring_paragraph(scenario, design, found), *tables]),
         _path(scenario, design, planned, found),
         _data(scenario, study.records),
@@ -119,7 +119,7 @@ def _report(
     beyond = [remark, closing.calibration_remark(scenario, design)]
     sections = [
         *opening,
-        Section("The design", as_planned),
+        Section("The design, as planned", as_planned),
         closing.limits_section(scenario, design, [scope]),
         closing.reproducing_section(date, closing.design_seeds(scenario, design), script, beyond),
     ]

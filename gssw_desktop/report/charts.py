@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from gssw_core import Analysis, Behaviour, Characteristics, Departure, Monitoring, Performance, Scenario, Spread
 from gssw_core.sequential.quadrature import Floats
-from gssw_desktop.comparison import Contender
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class SpreadChart(Chart):
 
 @dataclass(frozen=True)
 class ComparisonChart(Chart):
-    rows: Sequence[Contender]
+    curves: Sequence[tuple[str, Sequence[Behaviour]]]  # each with its design's name
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from gssw_core.trial.nominal import valid_calibration
 from gssw_core.trial.scenario import components, is_cohort
 from gssw_desktop import summaries
 from gssw_desktop.report.content import Script, Section, long_date, prose
+from gssw_desktop.report.protocol import is_exchangeable
 from gssw_desktop.report.wording import can_stop_early, has_non_binding_futility, interim_boundaries, series
 
 
@@ -20,17 +21,16 @@ def limits_section(scenario: Scenario, design: Design, further: Sequence[str]) -
             "It has Monte Carlo error, and adjusted inference under it is approximate."
         )
     elif scenario.clusters <= summaries.FEW_CLUSTERS:
-        variances += f", and with {scenario.clusters} clusters that can matter. Simulation shows by how much."
+        variances += f", and with {scenario.clusters} clusters that can matter. Simulation can show by how much."
     else:
         variances += f", though less with many clusters, such as these {scenario.clusters:,}, than with few."
-    is_exchangeable = not variance.cluster_period and variance.decay == 1
     timing = "to build up exactly as stated" if scenario.build_up else "not to change with time or exposure"
     said = [
         variances,
         "The correlation structure is assumed to be right. "
         + (
             "If the correlation really weakens between periods, and the analysis ignores that, the type-I error rises."
-            if is_exchangeable
+            if is_exchangeable(variance)
             else "If the analysis leaves out a source of correlation, the type-I error can rise."
         ),
         f"The effect is assumed to be the same in every cluster, and {timing}. All clusters share one trend in time.",
@@ -62,11 +62,12 @@ def reproducing_section(
     return Section(
         "Reproducing the numbers",
         [
-            prose(f"This report was written by GSSW {__version__} on {long_date(date)}.", listed),
+            prose(f"This report was written by GSSW {__version__} on {long_date(date)}.", listed, leads_on=True),
             prose(
                 "The Python script below recreates its numbers, before rounding. It needs the gssw_core library, "
                 "which comes with GSSW’s Python package, and no other file.",
                 *beyond,
+                leads_on=True,
             ),
             script,
         ],

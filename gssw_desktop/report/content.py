@@ -13,7 +13,9 @@ from gssw_desktop.stage_columns import Column
 
 Role = Literal["heading", "subheading", "lead", "body", "note", "warning", "bullet", "reference"]
 
+_LONGEST_INTRODUCTION = 400  # letters
 _MOST_ROWS_KEPT_TOGETHER = 10
+_MOST_LINES_KEPT_TOGETHER = 60
 _HYPHEN_AS_SIGN = re.compile(r"(?<![\w.])-(?=\d)")
 
 
@@ -21,6 +23,7 @@ _HYPHEN_AS_SIGN = re.compile(r"(?<![\w.])-(?=\d)")
 class Paragraph:
     text: str
     role: Role = "body"
+    leads_on: bool = False  # so it must share a page with what follows
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,10 @@ class Picture:
 class Script:
     source: str
 
+    @property
+    def is_short(self) -> bool:
+        return self.source.count("\n") <= _MOST_LINES_KEPT_TOGETHER
+
 
 Block = Paragraph | Table | Picture | Script
 
@@ -100,17 +107,29 @@ class Report:
         yield from self.opening
         for section in self.sections:
             yield Paragraph(numbered("", section.heading) if section.is_numbered else section.heading, "heading")
-            for block in section.blocks:
+            for block in _introduced(section.blocks):
                 if isinstance(block, Table | Picture):
                     series = "Table" if isinstance(block, Table) else "Figure"
                     yield replace(block, caption=numbered(series, block.caption))
-                elif isinstance(block, Script) or block.text:
+                else:
                     yield block
 
 
-def prose(*sentences: str, role: Role = "body") -> Paragraph:
+def _introduced(blocks: Sequence[Block]) -> Iterator[Block]:
+    """Drops empty paragraphs. One that is all there is between a heading and a table or figure stays with them."""
+    blocks = [block for block in blocks if not isinstance(block, Paragraph) or block.text]
+    follows_heading = True
+    for block, following in zip(blocks, [*blocks[1:], None], strict=True):
+        if isinstance(block, Paragraph) and follows_heading and isinstance(following, Table | Picture):
+            yield replace(block, leads_on=len(block.text) <= _LONGEST_INTRODUCTION)
+        else:
+            yield block
+        follows_heading = isinstance(block, Paragraph) and block.role == "subheading"
+
+
+def prose(*sentences: str, role: Role = "body", leads_on: bool = False) -> Paragraph:
     """For sentences that hold none of the user's words. Empty ones drop out."""
-    return Paragraph(with_minus(" ".join(filter(None, sentences))), role)
+    return Paragraph(with_minus(" ".join(filter(None, sentences))), role, leads_on)
 
 
 def with_minus(text: str) -> str:

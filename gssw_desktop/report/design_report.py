@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from gssw_core import (
+    Behaviour,
     Characteristics,
     Design,
     FixedSample,
@@ -19,6 +20,7 @@ from gssw_core import (
     fixed_sample,
 )
 from gssw_core.study.randomisation import follows_its_seed
+from gssw_core.trial.assignments import has_random_sizes
 from gssw_core.trial.nominal import valid_calibration
 from gssw_core.trial.scenario import direction, distance, null_effect
 from gssw_desktop import comparison, summaries
@@ -59,11 +61,14 @@ def design_report(study: Study, design: Design, time_limit: float, checkpoint: C
     )
     sections = [
         Section("Sample size", sample_size_paragraphs(scenario, design, found)),
-        _assumptions(scenario, design),
+        Section("Assumptions", [plan.assumptions_table(scenario, design)]),
         _rollout(study, design),
         _boundaries(scenario, design, found),
-        _characteristics(scenario, design, found),
-        _comparison(scenario, design, found, fixed, kept),
+        _characteristics(scenario, design, found, checkpoint),
+        Section(
+            "Comparison with the fixed-sample trial",
+            [*_comparison(scenario, design, found, fixed), *(_kept(scenario, kept, checkpoint) if kept else [])],
+        ),
         optimality_section(scenario, design, found, bound),
         robustness.sensitivity_section(scenario, design, checkpoint),
         *([robustness.calibration_section(scenario, calibration)] if calibration else []),
@@ -76,14 +81,6 @@ def design_report(study: Study, design: Design, time_limit: float, checkpoint: C
     return Report(
         study.title, "Design report", date, warnings, [*sections, references.references_in(sections), *appendix]
     )
-
-
-def _assumptions(scenario: Scenario, design: Design) -> Section:
-    purpose = (
-        "The CONSORT extension for stepped-wedge trials asks for enough detail to repeat the sample-size calculation "
-        f"({references.CONSORT.label}). The sources of these values are for the investigators to give."
-    )
-    return Section("Assumptions", [prose(purpose), plan.assumptions_table(scenario, design)])
 
 
 def _rollout(study: Study, design: Design) -> Section:
@@ -117,7 +114,19 @@ def _boundaries(scenario: Scenario, design: Design, found: Characteristics) -> S
     return Section("Stopping boundaries", [prose(rule), table, picture])
 
 
-def _characteristics(scenario: Scenario, design: Design, found: Characteristics) -> Section:
+def _curve(scenario: Scenario, design: Design, checkpoint: Callable[[], None]) -> list[Behaviour]:
+    """A few effects at a time, since each may be a mean over hundreds of assignments."""
+    is_averaged = has_random_sizes(scenario) and design.randomisation is None
+    steps, curve = np.linspace(-0.75, 2, 23 if is_averaged else 45), list[Behaviour]()
+    for effects in np.array_split(np.sort(null_effect(scenario) + direction(scenario) * distance(scenario) * steps), 8):
+        checkpoint()
+        curve += behaviour(scenario, design, effects.tolist())
+    return curve
+
+
+def _characteristics(
+    scenario: Scenario, design: Design, found: Characteristics, checkpoint: Callable[[], None]
+) -> Section:
     null, alternative = cases(scenario)
     rows = [
         ("Type-I error, one-sided", text.against(found.type_i_error, scenario.alpha)),
@@ -131,8 +140,6 @@ def _characteristics(scenario: Scenario, design: Design, found: Characteristics)
     note = "The type-I error ignores the non-binding futility boundaries, and the other figures obey them."
     columns = stage_columns(scenario, design, found)
     stops = [f"{case}_{reason}" for case in ("null", "alternative") for reason in ("futility", "efficacy")]
-    steps = np.linspace(-0.75, 2, 23 if found.spread else 45)
-    effects = sorted((null_effect(scenario) + direction(scenario) * distance(scenario) * steps).tolist())
     blocks: list[Block] = [
         prose(
             "These figures are calculated by numerical integration, with the variances taken as known.",
@@ -150,7 +157,7 @@ def _characteristics(scenario: Scenario, design: Design, found: Characteristics)
         ),
         Picture(
             "Power, and the expected number of measurements (ENM), against the true effect.",
-            CurveChart(scenario, found, behaviour(scenario, design, effects)),
+            CurveChart(scenario, found, _curve(scenario, design, checkpoint)),
         ),
     ]
     if found.spread:
@@ -159,13 +166,7 @@ def _characteristics(scenario: Scenario, design: Design, found: Characteristics)
     return Section("Operating characteristics", blocks)
 
 
-def _comparison(
-    scenario: Scenario,
-    design: Design,
-    found: Characteristics,
-    fixed: FixedSample | None,
-    kept: Sequence[comparison.Contender],
-) -> Section:
+def _comparison(scenario: Scenario, design: Design, found: Characteristics, fixed: FixedSample | None) -> list[Block]:
     blocks: list[Block] = [
         prose(
             "The fixed-sample trial has the same clusters and periods, switches spread as evenly as possible from "
@@ -188,18 +189,19 @@ def _comparison(
         ]
         columns = columns_from(("With known variances", "This design", "Fixed-sample trial"), rows)
         blocks.append(Table("This design and the fixed-sample trial", columns))
-    return Section("Comparison with the fixed-sample trial", [*blocks, *(_kept(scenario, kept) if kept else [])])
+    return blocks
 
 
-def _kept(scenario: Scenario, rows: Sequence[comparison.Contender]) -> list[Block]:
+def _kept(scenario: Scenario, rows: Sequence[comparison.Contender], checkpoint: Callable[[], None]) -> list[Block]:
     rows = [row if row.index is not None else replace(row, name="The design of this report") for row in rows]
     name, notes, clusters, analyses, m, *figures = comparison.comparison_columns(rows)
     number = Column.named("No.", (str(place + 1) for place in range(len(rows))))
+    curves = [(row.name, _curve(row.scenario, row.design, checkpoint)) for row in rows]
     verdict = comparison.verdict(rows) if len(rows) > 1 else ""
     return [
         Paragraph("Other designs that were considered", "subheading"),
         Paragraph(f"{comparison.basis(scenario)} {verdict}".strip()),
         Table("The designs that were kept for comparison", [number, name, notes, analyses, clusters, m], (0, 1, 2, 3)),
         Table("Their error rates, and sizes in measurements", [number, *figures]),
-        Picture("The designs’ expected numbers of measurements (ENM).", ComparisonChart(scenario, rows)),
+        Picture("The designs’ expected numbers of measurements (ENM).", ComparisonChart(scenario, curves)),
     ]

@@ -1,5 +1,6 @@
 """Turns a report's charts into the window's own plots. They are widgets, so this needs the main thread."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -26,6 +27,7 @@ from gssw_desktop.widgets.rollout_diagram import RolloutDiagram
 # Sizes are in pixels, for a font this high. Across the page, that makes the lettering about 8 points.
 _FONT_PIXELS = 12
 _WIDTH = 720
+_LONGEST_LABEL = 28
 
 
 @dataclass(frozen=True)
@@ -83,9 +85,15 @@ def _spread(chart: charts.SpreadChart) -> _Panels:
 
 @_panels.register
 def _comparison(chart: charts.ComparisonChart) -> _Panels:
-    plot = ComparisonPlot()
-    plot.show_designs(chart.rows)
-    return _Panels([plot], 290 + 10 * len(chart.rows))
+    """The plot would work its curves out itself, which is too slow for the main thread."""
+    plot, series = ComparisonPlot(), {}
+    for index, (name, curve) in enumerate(chart.curves):
+        short = name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
+        series[str(index)] = f"{index + 1}. {short}", [at.effect for at in curve], [at.enm for at in curve]
+    plot.draw(series)
+    sizes, first = [at.enm for _, curve in chart.curves for at in curve], chart.curves[0][1]
+    plot.set_ranges((first[0].effect, first[-1].effect), (0.98 * min(sizes), 1.01 * max(sizes)))
+    return _Panels([plot], 270 + 10 * len(series))
 
 
 @_panels.register
@@ -101,8 +109,18 @@ def _sensitivity(chart: charts.SensitivityChart) -> _Panels:
     for kind, heights in scales.items():
         for parameter in parameters:
             plots.append(plot := kind(NAMES[parameter]))
-            plot.show_departures(chart.scenario, [d for d in chart.departures if d.parameter == parameter], heights)
-    return _Panels(plots, 220, len(parameters))
+            own = [each for each in chart.departures if each.parameter == parameter]
+            plot.show_departures(chart.scenario, own, heights)
+            if len(parameters) <= 3:  # then there is room for round numbers
+                _tick_roundly(plot, own[0].value, own[-1].value)
+    return _Panels(plots, 245, len(parameters))
+
+
+def _tick_roundly(plot: Plot, low: float, high: float) -> None:
+    unit = 10.0 ** math.floor(math.log10((high - low) / 4))
+    axis = plot.item.getAxis("bottom")
+    axis.setTicks(None)
+    axis.setTickSpacing(levels=[(next(n * unit for n in (1, 2, 2.5, 5, 10) if 4 * n * unit >= high - low), 0)])
 
 
 @_panels.register
@@ -118,4 +136,4 @@ def _simulation(chart: charts.SimulationChart) -> _Panels:
 def _path(chart: charts.PathChart) -> _Panels:
     plot = PathPlot()
     plot.show_trial(chart.scenario, chart.planned, chart.found)
-    return _Panels([plot], 330)
+    return _Panels([plot], 290)

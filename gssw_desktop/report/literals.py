@@ -41,7 +41,7 @@ def _literal(value: object, prefix: str = "") -> _Group | str:
         fields = type(value).model_fields
         return _call(prefix + type(value).__name__, {key: own for key, own in value if own != fields[key].default})
     if not isinstance(value, list | tuple):
-        return prefix + (json.dumps(value) if isinstance(value, str) else repr(value))
+        return prefix + (json.dumps(value) if isinstance(value, str) else repr(value).removesuffix(".0"))
     runs = [(item, len(list(like))) for item, like in groupby(value)]
     if len(value) > _LONG_LIST and 4 * len(runs) < len(value):
         return _Group(f"{prefix}(", [f"[{_literal(item)}] * {count}" for item, count in runs], ")", " +")

@@ -18,6 +18,7 @@ from gssw_desktop.scenario_summaries import cases
 from gssw_desktop.summaries import sentence
 
 TIME_LIMIT = 10.0
+_WIDEST_GAP_SAID = 0.25  # to be within more than this is no merit
 
 
 @dataclass(frozen=True)
@@ -84,20 +85,25 @@ def optimality_section(scenario: Scenario, design: Design, found: Characteristic
 
 def _verdict(scenario: Scenario, design: Design, found: Characteristics, bound: Bound | str) -> str:
     if valid_calibration(scenario, design):
-        return "Nothing is proven: the design is calibrated for estimated variances, and any bound is for known ones."
+        return "No optimality is claimed: the design is calibrated, and the search takes the variances as known."
     faults = {
         "misses its type-I error limit": not found.meets_alpha,
         "misses its power target": not found.meets_power,
         "is outside the scenario’s limits": bool(limit_breaches(scenario, design)),
     }
     if any(faults.values()):
-        return f"Nothing is proven, because the design {series(fault for fault in faults if faults[fault])}."
+        return f"No optimality is claimed, because the design {series(fault for fault in faults if faults[fault])}."
     if isinstance(bound, str) or found.objective < bound.value * (1 - PROOF_GAP):
-        return "The design meets both error rates. Nothing is proven about its optimality."
-    own = replace(bound.search, design=design, characteristics=found)
-    claim = search_summaries.optimality(own)
-    claim = claim if own.proven_optimal else f"proven to be {claim}"
-    return f"Among designs with this rollout, it is {claim}." if bound.keeps_rollout else f"The design is {claim}."
+        return "The design meets both error rates. It is not proven optimal."
+    own, best = replace(bound.search, design=design, characteristics=found), bound.search.characteristics.objective
+    subject = "Among designs with its rollout, this one" if bound.keeps_rollout else "The design"
+    if own.proven_optimal:
+        return f"{subject} is proven optimal."
+    is_beaten = best < found.objective * (1 - PROOF_GAP)
+    standing = f"{subject} is not {'optimal' if is_beaten else 'proven optimal'}"
+    if found.objective <= bound.value * (1 + _WIDEST_GAP_SAID):
+        return f"{standing}, but it is proven to be {search_summaries.optimality(own)}."
+    return f"{standing}: the search found one with a smaller objective." if is_beaten else f"{standing}."
 
 
 def _evidence(scenario: Scenario, found: Characteristics, bound: Bound) -> list[str]:
@@ -120,7 +126,8 @@ def _evidence(scenario: Scenario, found: Characteristics, bound: Bound) -> list[
         said.append(search_summaries.search_remark(scenario, search))
     if not (found.meets_alpha and found.meets_power) or best < found.objective * (1 - PROOF_GAP):
         said.append(
-            f"The best such design found has m = {search.design.m:,} and an objective of {text.objective(best)}."
+            f"The best design found that meets both has m = {search.design.m:,} "
+            f"and an objective of {text.objective(best)}."
         )
     elif found.objective <= bound.value * (1 + PROOF_GAP):
         said.append("“Optimal” means within one part in a million of the bound, in floating-point arithmetic.")

@@ -117,6 +117,7 @@ def _kept_whole(strips: Sequence[Strip]) -> list[Strip]:
 
 def _paragraph(paragraph: Paragraph) -> list[Strip]:
     lettering = style.PARAGRAPHS[paragraph.role]
+    lettering = replace(lettering, leads_on=lettering.leads_on or paragraph.leads_on)
     if paragraph.role == "warning":
         return [_warning(paragraph.text, lettering)]
     if paragraph.role != "bullet":
@@ -188,8 +189,6 @@ def _figure(figure: Figure) -> Strip:
 
 
 def _script(script: Script) -> list[Strip]:
-    """On one page, if it fits on one."""
-
     def strip(line: str) -> Strip:
         text = _Text(line, style.CODE, TEXT_WIDTH)
 
@@ -199,7 +198,10 @@ def _script(script: Script) -> list[Strip]:
 
         return Strip(text.height, paint, is_code=True)
 
-    return _kept_whole(list(map(strip, script.source.splitlines())))
+    strips = list(map(strip, script.source.splitlines()))
+    return (
+        _kept_whole(strips) if script.is_short else [*_kept_whole(strips[:4]), *strips[4:-4], *_kept_whole(strips[-4:])]
+    )
 
 
 def _footer(left: str, right: str, *, as_outlines: bool) -> Strip:

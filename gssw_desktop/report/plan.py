@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 
 from gssw_core import Characteristics, Design, Scenario, Study
+from gssw_core.data.models import TERM_NAMES
 from gssw_core.trial.cells import exposure_grid, has_unequal_sizes
 from gssw_core.trial.scenario import alternative_effect, components, is_cohort, null_effect
 from gssw_desktop import number_text as text
@@ -14,8 +15,16 @@ from gssw_desktop.matrix_text import cluster_names
 from gssw_desktop.randomisation_list import list_columns
 from gssw_desktop.report.charts import RolloutChart
 from gssw_desktop.report.content import Picture, Section, Table, columns_from
-from gssw_desktop.report.protocol import null_region, unobserved_count
-from gssw_desktop.report.wording import amount, has_non_binding_futility, interim_boundaries, plural, series
+from gssw_desktop.report.protocol import is_exchangeable, null_region, unobserved_count, variance_terms
+from gssw_desktop.report.references import CONSORT
+from gssw_desktop.report.wording import (
+    amount,
+    can_stop_early,
+    has_non_binding_futility,
+    interim_boundaries,
+    periods_named,
+    series,
+)
 from gssw_desktop.scenario_summaries import approximation, means_name, size_spread
 from gssw_desktop.stage_columns import Column, stage_columns
 
@@ -27,35 +36,46 @@ def assumptions_table(scenario: Scenario, design: Design) -> Table:
     variance, outcome, m = components(scenario), scenario.outcome, f"{design.m:,}"
     means = outcome and f"{amount(outcome.control)} and {amount(outcome.intervention)}"
     rows = {
-        "Clusters and periods": f"{scenario.clusters:,} clusters, {scenario.periods} periods",
-        "Sampling": "Closed cohort" if is_cohort(scenario) else "Cross-sectional",
+        "Design": f"{scenario.clusters:,} clusters, {scenario.periods} periods, "
+        + ("closed cohort" if is_cohort(scenario) else "cross-sectional"),
         "Measurements per cluster-period (m)": f"{m} on average" if has_unequal_sizes(scenario) else m,
         "Cluster sizes": size_spread(scenario) * has_unequal_sizes(scenario),
         "Transition periods": str(scenario.transition_periods or ""),
         "Unobserved cluster-periods": f"{count:,}" if (count := unobserved_count(scenario, design)) else "",
         "Share of the effect as it builds up": ", ".join(map(amount, scenario.build_up)),
-        "Analyses": f"After {plural(len(scenario.analyses), 'period')} {series(scenario.analyses)}",
+        "Analyses": f"After {periods_named(scenario.analyses)}",
         "Early stopping": _stopping(scenario, design),
         "Outcome": f"{outcome.kind.capitalize() if outcome else 'Continuous'}; {scenario.better} is better",
         f"{means_name(scenario).capitalize()}s, control and intervention": means,
         "Non-inferiority margin": amount(scenario.margin) * bool(scenario.margin),
         "Effect (τ) under the null hypothesis": null_region(scenario),
-        "Effect (τ) that the power is for": amount(alternative_effect(scenario)),
+        "Effect (τ) that the power is for": _alternative(scenario),
         "Significance level (α)": f"{scenario.alpha:.10g} one-sided, as for {2 * scenario.alpha:.10g} two-sided",
         "Target power (1 − β)": f"{1 - scenario.beta:.10g}",
         "Total standard deviation (SD)": amount(variance.sd),
-        "Intracluster correlation (ICC)": amount(variance.icc),
-        "Cluster autocorrelation (CAC)": amount(variance.cac),
+        "Intracluster correlation (ICC)": amount(variance.icc)
+        + ", both within and between periods" * is_exchangeable(variance),
+        "Cluster autocorrelation (CAC)": amount(variance.cac) * (variance.cac < 1),
         "Decay of the cluster effect, each period": amount(variance.decay) * (variance.decay < 1),
         "Individual autocorrelation (IAC)": amount(variance.iac) * is_cohort(scenario),
-        "Between-cluster variance": amount(variance.cluster),
-        "Cluster-by-period variance": amount(variance.cluster_period) * bool(variance.cluster_period),
-        "Between-person variance": amount(variance.individual) * is_cohort(scenario),
-        "Residual variance": amount(variance.residual),
+        "Variances": "; ".join(
+            f"{TERM_NAMES[term].removesuffix(' variance')} {amount(getattr(variance, term))}"
+            for term in variance_terms(variance)
+        ).capitalize(),
     }
     columns = columns_from(("Assumption", "Value"), ((name, value) for name, value in rows.items() if value))
-    note = f"The effect, τ, is intervention minus control. {approximation(scenario)}".strip()
+    note = (
+        "The CONSORT extension for stepped-wedge trials asks for the detail needed to repeat the calculation "
+        f"({CONSORT.label}). The effect, τ, is intervention minus control. {approximation(scenario)}"
+    ).strip()
     return Table("The assumptions of the design", columns, (0, 1), note)
+
+
+def _alternative(scenario: Scenario) -> str:
+    effect = amount(alternative_effect(scenario))
+    if scenario.margin:
+        return effect
+    return f"δ = {effect}" if scenario.better == "higher" else f"{effect}, a benefit of δ = {amount(scenario.delta)}"
 
 
 def _stopping(scenario: Scenario, design: Design) -> str:
@@ -73,19 +93,21 @@ def rollout_picture(study: Study, design: Design, *, is_assigned: bool) -> Pictu
     if is_assigned and scenario.clusters <= _MOST_NAMED:
         return Picture(caption, RolloutChart(scenario, shares, names))
     in_order = shares[np.argsort(design.switch_times, kind="stable")]
-    return Picture(f"{caption} The rows are in order of switching.", RolloutChart(scenario, in_order, ()))
+    order = "The rows are in order of switching, and their numbers only count them."
+    return Picture(f"{caption} {order}", RolloutChart(scenario, in_order, ()))
 
 
 def sequences_table(study: Study) -> Table:
-    listed = {column.title: column for column in list_columns(study)}
-    columns = [listed[title] for title in ("Sequence", "Switch period", "Unobserved periods") if title in listed]
-    counts = Counter(zip(*(column.cells for column in columns), strict=True))
-    rows = ([*(cell or "none" for cell in row), f"{counts[row]:,}"] for row in sorted(counts, key=lambda r: int(r[0])))
-    note = "The switch period is the first of the intervention" + ", and of its transition" * bool(
-        study.scenario.transition_periods
+    listed = {column.title: column.cells for column in list_columns(study)}
+    gaps = listed.get("Unobserved periods", [""] * study.scenario.clusters)
+    counts = Counter(zip(map(int, listed["Sequence"]), listed["Switch period"], gaps, strict=True))
+    rows = (
+        (str(number), switch, f"{count:,}", missing.replace(" ", ", ") or "none")
+        for (number, switch, missing), count in sorted(counts.items())
     )
-    headings = [*(column.title for column in columns), "Clusters"]
-    return Table("The sequences", columns_from(headings, rows), (0, 1, 2)[: len(columns)], f"{note}.")
+    columns = columns_from(("Sequence", "Switch period", "Clusters", "Unobserved periods"), rows)[: 3 + any(gaps)]
+    transition = ", and of its transition" * bool(study.scenario.transition_periods)
+    return Table("The sequences", columns, range(4), f"The switch period is the first of the intervention{transition}.")
 
 
 def cluster_appendix(study: Study, design: Design, *, is_assigned: bool) -> list[Section]:
@@ -94,38 +116,40 @@ def cluster_appendix(study: Study, design: Design, *, is_assigned: bool) -> list
     if not (any(study.cluster_names) or has_unequal_sizes(scenario) or pins or design.randomisation):
         return []
     numbers = range(1, scenario.clusters + 1)
-    columns = [Column.named("Row", map(str, numbers)), *list_columns(study)]
+    columns = [
+        Column.named("Row", map(str, numbers)),
+        *(c for c in list_columns(study) if c.title != "Unobserved periods"),
+    ]
     if not is_assigned:
         columns = [column for column in columns if column.title in ("Row", "Cluster", "Size", "Measurements a period")]
         fixed = {cluster: "never" if time > scenario.periods else str(time) for cluster, time in pins.items()}
         columns += [Column.named("Switch pinned\nto period", (fixed.get(n, "–") for n in numbers))] * bool(pins)
-    worded = [index for index, column in enumerate(columns) if column.title in ("Row", "Cluster", "Unobserved periods")]
     caption = "The clusters and their sequences" if is_assigned else "The clusters, which are yet to be randomised"
-    return [Section("Appendix: the clusters", [Table(caption, columns, worded)], is_numbered=False)]
+    return [Section("Appendix: the clusters", [Table(caption, columns, (0, 1))], is_numbered=False)]
 
 
 def boundary_table(scenario: Scenario, design: Design, found: Characteristics) -> Table:
     columns = stage_columns(scenario, design, found)
     sides = "≤>" if scenario.better == "higher" else "≥<"
-    scales = []
+    scales, stops_early = [], can_stop_early(scenario, design)
     for key, side, p_side in zip(("futility", "efficacy"), sides, "≥<", strict=True):
-        name = summaries.futility_name(scenario) if key == "futility" else "Efficacy"
+        name = summaries.futility_name(scenario).replace(" ", "\n") if key == "futility" else "Efficacy"
         scales += [
-            columns[key],
+            Column.named(f"{name}\nZ {side}", columns[key].cells),
             Column.named(f"{name}\np {p_side}", map(_nominal_p, getattr(design, key))),
             Column.named(f"{name}\neffect {side}", columns[f"{key}_effect"].cells),
-        ]
+        ] * (stops_early or key == "efficacy")
     information = "the mean information over assignments" if found.spread else "the planned information"
     note = (
         "Each p is the nominal one-sided p-value of that Z, from the normal distribution. "
         f"Each effect is the estimate that gives that Z, at {information}. "
         + f"Z measures the distance from the margin, {amount(null_effect(scenario))}. " * bool(scenario.margin)
-        + "At the final analysis the two boundaries are one."
+        + "At the final analysis the two boundaries are one." * stops_early
     )
     return Table(
         "Stopping boundaries on the Z, p-value and effect scales",
         [columns["stage"], columns["period"], *scales],
-        note=note,
+        note=note.strip(),
     )
 
 
@@ -135,4 +159,4 @@ def _nominal_p(z: float | None) -> str:
     p = math.erfc(z / math.sqrt(2)) / 2
     if p < _SMALLEST_P:
         return f"<{_SMALLEST_P:g}"
-    return text.probability(p) if p >= 0.01 else f"{p:.2e}" if p < 1e-6 else text.significant(p, 3)
+    return text.probability(p) if p >= 0.01 else f"{p:.2e}" if p < 1e-4 else text.significant(p, 3)

@@ -1,13 +1,16 @@
 """The sample-size paragraphs. They stand alone, with every assumption that the calculation needs."""
 
+import math
 import statistics
 from collections import Counter
 from contextlib import suppress
+from itertools import groupby
 
 import numpy as np
 
-from gssw_core import Characteristics, Design, InputError, Scenario, __version__, fixed_sample
+from gssw_core import Characteristics, Design, InputError, Scenario, Variance, __version__, fixed_sample
 from gssw_core.data.entries import counted
+from gssw_core.data.models import TERM_NAMES
 from gssw_core.trial.cells import cells_of, has_unequal_sizes, is_uniform, relative_sizes
 from gssw_core.trial.nominal import valid_calibration
 from gssw_core.trial.scenario import alternative_effect, components, null_effect
@@ -22,10 +25,11 @@ from gssw_desktop.report.wording import (
     effect_name,
     has_non_binding_futility,
     interim_boundaries,
-    plural,
+    periods_named,
     series,
 )
 
+_MOST_GROUPS_SAID = 4
 _MOST_BOUNDARIES_SAID = 6
 
 
@@ -42,15 +46,20 @@ def _trial(scenario: Scenario, design: Design) -> list[str]:
     kind = "group sequential " * can_stop_early(scenario, design)
     counts = Counter(sorted(design.switch_times))
     never = counts.pop(scenario.periods + 1, 0)
-    periods, sizes = f"{plural(len(counts), 'period')} {series(counts)}", list(counts.values())
-    if len(counts) == 1:
-        starts = f"The intervention starts in {periods} in {counted(sizes[0], 'cluster')}"
-    elif len(set(sizes)) == 1:
-        starts = f"The intervention starts in {counted(sizes[0], 'cluster')} in each of {periods}"
-    else:
-        starts = f"The numbers of clusters that start the intervention in {periods} are {series(sizes)} respectively"
+    groups = [(size, list(periods)) for size, periods in groupby(counts, key=counts.__getitem__)]
+    starts = "The intervention starts in " + series(
+        f"{counted(size, 'cluster')} in {'each of ' * (len(periods) > 1)}{periods_named(periods)}"
+        for size, periods in groups
+    )
+    if len(groups) > _MOST_GROUPS_SAID:
+        starts = (
+            f"The numbers of clusters that start the intervention in {periods_named(list(counts))} "
+            f"are {series(counts.values())} respectively"
+        )
     if never:
-        starts += f", and {counted(never, 'cluster')} stay{'s' * (never == 1)} in the control condition throughout"
+        starts += (
+            f". The other {'cluster stays' if never == 1 else f'{never:,} clusters stay'} under control throughout"
+        )
     return [
         f"This is a {kind}stepped-wedge cluster randomised trial of {scenario.clusters:,} clusters "
         f"over {scenario.periods} periods.",
@@ -68,7 +77,7 @@ def _sampling(scenario: Scenario, design: Design, found: Characteristics) -> str
         )
     else:
         said = (
-            f"A cluster follows a closed cohort of {average}{design.m:,} people, who are measured once in {when}; "
+            f"Each cluster has a closed cohort of {average}{design.m:,} people, who are measured once in {when}; "
             f"that is {text.size(found.people)} people in all."
         )
     if not has_unequal_sizes(scenario):
@@ -138,14 +147,16 @@ def null_region(scenario: Scenario) -> str:
     return f"{amount(null_effect(scenario))} or {'less' if scenario.better == 'higher' else 'more'}"
 
 
+def variance_terms(variance: Variance) -> list[str]:
+    return ["cluster", *(term for term in ("cluster_period", "individual") if getattr(variance, term)), "residual"]
+
+
+def is_exchangeable(variance: Variance) -> bool:
+    return not variance.cluster_period and (variance.decay == 1 or not variance.cluster)
+
+
 def _variation(scenario: Scenario) -> list[str]:
     variance, outcome = components(scenario), scenario.outcome
-    terms = {
-        "between clusters": variance.cluster,
-        "between periods within a cluster": variance.cluster_period or None,
-        "between people within a cluster": variance.individual or None,
-        "residual": variance.residual,
-    }
     decays = variance.decay < 1 and variance.cluster > 0
     said = []
     if outcome is not None:
@@ -156,7 +167,7 @@ def _variation(scenario: Scenario) -> list[str]:
         said.append(f"The calculation uses a normal approximation with {law}; correlations are on that scale.")
     said.append(
         f"The total standard deviation is taken to be {amount(variance.sd, 4)} and the "
-        f"{'within-period ' * bool(decays or variance.cluster_period)}intracluster correlation (ICC) "
+        f"{'within-period ' * (not is_exchangeable(variance))}intracluster correlation (ICC) "
         f"{amount(variance.icc, 4)}."
     )
     if variance.cluster_period:
@@ -166,12 +177,12 @@ def _variation(scenario: Scenario) -> list[str]:
             "The correlation between different people in a cluster who are measured d periods apart "
             f"is ICC{' × CAC' * bool(variance.cluster_period)} × {amount(variance.decay)} to the power d."
         )
-    elif not variance.cluster_period:
+    if is_exchangeable(variance):
         said.append("The ICC is the same within and between periods.")
     if variance.individual:
         said.append(f"The individual autocorrelation is {amount(variance.iac, 4)}.")
-    parts = series(f"{amount(value, 5)} {name}" for name, value in terms.items() if value is not None)
-    return [*said, f"These correspond to variances of {parts}."]
+    parts = series(f"a {TERM_NAMES[term]} of {amount(getattr(variance, term), 5)}" for term in variance_terms(variance))
+    return [*said, f"That corresponds to {parts}."]
 
 
 def _model(scenario: Scenario, design: Design) -> str:
@@ -218,7 +229,7 @@ def _stopping(scenario: Scenario, design: Design) -> list[str]:
     )
     return [
         f"{'An interim analysis follows' if len(interims) == 1 else 'Interim analyses follow'} "
-        f"{plural(len(interims), 'period')} {series(interims)}, and the final analysis follows period {last}.",
+        f"{periods_named(interims)}, and the final analysis follows period {last}.",
         to_reject,
         to_abandon and f"{to_abandon} {binding}",
         f"The trial does not stop early for {series(unused, 'or')}." if unused else "",
@@ -247,7 +258,7 @@ def _performance(scenario: Scenario, design: Design, found: Characteristics) -> 
             f"the power was {text.rate(after.power)} and the one-sided type-I error "
             f"{text.rate(after.type_i_error)}, where ± is one Monte Carlo standard error."
         ]
-    most = text.size(found.max_measurements)
+    most = text.size(math.ceil(found.max_measurements))
     if can_stop_early(scenario, design):
         null = "if the effect is at the margin" if scenario.margin else "if there is no effect"
         said.append(
@@ -273,7 +284,7 @@ def _fixed_sample(scenario: Scenario, *, is_calibrated: bool) -> str:
     with suppress(InputError):
         return (
             "A conventional stepped wedge, with evenly spread switches and no interim analysis, would need "
-            f"{text.size(fixed_sample(scenario).measurements)} for the target power"
+            f"{text.size(math.ceil(fixed_sample(scenario).measurements))} for the target power"
             f"{' if the variances were known' * is_calibrated}."
         )
     return ""

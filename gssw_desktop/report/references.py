@@ -67,5 +67,6 @@ _ALL = SEQUENTIAL_WEDGE, METHOD, CONSORT, MODEL, GROUP_SEQUENTIAL, SPENDING, STA
 def references_in(sections: Sequence[Section]) -> Section:
     blocks = [block for section in sections for block in section.blocks]
     said = " ".join(b.text if isinstance(b, Paragraph) else b.note for b in blocks if isinstance(b, Paragraph | Table))
-    cited = (each for each in _ALL if each.label in said or each.in_sentence in said)
-    return Section("References", [Paragraph(each.in_full, "reference") for each in cited], is_numbered=False)
+    cited = [each for each in _ALL if each.label in said or each.in_sentence in said]
+    listed = [Paragraph(each.in_full, "reference", leads_on=each != cited[-1]) for each in cited]
+    return Section("References", listed, is_numbered=False)

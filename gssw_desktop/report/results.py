@@ -23,7 +23,7 @@ def monitoring_paragraph(scenario: Scenario, design: Design, found: Monitoring) 
         f"{_occasion(scenario, number, record.period, is_final=look.stage.is_final)}{extent}.",
         f"The effect was estimated by {_METHODS[record.method]}.",
         _estimate(scenario, record.estimate, record.standard_error),
-        monitoring_summaries.reason(scenario, found),
+        reason(scenario, found),
         _conclusion(scenario, look.decision, is_final=look.stage.is_final),
     ]
     if found.naive and found.adjusted:
@@ -60,6 +60,12 @@ def observation_paragraph(scenario: Scenario, design: Design, analysis: Analysis
     else:
         said.append(f"The next analysis follows period {scenario.analyses[stage]}.")
     return prose(*said, _software())
+
+
+def reason(scenario: Scenario, found: Monitoring) -> str:
+    """In the window, "it" stands under a headline that names the analysis."""
+    said = monitoring_summaries.reason(scenario, found)
+    return said.replace("It has", "This analysis has").replace("Its information", "This analysis’s information")
 
 
 def _occasion(scenario: Scenario, number: int, period: int, *, is_final: bool) -> str:
@@ -117,7 +123,7 @@ def _inference(
     elif futility_can_be_overruled(scenario):
         quality = "That adjustment ignores the non-binding futility boundaries, which makes the p-value conservative."
     else:
-        quality = "That estimate is median unbiased."
+        quality = "With the variances taken as known, that estimate is median unbiased."
     return [
         condition,
         f"Adjusted for the sequential design by the stage-wise ordering ({references.STAGE_WISE.label}), "

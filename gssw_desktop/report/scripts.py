@@ -46,19 +46,22 @@ def design_script(
         parts.append(f'search = optimise({arguments})\nprint("Lower bound:", search.lower_bound)')
     for number, row in enumerate(kept, start=1):
         if not row.is_current:
-            parts.append(_kept(scenario, row, number))
+            parts.append(_kept(scenario, design, row, number))
     for simulation in simulations:
         plan = assignment("plan", simulation.plan.replace(replicates=simulation.replicates))
         parts.append(f"{plan}\npprint([each.model_dump() for each in simulate(scenario, design, plan).results])")
     return _script(scenario, design, parts)
 
 
-def _kept(scenario: Scenario, row: Contender, number: int) -> str:
+def _kept(scenario: Scenario, design: Design, row: Contender, number: int) -> str:
     changes = {key: value for key, value in row.scenario if value != getattr(scenario, key)}
     return "\n".join(
         [
             *([call("setting = scenario.replace", changes)] if changes else []),
-            assignment("other", row.design.replace(calibration=None)),
+            call(
+                "other = design.replace",
+                {k: v for k, v in row.design if k != "calibration" and v != getattr(design, k)},
+            ),
             f"kept = evaluate({'setting' if changes else 'scenario'}, other)",
             f'print("Kept design {number}:", kept.type_i_error, kept.power, kept.objective)',
             "print(kept.enm_null, kept.enm_alternative, kept.max_measurements)",

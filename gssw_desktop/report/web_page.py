@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Callable, Sequence
 from html import escape
+from itertools import starmap
 
 from gssw_core import __version__
 from gssw_desktop.exports.images import render_figure
@@ -21,11 +22,12 @@ h1, h2 {{ line-height: 1.2; }}
 ul {{ margin: 0; padding-left: 1.4rem; }}
 .warning {{ background: {style.WARNING_TINT}; border-left: 4px solid {style.WARNING_BAR}; padding: .4rem .7rem; }}
 .table {{ overflow-x: auto; margin: .9rem 0 1rem; }}
-.table.short, figure, tr, .warning, pre {{ break-inside: avoid; }}
+.short, figure, tr, .warning, .leads-on {{ break-inside: avoid; }}
+.leads-on {{ break-after: avoid; }}
 .table .note {{ margin-bottom: 0; break-before: avoid; }}
 table {{ width: 100%; border-collapse: collapse; line-height: 1.25; }}
 table > caption {{ text-align: left; margin-top: 0; }}
-th, td {{ padding: .25rem .4rem; text-align: right; vertical-align: top; border-bottom: 1px solid {style.RULE}; }}
+th, td {{ padding: .22rem .4rem; text-align: right; vertical-align: top; border-bottom: 1px solid {style.RULE}; }}
 td {{ white-space: nowrap; }}
 th {{ vertical-align: bottom; background: {style.TINT}; border-color: {style.MUTED}; }}
 .worded {{ text-align: left; }}
@@ -34,6 +36,7 @@ figure {{ margin: .6rem 0 0; }}
 img {{ display: block; width: 100%; }}
 pre {{ font-family: {", ".join(map(repr, style.MONO))}, monospace; line-height: 1.25; overflow-x: auto;
   border-left: 2px solid {style.RULE}; padding-left: .7rem; }}
+code {{ font: inherit; }}
 @media print {{
   html {{ font-size: 10pt; }}
   body {{ margin: 0; padding: 0; line-height: 1.36; }}
@@ -102,9 +105,9 @@ def _element(block: Block) -> str:
     match block:
         case Paragraph(text, "bullet"):
             return f'<ul><li class="bullet">{_text(text)}</li></ul>'
-        case Paragraph(text, role):
+        case Paragraph(text, role, leads_on):
             tag = _HEADINGS.get(role, "p")
-            return f'<{tag} class="{role}">{_text(text)}</{tag}>'
+            return f'<{tag} class="{role}{" leads-on" * leads_on}">{_text(text)}</{tag}>'
         case Table():
             return _table(block)
         case Picture(caption, chart):
@@ -113,7 +116,7 @@ def _element(block: Block) -> str:
             image = f'<img alt="{escape(caption)}" src="data:image/svg+xml;base64,{drawing}">'
             return f"<figure>{image}\n<figcaption>{_text(caption)}</figcaption></figure>"
         case Script(source):
-            return f"<pre><code>{_text(source)}</code></pre>"
+            return f'<pre class="{"short" if block.is_short else "long"}"><code>{_text(source)}</code></pre>'
 
 
 def _table(table: Table) -> str:
@@ -121,8 +124,9 @@ def _table(table: Table) -> str:
         has_long_word = max(map(len, text.split()), default=0) > 20
         return f' class="worded{" long" * has_long_word}"' * (index in table.worded)
 
-    def row(cells: Sequence[str]) -> str:
-        return f"<tr>{''.join(f'<td{kind(index, cell)}>{_text(cell)}</td>' for index, cell in enumerate(cells))}</tr>"
+    def row(number: int, cells: Sequence[str]) -> str:
+        opening = '<tr class="leads-on">' if table.row_leads_on(number) else "<tr>"
+        return f"{opening}{''.join(f'<td{kind(i, cell)}>{_text(cell)}</td>' for i, cell in enumerate(cells))}</tr>"
 
     headings = "".join(
         f'<th scope="col"{kind(index)}>{"<br>".join(map(_text, heading.splitlines()))}</th>'
@@ -134,7 +138,7 @@ def _table(table: Table) -> str:
             f"<caption>{_text(table.caption)}</caption>",
             f"<thead><tr>{headings}</tr></thead>",
             "<tbody>",
-            *map(row, table.rows),
+            *starmap(row, enumerate(table.rows)),
             "</tbody></table>" + f'<p class="note">{_text(table.note)}</p>' * bool(table.note) + "</div>",
         ]
     )

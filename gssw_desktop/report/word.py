@@ -47,7 +47,6 @@ _STYLES = {
     "Footer": style.FOOTER,
     **{name: style.PARAGRAPHS[role] for role, name in _ROLE_STYLES.items()},
 }
-_LINES_ON_A_PAGE = 66  # of the script
 
 
 def write_word(report: Report, checkpoint: Callable[[], None]) -> bytes:
@@ -59,8 +58,8 @@ def write_word(report: Report, checkpoint: Callable[[], None]) -> bytes:
     for block in report.blocks():
         checkpoint()
         match block:
-            case Paragraph(text, role):
-                document.add_paragraph(text, _ROLE_STYLES[role])
+            case Paragraph(text, role, leads_on):
+                document.add_paragraph(text, _ROLE_STYLES[role]).paragraph_format.keep_with_next = leads_on or None
             case Table():
                 _add_table(document, block, checkpoint)
             case Picture():
@@ -69,7 +68,7 @@ def write_word(report: Report, checkpoint: Callable[[], None]) -> bytes:
                 lines = source.splitlines()
                 for number, line in enumerate(lines, start=1):
                     paragraph = document.add_paragraph(line, "Code")
-                    paragraph.paragraph_format.keep_with_next = number < len(lines) <= _LINES_ON_A_PAGE
+                    paragraph.paragraph_format.keep_with_next = block.is_short and number < len(lines)
     buffer = io.BytesIO()
     document.save(buffer)
     return buffer.getvalue()
@@ -170,5 +169,6 @@ def _add_picture(document: Document, picture: Picture) -> None:
     with figure_of(picture.chart) as figure:
         image = io.BytesIO(render_figure(figure, "png"))
     shape = document.add_paragraph(style="Figure").add_run().add_picture(image, width=Pt(style.TEXT_WIDTH))
+    shape._inline.attrib.update(dict.fromkeys(("distT", "distB", "distL", "distR"), "0"))
     shape._inline.docPr.set("descr", picture.caption)
     document.add_paragraph(picture.caption, "Figure Caption")

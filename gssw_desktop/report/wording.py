@@ -1,7 +1,8 @@
 """Numbers and lists as they read in a sentence."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from itertools import groupby
 
 from gssw_core import Design, Scenario
 from gssw_core.trial.scenario import futility_can_be_overruled
@@ -26,8 +27,13 @@ def series(items: Iterable[object], last_link: str = "and") -> str:
     return f"{', '.join(most)} {last_link} {last}" if most else last
 
 
-def plural(count: int, noun: str) -> str:
-    return noun + "s" * (count != 1)
+def periods_named(periods: Sequence[int]) -> str:
+    """As in "periods 2 to 9 and 12"."""
+    parts: list[object] = []
+    for _, pairs in groupby(enumerate(periods), key=lambda pair: pair[1] - pair[0]):
+        run = [period for _, period in pairs]
+        parts += [f"{run[0]} to {run[-1]}"] if len(run) > 3 else run
+    return f"period{'s' * (len(periods) > 1)} {series(parts)}"
 
 
 def effect_name(scenario: Scenario) -> str:
