@@ -50,7 +50,7 @@ def _freeze() -> list[list[str]]:
     places = ["--distpath", str(DIST), "--workpath", str(BUILD / "pyinstaller")]
     recipe = str(_PACKAGING / "pyinstaller" / "gssw.spec")
     if subprocess.call(
-        [sys.executable, "-m", "PyInstaller", "--clean", "--log-level=WARN", *places, recipe], cwd=BUILD
+        [sys.executable, "-m", "PyInstaller", "--clean", "--log-level=ERROR", *places, recipe], cwd=BUILD
     ):
         sys.exit("PyInstaller failed; its message is above.")
     return list(json.loads((BUILD / "contents.json").read_bytes()))
@@ -58,7 +58,7 @@ def _freeze() -> list[list[str]]:
 
 def _finish_for_linux(folder: Path, contents: list[list[str]]) -> str:
     inside = folder / "_internal"
-    linux_parts.strip(inside)
+    linux_parts.shrink(inside)
     (folder / "gssw.svg").write_bytes(application_icon())
     shutil.copyfile(_PACKAGING / "linux" / "install.sh", folder / "install.sh")
     (folder / "install.sh").chmod(0o755)

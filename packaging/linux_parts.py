@@ -10,8 +10,8 @@ FONTS = [Path(f"/usr/share/fonts/truetype/dejavu/DejaVuSans{style}.ttf") for sty
 # PyInstaller leaves these to the system, lest they clash with its graphics drivers. GSSW never loads a driver.
 _GRAPHICS = ("libGL.so.1", "libGLX.so.0", "libGLdispatch.so.0", "libEGL.so.1", "libxcb.so.1")
 _C_LIBRARY = re.compile(r"(ld-linux.*|lib(c|m|dl|pthread|rt|util|resolv))\.so\.\d+")
-# The wheels whose libraries carry debugging symbols. Stripping those of numpy, scipy or Qt can break them.
-_UNSTRIPPED = ("libpython*", "python3*/lib-dynload/*.so", "pyreadstat/*.so")
+# Stripping the libraries in numpy.libs and scipy.libs can break them, and Qt is to ship unmodified.
+_STRIPPED = ("libpython*", *(f"{name}/**/*.so" for name in ("python*", "pyreadstat", "numpy", "scipy")))
 
 
 def graphics_libraries() -> list[str]:
@@ -19,8 +19,13 @@ def graphics_libraries() -> list[str]:
     return [re.findall(rf"\t{re.escape(name)} .* => (.*)", known)[0] for name in _GRAPHICS]
 
 
-def strip(folder: Path) -> None:
-    subprocess.check_call(["strip", *(path for pattern in _UNSTRIPPED for path in folder.glob(pattern))])
+def shrink(folder: Path) -> None:
+    """Drops debugging symbols, and scipy's copies of numpy's libraries. Their names hold a hash of their content."""
+    subprocess.check_call(["strip", *(path for pattern in _STRIPPED for path in folder.glob(pattern))])
+    for copy in (folder / "scipy.libs").iterdir():
+        if (folder / "numpy.libs" / copy.name).exists():
+            copy.unlink()
+            copy.symlink_to(Path("..", "numpy.libs", copy.name))
 
 
 def least_glibc(libraries: Iterable[Path]) -> str:

@@ -18,10 +18,16 @@ UNUSED_MODULES = [
     *("readline", "curses", "_curses", "dbm", "sqlite3", "ssl", "_ssl", "tkinter", "_uuid", "nis"),
     *("setuptools", "pkg_resources", "distutils", "_distutils_hack", "packaging", "pip", "lib2to3", "pydoc_data"),
     *("PySide6.QtNetwork", "PySide6.QtTest", "PySide6.QtDBus", "PySide6.QtUiTools"),
-    *("pyqtgraph.examples", "pyqtgraph.opengl", "pyqtgraph.jupyter", "scipy.stats", "scipy.integrate", "scipy.io"),
+    *("PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets"),
+    *("pyqtgraph.examples", "pyqtgraph.opengl", "pyqtgraph.jupyter"),
+    *("scipy.stats", "scipy.integrate", "scipy.io", "scipy.signal"),
     *("lxml.html", "lxml.isoschematron", "lxml.objectify"),
 ]
-UNUSED_FILES = ["PySide6/*translations/*", "PySide6/opengl32sw.dll", "lxml/isoschematron/*", "*.dist-info/*", "*.pyi"]
+UNUSED_FILES = [
+    *("PySide6/*translations/*", "PySide6/opengl32sw.dll", "pyqtgraph/icons/peegee/*", "pyqtgraph/colors/maps/*"),
+    *("lxml/isoschematron/*", "docx/templates/default-docx-template/*", "*.dist-info/*", "*.pyi"),
+]
+WITHOUT_DOCSTRINGS = 2  # they are a third of each program, and scipy spends time on its own at every start
 
 resources = ROOT / "resources"
 datas = [
@@ -39,7 +45,8 @@ found = Analysis(
     binaries=[(path, ".") for path in linux_parts.graphics_libraries()] if IS_LINUX else [],
     datas=[(str(source), str(folder)) for source, folder in datas],
     hookspath=[str(HERE)],
-    runtime_hooks=[str(HERE / "prepare_linux.py")] if IS_LINUX else [],
+    runtime_hooks=[str(HERE / name) for name in ["without_opengl.py", *["prepare_linux.py"] * IS_LINUX]],
+    optimize=WITHOUT_DOCSTRINGS,
     excludes=UNUSED_MODULES,
     # Qt for Python stays in plain files so that it can be replaced. python-docx finds templates through its folders.
     module_collection_mode={"PySide6": "py", "shiboken6": "py", "docx.parts": "pyz+py"},
@@ -56,7 +63,7 @@ modules = PYZ(found.pure)
 def program(name, other_script, *, console):
     scripts = [entry for entry in found.scripts if entry[0] != other_script]
     # UTF-8 mode, or an empty environment or a Windows pipe would garble Greek letters and accented paths.
-    options = [("X utf8", None, "OPTION")]
+    options = [(option, None, "OPTION") for option in ("X utf8", *["O"] * WITHOUT_DOCSTRINGS)]
     return EXE(modules, scripts, options, name=name, console=console, icon=ICON, exclude_binaries=True, upx=False)
 
 
