@@ -86,7 +86,7 @@ def design_report(study: Study, design: Design, time_limit: float, checkpoint: C
 def _rollout(study: Study, design: Design) -> Section:
     drawn = design.randomisation
     if drawn is None:
-        said = ["The clusters are yet to be randomised to these sequences."]
+        said = ["No randomisation of the clusters to these sequences is recorded."]
     elif drawn.seed is not None and not follows_its_seed(study):
         said = [f"The clusters were randomised with seed {drawn.seed}, but the rollout has changed since."]
     else:
@@ -169,8 +169,8 @@ def _characteristics(
 def _comparison(scenario: Scenario, design: Design, found: Characteristics, fixed: FixedSample | None) -> list[Block]:
     blocks: list[Block] = [
         prose(
-            "The fixed-sample trial has the same clusters and periods, switches spread as evenly as possible from "
-            "period 2, one analysis, and the smallest m with the target power.",
+            "The fixed-sample trial has the same clusters and periods, and one analysis. Its switches are spread as "
+            "evenly as possible after the first period, and it has the smallest m that gives the target power.",
             "It has no unobserved cluster-periods apart from any transition." * bool(scenario.unobserved),
             "Unlike this design, it is not calibrated for estimated variances, so the comparison favours it."
             * bool(valid_calibration(scenario, design)),

@@ -124,7 +124,7 @@ def cluster_appendix(study: Study, design: Design, *, is_assigned: bool) -> list
         columns = [column for column in columns if column.title in ("Row", "Cluster", "Size", "Measurements a period")]
         fixed = {cluster: "never" if time > scenario.periods else str(time) for cluster, time in pins.items()}
         columns += [Column.named("Switch pinned\nto period", (fixed.get(n, "–") for n in numbers))] * bool(pins)
-    caption = "The clusters and their sequences" if is_assigned else "The clusters, which are yet to be randomised"
+    caption = "The clusters and their sequences" if is_assigned else "The clusters, before randomisation"
     return [Section("Appendix: the clusters", [Table(caption, columns, (0, 1))], is_numbered=False)]
 
 
