@@ -16,6 +16,11 @@ def files_in(folder: Path) -> list[Path]:
     return sorted(path for path in folder.rglob("*") if path.is_file() and not path.is_symlink())
 
 
+def megabytes(folder: Path) -> float:
+    """A file with two names counts once."""
+    return sum({status.st_ino: status.st_size for status in map(Path.stat, files_in(folder))}.values()) / 1e6
+
+
 def write_checksums(listing: Path, paths: Iterable[Path]) -> None:
     """In the form that `sha256sum --check` reads."""
     lines = (

@@ -39,7 +39,7 @@ def main() -> None:
     archive.write_checksums(shipped / "SHA256SUMS", archive.files_in(shipped))
     products = [archive.pack(shipped, _RELEASE), *(_windows_installer(folder) if sys.platform == "win32" else ())]
     archive.write_checksums(DIST / "SHA256SUMS", products)
-    print(f"Built {shipped}: {sum(path.stat().st_size for path in archive.files_in(shipped)) / 1e6:.0f} MB{needs}")
+    print(f"Built {shipped}: {archive.megabytes(shipped):.0f} MB{needs}")
     for path in products:
         print(f"Packed {path}: {path.stat().st_size / 1e6:.0f} MB")
 
@@ -57,12 +57,11 @@ def _freeze() -> list[list[str]]:
 
 
 def _finish_for_linux(folder: Path, contents: list[list[str]]) -> str:
-    inside = folder / "_internal"
-    linux_parts.shrink(inside)
+    linux_parts.shrink(folder)
     (folder / "gssw.svg").write_bytes(application_icon())
     shutil.copyfile(_PACKAGING / "linux" / "install.sh", folder / "install.sh")
     (folder / "install.sh").chmod(0o755)
-    libraries = (inside / name for name, _, kind in contents if kind in ("BINARY", "EXTENSION"))
+    libraries = (folder / "_internal" / name for name, _, kind in contents if kind in ("BINARY", "EXTENSION"))
     return f", for glibc {linux_parts.least_glibc(libraries)} or later"
 
 

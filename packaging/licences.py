@@ -46,8 +46,9 @@ def notices(sources: Iterable[Path]) -> str:
         sections |= _debian_packages(path for path in paths if not any(map(path.is_relative_to, is_own)))
     texts = {path.stem: path for path in sorted(_TEXTS.iterdir())}
     for name in sorted(set(re.findall(r"/usr/share/common-licenses/([\w.-]*\w)", "".join(sections.values())))):
-        if f"{name}.0" not in texts and (path := Path("/usr/share/common-licenses", name)).is_file():
-            texts.setdefault(name, path)
+        path = Path("/usr/share/common-licenses", name).resolve()
+        if path.is_file() and f"{path.name}.0" not in texts:
+            texts.setdefault(path.name, path)
     sections |= {f"The text of {name}": _read(path) for name, path in texts.items()}
     index = "GSSW's executable holds the following software by others.\n\n" + "\n".join(sections)
     return index + "".join(f"\n\n\n{'=' * 80}\n{name}\n{'=' * 80}\n\n{text.strip()}" for name, text in sections.items())

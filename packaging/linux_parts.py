@@ -1,5 +1,6 @@
 """What makes the Linux executable need nothing from the system but its C library."""
 
+import filecmp
 import re
 import subprocess
 import sys
@@ -20,12 +21,14 @@ def graphics_libraries() -> list[str]:
 
 
 def shrink(folder: Path) -> None:
-    """Drops debugging symbols, and scipy's copies of numpy's libraries. Their names hold a hash of their content."""
-    subprocess.check_call(["strip", *(path for pattern in _STRIPPED for path in folder.glob(pattern))])
-    for copy in (folder / "scipy.libs").iterdir():
-        if (folder / "numpy.libs" / copy.name).exists():
+    """Drops debugging symbols, and makes identical files one: the two programs, and libraries that two wheels bring."""
+    inside = folder / "_internal"
+    subprocess.check_call(["strip", *(path for pattern in _STRIPPED for path in inside.glob(pattern))])
+    twins = [(inside / "numpy.libs" / path.name, path) for path in (inside / "scipy.libs").iterdir()]
+    for original, copy in [(folder / "gssw", folder / "gssw-desktop"), *twins]:
+        if original.exists() and filecmp.cmp(original, copy, shallow=False):
             copy.unlink()
-            copy.symlink_to(Path("..", "numpy.libs", copy.name))
+            copy.hardlink_to(original)
 
 
 def least_glibc(libraries: Iterable[Path]) -> str:

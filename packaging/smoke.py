@@ -77,7 +77,7 @@ def the_checksums_hold_and_the_licences_are_there(release: Release) -> None:
     notices = (release.folder / "THIRD-PARTY-LICENCES.txt").read_text(encoding="utf-8")
     expect(all(text in notices for text in ("GNU LESSER GENERAL PUBLIC", "NumPy Developers")), "a licence is missing")
     expect(not any(re.search("Qt6?Network|readline", path.name) for path in files), "an unwanted library is bundled")
-    megabytes = sum(path.stat().st_size for path in files) / 1e6
+    megabytes = archive.megabytes(release.folder)
     print(f"  {megabytes:.0f} MB unpacked", *["(over the aim)"] * (megabytes > _MOST_MEGABYTES))
 
 

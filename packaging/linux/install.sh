@@ -51,7 +51,7 @@ if [ "$source" != "$(cd "$target" && pwd -P)" ]; then
     # The copy is made first, so that a full disk leaves an earlier version whole.
     draft=$(mktemp -d "$target.XXXXXX")
     trap 'chmod -R u+w "$draft"; rm -rf "$draft"' EXIT
-    (cd "$source" && cp -RP _internal gssw gssw-desktop gssw.svg install.sh ./*LICEN*.txt SHA256SUMS "$draft")
+    (cd "$source" && cp -RP --preserve=links _internal gssw gssw-desktop gssw.svg install.sh ./*LICEN*.txt SHA256SUMS "$draft")
     chmod -R u+w "$draft"
     rm -rf "$target/_internal"
     mv -f "$draft"/* "$target"

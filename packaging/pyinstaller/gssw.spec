@@ -21,13 +21,13 @@ UNUSED_MODULES = [
     *("PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets"),
     *("pyqtgraph.examples", "pyqtgraph.opengl", "pyqtgraph.jupyter"),
     *("scipy.stats", "scipy.integrate", "scipy.io", "scipy.signal"),
-    *("lxml.html", "lxml.isoschematron", "lxml.objectify"),
+    *("lxml.html", "lxml.isoschematron", "lxml.objectify", "pydantic.v1", "pydantic.mypy"),
 ]
 UNUSED_FILES = [
     *("PySide6/*translations/*", "PySide6/opengl32sw.dll", "pyqtgraph/icons/peegee/*", "pyqtgraph/colors/maps/*"),
     *("lxml/isoschematron/*", "docx/templates/default-docx-template/*", "*.dist-info/*", "*.pyi"),
 ]
-WITHOUT_DOCSTRINGS = 2  # they are a third of each program, and scipy spends time on its own at every start
+WITHOUT_DOCSTRINGS = 2  # they are a fifth of each program, and scipy spends time on its own at every start
 
 resources = ROOT / "resources"
 datas = [
@@ -40,7 +40,7 @@ if IS_LINUX:
     datas += [(path, "fonts") for path in (*linux_parts.FONTS, HERE.parent / "linux" / "fonts.conf")]
 
 found = Analysis(
-    [HERE / "run_window.py", HERE / "run_command.py"],
+    [str(HERE / "start.py")],
     pathex=[str(ROOT), str(ROOT / "core"), str(resources)],
     binaries=[(path, ".") for path in linux_parts.graphics_libraries()] if IS_LINUX else [],
     datas=[(str(source), str(folder)) for source, folder in datas],
@@ -60,16 +60,15 @@ files = [
 modules = PYZ(found.pure)
 
 
-def program(name, other_script, *, console):
-    scripts = [entry for entry in found.scripts if entry[0] != other_script]
+def program(name, *, console):
     # UTF-8 mode, or an empty environment or a Windows pipe would garble Greek letters and accented paths.
     options = [(option, None, "OPTION") for option in ("X utf8", *["O"] * WITHOUT_DOCSTRINGS)]
-    return EXE(modules, scripts, options, name=name, console=console, icon=ICON, exclude_binaries=True, upx=False)
+    return EXE(modules, found.scripts, options, name=name, console=console, icon=ICON, exclude_binaries=True, upx=False)
 
 
 folder = COLLECT(
-    program("gssw", "run_window", console=True),
-    program("gssw-desktop", "run_command", console=False),
+    program("gssw", console=True),
+    program("gssw-desktop", console=False),
     files,
     name="gssw",
     upx=False,

@@ -1,5 +1,0 @@
-import sys
-
-from gssw_desktop.cli.main import main
-
-sys.exit(main())

@@ -1,5 +1,0 @@
-import sys
-
-from gssw_desktop.app import main
-
-sys.exit(main())
