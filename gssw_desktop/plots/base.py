@@ -9,7 +9,7 @@ import numpy as np
 import pyqtgraph as pg
 import PySide6.QtWidgets  # noqa: F401  (pyqtgraph uses whichever Qt is already imported)
 from PySide6.QtCore import QEvent, QRectF, QSize, QSizeF, Qt
-from PySide6.QtGui import QImage, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QImage, QPainter, QPaintEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QSizePolicy, QVBoxLayout, QWidget
 
 from gssw_desktop.exports.offers import offer_figure, paint_focus
@@ -53,61 +53,89 @@ class _Legend(pg.LegendItem):  # type: ignore[misc]
         """The plot's layout places it. pyqtgraph would move it to the corner."""
 
 
+class _Canvas(pg.PlotWidget):  # type: ignore[misc]
+    def __init__(self, legend_columns: int) -> None:
+        super().__init__(axisItems={side: _Axis(side) for side in ("bottom", "left")}, enableMenu=False)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        item = self.getPlotItem()
+        item.setMouseEnabled(x=False, y=False)
+        item.hideButtons()
+        item.disableAutoRange()
+        item.showGrid(x=True, y=True, alpha=0.12)
+        item.layout.setContentsMargins(4, 4, 14, 0)
+        key = self.key = _Legend(colCount=legend_columns, horSpacing=8, verSpacing=0, frame=False)
+        key.layout.setContentsMargins(0, 0, 0, 2)
+        key.setFlag(key.GraphicsItemFlag.ItemIgnoresTransformations, False)  # an export may shrink
+        key.setEnabled(False)  # otherwise a stray click hides a series
+        key.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
+        item.layout.addItem(key, 4, 0, 1, 3, Qt.AlignmentFlag.AlignHCenter)
+
+
 class Plot(QWidget):
-    """Series are made once and given new data, which is much quicker than making them again."""
+    """The canvas and each series are slow to make, so they wait until they are needed and are then reused."""
 
     def __init__(self, title: str, x_label: str, y_label: str, *, legend_columns: int = 4) -> None:
         super().__init__()
         self._labels = {"bottom": x_label, "left": y_label}
-        self._series: dict[str, tuple[pg.PlotDataItem, Style]] = {}
+        self._styles: dict[str, Style] = {}
+        self._series: dict[str, pg.PlotDataItem] = {}
         self._most_columns = legend_columns
         self._listed: list[tuple[str, str]] = []
-        self._view = pg.PlotWidget(axisItems={side: _Axis(side) for side in self._labels}, enableMenu=False)
-        self._view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._view.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
-        self._view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self.item = self._view.getPlotItem()
-        self.item.setMouseEnabled(x=False, y=False)
-        self.item.hideButtons()
-        self.item.disableAutoRange()
-        self.item.showGrid(x=True, y=True, alpha=0.12)
-        self.item.layout.setContentsMargins(4, 4, 14, 0)
-        self._legend = _Legend(colCount=legend_columns, horSpacing=8, verSpacing=0, frame=False)
-        self._legend.layout.setContentsMargins(0, 0, 0, 2)
-        self._legend.setFlag(self._legend.GraphicsItemFlag.ItemIgnoresTransformations, False)  # an export may shrink
-        self._legend.setEnabled(False)  # otherwise a stray click hides a series
-        self._legend.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
-        self.item.layout.addItem(self._legend, 4, 0, 1, 3, Qt.AlignmentFlag.AlignHCenter)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(1, 1, 1, 1)  # room to show the focus
-        layout.addWidget(self._view)
+        self._view: _Canvas | None = None
+        self._frame = QVBoxLayout(self)
+        self._frame.setContentsMargins(1, 1, 1, 1)  # room to show the focus
         self.setMinimumSize(240, 190)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setAccessibleName(title)
         offer_figure(self, lambda: self, self._has_data)
-        self._apply_theme()
+
+    def _canvas(self) -> _Canvas:
+        if self._view is None:
+            self._view = _Canvas(self._most_columns)
+            self._frame.addWidget(self._view)
+            self._view.show()
+            self._apply_theme()
+        return self._view
+
+    @property
+    def item(self) -> pg.PlotItem:
+        return self._canvas().getPlotItem()
+
+    @property
+    def _legend(self) -> _Legend:
+        return self._canvas().key
 
     def add_series(self, key: str, style: Style) -> None:
-        item = pg.PlotDataItem(antialias=True, connect="finite")
-        self.item.addItem(item)
-        self._series[key] = item, style
-        _paint_series(item, style)
+        """Later ones are drawn on top, and come later in the legend."""
+        self._styles[key] = style
 
     def draw(self, series: Mapping[str, tuple[str, Sequence[float], Sequence[float]]]) -> None:
         """Shows the series given, each as its legend label, x and y, and hides the others."""
         listed = []
-        for key, (item, _) in self._series.items():
+        for key in self._styles:
             label, x, y = series.get(key, ("", (), ()))
             values = np.array(y, dtype=float)
             shown = bool(np.isfinite(values).any())
             if shown:
-                item.setData(np.array(x, dtype=float), values)
-            item.setVisible(shown)
+                self._line(key).setData(np.array(x, dtype=float), values)
+            if key in self._series:
+                self._series[key].setVisible(shown)
             if shown and label:
                 listed.append((key, label))
         if listed != self._listed:
             self._listed = listed
             self._fill_legend()
+
+    def _line(self, key: str) -> pg.PlotDataItem:
+        if key not in self._series:
+            line = pg.PlotDataItem(antialias=True, connect="finite")
+            self.item.addItem(line)
+            line.setZValue(list(self._styles).index(key))
+            _paint_series(line, self._styles[key])
+            self._series[key] = line
+        return self._series[key]
 
     def set_ranges(self, x: tuple[float, float], y: tuple[float, float]) -> None:
         self.item.setXRange(*x, padding=0.02)
@@ -121,8 +149,9 @@ class Plot(QWidget):
 
     def points(self, key: str) -> list[tuple[float, float]]:
         """What one series shows now."""
-        item = self._series[key][0]
-        return list(zip(*(axis.tolist() for axis in item.getData()), strict=True)) if item.isVisible() else []
+        if (line := self._series.get(key)) is None or not line.isVisible():
+            return []
+        return list(zip(*(axis.tolist() for axis in line.getData()), strict=True))
 
     def legend_labels(self) -> list[str]:
         """As they are read on screen."""
@@ -134,7 +163,7 @@ class Plot(QWidget):
 
     def paint_figure(self, painter: QPainter, size: QSize) -> None:
         """Lays the plot out afresh at that size, shrinking it if its title or legend needs more room."""
-        scene = self._view.scene()
+        scene = self._canvas().scene()
         exportable = [item for item in scene.items() if hasattr(item, "setExportMode")]
         try:
             QApplication.sendEvent(self, QEvent(QEvent.Type.PaletteChange))
@@ -147,12 +176,12 @@ class Plot(QWidget):
             for item in exportable:
                 item.setExportMode(False)
             self._fill_legend()
-            self._view.resizeEvent(None)
+            self._canvas().resizeEvent(None)
             QApplication.postEvent(self, QEvent(QEvent.Type.PaletteChange))  # handled once the inks are the window's
 
     def _lay_out(self, size: QSizeF) -> QRectF:
         """Axes learn the width of their labels only by being drawn, so this rehearses."""
-        scene, area, scrap = self._view.scene(), QRectF(), QImage(1, 1, QImage.Format.Format_RGB32)
+        scene, area, scrap = self._canvas().scene(), QRectF(), QImage(1, 1, QImage.Format.Format_RGB32)
         for _ in range(2):
             least = self.item.effectiveSizeHint(Qt.SizeHint.MinimumSize).expandedTo(size)
             area.setSize(size.scaled(least, Qt.AspectRatioMode.KeepAspectRatioByExpanding))
@@ -167,22 +196,25 @@ class Plot(QWidget):
         return area
 
     def _has_data(self) -> bool:
-        return any(item.isVisible() for item in self.item.items)
+        return any(line.isVisible() for line in self._series.values())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         paint_focus(self)
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self._canvas()
+
     def resizeEvent(self, event: QResizeEvent) -> None:
-        if self._legend_columns(self.width()) != self._legend.columnCount:
+        if self._view is not None and self._legend_columns(self.width()) != self._legend.columnCount:
             self._fill_legend()
 
     def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.PaletteChange:
+        if event.type() == QEvent.Type.PaletteChange and self._view is not None:
             self._apply_theme()
 
     def _apply_theme(self) -> None:
         text = Ink.TEXT.colour()
-        self._view.setBackground(Ink.PAPER.colour())
+        self._canvas().setBackground(Ink.PAPER.colour())
         title = html.escape(self.accessibleName())
         self.item.setTitle(title, color=text, size=f"{self.font().pointSize()}pt", bold=True)
         for side, label in self._labels.items():
@@ -194,8 +226,8 @@ class Plot(QWidget):
             axis.setPen(Ink.GREY.colour())
             axis.setTextPen(text)
             axis.setLabel(html.escape(label), color=text.name())
-        for item, style in self._series.values():
-            _paint_series(item, style)
+        for key, line in self._series.items():
+            _paint_series(line, self._styles[key])
         self._fill_legend()
 
     def _legend_columns(self, width: int) -> int:
@@ -211,7 +243,7 @@ class Plot(QWidget):
         self._legend.setColumnCount(self._legend_columns(width or self.width()))
         self._legend.setLabelTextColor(Ink.TEXT.colour())
         for key, label in self._listed:
-            self._legend.addItem(self._series[key][0], html.escape(label))
+            self._legend.addItem(self._series[key], html.escape(label))
         for layout in (self.item.layout, self._legend.layout):  # Qt skips this when the legend's size is as it was
             layout.invalidate()
             layout.activate()

@@ -13,7 +13,9 @@ from gssw_desktop.plots.base import REFERENCE, Plot, Style, distinct_style
 from gssw_desktop.theme import Ink
 
 MOST_DESIGNS = 5  # one for each colour
-KEY = "Lines are exact, for the planned model with known variances. Points are simulated, ± 2 Monte Carlo errors."
+KEY = (
+    "Lines are exact, for the planned normal model with known variances. Points are simulated, ± 2 Monte Carlo errors."
+)
 
 _Pen = Qt.PenStyle
 _ANALYSES = {"naive": (_Pen.SolidLine, "o"), "adjusted": (_Pen.DashLine, "t1")}
@@ -36,24 +38,23 @@ class PerformancePlot(Plot):
         self._paths = (
             {"naive": measure} if measure in Performance.model_fields else {a: f"{a}.{measure}" for a in _ANALYSES}
         )
-        self._made: set[str] = set()
         self.add_series("reference", REFERENCE)
+        for analysis in self._paths:
+            self._add_curve(f"sole {analysis}", int(len(self._paths) > 1 and analysis == "naive"), analysis)
+        for colour, analysis in product(range(MOST_DESIGNS), self._paths):
+            self._add_curve(f"{colour} {analysis}", colour, analysis)
+        for analysis, (line, symbol) in _ANALYSES.items():
+            self.add_series(analysis, Style(Ink.GREY, line, symbol, 7))
 
     def show_curves(self, scenario: Scenario, designs: Sequence[Curves]) -> None:
         series: dict[str, tuple[str, Sequence[float], Sequence[float]]] = {}
-        if len(designs) > 1 and not self._made & set(_ANALYSES):
-            self._make_all()
         for index, curves in enumerate(designs):
             for order, (analysis, path) in enumerate(self._paths.items()):
                 if len(designs) > 1:
                     name = curves.name if len(curves.name) <= _LONGEST_NAME else f"{curves.name[: _LONGEST_NAME - 1]}…"
                     key, label = f"{index} {analysis}", name * (order == 0)
                 else:
-                    is_pair = len(self._paths) > 1
-                    key, label = (
-                        self._make(f"sole {analysis}", int(is_pair and order == 0), analysis),
-                        analysis.capitalize() * is_pair,
-                    )
+                    key, label = f"sole {analysis}", analysis.capitalize() * (len(self._paths) > 1)
                 exact, simulated = (list(map(attrgetter(path), each)) for each in (curves.exact, curves.simulated))
                 effects = [each.effect for each in curves.simulated]
                 bars = [y for at in simulated for y in (at.value - 2 * at.error, at.value + 2 * at.error, math.nan)]
@@ -86,23 +87,11 @@ class PerformancePlot(Plot):
         spare = max(least - (max(heights) - min(heights)), 0) / 2
         self.set_ranges(span, (min(heights) - spare, max(heights) + spare))
 
-    def _make_all(self) -> None:
-        """The legend has the order in which series are made."""
-        for colour, analysis in product(range(MOST_DESIGNS), self._paths):
-            self._make(f"{colour} {analysis}", colour, analysis)
-        for analysis, (line, symbol) in _ANALYSES.items():
-            self._made.add(analysis)
-            self.add_series(analysis, Style(Ink.GREY, line, symbol, 7))
-
-    def _make(self, key: str, colour: int, analysis: str) -> str:
-        """Only once it is needed, since so many series would slow the window's start."""
-        if key not in self._made:
-            ink, (line, symbol) = distinct_style(colour).ink, _ANALYSES[analysis]
-            self._made.add(key)
-            self.add_series(key, Style(ink, line))
-            self.add_series(f"{key} bars", Style(ink))
-            self.add_series(f"{key} points", Style(ink, _Pen.NoPen, symbol, 6))
-        return key
+    def _add_curve(self, key: str, colour: int, analysis: str) -> None:
+        ink, (line, symbol) = distinct_style(colour).ink, _ANALYSES[analysis]
+        self.add_series(key, Style(ink, line))
+        self.add_series(f"{key} bars", Style(ink))
+        self.add_series(f"{key} points", Style(ink, _Pen.NoPen, symbol, 6))
 
 
 def performance_plots() -> list[PerformancePlot]:
