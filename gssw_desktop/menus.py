@@ -13,6 +13,8 @@ from gssw_desktop.examples import load_example
 from gssw_desktop.exports.offers import list_exports
 from gssw_desktop.help.about import show_about
 from gssw_desktop.help.manual import show_manual
+from gssw_desktop.qualification.dialog import show_self_check
+from gssw_desktop.report.menu import add_report_actions
 from gssw_desktop.study_files import StudyFiles
 from gssw_desktop.theme import THEMES, apply_theme
 from gssw_desktop.widgets.actions import action
@@ -37,6 +39,8 @@ def add_file_menu(window: QMainWindow, files: StudyFiles, tabs: QTabWidget) -> N
     menu.addSeparator()
     menu.addAction(action(window, "&Save", files.save, _Key.Save))
     menu.addAction(action(window, "Save &as…", files.save_as, "Ctrl+Shift+S"))
+    menu.addSeparator()
+    add_report_actions(menu, window, files)
     export = menu.addMenu("&Export")
     export.aboutToShow.connect(lambda: list_exports(export, tabs.currentWidget()))
     menu.addSeparator()
@@ -83,4 +87,5 @@ def add_help_menu(window: QMainWindow, tabs: QTabWidget) -> None:
     for_tab = action(window, "&Help for this tab", lambda: show_manual(window, tabs.tabText(tabs.currentIndex())), "F1")
     menu.addActions([for_tab, action(window, "&Manual", partial(show_manual, window))])
     menu.addSeparator()
+    menu.addAction(action(window, "&Validate installation…", partial(show_self_check, window)))
     menu.addAction(action(window, "&About GSSW", partial(show_about, window)))

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from gssw_core import AnalysisRecord, Design, Look, Monitoring, Scenario, Stage
+from gssw_core import AnalysisRecord, Design, Look, Monitoring, Scenario, Stage, evaluate
 from gssw_core.trial.nominal import valid_calibration
-from gssw_core.trial.scenario import futility_can_be_overruled
+from gssw_core.trial.scenario import direction, futility_can_be_overruled, null_effect
 from gssw_desktop import number_text as text
 from gssw_desktop import summaries
 from gssw_desktop.stage_columns import Column
@@ -16,6 +16,7 @@ UPDATING = (
 )
 CONDITIONAL_POWER = "The chance of rejecting later if the trial goes on, obeying the boundaries ahead."
 _NOT_PLANNED = "–"
+_NOTABLE_SHARE = 0.01  # of α; rounded boundaries miss it by less
 
 
 def decision(found: Monitoring) -> str:
@@ -74,6 +75,10 @@ def cautions(scenario: Scenario, design: Design, found: Monitoring) -> list[str]
             f"With REML, {scenario.clusters} clusters and a design that is not calibrated, the type-I error exceeds α. "
             "Simulate the design to see by how much."
         )
+    if methods != {"reml"} and (warning := summaries.null_variance_warning(scenario, design)):
+        said.append(warning)
+    if not is_calibrated:
+        said += _spending_caution(scenario, design)
     if "planned" in methods and is_calibrated:
         said.append("The design is calibrated for REML, so planned variances do not give its error rates.")
     if len(methods) > 1:
@@ -82,9 +87,38 @@ def cautions(scenario: Scenario, design: Design, found: Monitoring) -> list[str]
         said += data.warnings
         if count := data.departures:
             said.append(f"The last data have {count:,} departure{'s' * (count > 1)} from the planned rollout.")
+    if found.looks:
+        said += _ending_cautions(scenario, found.looks[-1])
     if found.adjusted is not None and (found.adjusted.p_value <= scenario.alpha) != found.reject:
         cause = "ignores non-binding futility" if found.can_continue else "assumes boundaries that spend all of α"
         said.append(f"The adjusted p-value {cause}, and here it disagrees with the decision.")
+    return said
+
+
+def _spending_caution(scenario: Scenario, design: Design) -> list[str]:
+    rate = evaluate(scenario, design).type_i_error
+    if abs(rate / scenario.alpha - 1) < _NOTABLE_SHARE:
+        return []
+    course = "raises its boundaries to keep α" if rate > scenario.alpha else "spends that, and not all of α"
+    return [f"The design’s type-I error is {text.against(rate, scenario.alpha)}. Monitoring {course}."]
+
+
+def _ending_cautions(scenario: Scenario, look: Look) -> list[str]:
+    stage, said, sign, null = look.stage, [], direction(scenario), null_effect(scenario)
+    if stage.is_final and stage.period < scenario.periods:
+        said.append("Ending before the last period keeps α only if that was decided without seeing the estimate.")
+    if look.falls_back and stage.efficacy is not None:
+        own = (look.record.estimate - null) / look.record.standard_error
+        if (sign * own > sign * stage.efficacy) != (look.decision == "efficacy"):
+            said.append(
+                f"The final data’s own Z, {text.boundary(own)}, would give the opposite decision. "
+                "Check why their information did not grow before you report this result."
+            )
+    if look.decision == "efficacy" and look.interval is not None and look.interval[0] < null < look.interval[1]:
+        said.append(
+            "The repeated interval includes the null value, because it takes no credit for binding futility. "
+            "Report the adjusted interval."
+        )
     return said
 
 
@@ -93,7 +127,7 @@ def updating(scenario: Scenario, design: Design) -> str:
         return UPDATING
     return (
         "The design is calibrated, so spending is approximate, and follows the information that the data have with "
-        "the planned variances. A typed REML result is taken to have the planned information."
+        "the planned variances. A typed REML result at a planned analysis is taken to have the planned information."
     )
 
 

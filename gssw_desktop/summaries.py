@@ -15,13 +15,14 @@ from gssw_core import (
     Scenario,
     Spread,
     Study,
+    evaluate,
     fixed_sample,
 )
 from gssw_core.study.randomisation import follows_its_seed
 from gssw_core.trial.cells import relative_sizes
 from gssw_core.trial.characteristics import has_extreme_final_boundary
 from gssw_core.trial.design import limit_breaches
-from gssw_core.trial.events import ENOUGH_EVENTS, fewest_events
+from gssw_core.trial.events import ENOUGH_EVENTS, error_at_null_variance, fewest_events
 from gssw_core.trial.nominal import valid_calibration
 from gssw_core.trial.scenario import direction, futility_can_be_overruled
 from gssw_desktop import number_text as text
@@ -31,6 +32,7 @@ KNOWN_VARIANCES = (
     "These figures take the variances as known. With few clusters, estimating them raises the type-I error."
 )
 FEW_CLUSTERS = 40  # or fewer; a rule of thumb for when estimating the variances matters
+_NOTABLE_EXCESS = 1.05
 STALE_CALIBRATION = "The design or scenario has changed since the calibration, which no longer applies."
 NOMINAL_SCALE = (
     "The design is calibrated, so Z must be the Wald statistic of a REML fit. The adjusted results are approximate: "
@@ -78,12 +80,24 @@ def shortfalls(scenario: Scenario, design: Design, found: Characteristics) -> li
             f"One condition expects only {math.floor(10 * events) / 10:g} events{rarer} by the first analysis. "
             f"With under {ENOUGH_EVENTS}, the normal approximation is unreliable."
         )
+    if warning := null_variance_warning(scenario, design):
+        problems.append(warning)
     if (fewest := design.m * float(relative_sizes(scenario).min())) < 1:
         problems.append(f"The smallest cluster would give {fewest:.2g} measurements a period, which is less than one.")
     drawn = design.randomisation
     if drawn and drawn.seed is not None and not follows_its_seed(Study(scenario=scenario, design=design)):
         problems.append(f"The rollout has changed since it was randomised with seed {drawn.seed}.")
     return problems + limit_breaches(scenario, design)
+
+
+def null_variance_warning(scenario: Scenario, design: Design) -> str:
+    rate = None if valid_calibration(scenario, design) else error_at_null_variance(scenario, design)
+    if rate is None or rate <= _NOTABLE_EXCESS * max(scenario.alpha, evaluate(scenario, design).type_i_error):
+        return ""
+    return (
+        "Under the null hypothesis the events vary more than was planned, so analyses with the planned variances "
+        f"would have a type-I error of about {rate:.2g}. Estimate the variances by REML, and calibrate for that."
+    )
 
 
 def power(scenario: Scenario, found: Characteristics) -> str:

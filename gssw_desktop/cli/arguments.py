@@ -7,7 +7,7 @@ from pathlib import Path
 
 from gssw_core import CrossEntropy, __version__
 from gssw_core.optimiser.supervision import DEFAULT_TIME_LIMIT
-from gssw_desktop.cli import commands, designing, fitting, monitoring, simulating
+from gssw_desktop.cli import checking, commands, designing, fitting, monitoring, reporting, simulating
 from gssw_desktop.cli.flags import number
 from gssw_desktop.cli.output import Command
 from gssw_desktop.number_text import parse_z
@@ -90,6 +90,10 @@ def _parser() -> argparse.ArgumentParser:
 
     fitting.add_fit(add("fit", fitting.run_fit, "fit the mixed model to a data file", study=False))
     monitoring.add_monitor(add("monitor", monitoring.run_monitor, "record an analysis of the real trial, and decide"))
+    reporting.add_report(add("report", reporting.run_report, "write a report as PDF, Word or HTML"))
+    checking.add_self_check(
+        add("self-check", checking.run_self_check, "recompute the reference figures on this computer", study=False)
+    )
     return parser
 
 

@@ -33,10 +33,11 @@ def design_text(scenario: Scenario, design: Design, found: Characteristics) -> s
     never = f" ({scenario.periods + 1} means never)" if scenario.periods + 1 in design.switch_times else ""
     null, alternative = cases(scenario)
     average = ", on average" if has_unequal_sizes(scenario) else ""
+    known = ", if the variances were known" if valid_calibration(scenario, design) else ""
     figures = [
         [f"Measurements per cluster-period (m){average}", text.size(design.m)],
-        ["Type-I error", text.against(found.type_i_error, scenario.alpha)],
-        ["Power", summaries.power(scenario, found)],
+        [f"Type-I error{known}", text.against(found.type_i_error, scenario.alpha)],
+        [f"Power{known}", summaries.power(scenario, found)],
         [f"Expected measurements {null.phrase}", text.size(found.enm_null)],
         [f"Expected measurements {alternative.phrase}", text.size(found.enm_alternative)],
         ["Maximum measurements", text.size(found.max_measurements)],

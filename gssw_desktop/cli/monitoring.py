@@ -18,6 +18,7 @@ _FLAGS = {
     "estimate": "--estimate",
     "standard_error": "--standard-error",
     "date": "--date",
+    "final": "--final",
     "effects": "--effect",
 }
 
@@ -46,8 +47,8 @@ def run_monitor(arguments: Namespace) -> Output:
     given = {key: getattr(arguments, key) for key in ("estimate", "standard_error", "final", "method", "date")}
     given["period"] = arguments.after_period
     is_adding = data is not None or any(value is not None for value in given.values())
-    if data is None and arguments.cluster is not None:
-        raise InputError("--data", "is needed with the data file’s columns")
+    if data is None and (arguments.cluster, arguments.through_period) != (None, None):
+        raise InputError("--data", "is needed with the flags that describe a data file")
     with flags_named(_FLAGS):
         study = record_analysis(before, data, **given) if is_adding else before
         found = monitor(scenario, design, study.records, arguments.effect)

@@ -171,7 +171,8 @@ class DesignTab(Tab):
         except InputError as error:
             problems = [summaries.sentence(error.reason)]
         found, calibration = self._found, valid_calibration(scenario, design)
-        needs_check = found is not None and calibration is None and scenario.clusters <= summaries.FEW_CLUSTERS
+        is_doubtful = scenario.clusters <= summaries.FEW_CLUSTERS or scenario.outcome is not None
+        needs_check = found is not None and calibration is None and is_doubtful
         self._check_button.setVisible(needs_check)
         notes = problems or ["Both error rates are met."] * (calibration is None)
         if calibration is not None:
@@ -179,7 +180,8 @@ class DesignTab(Tab):
         elif needs_check:
             notes = [*notes, summaries.KNOWN_VARIANCES]
         spread = summaries.power_spread(found.spread) if found and found.spread else ""
-        self.status.say(" ".join([*notes, spread]).strip(), Ink.RED if problems else Ink.GREEN)
+        is_met = found is not None and (calibration is not None or (found.meets_alpha and found.meets_power))
+        self.status.say(" ".join([*notes, spread]).strip(), _ink(problems, is_met=is_met))
         self.figures.show_figures(scenario, found)
         if calibration is not None:
             self.figures.show_calibrated(scenario, calibration.after)
@@ -252,7 +254,7 @@ class DesignTab(Tab):
         self.document.edit("Re-optimise", lambda study: study.replace(design=result.design))
         problems = summaries.shortfalls(self.document.study.scenario, result.design, result.characteristics)
         outcome = f"Both error rates are met. For this rollout, the design is {optimality(result)}."
-        self.status.say(" ".join([outcome, *problems]), Ink.RED if problems else Ink.GREEN)
+        self.status.say(" ".join([outcome, *problems]), _ink(problems, is_met=True))
 
     def _refuse(self, error: InputError) -> None:
         self.status.say(summaries.sentence(error.reason))
@@ -274,3 +276,7 @@ class DesignTab(Tab):
         self.reoptimise_action.setEnabled(bool(edits.drawn_switch_times(study)) and not self.runner.is_running)
         for matrix_action in self.matrix_actions:
             matrix_action.setEnabled(misfit(study) is None)
+
+
+def _ink(problems: list[str], *, is_met: bool) -> Ink:
+    return Ink.RED if not is_met else Ink.AMBER if problems else Ink.GREEN

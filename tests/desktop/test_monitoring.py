@@ -7,9 +7,23 @@ from PySide6.QtWidgets import QMessageBox
 
 from cases import TDS1, TDS1_DESIGN
 from driver import CTRL, Key, cells
-from gssw_core import Study, __version__, load_study, record_analysis, save_study
+from gssw_core import (
+    AnalysisRecord,
+    Scenario,
+    SimulationPlan,
+    Study,
+    __version__,
+    error_spending,
+    load_study,
+    monitor,
+    record_analysis,
+    save_study,
+    simulate,
+)
+from gssw_core.trial.events import error_at_null_variance
 from gssw_desktop.cli.main import main
 from gssw_desktop.examples import load_example
+from gssw_desktop.monitoring_summaries import cautions
 from gssw_resources import example_data
 
 Button = QMessageBox.StandardButton
@@ -102,3 +116,57 @@ def test_the_command(tmp_path, monkeypatch, capsys):
     assert "analysis 3 was the final one" in gssw("monitor a.gssw --estimate 1 --standard-error 1")[2]
     assert "give --change-design to confirm" in gssw("spend a.gssw --output a.gssw")[2]
     assert gssw("spend a.gssw --output b.gssw --change-design")[0] == 0
+
+
+def test_the_period_must_agree_with_the_data(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    main(["example", "trial", "--output", "a.gssw"])
+    assert main(f"monitor a.gssw --data a-data.csv {COLUMNS} --after-period 3".split()) == 2
+    assert "--after-period: is 3, but the data have 7 periods" in capsys.readouterr().err
+    rows = [
+        f"{c},{p + 2},{int(p > c % 3 + 1)},{c * p * i % 31}" for c in range(12) for p in (1, 2, 3) for i in range(9)
+    ]
+    (tmp_path / "late.csv").write_text("\n".join(["clinic,quarter,treatment,systolic_outcome", *rows]))
+    line = f"monitor a.gssw --data late.csv {COLUMNS} --json".split()
+    assert main(line) == 2
+    assert "3 periods but their labels make the last period 5" in capsys.readouterr().err
+    assert main([*line, "--after-period", "3"]) == 0
+    assert not json.loads(capsys.readouterr().out)["analyses"][0]["is_final"]
+
+
+@pytest.mark.parametrize(
+    ("design", "seen", "caution"),
+    [
+        ({}, [(3, 0.165, 0.085), (5, -0.2, 0.086)], "own Z, -2.3256, would give the opposite decision"),
+        ({}, [(3, 0.1, 0.085), (5, 0.1126, 0.0675)], "repeated interval includes the null value"),
+        ({}, [(3, 0.1, 0.085)], "only if that was decided without seeing the estimate"),
+        ({"futility": [0.409, 1.5], "efficacy": [2.274, 1.5]}, [], "raises its boundaries to keep α"),
+        ({"futility": [0.409, 1.9], "efficacy": [2.274, 1.9]}, [], "not all of α"),
+    ],
+)
+def test_a_surprising_result_is_explained(design, seen, caution):
+    design = TDS1_DESIGN.replace(**design)
+    records = [AnalysisRecord(period=p, estimate=x, standard_error=s, final=p == seen[-1][0]) for p, x, s in seen]
+    (said,) = cautions(TDS1, design, monitor(TDS1, design, records))
+    assert caution in said
+
+
+@pytest.mark.parametrize(("kind", "control"), [("binary", 0.1), ("count", 0.1), ("binary", 0.02)])
+def test_events_that_vary_more_under_the_null_are_warned_of_as_simulation_shows(kind, control):
+    outcome = {"kind": kind, "control": control, "intervention": 0.06}
+    better = "lower" if control > 0.06 else "higher"
+    scenario = Scenario(
+        clusters=20,
+        periods=5,
+        analyses=[3, 5],
+        alpha=0.025,
+        beta=0.1,
+        outcome=outcome,
+        better=better,
+        variance={"icc": 0.01},
+    )
+    design = error_spending(scenario, [2, 3, 4, 5] * 5)
+    simulated = simulate(scenario, design, SimulationPlan(effects=[0], replicates=20_000)).results[0].rejection_rate
+    assert error_at_null_variance(scenario, design) == pytest.approx(simulated.value, abs=3 * simulated.error)
+    said = " ".join(cautions(scenario, design, monitor(scenario, design, [])))
+    assert ("vary more than was planned" in said) == (simulated.value > 0.03) == (better == "lower")

@@ -12,6 +12,8 @@ from gssw_core.trial.design import ZValue
 from gssw_core.trial.variance import Variance
 from gssw_core.values import NAME, Value, checked_name, entries, number, whole
 
+MOST_WARNINGS = 20
+
 Method = Literal["planned", "reml"]
 _Count = Annotated[int, whole(0, 10**15)]
 _Text = Annotated[str, NAME]
@@ -40,7 +42,7 @@ class DataRecord(Value):
     variance: Variance
     degrees_of_freedom: Finite | None = None
     planned_standard_error: _Error  # that these data have with the planned variances
-    warnings: Annotated[tuple[StrictStr, ...], entries(0, 20)] = ()  # from the fit
+    warnings: Annotated[tuple[StrictStr, ...], entries(0, MOST_WARNINGS)] = ()  # from the reading and the fit
 
 
 class UsedBoundaries(Value):

@@ -2,13 +2,13 @@
 
 import datetime
 
-from gssw_core.analysis.monitoring import monitor
-from gssw_core.analysis.records import AnalysisRecord, DataRecord, Method, UsedBoundaries
+from gssw_core.analysis.monitoring import Stage, monitor
+from gssw_core.analysis.records import MOST_WARNINGS, AnalysisRecord, DataRecord, Method, UsedBoundaries
 from gssw_core.data.departures import compare_rollout
 from gssw_core.data.fitting import fit
 from gssw_core.data.trial_data import AFTER_THE_CUT, Checkpoint, TrialData, carry_on
 from gssw_core.errors import InputError
-from gssw_core.limits import MAX_NAME_LENGTH
+from gssw_core.limits import MAX_ANALYSES, MAX_NAME_LENGTH
 from gssw_core.study.schema import Study
 from gssw_core.trial.nominal import valid_calibration
 from gssw_core.trial.scenario import components, direction
@@ -48,6 +48,7 @@ def record_analysis(
     """From `data`, or from an `estimate` and its `standard_error`. The record holds the boundaries that it met.
 
     By default the `period` is the data's last, or else the next planned one, and the `date` is today's.
+    An interim analysis that reaches the planned maximum information is refused unless it is made `final`.
     The `method` is REML for a calibrated design, and otherwise GLS with the planned variances.
     """
     if study.design is None:
@@ -56,11 +57,10 @@ def record_analysis(
         raise InputError("estimate", "give either data, or an estimate and its standard error")
     method, summary = method or default_method(study), None
     if data is not None:
+        period = _period_of(data) if period is None else period
         estimate, standard_error, summary = _fitted(study, data, method, checkpoint)
-    if period is None:
-        period = next_period(study) if data is None else data.period_numbers[-1]
     record = AnalysisRecord(
-        period=period,
+        period=next_period(study) if period is None else period,
         estimate=estimate,  # type: ignore[arg-type]
         standard_error=standard_error,  # type: ignore[arg-type]
         method=method,
@@ -70,11 +70,41 @@ def record_analysis(
         data=summary,
     )
     stage = monitor(study.scenario, study.design, [*study.records, record]).looks[-1].stage
+    _check_is_meant(study, record, stage)
     futility, efficacy = (
         None if z is None else direction(study.scenario) * z for z in (stage.futility, stage.efficacy)
     )
     record = record.replace(final=stage.is_final, boundaries=UsedBoundaries(futility=futility, efficacy=efficacy))
     return study.replace(records=[*study.records, record])
+
+
+def plain_period(data: TrialData) -> int | None:
+    """The data's last, unless their labels start late or have gaps, and so may not be the trial's own numbers."""
+    return len(data.periods) if data.period_numbers[-1] == len(data.periods) else None
+
+
+def _period_of(data: TrialData) -> int:
+    if (period := plain_period(data)) is None:
+        raise InputError(
+            "period",
+            f"must be given, since the data have {len(data.periods)} periods but their labels "
+            f"make the last period {data.period_numbers[-1]}",
+        )
+    return period
+
+
+def _check_is_meant(study: Study, record: AnalysisRecord, stage: Stage) -> None:
+    if record.data is not None and record.data.periods > record.period:
+        raise InputError(
+            "period",
+            f"is {record.period}, but the data have {record.data.periods} periods; keep only those through it",
+        )
+    if (last := max((each.date or "" for each in study.records), default="")) > (record.date or ""):
+        raise InputError("date", f"the date must not be before that of an earlier analysis, {last}")
+    if stage.is_final and not (record.period >= study.scenario.periods if record.final is None else record.final):
+        is_full = len(study.records) + 1 == MAX_ANALYSES
+        cause = "is the last that a study can hold" if is_full else "reaches the information planned for the end"
+        raise InputError("final", f"this analysis {cause}, so it can only be recorded as the final one")
 
 
 def _fitted(study: Study, data: TrialData, method: Method, checkpoint: Checkpoint) -> tuple[float, float, DataRecord]:
@@ -95,6 +125,6 @@ def _fitted(study: Study, data: TrialData, method: Method, checkpoint: Checkpoin
         variance=found.variance,
         degrees_of_freedom=found.degrees_of_freedom,
         planned_standard_error=planned.standard_error,
-        warnings=found.notes,
+        warnings=(*found.notes, *data.warnings)[:MOST_WARNINGS],
     )
     return found.estimate, found.standard_error, summary

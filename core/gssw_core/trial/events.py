@@ -1,10 +1,13 @@
-"""Whether a binary or count outcome has events enough for the normal approximation."""
+"""Whether the normal approximation serves a binary or count outcome."""
+
+import math
 
 import numpy as np
 
 from gssw_core.trial.assignments import free_rows
 from gssw_core.trial.cells import cells_of, relative_sizes
-from gssw_core.trial.design import Design
+from gssw_core.trial.characteristics import evaluate
+from gssw_core.trial.design import Design, boundaries_of, design_with
 from gssw_core.trial.scenario import Scenario, null_effect
 
 ENOUGH_EVENTS = 20  # in each condition by the first analysis; a rule of thumb
@@ -28,3 +31,18 @@ def fewest_events(scenario: Scenario, design: Design) -> float | None:
         (treated, outcome.control + null_effect(scenario)),
     ]
     return min(size * (min(mean, 1 - mean) if outcome.kind == "binary" else mean) for size, mean in arms)
+
+
+def error_at_null_variance(scenario: Scenario, design: Design) -> float | None:
+    """The type-I error of analyses that use the planned variances. None for a continuous outcome.
+
+    Those are set midway to the alternative, but events vary by their mean, which the null hypothesis puts elsewhere.
+    """
+    if (outcome := scenario.outcome) is None:
+        return None
+    planned, null = (
+        mean * (1 - mean) if outcome.kind == "binary" else mean
+        for mean in ((outcome.control + outcome.intervention) / 2, outcome.control + null_effect(scenario) / 2)
+    )
+    boundaries = boundaries_of(design).divided_by(math.sqrt(null / planned))
+    return evaluate(scenario, design_with(design.m, design.switch_times, boundaries, design.randomisation)).type_i_error

@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGroupBox, QLabel
 
 from gssw_core import InputError, Study, TrialData, record_analysis
-from gssw_core.study.recording import default_method, next_period
+from gssw_core.study.recording import default_method, next_period, plain_period
 from gssw_desktop.document import Document
 from gssw_desktop.number_text import parse_float, parse_whole
 from gssw_desktop.summaries import sentence
@@ -66,7 +66,7 @@ class RecordForm(QGroupBox):
             self._source.setText(f"{name}: {data.measurements:,} measurements")
             self._button.setFocus()
         self._defaults = next_period(study), default_method(study), study.scenario.periods
-        self._entries["period"][0].setText(str(next_period(study) if data is None else data.period_numbers[-1]))
+        self._entries["period"][0].setText(str(next_period(study) if data is None else plain_period(data) or ""))
         self._method.setCurrentIndex(list(_METHODS).index(default_method(study)))
         self._follow_period()
         self.notice.say("")

@@ -35,7 +35,7 @@ class AnalyseTab(Tab):
             page.wants_optimising.connect(self.wants_optimising)
         self.monitor.form.wants_data.connect(lambda: self.pages.setCurrentWidget(self.data))
         self.data.wants_recording.connect(self._offer_to_record)
-        self.pages.currentChanged.connect(self.redraw_if_shown)
+        self.pages.currentChanged.connect(self._follow_page)
         document.replaced.connect(self._choose_page)
 
     def open_data(self, path: Path) -> None:
@@ -46,6 +46,11 @@ class AnalyseTab(Tab):
         self._example.setVisible(has_example_data(self.document.study))
         if isinstance(page := self.pages.currentWidget(), DesignPage):
             page.redraw()
+
+    def _follow_page(self) -> None:
+        if self.pages.currentWidget() is self.data:  # where the data that were offered can change
+            self.monitor.form.use_data(None)
+        self.redraw_if_shown()
 
     def _offer_to_record(self, data: TrialData) -> None:
         self.pages.setCurrentWidget(self.monitor)

@@ -258,11 +258,11 @@ class SimulateTab(Tab):
             waiting = "Simulating…" if self.runner.is_running else "Working…" * self.exact_runner.is_running
             return (
                 waiting or coverage or "There is no result.",
-                "That is exact, if the variances are known. Simulate to check it, or to estimate them."
+                "That is exact for a normal outcome with known variances. Simulate to check it, or to estimate them."
                 * bool(coverage),
             )
         verdict = words.verdict(first) if len(picked) == 1 else coverage
-        advice = "The type-I error is above α. Calibration allows for estimated variances, not for a wrong model."
+        advice = "The type-I error is above α. Calibration restores it for REML, if the scenario’s model is true."
         remarks = [
             coverage * (verdict != coverage),
             advice * any(words.exceeds_alpha(each) for each in simulations if each),

@@ -183,3 +183,19 @@ def test_a_calibrated_design_keeps_its_boundaries_whatever_reml_estimates():
 def test_what_cannot_be_recorded_is_named(records, message):
     with pytest.raises(InputError, match=message):
         tds1(*records)
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"standard_error": 0.06}, "reaches the information planned for the end"),
+        ({"standard_error": 0.06, "period": 5, "final": False}, "only be recorded as the final one"),
+        ({"standard_error": 0.07, "date": "2027-03-30"}, "not be before that of an earlier analysis, 2027-03-31"),
+    ],
+)
+def test_a_trial_is_not_ended_or_misdated_by_accident(given, message):
+    study = Study(scenario=TDS1, design=TDS1_DESIGN)
+    study = record_analysis(study, estimate=0.1, standard_error=0.09, date="2027-03-31")
+    with pytest.raises(InputError, match=message):
+        record_analysis(study, estimate=0.1, **{"period": 4, "date": "2027-04-01"} | given)
+    assert record_analysis(study, estimate=0.1, standard_error=0.06, period=4, final=True, date="2027-04-01")
