@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+import sysconfig
 
 import environment
 import system_libraries
@@ -14,5 +15,9 @@ if __name__ == "__main__":
     python = environment.prepare("executable", environment.BUILD / "venv", must_be_pinned=True)
     if sys.platform == "linux":
         system_libraries.ensure(python, for_screen=True)
-        system_libraries.ensure_debian({"objdump": "binutils", **dict.fromkeys(map(str, FONTS), "fonts-dejavu-core")})
+        needed = {"objdump": "binutils", **dict.fromkeys(map(str, FONTS), "fonts-dejavu-core")}
+        if sys.base_prefix == "/usr":  # Debian's own Python leaves out the library that PyInstaller bundles
+            library = "{LIBDIR}/{INSTSONAME}".format_map(sysconfig.get_config_vars())
+            needed[library] = f"libpython{sysconfig.get_python_version()}"
+        system_libraries.ensure_debian(needed)
     sys.exit(subprocess.call([str(python), str(environment.ROOT / "packaging" / "bundle.py")]))

@@ -2,6 +2,7 @@
 
 import json
 import platform
+import re
 import shutil
 import subprocess
 import sys
@@ -53,6 +54,10 @@ def _freeze() -> list[list[str]]:
         [sys.executable, "-m", "PyInstaller", "--clean", "--log-level=ERROR", *places, recipe], cwd=BUILD
     ):
         sys.exit("PyInstaller failed; its message is above.")
+    # An import inside a function would otherwise fail only when a user reached it.
+    warnings = (BUILD / "pyinstaller" / "gssw" / "warn-gssw.txt").read_text(encoding="utf-8")
+    if needed := re.findall(r"(?m)^excluded module named (\S+) - imported by .*\bgssw_", warnings):
+        sys.exit(f"GSSW imports {', '.join(needed)}, which gssw.spec leaves out.")
     return list(json.loads((BUILD / "contents.json").read_bytes()))
 
 

@@ -18,7 +18,7 @@ _TEXTS = Path(__file__).with_name("licence-texts")
 _DEBIAN_SOURCES = re.compile(
     r"brotli|bzip2|dbus|expat|fontconfig|fonts-dejavu|freetype|gcc-\d+|glib2\.0|libbsd|libcap2|libffi|libgcrypt20|"
     r"libglvnd|libgpg-error|libmd|libpng1\.6|libx11|libxau|libxcb|libxdmcp|libxext|libxkbcommon|libzstd|lz4|"
-    r"mpdecimal|openssl|pcre2|python3\.\d+|systemd|xcb-util(-\w+)?|xz-utils|zlib"
+    r"mpdecimal|openssl|pcre[23]|python3\.\d+|systemd|util-linux|xcb-util(-\w+)?|xz-utils|zlib"
 )
 _GPL_LIBRARIES = re.compile(r"(lib)?(readline|history|gdbm|db-?\d|Qt6?(VirtualKeyboard|Charts|Graphs|Lottie))")
 _QT_PARTS = (

@@ -95,6 +95,15 @@ def it_passes_its_self_check(release: Release) -> None:
     print(f"  {len(found['checks'])} checks in {found['seconds']:.1f} s")
 
 
+def it_simulates_and_monitors(release: Release) -> None:
+    found = release.gssw("simulate", _STUDY, "--tau", 0, "--replicates", 20_000, "--seed", 1, "--plot", "plot.svg")
+    expect(abs(found["results"][0]["rejection_rate"] - 0.05) < 0.007, str(found))
+    expect(b"<path" in (release.user.folder / "plot.svg").read_bytes(), "the plot is empty")
+    release.gssw("monitor", _STUDY, "--estimate", 0.3, "--standard-error", 0.085, "--output", "stopped.gssw")
+    (record,) = json.loads((release.user.folder / "stopped.gssw").read_bytes())["records"]
+    expect(2 < record["boundaries"]["efficacy"] < 2.3, str(record))
+
+
 def it_reads_each_data_format(release: Release) -> None:
     """Each of the tests' files holds the same made-up trial."""
     estimates = {}
@@ -145,13 +154,13 @@ def it_installs_for_one_user_and_leaves(release: Release) -> None:
     user, home = release.user, release.user.folder / "zoë & co"
     shell = {"HOME": str(home), "PATH": os.defpath}
     for _ in ("installing", "upgrading"):
-        user.run(release.folder / "install.sh", status=0, **shell)
+        user.run(release.folder / "install.sh", **shell)
     expect(user.run(home / ".local/bin/gssw", "--version").startswith("gssw "), "the command does not run")
     data = home / ".local/share"
     user.run(shutil.which("desktop-file-validate"), data / "applications/gssw.desktop")
     expect(b"application/x-gssw-study:*.gssw" in (data / "mime/globs").read_bytes(), "no file type")
     expect(b"x-gssw-study=gssw.desktop" in (data / "applications/mimeinfo.cache").read_bytes(), "no association")
-    user.run(home / ".local/opt/gssw/install.sh", "--remove", status=0, **shell)
+    user.run(home / ".local/opt/gssw/install.sh", "--remove", **shell)
     expect(not list(home.rglob("*gssw*")), "removal left files behind")
 
 
@@ -169,6 +178,7 @@ def main() -> int:
         the_checksums_hold_and_the_licences_are_there,
         it_optimises_tds1,
         it_passes_its_self_check,
+        it_simulates_and_monitors,
         it_reads_each_data_format,
         it_writes_each_report_format,
     ]
