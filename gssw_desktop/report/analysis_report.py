@@ -15,6 +15,7 @@ from gssw_core import (
     evaluate,
     monitor,
 )
+from gssw_core.analysis.final import actual_information
 from gssw_core.errors import within
 from gssw_core.trial.scenario import components, futility_can_be_overruled, null_effect
 from gssw_desktop import monitoring_summaries as words
@@ -56,6 +57,7 @@ def monitoring_report(study: Study, design: Design) -> Report:
 def observation_report(study: Study, design: Design, seen: Observation) -> Report:
     """For a statistic that was typed in, with the information as planned."""
     scenario, planned = study.scenario, evaluate(study.scenario, design)
+    actual_information(scenario, design)  # so that a fault of the design is not laid on the observation
     with within("observation"):
         analysis = analyse(scenario, design, stage=seen.stage, z=seen.z, estimate=seen.estimate)
     is_over = analysis.reject or seen.stage == len(scenario.analyses)

@@ -21,6 +21,7 @@ from gssw_core import (
 )
 from gssw_core.study.randomisation import follows_its_seed
 from gssw_core.trial.assignments import has_random_sizes
+from gssw_core.trial.cells import has_unequal_sizes
 from gssw_core.trial.nominal import valid_calibration
 from gssw_core.trial.scenario import direction, distance, null_effect
 from gssw_desktop import comparison, summaries
@@ -171,6 +172,7 @@ def _comparison(scenario: Scenario, design: Design, found: Characteristics, fixe
         prose(
             "The fixed-sample trial has the same clusters and periods, and one analysis. Its switches are spread as "
             "evenly as possible after the first period, and it has the smallest m that gives the target power.",
+            "Its figures are means over the assignments of the unequal clusters." * has_unequal_sizes(scenario),
             "It has no unobserved cluster-periods apart from any transition." * bool(scenario.unobserved),
             "Unlike this design, it is not calibrated for estimated variances, so the comparison favours it."
             * bool(valid_calibration(scenario, design)),

@@ -108,14 +108,14 @@ def _verdict(scenario: Scenario, design: Design, found: Characteristics, bound: 
 
 def _evidence(scenario: Scenario, found: Characteristics, bound: Bound) -> list[str]:
     search, best = bound.search, bound.search.characteristics.objective
-    scope = "any rollout and any boundaries"
+    scope = "any m, rollout and boundaries"
     if bound.keeps_rollout:
-        scope = f"any boundaries, but only this rollout{' and assignment' * has_random_sizes(scenario)}"
+        scope = f"any m and boundaries, but only this rollout{' and assignment' * has_random_sizes(scenario)}"
     stops = {"both": "either reason", "efficacy": "efficacy only", "futility": "futility only"}[scenario.stopping]
     said = [
         "The exact search was run for this report. It shows that no design which meets both error rates has an "
         f"objective below {text.objective(math.floor(100 * bound.value) / 100)}.",
-        f"That covers any m, {scope}, with these clusters, periods and times of analysis"
+        f"That covers {scope}, with these clusters, periods and times of analysis"
         + f", and early stops for {stops}" * (len(scenario.analyses) > 1)
         + ".",
         _limits(scenario, keeps_rollout=bound.keeps_rollout),

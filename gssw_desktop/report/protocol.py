@@ -47,10 +47,11 @@ def _trial(scenario: Scenario, design: Design) -> list[str]:
     counts = Counter(sorted(design.switch_times))
     never = counts.pop(scenario.periods + 1, 0)
     groups = [(size, list(periods)) for size, periods in groupby(counts, key=counts.__getitem__)]
-    starts = "The intervention starts in " + series(
+    *earlier, last = (
         f"{counted(size, 'cluster')} in {'each of ' * (len(periods) > 1)}{periods_named(periods)}"
         for size, periods in groups
     )
+    starts = f"The intervention starts in {''.join(f'{each}, ' for each in earlier)}{'and ' * bool(earlier)}{last}"
     if len(groups) > _MOST_GROUPS_SAID:
         starts = (
             f"The numbers of clusters that start the intervention in {periods_named(list(counts))} "
@@ -265,7 +266,6 @@ def _performance(scenario: Scenario, design: Design, found: Characteristics) -> 
             f"The trial needs at most {most} measurements. It is expected to need {sizes[0]} {null}, "
             f"and {sizes[1]} if the effect is {amount(alternative_effect(scenario))}."
         )
-        said.append(_fixed_sample(scenario, is_calibrated=calibration is not None))
     else:
         said.append(f"The trial needs {most} measurements.")
     if found.spread is not None:
@@ -274,6 +274,7 @@ def _performance(scenario: Scenario, design: Design, found: Characteristics) -> 
         said.append("These figures are for the unequal clusters as they are assigned to sequences.")
     return [
         *said,
+        _fixed_sample(scenario, is_calibrated=calibration is not None) * can_stop_early(scenario, design),
         f"No allowance is made for {'' if is_uniform(scenario) else 'unplanned '}missing data or for clusters that "
         "withdraw.",
         f"The calculations were made with GSSW {__version__}, which follows {references.METHOD.in_sentence}.",
@@ -281,10 +282,11 @@ def _performance(scenario: Scenario, design: Design, found: Characteristics) -> 
 
 
 def _fixed_sample(scenario: Scenario, *, is_calibrated: bool) -> str:
+    power = f"the target power{' on average over assignments' * has_unequal_sizes(scenario)}"
     with suppress(InputError):
         return (
             "A conventional stepped wedge, with evenly spread switches and no interim analysis, would need "
-            f"{text.size(math.ceil(fixed_sample(scenario).measurements))} for the target power"
-            f"{' if the variances were known' * is_calibrated}."
+            f"{text.size(math.ceil(fixed_sample(scenario).measurements))} measurements for {power}"
+            f"{', if the variances were known' * is_calibrated}."
         )
     return ""

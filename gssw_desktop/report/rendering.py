@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtGui import QFontDatabase
+from PySide6.QtGui import QFont, QFontMetrics
 
 from gssw_core import InputError
 from gssw_desktop.report.content import Report
@@ -12,7 +12,7 @@ from gssw_desktop.report.web_page import write_html
 
 def render_report(report: Report, file_format: str, checkpoint: Callable[[], None] = lambda: None) -> bytes:
     """`checkpoint` is called between small steps, and may raise to end the work."""
-    if not QFontDatabase.families():
+    if not QFontMetrics(QFont()).inFont("a"):  # Qt lists some families even then, and draws nothing
         raise InputError("", "this computer has no fonts to draw a report with; install some, such as Liberation")
     if file_format == "docx":
         from gssw_desktop.report.word import write_word  # python-docx would slow the window's start

@@ -162,6 +162,16 @@ assert "docx" not in sys.modules
     assert output.read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="fontconfig is how the fonts are hidden")
+def test_a_computer_with_no_fonts_gets_no_blank_report(tmp_path):
+    (settings := tmp_path / "fonts.conf").write_text("<fontconfig/>")
+    code = "from gssw_desktop.cli.main import main; raise SystemExit(main())"
+    command = [sys.executable, "-c", code, "report", REFERENCE / "version-1.gssw", "--output", tmp_path / "a.pdf"]
+    done = subprocess.run(command, env={"FONTCONFIG_FILE": str(settings)}, capture_output=True, check=False)
+    assert (done.returncode, b"has no fonts" in done.stderr) == (2, True)
+    assert not (tmp_path / "a.pdf").exists()
+
+
 def test_a_typed_statistic_is_reported_only_when_asked_for(qapp, tmp_path, capsys):
     save_study(TYPED, study := tmp_path / "trial.gssw")
     for flags, name in (([], "design"), (["--kind", "analysis"], "final")):
