@@ -111,8 +111,9 @@ def _report(
     may_go_on: bool,
 ) -> Report:
     scenario, date = study.scenario, datetime.date.today()
+    warnings = (Paragraph(each, "warning") for each in summaries.shortfalls(scenario, design, planned))
     as_planned: list[Block] = [
-        *(Paragraph(each, "warning") for each in summaries.shortfalls(scenario, design, planned)),
+        *(warning for warning in warnings if warning not in opening[0].blocks),
         *sample_size_paragraphs(scenario, design, planned),
         plan.rollout_picture(study, design, is_assigned=True),
         *([plan.boundary_table(scenario, design, planned)] if study.records else []),

@@ -25,7 +25,7 @@ from gssw_core import Observation, Study, load_study, save_study
 from gssw_core.trial.fixed_sample import balanced_design
 from gssw_desktop.cli.main import main
 from gssw_desktop.report import style
-from gssw_desktop.report.composing import compose_report
+from gssw_desktop.report.composing import compose_report, default_kind
 from gssw_desktop.report.content import Picture, Script, Table, columns_from
 from gssw_desktop.report.measuring import fit_table
 from gssw_desktop.report.menu import ReportWriter
@@ -108,7 +108,7 @@ def test_a_pdf_has_its_text_and_no_bitmaps(qapp, reports, kind):
 
 @needs_poppler
 def test_a_large_pdf_loses_nothing_and_its_script_runs(qapp):
-    scenario = LARGE.replace(cluster_sizes=[100 + row / 7 for row in range(200)])
+    scenario = LARGE.replace(periods=5, analyses=[2, 3, 4, 5], cluster_sizes=[100 + row / 7 for row in range(200)])
     design = balanced_design(scenario).replace(randomisation={})
     names = [f"Ward{row}x of {'a long name, ' * (row % 9)}end{row}x" for row in range(200)]
     study = Study(scenario=scenario, design=design, cluster_names=names, observation=Observation(stage=4, z=2))
@@ -173,10 +173,10 @@ def test_a_computer_with_no_fonts_gets_no_blank_report(tmp_path):
 
 
 def test_a_typed_statistic_is_reported_only_when_asked_for(qapp, tmp_path, capsys):
+    assert default_kind(TYPED) == "design"
     save_study(TYPED, study := tmp_path / "trial.gssw")
-    for flags, name in (([], "design"), (["--kind", "analysis"], "final")):
-        assert main(["report", str(study), "--output", str(tmp_path / "a.html"), *flags]) == 0
-        assert capsys.readouterr().out.startswith(f"Wrote the {name} report")
+    assert main(["report", str(study), "--output", str(tmp_path / "a.html"), "--kind", "analysis"]) == 0
+    assert capsys.readouterr().out.startswith("Wrote the final report")
 
 
 @pytest.mark.parametrize(
