@@ -14,7 +14,7 @@ if __name__ == "__main__":
         ["ruff", "format", "--check", "."],
         ["mypy"],
         ["lint-imports"],
-        ["pytest", *sys.argv[1:]],
+        ["pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal", *sys.argv[1:]],
     ]
     failed = []
     for program, *arguments in commands:

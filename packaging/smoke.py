@@ -152,15 +152,14 @@ def the_window_opens(release: Release) -> None:
 
 def it_installs_for_one_user_and_leaves(release: Release) -> None:
     user, home = release.user, release.user.folder / "zoë & co"
-    shell = {"HOME": str(home), "PATH": os.defpath}
     for _ in ("installing", "upgrading"):
-        user.run(release.folder / "install.sh", **shell)
+        user.run(release.folder / "install.sh", HOME=str(home), PATH=os.defpath)
     expect(user.run(home / ".local/bin/gssw", "--version").startswith("gssw "), "the command does not run")
     data = home / ".local/share"
     user.run(shutil.which("desktop-file-validate"), data / "applications/gssw.desktop")
     expect(b"application/x-gssw-study:*.gssw" in (data / "mime/globs").read_bytes(), "no file type")
     expect(b"x-gssw-study=gssw.desktop" in (data / "applications/mimeinfo.cache").read_bytes(), "no association")
-    user.run(home / ".local/opt/gssw/install.sh", "--remove", **shell)
+    user.run(home / ".local/opt/gssw/install.sh", "--remove", HOME=str(home), PATH=os.defpath)
     expect(not list(home.rglob("*gssw*")), "removal left files behind")
 
 

@@ -7,9 +7,15 @@ from functools import lru_cache
 
 from driver import cells
 from gssw_core import InputError, analyse, evaluate, exact_performance, fixed_sample, monitor, sensitivity
-from gssw_desktop import comparison, monitoring_summaries, sensitivity_summaries, simulation_summaries, summaries
-from gssw_desktop import number_text as text
-from gssw_desktop.matrix_text import cluster_names
+from gssw_desktop.editing.matrix_text import cluster_names
+from gssw_desktop.wording import (
+    analysis_summaries,
+    comparison,
+    monitoring_summaries,
+    sensitivity_summaries,
+    simulation_summaries,
+)
+from gssw_desktop.wording import number_text as text
 
 evaluate, exact_performance, fixed_sample, sensitivity = map(
     lru_cache, (evaluate, exact_performance, fixed_sample, sensitivity)
@@ -94,7 +100,7 @@ def analyse_tab(tab, study):
     scenario, design, seen = study.scenario, study.design, study.observation
     if tab.quick.results.isVisible():
         found = analyse(scenario, design, stage=seen.stage, z=seen.z, estimate=seen.estimate)
-        assert cells(tab.quick.results) == list(map(list, summaries.inference_rows(scenario, found)))
+        assert cells(tab.quick.results) == list(map(list, analysis_summaries.inference_rows(scenario, found)))
     if tab.monitor.boundaries.isVisible():
         found = monitor(scenario, design, study.records)
         assert cells(tab.monitor.boundaries) == rows(monitoring_summaries.boundary_columns(scenario, found))

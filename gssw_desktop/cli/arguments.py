@@ -10,8 +10,8 @@ from gssw_core.optimiser.supervision import DEFAULT_TIME_LIMIT
 from gssw_desktop.cli import checking, commands, designing, fitting, monitoring, reporting, simulating
 from gssw_desktop.cli.flags import number
 from gssw_desktop.cli.output import Command
-from gssw_desktop.number_text import parse_z
-from gssw_desktop.search_summaries import SPENDING_FAMILIES
+from gssw_desktop.wording.number_text import parse_z
+from gssw_desktop.wording.search_summaries import SPENDING_FAMILIES
 from gssw_resources import EXAMPLES
 
 _CHANGING_DESIGN = ("optimise", "spend", "clusters", "schedules", "compare", "calibrate", "randomise")

@@ -5,13 +5,14 @@ from dataclasses import asdict
 
 from gssw_core import InputError, analyse, evaluate, load_study, randomise, save_study, sensitivity
 from gssw_core.study.writing import write_file
-from gssw_desktop import comparison, kept_edits, sensitivity_summaries, summaries
 from gssw_desktop.cli.flags import check_may_change_design
 from gssw_desktop.cli.layout import column_table, paragraphs, table
 from gssw_desktop.cli.output import Output, design_of, design_output, futility_rule
+from gssw_desktop.editing import kept_edits
+from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.examples import load_example
-from gssw_desktop.matrix_text import cluster_names
-from gssw_desktop.randomisation_list import list_columns, list_csv
+from gssw_desktop.exports.randomisation_list import list_columns, list_csv
+from gssw_desktop.wording import analysis_summaries, comparison, design_summaries, sensitivity_summaries
 from gssw_resources import EXAMPLE_WITH_DATA, example_data
 
 
@@ -38,18 +39,19 @@ def run_analyse(arguments: Namespace) -> Output:
     study = load_study(arguments.study)
     scenario, design = study.scenario, design_of(study)
     analysis = analyse(scenario, design, stage=arguments.stage, z=arguments.z, estimate=arguments.estimate)
-    verdict = f"{summaries.decision(scenario, analysis)} {summaries.decision_reason(scenario, design, analysis)}"
+    reason = analysis_summaries.decision_reason(scenario, design, analysis)
+    verdict = f"{analysis_summaries.decision(scenario, analysis)} {reason}"
     if analysis.decision == "continue":
         raise InputError("", f"{verdict} The trial would not have stopped, so there is no final analysis.")
     found = evaluate(scenario, design)
     warnings = [
-        *summaries.shortfalls(scenario, design, found),
-        summaries.inference_warning(scenario, found, analysis),
+        *design_summaries.shortfalls(scenario, design, found),
+        analysis_summaries.inference_warning(scenario, found, analysis),
     ]
     text = paragraphs(
         verdict,
-        table([["", "Naive", "Adjusted"], *summaries.inference_rows(scenario, analysis)]),
-        summaries.inference_method(scenario, design, analysis),
+        table([["", "Naive", "Adjusted"], *analysis_summaries.inference_rows(scenario, analysis)]),
+        analysis_summaries.inference_method(scenario, design, analysis),
         *(f"Warning: {warning}" for warning in warnings if warning),
     )
     extras = {"futility_rule": futility_rule(scenario), "warnings": list(filter(None, warnings))}

@@ -20,12 +20,12 @@ from gssw_core import (
     save_study,
 )
 from gssw_core.trial.fixed_sample import balanced_switch_times
-from gssw_desktop import kept_edits
-from gssw_desktop import search_summaries as words
 from gssw_desktop.cli.flags import check_folder, check_may_change_design
 from gssw_desktop.cli.layout import column_table, paragraphs
 from gssw_desktop.cli.output import Output, design_fields, design_of, design_output
 from gssw_desktop.cli.progress import supervised
+from gssw_desktop.editing import kept_edits
+from gssw_desktop.wording import search_summaries as words
 
 _SCHEDULES_PRINTED = 10
 

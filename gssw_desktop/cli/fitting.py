@@ -15,9 +15,9 @@ from gssw_core.data.models import MODELS
 from gssw_core.data.reading import read_trial_data
 from gssw_core.data.trial_data import TrialData
 from gssw_core.trial.scenario import components
-from gssw_desktop import data_summaries
 from gssw_desktop.cli.layout import paragraphs, table
 from gssw_desktop.cli.output import Output
+from gssw_desktop.wording import data_summaries
 
 _NEEDED = {
     "cluster": "names each row's cluster",

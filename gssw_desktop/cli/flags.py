@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from gssw_core import InputError, Study
-from gssw_desktop.number_text import parse_number
+from gssw_desktop.wording.number_text import parse_number
 
 
 def number(text: str, parse: Callable[[str], Fraction] = parse_number) -> float:

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from gssw_core import Characteristics, Design, Scenario
 from gssw_core.trial.cells import has_unequal_sizes
 from gssw_core.trial.nominal import valid_calibration
-from gssw_desktop import number_text as text
-from gssw_desktop import summaries
-from gssw_desktop.scenario_summaries import approximation, cases, hypothesis
-from gssw_desktop.stage_columns import Column, stage_columns
+from gssw_desktop.wording import design_summaries
+from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.scenario_summaries import approximation, cases, hypothesis
+from gssw_desktop.wording.stage_columns import Column, stage_columns
 
 _WIDTH = 100
 
@@ -37,7 +37,7 @@ def design_text(scenario: Scenario, design: Design, found: Characteristics) -> s
     figures = [
         [f"Measurements per cluster-period (m){average}", text.size(design.m)],
         [f"Type-I error{known}", text.against(found.type_i_error, scenario.alpha)],
-        [f"Power{known}", summaries.power(scenario, found)],
+        [f"Power{known}", design_summaries.power(scenario, found)],
         [f"Expected measurements {null.phrase}", text.size(found.enm_null)],
         [f"Expected measurements {alternative.phrase}", text.size(found.enm_alternative)],
         ["Maximum measurements", text.size(found.max_measurements)],
@@ -49,11 +49,11 @@ def design_text(scenario: Scenario, design: Design, found: Characteristics) -> s
         table(figures),
         f"Switch times{never}: {', '.join(map(str, design.switch_times))}",
         table([[column.title, *column.cells] for column in columns.values()]),
-        *(f"Warning: {problem}" for problem in summaries.shortfalls(scenario, design, found)),
-        summaries.assignment(design.randomisation) if design.randomisation else "",
-        summaries.power_spread(found.spread) if found.spread else "",
+        *(f"Warning: {problem}" for problem in design_summaries.shortfalls(scenario, design, found)),
+        design_summaries.assignment(design.randomisation) if design.randomisation else "",
+        design_summaries.power_spread(found.spread) if found.spread else "",
         f"{hypothesis(scenario)} {approximation(scenario)}".strip(),
-        summaries.savings(scenario, found),
+        design_summaries.savings(scenario, found),
         "The table takes the variances as known." if valid_calibration(scenario, design) else "",
-        summaries.variances_note(scenario, design),
+        design_summaries.variances_note(scenario, design),
     )

@@ -7,11 +7,11 @@ from typing import Any
 
 from gssw_core import InputError, Look, load_study, monitor, record_analysis, save_study
 from gssw_core.data.departures import compare_rollout
-from gssw_desktop import monitoring_summaries as words
 from gssw_desktop.cli.fitting import add_data_flags, data_fields, data_text, read_data
 from gssw_desktop.cli.flags import check_folder, flags_named, number
 from gssw_desktop.cli.layout import column_table, paragraphs
 from gssw_desktop.cli.output import Output, design_of, futility_rule
+from gssw_desktop.wording import monitoring_summaries as words
 
 _FLAGS = {
     "period": "--after-period",

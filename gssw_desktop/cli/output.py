@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from gssw_core import Characteristics, Design, InputError, Scenario, Study
-from gssw_desktop import summaries
 from gssw_desktop.cli.layout import design_text
+from gssw_desktop.wording import design_summaries
 
 _CHARACTERISTICS = (
     "information",
@@ -63,6 +63,6 @@ def design_output(scenario: Scenario, design: Design, found: Characteristics) ->
         "design": design_fields(design),
         "characteristics": {key: figures[key] for key in _CHARACTERISTICS},
         "futility_rule": futility_rule(scenario),
-        "warnings": summaries.shortfalls(scenario, design, found),
+        "warnings": design_summaries.shortfalls(scenario, design, found),
     }
     return Output(design_text(scenario, design, found), fields)

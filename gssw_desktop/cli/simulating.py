@@ -19,12 +19,12 @@ from gssw_core import (
 )
 from gssw_core.study.kept import scenario_for
 from gssw_core.study.writing import write_file
-from gssw_desktop import simulation_summaries as words
 from gssw_desktop.cli.flags import check_folder, check_may_change_design, flags_named, number
 from gssw_desktop.cli.layout import column_table, paragraphs
 from gssw_desktop.cli.output import Output, design_of, design_output
 from gssw_desktop.cli.progress import supervised
-from gssw_desktop.simulation_edits import TRUE_VALUES, default_effects, true_variance, with_simulations
+from gssw_desktop.editing.simulation_edits import TRUE_VALUES, default_effects, true_variance, with_simulations
+from gssw_desktop.wording import simulation_summaries as words
 
 _PICTURES = ("png", "svg", "pdf")
 _MOST_PLOTTED = 5

@@ -12,9 +12,9 @@ from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QHeaderView, QM
 from gssw_core import InputError
 from gssw_core.study.writing import write_file
 from gssw_desktop import dialogs
+from gssw_desktop.editing.matrix_text import tab_separated
 from gssw_desktop.exports.images import IMAGE_KINDS, Figure, figure_image, render_figure
 from gssw_desktop.exports.spreadsheets import spreadsheet_csv
-from gssw_desktop.matrix_text import tab_separated
 from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.actions import action
 from gssw_desktop.widgets.labels import menu_text

@@ -7,8 +7,8 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 
 from gssw_core.sequential.quadrature import Floats
-from gssw_desktop.matrix_text import as_spreadsheet_text
-from gssw_desktop.stage_columns import Column
+from gssw_desktop.editing.matrix_text import as_spreadsheet_text
+from gssw_desktop.wording.stage_columns import Column
 
 _NUMBER = re.compile(r"[-+−]?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?(?:e[-+]?\d+)?%?")
 

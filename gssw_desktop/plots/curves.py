@@ -14,8 +14,8 @@ from gssw_core.trial.fixed_sample import comparator, final_power, near_balanced
 from gssw_core.trial.information import smallest_m
 from gssw_core.trial.scenario import direction, distance, null_effect
 from gssw_desktop.plots.base import MARKER, REFERENCE, Plot, Style
-from gssw_desktop.scenario_summaries import cases
 from gssw_desktop.theme import Ink
+from gssw_desktop.wording.scenario_summaries import cases
 
 
 def effects_to_plot(scenario: Scenario) -> list[float]:

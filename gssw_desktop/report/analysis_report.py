@@ -18,16 +18,16 @@ from gssw_core import (
 from gssw_core.analysis.final import actual_information
 from gssw_core.errors import within
 from gssw_core.trial.scenario import components, futility_can_be_overruled, null_effect
-from gssw_desktop import monitoring_summaries as words
-from gssw_desktop import number_text as text
-from gssw_desktop import summaries
-from gssw_desktop.data_summaries import MODEL_TITLES
 from gssw_desktop.report import closing, plan, references, results, scripts
 from gssw_desktop.report.charts import BoundaryChart, PathChart
 from gssw_desktop.report.content import Block, Paragraph, Picture, Report, Script, Section, Table, columns_from, prose
+from gssw_desktop.report.phrases import amount
 from gssw_desktop.report.protocol import sample_size_paragraphs
-from gssw_desktop.report.wording import amount
-from gssw_desktop.stage_columns import Column
+from gssw_desktop.wording import analysis_summaries, design_summaries
+from gssw_desktop.wording import monitoring_summaries as words
+from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.data_summaries import MODEL_TITLES
+from gssw_desktop.wording.stage_columns import Column
 
 _CONFIDENTIAL = (
     "Confidential to the monitoring committee: this report compares the conditions in a trial that may go on."
@@ -44,7 +44,7 @@ def monitoring_report(study: Study, design: Design) -> Report:
     if power := words.power_columns(found):
         tables.append(Table("Conditional power", power, note=words.CONDITIONAL_POWER))
     sections = [
-        _decision(words.decision(found), results.reason(scenario, found), words.cautions(scenario, design, found)),
+        _decision(words.decision(found), words.reason(scenario, found), words.cautions(scenario, design, found)),
         Section("Results", [results.monitoring_paragraph(scenario, design, found), *tables]),
         _path(scenario, design, planned, found),
         _data(scenario, study.records),
@@ -63,8 +63,8 @@ def observation_report(study: Study, design: Design, seen: Observation) -> Repor
     is_over = analysis.reject or seen.stage == len(scenario.analyses)
     may_go_on = not is_over and (analysis.decision == "continue" or futility_can_be_overruled(scenario))
     tables, error = [], analysis.standard_error
-    if rows := summaries.inference_rows(scenario, analysis):
-        method = summaries.inference_method(scenario, design, analysis)
+    if rows := analysis_summaries.inference_rows(scenario, analysis):
+        method = analysis_summaries.inference_method(scenario, design, analysis)
         tables.append(_results_table(columns_from(("", "Naive", "Adjusted"), rows), method, may_go_on))
     summary = {
         "Analysis": f"{seen.stage} of {len(scenario.analyses)}",
@@ -82,9 +82,9 @@ def observation_report(study: Study, design: Design, seen: Observation) -> Repor
     )
     sections = [
         _decision(
-            summaries.decision(scenario, analysis),
-            summaries.decision_reason(scenario, design, analysis),
-            [summaries.inference_warning(scenario, planned, analysis)],
+            analysis_summaries.decision(scenario, analysis),
+            analysis_summaries.decision_reason(scenario, design, analysis),
+            [analysis_summaries.inference_warning(scenario, planned, analysis)],
         ),
         Section("Results", [results.observation_paragraph(scenario, design, analysis), *tables]),
         Section(
@@ -111,7 +111,7 @@ def _report(
     may_go_on: bool,
 ) -> Report:
     scenario, date = study.scenario, datetime.date.today()
-    warnings = (Paragraph(each, "warning") for each in summaries.shortfalls(scenario, design, planned))
+    warnings = (Paragraph(each, "warning") for each in design_summaries.shortfalls(scenario, design, planned))
     as_planned: list[Block] = [
         *(warning for warning in warnings if warning not in opening[0].blocks),
         *sample_size_paragraphs(scenario, design, planned),

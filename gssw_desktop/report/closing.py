@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from gssw_core import Design, Scenario, __version__
 from gssw_core.trial.nominal import valid_calibration
 from gssw_core.trial.scenario import components, is_cohort
-from gssw_desktop import summaries
 from gssw_desktop.report.content import Script, Section, long_date, prose
+from gssw_desktop.report.phrases import can_stop_early, has_non_binding_futility, interim_boundaries, series
 from gssw_desktop.report.protocol import is_exchangeable
-from gssw_desktop.report.wording import can_stop_early, has_non_binding_futility, interim_boundaries, series
+from gssw_desktop.wording import design_summaries
 
 
 def limits_section(scenario: Scenario, design: Design, further: Sequence[str]) -> Section:
@@ -20,7 +20,7 @@ def limits_section(scenario: Scenario, design: Design, further: Sequence[str]) -
             "The calibration allows for estimating the variances by REML, if their true values are those assumed. "
             "It has Monte Carlo error, and adjusted inference under it is approximate."
         )
-    elif scenario.clusters <= summaries.FEW_CLUSTERS:
+    elif scenario.clusters <= design_summaries.FEW_CLUSTERS:
         variances += f", and with {scenario.clusters} clusters that can matter. Simulation can show by how much."
     else:
         variances += f", though less with many clusters, such as these {scenario.clusters:,}, than with few."

@@ -9,7 +9,7 @@ from typing import Literal
 
 from gssw_core import __version__
 from gssw_desktop.report.charts import Chart
-from gssw_desktop.stage_columns import Column
+from gssw_desktop.wording.stage_columns import Column
 
 Role = Literal["heading", "subheading", "lead", "body", "note", "warning", "bullet", "reference"]
 

@@ -24,18 +24,18 @@ from gssw_core.trial.assignments import has_random_sizes
 from gssw_core.trial.cells import has_unequal_sizes
 from gssw_core.trial.nominal import valid_calibration
 from gssw_core.trial.scenario import direction, distance, null_effect
-from gssw_desktop import comparison, summaries
-from gssw_desktop import number_text as text
+from gssw_desktop.editing.simulation_edits import simulations_of
 from gssw_desktop.report import closing, plan, references, robustness
 from gssw_desktop.report.charts import BoundaryChart, ComparisonChart, CurveChart, SpreadChart
 from gssw_desktop.report.content import Block, Paragraph, Picture, Report, Section, Table, columns_from, prose
 from gssw_desktop.report.optimality import Bound, find_bound, optimality_section
+from gssw_desktop.report.phrases import can_stop_early, has_non_binding_futility
 from gssw_desktop.report.protocol import sample_size_paragraphs
 from gssw_desktop.report.scripts import design_script
-from gssw_desktop.report.wording import can_stop_early, has_non_binding_futility
-from gssw_desktop.scenario_summaries import cases
-from gssw_desktop.simulation_edits import simulations_of
-from gssw_desktop.stage_columns import Column, stage_columns
+from gssw_desktop.wording import comparison, design_summaries
+from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.scenario_summaries import cases
+from gssw_desktop.wording.stage_columns import Column, stage_columns
 
 
 def design_report(study: Study, design: Design, time_limit: float, checkpoint: Callable[[], None]) -> Report:
@@ -78,7 +78,7 @@ def design_report(study: Study, design: Design, time_limit: float, checkpoint: C
         closing.reproducing_section(date, seeds, script, beyond),
     ]
     appendix = plan.cluster_appendix(study, design, is_assigned=design.randomisation is not None)
-    warnings = [Paragraph(each, "warning") for each in summaries.shortfalls(scenario, design, found)]
+    warnings = [Paragraph(each, "warning") for each in design_summaries.shortfalls(scenario, design, found)]
     return Report(
         study.title, "Design report", date, warnings, [*sections, references.references_in(sections), *appendix]
     )
@@ -95,7 +95,7 @@ def _rollout(study: Study, design: Design) -> Section:
             f"To repeat the draw, sort those that are not pinned by the SHA-256 hash of the text “{drawn.seed}:N”, "
             "where N is the cluster’s row in the appendix, and give them the sequences in order of switching."
         )
-        said = [summaries.assignment(drawn), draw * (drawn.seed is not None)]
+        said = [design_summaries.assignment(drawn), draw * (drawn.seed is not None)]
     said.append("This report reveals the allocation, so keep it from anyone who must not yet know." * bool(drawn))
     picture = plan.rollout_picture(study, design, is_assigned=drawn is not None)
     return Section("Rollout", [prose(*said), picture, plan.sequences_table(study)])
@@ -131,7 +131,7 @@ def _characteristics(
     null, alternative = cases(scenario)
     rows = [
         ("Type-I error, one-sided", text.against(found.type_i_error, scenario.alpha)),
-        ("Power", summaries.power(scenario, found)),
+        ("Power", design_summaries.power(scenario, found)),
         (f"Expected measurements {null.phrase}, {null.enm}", text.size(found.enm_null)),
         (f"Expected measurements {alternative.phrase}, {alternative.enm}", text.size(found.enm_alternative)),
         ("Maximum measurements", text.size(found.max_measurements)),
@@ -144,8 +144,8 @@ def _characteristics(
     blocks: list[Block] = [
         prose(
             "These figures are calculated by numerical integration, with the variances taken as known.",
-            summaries.variances_note(scenario, design) * bool(valid_calibration(scenario, design)),
-            summaries.power_spread(found.spread) if found.spread else "",
+            design_summaries.variances_note(scenario, design) * bool(valid_calibration(scenario, design)),
+            design_summaries.power_spread(found.spread) if found.spread else "",
         ),
         Table("Error rates and sizes", columns_from(("Characteristic", "Value"), rows), note=note * is_advisory),
         Table(
@@ -177,14 +177,14 @@ def _comparison(scenario: Scenario, design: Design, found: Characteristics, fixe
             "Unlike this design, it is not calibrated for estimated variances, so the comparison favours it."
             * bool(valid_calibration(scenario, design)),
         ),
-        prose(summaries.savings(scenario, found).replace(", it needs", ", this design needs", 1)),
+        prose(design_summaries.savings(scenario, found)),
     ]
     if fixed is not None:
         null, alternative = cases(scenario)
         size, power = text.size(fixed.measurements), text.against(fixed.power, 1 - scenario.beta, at_most=False)
         rows = [
             ("Measurements per cluster-period (m)", text.size(design.m), text.size(fixed.m)),
-            ("Power", summaries.power(scenario, found), power),
+            ("Power", design_summaries.power(scenario, found), power),
             (f"Expected measurements {null.phrase}", text.size(found.enm_null), size),
             (f"Expected measurements {alternative.phrase}", text.size(found.enm_alternative), size),
             ("Maximum measurements", text.size(found.max_measurements), size),

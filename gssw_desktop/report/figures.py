@@ -21,8 +21,8 @@ from gssw_desktop.plots.sensitivity import PowerDeparturePlot, SizeDeparturePlot
 from gssw_desktop.plots.sheet import Sheet
 from gssw_desktop.plots.spread import SpreadPlot
 from gssw_desktop.report import charts
-from gssw_desktop.sensitivity_summaries import NAMES
 from gssw_desktop.widgets.rollout_diagram import RolloutDiagram
+from gssw_desktop.wording.sensitivity_summaries import NAMES
 
 # Sizes are in pixels, for a font this high. Across the page, that makes the lettering about 8 points.
 _FONT_PIXELS = 12

@@ -16,9 +16,9 @@ from gssw_desktop.report.composing import FORMATS, Kind, check_reportable, compo
 from gssw_desktop.report.content import Report
 from gssw_desktop.report.rendering import render_report
 from gssw_desktop.study_files import StudyFiles
-from gssw_desktop.summaries import sentence
 from gssw_desktop.tasks import TaskRunner
 from gssw_desktop.widgets.actions import action
+from gssw_desktop.wording.sentences import sentence
 
 _TITLES: dict[Kind, str] = {"design": "&Design report", "analysis": "&Interim or final report"}
 _ADVICE = {

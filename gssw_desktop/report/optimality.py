@@ -10,12 +10,12 @@ from gssw_core.trial.assignments import has_random_sizes
 from gssw_core.trial.design import limit_breaches
 from gssw_core.trial.nominal import valid_calibration
 from gssw_core.trial.scenario import allowed_m, allowed_switches, futility_can_be_overruled, scaled_weights
-from gssw_desktop import number_text as text
-from gssw_desktop import search_summaries
 from gssw_desktop.report.content import Section, prose
-from gssw_desktop.report.wording import amount, series
-from gssw_desktop.scenario_summaries import cases
-from gssw_desktop.summaries import sentence
+from gssw_desktop.report.phrases import amount, series
+from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording import search_summaries
+from gssw_desktop.wording.scenario_summaries import cases
+from gssw_desktop.wording.sentences import sentence
 
 TIME_LIMIT = 10.0
 _WIDEST_GAP_SAID = 0.25  # to be within more than this is no merit

@@ -9,15 +9,11 @@ from gssw_core import Characteristics, Design, Scenario, Study
 from gssw_core.data.models import TERM_NAMES
 from gssw_core.trial.cells import exposure_grid, has_unequal_sizes
 from gssw_core.trial.scenario import alternative_effect, components, is_cohort, null_effect
-from gssw_desktop import number_text as text
-from gssw_desktop import summaries
-from gssw_desktop.matrix_text import cluster_names
-from gssw_desktop.randomisation_list import list_columns
+from gssw_desktop.editing.matrix_text import cluster_names
+from gssw_desktop.exports.randomisation_list import list_columns
 from gssw_desktop.report.charts import RolloutChart
 from gssw_desktop.report.content import Picture, Section, Table, columns_from
-from gssw_desktop.report.protocol import is_exchangeable, null_region, unobserved_count, variance_terms
-from gssw_desktop.report.references import CONSORT
-from gssw_desktop.report.wording import (
+from gssw_desktop.report.phrases import (
     amount,
     can_stop_early,
     has_non_binding_futility,
@@ -25,8 +21,12 @@ from gssw_desktop.report.wording import (
     periods_named,
     series,
 )
-from gssw_desktop.scenario_summaries import approximation, means_name, size_spread
-from gssw_desktop.stage_columns import Column, stage_columns
+from gssw_desktop.report.protocol import is_exchangeable, null_region, unobserved_count, variance_terms
+from gssw_desktop.report.references import CONSORT
+from gssw_desktop.wording import design_summaries
+from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.scenario_summaries import approximation, means_name, size_spread
+from gssw_desktop.wording.stage_columns import Column, stage_columns
 
 _MOST_NAMED = 30  # clusters in the diagram
 _SMALLEST_P = 1e-12
@@ -133,7 +133,7 @@ def boundary_table(scenario: Scenario, design: Design, found: Characteristics) -
     sides = "≤>" if scenario.better == "higher" else "≥<"
     scales, stops_early = [], can_stop_early(scenario, design)
     for key, side, p_side in zip(("futility", "efficacy"), sides, "≥<", strict=True):
-        name = summaries.futility_name(scenario).replace(" ", "\n") if key == "futility" else "Efficacy"
+        name = design_summaries.futility_name(scenario).replace(" ", "\n") if key == "futility" else "Efficacy"
         scales += [
             Column.named(f"{name}\nZ {side}", columns[key].cells),
             Column.named(f"{name}\np {p_side}", map(_nominal_p, getattr(design, key))),

@@ -14,11 +14,9 @@ from gssw_core.data.models import TERM_NAMES
 from gssw_core.trial.cells import cells_of, has_unequal_sizes, is_uniform, relative_sizes
 from gssw_core.trial.nominal import valid_calibration
 from gssw_core.trial.scenario import alternative_effect, components, null_effect
-from gssw_desktop import number_text as text
-from gssw_desktop import summaries
 from gssw_desktop.report import references
 from gssw_desktop.report.content import Paragraph, prose
-from gssw_desktop.report.wording import (
+from gssw_desktop.report.phrases import (
     amount,
     as_percent,
     can_stop_early,
@@ -28,6 +26,8 @@ from gssw_desktop.report.wording import (
     periods_named,
     series,
 )
+from gssw_desktop.wording import design_summaries
+from gssw_desktop.wording import number_text as text
 
 _MOST_GROUPS_SAID = 4
 _MOST_BOUNDARIES_SAID = 6
@@ -201,7 +201,7 @@ def _model(scenario: Scenario, design: Design) -> str:
 def _stopping(scenario: Scenario, design: Design) -> list[str]:
     *interims, last = scenario.analyses
     beyond, short_of = ("above", "below") if scenario.better == "higher" else ("below", "above")
-    futility, efficacy = (summaries.signed(scenario, values) for values in (design.futility, design.efficacy))
+    futility, efficacy = (design_summaries.signed(scenario, values) for values in (design.futility, design.efficacy))
     rejection = f"the null hypothesis is rejected if Z is {beyond} {text.boundary(efficacy[-1])}."
     if not interims:
         return [f"There is a single analysis, after period {last}, at which {rejection}"]
@@ -246,7 +246,8 @@ def _performance(scenario: Scenario, design: Design, found: Characteristics) -> 
         error = text.against(found.type_i_error, scenario.alpha)
         said = [
             f"With the variances taken as known, the design has a power of "
-            f"{as_percent(summaries.power(scenario, found))}{', which is below the target,' * (not found.meets_power)} "
+            f"{as_percent(design_summaries.power(scenario, found))}"
+            f"{', which is below the target,' * (not found.meets_power)} "
             f"and a one-sided type-I error of {as_percent(error)}"
             f"{', which is above the significance level' * (not found.meets_alpha)}."
         ]

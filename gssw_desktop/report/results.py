@@ -3,11 +3,11 @@
 from gssw_core import Analysis, Design, Inference, Look, Monitoring, Scenario, __version__
 from gssw_core.trial.nominal import valid_calibration
 from gssw_core.trial.scenario import futility_can_be_overruled, null_effect
-from gssw_desktop import monitoring_summaries, summaries
-from gssw_desktop import number_text as text
 from gssw_desktop.report import references
 from gssw_desktop.report.content import Paragraph, prose
-from gssw_desktop.report.wording import amount, as_percent, effect_name
+from gssw_desktop.report.phrases import amount, as_percent, effect_name
+from gssw_desktop.wording import analysis_summaries, monitoring_summaries
+from gssw_desktop.wording import number_text as text
 
 _METHODS = {
     "planned": "generalised least squares with the planned variances",
@@ -23,7 +23,7 @@ def monitoring_paragraph(scenario: Scenario, design: Design, found: Monitoring) 
         f"{_occasion(scenario, number, record.period, is_final=look.stage.is_final)}{extent}.",
         f"The effect was estimated by {_METHODS[record.method]}.",
         _estimate(scenario, record.estimate, record.standard_error),
-        reason(scenario, found),
+        monitoring_summaries.reason(scenario, found),
         _conclusion(scenario, look.decision, is_final=look.stage.is_final),
     ]
     if found.naive and found.adjusted:
@@ -50,7 +50,7 @@ def observation_paragraph(scenario: Scenario, design: Design, analysis: Analysis
         f"{_occasion(scenario, stage, scenario.analyses[stage - 1], is_final=is_final)}.",
         "The information was taken to be as planned.",
         _estimate(scenario, null_effect(scenario) + analysis.z * error, error),
-        summaries.decision_reason(scenario, design, analysis),
+        analysis_summaries.decision_reason(scenario, design, analysis),
         _conclusion(scenario, analysis.decision, is_final=is_final),
     ]
     if analysis.naive and analysis.adjusted:
@@ -60,12 +60,6 @@ def observation_paragraph(scenario: Scenario, design: Design, analysis: Analysis
     else:
         said.append(f"The next analysis follows period {scenario.analyses[stage]}.")
     return prose(*said, _software())
-
-
-def reason(scenario: Scenario, found: Monitoring) -> str:
-    """In the window, "it" stands under a headline that names the analysis."""
-    said = monitoring_summaries.reason(scenario, found)
-    return said.replace("It has", "This analysis has").replace("Its information", "This analysis’s information")
 
 
 def _occasion(scenario: Scenario, number: int, period: int, *, is_final: bool) -> str:

@@ -8,11 +8,11 @@ from gssw_core import Calibration, Design, Scenario, Simulation
 from gssw_core.simulation.exact import performance_curves
 from gssw_core.trial.nominal import valid_calibration
 from gssw_core.trial.sensitivity import departures
-from gssw_desktop import number_text as text
-from gssw_desktop import sensitivity_summaries, simulation_summaries
 from gssw_desktop.report.charts import SensitivityChart, SimulationChart
 from gssw_desktop.report.content import Block, Paragraph, Picture, Section, Table, prose
-from gssw_desktop.stage_columns import Column
+from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording import sensitivity_summaries, simulation_summaries
+from gssw_desktop.wording.stage_columns import Column
 
 _FEWEST_PLOTTED = 3  # effects
 _LINE_POINTS = 49

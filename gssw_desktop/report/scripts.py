@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import gssw_core
 from gssw_core import AnalysisRecord, Design, Observation, Scenario, Simulation, __version__
 from gssw_core.trial.nominal import valid_calibration
-from gssw_desktop.comparison import Contender
 from gssw_desktop.report.content import Script
 from gssw_desktop.report.literals import WIDTH, assignment, call
 from gssw_desktop.report.optimality import Bound
+from gssw_desktop.wording.comparison import Contender
 
 _EVALUATION = """found = evaluate(scenario, design)
 print("Type-I error and power:", found.type_i_error, found.power)

@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 from gssw_core import InputError, Study
 from gssw_core.trial.design import check_shape
 from gssw_desktop.document import Document
-from gssw_desktop.summaries import sentence
 from gssw_desktop.widgets.labels import Text, headline
 from gssw_desktop.widgets.layouts import column, row
+from gssw_desktop.wording.sentences import sentence
 
 
 class Tab(QScrollArea):

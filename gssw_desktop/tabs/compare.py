@@ -4,11 +4,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 
 from gssw_core import InputError, Scenario, SearchResult, Study, optimise
-from gssw_desktop import comparison, kept_edits, summaries
 from gssw_desktop.document import Change, Document
-from gssw_desktop.edits import design_of
+from gssw_desktop.editing import kept_edits
+from gssw_desktop.editing.edits import design_of
 from gssw_desktop.plots.comparison import ComparisonPlot
-from gssw_desktop.search_summaries import weights_name
 from gssw_desktop.tabs.base import Placeholder, Tab
 from gssw_desktop.tasks import TaskHandle, TaskRunner
 from gssw_desktop.theme import Ink
@@ -17,6 +16,9 @@ from gssw_desktop.widgets.design_picture import DesignPicture
 from gssw_desktop.widgets.labels import Notice, Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.widgets.tables import RowPicker
+from gssw_desktop.wording import comparison
+from gssw_desktop.wording.search_summaries import weights_name
+from gssw_desktop.wording.sentences import sentence
 
 _STANDARD_WEIGHTS = (1, 1, 1), (1, 0, 1), (0, 1, 1)
 _SECONDS_EACH = 20
@@ -113,7 +115,7 @@ class CompareTab(Tab):
         return True
 
     def _refuse(self, error: InputError) -> None:
-        self.notice.say(summaries.sentence(f"a name {error.reason}" if error.field in ("", "name") else error.reason))
+        self.notice.say(sentence(f"a name {error.reason}" if error.field in ("", "name") else error.reason))
 
     def _add(self, change: Change) -> bool:
         before = self.document.study

@@ -10,14 +10,11 @@ from gssw_core import Characteristics, InputError, SearchResult, Study, behaviou
 from gssw_core.trial.cells import exposure_grid
 from gssw_core.trial.fixed_sample import balanced_design
 from gssw_core.trial.nominal import valid_calibration
-from gssw_desktop import edits, summaries
 from gssw_desktop.document import Change, Document
-from gssw_desktop.matrix_text import cluster_names
-from gssw_desktop.number_text import parse_boundary, parse_whole
+from gssw_desktop.editing import edits
+from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.plots.boundaries import BoundaryPlot
 from gssw_desktop.plots.curves import PowerPlot, SizePlot, effects_to_plot
-from gssw_desktop.search_summaries import optimality
-from gssw_desktop.stage_columns import stage_columns
 from gssw_desktop.tabs.base import Placeholder, Tab, misfit
 from gssw_desktop.tasks import TaskRunner
 from gssw_desktop.theme import Ink
@@ -30,6 +27,11 @@ from gssw_desktop.widgets.matrix_editor import MatrixEditor
 from gssw_desktop.widgets.matrix_model import Matrix
 from gssw_desktop.widgets.rollout_picture import RolloutKey, RolloutPicture
 from gssw_desktop.widgets.tables import ResultTable
+from gssw_desktop.wording import design_summaries
+from gssw_desktop.wording.number_text import parse_boundary, parse_whole
+from gssw_desktop.wording.search_summaries import optimality
+from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.wording.stage_columns import stage_columns
 
 _COLUMNS = (
     "stage",
@@ -167,19 +169,19 @@ class DesignTab(Tab):
             return
         try:
             self._found = evaluate(scenario, design)
-            problems = summaries.shortfalls(scenario, design, self._found)
+            problems = design_summaries.shortfalls(scenario, design, self._found)
         except InputError as error:
-            problems = [summaries.sentence(error.reason)]
+            problems = [sentence(error.reason)]
         found, calibration = self._found, valid_calibration(scenario, design)
-        is_doubtful = scenario.clusters <= summaries.FEW_CLUSTERS or scenario.outcome is not None
+        is_doubtful = scenario.clusters <= design_summaries.FEW_CLUSTERS or scenario.outcome is not None
         needs_check = found is not None and calibration is None and is_doubtful
         self._check_button.setVisible(needs_check)
         notes = problems or ["Both error rates are met."] * (calibration is None)
         if calibration is not None:
             notes = [*notes, "Calibrated for variances estimated by REML. The plots and table take them as known."]
         elif needs_check:
-            notes = [*notes, summaries.KNOWN_VARIANCES]
-        spread = summaries.power_spread(found.spread) if found and found.spread else ""
+            notes = [*notes, design_summaries.KNOWN_VARIANCES]
+        spread = design_summaries.power_spread(found.spread) if found and found.spread else ""
         is_met = found is not None and (calibration is not None or (found.meets_alpha and found.meets_power))
         self.status.say(" ".join([*notes, spread]).strip(), _ink(problems, is_met=is_met))
         self.figures.show_figures(scenario, found)
@@ -216,7 +218,7 @@ class DesignTab(Tab):
         try:
             self.document.edit(label, change, gesture)
         except InputError as error:
-            self.status.say(f"{label} not accepted. {summaries.sentence(error.reason)}")
+            self.status.say(f"{label} not accepted. {sentence(error.reason)}")
 
     def _edit_boundary(self, index: int, table_column: int, typed: str) -> None:
         kind = _COLUMNS[table_column]
@@ -252,12 +254,12 @@ class DesignTab(Tab):
 
     def _adopt(self, result: SearchResult) -> None:
         self.document.edit("Re-optimise", lambda study: study.replace(design=result.design))
-        problems = summaries.shortfalls(self.document.study.scenario, result.design, result.characteristics)
+        problems = design_summaries.shortfalls(self.document.study.scenario, result.design, result.characteristics)
         outcome = f"Both error rates are met. For this rollout, the design is {optimality(result)}."
         self.status.say(" ".join([outcome, *problems]), _ink(problems, is_met=True))
 
     def _refuse(self, error: InputError) -> None:
-        self.status.say(summaries.sentence(error.reason))
+        self.status.say(sentence(error.reason))
         self.placeholder.detail.setText(self.status.text())
 
     def _follow_runner(self) -> None:

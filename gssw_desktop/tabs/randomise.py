@@ -10,12 +10,12 @@ from gssw_core.study.randomisation import follows_its_seed
 from gssw_core.study.writing import write_file
 from gssw_core.trial.assignments import has_random_sizes
 from gssw_core.values import checked_whole
-from gssw_desktop import dialogs, edits, summaries
+from gssw_desktop import dialogs
 from gssw_desktop.document import Change, Document
-from gssw_desktop.matrix_text import cluster_names
-from gssw_desktop.number_text import parse_whole
+from gssw_desktop.editing import edits
+from gssw_desktop.editing.matrix_text import cluster_names
+from gssw_desktop.exports.randomisation_list import list_columns, list_csv
 from gssw_desktop.plots.spread import SpreadPlot
-from gssw_desktop.randomisation_list import list_columns, list_csv
 from gssw_desktop.tabs.base import Placeholder, Tab, misfit
 from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.actions import button
@@ -24,6 +24,9 @@ from gssw_desktop.widgets.labels import Notice, Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.widgets.rollout_picture import RolloutKey, RolloutPicture
 from gssw_desktop.widgets.tables import ResultTable
+from gssw_desktop.wording import design_summaries
+from gssw_desktop.wording.number_text import parse_whole
+from gssw_desktop.wording.sentences import sentence
 
 _INVITATION = "Name the clusters here or on the Design tab, and pin any whose switch is already decided."
 _GAPS = "Unobserved cells go with their sequence, unless their cluster is pinned."
@@ -76,7 +79,7 @@ class RandomiseTab(Tab):
             try:
                 found = evaluate(scenario, design)
             except InputError as error:
-                obstacle = "This design cannot be used.", summaries.sentence(error.reason)
+                obstacle = "This design cannot be used.", sentence(error.reason)
         self.placeholder.stand_in_for(self._page, obstacle)
         if design is None or found is None:
             return
@@ -84,7 +87,7 @@ class RandomiseTab(Tab):
         self._undrawn_controls.setVisible(not is_drawn)
         self._drawn_controls.setVisible(is_drawn)
         self._describe(study, found)
-        self.notice.say(" ".join(summaries.shortfalls(scenario, design, found)), Ink.AMBER)
+        self.notice.say(" ".join(design_summaries.shortfalls(scenario, design, found)), Ink.AMBER)
         # Rows that are not yet assigned must not pass for a randomisation list.
         columns = list_columns(study)
         self.table.show_columns(
@@ -105,15 +108,15 @@ class RandomiseTab(Tab):
         is_changed = drawn is not None and drawn.seed is not None and not follows_its_seed(study)
         self._export_button.setEnabled(not is_changed)
         if drawn is None:
-            spread = summaries.power_spread(found.spread) if found.spread else ""
+            spread = design_summaries.power_spread(found.spread) if found.spread else ""
             self.headline.setText("The clusters are yet to be randomised.")
             self.detail.setText(" ".join(filter(None, [_INVITATION, _GAPS * bool(study.scenario.unobserved), spread])))
         elif is_changed:
             self.headline.setText("These are not the sequences that were drawn.")
             self.detail.setText("Undo the change, or discard the assignment and then draw again or take the rows.")
         else:
-            self.headline.setText(summaries.assignment(drawn))
-            self.detail.setText(summaries.as_assigned(study.scenario, found))
+            self.headline.setText(design_summaries.assignment(drawn))
+            self.detail.setText(design_summaries.as_assigned(study.scenario, found))
 
     def _typed_seed(self) -> int | None:
         """None if it is bad, and then the field says why."""
@@ -137,7 +140,7 @@ class RandomiseTab(Tab):
         try:
             self.document.edit(label, change)
         except InputError as error:
-            self.notice.say(f"{label} not accepted. {summaries.sentence(error.reason)}")
+            self.notice.say(f"{label} not accepted. {sentence(error.reason)}")
 
     def _export(self) -> None:
         if path := dialogs.choose_new_file(self, "Export the list", "CSV files (*.csv)", "csv", "randomisation.csv"):

@@ -6,16 +6,16 @@ from PySide6.QtGui import QHideEvent
 
 from gssw_core import Departure, Design, InputError, Scenario
 from gssw_core.trial.sensitivity import departures
-from gssw_desktop import sensitivity_summaries as words
 from gssw_desktop.document import Document
 from gssw_desktop.plots.sensitivity import PowerDeparturePlot, SizeDeparturePlot
-from gssw_desktop.summaries import sentence
 from gssw_desktop.tabs.base import Placeholder, Tab, misfit
 from gssw_desktop.tasks import TaskHandle, TaskRunner
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.labels import Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.widgets.tables import ResultTable
+from gssw_desktop.wording import sensitivity_summaries as words
+from gssw_desktop.wording.sentences import sentence
 
 
 class SensitivityTab(Tab):

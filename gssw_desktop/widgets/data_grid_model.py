@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QWidget
 
 from gssw_core.data.departures import RolloutCheck
 from gssw_core.data.trial_data import TrialData
-from gssw_desktop import number_text as text
 from gssw_desktop.exports.spreadsheets import table_rows
-from gssw_desktop.stage_columns import Column
 from gssw_desktop.widgets.labels import plain_tip
 from gssw_desktop.widgets.tables import ROOT, Index, Role
+from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.stage_columns import Column
 
 _LONGEST_LABEL = 22
 _MOST_PERIODS_NAMED = 10  # past this, the word would make the columns too wide

@@ -4,11 +4,11 @@ from PySide6.QtWidgets import QWidget
 
 from gssw_core import Characteristics, Design, Scenario
 from gssw_core.trial.cells import has_unequal_sizes
-from gssw_desktop.stage_columns import stage_columns
 from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column
 from gssw_desktop.widgets.rollout_picture import RolloutKey, RolloutPicture
 from gssw_desktop.widgets.tables import ResultTable
+from gssw_desktop.wording.stage_columns import stage_columns
 
 _COLUMNS = ("stage", "period", "measurements", "futility", "efficacy")
 

@@ -6,11 +6,11 @@ from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from gssw_core import Characteristics, Scenario, SimulatedRates
 from gssw_core.trial.scenario import scaled_weights
-from gssw_desktop import number_text as text
-from gssw_desktop import summaries
-from gssw_desktop.scenario_summaries import cases
 from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.labels import Text
+from gssw_desktop.wording import design_summaries
+from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.scenario_summaries import cases
 
 
 class Card(QWidget):
@@ -53,7 +53,7 @@ class KeyFigures(QWidget):
     def __init__(self) -> None:
         super().__init__()
         expected = "The expected number of measurements (ENM), allowing for early stops,"
-        self.type_i_error = Card("Type-I error", summaries.KNOWN_VARIANCES)
+        self.type_i_error = Card("Type-I error", design_summaries.KNOWN_VARIANCES)
         self.power = Card("Power", "The chance of rejecting the null hypothesis when the effect is δ.")
         self.enm_null = Card("Expected, no effect", f"{expected} under the null hypothesis.")
         self.enm_alternative = Card("Expected, effect δ", f"{expected} at the effect that the power is for.")
@@ -86,13 +86,13 @@ class KeyFigures(QWidget):
             flagged=not found.meets_alpha,
         )
         self.power.set(
-            summaries.power(scenario, found),
+            design_summaries.power(scenario, found),
             f"{'meets' if found.meets_power else 'below'} the target of {1 - scenario.beta:.10g}",
             flagged=not found.meets_power,
         )
         self.enm_null.set(text.size(found.enm_null), f"measurements, {null.enm}")
         self.enm_alternative.set(text.size(found.enm_alternative), f"measurements, {alternative.enm}")
-        self.maximum.set(text.size(found.max_measurements), f"measurements{summaries.cohort_size(found.people)}")
+        self.maximum.set(text.size(found.max_measurements), f"measurements{design_summaries.cohort_size(found.people)}")
         self.objective.set(text.objective(found.objective), "weighted mean of the three")
 
     def show_calibrated(self, scenario: Scenario, rates: SimulatedRates) -> None:

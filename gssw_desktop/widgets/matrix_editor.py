@@ -6,9 +6,9 @@ from PySide6.QtCore import QItemSelectionModel, QModelIndex, QPoint, QRect, QRec
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView
 
+from gssw_desktop.editing.matrix_text import matrix_text
 from gssw_desktop.exports.offers import Exports
 from gssw_desktop.exports.spreadsheets import matrix_csv
-from gssw_desktop.matrix_text import matrix_text
 from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.cell_editing import TypedOnlyDelegate
 from gssw_desktop.widgets.cell_painting import paint_cells, runs

@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QObject, Qt, Signal
 
 from gssw_core.sequential.quadrature import Floats
-from gssw_desktop.matrix_text import Cell
+from gssw_desktop.editing.matrix_text import Cell
 from gssw_desktop.widgets.tables import ROOT, Index, Role
 
 

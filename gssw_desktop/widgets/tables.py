@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from gssw_desktop.exports.offers import offer_table
 from gssw_desktop.exports.spreadsheets import table_rows
-from gssw_desktop.stage_columns import Column
 from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.cell_editing import TypedOnlyDelegate
 from gssw_desktop.widgets.labels import plain_tip
+from gssw_desktop.wording.stage_columns import Column
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

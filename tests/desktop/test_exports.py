@@ -19,10 +19,10 @@ from gssw_core.trial.fixed_sample import balanced_design
 from gssw_desktop.exports.images import render_figure
 from gssw_desktop.exports.spreadsheets import table_rows
 from gssw_desktop.plots.base import Plot, Style, distinct_style
-from gssw_desktop.stage_columns import Column
 from gssw_desktop.theme import Ink, apply_theme
 from gssw_desktop.widgets.rollout_diagram import RolloutDiagram
 from gssw_desktop.widgets.tables import ResultTable, Role
+from gssw_desktop.wording.stage_columns import Column
 
 MARKUP = "<b>A & B</b>"
 NAMES = ["=1+1", MARKUP, 'St "Mary\'s", Zürich', "#4"]

@@ -23,7 +23,7 @@ from gssw_core import (
 from gssw_core.trial.events import error_at_null_variance
 from gssw_desktop.cli.main import main
 from gssw_desktop.examples import load_example
-from gssw_desktop.monitoring_summaries import cautions
+from gssw_desktop.wording.monitoring_summaries import cautions
 from gssw_resources import example_data
 
 Button = QMessageBox.StandardButton

@@ -3,8 +3,8 @@ from fractions import Fraction
 import pytest
 
 from gssw_core import InputError
-from gssw_desktop import number_text as text
-from gssw_desktop.matrix_text import PastedMatrix, matrix_text, parse_matrix
+from gssw_desktop.editing.matrix_text import PastedMatrix, matrix_text, parse_matrix
+from gssw_desktop.wording import number_text as text
 
 
 @pytest.mark.parametrize("typed", ["0.05", " 0,05 ", ".05", "5E-2", "1/20", "0,5 / 10", "5%", "+0.050"])

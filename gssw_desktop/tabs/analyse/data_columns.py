@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QComboBox, QGroupBox, QWidget
 
 from gssw_core import InputError
 from gssw_core.data.columns import LAYOUTS, Columns, guess_columns
-from gssw_desktop.summaries import sentence
 from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.fields import Entry, Form
+from gssw_desktop.wording.sentences import sentence
 
 _ROLES = {
     "cluster": ("Cluster", "The column that names each row’s cluster."),

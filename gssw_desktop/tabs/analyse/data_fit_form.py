@@ -7,10 +7,10 @@ from gssw_core import Scenario, Variance
 from gssw_core.data.models import MODELS, model_of
 from gssw_core.data.trial_data import TrialData
 from gssw_core.trial.scenario import components
-from gssw_desktop.data_summaries import MODEL_TITLES
 from gssw_desktop.tabs.analyse.data_columns import narrow
 from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.fields import Form
+from gssw_desktop.wording.data_summaries import MODEL_TITLES
 
 
 class FitForm(QGroupBox):

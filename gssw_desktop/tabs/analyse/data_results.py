@@ -11,8 +11,6 @@ from gssw_core.data.entries import counted
 from gssw_core.data.fitting import Fit
 from gssw_core.data.table import Table
 from gssw_core.data.trial_data import TrialData
-from gssw_desktop import data_summaries
-from gssw_desktop.summaries import sentence
 from gssw_desktop.tabs.analyse.data_stages import CANCELLED
 from gssw_desktop.tabs.analyse.data_views import DataViews
 from gssw_desktop.theme import Ink
@@ -20,6 +18,8 @@ from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.figures import Card
 from gssw_desktop.widgets.labels import Notice, Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.wording import data_summaries
+from gssw_desktop.wording.sentences import sentence
 
 _REQUESTS = {
     "control": "Name the treatment’s control value.",

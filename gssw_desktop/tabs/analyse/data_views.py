@@ -6,10 +6,10 @@ from gssw_core.data.departures import RolloutCheck
 from gssw_core.data.entries import text_of
 from gssw_core.data.table import Table
 from gssw_core.data.trial_data import TrialData
-from gssw_desktop import data_summaries
-from gssw_desktop.stage_columns import Column
 from gssw_desktop.widgets.data_grid import DataGrid
 from gssw_desktop.widgets.tables import ResultTable
+from gssw_desktop.wording import data_summaries
+from gssw_desktop.wording.stage_columns import Column
 
 _MOST_PREVIEW_COLUMNS = 100
 _LONGEST_ENTRY = 40

@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QLayout, QWidget
 from gssw_core import Characteristics, Design, InputError, Study, evaluate
 from gssw_core.analysis.final import actual_information
 from gssw_desktop.document import Document
-from gssw_desktop.summaries import sentence
 from gssw_desktop.tabs.base import Placeholder, misfit
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.layouts import column, panel
+from gssw_desktop.wording.sentences import sentence
 
 
 class DesignPage(QWidget):

@@ -5,18 +5,20 @@ from PySide6.QtWidgets import QComboBox, QGroupBox
 from gssw_core import Analysis, Characteristics, Design, InputError, Observation, Study, analyse
 from gssw_core.analysis.final import standardise
 from gssw_core.trial.scenario import null_effect
-from gssw_desktop import edits, summaries
-from gssw_desktop import number_text as text
 from gssw_desktop.document import Document
+from gssw_desktop.editing import edits
 from gssw_desktop.plots.boundaries import BoundaryPlot
-from gssw_desktop.scenario_summaries import hypothesis
-from gssw_desktop.stage_columns import Column, stage_columns
 from gssw_desktop.tabs.analyse.design_page import DesignPage
 from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.fields import Field, Form
 from gssw_desktop.widgets.labels import Notice, Text, headline
 from gssw_desktop.widgets.layouts import column, row
 from gssw_desktop.widgets.tables import ResultTable
+from gssw_desktop.wording import analysis_summaries, design_summaries
+from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.scenario_summaries import hypothesis
+from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.wording.stage_columns import Column, stage_columns
 
 _COLUMNS = ("stage", "period", "futility", "efficacy", "futility_effect", "efficacy_effect")
 _NOT_YET = "Estimates, p-values and intervals appear here once the trial has stopped."
@@ -94,14 +96,16 @@ class QuickPage(DesignPage):
         planned = f"The planned standard error here is {error_text}. " if index >= 0 else ""
         self._standard_error.setText(planned + hypothesis(scenario))
         analysis = self._decide(study)
-        rows = summaries.inference_rows(scenario, analysis) if analysis else []
+        rows = analysis_summaries.inference_rows(scenario, analysis) if analysis else []
         self.results.setVisible(bool(rows))
-        self._method.setText(summaries.inference_method(scenario, design, analysis) if analysis and rows else _NOT_YET)
+        self._method.setText(
+            analysis_summaries.inference_method(scenario, design, analysis) if analysis and rows else _NOT_YET
+        )
         titles = zip(("", "Naive", "Adjusted"), zip(*rows, strict=True), strict=False)
         self.results.show_columns([Column(title, title, cells) for title, cells in titles])
-        warnings = summaries.shortfalls(scenario, design, found)
+        warnings = design_summaries.shortfalls(scenario, design, found)
         if analysis:
-            warnings.append(summaries.inference_warning(scenario, found, analysis))
+            warnings.append(analysis_summaries.inference_warning(scenario, found, analysis))
         self.warning.say(" ".join(warnings).strip(), Ink.AMBER)
         self.plot.show_design(scenario, found, analysis)
         columns = stage_columns(scenario, design, found)
@@ -130,10 +134,10 @@ class QuickPage(DesignPage):
             self.headline.setText("This result does not fit the design.")
             stage = study.observation.stage
             gone = f"it was entered for analysis {stage}, which the scenario no longer has; choose another"
-            self.reason.setText(summaries.sentence(gone if stage > len(study.scenario.analyses) else str(error)))
+            self.reason.setText(sentence(gone if stage > len(study.scenario.analyses) else str(error)))
             return None
-        self.headline.setText(summaries.decision(study.scenario, analysis))
-        self.reason.setText(summaries.decision_reason(study.scenario, edits.design_of(study), analysis))
+        self.headline.setText(analysis_summaries.decision(study.scenario, analysis))
+        self.reason.setText(analysis_summaries.decision_reason(study.scenario, edits.design_of(study), analysis))
         return analysis
 
 

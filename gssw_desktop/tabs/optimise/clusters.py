@@ -8,11 +8,11 @@ from PySide6.QtCore import QObject
 from gssw_core import ClusterSearch, Scenario, Study, find_clusters
 from gssw_core.limits import MAX_CLUSTERS
 from gssw_core.optimiser.cluster_count import checked_m, checked_proportions
-from gssw_desktop.number_text import parse_numbers, parse_whole
 from gssw_desktop.plots.search import ClusterCountPlot
-from gssw_desktop.search_summaries import cluster_outcome, cluster_remark
 from gssw_desktop.tabs.optimise.method import Finding, Method
 from gssw_desktop.widgets.actions import check_box
+from gssw_desktop.wording.number_text import parse_numbers, parse_whole
+from gssw_desktop.wording.search_summaries import cluster_outcome, cluster_remark
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from PySide6.QtCore import QObject
 
 from gssw_core import Scenario, ScheduleRanking, Study, rank_schedules
 from gssw_core.optimiser.schedules import checked_analyses
-from gssw_desktop import search_summaries as words
-from gssw_desktop.number_text import parse_whole
 from gssw_desktop.plots.search import FurtherAnalysesPlot
 from gssw_desktop.tabs.optimise.method import Finding, Method
 from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.widgets.tables import RowPicker
+from gssw_desktop.wording import search_summaries as words
+from gssw_desktop.wording.number_text import parse_whole
 
 _ROWS_SHOWN = 200
 

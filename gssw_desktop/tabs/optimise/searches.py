@@ -5,10 +5,10 @@ from typing import Any
 from PySide6.QtCore import QObject
 
 from gssw_core import CrossEntropy, Scenario, SearchResult, Study, optimise
-from gssw_desktop.number_text import entry, parse_float, parse_whole
 from gssw_desktop.plots.search import RestartsPlot, SearchPlot
-from gssw_desktop.search_summaries import search_outcome, search_remark, weights_name
 from gssw_desktop.tabs.optimise.method import Finding, Method
+from gssw_desktop.wording.number_text import entry, parse_float, parse_whole
+from gssw_desktop.wording.search_summaries import search_outcome, search_remark, weights_name
 
 
 class ExactMethod(Method[Scenario, SearchResult]):

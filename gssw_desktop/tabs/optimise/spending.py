@@ -13,13 +13,18 @@ from gssw_core.optimiser.error_spending import spending_design
 from gssw_core.sequential.spending import Family
 from gssw_core.trial.assignments import has_random_sizes
 from gssw_core.trial.fixed_sample import balanced_switch_times
-from gssw_desktop.edits import design_of, drawn_switch_times
-from gssw_desktop.number_text import parse_float
+from gssw_desktop.editing.edits import design_of, drawn_switch_times
 from gssw_desktop.plots.boundaries import BoundaryPlot
-from gssw_desktop.search_summaries import SPENDING_FAMILIES, SPENDING_PARAMETERS, spending_outcome, spending_rule
 from gssw_desktop.tabs.optimise.method import Finding, Method
 from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.layouts import panel, row
+from gssw_desktop.wording.number_text import parse_float
+from gssw_desktop.wording.search_summaries import (
+    SPENDING_FAMILIES,
+    SPENDING_PARAMETERS,
+    spending_outcome,
+    spending_rule,
+)
 
 _RATES = {"α": "efficacy", "β": "futility"}
 _PARAMETERS = {

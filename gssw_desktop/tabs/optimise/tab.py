@@ -9,9 +9,8 @@ from PySide6.QtWidgets import QLabel, QProgressBar
 from gssw_core import InputError
 from gssw_core.optimiser.supervision import DEFAULT_TIME_LIMIT
 from gssw_core.values import checked_number
-from gssw_desktop import kept_edits, summaries
 from gssw_desktop.document import Document
-from gssw_desktop.number_text import entry, parse_float
+from gssw_desktop.editing import kept_edits
 from gssw_desktop.tabs.base import Placeholder, Tab
 from gssw_desktop.tabs.optimise.clusters import ClusterCountMethod
 from gssw_desktop.tabs.optimise.method import Finding, Method
@@ -25,6 +24,9 @@ from gssw_desktop.widgets.fields import Entry
 from gssw_desktop.widgets.figures import KeyFigures
 from gssw_desktop.widgets.labels import Notice, Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.wording import design_summaries
+from gssw_desktop.wording.number_text import entry, parse_float
+from gssw_desktop.wording.sentences import sentence
 
 _REDRAW_MILLISECONDS = 150
 
@@ -114,7 +116,7 @@ class OptimiseTab(Tab):
                 self.notice,
                 self.figures,
                 *((method.view, 1) for method in self.methods),
-                Text(summaries.KNOWN_VARIANCES, muted=True),
+                Text(design_summaries.KNOWN_VARIANCES, muted=True),
             )
         )
         self.body.addWidget(self.placeholder, 1)
@@ -142,12 +144,14 @@ class OptimiseTab(Tab):
         scenario, design, found = finding.scenario, finding.design, finding.characteristics
         is_spare = not running and (study.scenario, study.design) != (scenario, design)
         self.headline.setText(finding.headline)
-        spread = summaries.power_spread(found.spread) if found.spread else ""
-        self.savings.setText(" ".join(filter(None, [finding.remark, spread, summaries.savings(scenario, found)])))
+        spread = design_summaries.power_spread(found.spread) if found.spread else ""
+        self.savings.setText(
+            " ".join(filter(None, [finding.remark, spread, design_summaries.savings(scenario, found)]))
+        )
         remarks = ["This is not the study’s current design."] if is_spare else []
         if is_spare and self._is_randomised() and design.randomisation is None:
             remarks.append("That has been randomised, and using this one discards the draw.")
-        self.notice.say(" ".join(remarks + summaries.shortfalls(scenario, design, found)), Ink.AMBER)
+        self.notice.say(" ".join(remarks + design_summaries.shortfalls(scenario, design, found)), Ink.AMBER)
         self.use_button.setVisible(is_spare)
         is_kept = kept_edits.is_kept(study, scenario, design)
         self.keep_button.setText("Kept for comparison" if is_kept else "Keep for comparison")
@@ -161,7 +165,7 @@ class OptimiseTab(Tab):
         if request is None:
             return "A setting above needs correcting.", ""
         if request == method.asked and method.refusal:
-            return "No design was found.", summaries.sentence(method.refusal)
+            return "No design was found.", sentence(method.refusal)
         if method.asked not in (None, request):
             return "The scenario has changed since the last search, or a setting has.", (
                 "That result no longer applies. Optimise again."
@@ -216,7 +220,7 @@ class OptimiseTab(Tab):
         try:
             self.document.edit("Keep", lambda s: kept_edits.with_kept(s, found.name, found.scenario, found.design))
         except InputError as error:
-            self.notice.say(summaries.sentence(error.reason))
+            self.notice.say(sentence(error.reason))
 
     def _refuse(self, error: InputError) -> None:
         self.method.refusal = error.reason

@@ -3,8 +3,8 @@
 from PySide6.QtWidgets import QGroupBox, QLabel
 
 from gssw_core import InputError
-from gssw_desktop import edits
 from gssw_desktop.document import Document
+from gssw_desktop.editing import edits
 from gssw_desktop.widgets.actions import check_box, choice
 from gssw_desktop.widgets.labels import Notice, Text
 from gssw_desktop.widgets.layouts import column, row

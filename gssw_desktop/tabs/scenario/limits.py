@@ -5,14 +5,14 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QGroupBox
 
 from gssw_core import InputError, Study
-from gssw_desktop import edits
 from gssw_desktop.document import Document
-from gssw_desktop.number_text import parse_whole
-from gssw_desktop.summaries import sentence
+from gssw_desktop.editing import edits
 from gssw_desktop.widgets.actions import button, check_box
 from gssw_desktop.widgets.fields import Field, Form
 from gssw_desktop.widgets.labels import Notice, Text
 from gssw_desktop.widgets.layouts import panel, row
+from gssw_desktop.wording.number_text import parse_whole
+from gssw_desktop.wording.sentences import sentence
 
 
 class LimitsGroup(QGroupBox):

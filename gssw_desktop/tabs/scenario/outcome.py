@@ -5,15 +5,15 @@ from functools import partial
 from PySide6.QtWidgets import QGroupBox
 
 from gssw_core import InputError, Scenario, Study
-from gssw_desktop import edits, outcome_edits
 from gssw_desktop.document import Change, Document
-from gssw_desktop.number_text import parse_number
-from gssw_desktop.scenario_summaries import hypothesis, means_name
-from gssw_desktop.summaries import sentence
+from gssw_desktop.editing import edits, outcome_edits
 from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.fields import Field, Form, number_field
 from gssw_desktop.widgets.labels import Notice, Text
 from gssw_desktop.widgets.layouts import row
+from gssw_desktop.wording.number_text import parse_number
+from gssw_desktop.wording.scenario_summaries import hypothesis, means_name
+from gssw_desktop.wording.sentences import sentence
 
 _KINDS: tuple[outcome_edits.Kind, ...] = ("continuous", "binary", "count")
 _BETTER = ("higher", "lower")

@@ -7,15 +7,15 @@ from PySide6.QtWidgets import QGroupBox, QLabel
 
 from gssw_core import InputError, Study
 from gssw_core.trial.scenario import components
-from gssw_desktop import outcome_edits
 from gssw_desktop.document import Document
-from gssw_desktop.scenario_summaries import approximation
-from gssw_desktop.summaries import sentence
+from gssw_desktop.editing import outcome_edits
 from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.correlation_picture import CorrelationPicture
 from gssw_desktop.widgets.fields import Field, Form, number_field
 from gssw_desktop.widgets.labels import Notice, Text
 from gssw_desktop.widgets.layouts import column, row
+from gssw_desktop.wording.scenario_summaries import approximation
+from gssw_desktop.wording.sentences import sentence
 
 _CORRELATIONS = {
     "sd": ("Total standard deviation (SD)", "Of one measurement, with all the variances: not the residual SD."),

@@ -3,14 +3,15 @@
 from PySide6.QtWidgets import QWidget
 
 from gssw_core.trial.nominal import valid_calibration
-from gssw_desktop import edits, summaries
-from gssw_desktop import simulation_summaries as words
 from gssw_desktop.document import Document
-from gssw_desktop.stage_columns import stage_columns
+from gssw_desktop.editing import edits
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.widgets.tables import ResultTable
+from gssw_desktop.wording import design_summaries
+from gssw_desktop.wording import simulation_summaries as words
+from gssw_desktop.wording.stage_columns import stage_columns
 
 PURPOSE = (
     "Calibration shifts the efficacy boundaries until the type-I error holds with variances estimated by REML, and "
@@ -39,11 +40,11 @@ class CalibrationPage(QWidget):
         for widget in (self._tables, self._basis):
             widget.setVisible(calibration is not None)
         if design is None or calibration is None:
-            return "The current design is not calibrated.", summaries.STALE_CALIBRATION * is_stale
+            return "The current design is not calibrated.", design_summaries.STALE_CALIBRATION * is_stale
         self.rates.show_columns(words.calibration_columns(scenario, calibration))
         self._boundaries.show_columns(list(stage_columns(scenario, design, None).values()))
         self._basis.setText(f"{words.calibration_basis(calibration)} {words.ERRORS}")
-        return summaries.variances_note(scenario, design), words.calibration_price(scenario, calibration)
+        return design_summaries.variances_note(scenario, design), words.calibration_price(scenario, calibration)
 
     def _remove(self) -> None:
         self._document.edit("Remove calibration", lambda study: edits.with_design(study, calibration=None))

@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QPushButton
 
-from gssw_desktop.comparison import Contender
 from gssw_desktop.plots.performance import MOST_DESIGNS
+from gssw_desktop.wording.comparison import Contender
 
 
 def name_of(row: Contender) -> str:

@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QLabel, QWidget
 from gssw_core import InputError, Scenario, SimulationPlan
 from gssw_core.limits import MAX_EFFECTS
 from gssw_core.values import checked_whole
-from gssw_desktop.number_text import entry, parse_float, parse_numbers, parse_whole
-from gssw_desktop.simulation_edits import TRUE_VALUES, default_effects, departures_in, tidy, true_variance
+from gssw_desktop.editing.simulation_edits import TRUE_VALUES, default_effects, departures_in, tidy, true_variance
 from gssw_desktop.widgets.actions import check_box, choice
 from gssw_desktop.widgets.fields import Entry
 from gssw_desktop.widgets.layouts import Item, column, panel, row
+from gssw_desktop.wording.number_text import entry, parse_float, parse_numbers, parse_whole
 
 _VARIANCES = {"known": "Known variances", "estimated": "Variances estimated by REML"}
 _DEFAULTS = SimulationPlan(effects=(0,))

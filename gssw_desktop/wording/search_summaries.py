@@ -17,8 +17,8 @@ from gssw_core import (
 from gssw_core.optimiser.result import Status
 from gssw_core.sequential.spending import Family
 from gssw_core.trial.scenario import futility_can_be_overruled
-from gssw_desktop import number_text as text
-from gssw_desktop.stage_columns import Column, size_columns
+from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.stage_columns import Column, size_columns
 
 SPENDING_FAMILIES: dict[Family, str] = {
     "obrien-fleming": "O’Brien–Fleming type",

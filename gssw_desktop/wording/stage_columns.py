@@ -6,9 +6,9 @@ from functools import partial
 from typing import Self
 
 from gssw_core import Characteristics, Design, Scenario
-from gssw_desktop import number_text as text
-from gssw_desktop.scenario_summaries import cases
-from gssw_desktop.summaries import futility_name, signed
+from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.design_summaries import futility_name, signed
+from gssw_desktop.wording.scenario_summaries import cases
 
 
 @dataclass(frozen=True)

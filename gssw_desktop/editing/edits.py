@@ -11,7 +11,7 @@ from gssw_core.limits import MAX_CLUSTERS, MAX_PERIODS
 from gssw_core.trial.design import check_grid
 from gssw_core.trial.scenario import allowed_switches, direction
 from gssw_core.values import checked_whole
-from gssw_desktop.matrix_text import Cell, cluster_names, default_name, parse_matrix
+from gssw_desktop.editing.matrix_text import Cell, cluster_names, default_name, parse_matrix
 
 
 def with_scenario(study: Study, **changes: Any) -> Study:

@@ -6,7 +6,7 @@ from gssw_core.data.fitting import Fit
 from gssw_core.data.models import MODELS, TERM_NAMES
 from gssw_core.data.table import EMPTY
 from gssw_core.data.trial_data import AFTER_THE_CUT, LeftOut, TrialData
-from gssw_desktop import number_text as text
+from gssw_desktop.wording import number_text as text
 
 MODEL_TITLES = {
     "exchangeable": "Exchangeable",

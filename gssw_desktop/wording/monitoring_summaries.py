@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from gssw_core import AnalysisRecord, Design, Look, Monitoring, Scenario, Stage, evaluate
 from gssw_core.trial.nominal import valid_calibration
 from gssw_core.trial.scenario import direction, futility_can_be_overruled, null_effect
-from gssw_desktop import number_text as text
-from gssw_desktop import summaries
-from gssw_desktop.stage_columns import Column
+from gssw_desktop.wording import analysis_summaries, design_summaries
+from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.stage_columns import Column
 
 METHODS = {"planned": "GLS with the planned variances", "reml": "REML"}
 UPDATING = (
@@ -41,8 +41,10 @@ def reason(scenario: Scenario, found: Monitoring) -> str:
     look = found.looks[-1]
     stage = look.stage
     if look.decision == "skipped":
-        return "Its information has not grown since the analysis before, so it has no boundaries and spends no error."
-    crossing = summaries.crossing_reason(
+        return (
+            "The information has not grown since the last analysis, so this one has no boundaries and spends no error."
+        )
+    crossing = analysis_summaries.crossing_reason(
         scenario, look.z, stage.futility, stage.efficacy, look.decision, is_final=stage.is_final
     )
     return f"{crossing} {_ending(scenario, look)}".strip()
@@ -62,20 +64,20 @@ def _ending(scenario: Scenario, look: Look) -> str:
         return f"The trial ends here, after period {stage.period}, so this analysis spends what is left of α."
     if abs((share := stage.information / stage.planned_information) - 1) < 0.005:
         return ""
-    return f"It has {share:.0%} of the planned information, and spends what is left of α."
+    return f"This analysis has {share:.0%} of the planned information, and spends what is left of α."
 
 
 def cautions(scenario: Scenario, design: Design, found: Monitoring) -> list[str]:
     records, is_calibrated = [look.record for look in found.looks], valid_calibration(scenario, design) is not None
     methods, said = {record.method for record in records}, []
     if design.calibration is not None and not is_calibrated:
-        said.append(summaries.STALE_CALIBRATION)
-    if "reml" in methods and not is_calibrated and scenario.clusters <= summaries.FEW_CLUSTERS:
+        said.append(design_summaries.STALE_CALIBRATION)
+    if "reml" in methods and not is_calibrated and scenario.clusters <= design_summaries.FEW_CLUSTERS:
         said.append(
             f"With REML, {scenario.clusters} clusters and a design that is not calibrated, the type-I error exceeds α. "
             "Simulate the design to see by how much."
         )
-    if methods != {"reml"} and (warning := summaries.null_variance_warning(scenario, design)):
+    if methods != {"reml"} and (warning := design_summaries.null_variance_warning(scenario, design)):
         said.append(warning)
     if not is_calibrated:
         said += _spending_caution(scenario, design)
@@ -162,7 +164,7 @@ def look_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
     def outcome(look: Look) -> str:
         if look.stage.is_final:
             return "reject" if look.decision == "efficacy" else "do not reject"
-        return summaries.futility_name(scenario).lower() if look.decision == "futility" else look.decision
+        return design_summaries.futility_name(scenario).lower() if look.decision == "futility" else look.decision
 
     return [
         Column.named("Analysis", (str(number) for number in range(1, len(records) + 1))),
@@ -220,7 +222,9 @@ def result_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
     """Empty until the trial stops."""
     if found.adjusted is None:
         return []
-    rows = summaries.compared_inference(scenario, found.naive, found.adjusted, found.looks[-1].record.standard_error)
+    rows = analysis_summaries.compared_inference(
+        scenario, found.naive, found.adjusted, found.looks[-1].record.standard_error
+    )
     return [
         Column.named(title, cells)
         for title, cells in zip(("", "Naive", "Adjusted"), zip(*rows, strict=True), strict=True)
@@ -229,4 +233,4 @@ def result_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
 
 def result_method(scenario: Scenario, design: Design, found: Monitoring) -> str:
     counted = sum(look.decision != "skipped" and not look.falls_back for look in found.looks)
-    return summaries.adjustment_note(scenario, design, is_first=counted == 1)
+    return analysis_summaries.adjustment_note(scenario, design, is_first=counted == 1)

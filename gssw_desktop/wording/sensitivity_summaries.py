@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from gssw_core import Departure, Scenario
 from gssw_core.trial.sensitivity import Parameter
-from gssw_desktop import number_text as text
-from gssw_desktop import summaries
-from gssw_desktop.scenario_summaries import cases
-from gssw_desktop.stage_columns import Column
+from gssw_desktop.wording import design_summaries
+from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.scenario_summaries import cases
+from gssw_desktop.wording.stage_columns import Column
 
 NAMES: dict[Parameter, str] = {"icc": "ICC", "cac": "CAC", "decay": "decay", "iac": "IAC", "sd": "SD"}
 METHOD = (
@@ -31,7 +31,7 @@ def sensitivity_columns(scenario: Scenario, departures: Sequence[Departure]) -> 
     labels = (f"{NAMES[d.parameter]} {d.value:.3g}{' (assumed)' if d.is_assumed else ''}" for d in departures)
     return [
         Column.named("If really", labels),
-        Column.named("Power", (summaries.power(scenario, each) for each in found)),
+        Column.named("Power", (design_summaries.power(scenario, each) for each in found)),
         Column.named("Type-I\nerror", (text.probability(each.type_i_error) for each in found)),
         Column.named(null.enm, (text.size(each.enm_null) for each in found)),
         Column.named(alternative.enm, (text.size(each.enm_alternative) for each in found)),

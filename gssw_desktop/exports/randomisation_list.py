@@ -2,10 +2,10 @@
 
 from gssw_core import Study
 from gssw_core.trial.cells import relative_sizes
-from gssw_desktop.edits import design_of, pinned_rows, unobserved_cells
+from gssw_desktop.editing.edits import design_of, pinned_rows, unobserved_cells
+from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.exports.spreadsheets import spreadsheet_csv, table_rows
-from gssw_desktop.matrix_text import cluster_names
-from gssw_desktop.stage_columns import Column
+from gssw_desktop.wording.stage_columns import Column
 
 
 def list_columns(study: Study) -> list[Column]:

@@ -5,10 +5,10 @@ from operator import attrgetter
 
 from gssw_core import Calibration, Figure, Performance, Scenario, SimulatedRates, Simulation
 from gssw_core.trial.scenario import alternative_effect, distance, null_effect
-from gssw_desktop import number_text as text
-from gssw_desktop.scenario_summaries import cases
-from gssw_desktop.simulation_edits import TRUE_VALUES, departures_in
-from gssw_desktop.stage_columns import Column
+from gssw_desktop.editing.simulation_edits import TRUE_VALUES, departures_in
+from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.scenario_summaries import cases
+from gssw_desktop.wording.stage_columns import Column
 
 ERRORS = "Each ± is one Monte Carlo standard error."
 MEASURES = {"bias": "Bias", "rmse": "RMSE", "coverage": "Coverage"}

@@ -9,10 +9,10 @@ from gssw_core.study.kept import has_other_assumptions, scenario_for
 from gssw_core.trial.design import limit_breaches
 from gssw_core.trial.nominal import valid_calibration
 from gssw_core.trial.scenario import futility_can_be_overruled
-from gssw_desktop import number_text as text
-from gssw_desktop import summaries
-from gssw_desktop.search_summaries import periods_text, weights_text
-from gssw_desktop.stage_columns import Column, size_columns
+from gssw_desktop.wording import design_summaries
+from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.search_summaries import periods_text, weights_text
+from gssw_desktop.wording.stage_columns import Column, size_columns
 
 UNKEPT = "(current design, not kept)"
 
@@ -103,7 +103,7 @@ def comparison_columns(rows: Sequence[Contender]) -> list[Column]:
         Column.named("Analyses\nafter", (periods_text(row.scenario.analyses) for row in rows)),
         Column.named("m", (text.size(row.design.m) for row in rows)),
         Column.named("Type-I\nerror", (text.against(row.found.type_i_error, row.scenario.alpha) for row in rows)),
-        Column.named("Power", (summaries.power(row.scenario, row.found) for row in rows)),
+        Column.named("Power", (design_summaries.power(row.scenario, row.found) for row in rows)),
         *size_columns(rows[0].scenario, [row.found for row in rows]),
     ]
 

@@ -7,7 +7,7 @@ from itertools import groupby
 from gssw_core import Design, Scenario
 from gssw_core.trial.scenario import futility_can_be_overruled
 from gssw_desktop.report.content import with_minus
-from gssw_desktop.scenario_summaries import means_name
+from gssw_desktop.wording.scenario_summaries import means_name
 
 
 def amount(value: float, digits: int = 6) -> str:

@@ -1,0 +1,1 @@
+"""Changes to a study, each a function from study to study. No Qt."""

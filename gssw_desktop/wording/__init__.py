@@ -1,0 +1,1 @@
+"""Sentences, numbers and table columns, which the window, the command line and the reports share. No Qt."""
