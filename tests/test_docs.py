@@ -1,12 +1,16 @@
 """The manual's examples run, and give what it says."""
 
 import re
+from contextlib import chdir
 from pathlib import Path
+
+import pytest
 
 import gssw_core
 from cases import TDS1, TDS1_DESIGN
 from gssw_core.study.files import parse_study
 from gssw_desktop.cli.main import main
+from gssw_desktop.help.pages import page_titles
 
 DOCS = Path(__file__).parents[1] / "docs"
 
@@ -21,9 +25,16 @@ def test_the_python_example(capsys):
     assert capsys.readouterr().out.split() == re.findall(r"# (.*)", script)
 
 
-def test_the_command_line_example(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    assert {main(line.split()[1:]) for line in example("scripting.md", "sh").splitlines()} == {0}
+@pytest.mark.parametrize("page", ["scripting.md", "simulation.md", "data.md"])
+def test_the_command_line_examples(page, tmp_path):
+    lines = example(page, "sh").replace("--kept", "--kept --replicates 1000").splitlines()
+    with chdir(tmp_path):
+        assert {main(line.split()[1:]) for line in lines} == {0}
+
+
+def test_the_readme_lists_every_page_in_the_order_of_the_help():
+    readme = (DOCS.parent / "README.md").read_text(encoding="utf-8")
+    assert re.findall(r"(?m)^\| \[(.*?)\]\(docs/(.*?)\)", readme) == [each[::-1] for each in page_titles().items()]
 
 
 def test_the_study_file_example():

@@ -5,14 +5,12 @@ from html import escape
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QTextBrowser, QWidget
 
 from gssw_core import __version__
+from gssw_desktop.report.references import METHOD
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.labels import Text, headline
 from gssw_desktop.widgets.layouts import column
 
-CITATION = (
-    "Grayling MJ, Robertson DS, Wason JMS, Mander AP. Design optimisation and post-trial analysis in group "
-    "sequential stepped-wedge cluster randomised trials."
-)
+CITATION = METHOD.in_full
 # Every distribution that GSSW needs in order to run, by licence.
 LICENCES = {
     "LGPL 3.0": ("PySide6-Essentials", "shiboken6"),

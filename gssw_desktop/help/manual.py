@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeySequence, QTextCursor
 from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
 
 from gssw_desktop.dialogs import show_problem
-from gssw_desktop.help.pages import FIRST_PAGE, PageView, page_titles
+from gssw_desktop.help.pages import FIRST_PAGE, TABS_PAGE, PageView, page_titles
 from gssw_desktop.theme import Ink, scaled_font
 from gssw_desktop.widgets.actions import action, button_for
 from gssw_desktop.widgets.labels import Notice
@@ -19,7 +19,8 @@ _Key = QKeySequence.StandardKey
 
 def show_manual(parent: QWidget, tab_name: str = "") -> None:
     """At the section about that tab, or else at the beginning."""
-    if FIRST_PAGE not in page_titles():
+    page = TABS_PAGE if tab_name else FIRST_PAGE
+    if page not in page_titles():
         show_problem(parent, "The manual is missing from this installation.", f"It should be in {manual_folder()}.")
         return
     manual = parent.findChild(Manual) or Manual(parent)
@@ -28,7 +29,7 @@ def show_manual(parent: QWidget, tab_name: str = "") -> None:
     manual.raise_()
     manual.activateWindow()
     view = manual.view
-    view.show_page(FIRST_PAGE)
+    view.show_page(page)
     sections = (at for text, at in view.headings(2).items() if tab_name in re.findall(r"\w+", text))
     view.go_to(next(sections, 0))
     view.setFocus()

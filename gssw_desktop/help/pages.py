@@ -22,15 +22,20 @@ from PySide6.QtWidgets import QTextBrowser
 from gssw_desktop.theme import Ink
 from gssw_resources import manual_folder
 
-FIRST_PAGE = "window.md"
+FIRST_PAGE = "tutorial.md"
+TABS_PAGE = "window.md"
+_READING_ORDER = (
+    *("tutorial", "window", "install", "files", "data", "monitoring", "reports"),
+    *("methods", "searches", "simulation", "validation", "performance", "study-file", "scripting", "architecture"),
+)
 _MARGIN = 18
 _Property = QTextFormat.Property
 
 
 def page_titles() -> dict[str, str]:
-    """By file name, with the page about the window first and the one for developers last."""
-    ranks = {FIRST_PAGE: -1, "architecture.md": 1}
-    paths = sorted(manual_folder().glob("*.md"), key=lambda path: (ranks.get(path.name, 0), path.name))
+    """By file name, in reading order."""
+    ranks = {stem: rank for rank, stem in enumerate(_READING_ORDER)}
+    paths = sorted(manual_folder().glob("*.md"), key=lambda path: (ranks.get(path.stem, len(ranks)), path.name))
     return {path.name: path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ") for path in paths}
 
 

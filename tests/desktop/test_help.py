@@ -45,7 +45,7 @@ def test_f1_opens_the_manual_at_each_tabs_section(user):
         assert manual.isVisible()
         assert user.window.tabs.tabText(index) in first_heading_in_view(manual.view)
     menus.pick(user, "Help", "Manual")
-    assert first_heading_in_view(manual.view) == "The window"
+    assert first_heading_in_view(manual.view) == "Tutorial"
 
     manual.contents.setCurrentRow(list(page_titles()).index("study-file.md"))
     for typed, found in (("BINDING_fut", "binding_fut"), ("ility ness", "")):

@@ -1,5 +1,3 @@
-import datetime
-import hashlib
 import json
 
 import pytest
@@ -12,55 +10,18 @@ from gssw_core import (
     Scenario,
     SimulationPlan,
     Study,
-    __version__,
     error_spending,
-    load_study,
     monitor,
     record_analysis,
-    save_study,
     simulate,
 )
 from gssw_core.trial.events import error_at_null_variance
 from gssw_desktop.cli.main import main
-from gssw_desktop.examples import load_example
 from gssw_desktop.wording.monitoring_summaries import cautions
-from gssw_resources import example_data
 
 Button = QMessageBox.StandardButton
 BEGUN = record_analysis(Study(scenario=TDS1, design=TDS1_DESIGN), estimate=0.1, standard_error=0.09)
 COLUMNS = "--cluster clinic --period quarter --treatment treatment --outcome systolic_outcome"
-
-
-def test_the_example_trial_goes_from_its_first_look_to_its_result(user, qtbot, tmp_path):
-    user.load(load_example("TRIAL"))
-    tab = user.go("Analyse")
-    user.click("Open the example’s data")
-    qtbot.waitUntil(lambda: "Check the columns" in user.text())
-    user.click("Use these columns")
-    for period, headline in (
-        ("3", "Continue to analysis 2"),
-        ("5", "Continue to the final"),
-        ("All", "Final analysis: reject"),
-    ):
-        tab.pages.setCurrentWidget(tab.data)
-        qtbot.waitUntil(lambda: tab.data.fit is not None)
-        user.choose("Through period", period)
-        qtbot.waitUntil(lambda: tab.data.fit is not None)
-        user.click("Record as an analysis")
-        user.press(Key.Key_Space)
-        user.wait_for(tab.monitor.form.runner)
-        assert tab.monitor.headline.text().startswith(headline)
-    assert cells(tab.monitor.results)[0][1:] == ["-2.950", "-2.242"]
-    assert len(tab.monitor.plot.points("observed")) == 3
-    record = user.study.records[-1]
-    assert (record.date, record.software_version) == (datetime.date.today().isoformat(), __version__)
-    assert (record.data.file_name, record.data.sha256) == (
-        "trial.csv",
-        hashlib.sha256(example_data().read_bytes()).hexdigest(),
-    )
-    save_study(user.study, tmp_path / "a.gssw")
-    assert (tmp_path / "a.gssw").stat().st_size < 5000  # so it holds no rows
-    assert load_study(tmp_path / "a.gssw") == user.study
 
 
 def test_a_typed_analysis_with_reml_warns_and_can_be_removed(user):

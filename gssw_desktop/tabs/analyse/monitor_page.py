@@ -20,7 +20,7 @@ class MonitorPage(DesignPage):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.headline, self.reason, self.warning, self.form = headline(), Text(), Notice(), RecordForm(document)
-        self.looks = RowPicker("Recorded analyses", most_rows=3, labelled=[1, 2])
+        self.looks = RowPicker("Recorded analyses", most_rows=3, labelled=[0, 1, 2])
         self.boundaries = ResultTable("Planned and updated boundaries", most_rows=4)
         self.results = ResultTable("Naive and adjusted results", most_rows=4, labelled=[0])
         self.power = ResultTable("Conditional power", most_rows=3, labelled=[0])
