@@ -11,7 +11,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from gssw_core import InputError, Study, save_study
-from gssw_core.study.writing import write_file
+from gssw_core.writing import write_file
 from gssw_desktop.document import Document
 from gssw_desktop.home import home_folder
 

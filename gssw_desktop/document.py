@@ -9,7 +9,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from gssw_core import InputError, Study
 from gssw_core.study.files import encode_study, read_study_file
-from gssw_core.study.writing import write_file
+from gssw_core.writing import write_file
 
 Change = Callable[[Study], Study]
 

@@ -20,7 +20,7 @@ from gssw_desktop.report.style import SANS
 
 @cache  # which also keeps it alive
 def start_qt() -> QCoreApplication:
-    if sys.platform == "linux":  # elsewhere there is always a screen, and only its plugin finds the fonts
+    if sys.platform != "win32":  # there, only the screen's own plugin finds the fonts
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     if (application := QApplication.instance()) is None:
         application = QApplication(["gssw"])

@@ -22,7 +22,7 @@ from gssw_desktop.tabs.simulate import SimulateTab
 from gssw_desktop.tasks import TaskRunner
 from gssw_desktop.theme import Ink, apply_theme
 from gssw_desktop.trial_guard import TrialGuard
-from gssw_desktop.widgets.actions import action
+from gssw_desktop.widgets.actions import action, menu_item_for
 from gssw_desktop.widgets.cell_editing import finish_cell_editing
 from gssw_desktop.widgets.fields import Field
 from gssw_desktop.widgets.labels import Notice
@@ -136,7 +136,14 @@ class MainWindow(QMainWindow):
         menu = self.menuBar().addMenu("&Edit")
         menu.addActions([undo, redo])
         menu.addSeparator()
-        menu.addActions(self.design_tab.matrix_actions)
+        items = {menu_item_for(source): source for source in self.design_tab.matrix_actions}
+        menu.addActions(list(items))
+
+        def enable_items() -> None:
+            for item, source in items.items():
+                item.setEnabled(source.isEnabled() and self.tabs.currentWidget() is self.design_tab)
+
+        menu.aboutToShow.connect(enable_items)
 
     def _cancel_tasks(self) -> None:
         for runner in self.findChildren(TaskRunner):

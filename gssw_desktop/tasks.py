@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from gssw_core import InputError
+from gssw_core import Cancelled, InputError
 
 _threads: set[threading.Thread] = set()
 
@@ -22,7 +22,7 @@ class TaskHandle:
     def checkpoint(self) -> None:
         """Ends work that has no partial result to give."""
         if self.is_cancelled():
-            raise InputError("", "the work was cancelled")
+            raise Cancelled("the work was cancelled")
 
 
 class TaskRunner(QObject):
@@ -30,7 +30,7 @@ class TaskRunner(QObject):
 
     progressed = Signal(object)
     finished = Signal(object)
-    refused = Signal(object)  # the InputError that the work raised
+    refused = Signal(object)  # an InputError, which says why there is no result
     running_changed = Signal()
     _message = Signal(object, object, object)
 
@@ -98,6 +98,8 @@ class TaskRunner(QObject):
         self.abandon()
         if isinstance(payload, InputError):
             self.refused.emit(payload)
+        elif isinstance(payload, Cancelled):
+            self.refused.emit(InputError("", str(payload)))
         elif isinstance(payload, Exception):
             raise payload
         else:

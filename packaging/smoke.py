@@ -129,8 +129,10 @@ def it_writes_each_report_format(release: Release) -> None:
         has_pictures = any(name.startswith("word/media/") for name in word.namelist())
         expect(has_pictures and b"1,153.07" in word.read("word/document.xml"), "the Word file lacks its figures")
     expect(b"/FontFile" in (folder / "rapport é.pdf").read_bytes(), "the PDF has no font")
-    if pdftotext := shutil.which("pdftotext"):
-        expect("1,153.07" in release.user.run(pdftotext, "rapport é.pdf", "-"), "the PDF lacks its figures")
+    if sys.platform == "linux":
+        expect(
+            "1,153.07" in release.user.run(shutil.which("pdftotext"), "rapport é.pdf", "-"), "the PDF lacks its figures"
+        )
 
 
 def the_window_works(release: Release) -> None:

@@ -1,5 +1,7 @@
 import os
+import sys
 import uuid
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -8,6 +10,8 @@ import gssw_desktop  # noqa: F401  (limits BLAS threads, as the product does)
 
 # Set QT_QPA_PLATFORM=xcb to run the window's tests on a screen.
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+if sys.platform == "win32":  # where Qt finds no fonts off screen
+    os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

@@ -1,5 +1,6 @@
 """The manual's examples run, and give what it says."""
 
+import inspect
 import re
 from contextlib import chdir
 from pathlib import Path
@@ -45,3 +46,16 @@ def test_the_study_file_example():
 def test_every_public_name_is_documented():
     page = (DOCS / "scripting.md").read_text(encoding="utf-8")
     assert [name for name in gssw_core.__all__ if f"`{name}" not in page] == []
+
+
+def test_every_documented_field_and_argument_exists():
+    page = (DOCS / "scripting.md").read_text(encoding="utf-8")
+    results = re.findall(r"(?m)^\| `(\w+)` \| (.*)", page.partition("### Results")[2])
+    calls = re.findall(r"(?m)^\| `([a-z_]+)\((.*?)\)`", page)
+    assert min(len(results), len(calls)) > 15
+    for name, fields in results:
+        kind = getattr(gssw_core, name)
+        assert set(re.findall(r"`(\w+)`", fields)) <= {*dir(kind), *kind.__annotations__}, name
+    for name, arguments in calls:
+        listed, parameters = re.findall(r"\w+", arguments), list(inspect.signature(getattr(gssw_core, name)).parameters)
+        assert listed == parameters[: len(listed)], name

@@ -6,6 +6,7 @@ The names in `__all__` are the public API. The submodules are internal and may c
 from gssw_core.analysis.final import Analysis, Observation, analyse
 from gssw_core.analysis.monitoring import Look, Monitoring, Stage, monitor
 from gssw_core.analysis.records import AnalysisRecord, DataRecord, UsedBoundaries
+from gssw_core.cancelling import Cancelled
 from gssw_core.data.columns import Columns
 from gssw_core.data.fitting import Fit, fit
 from gssw_core.data.reading import read_trial_data
@@ -35,7 +36,7 @@ from gssw_core.trial.fixed_sample import FixedSample, fixed_sample
 from gssw_core.trial.outcome import Outcome
 from gssw_core.trial.rollout import Pin, Rollout
 from gssw_core.trial.scenario import Scenario, Unobserved
-from gssw_core.trial.sensitivity import Departure, sensitivity
+from gssw_core.trial.sensitivity import SensitivityCase, sensitivity
 from gssw_core.trial.variance import Variance
 from gssw_core.version import __version__ as __version__
 
@@ -45,12 +46,12 @@ __all__ = [
     "AnalysisRecord",
     "Behaviour",
     "Calibration",
+    "Cancelled",
     "Characteristics",
     "ClusterSearch",
     "Columns",
     "CrossEntropy",
     "DataRecord",
-    "Departure",
     "Design",
     "Figure",
     "Fit",
@@ -70,6 +71,7 @@ __all__ = [
     "Schedule",
     "ScheduleRanking",
     "SearchResult",
+    "SensitivityCase",
     "SimulatedRates",
     "Simulation",
     "SimulationPlan",

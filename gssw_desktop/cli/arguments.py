@@ -43,7 +43,7 @@ def _parser() -> argparse.ArgumentParser:
 
     def add(name: str, run: Command, purpose: str, *, study: bool = True) -> argparse.ArgumentParser:
         command = subparsers.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
-        command.set_defaults(run=run)
+        command.set_defaults(run=run, writes_study=name in (*_CHANGING_DESIGN, "simulate", "monitor"))
         if study:
             command.add_argument("study", type=Path, metavar="STUDY", help="a study file")
         if name in _CHANGING_DESIGN:

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from pathlib import Path
 
-from gssw_desktop.cli.flags import check_folder, flags_named
+from gssw_desktop.cli.flags import flags_named
 from gssw_desktop.cli.layout import paragraphs, table
 from gssw_desktop.cli.output import Output
 from gssw_desktop.qualification import record
@@ -17,9 +17,8 @@ def add_self_check(command: ArgumentParser) -> None:
 
 def run_self_check(arguments: Namespace) -> Output:
     path = arguments.output
-    check_folder("--output", path)
     if path is not None:
-        with flags_named({"": "--output"}):
+        with flags_named(**{"": "--output"}):
             record.check_name(path)
     found = qualify()
     if path is not None:

@@ -4,8 +4,8 @@ from argparse import Namespace
 from dataclasses import asdict
 
 from gssw_core import InputError, analyse, evaluate, load_study, randomise, save_study, sensitivity
-from gssw_core.study.writing import write_file
-from gssw_desktop.cli.flags import check_may_change_design
+from gssw_core.writing import write_file
+from gssw_desktop.cli.flags import check_may_change_design, flags_named
 from gssw_desktop.cli.layout import column_table, paragraphs, table
 from gssw_desktop.cli.output import Output, design_of, design_output, futility_rule
 from gssw_desktop.editing import kept_edits
@@ -38,7 +38,8 @@ def run_evaluate(arguments: Namespace) -> Output:
 def run_analyse(arguments: Namespace) -> Output:
     study = load_study(arguments.study)
     scenario, design = study.scenario, design_of(study)
-    analysis = analyse(scenario, design, stage=arguments.stage, z=arguments.z, estimate=arguments.estimate)
+    with flags_named("stage", "z", "estimate"):
+        analysis = analyse(scenario, design, stage=arguments.stage, z=arguments.z, estimate=arguments.estimate)
     reason = analysis_summaries.decision_reason(scenario, design, analysis)
     verdict = f"{analysis_summaries.decision(scenario, analysis)} {reason}"
     if analysis.decision == "continue":
@@ -81,7 +82,8 @@ def run_randomise(arguments: Namespace) -> Output:
             "design.randomisation", "the clusters are already assigned; to draw them again, remove this key first"
         )
     check_may_change_design(arguments, study)
-    study = randomise(study, arguments.seed)
+    with flags_named("seed"):
+        study = randomise(study, arguments.seed, redraw=True)
     scenario, design = study.scenario, design_of(study)
     found = evaluate(scenario, design)
     if arguments.output is not None:
@@ -89,12 +91,12 @@ def run_randomise(arguments: Namespace) -> Output:
     if arguments.list is not None:
         write_file(arguments.list, list_csv(study))
     output = design_output(scenario, design, found)
-    clusters = [
+    assignments = [
         {"name": name, "switch_time": time}
         for name, time in zip(cluster_names(study), design.switch_times, strict=True)
     ]
     text = paragraphs(column_table(list_columns(study)), output.text)
-    return Output(text, output.fields | {"seed": arguments.seed, "clusters": clusters})
+    return Output(text, output.fields | {"seed": arguments.seed, "assignments": assignments})
 
 
 def run_compare(arguments: Namespace) -> Output:

@@ -19,8 +19,9 @@ from gssw_core import (
     rank_schedules,
     save_study,
 )
+from gssw_core.optimiser.schedules import checked_analyses
 from gssw_core.trial.fixed_sample import balanced_switch_times
-from gssw_desktop.cli.flags import check_folder, check_may_change_design
+from gssw_desktop.cli.flags import check_may_change_design, flags_named
 from gssw_desktop.cli.layout import column_table, paragraphs
 from gssw_desktop.cli.output import Output, design_fields, design_of, design_output
 from gssw_desktop.cli.progress import supervised
@@ -30,6 +31,7 @@ from gssw_desktop.wording import search_summaries as words
 _SCHEDULES_PRINTED = 10
 
 
+@flags_named("time_limit")
 def run_optimise(arguments: Namespace) -> Output:
     study = _study_to_change(arguments)
     scenario = study.scenario
@@ -56,6 +58,7 @@ def run_spend(arguments: Namespace) -> Output:
     return _deliver(arguments, study, scenario, design, [opening], {})
 
 
+@flags_named("time_limit", "m", "proportions")
 def run_clusters(arguments: Namespace) -> Output:
     study = _study_to_change(arguments)
     rule = {"proportions": arguments.proportions, "optimise_allocation": arguments.optimise_allocation}
@@ -69,9 +72,12 @@ def run_clusters(arguments: Namespace) -> Output:
     return _deliver(arguments, study, search.scenario, search.result.design, [opening], fields | _proof(search.result))
 
 
+@flags_named("time_limit")
 def run_schedules(arguments: Namespace) -> Output:
     study = _study_to_change(arguments)
     count = len(study.scenario.analyses) if arguments.analyses is None else arguments.analyses
+    with flags_named("analyses"):
+        checked_analyses(study.scenario, count)
     with supervised(
         lambda ranking: f"{sum(ranking.tried):,} schedules tried", time_limit=arguments.time_limit
     ) as supervision:
@@ -96,9 +102,8 @@ def run_schedules(arguments: Namespace) -> Output:
 
 
 def _study_to_change(arguments: Namespace) -> Study:
-    """Checks first that the result can be stored, so that a long search is not lost."""
+    """Checks first that the result can be kept, so that a long search is not lost."""
     study = load_study(arguments.study)
-    check_folder("--output", arguments.output)
     check_may_change_design(arguments, study)
     if arguments.keep is not None:
         if arguments.output is None:
@@ -131,10 +136,8 @@ def _cross_entropy(arguments: Namespace) -> CrossEntropy | None:
         for key in given.keys() - {"seed"}:
             raise InputError(f"--{key}", "applies only to --method cross-entropy")
         return None
-    try:
+    with flags_named(*CrossEntropy.model_fields):
         return CrossEntropy(**given)
-    except InputError as error:
-        raise InputError(f"--{error.field}", error.reason) from None
 
 
 def _spending(arguments: Namespace, rate: str, scenario: Scenario) -> Spending:

@@ -1,8 +1,6 @@
 """`gssw fit`, and the flags of every command that reads a data file."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -11,10 +9,11 @@ from gssw_core import InputError, Study, load_study
 from gssw_core.data.columns import Columns
 from gssw_core.data.departures import RolloutCheck, compare_rollout
 from gssw_core.data.fitting import Fit, fit
-from gssw_core.data.models import MODELS
+from gssw_core.data.models import MODELS, model_of
 from gssw_core.data.reading import read_trial_data
 from gssw_core.data.trial_data import TrialData
 from gssw_core.trial.scenario import components
+from gssw_desktop.cli.flags import flags_named
 from gssw_desktop.cli.layout import paragraphs, table
 from gssw_desktop.cli.output import Output
 from gssw_desktop.wording import data_summaries
@@ -32,7 +31,7 @@ _OPTIONAL = {
     "size": "the number of measurements in the row",
     "individual": "identifies a person within a cluster, for a cohort",
 }
-_FLAGS = {*Columns.model_fields, "sheet", "encoding", "through_period", "model"}
+DATA_FLAGS = (*Columns.model_fields, "sheet", "encoding", "through_period")
 _DATA_KEYS = "file_name sha256 rows_read rows_used rows_after_cut measurements clusters periods notes warnings"
 _MOST_DEPARTURES = 20
 
@@ -61,23 +60,12 @@ def add_data_flags(command: ArgumentParser, *, required: bool = True) -> None:
     flags.add_argument("--period-order", nargs="+", metavar="LABEL", help="every period, in time order")
 
 
-@contextmanager
-def naming_flags() -> Iterator[None]:
-    """Has an error from reading or fitting name the flag that would mend it."""
-    try:
-        yield
-    except InputError as error:
-        if error.field not in _FLAGS:
-            raise
-        raise InputError(f"--{error.field.replace('_', '-')}", error.reason) from None
-
-
 def read_data(path: Path, arguments: Namespace) -> TrialData:
     given = {key: value for key in Columns.model_fields if (value := getattr(arguments, key)) is not None}
-    with naming_flags():
+    with flags_named(*DATA_FLAGS, "model"):
         columns = Columns(**given)
         return read_trial_data(
-            path, columns, arguments.through_period, sheet=arguments.sheet, encoding=arguments.encoding
+            path, columns, through_period=arguments.through_period, sheet=arguments.sheet, encoding=arguments.encoding
         )
 
 
@@ -86,7 +74,7 @@ def run_fit(arguments: Namespace) -> Output:
     if arguments.method == "planned" and study is None:
         raise InputError("--method", "the planned variances are a study's, so give --study too")
     data = read_data(arguments.data, arguments)
-    with naming_flags():
+    with flags_named(*DATA_FLAGS, "model"):
         found = _fit(data, study, arguments)
     check = compare_rollout(data, study.scenario, study.design, study.cluster_names) if study else compare_rollout(data)
     warnings = data_summaries.fit_warnings(found)
@@ -97,15 +85,16 @@ def run_fit(arguments: Namespace) -> Output:
         *(f"Warning: {warning}" for warning in warnings),
         data_text(data, check),
     )
-    fields = {key: value for key, value in vars(found).items() if key != "notes"}
-    return Output(text, fields | {"variance": dict(found.variance), "warnings": warnings} | data_fields(data, check))
+    return Output(
+        text, vars(found) | {"variance": dict(found.variance), "warnings": warnings} | data_fields(data, check)
+    )
 
 
 def _fit(data: TrialData, study: Study | None, arguments: Namespace) -> Fit:
     planned = None if study is None else components(study.scenario)
     if arguments.method == "planned":
         return fit(data, arguments.model, variance=planned)
-    return fit(data, arguments.model or planned)
+    return fit(data, arguments.model or (None if planned is None else model_of(planned)))
 
 
 def data_text(data: TrialData, check: RolloutCheck) -> str:

@@ -1,10 +1,9 @@
 """What the commands' flags share."""
 
 from argparse import ArgumentTypeError, Namespace
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from pathlib import Path
 
 from gssw_core import InputError, Study
 from gssw_desktop.wording.number_text import parse_number
@@ -17,15 +16,10 @@ def number(text: str, parse: Callable[[str], Fraction] = parse_number) -> float:
         raise ArgumentTypeError(f"{error.reason} (given {text.strip()!r})") from None
 
 
-def check_folder(flag: str, path: Path | None) -> None:
-    """Before long work, so that its result is not lost."""
-    if path is not None and not path.parent.is_dir():
-        raise InputError(flag, f"the folder {path.parent} does not exist")
-
-
 @contextmanager
-def flags_named(flags: Mapping[str, str]) -> Iterator[None]:
-    """Has an error name the flag that was typed, in place of the core's field."""
+def flags_named(*fields: str, **others: str) -> Iterator[None]:
+    """Has an error name the flag that was typed. Each of `fields` is spelt as its flag is, and `others` are not."""
+    flags = {field: f"--{field.replace('_', '-')}" for field in fields} | others
     try:
         yield
     except InputError as error:

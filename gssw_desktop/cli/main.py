@@ -7,8 +7,9 @@ import os
 import sys
 from collections.abc import Sequence
 
-from gssw_core import InputError
+from gssw_core import Cancelled, InputError
 from gssw_desktop.cli.arguments import parse_arguments
+from gssw_desktop.cli.destinations import check_destinations
 from gssw_desktop.cli.output import Output
 
 _BAD_INPUT = 2
@@ -18,14 +19,17 @@ _INTERRUPTED = 130
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a legacy console may lack Greek letters
+            # Windows would encode a pipe or file in a code page with no Greek letters, which a console may also lack.
+            is_chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="backslashreplace")
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     try:
+        check_destinations(arguments)
         output: Output = arguments.run(arguments)
     except InputError as error:
         print(f"gssw: {error}", file=sys.stderr)
         return _BAD_INPUT
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, Cancelled):
         return _INTERRUPTED
     try:
         print(json.dumps(output.fields, allow_nan=False) if arguments.json else output.text, flush=True)

@@ -7,20 +7,11 @@ from typing import Any
 
 from gssw_core import InputError, Look, load_study, monitor, record_analysis, save_study
 from gssw_core.data.departures import compare_rollout
-from gssw_desktop.cli.fitting import add_data_flags, data_fields, data_text, read_data
-from gssw_desktop.cli.flags import check_folder, flags_named, number
+from gssw_desktop.cli.fitting import DATA_FLAGS, add_data_flags, data_fields, data_text, read_data
+from gssw_desktop.cli.flags import flags_named, number
 from gssw_desktop.cli.layout import column_table, paragraphs
 from gssw_desktop.cli.output import Output, design_of, futility_rule
 from gssw_desktop.wording import monitoring_summaries as words
-
-_FLAGS = {
-    "period": "--after-period",
-    "estimate": "--estimate",
-    "standard_error": "--standard-error",
-    "date": "--date",
-    "final": "--final",
-    "effects": "--effect",
-}
 
 
 def add_monitor(command: ArgumentParser) -> None:
@@ -31,8 +22,11 @@ def add_monitor(command: ArgumentParser) -> None:
     new.add_argument("--estimate", type=number, metavar="X", help="intervention minus control")
     new.add_argument("--standard-error", type=number, metavar="X", help="of the estimate")
     new.add_argument("--after-period", type=int, metavar="N", help="default: the data's last, or the next planned")
-    new.add_argument("--final", action="store_true", default=None, help="end the trial, spending what is left of α")
-    new.add_argument("--interim", action="store_false", default=None, dest="final", help="go on past the last period")
+    ending = new.add_mutually_exclusive_group()
+    ending.add_argument("--final", action="store_true", default=None, help="end the trial, spending what is left of α")
+    ending.add_argument(
+        "--interim", action="store_false", default=None, dest="final", help="go on past the last period"
+    )
     new.add_argument("--method", choices=words.METHODS, help="default: reml if the design is calibrated, else planned")
     new.add_argument("--date", metavar="YYYY-MM-DD", help="default: today")
     new.add_argument("--output", type=Path, metavar="FILE", help="write the study with the analysis recorded")
@@ -42,14 +36,13 @@ def add_monitor(command: ArgumentParser) -> None:
 def run_monitor(arguments: Namespace) -> Output:
     before = load_study(arguments.study)
     scenario, design = before.scenario, design_of(before)
-    check_folder("--output", arguments.output)
     data = None if arguments.data is None else read_data(arguments.data, arguments)
     given = {key: getattr(arguments, key) for key in ("estimate", "standard_error", "final", "method", "date")}
     given["period"] = arguments.after_period
     is_adding = data is not None or any(value is not None for value in given.values())
-    if data is None and (arguments.cluster, arguments.through_period) != (None, None):
+    if data is None and any(getattr(arguments, flag) is not None for flag in DATA_FLAGS):
         raise InputError("--data", "is needed with the flags that describe a data file")
-    with flags_named(_FLAGS):
+    with flags_named("estimate", "standard_error", "date", "final", period="--after-period", effects="--effect"):
         study = record_analysis(before, data, **given) if is_adding else before
         found = monitor(scenario, design, study.records, arguments.effect)
     if arguments.output is not None:
@@ -69,7 +62,7 @@ def run_monitor(arguments: Namespace) -> Output:
         "decision": found.looks[-1].decision if found.looks else None,
         "reject": found.reject,
         "can_continue": found.can_continue,
-        "analyses": list(map(_look_fields, found.looks)),
+        "looks": list(map(_look_fields, found.looks)),
         "ahead": list(map(asdict, found.ahead)),
         "conditional_power": [{"effect": effect, "power": chance} for effect, chance in found.conditional_power],
         "naive": found.naive and asdict(found.naive),

@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from gssw_core import InputError, load_study
-from gssw_core.study.writing import write_file
-from gssw_desktop.cli.flags import check_folder, flags_named
+from gssw_core import load_study
+from gssw_core.writing import write_file
+from gssw_desktop.cli.flags import flags_named
 from gssw_desktop.cli.output import Output, design_of
 from gssw_desktop.cli.progress import supervised
 
@@ -20,12 +20,9 @@ def run_report(arguments: Namespace) -> Output:
     from gssw_desktop.report.composing import compose_report, default_kind, format_of  # other commands start sooner
 
     path: Path = arguments.output
-    with flags_named({"": "--output"}):
+    with flags_named(**{"": "--output"}):
         file_format = format_of(path)
-    check_folder("--output", path)
     study = load_study(arguments.study)
-    if path.exists() and path.samefile(arguments.study):
-        raise InputError("--output", "that is the study file itself")
     design_of(study)
     kind = arguments.kind or default_kind(study)
     with supervised(lambda: "working out the report’s figures") as watch:

@@ -18,8 +18,8 @@ from gssw_core import (
     simulate,
 )
 from gssw_core.study.kept import scenario_for
-from gssw_core.study.writing import write_file
-from gssw_desktop.cli.flags import check_folder, check_may_change_design, flags_named, number
+from gssw_core.writing import write_file
+from gssw_desktop.cli.flags import check_may_change_design, flags_named, number
 from gssw_desktop.cli.layout import column_table, paragraphs
 from gssw_desktop.cli.output import Output, design_of, design_output
 from gssw_desktop.cli.progress import supervised
@@ -28,7 +28,7 @@ from gssw_desktop.wording import simulation_summaries as words
 
 _PICTURES = ("png", "svg", "pdf")
 _MOST_PLOTTED = 5
-_FLAGS = {"effects": "--tau", "replicates": "--replicates", "seed": "--seed", "period_effects": "--period-effects"}
+_FLAGS = ("replicates", "seed", "period_effects")
 
 
 def add_simulate(command: ArgumentParser) -> None:
@@ -64,8 +64,9 @@ def run_simulate(arguments: Namespace) -> Output:
         subjects = {"": (study.scenario, design_of(study))}
     elif not (subjects := {kept.name: (scenario_for(kept, study.scenario), kept.design) for kept in study.kept}):
         raise InputError("--kept", "the study has no kept designs")
-    _check_outputs(arguments, len(subjects))
-    with flags_named(_FLAGS | {key: f"--true-{key}" for key in TRUE_VALUES}), supervised(_standing) as supervision:
+    _check_plot(arguments, len(subjects))
+    true_flags = {key: f"--true-{key}" for key in TRUE_VALUES}
+    with flags_named(*_FLAGS, effects="--tau", **true_flags), supervised(_standing) as supervision:
         plan = _plan(arguments, study)
         found = {name: simulate(*subject, plan, **supervision) for name, subject in subjects.items()}
     if not (found := {name: each for name, each in found.items() if each.results}):
@@ -87,9 +88,8 @@ def run_simulate(arguments: Namespace) -> Output:
 def run_calibrate(arguments: Namespace) -> Output:
     study = load_study(arguments.study)
     scenario = study.scenario
-    check_folder("--output", arguments.output)
     check_may_change_design(arguments, study)
-    with flags_named(_FLAGS), supervised(lambda step, share: f"{step}: {share:.0%}") as supervision:
+    with flags_named(*_FLAGS), supervised(lambda step, share: f"{step}: {share:.0%}") as supervision:
         design = calibrate(
             scenario, design_of(study), seed=arguments.seed, replicates=arguments.replicates, **supervision
         )
@@ -106,9 +106,7 @@ def run_calibrate(arguments: Namespace) -> Output:
     return Output(text, output.fields)
 
 
-def _check_outputs(arguments: Namespace, designs: int) -> None:
-    check_folder("--output", arguments.output)
-    check_folder("--plot", arguments.plot)
+def _check_plot(arguments: Namespace, designs: int) -> None:
     if arguments.plot is not None and arguments.plot.suffix[1:].lower() not in _PICTURES:
         raise InputError("--plot", "must end in .png, .svg or .pdf")
     if arguments.plot is not None and designs > _MOST_PLOTTED:
@@ -134,7 +132,7 @@ def _standing(simulation: Simulation) -> str:
 def _rows(name: str, simulation: Simulation) -> list[dict[str, Any]]:
     exact = exact_performance(simulation.scenario, simulation.design, simulation.plan.effects)
     return [
-        {"tau": point.effect, **({"design": name} if name else {}), "replicates": simulation.replicates}
+        {"tau": point.effect, **({"name": name} if name else {}), "replicates": simulation.replicates}
         | _fields(point, "value")
         | {"monte_carlo_error": _fields(point, "error"), "exact": _fields(calculated, "value")}
         for point, calculated in zip(simulation.results, exact, strict=True)

@@ -10,7 +10,7 @@ from PySide6.QtGui import QAction, QKeySequence, QPainter, QPen
 from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QHeaderView, QMenu, QWidget
 
 from gssw_core import InputError
-from gssw_core.study.writing import write_file
+from gssw_core.writing import write_file
 from gssw_desktop import dialogs
 from gssw_desktop.editing.matrix_text import tab_separated
 from gssw_desktop.exports.images import IMAGE_KINDS, Figure, figure_image, render_figure

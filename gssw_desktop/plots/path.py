@@ -37,8 +37,8 @@ class PathPlot(Plot):
         series = {
             "planned efficacy": ("Planned", planned_places, heights(planned.efficacy_z)),
             "planned futility": ("", planned_places, heights(planned.futility_z)),
-            "efficacy": ("Efficacy", places, heights(stage.efficacy for stage in stages)),
-            "futility": (futility_name(scenario), places, heights(stage.futility for stage in stages)),
+            "efficacy": ("Efficacy", places, heights(stage.efficacy_z for stage in stages)),
+            "futility": (futility_name(scenario), places, heights(stage.futility_z for stage in stages)),
             "observed": ("Observed", places[: len(looks)], [look.z for look in looks]),
         }
         span = 0, 1.04 * max(*places, 100)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
 
-from gssw_core import Departure, Scenario
+from gssw_core import Scenario, SensitivityCase
 from gssw_desktop.plots.base import MARKER, REFERENCE, Plot, Style
 from gssw_desktop.theme import Ink
 from gssw_desktop.wording.scenario_summaries import cases
@@ -17,10 +17,10 @@ class _DeparturePlot(Plot):
         super().__init__(f"{figure}: {name}", f"True {name}", figure, legend_columns=1)
         self.setMinimumWidth(150)
 
-    def show_departures(self, scenario: Scenario, departures: Sequence[Departure], heights: Range) -> None:
+    def show_departures(self, scenario: Scenario, departures: Sequence[SensitivityCase], heights: Range) -> None:
         raise NotImplementedError
 
-    def _set_ranges(self, departures: Sequence[Departure], heights: Range) -> None:
+    def _set_ranges(self, departures: Sequence[SensitivityCase], heights: Range) -> None:
         first, last = departures[0].value, departures[-1].value
         self.set_ranges((first, last), heights)
         # Five plots side by side have room for two labels each, and any at the ends would be cut off.
@@ -35,7 +35,7 @@ class PowerDeparturePlot(_DeparturePlot):
         self.add_series("curve", Style(Ink.BLUE))
         self.add_series("assumed", MARKER)
 
-    def show_departures(self, scenario: Scenario, departures: Sequence[Departure], heights: Range) -> None:
+    def show_departures(self, scenario: Scenario, departures: Sequence[SensitivityCase], heights: Range) -> None:
         values = [departure.value for departure in departures]
         (assumed,) = (departure for departure in departures if departure.is_assumed)
         self.draw(
@@ -55,7 +55,7 @@ class SizeDeparturePlot(_DeparturePlot):
         self.add_series("alternative", Style(Ink.GREEN))
         self.add_series("assumed", MARKER)
 
-    def show_departures(self, scenario: Scenario, departures: Sequence[Departure], heights: Range) -> None:
+    def show_departures(self, scenario: Scenario, departures: Sequence[SensitivityCase], heights: Range) -> None:
         values, found = [each.value for each in departures], [each.characteristics for each in departures]
         (assumed,) = (departure for departure in departures if departure.is_assumed)
         null, alternative = cases(scenario)

@@ -176,7 +176,7 @@ def _monitoring() -> Iterator[Comparison]:
         for index in range(len(records)):
             look = found.looks[index]
             for kind in ("futility", "efficacy"):
-                figures[f"{kind} boundary {index + 1}"] = case[kind][index], getattr(look.stage, kind)
+                figures[f"{kind} boundary {index + 1}"] = case[kind][index], getattr(look.stage, f"{kind}_z")
             lower = look.interval[0] if look.interval else None
             figures[f"repeated lower limit {index + 1}"] = case["repeated_lower"][index], lower
         for key, value in case["adjusted"].items():

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gssw_core import Analysis, Behaviour, Characteristics, Departure, Monitoring, Performance, Scenario, Spread
+from gssw_core import Analysis, Behaviour, Characteristics, Monitoring, Performance, Scenario, SensitivityCase, Spread
 from gssw_core.sequential.quadrature import Floats
 
 
@@ -42,7 +42,7 @@ class ComparisonChart(Chart):
 
 @dataclass(frozen=True)
 class SensitivityChart(Chart):
-    departures: Sequence[Departure]
+    departures: Sequence[SensitivityCase]
 
 
 @dataclass(frozen=True)

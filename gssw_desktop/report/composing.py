@@ -1,12 +1,12 @@
 """The way in: chooses a report, and works out its content. It needs no Qt, and can run on any thread."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
 from gssw_core import Design, InputError, Study
+from gssw_core.cancelling import Checkpoint, carry_on
 from gssw_desktop.report.analysis_report import monitoring_report, observation_report
 from gssw_desktop.report.content import Report
 from gssw_desktop.report.design_report import design_report
@@ -38,7 +38,7 @@ def check_reportable(study: Study, kind: Kind) -> Design:
 
 
 def compose_report(
-    study: Study, kind: Kind, checkpoint: Callable[[], None] = lambda: None, time_limit: float = TIME_LIMIT
+    study: Study, kind: Kind, checkpoint: Checkpoint = carry_on, time_limit: float = TIME_LIMIT
 ) -> Report:
     """`checkpoint` is called often, and may raise to end the work. `time_limit` is for the search, in seconds."""
     study = Study(**_legible(study.model_dump()))

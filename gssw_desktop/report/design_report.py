@@ -1,7 +1,7 @@
 """The report for a protocol."""
 
 import datetime
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -19,6 +19,7 @@ from gssw_core import (
     evaluate,
     fixed_sample,
 )
+from gssw_core.cancelling import Checkpoint
 from gssw_core.study.randomisation import follows_its_seed
 from gssw_core.trial.assignments import has_random_sizes
 from gssw_core.trial.cells import has_unequal_sizes
@@ -38,7 +39,7 @@ from gssw_desktop.wording.scenario_summaries import cases
 from gssw_desktop.wording.stage_columns import Column, stage_columns
 
 
-def design_report(study: Study, design: Design, time_limit: float, checkpoint: Callable[[], None]) -> Report:
+def design_report(study: Study, design: Design, time_limit: float, checkpoint: Checkpoint) -> Report:
     scenario, date, fixed = study.scenario, datetime.date.today(), None
     found, calibration = evaluate(scenario, design), valid_calibration(scenario, design)
     with suppress(InputError):
@@ -115,7 +116,7 @@ def _boundaries(scenario: Scenario, design: Design, found: Characteristics) -> S
     return Section("Stopping boundaries", [prose(rule), table, picture])
 
 
-def _curve(scenario: Scenario, design: Design, checkpoint: Callable[[], None]) -> list[Behaviour]:
+def _curve(scenario: Scenario, design: Design, checkpoint: Checkpoint) -> list[Behaviour]:
     """A few effects at a time, since each may be a mean over hundreds of assignments."""
     is_averaged = has_random_sizes(scenario) and design.randomisation is None
     steps, curve = np.linspace(-0.75, 2, 23 if is_averaged else 45), list[Behaviour]()
@@ -125,9 +126,7 @@ def _curve(scenario: Scenario, design: Design, checkpoint: Callable[[], None]) -
     return curve
 
 
-def _characteristics(
-    scenario: Scenario, design: Design, found: Characteristics, checkpoint: Callable[[], None]
-) -> Section:
+def _characteristics(scenario: Scenario, design: Design, found: Characteristics, checkpoint: Checkpoint) -> Section:
     null, alternative = cases(scenario)
     rows = [
         ("Type-I error, one-sided", text.against(found.type_i_error, scenario.alpha)),
@@ -194,7 +193,7 @@ def _comparison(scenario: Scenario, design: Design, found: Characteristics, fixe
     return blocks
 
 
-def _kept(scenario: Scenario, rows: Sequence[comparison.Contender], checkpoint: Callable[[], None]) -> list[Block]:
+def _kept(scenario: Scenario, rows: Sequence[comparison.Contender], checkpoint: Checkpoint) -> list[Block]:
     rows = [row if row.index is not None else replace(row, name="The design of this report") for row in rows]
     name, notes, clusters, analyses, m, *figures = comparison.comparison_columns(rows)
     number = Column.named("No.", (str(place + 1) for place in range(len(rows))))

@@ -7,9 +7,9 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QProgressDialog
 
-from gssw_core import InputError
-from gssw_core.study.writing import write_file
+from gssw_core import Cancelled, InputError
 from gssw_core.trial.characteristics import checked_accrual
+from gssw_core.writing import write_file
 from gssw_desktop import dialogs
 from gssw_desktop.document import Document
 from gssw_desktop.report.composing import FORMATS, Kind, check_reportable, compose_report, format_of
@@ -33,10 +33,6 @@ def add_report_actions(menu: QMenu, window: QMainWindow, files: StudyFiles) -> N
         formats = menu.addMenu(title)
         for suffix, name in FORMATS.items():
             formats.addAction(action(writer, f"&{name}…", partial(writer.begin, kind, suffix)))
-
-
-class _Cancelled(Exception):
-    pass
 
 
 class ReportWriter(QObject):
@@ -106,7 +102,7 @@ class ReportWriter(QObject):
         def checkpoint() -> None:
             QApplication.processEvents()
             if self._progress is not progress or not self._window.isVisible():
-                raise _Cancelled
+                raise Cancelled
 
         try:
             try:
@@ -115,7 +111,7 @@ class ReportWriter(QObject):
             finally:
                 self._close_progress()
             write_file(path, content)
-        except _Cancelled:
+        except Cancelled:
             return
         except InputError as error:
             self._refuse(error)

@@ -1,10 +1,10 @@
 """What is proven about a design. A study keeps no bound, so the exact search is run again to find one."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from gssw_core import Characteristics, Design, InputError, Scenario, SearchResult, optimise
+from gssw_core.cancelling import Checkpoint
 from gssw_core.optimiser.result import PROOF_GAP
 from gssw_core.trial.assignments import has_random_sizes
 from gssw_core.trial.design import limit_breaches
@@ -31,7 +31,7 @@ class Bound:
     time_limit: float
 
 
-def find_bound(scenario: Scenario, design: Design, time_limit: float, checkpoint: Callable[[], None]) -> Bound | str:
+def find_bound(scenario: Scenario, design: Design, time_limit: float, checkpoint: Checkpoint) -> Bound | str:
     """Over all rollouts where there is such a bound, and otherwise for this one. Or else why there is none."""
     if has_random_sizes(scenario) and design.randomisation is None:
         return "There is no lower bound for error rates that are averaged over the assignments of unequal clusters."
@@ -46,7 +46,7 @@ def find_bound(scenario: Scenario, design: Design, time_limit: float, checkpoint
     return "The search gives no lower bound in this scenario."
 
 
-def _search(scenario: Scenario, kept: Design | None, time_limit: float, checkpoint: Callable[[], None]) -> SearchResult:
+def _search(scenario: Scenario, kept: Design | None, time_limit: float, checkpoint: Checkpoint) -> SearchResult:
     """A search that starts with no bound never gains one, so it is ended at once."""
     bounds: list[float | None] = []
 

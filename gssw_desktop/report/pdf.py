@@ -1,6 +1,6 @@
 """Writes a report as PDF, with vector figures."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
@@ -9,6 +9,7 @@ from PySide6.QtCore import QBuffer, QMarginsF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPageSize, QPainter, QPainterPath, QPdfWriter, QTextLayout, QTextOption
 
 from gssw_core import __version__
+from gssw_core.cancelling import Checkpoint
 from gssw_desktop.exports.images import Figure, ScalablePainter, paint_in_light, screen_dpi
 from gssw_desktop.report import style
 from gssw_desktop.report.content import Paragraph, Picture, Report, Script, Table
@@ -22,7 +23,7 @@ _ROW_PADDING = 2.5
 _TEXT_HEIGHT = style.PAGE_HEIGHT - 2 * style.MARGIN - 8
 
 
-def write_pdf(report: Report, checkpoint: Callable[[], None]) -> bytes:
+def write_pdf(report: Report, checkpoint: Checkpoint) -> bytes:
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     writer = QPdfWriter(buffer)
@@ -48,7 +49,7 @@ def write_pdf(report: Report, checkpoint: Callable[[], None]) -> bytes:
     return bytes(buffer.data().data())
 
 
-def _strips(report: Report, figures: ExitStack, checkpoint: Callable[[], None]) -> list[Strip]:
+def _strips(report: Report, figures: ExitStack, checkpoint: Checkpoint) -> list[Strip]:
     strips = [*_lines(report.title, style.TITLE), *_lines(report.imprint, style.IMPRINT)]
     for block in report.blocks():
         checkpoint()

@@ -1,10 +1,11 @@
 """The design report's sections on sensitivity, calibration and simulation."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from gssw_core import Calibration, Design, Scenario, Simulation
+from gssw_core.cancelling import Checkpoint
 from gssw_core.simulation.exact import performance_curves
 from gssw_core.trial.nominal import valid_calibration
 from gssw_core.trial.sensitivity import departures
@@ -18,7 +19,7 @@ _FEWEST_PLOTTED = 3  # effects
 _LINE_POINTS = 49
 
 
-def sensitivity_section(scenario: Scenario, design: Design, checkpoint: Callable[[], None]) -> Section:
+def sensitivity_section(scenario: Scenario, design: Design, checkpoint: Checkpoint) -> Section:
     found = []
     for departure in departures(scenario, design):
         checkpoint()
@@ -55,7 +56,7 @@ def calibration_section(scenario: Scenario, calibration: Calibration) -> Section
     )
 
 
-def simulation_section(simulations: Sequence[Simulation], checkpoint: Callable[[], None]) -> Section:
+def simulation_section(simulations: Sequence[Simulation], checkpoint: Checkpoint) -> Section:
     blocks: list[Block] = []
     for number, simulation in enumerate(simulations, start=1):
         if len(simulations) > 1:
@@ -64,7 +65,7 @@ def simulation_section(simulations: Sequence[Simulation], checkpoint: Callable[[
     return Section("Simulation", blocks)
 
 
-def _simulation(simulation: Simulation, checkpoint: Callable[[], None]) -> list[Block]:
+def _simulation(simulation: Simulation, checkpoint: Checkpoint) -> list[Block]:
     scenario, results = simulation.scenario, sorted(simulation.results, key=lambda each: each.effect)
     verdict, coverage = simulation_summaries.verdict(simulation), simulation_summaries.coverage(results)
     blocks: list[Block] = [prose(simulation_summaries.method(simulation), verdict, coverage * (coverage != verdict))]

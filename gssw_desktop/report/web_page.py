@@ -1,11 +1,12 @@
 """Writes a report as one HTML file that refers to nothing outside itself."""
 
 import base64
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from html import escape
 from itertools import starmap
 
 from gssw_core import __version__
+from gssw_core.cancelling import Checkpoint
 from gssw_desktop.exports.images import render_figure
 from gssw_desktop.report import style
 from gssw_desktop.report.content import Block, Paragraph, Picture, Report, Script, Table
@@ -45,7 +46,7 @@ code {{ font: inherit; }}
 """
 
 
-def write_html(report: Report, checkpoint: Callable[[], None]) -> bytes:
+def write_html(report: Report, checkpoint: Checkpoint) -> bytes:
     parts = []
     for block in report.blocks():
         checkpoint()

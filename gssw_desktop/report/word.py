@@ -2,7 +2,6 @@
 
 import datetime
 import io
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +14,7 @@ from docx.oxml.parser import OxmlElement
 from docx.shared import Pt, RGBColor
 
 from gssw_core import __version__
+from gssw_core.cancelling import Checkpoint
 from gssw_desktop.exports.images import render_figure
 from gssw_desktop.report import style
 from gssw_desktop.report.content import Paragraph, Picture, Report, Role, Script, Table
@@ -49,7 +49,7 @@ _STYLES = {
 }
 
 
-def write_word(report: Report, checkpoint: Callable[[], None]) -> bytes:
+def write_word(report: Report, checkpoint: Checkpoint) -> bytes:
     document = docx.Document()
     _set_styles(document)
     _set_page(document, report)
@@ -135,7 +135,7 @@ def _set_page(document: Document, report: Report) -> None:
         mode.set(qn("w:val"), "15")  # or Word opens it in compatibility mode
 
 
-def _add_table(document: Document, table: Table, checkpoint: Callable[[], None]) -> None:
+def _add_table(document: Document, table: Table, checkpoint: Checkpoint) -> None:
     document.add_paragraph(table.caption, "Caption")
     fit, made = fit_table(table), document.add_table(0, len(table.columns))
     made.autofit = False

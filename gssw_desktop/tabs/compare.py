@@ -57,6 +57,7 @@ class CompareTab(Tab):
             "Make current", self._make_current, "Use the selected design, with its clusters and analyses."
         )
         self._remove_action = action(self, "Remove", self._remove, QKeySequence.StandardKey.Delete, "Stop keeping it.")
+        self._remove_action.setShortcuts([self._remove_action.shortcut(), QKeySequence("Backspace")])  # as on a Mac
         self._remove_action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         self.notice = Notice()
         adding = self._keep_button, fixed, self._optima_button, self._cancel_button

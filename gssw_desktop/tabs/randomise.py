@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QLabel
 from gssw_core import Characteristics, InputError, Randomisation, Study, evaluate, randomise
 from gssw_core.limits import MAX_SEED
 from gssw_core.study.randomisation import follows_its_seed
-from gssw_core.study.writing import write_file
 from gssw_core.trial.assignments import has_random_sizes
 from gssw_core.values import checked_whole
+from gssw_core.writing import write_file
 from gssw_desktop import dialogs
 from gssw_desktop.document import Change, Document
 from gssw_desktop.editing import edits
@@ -131,7 +131,7 @@ class RandomiseTab(Tab):
 
     def _draw(self) -> None:
         if (seed := self._typed_seed()) is not None:
-            self._edit("Randomise", lambda study: randomise(study, seed))
+            self._edit("Randomise", lambda study: randomise(study, seed, redraw=True))
 
     def _set_randomisation(self, label: str, randomisation: Randomisation | None) -> None:
         self._edit(label, lambda study: edits.with_design(study, randomisation=randomisation))

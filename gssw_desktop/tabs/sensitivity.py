@@ -4,7 +4,7 @@ from itertools import takewhile
 
 from PySide6.QtGui import QHideEvent
 
-from gssw_core import Departure, Design, InputError, Scenario
+from gssw_core import Design, InputError, Scenario, SensitivityCase
 from gssw_core.trial.sensitivity import departures
 from gssw_desktop.document import Document
 from gssw_desktop.plots.sensitivity import PowerDeparturePlot, SizeDeparturePlot
@@ -23,7 +23,7 @@ class SensitivityTab(Tab):
         super().__init__(document, "Sensitivity")
         self.runner = TaskRunner(self)
         self._asked: tuple[Scenario, Design] | None = None
-        self._found: tuple[Departure, ...] = ()
+        self._found: tuple[SensitivityCase, ...] = ()
         self._refusal = ""
         self.headline = headline()
         self.table = ResultTable("Power and size under other assumptions", most_rows=None, labelled=[0])
@@ -76,7 +76,7 @@ class SensitivityTab(Tab):
     def _start(self, scenario: Scenario, design: Design) -> None:
         self._asked, self._found, self._refusal = (scenario, design), (), ""
 
-        def work(task: TaskHandle) -> tuple[Departure, ...]:
+        def work(task: TaskHandle) -> tuple[SensitivityCase, ...]:
             found = tuple(takewhile(lambda _: not task.is_cancelled(), departures(scenario, design)))
             if task.is_cancelled():
                 raise InputError("", "the calculation was cancelled, and starts again when this tab is next shown")
@@ -84,7 +84,7 @@ class SensitivityTab(Tab):
 
         self.runner.start(work)
 
-    def _finish(self, found: tuple[Departure, ...]) -> None:
+    def _finish(self, found: tuple[SensitivityCase, ...]) -> None:
         self._found = found
         self.redraw_if_shown()
 

@@ -41,6 +41,15 @@ def button_for(source: QAction, text: str = "") -> QPushButton:
     return made
 
 
+def menu_item_for(source: QAction) -> QAction:
+    """For one widget's action. macOS would let its keys work anywhere, were it in the menu bar itself."""
+    keys = source.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+    made = action(source, f"{source.text()}\t{keys}", source.trigger)
+    made.setCheckable(source.isCheckable())
+    source.toggled.connect(made.setChecked)
+    return made
+
+
 def choice(name: str, options: Iterable[str], tip: str) -> QComboBox:
     made = QComboBox()
     made.setAccessibleName(name)

@@ -87,7 +87,7 @@ def fit_warnings(found: Fit) -> list[str]:
         f"the {TERM_NAMES[term]} is estimated as {1 if term == 'decay' and found.variance.decay else 0}"
         for term in found.on_boundary
     ]
-    return [*([f"The fit is on the boundary: {listed(ends)}."] if ends else []), *found.notes]
+    return [*([f"The fit is on the boundary: {listed(ends)}."] if ends else []), *found.warnings]
 
 
 def departures(check: RolloutCheck) -> str:

@@ -45,7 +45,7 @@ def reason(scenario: Scenario, found: Monitoring) -> str:
             "The information has not grown since the last analysis, so this one has no boundaries and spends no error."
         )
     crossing = analysis_summaries.crossing_reason(
-        scenario, look.z, stage.futility, stage.efficacy, look.decision, is_final=stage.is_final
+        scenario, look.z, stage.futility_z, stage.efficacy_z, look.decision, is_final=stage.is_final
     )
     return f"{crossing} {_ending(scenario, look)}".strip()
 
@@ -109,9 +109,9 @@ def _ending_cautions(scenario: Scenario, look: Look) -> list[str]:
     stage, said, sign, null = look.stage, [], direction(scenario), null_effect(scenario)
     if stage.is_final and stage.period < scenario.periods:
         said.append("Ending before the last period keeps α only if that was decided without seeing the estimate.")
-    if look.falls_back and stage.efficacy is not None:
+    if look.falls_back and stage.efficacy_z is not None:
         own = (look.record.estimate - null) / look.record.standard_error
-        if (sign * own > sign * stage.efficacy) != (look.decision == "efficacy"):
+        if (sign * own > sign * stage.efficacy_z) != (look.decision == "efficacy"):
             said.append(
                 f"The final data’s own Z, {text.boundary(own)}, would give the opposite decision. "
                 "Check why their information did not grow before you report this result."
@@ -197,10 +197,10 @@ def boundary_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
         Column.named("After\nperiod", (str(stage.period) for stage in stages)),
         Column.named("Information,\nplanned", map(level, stages)),
         Column.named("Information,\nupdated", (text.significant(stage.information, 4) for stage in stages)),
-        Column.named(f"{futility},\nplanned", planned("planned_futility")),
-        Column.named(f"{futility},\nupdated", (text.boundary(stage.futility) for stage in stages)),
-        Column.named("Efficacy,\nplanned", planned("planned_efficacy")),
-        Column.named("Efficacy,\nupdated", (text.boundary(stage.efficacy) for stage in stages)),
+        Column.named(f"{futility},\nplanned", planned("planned_futility_z")),
+        Column.named(f"{futility},\nupdated", (text.boundary(stage.futility_z) for stage in stages)),
+        Column.named("Efficacy,\nplanned", planned("planned_efficacy_z")),
+        Column.named("Efficacy,\nupdated", (text.boundary(stage.efficacy_z) for stage in stages)),
         Column.named("α spent\nin all", (text.probability(stage.alpha_spent) for stage in stages)),
     ]
 

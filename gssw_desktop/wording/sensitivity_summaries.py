@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gssw_core import Departure, Scenario
+from gssw_core import Scenario, SensitivityCase
 from gssw_core.trial.sensitivity import Parameter
 from gssw_desktop.wording import design_summaries
 from gssw_desktop.wording import number_text as text
@@ -16,7 +16,7 @@ METHOD = (
 )
 
 
-def verdict(departures: Sequence[Departure]) -> str:
+def verdict(departures: Sequence[SensitivityCase]) -> str:
     assumed = next(departure for departure in departures if departure.is_assumed).characteristics.power
     worst = min(departures, key=lambda departure: departure.characteristics.power)
     return (
@@ -25,7 +25,7 @@ def verdict(departures: Sequence[Departure]) -> str:
     )
 
 
-def sensitivity_columns(scenario: Scenario, departures: Sequence[Departure]) -> list[Column]:
+def sensitivity_columns(scenario: Scenario, departures: Sequence[SensitivityCase]) -> list[Column]:
     found = [departure.characteristics for departure in departures]
     null, alternative = cases(scenario)
     labels = (f"{NAMES[d.parameter]} {d.value:.3g}{' (assumed)' if d.is_assumed else ''}" for d in departures)

@@ -1,8 +1,10 @@
 import gc
+import sys
 import threading
 
 import pytest
 from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QApplication
 
 from driver import Driver
@@ -14,6 +16,8 @@ from gssw_desktop.main_window import MainWindow
 def user(qapp, qtbot):
     qapp.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     configure(qapp)
+    if sys.platform == "win32":
+        qapp.setFont(QFont("Arial", 9))
     threads = set(threading.enumerate())
     window = MainWindow()
     window.resize(1350, 720)

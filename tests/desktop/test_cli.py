@@ -85,7 +85,7 @@ def test_every_output_says_non_binding(gssw, command, form):
         ("analyse tds1.gssw --stage 1 --z nan", "--z: must be a number"),
         ("evaluate bare.gssw", "no design yet"),
         ("evaluate absent.gssw", "cannot read absent.gssw"),
-        ("optimise bare.gssw --time-limit -1", "time_limit"),
+        ("optimise bare.gssw --time-limit -1", "--time-limit: must be"),
         ("optimise bare.gssw --output nowhere/out.gssw", "does not exist"),
         ("example tds1 --output bare.gssw", "already exists"),
     ],

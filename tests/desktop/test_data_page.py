@@ -36,7 +36,7 @@ def test_from_a_file_to_a_recorded_analysis(user, page, tmp_path):
     rows, recorded = made_up(**NESTED["made_up"]), []
     page.wants_recording.connect(recorded.append)
     before = user.study
-    user.answer(write(tmp_path / "<b>trial.csv", [*rows, (1, 4, 0, 1, "NA")]))
+    user.answer(write(tmp_path / "&amp;trial.csv", [*rows, (1, 4, 0, 1, "NA")]))
     user.click("Open a data file")
     user.refocus()
     user.wait_for(page.runner)
@@ -51,7 +51,7 @@ def test_from_a_file_to_a_recorded_analysis(user, page, tmp_path):
         "0.1338",
         "41.3",
         "Left out 1 row",
-        "<b>trial.csv",
+        "&amp;trial.csv",
     ):
         assert shown in user.text()
     assert f'no value of "y" (row {len(rows) + 2})' in page.results.views.rows.toPlainText()

@@ -3,6 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+import menus
 from cases import TDS1, TDS1_DESIGN
 from driver import CTRL, LEFT, Key, cells
 from gssw_core import Study, load_study
@@ -179,3 +180,15 @@ def test_signs_follow_when_lower_is_better(user):
     user.type("Test statistic", "-3")
     assert tab.reason.text() == "Z = -3 is below the efficacy boundary, -2.5000."
     assert cells(tab.results)[2] == ["One-sided 95% upper limit", "-0.1156", "-0.1156"]
+
+
+def test_the_edit_menu_reaches_the_matrix_only_while_it_is_on_show(user):
+    user.load(Study(scenario=TDS1, design=TDS1_DESIGN))
+    user.go("Scenario")
+    assert not menus.find(user.window.menuBar(), "Edit", "Mark unobserved cells\tU").isEnabled()
+    tab = user.go("Design")
+    item = menus.find(user.window.menuBar(), "Edit", "Mark unobserved cells\tU")
+    assert item.shortcut().isEmpty()
+    for is_marking in (True, False):
+        item.trigger()
+        assert tab.mark_action.isChecked() == item.isChecked() == is_marking

@@ -67,7 +67,7 @@ def test_the_command(tmp_path, monkeypatch, capsys):
     for period in (3, 5, 7):
         line = f"monitor a.gssw --data a-data.csv {COLUMNS} --through-period {period} --output a.gssw --json"
         found = json.loads(gssw(line)[1])
-        assert (found["reject"], len(found["analyses"]), len(found["conditional_power"])) == (
+        assert (found["reject"], len(found["looks"]), len(found["conditional_power"])) == (
             period == 7,
             period // 2,
             2 * (period < 7),
@@ -92,7 +92,7 @@ def test_the_period_must_agree_with_the_data(tmp_path, monkeypatch, capsys):
     assert main(line) == 2
     assert "3 periods but their labels make the last period 5" in capsys.readouterr().err
     assert main([*line, "--after-period", "3"]) == 0
-    assert not json.loads(capsys.readouterr().out)["analyses"][0]["is_final"]
+    assert not json.loads(capsys.readouterr().out)["looks"][0]["is_final"]
 
 
 @pytest.mark.parametrize(
@@ -131,3 +131,25 @@ def test_events_that_vary_more_under_the_null_are_warned_of_as_simulation_shows(
     assert error_at_null_variance(scenario, design) == pytest.approx(simulated.value, abs=3 * simulated.error)
     said = " ".join(cautions(scenario, design, monitor(scenario, design, [])))
     assert ("vary more than was planned" in said) == (simulated.value > 0.03) == (better == "lower")
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        (f"monitor a.gssw --data a-data.csv {COLUMNS} --output a-data.csv", "--output: that is the data file"),
+        ("randomise a.gssw --seed 2027 --list ./a.gssw", "--list: that is the study file itself"),
+        ("randomise a.gssw --seed 2027 --output b --list b", "--list: that is the file given to --output"),
+        ("spend a.gssw --output begun.gssw", "holds recorded analyses that would be lost"),
+        ("randomise a.gssw --seed 2027 --list begun.gssw", "holds recorded analyses that would be lost"),
+        ("monitor a.gssw --sheet x", "--data: is needed"),
+    ],
+)
+def test_no_command_writes_over_what_cannot_be_made_again(line, cause, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    main(["example", "trial", "--output", "a.gssw"])
+    for _ in ("once", "and again, as a script would"):
+        assert main(["monitor", "a.gssw", "--estimate", "-1", "--standard-error", "1.4", "--output", "begun.gssw"]) == 0
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    assert main(line.split()) == 2
+    assert cause in capsys.readouterr().err
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

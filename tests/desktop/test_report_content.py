@@ -272,7 +272,7 @@ def test_the_analysis_script_recreates_the_results(base):
         cells = estimates[column], p_values[column], limits[column]
         assert all(map(agrees, cells, (result.estimate, result.p_value, result.lower)))
     assert [row[-1] for row in table(report, "result of each")] == ["continue", "skipped", "reject"]
-    assert agrees(table(report, "as updated")[0][7], trial.looks[0].stage.efficacy)
+    assert agrees(table(report, "as updated")[0][7], trial.looks[0].stage.efficacy_z)
     assert f"the estimated effect is {estimates[2]} (90% confidence interval {limits[2]} to" in words(report)
 
 

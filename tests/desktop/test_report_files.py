@@ -35,7 +35,10 @@ from gssw_desktop.report.rendering import render_report
 MARKUP = "<b>A & B</b>"
 EVERY_FIELD = load_study(REFERENCE / "version-1.gssw")
 TYPED = Study(scenario=TDS1, design=TDS1_DESIGN, observation=Observation(stage=2, z=2.4))
-needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext to read a PDF")
+needs_poppler = pytest.mark.skipif(
+    sys.platform == "win32" or not shutil.which("pdftotext"),  # Git for Windows brings another of that name
+    reason="needs Poppler's pdftotext to read a PDF",
+)
 
 
 @pytest.fixture(scope="module")

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
+from gssw_core.arguments import checking_kinds
 from gssw_core.errors import InputError
 from gssw_core.limits import LARGEST_Z, MAX_ANALYSES
 from gssw_core.sequential.inference import Inference, naive_inference, stagewise_inference
@@ -46,6 +47,7 @@ class Analysis:
         return self.decision == "efficacy"
 
 
+@checking_kinds
 def analyse(
     scenario: Scenario, design: Design, *, stage: int, z: float | None = None, estimate: float | None = None
 ) -> Analysis:

@@ -10,8 +10,9 @@ import numpy as np
 from gssw_core.analysis.final import on_outcome_scale
 from gssw_core.analysis.records import AnalysisRecord
 from gssw_core.analysis.updating import Course, SpendingPlan
+from gssw_core.arguments import checking_kinds
 from gssw_core.errors import InputError
-from gssw_core.limits import LARGEST_Z, MAX_ANALYSES
+from gssw_core.limits import LARGEST_MAGNITUDE, LARGEST_Z, MAX_ANALYSES
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.crossing import crossing_probabilities
 from gssw_core.sequential.inference import Inference, naive_inference, stagewise_inference
@@ -40,12 +41,12 @@ class Stage:
     period: int
     is_final: bool
     information: float
-    futility: float | None
-    efficacy: float | None
+    futility_z: float | None
+    efficacy_z: float | None
     alpha_spent: float  # in all, by its end
     planned_information: float | None
-    planned_futility: float | None
-    planned_efficacy: float | None
+    planned_futility_z: float | None
+    planned_efficacy_z: float | None
 
 
 @dataclass(frozen=True)
@@ -83,12 +84,13 @@ class Monitoring:
         return bool(self.looks) and self.looks[-1].decision == "efficacy"
 
 
+@checking_kinds
 def monitor(
     scenario: Scenario, design: Design, records: Sequence[AnalysisRecord], effects: Iterable[float] = ()
 ) -> Monitoring:
     """Updates the boundaries to the observed information, and decides at each recorded analysis in turn."""
     asked = [
-        checked_number(effect, "effects", "a number between -1e50 and 1e50", lambda x: abs(x) <= 1e50)
+        checked_number(effect, "effects", "a number between -1e50 and 1e50", lambda x: abs(x) <= LARGEST_MAGNITUDE)
         for effect in effects
     ]
     trial = _Trial(scenario, design)
@@ -146,9 +148,9 @@ class _Trial:
         stage = self._stage(record.period, is_final, information, self.course)
         z, sign = self._z(deciding), direction(self._scenario)
         decision: Decision = "continue"
-        if stage.efficacy is not None and sign * z > sign * stage.efficacy:
+        if stage.efficacy_z is not None and sign * z > sign * stage.efficacy_z:
             decision = "efficacy"
-        elif stage.futility is not None and sign * z <= sign * stage.futility:
+        elif stage.futility_z is not None and sign * z <= sign * stage.futility_z:
             decision = "futility"
         reach = self.course.repeated.efficacy[-1] * plan.inflation * deciding.standard_error
         interval = (deciding.estimate - reach, deciding.estimate + reach) if math.isfinite(reach) else None

@@ -11,11 +11,11 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
+from gssw_core.cancelling import Checkpoint, carry_on
 from gssw_core.data.columns import guess_columns
 from gssw_core.data.entries import listed, quoted
 from gssw_core.data.limits import check_bytes
 from gssw_core.data.table import Batch, Log, Table
-from gssw_core.data.trial_data import Checkpoint, carry_on
 from gssw_core.errors import InputError
 
 SUFFIXES = "csv tsv txt xlsx xlsm xlsb xls ods dta sas7bdat xpt sav zsav por rda rdata rds gz".split()  # noqa: SIM905

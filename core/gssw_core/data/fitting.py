@@ -6,11 +6,13 @@ from typing import Literal
 
 from scipy.special import chdtrc, fdtrc
 
+from gssw_core.arguments import checking_kinds
+from gssw_core.cancelling import Checkpoint, carry_on
 from gssw_core.data.entries import listed
 from gssw_core.data.likelihood import Likelihood
 from gssw_core.data.models import ABSENT, MODELS, check_identified, distinct_terms, has_repeated_people, model_of
 from gssw_core.data.reml import LARGEST_RATIO, Search
-from gssw_core.data.trial_data import Checkpoint, TrialData, carry_on
+from gssw_core.data.trial_data import TrialData
 from gssw_core.errors import InputError
 from gssw_core.limits import LARGEST_MAGNITUDE, SMALLEST_MAGNITUDE
 from gssw_core.trial.variance import Variance
@@ -35,33 +37,30 @@ class Fit:
     on_boundary: tuple[str, ...]
     method: Literal["reml", "planned"]
     model: str
-    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
 
 
+@checking_kinds
 def fit(
     data: TrialData,
-    model: str | Variance | None = None,
+    model: str | None = None,
     *,
     variance: Variance | None = None,
     checkpoint: Checkpoint = carry_on,
 ) -> Fit:
     """By REML, or by generalised least squares if the `variance` is given.
 
-    `model` is a name, or a Variance whose structure is to be fitted. By default it is "cohort" if the
-    data identify people, and "exchangeable" otherwise.
+    By default the `model` is "cohort" if the data identify people, and "exchangeable" otherwise.
     """
     if variance is not None:
         if model is not None:
             raise InputError("model", "planned variances settle the model, so give one or the other")
-        if not isinstance(variance, Variance):
-            raise InputError("variance", "this needs variance components, as a Variance")
         return _with_variance(data, variance, checkpoint)
     if model is None:
         model = "exchangeable" if data.people is None else "cohort"
-    name = model_of(model) if isinstance(model, Variance) else model
-    if name not in list(MODELS):
-        raise InputError("model", f"must be a Variance, or one of {listed(MODELS, len(MODELS))}")
-    return _by_reml(data, name, checkpoint)
+    if model not in MODELS:
+        raise InputError("model", f"must be one of {listed(MODELS, len(MODELS))}")
+    return _by_reml(data, model, checkpoint)
 
 
 def _unmodelled_people(data: TrialData, model: str) -> list[str]:
@@ -148,5 +147,5 @@ def _by_reml(data: TrialData, model: str, checkpoint: Checkpoint) -> Fit:
         on_boundary=tuple(on_boundary),
         method="reml",
         model=model,
-        notes=(*notes, *_unmodelled_cells(data, likelihood, model)),
+        warnings=(*notes, *_unmodelled_cells(data, likelihood, model)),
     )

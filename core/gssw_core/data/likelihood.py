@@ -8,9 +8,10 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg import lapack
 
+from gssw_core.cancelling import Checkpoint
 from gssw_core.data.cohorts import cohorts_of
 from gssw_core.data.models import lags_of
-from gssw_core.data.trial_data import Checkpoint, TrialData
+from gssw_core.data.trial_data import TrialData
 from gssw_core.errors import InputError
 from gssw_core.sequential.quadrature import Floats
 

@@ -7,6 +7,8 @@ from itertools import compress
 
 import numpy as np
 
+from gssw_core.arguments import checking_kinds
+from gssw_core.cancelling import Checkpoint, carry_on
 from gssw_core.data.columns import Columns, named_columns
 from gssw_core.data.entries import counted, listed, quoted, text_of
 from gssw_core.data.files import DataFile
@@ -16,7 +18,7 @@ from gssw_core.data.numbers import NumberColumn
 from gssw_core.data.periods import period_numbers
 from gssw_core.data.table import EMPTY, Log, Table
 from gssw_core.data.treatment import exposures_of
-from gssw_core.data.trial_data import NO_PERIOD, Checkpoint, People, TrialData, UnusedRows, carry_on, cell_means
+from gssw_core.data.trial_data import NO_PERIOD, People, TrialData, UnusedRows, cell_means
 from gssw_core.errors import InputError
 from gssw_core.limits import MAX_CLUSTERS, MAX_PERIODS
 from gssw_core.sequential.quadrature import Floats
@@ -26,11 +28,12 @@ _MOST_LABELS = {"cluster": MAX_CLUSTERS, "period": MAX_PERIODS, "treatment": 100
 _MISSING_CODES = (-9999, -999, -99, -9, 99, 999, 9999, 99999)
 
 
+@checking_kinds
 def read_trial_data(
     path: str | os.PathLike[str],
     columns: Columns,
-    through_period: int | None = None,
     *,
+    through_period: int | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     checkpoint: Checkpoint = carry_on,

@@ -1,6 +1,5 @@
 """A trial's data, summarised by cluster and period."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -12,15 +11,9 @@ from gssw_core.sequential.quadrature import Floats
 from gssw_core.trial.cells import Wholes
 from gssw_core.values import checked_whole
 
-Checkpoint = Callable[[], None]  # called often during long work, which it may end by raising
-
 AFTER_THE_CUT = "after the last period analysed"
 NO_PERIOD = -1
 _MOST_ROWS_NAMED = 5
-
-
-def carry_on() -> None:
-    """The checkpoint of work that is never cancelled."""
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gssw_core.arguments import checking_kinds
 from gssw_core.errors import InputError
 from gssw_core.limits import MAX_CLUSTERS
 from gssw_core.optimiser.allocations import AllocationSpace, whole_counts
@@ -39,6 +40,7 @@ class ClusterSearch:
     allocation_is_free: bool
 
 
+@checking_kinds
 def find_clusters(
     scenario: Scenario,
     m: int,

@@ -1,9 +1,11 @@
 """Designs whose boundaries come from error spending, for a given rollout."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
+from gssw_core.arguments import checking_kinds
+from gssw_core.cancelling import Checkpoint
 from gssw_core.errors import InputError
 from gssw_core.limits import MAX_M
 from gssw_core.optimiser.objective import boundary_problem, fitted_to
@@ -17,6 +19,7 @@ from gssw_core.trial.scenario import Scenario, allowed_m
 _OBRIEN_FLEMING = Spending()
 
 
+@checking_kinds
 def error_spending(
     scenario: Scenario,
     switch_times: Sequence[int],
@@ -38,7 +41,7 @@ def spending_design(
     switch_times: Sequence[int],
     rules: tuple[Spending, Spending],
     randomisation: Randomisation | None,
-    checkpoint: Callable[[], None],
+    checkpoint: Checkpoint,
 ) -> Design:
     """`checkpoint` is called often, and may raise to abandon the work."""
     times, allowed = checked_switch_times(scenario, switch_times), allowed_m(scenario)

@@ -5,13 +5,13 @@ a plane that no allocation lies above, and only allocations near that maximum co
 Information here is in units where the effect to detect is 1.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.optimize import nnls
 
+from gssw_core.cancelling import Checkpoint
 from gssw_core.optimiser.allocations import AllocationSpace, after_moves
 from gssw_core.sequential.quadrature import Floats
 from gssw_core.trial.information import Counts, whitened_sequences
@@ -74,7 +74,7 @@ class Frontier:
                 return counts
             counts = moved[0]
 
-    def allocations_within(self, plane: Plane, depth: float, checkpoint: Callable[[], None]) -> Counts | None:
+    def allocations_within(self, plane: Plane, depth: float, checkpoint: Checkpoint) -> Counts | None:
         """Every estimable allocation at most `depth` below the plane, and some others; None if too many.
 
         They lie in an ellipsoid round the peak. Its form is triangular in the counts, so the range

@@ -1,9 +1,9 @@
 """A scenario's objective, in the terms of a sequential test that knows nothing of clusters."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
+from gssw_core.cancelling import Checkpoint
 from gssw_core.sequential.problem import BoundaryProblem
 from gssw_core.sequential.quadrature import Floats
 from gssw_core.trial.information import Accrual
@@ -34,7 +34,7 @@ def fitted_to(problem: BoundaryProblem, scenario: Scenario, accrued: Accrual) ->
     return problem, information * distance(scenario) ** 2
 
 
-def boundary_problem(scenario: Scenario, checkpoint: Callable[[], None]) -> BoundaryProblem:
+def boundary_problem(scenario: Scenario, checkpoint: Checkpoint) -> BoundaryProblem:
     null, alternative, _ = scaled_weights(scenario)
     # With all the weight on the maximum, early stops gain nothing and cost power.
     worthwhile = null + alternative > 0

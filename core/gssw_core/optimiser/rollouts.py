@@ -1,11 +1,11 @@
 """Allocations held as a switch time for each cluster, since missing cells or sizes can tell clusters apart."""
 
 import math
-from collections.abc import Callable
 from itertools import combinations_with_replacement
 
 import numpy as np
 
+from gssw_core.cancelling import Checkpoint
 from gssw_core.optimiser.allocations import AllocationSpace
 from gssw_core.optimiser.pool import Pool
 from gssw_core.sequential.quadrature import Floats
@@ -25,9 +25,7 @@ class Rollouts:
     While unequal clusters are yet to be assigned, information and loads are only close to their means.
     """
 
-    def __init__(
-        self, scenario: Scenario, space: AllocationSpace, *, assigned: bool, checkpoint: Callable[[], None]
-    ) -> None:
+    def __init__(self, scenario: Scenario, space: AllocationSpace, *, assigned: bool, checkpoint: Checkpoint) -> None:
         self._scenario, self.space, self._checkpoint = scenario, space, checkpoint
         self._cells = cells_of(scenario)
         self._free = np.array([row for row, time in enumerate(space.decided) if time is None], dtype=np.int64)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from gssw_core.arguments import checking_kinds
 from gssw_core.optimiser.cross_entropy import CrossEntropy, CrossEntropySearch
 from gssw_core.optimiser.result import SearchResult
 from gssw_core.optimiser.starting import space_for, start_search
@@ -10,6 +11,7 @@ from gssw_core.trial.design import Randomisation
 from gssw_core.trial.scenario import Scenario
 
 
+@checking_kinds
 def optimise(
     scenario: Scenario,
     *,

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from gssw_core.arguments import checking_kinds
 from gssw_core.errors import InputError
 from gssw_core.limits import MAX_ANALYSES
 from gssw_core.optimiser.result import SearchResult, Status
@@ -36,9 +37,10 @@ class ScheduleRanking:
     elapsed: float
 
 
+@checking_kinds
 def rank_schedules(
     scenario: Scenario,
-    analyses: int,
+    max_analyses: int,
     *,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     on_progress: Callable[[ScheduleRanking], None] | None = None,
@@ -49,7 +51,7 @@ def rank_schedules(
     The scenario's own analyses are not used.
     """
     supervisor = Supervisor(time_limit, on_progress, should_cancel)
-    ranker = _Ranker(scenario, checked_analyses(scenario, analyses), supervisor)
+    ranker = _Ranker(scenario, checked_analyses(scenario, max_analyses), supervisor)
     return supervisor.run(ranker.run, ranker.result)
 
 

@@ -3,12 +3,11 @@
 The last of the information levels given is that analysis's. Effects are in its standard errors.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.optimize.elementwise import find_root
 from scipy.special import ndtri
 
+from gssw_core.cancelling import Checkpoint
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.crossing import FULL, crossings
 from gssw_core.sequential.quadrature import Floats
@@ -16,7 +15,7 @@ from gssw_core.sequential.tabulated import Curve, tabulated
 
 
 def stagewise_quantile(
-    information: Floats, boundaries: Boundaries, probability: float, checkpoint: Callable[[], None]
+    information: Floats, boundaries: Boundaries, probability: float, checkpoint: Checkpoint
 ) -> Curve:
     """The effect under which a more extreme result has this probability: ½ for the estimate, α for the lower limit."""
     if len(information) == 1:
@@ -37,7 +36,7 @@ def stagewise_quantile(
     return tabulated(solve, nodes, 1e-4)
 
 
-def chance_of_reaching(information: Floats, boundaries: Boundaries, checkpoint: Callable[[], None]) -> Curve:
+def chance_of_reaching(information: Floats, boundaries: Boundaries, checkpoint: Checkpoint) -> Curve:
     """That no earlier analysis stopped the trial, given Z at this one. It is the same under every effect."""
     if len(information) == 1:
         return np.ones_like

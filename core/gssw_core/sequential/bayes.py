@@ -4,13 +4,13 @@ The state is x, the log likelihood ratio of an effect of 1 against none. When in
 x takes a normal step with variance d and mean -d/2 or +d/2. Futility boundaries are binding here.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+from gssw_core.cancelling import Checkpoint, carry_on
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.problem import BoundaryProblem
 from gssw_core.sequential.quadrature import ROOT_TWO_PI, Floats, rule_on, rule_size
@@ -133,7 +133,7 @@ class _Outlook:
     cost_below: Floats | None = None
     cost_above: Floats | None = None
 
-    def at(self, x: Floats, checkpoint: Callable[[], None] = lambda: None) -> Floats:
+    def at(self, x: Floats, checkpoint: Checkpoint = carry_on) -> Floats:
         """Indexed by problem, hypothesis, point, and (chance of rejecting, cost still to come)."""
         sd = self.sd[:, None, None]
         means = x[:, None, :] / sd + _DRIFTS * sd

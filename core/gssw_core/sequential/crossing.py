@@ -4,13 +4,14 @@ The statistics are centred on their means, so the effect only shifts the boundar
 the trials still running is held at Gauss-Legendre nodes on each continuation region.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+from gssw_core.cancelling import Checkpoint, carry_on
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.close_analyses import graded_crossing
 from gssw_core.sequential.quadrature import ROOT_TWO_PI, Floats, rule_size, unit_rule
@@ -56,7 +57,7 @@ def crossings(
     efficacy: ArrayLike,
     effects: ArrayLike,
     accuracy: Accuracy = FULL,
-    checkpoint: Callable[[], None] = lambda: None,
+    checkpoint: Checkpoint = carry_on,
 ) -> tuple[Floats, Floats]:
     """The chances of a futility stop and of an efficacy stop, with a row for each effect.
 

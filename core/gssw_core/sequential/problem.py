@@ -1,12 +1,12 @@
 """What a choice of boundaries must achieve, and what it costs."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
 
+from gssw_core.cancelling import Checkpoint, carry_on
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.crossing import FULL, Accuracy, crossings
 from gssw_core.sequential.quadrature import Floats
@@ -59,7 +59,7 @@ class BoundaryProblem:
     stops_for_futility: bool = True
     stops_for_efficacy: bool = True
     binding: bool = True
-    checkpoint: Callable[[], None] = lambda: None
+    checkpoint: Checkpoint = carry_on
     # Equally likely rows of information, as ratios to their mean, and of costs. Performance is averaged over them.
     variants: tuple[Floats, Floats] | None = field(default=None, compare=False)
 

@@ -11,6 +11,7 @@ from pydantic import model_validator
 from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
+from gssw_core.cancelling import Checkpoint, carry_on
 from gssw_core.errors import InputError
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.crossing import crossings
@@ -78,7 +79,7 @@ class Spender:
 
     level: float
     binding: bool
-    checkpoint: Callable[[], None] = lambda: None
+    checkpoint: Checkpoint = carry_on
 
     def interim(self, so_far: Boundaries, information: Floats, alpha: float, beta: float) -> Boundaries:
         upper, lower = math.inf, -math.inf

@@ -1,11 +1,11 @@
 """The naive and adjusted results of many stopped trials, from tables in place of root searches."""
 
-from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 from scipy.special import ndtri
 
+from gssw_core.cancelling import Checkpoint
 from gssw_core.sequential.after_stopping import stagewise_quantile
 from gssw_core.sequential.quadrature import Floats
 from gssw_core.sequential.tabulated import Curve
@@ -20,7 +20,7 @@ _MOST_KINDS = 24  # which covers every assignment of four unequal clusters
 class Adjustment:
     """Assignments of unequal clusters with much the same information are of one kind, and share tables."""
 
-    def __init__(self, scenario: Scenario, design: Design, information: Floats, checkpoint: Callable[[], None]) -> None:
+    def __init__(self, scenario: Scenario, design: Design, information: Floats, checkpoint: Checkpoint) -> None:
         self.kind_of = _kinds(np.log(information))
         self.shares = np.bincount(self.kind_of) / len(information)
         self.information = np.array(

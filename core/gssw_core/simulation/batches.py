@@ -1,10 +1,11 @@
 """Draws trials and analyses them, a batch at a time, so that memory does not grow with their number."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from gssw_core.cancelling import Checkpoint
 from gssw_core.errors import InputError
 from gssw_core.limits import LARGEST_Z
 from gssw_core.sequential.boundaries import Boundaries
@@ -86,7 +87,7 @@ class Simulator:
                 EventTrials(outcome, layout, baseline + effect * layout.exposures, truth) for effect in plan.effects
             ]
 
-    def batches(self, checkpoint: Callable[[], None]) -> Iterator[list[Fits]]:
+    def batches(self, checkpoint: Checkpoint) -> Iterator[list[Fits]]:
         """The same trials' fits at each effect."""
         plan, size = self._plan, self._batch_size()
         for index, first in enumerate(range(0, plan.replicates, size)):
@@ -103,7 +104,7 @@ class Simulator:
                 yield [Fits(fits.estimates + shift, fits.information, fits.assignments) for shift in shifts]
 
     def _fits(
-        self, random: np.random.Generator, count: int, events: EventTrials | None, checkpoint: Callable[[], None]
+        self, random: np.random.Generator, count: int, events: EventTrials | None, checkpoint: Checkpoint
     ) -> Fits:
         scenario, assignments = self._scenario, self.layout.assign(random, count)
         sizes = self.layout.sizes[assignments]

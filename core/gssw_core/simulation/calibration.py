@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gssw_core.arguments import checking_kinds
+from gssw_core.cancelling import Cancelled
 from gssw_core.errors import InputError
 from gssw_core.limits import MAX_CALIBRATION_CELLS
 from gssw_core.sequential.boundaries import Boundaries
@@ -43,6 +45,7 @@ def default_replicates(scenario: Scenario) -> int:
     return min(wanted, MAX_CALIBRATION_CELLS // len(scenario.analyses))
 
 
+@checking_kinds
 def calibrate(
     scenario: Scenario,
     design: Design,
@@ -54,7 +57,7 @@ def calibrate(
 ) -> Design:
     """The design with its efficacy boundaries shifted, and m raised if need be, for the Wald statistic of a REML fit.
 
-    `on_progress` is given the step in words and the share of it that is done. Cancelling raises InputError.
+    `on_progress` is given the step in words and the share of it that is done. Cancelling raises Cancelled.
     """
     plan = SimulationPlan(
         effects=(null_effect(scenario), alternative_effect(scenario)),
@@ -224,4 +227,4 @@ class _Search:
 
     def _checkpoint(self) -> None:
         if self.should_cancel is not None and self.should_cancel():
-            raise InputError("", "the calibration was cancelled, and the design is as it was")
+            raise Cancelled("the calibration was cancelled, and the design is as it was")

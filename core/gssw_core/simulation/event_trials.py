@@ -5,11 +5,11 @@ the true ICC. A normal copula ties a cluster's periods together.
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from scipy.special import betaincinv, gammaincinv, ndtr
 
+from gssw_core.cancelling import Checkpoint
 from gssw_core.errors import InputError
 from gssw_core.sequential.quadrature import Floats
 from gssw_core.simulation.layout import Layout, Trials
@@ -56,7 +56,7 @@ class EventTrials:
         *,
         squares: bool,
         cohort: bool,
-        checkpoint: Callable[[], None],
+        checkpoint: Checkpoint,
     ) -> Trials:
         """The sums of `squares` may be left out, and are split by person only for an analysis of a `cohort`."""
         layout, truth, people = self._layout, self._truth, sizes[:, :, None]
@@ -74,7 +74,7 @@ class EventTrials:
         return Trials(sizes, means, layout.at_analyses((people * means * (1 - means) * layout.observed).sum(axis=1)))
 
     def _person_by_person(
-        self, random: np.random.Generator, rates: Floats, sizes: Floats, checkpoint: Callable[[], None]
+        self, random: np.random.Generator, rates: Floats, sizes: Floats, checkpoint: Checkpoint
     ) -> Trials:
         layout, (count, _, periods) = self._layout, rates.shape
         means, squares, personal = (

@@ -1,10 +1,12 @@
 """The curves of a simulation with known variances, by quadrature."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 
+from gssw_core.arguments import checking_kinds
+from gssw_core.cancelling import Checkpoint
 from gssw_core.sequential.after_stopping import chance_of_reaching
 from gssw_core.sequential.quadrature import Floats, normal_density
 from gssw_core.simulation.adjustment import Adjustment
@@ -19,13 +21,14 @@ _REACH = 6.5  # standard errors either side of the effect
 _POINTS = np.linspace(0, 1, 1201)  # the trapezium rule on these is good to about 1e-5
 
 
+@checking_kinds
 def exact_performance(scenario: Scenario, design: Design, effects: Iterable[float]) -> tuple[Performance, ...]:
     """At each true effect, if the outcome is normal and its variances are the scenario's and are known."""
     return performance_curves(scenario, design, SimulationPlan(effects=tuple(effects)).effects, lambda: None)
 
 
 def performance_curves(
-    scenario: Scenario, design: Design, effects: tuple[float, ...], checkpoint: Callable[[], None]
+    scenario: Scenario, design: Design, effects: tuple[float, ...], checkpoint: Checkpoint
 ) -> tuple[Performance, ...]:
     information = checked_accrual(scenario, design).information
     check_effects(scenario, information, effects)
@@ -54,7 +57,7 @@ def performance_curves(
 
 
 def _moments(
-    adjustment: Adjustment, design: Design, kind: int, index: int, drifts: Floats, checkpoint: Callable[[], None]
+    adjustment: Adjustment, design: Design, kind: int, index: int, drifts: Floats, checkpoint: Checkpoint
 ) -> Floats:
     """What stops at one analysis add to the bias, mean square error and coverage; also by method and effect."""
     information, boundaries = adjustment.information[kind, : index + 1], boundaries_of(design)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gssw_core.cancelling import Checkpoint
 from gssw_core.errors import InputError
 from gssw_core.sequential.quadrature import Floats
 from gssw_core.simulation.layout import Layout, Trials
@@ -25,7 +26,7 @@ def has_decay(variation: Variation) -> bool:
 
 
 def fit_trials(
-    layout: Layout, trials: Trials, planned: Variation, *, reml: bool, checkpoint: Callable[[], None]
+    layout: Layout, trials: Trials, planned: Variation, *, reml: bool, checkpoint: Checkpoint
 ) -> tuple[Floats, Floats]:
     """The estimated effect and its information, each by trial and analysis."""
     unit = math.sqrt(planned.residual) if isinstance(planned, Variance) else 1.0
@@ -96,7 +97,7 @@ class _Restricted:
         self._scales = np.array([scales[key] for key in self._planned])
         self._upper = np.array([math.log1p(1 / loss) if key == "loss" else _LARGEST_PARAMETER for key in self._planned])
 
-    def fit(self, checkpoint: Callable[[], None]) -> tuple[Floats, Floats]:
+    def fit(self, checkpoint: Checkpoint) -> tuple[Floats, Floats]:
         start = np.tile(np.log1p(list(self._planned.values()) / self._scales), (len(self._squares), 1))
         root, _ = self._factorising(_ALL)(minimise(self._deviance, start, self._upper, checkpoint))
         return root[:, -1, -2] / root[:, -2, -2], (root[:, -2, -2] / root[:, -1, -1]) ** 2 * self._freedom

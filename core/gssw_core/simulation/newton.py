@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
+from gssw_core.cancelling import Checkpoint
 from gssw_core.sequential.quadrature import Floats
 from gssw_core.trial.cells import Wholes
 
@@ -18,9 +19,7 @@ _MOST_ITERATIONS = 60
 _MOST_RETREATS = 8
 
 
-def minimise(
-    among: Callable[[Wholes], Objective], start: Floats, upper: Floats, checkpoint: Callable[[], None]
-) -> Floats:
+def minimise(among: Callable[[Wholes], Objective], start: Floats, upper: Floats, checkpoint: Checkpoint) -> Floats:
     """`among` gives the functions in some rows. Parameters run from 0 to `upper`, and must be of like scale."""
     points, rows = start.copy(), np.arange(len(start))
     values = among(rows)(points)
@@ -43,7 +42,7 @@ def minimise(
 
 
 def _newton_moves(
-    objective: Objective, points: Floats, values: Floats, upper: Floats, checkpoint: Callable[[], None]
+    objective: Objective, points: Floats, values: Floats, upper: Floats, checkpoint: Checkpoint
 ) -> Floats:
     count, size = points.shape
     steps = _STEP * np.eye(size)

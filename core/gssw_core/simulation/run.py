@@ -5,6 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gssw_core.arguments import checking_kinds
+from gssw_core.cancelling import Checkpoint
 from gssw_core.optimiser.supervision import Supervisor
 from gssw_core.sequential.quadrature import Floats
 from gssw_core.simulation.adjustment import Adjustment
@@ -15,6 +17,7 @@ from gssw_core.trial.design import Design, boundaries_of
 from gssw_core.trial.scenario import Scenario, direction, futility_can_be_overruled
 
 
+@checking_kinds
 def simulate(
     scenario: Scenario,
     design: Design,
@@ -46,7 +49,7 @@ class _Tally:
         design: Design,
         plan: SimulationPlan,
         simulator: Simulator,
-        checkpoint: Callable[[], None],
+        checkpoint: Checkpoint,
     ) -> None:
         self._scenario, self._design, self._plan, self._checkpoint = scenario, design, plan, checkpoint
         self._adjustment = Adjustment(scenario, design, simulator.information, checkpoint)

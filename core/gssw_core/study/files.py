@@ -8,10 +8,11 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from gssw_core.arguments import checking_kinds
 from gssw_core.errors import InputError
 from gssw_core.limits import MAX_STUDY_BYTES
 from gssw_core.study.schema import Study
-from gssw_core.study.writing import write_file
+from gssw_core.writing import write_file
 
 FORMAT = "gssw-study"
 VERSION = 1
@@ -20,6 +21,7 @@ VERSION = 1
 _NUMBER_LIST = re.compile(r'\[\n([^\[\]{}"]*)\]')
 
 
+@checking_kinds
 def load_study(path: str | os.PathLike[str]) -> Study:
     """Raises InputError, naming the cause, for a file that is unreadable or invalid."""
     return parse_study(read_study_file(path))
@@ -48,6 +50,7 @@ def parse_study(content: bytes) -> Study:
     return Study(**fields)
 
 
+@checking_kinds
 def save_study(study: Study, path: str | os.PathLike[str]) -> None:
     """Replaces the file in one step, so a failure leaves the old one whole. Raises InputError."""
     write_file(path, encode_study(study))

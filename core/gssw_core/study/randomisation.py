@@ -2,6 +2,7 @@
 
 import hashlib
 
+from gssw_core.arguments import checking_kinds
 from gssw_core.errors import InputError
 from gssw_core.limits import MAX_SEED
 from gssw_core.study.schema import Study
@@ -10,15 +11,20 @@ from gssw_core.trial.design import Randomisation, check_grid, moved_pins
 from gssw_core.values import checked_whole
 
 
-def randomise(study: Study, seed: int) -> Study:
+@checking_kinds
+def randomise(study: Study, seed: int, *, redraw: bool = False) -> Study:
     """The study with each cluster's own switch time drawn. Pinned clusters keep theirs.
 
     A sequence's unobserved periods go with it. The draw depends only on the seed, the set of sequences
-    and which clusters are pinned.
+    and which clusters are pinned. A trial that is already assigned or under way is refused, unless `redraw` is set.
     """
     scenario, design, seed = study.scenario, study.design, checked_whole(seed, "seed", 0, MAX_SEED)
     if design is None:
         raise InputError("design", "there is no design to randomise")
+    if not redraw and study.records:
+        raise InputError("records", "the trial has recorded analyses; give redraw=True to randomise it even so")
+    if not redraw and design.randomisation is not None:
+        raise InputError("design.randomisation", "the clusters are already assigned; give redraw=True to draw again")
     check_grid(scenario, design.switch_times)
     if moved := moved_pins(scenario, design.switch_times):
         raise InputError("design.switch_times", f"cluster {moved[0]} is not at its pinned switch time")
@@ -42,7 +48,7 @@ def follows_its_seed(study: Study) -> bool:
     if study.design is None or study.design.randomisation is None or study.design.randomisation.seed is None:
         return False
     try:
-        again = randomise(study, study.design.randomisation.seed).design
+        again = randomise(study, study.design.randomisation.seed, redraw=True).design
     except InputError:
         return False
     return again is not None and again.switch_times == study.design.switch_times

@@ -4,9 +4,11 @@ import datetime
 
 from gssw_core.analysis.monitoring import Stage, monitor
 from gssw_core.analysis.records import MOST_WARNINGS, AnalysisRecord, DataRecord, Method, UsedBoundaries
+from gssw_core.arguments import checking_kinds
+from gssw_core.cancelling import Checkpoint, carry_on
 from gssw_core.data.departures import compare_rollout
 from gssw_core.data.fitting import fit
-from gssw_core.data.trial_data import AFTER_THE_CUT, Checkpoint, TrialData, carry_on
+from gssw_core.data.trial_data import AFTER_THE_CUT, TrialData
 from gssw_core.errors import InputError
 from gssw_core.limits import MAX_ANALYSES, MAX_NAME_LENGTH
 from gssw_core.study.schema import Study
@@ -33,6 +35,7 @@ def changes_a_running_trial(before: Study, after: Study) -> bool:
     return bool(before.records and after.records and (before.design != after.design or changed - _PREFERENCES))
 
 
+@checking_kinds
 def record_analysis(
     study: Study,
     data: TrialData | None = None,
@@ -72,7 +75,7 @@ def record_analysis(
     stage = monitor(study.scenario, study.design, [*study.records, record]).looks[-1].stage
     _check_is_meant(study, record, stage)
     futility, efficacy = (
-        None if z is None else direction(study.scenario) * z for z in (stage.futility, stage.efficacy)
+        None if z is None else direction(study.scenario) * z for z in (stage.futility_z, stage.efficacy_z)
     )
     record = record.replace(final=stage.is_final, boundaries=UsedBoundaries(futility=futility, efficacy=efficacy))
     return study.replace(records=[*study.records, record])
@@ -108,9 +111,8 @@ def _check_is_meant(study: Study, record: AnalysisRecord, stage: Stage) -> None:
 
 
 def _fitted(study: Study, data: TrialData, method: Method, checkpoint: Checkpoint) -> tuple[float, float, DataRecord]:
-    variance = components(study.scenario)
-    planned = fit(data, variance=variance, checkpoint=checkpoint)
-    found = fit(data, variance, checkpoint=checkpoint) if method == "reml" else planned
+    planned = fit(data, variance=components(study.scenario), checkpoint=checkpoint)
+    found = fit(data, planned.model, checkpoint=checkpoint) if method == "reml" else planned
     printable = "".join(letter if letter.isprintable() else "?" for letter in data.file_name)
     summary = DataRecord(
         file_name=printable[-MAX_NAME_LENGTH:],
@@ -125,6 +127,6 @@ def _fitted(study: Study, data: TrialData, method: Method, checkpoint: Checkpoin
         variance=found.variance,
         degrees_of_freedom=found.degrees_of_freedom,
         planned_standard_error=planned.standard_error,
-        warnings=(*found.notes, *data.warnings)[:MOST_WARNINGS],
+        warnings=(*found.warnings, *data.warnings)[:MOST_WARNINGS],
     )
     return found.estimate, found.standard_error, summary

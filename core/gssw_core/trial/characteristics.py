@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gssw_core.arguments import checking_kinds
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.crossing import crossings
 from gssw_core.sequential.problem import critical_value, exceeds
@@ -83,6 +84,7 @@ def checked_accrual(scenario: Scenario, design: Design) -> Accrual:
     return accrual(scenario, design.m, design.switch_times, assigned=design.randomisation is not None)
 
 
+@checking_kinds
 def behaviour(scenario: Scenario, design: Design, effects: Iterable[float]) -> tuple[Behaviour, ...]:
     """Stopping probabilities, power and ENM at each true effect. Futility boundaries are obeyed."""
     accrued = checked_accrual(scenario, design)
@@ -90,6 +92,7 @@ def behaviour(scenario: Scenario, design: Design, effects: Iterable[float]) -> t
     return _behaviours(accrued, checked, *_stops(scenario, accrued, boundaries_of(design), checked))
 
 
+@checking_kinds
 def evaluate(scenario: Scenario, design: Design) -> Characteristics:
     """The operating characteristics, with the variances taken as known."""
     accrued, boundaries = checked_accrual(scenario, design), boundaries_of(design)

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from gssw_core.arguments import checking_kinds
 from gssw_core.errors import InputError
 from gssw_core.limits import MAX_CLUSTERS, MAX_M
 from gssw_core.sequential.boundaries import Boundaries
@@ -29,6 +30,7 @@ class FixedSample:
     people: float | None = None  # in a closed cohort
 
 
+@checking_kinds
 def fixed_sample(scenario: Scenario) -> FixedSample:
     """The smallest near-balanced trial with the scenario's power. It has no limits and no unobserved cells."""
     found = _fixed_sample(comparator(scenario))

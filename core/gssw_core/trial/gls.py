@@ -1,11 +1,10 @@
 """Information by generalised least squares in full, for missing cells and unequal clusters."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
+from gssw_core.cancelling import Checkpoint, carry_on
 from gssw_core.errors import InputError
 from gssw_core.sequential.quadrature import Floats
 from gssw_core.trial.cells import Flags, cells_of
@@ -22,7 +21,7 @@ def gls_information(
     patterns: ArrayLike,
     sizes: ArrayLike,
     weights: ArrayLike = 1.0,
-    checkpoint: Callable[[], None] = lambda: None,
+    checkpoint: Checkpoint = carry_on,
 ) -> Floats:
     """By trial and analysis. The arrays broadcast to a row for each trial and a column for each kind of cluster.
 
@@ -54,7 +53,7 @@ def _gains(
     sizes: Floats,
     observed: Flags,
     exposures: Floats,
-    checkpoint: Callable[[], None],
+    checkpoint: Checkpoint,
 ) -> list[Floats]:
     """What each analysis adds to each trial's information matrix, whose columns are the effect and then the periods."""
     periods, ends = scenario.periods, scenario.analyses
@@ -84,7 +83,7 @@ def _whitened(scenario: Scenario, sizes: Floats, observed: Flags, exposures: Flo
         raise _lost_in_rounding() from None
 
 
-def _about_the_effect(gains: list[Floats], ends: tuple[int, ...], checkpoint: Callable[[], None]) -> Floats:
+def _about_the_effect(gains: list[Floats], ends: tuple[int, ...], checkpoint: Checkpoint) -> Floats:
     levels = []
     total: Floats = np.zeros((len(gains[0]), 0, 0))
     for gain, end in zip(gains, ends, strict=True):

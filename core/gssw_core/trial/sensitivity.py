@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from gssw_core.arguments import checking_kinds
 from gssw_core.errors import InputError
 from gssw_core.trial.characteristics import Characteristics, evaluate
 from gssw_core.trial.design import Design
@@ -18,7 +19,7 @@ _SHARES = (0.0, 0.2, 0.4, 0.6, 0.7, 0.8, 0.9, 1.0)
 
 
 @dataclass(frozen=True)
-class Departure:
+class SensitivityCase:
     """The design's characteristics if one `parameter` really has this `value`."""
 
     parameter: Parameter
@@ -27,21 +28,22 @@ class Departure:
     characteristics: Characteristics
 
 
-def sensitivity(scenario: Scenario, design: Design) -> tuple[Departure, ...]:
+@checking_kinds
+def sensitivity(scenario: Scenario, design: Design) -> tuple[SensitivityCase, ...]:
     """Varies each parameter in turn. The boundaries stay as they are, and the analysis uses the true variances."""
     return tuple(departures(scenario, design))
 
 
-def departures(scenario: Scenario, design: Design) -> Iterator[Departure]:
+def departures(scenario: Scenario, design: Design) -> Iterator[SensitivityCase]:
     as_assumed = evaluate(scenario, design)
     for parameter in _parameters(scenario):
         assumed = float(getattr(components(scenario), parameter))
         others = (value for value in _values(scenario, parameter, assumed) if abs(value - assumed) > 1e-3 * assumed)
         for value in sorted([assumed, *others]):
             if value == assumed:
-                yield Departure(parameter, value, True, as_assumed)
+                yield SensitivityCase(parameter, value, True, as_assumed)
             elif (varied := _varied(scenario, parameter, value)) is not None:
-                yield Departure(parameter, value, False, evaluate(varied, design))
+                yield SensitivityCase(parameter, value, False, evaluate(varied, design))
 
 
 def _parameters(scenario: Scenario) -> list[Parameter]:

@@ -7,11 +7,12 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent, QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from gssw_core import InputError
+from gssw_core.cancelling import Checkpoint
 from gssw_core.data.departures import compare_rollout
 from gssw_core.data.files import SUFFIXES, DataFile
 from gssw_core.data.fitting import Fit, fit
 from gssw_core.data.reading import trial_data
-from gssw_core.data.trial_data import Checkpoint, TrialData
+from gssw_core.data.trial_data import TrialData
 from gssw_desktop import dialogs
 from gssw_desktop.document import Document
 from gssw_desktop.tabs.analyse.data_columns import ColumnsForm

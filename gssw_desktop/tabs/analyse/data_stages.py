@@ -6,7 +6,7 @@ from typing import TypeVar, cast
 from PySide6.QtCore import QObject, Signal
 
 from gssw_core import InputError
-from gssw_core.data.trial_data import Checkpoint
+from gssw_core.cancelling import Checkpoint
 from gssw_desktop.tasks import TaskHandle, TaskRunner
 
 Result = TypeVar("Result")

@@ -1,6 +1,7 @@
 """Follows the real trial: its recorded analyses, the updated boundaries, and the results."""
 
 from gssw_core import Characteristics, Design, InputError, Monitoring, Study, monitor
+from gssw_core.limits import LARGEST_MAGNITUDE
 from gssw_desktop.document import Document
 from gssw_desktop.plots.path import PathPlot
 from gssw_desktop.tabs.analyse.design_page import DesignPage
@@ -80,7 +81,7 @@ class MonitorPage(DesignPage):
         effects, problem = [], ""
         try:
             effects = [parse_float(self.effect.text())] if self.effect.text().strip() else []
-            if any(abs(effect) > 1e50 for effect in effects):
+            if any(abs(effect) > LARGEST_MAGNITUDE for effect in effects):
                 raise InputError("", "is too large")
         except InputError as error:
             effects, problem = [], f"The effect {error.reason}."

@@ -40,8 +40,8 @@ def test_the_planned_information_gives_the_planned_boundaries_and_results(change
         estimate = sign * (z / level**0.5 - scenario.margin)
         study = record_analysis(study, estimate=estimate, standard_error=level**-0.5)
     found = monitor(scenario, design, study.records)
-    assert [look.stage.efficacy for look in found.looks] == pytest.approx(planned.efficacy_z, abs=1e-8)
-    assert [look.stage.futility for look in found.looks] == pytest.approx(planned.futility_z, abs=1e-8)
+    assert [look.stage.efficacy_z for look in found.looks] == pytest.approx(planned.efficacy_z, abs=1e-8)
+    assert [look.stage.futility_z for look in found.looks] == pytest.approx(planned.futility_z, abs=1e-8)
     assert vars(found.adjusted) == pytest.approx(vars(analyse(scenario, design, stage=3, z=sign * 2.3).adjusted))
 
 
@@ -51,11 +51,11 @@ def test_error_is_spent_by_interpolation_and_a_final_analysis_spends_the_rest(fi
     levels = first * PLANNED.information[0], last / 57 * PLANNED.information[1]
     interim, final = (look.stage for look in tds1(seen(3, levels[0], 1.5), seen(5, levels[1], 2)).looks)
     knots, mean = [0, *PLANNED.information], 0.2 * PLANNED.information[0] ** 0.5
-    assert ndtr(-interim.efficacy) == pytest.approx(np.interp(levels[0], knots, [0, ndtr(-2.274), 0.05]))
+    assert ndtr(-interim.efficacy_z) == pytest.approx(np.interp(levels[0], knots, [0, ndtr(-2.274), 0.05]))
     beta = np.interp(levels[0], knots, [0, ndtr(0.409 - mean), 1 - PLANNED.power])
-    assert ndtr(interim.futility - 0.2 * levels[0] ** 0.5) == pytest.approx(beta)
-    later = second_stage_rejection(levels, interim.futility, interim.efficacy, final.efficacy, 0)
-    assert ndtr(-interim.efficacy) + later == pytest.approx(0.05, abs=1e-10)
+    assert ndtr(interim.futility_z - 0.2 * levels[0] ** 0.5) == pytest.approx(beta)
+    later = second_stage_rejection(levels, interim.futility_z, interim.efficacy_z, final.efficacy_z, 0)
+    assert ndtr(-interim.efficacy_z) + later == pytest.approx(0.05, abs=1e-10)
     assert final.is_final
 
 
@@ -64,7 +64,7 @@ def rejects(design, scenario, levels, z):
     records, rejected, going = [], np.zeros(len(z), bool), np.ones(len(z), bool)
     for index, (period, level) in enumerate(zip(scenario.analyses, levels, strict=True)):
         look = monitor(scenario, design, [*records, seen(period, level, 0)]).looks[-1]
-        lower, upper = look.stage.futility, look.stage.efficacy
+        lower, upper = look.stage.futility_z, look.stage.efficacy_z
         if look.decision != "skipped":
             statistic = z[:, int(np.argmax(levels[:index]))] if look.falls_back else z[:, index]
             rejected |= going & (statistic > upper)
@@ -99,7 +99,7 @@ def test_conditional_power_and_repeated_intervals_match_simulated_paths():
     for effect, power in found.conditional_power:
         z = (1.2 * first**0.5 + (steps[:, 1:] + effect * np.diff(levels)).cumsum(axis=1)) / levels[1:] ** 0.5
         second, third = found.ahead
-        won = (z[:, 0] > second.efficacy) | ((z[:, 0] > second.futility) & (z[:, 1] > third.efficacy))
+        won = (z[:, 0] > second.efficacy_z) | ((z[:, 0] > second.futility_z) & (z[:, 1] > third.efficacy_z))
         assert power == pytest.approx(won.mean(), abs=0.003)
     looks = monitor(TDS2, SPENDING, list(map(seen, TDS2.analyses, levels, (1.2, 1.6, 0)))).looks
     critical = [(look.record.estimate - look.interval[0]) / look.record.standard_error for look in looks]
@@ -108,7 +108,7 @@ def test_conditional_power_and_repeated_intervals_match_simulated_paths():
 
 def test_conditional_power_is_still_given_after_a_futility_stop():
     found = tds1(seen(3, 137, -0.5))
-    level, critical = found.ahead[0].information, found.ahead[0].efficacy
+    level, critical = found.ahead[0].information, found.ahead[0].efficacy_z
     expected = ndtr((-0.5 * 137**0.5 + 0.2 * (level - 137) - critical * level**0.5) / (level - 137) ** 0.5)
     assert (found.looks[0].decision, found.can_continue) == ("futility", False)
     assert found.conditional_power[0] == pytest.approx((0.2, expected))
@@ -120,7 +120,7 @@ def test_conditional_power_is_still_given_after_a_futility_stop():
 def test_the_p_value_agrees_with_the_decision(binding, last):
     scenario = TDS1.replace(binding_futility=binding)
     design = error_spending(scenario, TDS1_DESIGN.switch_times)
-    critical = monitor(scenario, design, [seen(3, 120, 1), seen(5, last, 0)]).looks[-1].stage.efficacy
+    critical = monitor(scenario, design, [seen(3, 120, 1), seen(5, last, 0)]).looks[-1].stage.efficacy_z
     for z in (critical - 1e-5, critical + 1e-5):
         found = monitor(scenario, design, [seen(3, 120, z if last < 120 else 1), seen(5, last, z if last > 120 else 9)])
         assert found.reject == (found.adjusted.p_value <= 0.05) == (found.adjusted.lower > 0) == (z > critical)
@@ -128,7 +128,7 @@ def test_the_p_value_agrees_with_the_decision(binding, last):
 
 def test_non_binding_futility_can_be_overruled_and_is_ignored_at_the_end():
     found = tds1(seen(3, 137, -0.5), seen(5, 219, 2), binding_futility=False)
-    first = found.looks[0].stage.efficacy
+    first = found.looks[0].stage.efficacy_z
     assert [look.decision for look in found.looks] == ["futility", "efficacy"]
     assert found.adjusted.p_value == pytest.approx(
         ndtr(-first) + second_stage_rejection((137, 219), -np.inf, first, 2, 0)
@@ -138,23 +138,23 @@ def test_non_binding_futility_can_be_overruled_and_is_ignored_at_the_end():
 def test_a_boundary_that_the_design_lacks_stays_absent():
     scenario = TDS1.replace(stopping="futility")
     look = monitor(scenario, optimise(scenario).design, [seen(3, 190, 6)]).looks[0]
-    assert (look.stage.efficacy, look.interval, look.decision) == (None, None, "continue")
+    assert (look.stage.efficacy_z, look.interval, look.decision) == (None, None, "continue")
 
 
 def test_a_single_analysis_is_the_fixed_sample_test():
     scenario = TDS1.replace(analyses=[5])
     found = monitor(scenario, optimise(scenario).design, [seen(5, 150, 1.7)])
     assert (found.reject, found.adjusted) == (True, found.naive)
-    assert found.looks[0].stage.efficacy == pytest.approx(1.644854)
+    assert found.looks[0].stage.efficacy_z == pytest.approx(1.644854)
 
 
 def test_used_boundaries_survive_a_change_of_design_and_alpha_still_holds():
     study = record_analysis(Study(scenario=TDS1, design=TDS1_DESIGN), estimate=0.1, standard_error=0.09)
     used = study.records[0].boundaries
     found = monitor(TDS1, TDS1_DESIGN.replace(m=90, efficacy=[2, 1.66]), study.records)
-    assert (found.looks[0].stage.futility, found.looks[0].stage.efficacy) == (used.futility, used.efficacy)
+    assert (found.looks[0].stage.futility_z, found.looks[0].stage.efficacy_z) == (used.futility, used.efficacy)
     final = found.ahead[0]
-    later = second_stage_rejection((0.09**-2, final.information), used.futility, used.efficacy, final.efficacy, 0)
+    later = second_stage_rejection((0.09**-2, final.information), used.futility, used.efficacy, final.efficacy_z, 0)
     assert ndtr(-used.efficacy) + later == pytest.approx(0.05, abs=1e-10)
 
 
@@ -165,7 +165,7 @@ def test_a_calibrated_design_keeps_its_boundaries_whatever_reml_estimates():
         study = record_analysis(study, estimate=z * error, standard_error=error)
     found = monitor(TDS1, design, study.records)
     assert [record.method for record in study.records] == ["reml", "reml"]
-    assert [look.stage.efficacy for look in found.looks] == pytest.approx(design.efficacy, abs=1e-8)
+    assert [look.stage.efficacy_z for look in found.looks] == pytest.approx(design.efficacy, abs=1e-8)
     assert not found.reject
     assert found.adjusted.p_value == pytest.approx(analyse(TDS1, design, stage=2, z=1.8).adjusted.p_value)
 

@@ -132,16 +132,18 @@ def test_cutting_the_data_is_the_same_as_never_having_the_later_periods(tmp_path
     )
 
 
-def test_a_variance_stands_for_its_structure(tmp_path):
+def test_planned_variances_are_never_taken_for_a_model(tmp_path):
     data = data_of(tmp_path, made_up(16), COHORT)
-    assert fit(data, EVERY_TERM.replace(individual=0, cluster_period=0)) == fit(data, "decay")
-    assert "the model has no person effect" in fit(data, "nested").notes[0]
+    with pytest.raises(InputError, match="model: must be text"):
+        fit(data, EVERY_TERM)
+    assert fit(data, variance=EVERY_TERM.replace(individual=0, cluster_period=0)).model == "decay"
+    assert "the model has no person effect" in fit(data, "nested").warnings[0]
 
 
 def test_a_term_that_the_data_cannot_tell_apart_is_left_out_and_named(tmp_path):
     one_period = data_of(tmp_path, [row for row in made_up(17) if row[1] == 3], COHORT)
     found = fit(one_period, "cohort-nested-decay")
-    assert (found.standard_error, len(found.notes)) == (fit(one_period, "exchangeable").standard_error, 3)
+    assert (found.standard_error, len(found.warnings)) == (fit(one_period, "exchangeable").standard_error, 3)
 
 
 def test_a_cohort_needs_enough_repeated_measurements(tmp_path):
@@ -152,10 +154,10 @@ def test_a_cohort_needs_enough_repeated_measurements(tmp_path):
 
 def test_planned_variances_in_the_wrong_units_are_remarked_on(tmp_path):
     data = data_of(tmp_path, made_up(1))
-    assert fit(data, variance=Variance(cluster=0.3, residual=1)).notes == ()
-    assert "standard error is too small" in fit(data, variance=Variance(cluster=0.03, residual=0.1)).notes[0]
+    assert fit(data, variance=Variance(cluster=0.3, residual=1)).warnings == ()
+    assert "standard error is too small" in fit(data, variance=Variance(cluster=0.03, residual=0.1)).warnings[0]
     large = data_of(tmp_path, made_up(1, m=40, sds=(0.5, 0, 0, 1)))
-    assert "standard error is too small" in fit(large, variance=Variance(cluster=0.25, residual=0.7)).notes[0]
+    assert "standard error is too small" in fit(large, variance=Variance(cluster=0.25, residual=0.7)).warnings[0]
 
 
 def test_cluster_by_period_variation_that_the_model_ignores_is_remarked_on(tmp_path):
@@ -166,9 +168,9 @@ def test_cluster_by_period_variation_that_the_model_ignores_is_remarked_on(tmp_p
     fits = [(design, *np.linalg.lstsq(design, direct.y)[::2]) for design in designs]
     (more, few), (less, many) = ((np.sum((direct.y - x @ effects) ** 2), rank) for x, effects, rank in fits)
     remark = f"{(more - less) / (many - few) / (less / (len(rows) - many)):.1f} times as much as the exchangeable"
-    assert remark in fit(data).notes[0]
-    assert remark in fit(data, variance=Variance(cluster=0.25, residual=1)).notes[0]
-    assert fit(data, "nested").notes == fit(data_of(tmp_path, made_up(2, m=20, sds=(0.5, 0, 0, 1)))).notes == ()
+    assert remark in fit(data).warnings[0]
+    assert remark in fit(data, variance=Variance(cluster=0.25, residual=1)).warnings[0]
+    assert fit(data, "nested").warnings == fit(data_of(tmp_path, made_up(2, m=20, sds=(0.5, 0, 0, 1)))).warnings == ()
 
 
 @pytest.mark.parametrize(
@@ -185,7 +187,7 @@ def test_cluster_by_period_variation_that_the_model_ignores_is_remarked_on(tmp_p
         (lambda c, t, x, i, y: (c, t, x, i, y + 1e7 * c), None, "residual variance is too small"),
         (lambda c, t, x, i, y: (c, t, x, i, y * 1e-40), None, "change its units"),
         (lambda *row: row, "cohort", "a column for the person"),
-        (lambda *row: row, ["nested"], "must be a Variance"),
+        (lambda *row: row, ["nested"], "model: must be text"),
         (lambda *row: row, "banded", "one of exchangeable, nested"),
     ],
 )

@@ -4,7 +4,18 @@ import numpy as np
 import pytest
 
 from cases import TDS1, TDS1_DESIGN
-from gssw_core import InputError, SimulationPlan, Study, analyse, calibrate, load_study, randomise, save_study, simulate
+from gssw_core import (
+    Cancelled,
+    InputError,
+    SimulationPlan,
+    Study,
+    analyse,
+    calibrate,
+    load_study,
+    randomise,
+    save_study,
+    simulate,
+)
 from gssw_core.trial.nominal import checksum, valid_calibration
 from independent import stopping_stages
 
@@ -101,9 +112,13 @@ def test_other_trials_are_calibrated_too(changes):
         ({"max_m": 70}, {"replicates": 5000}, "the power is 8.*no m up to 70 would restore it"),
         ({}, {"replicates": 100}, "replicates: must be from 2,000 to 3,000,000"),
         ({"alpha": 1e-6}, {}, "too small to calibrate"),
-        ({}, {"should_cancel": lambda: True}, "cancelled"),
     ],
 )
 def test_what_cannot_be_calibrated_is_named(changes, options, message):
     with pytest.raises(InputError, match=message):
         calibrate(TDS1.replace(**changes), TDS1_DESIGN, seed=0, **options)
+
+
+def test_cancelling_is_not_bad_input():
+    with pytest.raises(Cancelled):
+        calibrate(TDS1, TDS1_DESIGN, seed=1, should_cancel=lambda: True)

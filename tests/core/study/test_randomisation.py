@@ -4,7 +4,7 @@ import pytest
 from scipy.stats import chisquare
 
 from cases import TDS1, TDS1_DESIGN
-from gssw_core import InputError, Study, evaluate, randomise
+from gssw_core import InputError, Study, evaluate, randomise, record_analysis
 from gssw_core.study.randomisation import follows_its_seed
 
 STUDY = Study(scenario=TDS1, design=TDS1_DESIGN)
@@ -47,3 +47,11 @@ def test_what_cannot_be_drawn_is_named():
         randomise(STUDY, -1)
     with pytest.raises(InputError, match="cluster 1 is not at its pinned"):
         randomise(STUDY.replace(scenario=TDS1.replace(rollout={"pinned": [{"cluster": 1, "switch_time": 4}]})), 1)
+
+
+def test_a_trial_is_not_drawn_again_by_accident():
+    begun = record_analysis(STUDY, estimate=0.1, standard_error=0.09)
+    for study, cause in ((randomise(STUDY, 1), "already assigned"), (begun, "recorded analyses")):
+        with pytest.raises(InputError, match=cause):
+            randomise(study, 2026)
+        assert randomise(study, 2026, redraw=True).design == randomise(STUDY, 2026).design

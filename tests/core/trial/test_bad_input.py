@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+import gssw_core as core
 from cases import TDS1, TDS1_DESIGN
 from gssw_core import InputError, evaluate
 from gssw_core.trial.design import rollout_breaches
@@ -86,3 +87,21 @@ def test_breaches_of_rollout_limits_are_listed():
 
 def test_numpy_values_and_whole_floats_are_accepted():
     assert TDS1.replace(clusters=4.0, analyses=np.array([3, 5]), delta=np.float64(0.2)) == TDS1
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: core.evaluate(TDS1, None), "design: must be a Design, not None"),
+        (lambda: core.optimise(core.Study(scenario=TDS1)), "scenario: must be a Scenario, not Study"),
+        (lambda: core.optimise(TDS1, method="exact"), "method: must be a CrossEntropy or None, not str"),
+        (lambda: core.error_spending(TDS1, [2, 3, 4, 5], alpha=0.05), "alpha: must be a Spending"),
+        (lambda: core.behaviour(TDS1, TDS1_DESIGN, 0.2), "effects: must be a list, not float"),
+        (lambda: core.find_clusters(TDS1, 50, optimise_allocation="no"), "must be True or False"),
+        (lambda: core.save_study("a.gssw", core.Study(scenario=TDS1)), "study: must be a Study"),
+        (lambda: core.load_study(3), "path: must be text or a path"),
+    ],
+)
+def test_the_wrong_kind_of_argument_is_named(call, message):
+    with pytest.raises(InputError, match=message):
+        call()

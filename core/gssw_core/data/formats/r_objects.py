@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gssw_core.data.trial_data import Checkpoint
+from gssw_core.cancelling import Checkpoint
 from gssw_core.errors import InputError
 
 # R's numbers for its types.
