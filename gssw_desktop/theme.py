@@ -68,6 +68,9 @@ def apply_theme(theme: str) -> None:
     for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#898f98"))
     QApplication.setPalette(palette)
+    if dark:  # a menu would otherwise merge into the plot behind it
+        palette.setColor(_Role.Base, palette.color(_Role.Button))
+    QApplication.setPalette(palette, "QMenu")  # type: ignore[arg-type]  # the stub wrongly wants bytes
 
 
 def scaled_font(widget: QWidget, scale: float = 1.0, *, bold: bool = False) -> QFont:

@@ -17,6 +17,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest test goes first, so that the others can share the remaining cores meanwhile."""
+    items.sort(key=lambda item: item.path.name != "test_random_walk.py")
+
+
 @pytest.fixture(autouse=True)
 def home(tmp_path_factory, monkeypatch):
     """Where this test's settings, autosaves and log go. As on a first launch, it does not exist yet."""

@@ -5,9 +5,12 @@ Each returns whether there was a result on show to compare.
 
 from functools import lru_cache
 
+import pytest
+
 from driver import cells
 from gssw_core import InputError, analyse, evaluate, exact_performance, fixed_sample, monitor, sensitivity
 from gssw_desktop.editing.matrix_text import cluster_names
+from gssw_desktop.editing.simulation_edits import simulations_of
 from gssw_desktop.wording import (
     analysis_summaries,
     comparison,
@@ -80,9 +83,11 @@ def simulate_tab(tab, study):
     (picked,), plan = tab._picked()[:1], tab.settings.plan(study.scenario)
     if len(tab._picked()) > 1:
         return False
-    same = (picked.scenario, picked.design, plan)
-    stored = [each.results for each in study.simulations if (each.scenario, each.design, each.plan) == same]
-    points = stored[0] if stored else exact_performance(picked.scenario, picked.design, plan.effects)
+    stored = [each for each in simulations_of(study, picked.scenario, picked.design) if each.plan == plan]
+    for each in stored:  # its rows may have been drawn since
+        then, now = evaluate(each.scenario, each.design), evaluate(picked.scenario, picked.design)
+        assert (then.power, then.objective) == pytest.approx((now.power, now.objective), rel=1e-9)
+    points = stored[0].results if stored else exact_performance(picked.scenario, picked.design, plan.effects)
     assert [row[1:4] for row in cells(tab.table)] == [
         row[:3] for row in rows(simulation_summaries.performance_columns(points))
     ]

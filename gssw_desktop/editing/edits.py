@@ -1,6 +1,7 @@
 """Changes to a study. Each returns a new study, or raises InputError."""
 
 from collections.abc import Collection, Mapping, Sequence, Set
+from contextlib import suppress
 from fractions import Fraction
 from itertools import groupby
 from operator import itemgetter
@@ -24,8 +25,10 @@ def with_periods(study: Study, periods: int) -> Study:
     interims = [period for period in study.scenario.analyses[:-1] if period < periods]
     # Never is stored as T + 1, so it moves with T. So does a latest switch that makes every cluster switch.
     never, rollout = study.scenario.periods + 1, study.scenario.rollout
+    last_seen = max(periods - study.scenario.transition_periods, 1)
+    moved = {_last_seen_switch(study): last_seen, never - 1: periods, never: None}
     rollout = rollout.replace(
-        latest_switch={never: None, never - 1: periods}.get(rollout.latest_switch or never, rollout.latest_switch),
+        latest_switch=moved.get(rollout.latest_switch or never, rollout.latest_switch),
         pinned=[pin.replace(switch_time=periods + 1) if pin.switch_time == never else pin for pin in rollout.pinned],
     )
     for pin in study.scenario.rollout.pinned:
@@ -93,10 +96,24 @@ def with_rollout(study: Study, **changes: Any) -> Study:
     return with_scenario(study, rollout=study.scenario.rollout.replace(**changes))
 
 
+def _last_seen_switch(study: Study) -> int:
+    """The latest after which a cluster is still measured in the intervention."""
+    return study.scenario.periods - study.scenario.transition_periods
+
+
+def with_transition(study: Study, periods: int) -> Study:
+    """A classic stepped wedge stays one, where there is room."""
+    changed = with_scenario(study, transition_periods=periods)
+    if is_classic(study) and study.scenario.rollout.latest_switch == _last_seen_switch(study):
+        with suppress(InputError):
+            return with_rollout(changed, latest_switch=_last_seen_switch(changed))
+    return changed
+
+
 def is_classic(study: Study) -> bool:
     """Whether the limits make every cluster start in control and end in the intervention."""
     allowed = allowed_switches(study.scenario)
-    return allowed[0] > 1 and allowed[-1] <= study.scenario.periods
+    return allowed[0] > 1 and allowed[-1] <= _last_seen_switch(study)
 
 
 def with_classic_rollout(study: Study, classic: bool) -> Study:
@@ -104,7 +121,7 @@ def with_classic_rollout(study: Study, classic: bool) -> Study:
         return with_rollout(study, earliest_switch=1, latest_switch=None)
     allowed = allowed_switches(study.scenario)
     return with_rollout(
-        study, earliest_switch=max(allowed[0], 2), latest_switch=min(allowed[-1], study.scenario.periods)
+        study, earliest_switch=max(allowed[0], 2), latest_switch=min(allowed[-1], _last_seen_switch(study))
     )
 
 

@@ -7,6 +7,8 @@ import numpy as np
 from gssw_core import Design, InputError, Scenario, Simulation, SimulationPlan, Study, Variance
 from gssw_core.limits import MAX_SIMULATIONS
 from gssw_core.study.kept import scenario_for
+from gssw_core.trial.design import check_shape
+from gssw_core.trial.nominal import checksum
 from gssw_core.trial.outcome import variance_of
 from gssw_core.trial.scenario import components, direction, distance, null_effect
 from gssw_core.trial.variance import correlations_of
@@ -52,18 +54,42 @@ def departures_in(scenario: Scenario, plan: SimulationPlan) -> dict[str, float]:
     return {key: true for key, (true, assumed) in pairs.items() if not np.isclose(true, assumed, rtol=1e-9, atol=0)}
 
 
+def describes(simulation: Simulation, scenario: Scenario, design: Design | None) -> bool:
+    """Whether it is of this design, even if clusters that are alike have since been randomised."""
+    if (simulation.scenario, simulation.design) == (scenario, design):
+        return True
+    if design is None or _apart_from_rows(simulation.scenario, simulation.design) != _apart_from_rows(scenario, design):
+        return False
+    try:
+        check_shape(scenario, design)
+    except InputError:
+        return False
+    return checksum(simulation.scenario, simulation.design) == checksum(scenario, design)
+
+
+def _apart_from_rows(scenario: Scenario, design: Design) -> object:
+    return (
+        dict(scenario) | {"unobserved": len(scenario.unobserved)},
+        dict(design) | {"switch_times": sorted(design.switch_times), "randomisation": None},
+    )
+
+
 def simulations_of(study: Study, scenario: Scenario, design: Design | None) -> list[Simulation]:
     """Those that still describe this design, oldest first."""
-    return [each for each in study.simulations if (each.scenario, each.design) == (scenario, design)]
+    return [each for each in study.simulations if describes(each, scenario, design)]
 
 
 def with_simulations(study: Study, new: Iterable[Simulation]) -> Study:
     """Each replaces any other of the same design and models. Those of designs that are gone go too."""
 
-    def subject(each: Simulation) -> object:
-        return each.scenario, each.design, each.plan.replace(effects=[0], replicates=1, seed=0)
+    def models(each: Simulation) -> SimulationPlan:
+        return each.plan.replace(effects=[0], replicates=1, seed=0)
 
-    live = [(study.scenario, study.design), *((scenario_for(kept, study.scenario), kept.design) for kept in study.kept)]
-    added = {subject(each): each for each in new if each.replicates}
-    old = [each for each in study.simulations if (each.scenario, each.design) in live and subject(each) not in added]
-    return study.replace(simulations=[*old, *added.values()][-MAX_SIMULATIONS:]) if added else study
+    def is_wanted(old: Simulation) -> bool:
+        is_replaced = any(describes(old, each.scenario, each.design) and models(old) == models(each) for each in added)
+        return not is_replaced and any(describes(old, *subject) for subject in live)
+
+    live = [(study.scenario, study.design), *((scenario_for(each, study.scenario), each.design) for each in study.kept)]
+    added = list({(each.scenario, each.design, models(each)): each for each in new if each.replicates}.values())
+    kept = [*filter(is_wanted, study.simulations), *added]
+    return study.replace(simulations=kept[-MAX_SIMULATIONS:]) if added else study

@@ -1,5 +1,6 @@
 """Power and expected size against one assumption."""
 
+import math
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
@@ -24,7 +25,8 @@ class _DeparturePlot(Plot):
         first, last = departures[0].value, departures[-1].value
         self.set_ranges((first, last), heights)
         # Five plots side by side have room for two labels each, and any at the ends would be cut off.
-        ticks = (float(f"{first + share * (last - first):.2g}") for share in (0.2, 0.8))
+        digits = -math.floor(math.log10((last - first) / 4 or 1))
+        ticks = (round(first + share * (last - first), digits) for share in (0.2, 0.8))
         self.item.getAxis("bottom").setTicks([[(tick, f"{tick:,g}") for tick in ticks], []])
 
 

@@ -151,7 +151,7 @@ def _path(scenario: Scenario, design: Design, planned: Characteristics, found: M
             Table(
                 "The result of each analysis",
                 looks,
-                note="Estimates are unadjusted. The repeated intervals allow for all the analyses, and hold together "
+                note="Estimates are naive. The repeated intervals allow for all the analyses, and hold together "
                 f"whenever the trial stops ({references.GROUP_SEQUENTIAL.label}).",
             ),
             Table(

@@ -33,7 +33,7 @@ from gssw_desktop.report.optimality import Bound, find_bound, optimality_section
 from gssw_desktop.report.phrases import can_stop_early, has_non_binding_futility
 from gssw_desktop.report.protocol import sample_size_paragraphs
 from gssw_desktop.report.scripts import design_script
-from gssw_desktop.wording import comparison, design_summaries
+from gssw_desktop.wording import comparison, design_summaries, simulation_summaries
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.scenario_summaries import cases
 from gssw_desktop.wording.stage_columns import Column, stage_columns
@@ -79,7 +79,13 @@ def design_report(study: Study, design: Design, time_limit: float, checkpoint: C
         closing.reproducing_section(date, seeds, script, beyond),
     ]
     appendix = plan.cluster_appendix(study, design, is_assigned=design.randomisation is not None)
-    warnings = [Paragraph(each, "warning") for each in design_summaries.shortfalls(scenario, design, found)]
+    problems = design_summaries.shortfalls(scenario, design, found)
+    problems += [
+        simulation_summaries.excess(each, name)
+        for name, each in zip(names, simulations, strict=True)
+        if simulation_summaries.exceeds_alpha(each)
+    ]
+    warnings = [Paragraph(each, "warning") for each in problems]
     return Report(
         study.title, "Design report", date, warnings, [*sections, references.references_in(sections), *appendix]
     )

@@ -69,7 +69,8 @@ def _occasion(scenario: Scenario, number: int, period: int, *, is_final: bool) -
 
 def _estimate(scenario: Scenario, estimate: float, error: float) -> str:
     return (
-        f"The unadjusted {effect_name(scenario)}, intervention minus control, was {text.effect(estimate, error)} "
+        f"Allowing for period and cluster, but not for the sequential design, the {effect_name(scenario)}, "
+        f"intervention minus control, was {text.effect(estimate, error)} "
         f"(standard error {text.effect(error, error)}), where {scenario.better} is better"
         + f" and the non-inferiority margin lies at {amount(null_effect(scenario))}" * bool(scenario.margin)
         + "."

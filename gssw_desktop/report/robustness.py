@@ -69,8 +69,6 @@ def _simulation(simulation: Simulation, checkpoint: Checkpoint) -> list[Block]:
     scenario, results = simulation.scenario, sorted(simulation.results, key=lambda each: each.effect)
     verdict, coverage = simulation_summaries.verdict(simulation), simulation_summaries.coverage(results)
     blocks: list[Block] = [prose(simulation_summaries.method(simulation), verdict, coverage * (coverage != verdict))]
-    if simulation_summaries.exceeds_alpha(simulation):
-        blocks.append(prose(f"In this simulation the type-I error is above α, {scenario.alpha:g}.", role="warning"))
     if len({each.effect for each in results}) >= _FEWEST_PLOTTED:
         effects = tuple(np.linspace(results[0].effect, results[-1].effect, _LINE_POINTS).tolist())
         caption = (

@@ -47,22 +47,34 @@ def design_script(
     for number, row in enumerate(kept, start=1):
         if not row.is_current:
             parts.append(_kept(scenario, design, row, number))
-    for simulation in simulations:
-        plan = assignment("plan", simulation.plan.replace(replicates=simulation.replicates))
-        parts.append(f"{plan}\npprint([each.model_dump() for each in simulate(scenario, design, plan).results])")
+    parts += [_simulated(scenario, design, simulation) for simulation in simulations]
     return _script(scenario, design, parts)
 
 
+def _variant(scenario: Scenario, design: Design, setting: Scenario, other: Design) -> tuple[list[str], str]:
+    """Lines that make another scenario and design from the report's, and the two as arguments."""
+    changes = {
+        "setting = scenario.replace": {k: v for k, v in setting if v != getattr(scenario, k)},
+        "other = design.replace": {k: v for k, v in other if k != "calibration" and v != getattr(design, k)},
+    }
+    has_setting, has_other = map(bool, changes.values())
+    arguments = f"{'setting' if has_setting else 'scenario'}, {'other' if has_other else 'design'}"
+    return [call(opening, changed) for opening, changed in changes.items() if changed], arguments
+
+
+def _simulated(scenario: Scenario, design: Design, simulation: Simulation) -> str:
+    """With the rows in the order that they had then, on which its random numbers depend."""
+    lines, arguments = _variant(scenario, design, simulation.scenario, simulation.design)
+    plan = assignment("plan", simulation.plan.replace(replicates=simulation.replicates))
+    return "\n".join([*lines, plan, f"pprint([each.model_dump() for each in simulate({arguments}, plan).results])"])
+
+
 def _kept(scenario: Scenario, design: Design, row: Contender, number: int) -> str:
-    changes = {key: value for key, value in row.scenario if value != getattr(scenario, key)}
+    lines, arguments = _variant(scenario, design, row.scenario, row.design)
     return "\n".join(
         [
-            *([call("setting = scenario.replace", changes)] if changes else []),
-            call(
-                "other = design.replace",
-                {k: v for k, v in row.design if k != "calibration" and v != getattr(design, k)},
-            ),
-            f"kept = evaluate({'setting' if changes else 'scenario'}, other)",
+            *lines,
+            f"kept = evaluate({arguments})",
             f'print("Kept design {number}:", kept.type_i_error, kept.power, kept.objective)',
             "print(kept.enm_null, kept.enm_alternative, kept.max_measurements)",
         ]

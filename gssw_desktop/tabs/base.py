@@ -25,8 +25,8 @@ class Tab(QScrollArea):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setWidgetResizable(True)
-        page = _Page()
-        self.body = page.body
+        page = Page()
+        self.body = QVBoxLayout(page)
         self.body.setContentsMargins(14, 10, 14, 10)
         self.setWidget(page)
         document.changed.connect(self.redraw_if_shown)
@@ -43,15 +43,12 @@ class Tab(QScrollArea):
         self.redraw()
 
 
-class _Page(QWidget):
-    """Scrolls only when its contents' least height will not fit, rather than their preferred height."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.body = QVBoxLayout(self)
+class Page(QWidget):
+    """Makes its tab scroll only when its contents' least height will not fit, rather than their preferred height."""
 
     def heightForWidth(self, width: int) -> int:
-        return self.body.minimumHeightForWidth(width)
+        layout = self.layout()
+        return -1 if layout is None else layout.minimumHeightForWidth(width)
 
 
 class Placeholder(QWidget):

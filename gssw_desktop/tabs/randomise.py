@@ -8,6 +8,7 @@ from gssw_core import Characteristics, InputError, Randomisation, Study, evaluat
 from gssw_core.limits import MAX_SEED
 from gssw_core.study.randomisation import follows_its_seed
 from gssw_core.trial.assignments import has_random_sizes
+from gssw_core.trial.nominal import valid_calibration
 from gssw_core.values import checked_whole
 from gssw_core.writing import write_file
 from gssw_desktop import dialogs
@@ -29,6 +30,10 @@ from gssw_desktop.wording.number_text import parse_whole
 from gssw_desktop.wording.sentences import sentence
 
 _INVITATION = "Name the clusters here or on the Design tab, and pin any whose switch is already decided."
+_RECALIBRATE = (
+    "The calibration is a mean over the assignments of the unequal clusters. After the draw, calibrate again on the "
+    "Simulate tab, for the one drawn."
+)
 _GAPS = "Unobserved cells go with their sequence, unless their cluster is pinned."
 
 
@@ -40,7 +45,7 @@ class RandomiseTab(Tab):
         tip = "Double-click or press F2 to rename it."
         self.table = ResultTable("Clusters and their sequences", most_rows=None, editable={0: tip}, labelled=[0])
         self.table.edited.connect(lambda r, _, name: self._edit("Name", lambda s: edits.with_names(s, {r: name})))
-        self._picture, self._key, self.plot = RolloutPicture(numbered=True), RolloutKey(), SpreadPlot()
+        self._picture, self._key, self.plot = RolloutPicture(numbered=True, named=True), RolloutKey(), SpreadPlot()
         self._caption = Text(bold=True)
         pictures = column(self._caption, (self._picture, 2), self._key, (self.plot, 3))
         controls = row(self._undrawn_controls, self._drawn_controls, 1)
@@ -49,6 +54,7 @@ class RandomiseTab(Tab):
         self.placeholder = Placeholder(button("Find the optimal design", self.wants_optimising.emit, "Search (F5)."))
         self.body.addWidget(self.placeholder, 1)
         self.body.addWidget(self._page, 1)
+        document.replaced.connect(self._forget_seed)
 
     def _build_controls(self) -> None:
         self.seed = Entry("Seed", "A whole number, which is recorded so that anyone can repeat the draw.")
@@ -87,7 +93,10 @@ class RandomiseTab(Tab):
         self._undrawn_controls.setVisible(not is_drawn)
         self._drawn_controls.setVisible(is_drawn)
         self._describe(study, found)
-        self.notice.say(" ".join(design_summaries.shortfalls(scenario, design, found)), Ink.AMBER)
+        problems = design_summaries.shortfalls(scenario, design, found)
+        if not is_drawn and has_random_sizes(scenario) and valid_calibration(scenario, design):
+            problems.append(_RECALIBRATE)
+        self.notice.say(" ".join(problems), Ink.AMBER)
         # Rows that are not yet assigned must not pass for a randomisation list.
         columns = list_columns(study)
         self.table.show_columns(
@@ -116,7 +125,7 @@ class RandomiseTab(Tab):
             self.detail.setText("Undo the change, or discard the assignment and then draw again or take the rows.")
         else:
             self.headline.setText(design_summaries.assignment(drawn))
-            self.detail.setText(design_summaries.as_assigned(study.scenario, found))
+            self.detail.setText(design_summaries.as_assigned(study.scenario, edits.design_of(study), found))
 
     def _typed_seed(self) -> int | None:
         """None if it is bad, and then the field says why."""
@@ -129,9 +138,15 @@ class RandomiseTab(Tab):
         self.seed.set_error("")
         return seed
 
+    def _forget_seed(self) -> None:
+        """Or the next draw would repeat the last one's order."""
+        self.seed.clear()
+        self.seed.set_error("")
+
     def _draw(self) -> None:
         if (seed := self._typed_seed()) is not None:
             self._edit("Randomise", lambda study: randomise(study, seed, redraw=True))
+            self._forget_seed()
 
     def _set_randomisation(self, label: str, randomisation: Randomisation | None) -> None:
         self._edit(label, lambda study: edits.with_design(study, randomisation=randomisation))

@@ -16,6 +16,7 @@ from gssw_desktop.widgets.cell_painting import paint_cells, runs
 Key = Mapping[str, float | None]  # each entry's share of the effect; None for the line of an analysis
 
 _Align = Qt.AlignmentFlag
+_BESIDE = _Align.AlignRight | _Align.AlignVCenter
 _MARGIN = 8
 _MOST_NAMED = 40
 _HATCH = 8
@@ -71,6 +72,13 @@ def paint_period_numbers(painter: QPainter, strip: QRectF, periods: int) -> None
         painter.drawText(QRectF(centre - 20, strip.top(), 40, strip.height()), _Align.AlignCenter, str(period))
 
 
+def paint_row_labels(painter: QPainter, strip: QRectF, labels: Mapping[int, str], rows: int) -> None:
+    line = painter.fontMetrics().height() + 4
+    for row, label in labels.items():
+        middle = strip.top() + (row + 0.5) * strip.height() / rows
+        painter.drawText(QRectF(strip.left(), middle - line / 2, strip.width(), line), _BESIDE, label)
+
+
 def rollout_key(*, has_part_effects: bool, has_gaps: bool) -> Key:
     key: dict[str, float | None] = {"Control": 0, "Intervention": 1}
     if has_part_effects:
@@ -112,15 +120,13 @@ class RolloutDiagram:
         line = metrics.height() + 4
         top, bottom = _MARGIN + 2 * line, size.height() - line - 2 * _MARGIN
         row_height = (bottom - top) / clusters
-        labels = self._row_labels(metrics, row_height, size.width() // 3)
+        labels = self.row_labels(metrics, row_height, size.width() // 3)
         left = 2 * _MARGIN + max(map(metrics.horizontalAdvance, ["Cluster", *labels.values()]))
         box = QRectF(left, top, size.width() - left - _MARGIN, bottom - top)
         paint_rollout(painter, box, self.shares, self.analyses, Ink.PAPER.colour(), 3)
         painter.setPen(Ink.TEXT.colour())
         paint_period_numbers(painter, QRectF(left, top - line, box.width(), line), self.shares.shape[1])
-        beside = _Align.AlignRight | _Align.AlignVCenter
-        for row, label in labels.items():
-            painter.drawText(QRectF(0, top + (row + 0.5) * row_height - line / 2, left - _MARGIN, line), beside, label)
+        paint_row_labels(painter, QRectF(0, top, left - _MARGIN, bottom - top), labels, clusters)
         key = rollout_key(
             has_part_effects=bool(((self.shares > 0) & (self.shares < 1)).any()),
             has_gaps=bool(np.isnan(self.shares).any()),
@@ -128,9 +134,9 @@ class RolloutDiagram:
         key_left = min(left, size.width() - sum(key_widths(metrics, key)))
         paint_key(painter, key_left, bottom + _MARGIN, line, key)
         painter.drawText(QRectF(left, _MARGIN, box.width(), line), _Align.AlignCenter, "Period")
-        painter.drawText(QRectF(0, top - line - 4, left - _MARGIN, line), beside, "Cluster")
+        painter.drawText(QRectF(0, top - line - 4, left - _MARGIN, line), _BESIDE, "Cluster")
 
-    def _row_labels(self, metrics: QFontMetrics, row_height: float, widest: int) -> dict[int, str]:
+    def row_labels(self, metrics: QFontMetrics, row_height: float, widest: int) -> dict[int, str]:
         step = next((n for n in (1, 2, 5, 10, 20, 50, 100) if n * row_height >= 0.9 * metrics.height()), 200)
         if step == 1 and self.names:
             return {r: metrics.elidedText(n, Qt.TextElideMode.ElideMiddle, widest) for r, n in enumerate(self.names)}

@@ -18,17 +18,19 @@ from gssw_desktop.widgets.rollout_diagram import (
     paint_key,
     paint_period_numbers,
     paint_rollout,
+    paint_row_labels,
     rollout_key,
 )
 
 
 class RolloutPicture(QWidget):
-    """One that is not `numbered` is a thumbnail, and offers no exports."""
+    """One that is not `numbered` is a thumbnail, and offers no exports. One that is `named` shows any names."""
 
     row_picked = Signal(int)
 
-    def __init__(self, *, numbered: bool) -> None:
+    def __init__(self, *, numbered: bool, named: bool = False) -> None:
         super().__init__()
+        self._is_named = named
         self.diagram = RolloutDiagram(np.zeros((0, 0)), ())
         self._outlined = range(0)
         self._top = self.fontMetrics().height() + 4 if numbered else 0
@@ -42,7 +44,6 @@ class RolloutPicture(QWidget):
         return len(self.diagram.shares)
 
     def show_rollout(self, scenario: Scenario, switch_times: Sequence[int], names: Sequence[str] = ()) -> None:
-        """The names appear only in exports."""
         self.diagram = RolloutDiagram(exposure_grid(scenario, switch_times), scenario.analyses, names)
         self.setAccessibleDescription(f"Switch times: {', '.join(map(str, switch_times))}")
         self.update()
@@ -65,12 +66,16 @@ class RolloutPicture(QWidget):
         shares, top, height, right = self.diagram.shares, self._top, self._row_height(), self.width() - 2
         with QPainter(self) as painter:
             box = QRectF(0, top, right, self.height() - top)
+            if self._is_named and self.diagram.names:
+                labels = self.diagram.row_labels(self.fontMetrics(), height, right // 3)
+                box.setLeft(max(map(self.fontMetrics().horizontalAdvance, labels.values()), default=0) + 8)
+                paint_row_labels(painter, QRectF(0, top, box.left() - 6, box.height()), labels, self._rows)
             paint_rollout(painter, box, shares, self.diagram.analyses, self.palette().window().color(), 3 if top else 1)
             painter.setPen(QPen(Ink.TEXT.colour(), 2))
             if self._outlined:
                 painter.drawRect(QRectF(1, top + self._outlined.start * height, right, len(self._outlined) * height))
             if top:
-                paint_period_numbers(painter, QRectF(0, 0, right, top), shares.shape[1])
+                paint_period_numbers(painter, QRectF(box.left(), 0, box.width(), top), shares.shape[1])
         paint_focus(self)
 
     def _row_height(self) -> float:

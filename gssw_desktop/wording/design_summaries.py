@@ -30,7 +30,9 @@ KNOWN_VARIANCES = (
 )
 FEW_CLUSTERS = 40  # or fewer; a rule of thumb for when estimating the variances matters
 _NOTABLE_EXCESS = 1.05
-STALE_CALIBRATION = "The design or scenario has changed since the calibration, which no longer applies."
+STALE_CALIBRATION = (
+    "The design or scenario has changed since the calibration, which no longer applies. Calibrate it again."
+)
 
 
 def variances_note(scenario: Scenario, design: Design) -> str:
@@ -109,12 +111,15 @@ def assignment(drawn: Randomisation) -> str:
     return f"The clusters are randomised, with seed {drawn.seed}."
 
 
-def as_assigned(scenario: Scenario, found: Characteristics) -> str:
+def as_assigned(scenario: Scenario, design: Design, found: Characteristics) -> str:
+    if valid_calibration(scenario, design):
+        return variances_note(scenario, design)
     error = text.against(found.type_i_error, scenario.alpha)
     remedy = " Re-optimising m and the boundaries keeps the assignment." * (
         not (found.meets_alpha and found.meets_power)
     )
-    return f"As assigned, the power is {power(scenario, found)} and the type-I error is {error}.{remedy}"
+    rates = f"the power is {power(scenario, found)} and the type-I error is {error}"
+    return f"As assigned, with known variances, {rates}.{remedy}"
 
 
 def cohort_size(people: float | None) -> str:

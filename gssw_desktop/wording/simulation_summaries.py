@@ -30,6 +30,16 @@ def exceeds_alpha(simulation: Simulation) -> bool:
     return rate is not None and rate.value - 3 * rate.error > simulation.scenario.alpha
 
 
+def excess(simulation: Simulation, name: str) -> str:
+    """For one that exceeds α."""
+    rate, scenario, plan = type_i_error(simulation), simulation.scenario, simulation.plan
+    assert rate is not None
+    return (
+        f"In {name}, with {plan.variance} variances{' and another true model' * bool(departures_in(scenario, plan))}, "
+        f"the type-I error is {text.rate(rate)}, which is above the limit of {text.percent(scenario.alpha)}."
+    )
+
+
 def verdict(simulation: Simulation) -> str:
     scenario, false = simulation.scenario, type_i_error(simulation)
     alternative = at_effect(scenario, simulation.results, alternative_effect(scenario))
@@ -44,7 +54,7 @@ def coverage(results: Sequence[Performance]) -> str:
         low, high = f"{min(values):.1%}", f"{max(values):.1%}"
         return low if low == high else f"{low} to {high}"
 
-    return f"Over these effects, naive coverage is {span('naive')} and adjusted coverage is {span('adjusted')}."
+    return f"At the effects tried, naive coverage is {span('naive')} and adjusted coverage is {span('adjusted')}."
 
 
 def method(simulation: Simulation) -> str:

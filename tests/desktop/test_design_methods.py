@@ -111,6 +111,14 @@ def test_a_classic_stepped_wedge_is_one_click_and_follows_the_periods(user):
     user.type("Periods", "7")
     user.type("Largest m", "60")
     assert (user.find("Earliest").text(), user.find("Latest").text()) == ("2", "7")
+    for name, typed, latest in (
+        ("Transition", "1", "6"),
+        ("Periods", "8", "7"),
+        ("Transition", "", "8"),
+        ("Periods", "7", "7"),
+    ):
+        user.type(name, typed)
+        assert (user.find("Latest").text(), user.find("Classic").isChecked()) == (latest, True)
     run(user)
     assert 2 <= min(user.study.design.switch_times) < max(user.study.design.switch_times) <= 7
     user.go("Scenario")

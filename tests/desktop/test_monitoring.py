@@ -153,3 +153,8 @@ def test_no_command_writes_over_what_cannot_be_made_again(line, cause, tmp_path,
     assert main(line.split()) == 2
     assert cause in capsys.readouterr().err
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_the_tab_fits_when_it_first_opens_at_a_recorded_trial(user):
+    user.load(BEGUN)
+    assert user.go("Analyse").verticalScrollBar().maximum() == 0

@@ -2,7 +2,7 @@ import csv
 
 from cases import TDS1, TDS1_DESIGN
 from driver import Key, cells
-from gssw_core import Study, evaluate, randomise
+from gssw_core import Study, calibrate, evaluate, randomise
 
 UNEQUAL = Study(
     scenario=TDS1.replace(cluster_sizes=[1, 2, 3, 10]), design=TDS1_DESIGN, cluster_names=["=1+1", "Zürich, Ost"]
@@ -58,3 +58,14 @@ def test_a_blank_seed_is_chosen_and_recorded(user):
     user.go("Randomise")
     user.click("Randomise the")
     assert user.study == randomise(UNEQUAL, user.study.design.randomisation.seed)
+
+
+def test_a_calibration_is_quoted_or_warned_of_and_a_seed_is_used_once(user):
+    for study, is_lost in ((UNEQUAL.replace(scenario=TDS1), False), (UNEQUAL, True)):
+        user.load(study.replace(design=calibrate(study.scenario, study.design, seed=1, replicates=2000)))
+        tab = user.go("Randomise")
+        assert tab.seed.text() == ""
+        assert ("After the draw, calibrate again" in user.text()) == is_lost
+        user.type("Seed", "11")
+        assert ("Calibrate it again" in user.text()) == is_lost
+        assert ("with variances estimated by REML" in user.text()) != is_lost

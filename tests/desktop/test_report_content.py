@@ -24,6 +24,7 @@ from gssw_core import (
     simulate,
 )
 from gssw_core.trial.fixed_sample import balanced_design
+from gssw_desktop.editing.simulation_edits import simulations_of
 from gssw_desktop.report.composing import compose_report
 from gssw_desktop.report.content import Paragraph, Script, Table
 from gssw_desktop.report.literals import WIDTH, assignment
@@ -293,3 +294,19 @@ def test_the_search_can_be_cancelled():
 
     with pytest.raises(InputError, match="cancelled"):
         compose_report(PAPER, "design", checkpoint)
+
+
+def test_a_simulation_outlives_the_draw_of_equal_clusters_and_its_warning_comes_first():
+    plan = SimulationPlan(effects=[0], replicates=5000, variance="estimated")
+    gapped = PAPER.replace(scenario=TDS1.replace(unobserved=[{"cluster": 2, "periods": [4]}]))
+    simulation = simulate(gapped.scenario, gapped.design, plan)
+    drawn = randomise(gapped.replace(simulations=[simulation]), 2026)
+    assert drawn.scenario != gapped.scenario
+    report = report_of(drawn)
+    assert "with estimated variances, the type-I error is 7." in " ".join(report.warnings)
+    names = run_script(report)
+    assert (names["setting"], names["other"], names["plan"]) == (gapped.scenario, gapped.design, plan)
+    assert simulations_of(drawn, gapped.scenario, drawn.design) == []  # the gap would be in another sequence
+    unequal = PAPER.replace(scenario=TDS1.replace(cluster_sizes=[1, 2, 3, 10]))
+    drawn = randomise(unequal.replace(simulations=[simulation.replace(scenario=unequal.scenario)]), 2026)
+    assert simulations_of(drawn, drawn.scenario, drawn.design) == []

@@ -18,6 +18,8 @@ TUTORIAL = " ".join((Path(__file__).parents[2] / "docs" / "tutorial.md").read_te
 
 
 def picture(user, name):
+    user.settle()
+    assert user.window.tabs.currentWidget().verticalScrollBar().maximum() == 0, name
     if folder := os.environ.get("GSSW_SCREENSHOTS"):
         user.qtbot.wait(400)
         assert user.window.grab().save(f"{folder}/{name}.png")

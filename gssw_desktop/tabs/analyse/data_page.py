@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QFileSystemWatcher, QMimeData, Qt, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QShowEvent
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtWidgets import QSizePolicy
 
 from gssw_core import InputError
 from gssw_core.cancelling import Checkpoint
@@ -19,7 +19,7 @@ from gssw_desktop.tabs.analyse.data_columns import ColumnsForm
 from gssw_desktop.tabs.analyse.data_fit_form import FitForm
 from gssw_desktop.tabs.analyse.data_results import DataResults, Progress
 from gssw_desktop.tabs.analyse.data_stages import Pending, Stages
-from gssw_desktop.tabs.base import Placeholder
+from gssw_desktop.tabs.base import Page, Placeholder
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column, panel, row
@@ -34,7 +34,7 @@ _OPENING, _READING, _FITTING = "Opening the file…", "Reading the data…", "Fi
 _SEARCHING = "Finding the columns…"
 
 
-class DataPage(QWidget):
+class DataPage(Page):
     """`data` and `fit` are what it shows, and are None while they do not match its settings."""
 
     wants_recording = Signal(object)  # the TrialData, cut to the periods chosen

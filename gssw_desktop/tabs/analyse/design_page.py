@@ -1,18 +1,18 @@
 """A page of the Analyse tab that needs a design."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLayout, QWidget
+from PySide6.QtWidgets import QLayout
 
 from gssw_core import Characteristics, Design, InputError, Study, evaluate
 from gssw_core.analysis.final import actual_information
 from gssw_desktop.document import Document
-from gssw_desktop.tabs.base import Placeholder, misfit
+from gssw_desktop.tabs.base import Page, Placeholder, misfit
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.layouts import column, panel
 from gssw_desktop.wording.sentences import sentence
 
 
-class DesignPage(QWidget):
+class DesignPage(Page):
     wants_optimising = Signal()
 
     def __init__(self, document: Document) -> None:
@@ -23,6 +23,7 @@ class DesignPage(QWidget):
 
     def lay_out(self, contents: QLayout) -> None:
         self._contents = panel(contents)
+        self._contents.hide()  # or a page that is yet to be drawn would ask for room for both
         self.setLayout(layout := column((self.placeholder, 1), (self._contents, 1)))
         layout.setContentsMargins(0, 0, 0, 0)
 

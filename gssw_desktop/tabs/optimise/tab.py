@@ -165,7 +165,7 @@ class OptimiseTab(Tab):
         if request is None:
             return "A setting above needs correcting.", ""
         if request == method.asked and method.refusal:
-            return "No design was found.", sentence(method.refusal)
+            return "This method cannot give a design here.", sentence(method.refusal)
         if method.asked not in (None, request):
             return "The scenario has changed since the last search, or a setting has.", (
                 "That result no longer applies. Optimise again."

@@ -20,7 +20,7 @@ class LimitsGroup(QGroupBox):
         super().__init__("Limits on the design")
         self._document = document
         self._classic = check_box(
-            "Classic stepped wedge", "Every cluster starts in control, and every cluster ends in the intervention."
+            "Classic stepped wedge", "Every cluster starts in control, and is measured in the intervention by the end."
         )
         self._notice, self._pinned = Notice(), Text()
         unpin = button("Unpin all", self._unpin, "Let the search move every cluster. The Design tab pins them.")

@@ -55,7 +55,7 @@ class TrialGroup(QGroupBox):
             "Transition periods",
             "How many periods, starting with a cluster’s switch, give no data.",
             lambda study: str(study.scenario.transition_periods or ""),
-            lambda study, typed: edits.with_scenario(study, transition_periods=parse_whole(typed.strip() or "0")),
+            lambda study, typed: edits.with_transition(study, parse_whole(typed.strip() or "0")),
         )
         build_up = self._list_field(
             "Build-up of the effect",

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QProgressBar, QTabWidget, QWidget
 from gssw_core import Design, InputError, Performance, Scenario, Simulation, SimulationPlan, calibrate, simulate
 from gssw_core.simulation.exact import performance_curves
 from gssw_desktop.document import Document
-from gssw_desktop.editing.simulation_edits import default_effects, simulations_of, with_simulations
+from gssw_desktop.editing.simulation_edits import default_effects, describes, simulations_of, with_simulations
 from gssw_desktop.plots.performance import KEY, Curves, effects_for_lines, performance_plots
 from gssw_desktop.tabs.base import Placeholder, Tab, misfit
 from gssw_desktop.tabs.simulate.calibration import PURPOSE, CalibrationPage
@@ -228,7 +228,7 @@ class SimulateTab(Tab):
         is_simulating = self.runner.is_running and self._running is not None and self._running.plan is not None
         among = self._partial if is_simulating else self.document.study.simulations
         return next(
-            (each for each in among if ((each.scenario, each.design), each.plan) == (subject, plan) and each.results),
+            (each for each in among if each.plan == plan and each.results and describes(each, *subject)),
             None,
         )
 
