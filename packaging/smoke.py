@@ -140,7 +140,7 @@ def the_window_works(release: Release) -> None:
 
 
 def the_window_opens(release: Release) -> None:
-    """Where there is no tool to press its keys. It gets this session's environment, which names the screen."""
+    """Where there is no tool to press its keys. It gets the caller's environment, which names the screen."""
     home = release.user.folder / "home"
     with release.user.start(release.window, _STUDY, **os.environ | {"GSSW_HOME": str(home)}) as window:
         try:
