@@ -1,7 +1,6 @@
 """Checks the files that a command will write before it starts, so that neither they nor long work is lost."""
 
 from argparse import Namespace
-from contextlib import suppress
 from pathlib import Path
 
 from gssw_core import InputError, load_study
@@ -21,8 +20,10 @@ def check_destinations(arguments: Namespace) -> None:
         for what, other in (taken if is_study else taken | {"the study file itself": study}).items():
             if other is not None and _are_one_file(path, other):
                 raise InputError(f"--{name}", f"that is {what}")
-        if study is not None:
-            _check_keeps_analyses(f"--{name}", path, _analyses_written(arguments) if is_study else 0)
+        recorded = 0 if study is None else _analyses_in(path)
+        if recorded and (not is_study or recorded > _analyses_written(arguments)):
+            remedy = "choose another name, or delete it"
+            raise InputError(f"--{name}", f"{path} holds recorded analyses that would be lost; {remedy}")
         taken[f"the file given to --{name}"] = path
 
 
@@ -38,9 +39,8 @@ def _analyses_written(arguments: Namespace) -> int:
     return len(load_study(arguments.study).records) + is_adding
 
 
-def _check_keeps_analyses(flag: str, path: Path, written: int) -> None:
-    recorded = 0
-    with suppress(InputError):
-        recorded = len(load_study(path).records) if path.is_file() else 0
-    if recorded > written:
-        raise InputError(flag, f"{path} holds recorded analyses that would be lost; choose another name, or delete it")
+def _analyses_in(path: Path) -> int:
+    try:
+        return len(load_study(path).records) if path.is_file() else 0
+    except InputError:
+        return 0

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache
 
 from gssw_core.arguments import checking_kinds
-from gssw_core.cancelling import Checkpoint
+from gssw_core.cancelling import Checkpoint, carry_on
 from gssw_core.errors import InputError
 from gssw_core.limits import MAX_M
 from gssw_core.optimiser.objective import boundary_problem, fitted_to
@@ -33,7 +33,7 @@ def error_spending(
     The scenario says which kinds of early stop there are, and whether futility is binding. With a
     `randomisation`, the switch times are those of the clusters in their rows.
     """
-    return spending_design(scenario, switch_times, (alpha, beta), randomisation, lambda: None)
+    return spending_design(scenario, switch_times, (alpha, beta), randomisation, carry_on)
 
 
 def spending_design(

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from scipy.special import ndtr, ndtri
 
+from gssw_core.cancelling import carry_on
 from gssw_core.errors import InputError
 from gssw_core.limits import MAX_M, MIN_M
 from gssw_core.optimiser.allocations import AllocationSpace
@@ -42,7 +43,7 @@ class _Strength:
         counts = frontier.whole_peak(plane)
         if m == allowed_m(self._scenario)[-1] and frontier.information(counts)[-1] < self._needed <= plane.height:
             # A refusal hangs on this, so a local search is not enough.
-            rivals = frontier.allocations_within(plane, plane.height - self._needed, lambda: None)
+            rivals = frontier.allocations_within(plane, plane.height - self._needed, carry_on)
             if rivals is not None:
                 counts = max([counts, *rivals], key=lambda rival: frontier.information(rival)[-1])
         return self._space.switch_times(counts)

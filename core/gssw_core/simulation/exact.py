@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from gssw_core.arguments import checking_kinds
-from gssw_core.cancelling import Checkpoint
+from gssw_core.cancelling import Checkpoint, carry_on
 from gssw_core.sequential.after_stopping import chance_of_reaching
 from gssw_core.sequential.quadrature import Floats, normal_density
 from gssw_core.simulation.adjustment import Adjustment
@@ -24,7 +24,7 @@ _POINTS = np.linspace(0, 1, 1201)  # the trapezium rule on these is good to abou
 @checking_kinds
 def exact_performance(scenario: Scenario, design: Design, effects: Iterable[float]) -> tuple[Performance, ...]:
     """At each true effect, if the outcome is normal and its variances are the scenario's and are known."""
-    return performance_curves(scenario, design, SimulationPlan(effects=tuple(effects)).effects, lambda: None)
+    return performance_curves(scenario, design, SimulationPlan(effects=tuple(effects)).effects, carry_on)
 
 
 def performance_curves(
