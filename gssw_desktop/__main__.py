@@ -1,5 +1,5 @@
 import sys
 
-from gssw_desktop.app import main
+from gssw_desktop.shell.app import main
 
 sys.exit(main())

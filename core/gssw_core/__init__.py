@@ -6,12 +6,20 @@ The names in `__all__` are the public API. The submodules are internal and may c
 from gssw_core.analysis.final import Analysis, Observation, analyse
 from gssw_core.analysis.monitoring import Look, Monitoring, Stage, monitor
 from gssw_core.analysis.records import AnalysisRecord, DataRecord, UsedBoundaries
-from gssw_core.cancelling import Cancelled
 from gssw_core.data.columns import Columns
-from gssw_core.data.fitting import Fit, fit
 from gssw_core.data.reading import read_trial_data
 from gssw_core.data.trial_data import TrialData
-from gssw_core.errors import InputError
+from gssw_core.design.calibration import Calibration, Figure, SimulatedRates
+from gssw_core.design.characteristics import Behaviour, Characteristics, Spread, behaviour, evaluate
+from gssw_core.design.design import Design, Randomisation
+from gssw_core.design.fixed_sample import FixedSample, fixed_sample
+from gssw_core.design.rollout import Pin, Rollout
+from gssw_core.design.scenario import Scenario, Unobserved
+from gssw_core.estimation.fitting import Fit, fit
+from gssw_core.foundation.cancelling import Cancelled
+from gssw_core.foundation.errors import InputError
+from gssw_core.model.outcome import Outcome
+from gssw_core.model.variance import Variance
 from gssw_core.optimiser.cluster_count import ClusterSearch, find_clusters
 from gssw_core.optimiser.cross_entropy import CrossEntropy
 from gssw_core.optimiser.error_spending import error_spending
@@ -24,20 +32,12 @@ from gssw_core.simulation.calibration import calibrate
 from gssw_core.simulation.exact import exact_performance
 from gssw_core.simulation.results import Accuracy, Performance, Simulation, SimulationPlan
 from gssw_core.simulation.run import simulate
+from gssw_core.simulation.sensitivity import SensitivityCase, sensitivity
 from gssw_core.study.files import load_study, save_study
 from gssw_core.study.kept import KeptDesign
 from gssw_core.study.randomisation import randomise
 from gssw_core.study.recording import record_analysis
 from gssw_core.study.schema import Study
-from gssw_core.trial.calibration import Calibration, Figure, SimulatedRates
-from gssw_core.trial.characteristics import Behaviour, Characteristics, Spread, behaviour, evaluate
-from gssw_core.trial.design import Design, Randomisation
-from gssw_core.trial.fixed_sample import FixedSample, fixed_sample
-from gssw_core.trial.outcome import Outcome
-from gssw_core.trial.rollout import Pin, Rollout
-from gssw_core.trial.scenario import Scenario, Unobserved
-from gssw_core.trial.sensitivity import SensitivityCase, sensitivity
-from gssw_core.trial.variance import Variance
 from gssw_core.version import __version__ as __version__
 
 __all__ = [

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gssw_core import CrossEntropy, __version__
-from gssw_core.optimiser.supervision import DEFAULT_TIME_LIMIT
+from gssw_core.foundation import DEFAULT_TIME_LIMIT
 from gssw_desktop.cli import checking, commands, designing, fitting, monitoring, reporting, simulating
 from gssw_desktop.cli.flags import number
 from gssw_desktop.cli.output import Command

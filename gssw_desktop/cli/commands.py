@@ -4,13 +4,13 @@ from argparse import Namespace
 from dataclasses import asdict
 
 from gssw_core import InputError, analyse, evaluate, load_study, randomise, save_study, sensitivity
-from gssw_core.writing import write_file
+from gssw_core.foundation import write_file
 from gssw_desktop.cli.flags import check_may_change_design, flags_named
 from gssw_desktop.cli.layout import column_table, paragraphs, table
 from gssw_desktop.cli.output import Output, design_of, design_output, futility_rule
 from gssw_desktop.editing import kept_edits
+from gssw_desktop.editing.examples import load_example
 from gssw_desktop.editing.matrix_text import cluster_names
-from gssw_desktop.examples import load_example
 from gssw_desktop.exports.randomisation_list import list_columns, list_csv
 from gssw_desktop.wording import analysis_summaries, comparison, design_summaries, sensitivity_summaries
 from gssw_resources import EXAMPLE_WITH_DATA, example_data

@@ -19,8 +19,8 @@ from gssw_core import (
     rank_schedules,
     save_study,
 )
-from gssw_core.optimiser.schedules import checked_analyses
-from gssw_core.trial.fixed_sample import balanced_switch_times
+from gssw_core.design import balanced_switch_times
+from gssw_core.optimiser import checked_analyses
 from gssw_desktop.cli.flags import check_may_change_design, flags_named
 from gssw_desktop.cli.layout import column_table, paragraphs
 from gssw_desktop.cli.output import Output, design_fields, design_of, design_output

@@ -5,14 +5,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from gssw_core import InputError, Study, load_study
-from gssw_core.data.columns import Columns
-from gssw_core.data.departures import RolloutCheck, compare_rollout
-from gssw_core.data.fitting import Fit, fit
-from gssw_core.data.models import MODELS, model_of
-from gssw_core.data.reading import read_trial_data
-from gssw_core.data.trial_data import TrialData
-from gssw_core.trial.scenario import components
+from gssw_core import Columns, Fit, InputError, Study, TrialData, fit, load_study, read_trial_data
+from gssw_core.data import RolloutCheck, compare_rollout
+from gssw_core.design import components
+from gssw_core.estimation import MODELS, model_of
 from gssw_desktop.cli.flags import flags_named
 from gssw_desktop.cli.layout import paragraphs, table
 from gssw_desktop.cli.output import Output

@@ -4,8 +4,7 @@ import textwrap
 from collections.abc import Sequence
 
 from gssw_core import Characteristics, Design, Scenario
-from gssw_core.trial.cells import has_unequal_sizes
-from gssw_core.trial.nominal import valid_calibration
+from gssw_core.design import has_unequal_sizes, valid_calibration
 from gssw_desktop.wording import design_summaries
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.scenario_summaries import approximation, cases, hypothesis

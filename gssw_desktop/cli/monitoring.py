@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from gssw_core import InputError, Look, load_study, monitor, record_analysis, save_study
-from gssw_core.data.departures import compare_rollout
+from gssw_core.data import compare_rollout
 from gssw_desktop.cli.fitting import DATA_FLAGS, add_data_flags, data_fields, data_text, read_data
 from gssw_desktop.cli.flags import flags_named, number
 from gssw_desktop.cli.layout import column_table, paragraphs

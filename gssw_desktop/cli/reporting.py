@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from gssw_core import load_study
-from gssw_core.writing import write_file
+from gssw_core.foundation import write_file
 from gssw_desktop.cli.flags import flags_named
 from gssw_desktop.cli.output import Output, design_of
 from gssw_desktop.cli.progress import supervised
@@ -34,7 +34,7 @@ def run_report(arguments: Namespace) -> Output:
 
         report = compose_report(study, kind, checkpoint)
 
-    from gssw_desktop.drawing import report_file
+    from gssw_desktop.cli.drawing import report_file
 
     write_file(path, report_file(report, file_format))
     warnings = report.warnings

@@ -17,8 +17,8 @@ from gssw_core import (
     save_study,
     simulate,
 )
-from gssw_core.study.kept import scenario_for
-from gssw_core.writing import write_file
+from gssw_core.foundation import write_file
+from gssw_core.study import scenario_for
 from gssw_desktop.cli.flags import check_may_change_design, flags_named, number
 from gssw_desktop.cli.layout import column_table, paragraphs
 from gssw_desktop.cli.output import Output, design_of, design_output
@@ -74,7 +74,7 @@ def run_simulate(arguments: Namespace) -> Output:
     if arguments.output is not None:
         save_study(with_simulations(study, found.values()), arguments.output)
     if arguments.plot is not None:
-        from gssw_desktop.drawing import simulation_figure  # loads Qt
+        from gssw_desktop.cli.drawing import simulation_figure  # loads Qt
 
         write_file(arguments.plot, simulation_figure(list(found.items()), arguments.plot.suffix[1:].lower()))
     blocks = []

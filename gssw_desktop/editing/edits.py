@@ -8,10 +8,8 @@ from operator import itemgetter
 from typing import Any
 
 from gssw_core import Design, InputError, Pin, Study, Unobserved
-from gssw_core.limits import MAX_CLUSTERS, MAX_PERIODS
-from gssw_core.trial.design import check_grid
-from gssw_core.trial.scenario import allowed_switches, direction
-from gssw_core.values import checked_whole
+from gssw_core.design import allowed_switches, check_grid, direction
+from gssw_core.foundation import MAX_CLUSTERS, MAX_PERIODS, checked_whole
 from gssw_desktop.editing.matrix_text import Cell, cluster_names, default_name, parse_matrix
 
 

@@ -3,9 +3,9 @@
 from itertools import count
 
 from gssw_core import Design, InputError, KeptDesign, Scenario, Study, fixed_sample
-from gssw_core.limits import MAX_KEPT_DESIGNS, MAX_NAME_LENGTH
-from gssw_core.study.kept import checked_kept_name, scenario_for
-from gssw_core.trial.fixed_sample import comparator, design_without_early_stops
+from gssw_core.design import comparator, design_without_early_stops
+from gssw_core.foundation import MAX_KEPT_DESIGNS, MAX_NAME_LENGTH
+from gssw_core.study import checked_kept_name, scenario_for
 
 
 def check_can_keep(study: Study, name: str) -> None:

@@ -3,8 +3,8 @@
 from typing import Literal
 
 from gssw_core import InputError, Outcome, Study, Variance
-from gssw_core.trial.scenario import components, direction, distance
-from gssw_core.trial.variance import correlations_of
+from gssw_core.design import components, direction, distance
+from gssw_core.model import correlations_of
 from gssw_desktop.editing.edits import with_scenario
 
 Kind = Literal["continuous", "binary", "count"]

@@ -5,13 +5,10 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from gssw_core import Design, InputError, Scenario, Simulation, SimulationPlan, Study, Variance
-from gssw_core.limits import MAX_SIMULATIONS
-from gssw_core.study.kept import scenario_for
-from gssw_core.trial.design import check_shape
-from gssw_core.trial.nominal import checksum
-from gssw_core.trial.outcome import variance_of
-from gssw_core.trial.scenario import components, direction, distance, null_effect
-from gssw_core.trial.variance import correlations_of
+from gssw_core.design import check_shape, checksum, components, direction, distance, null_effect
+from gssw_core.foundation import MAX_SIMULATIONS
+from gssw_core.model import correlations_of, variance_of
+from gssw_core.study import scenario_for
 
 TRUE_VALUES = {"icc": "ICC", "cac": "CAC", "decay": "decay", "iac": "IAC", "sd": "SD"}
 

@@ -19,7 +19,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtSvg import QSvgGenerator
 
-from gssw_desktop.theme import Ink, light_inks
+from gssw_desktop.workspace.theme import Ink, light_inks
 
 _PNG_SCALE = 3  # about 300 dots per inch
 _INCHES_PER_METRE = 39.37

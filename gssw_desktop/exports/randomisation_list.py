@@ -1,7 +1,7 @@
 """The list of clusters and their sequences, for the screen and for a file."""
 
 from gssw_core import Study
-from gssw_core.trial.cells import relative_sizes
+from gssw_core.design import relative_sizes
 from gssw_desktop.editing.edits import design_of, pinned_rows, unobserved_cells
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.exports.spreadsheets import spreadsheet_csv, table_rows

@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Collection, Iterable, Sequence
 
-from gssw_core.sequential.quadrature import Floats
+from gssw_core.foundation import Floats
 from gssw_desktop.editing.matrix_text import as_spreadsheet_text
 from gssw_desktop.wording.stage_columns import Column
 

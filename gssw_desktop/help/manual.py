@@ -6,12 +6,12 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QKeySequence, QTextCursor
 from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
 
-from gssw_desktop.dialogs import show_problem
 from gssw_desktop.help.pages import FIRST_PAGE, TABS_PAGE, PageView, page_titles
-from gssw_desktop.theme import Ink, scaled_font
 from gssw_desktop.widgets.actions import action, button_for
 from gssw_desktop.widgets.labels import Notice
 from gssw_desktop.widgets.layouts import column, row
+from gssw_desktop.workspace.dialogs import show_problem
+from gssw_desktop.workspace.theme import Ink, scaled_font
 from gssw_resources import manual_folder
 
 _Key = QKeySequence.StandardKey

@@ -19,7 +19,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QTextBrowser
 
-from gssw_desktop.theme import Ink
+from gssw_desktop.workspace.theme import Ink
 from gssw_resources import manual_folder
 
 FIRST_PAGE = "tutorial.md"

@@ -12,8 +12,8 @@ from PySide6.QtCore import QEvent, QRectF, QSize, QSizeF, Qt
 from PySide6.QtGui import QImage, QPainter, QPaintEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QSizePolicy, QVBoxLayout, QWidget
 
-from gssw_desktop.exports.offers import offer_figure, paint_focus
-from gssw_desktop.theme import Ink
+from gssw_desktop.widgets.export_actions import offer_figure, paint_focus
+from gssw_desktop.workspace.theme import Ink
 
 _LEAST_FIGURE = QSize(560, 360)
 _LEGEND_SAMPLE, _LEGEND_MARGINS = 44, 10

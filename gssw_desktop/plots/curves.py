@@ -7,15 +7,21 @@ from functools import partial
 import numpy as np
 
 from gssw_core import Behaviour, Characteristics, FixedSample, InputError, Scenario, fixed_sample
-from gssw_core.limits import MAX_M, MIN_M
-from gssw_core.trial.assignments import has_random_sizes
-from gssw_core.trial.design import is_estimable
-from gssw_core.trial.fixed_sample import comparator, final_power, near_balanced
-from gssw_core.trial.information import smallest_m
-from gssw_core.trial.scenario import direction, distance, null_effect
+from gssw_core.design import (
+    comparator,
+    direction,
+    distance,
+    final_power,
+    has_random_sizes,
+    is_estimable,
+    near_balanced,
+    null_effect,
+    smallest_m,
+)
+from gssw_core.foundation import MAX_M, MIN_M
 from gssw_desktop.plots.base import MARKER, REFERENCE, Plot, Style
-from gssw_desktop.theme import Ink
 from gssw_desktop.wording.scenario_summaries import cases
+from gssw_desktop.workspace.theme import Ink
 
 
 def effects_to_plot(scenario: Scenario) -> list[float]:

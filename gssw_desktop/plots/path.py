@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt
 
 from gssw_core import Characteristics, Monitoring, Scenario
 from gssw_desktop.plots.base import REFERENCE, Plot, Style
-from gssw_desktop.theme import Ink
 from gssw_desktop.wording.design_summaries import futility_name
+from gssw_desktop.workspace.theme import Ink
 
 
 class PathPlot(Plot):

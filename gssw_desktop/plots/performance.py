@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt
 
 from gssw_core import Performance, Scenario
 from gssw_desktop.plots.base import REFERENCE, Plot, Style, distinct_style
-from gssw_desktop.theme import Ink
+from gssw_desktop.workspace.theme import Ink
 
 MOST_DESIGNS = 5  # one for each colour
 KEY = (

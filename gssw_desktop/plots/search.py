@@ -7,10 +7,10 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from gssw_core import ClusterSearch, Scenario, Schedule, SearchResult
-from gssw_core.limits import MAX_RESTARTS
+from gssw_core.foundation import MAX_RESTARTS
 from gssw_desktop.plots.base import Plot, Style, distinct_style
-from gssw_desktop.theme import Ink
 from gssw_desktop.wording.scenario_summaries import cases
+from gssw_desktop.workspace.theme import Ink
 
 
 class SearchPlot(Plot):

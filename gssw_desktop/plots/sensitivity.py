@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt
 
 from gssw_core import Scenario, SensitivityCase
 from gssw_desktop.plots.base import MARKER, REFERENCE, Plot, Style
-from gssw_desktop.theme import Ink
 from gssw_desktop.wording.scenario_summaries import cases
+from gssw_desktop.workspace.theme import Ink
 
 Range = tuple[float, float]
 

@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 
 from gssw_core import Scenario, Spread
 from gssw_desktop.plots.base import REFERENCE, Plot, Style
-from gssw_desktop.theme import Ink
+from gssw_desktop.workspace.theme import Ink
 
 
 class SpreadPlot(Plot):

@@ -9,8 +9,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 import gssw_core as core
-from gssw_core.sequential.problem import BoundaryProblem
-from gssw_core.sequential.spending import spending_boundaries
+from gssw_core.sequential import BoundaryProblem, spending_boundaries
 from gssw_resources import reference_data, reference_figures
 
 Case = dict[str, Any]

@@ -5,17 +5,17 @@ from typing import cast
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QWidget
 
 from gssw_core import InputError
-from gssw_desktop import dialogs
 from gssw_desktop.qualification import record
 from gssw_desktop.qualification.checks import AREAS
 from gssw_desktop.qualification.run import Qualification, qualify
-from gssw_desktop.tasks import TaskHandle, TaskRunner
-from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.labels import Notice, Text, headline
 from gssw_desktop.widgets.layouts import column
 from gssw_desktop.widgets.tables import ResultTable
 from gssw_desktop.wording.stage_columns import Column
+from gssw_desktop.workspace import dialogs
+from gssw_desktop.workspace.tasks import TaskHandle, TaskRunner
+from gssw_desktop.workspace.theme import Ink
 
 _PURPOSE = (
     "GSSW recomputes published and independent figures on this computer. The report lists every check with its "

@@ -5,7 +5,7 @@ from html import escape
 from pathlib import Path
 
 from gssw_core import InputError
-from gssw_core.writing import write_file
+from gssw_core.foundation import write_file
 from gssw_desktop.qualification.checks import METHOD
 from gssw_desktop.qualification.run import Check, Qualification
 

@@ -15,9 +15,9 @@ from gssw_core import (
     evaluate,
     monitor,
 )
-from gssw_core.analysis.final import actual_information
-from gssw_core.errors import within
-from gssw_core.trial.scenario import components, futility_can_be_overruled, null_effect
+from gssw_core.analysis import actual_information
+from gssw_core.design import components, futility_can_be_overruled, null_effect
+from gssw_core.foundation import within
 from gssw_desktop.report import closing, plan, references, results, scripts
 from gssw_desktop.report.charts import BoundaryChart, PathChart
 from gssw_desktop.report.content import Block, Paragraph, Picture, Report, Script, Section, Table, columns_from, prose

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gssw_core import Analysis, Behaviour, Characteristics, Monitoring, Performance, Scenario, SensitivityCase, Spread
-from gssw_core.sequential.quadrature import Floats
+from gssw_core.foundation import Floats
 
 
 @dataclass(frozen=True)

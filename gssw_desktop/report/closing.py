@@ -4,8 +4,7 @@ import datetime
 from collections.abc import Mapping, Sequence
 
 from gssw_core import Design, Scenario, __version__
-from gssw_core.trial.nominal import valid_calibration
-from gssw_core.trial.scenario import components, is_cohort
+from gssw_core.design import components, is_cohort, valid_calibration
 from gssw_desktop.report.content import Script, Section, long_date, prose
 from gssw_desktop.report.phrases import can_stop_early, has_non_binding_futility, interim_boundaries, series
 from gssw_desktop.report.protocol import is_exchangeable

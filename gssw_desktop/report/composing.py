@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from gssw_core import Design, InputError, Study
-from gssw_core.cancelling import Checkpoint, carry_on
+from gssw_core.foundation import Checkpoint, carry_on
 from gssw_desktop.report.analysis_report import monitoring_report, observation_report
 from gssw_desktop.report.content import Report
 from gssw_desktop.report.design_report import design_report

@@ -19,12 +19,9 @@ from gssw_core import (
     evaluate,
     fixed_sample,
 )
-from gssw_core.cancelling import Checkpoint
-from gssw_core.study.randomisation import follows_its_seed
-from gssw_core.trial.assignments import has_random_sizes
-from gssw_core.trial.cells import has_unequal_sizes
-from gssw_core.trial.nominal import valid_calibration
-from gssw_core.trial.scenario import direction, distance, null_effect
+from gssw_core.design import direction, distance, has_random_sizes, has_unequal_sizes, null_effect, valid_calibration
+from gssw_core.foundation import Checkpoint
+from gssw_core.study import follows_its_seed
 from gssw_desktop.editing.simulation_edits import simulations_of
 from gssw_desktop.report import closing, plan, references, robustness
 from gssw_desktop.report.charts import BoundaryChart, ComparisonChart, CurveChart, SpreadChart

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from gssw_core.values import Value
+from gssw_core.foundation import Value
 
 WIDTH = 94
 _INDENT = "    "

@@ -8,17 +8,17 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QProgressDialog
 
 from gssw_core import Cancelled, InputError
-from gssw_core.trial.characteristics import checked_accrual
-from gssw_core.writing import write_file
-from gssw_desktop import dialogs
-from gssw_desktop.document import Document
+from gssw_core.design import checked_accrual
+from gssw_core.foundation import write_file
 from gssw_desktop.report.composing import FORMATS, Kind, check_reportable, compose_report, format_of
 from gssw_desktop.report.content import Report
 from gssw_desktop.report.rendering import render_report
-from gssw_desktop.study_files import StudyFiles
-from gssw_desktop.tasks import TaskRunner
 from gssw_desktop.widgets.actions import action
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.workspace import dialogs
+from gssw_desktop.workspace.document import Document
+from gssw_desktop.workspace.study_files import StudyFiles
+from gssw_desktop.workspace.tasks import TaskRunner
 
 _TITLES: dict[Kind, str] = {"design": "&Design report", "analysis": "&Interim or final report"}
 _ADVICE = {

@@ -4,12 +4,17 @@ import math
 from dataclasses import dataclass, replace
 
 from gssw_core import Characteristics, Design, InputError, Scenario, SearchResult, optimise
-from gssw_core.cancelling import Checkpoint
-from gssw_core.optimiser.result import PROOF_GAP
-from gssw_core.trial.assignments import has_random_sizes
-from gssw_core.trial.design import limit_breaches
-from gssw_core.trial.nominal import valid_calibration
-from gssw_core.trial.scenario import allowed_m, allowed_switches, futility_can_be_overruled, scaled_weights
+from gssw_core.design import (
+    allowed_m,
+    allowed_switches,
+    futility_can_be_overruled,
+    has_random_sizes,
+    limit_breaches,
+    scaled_weights,
+    valid_calibration,
+)
+from gssw_core.foundation import Checkpoint
+from gssw_core.optimiser import PROOF_GAP
 from gssw_desktop.report.content import Section, prose
 from gssw_desktop.report.phrases import amount, series
 from gssw_desktop.wording import number_text as text

@@ -9,7 +9,7 @@ from PySide6.QtCore import QBuffer, QMarginsF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPageSize, QPainter, QPainterPath, QPdfWriter, QTextLayout, QTextOption
 
 from gssw_core import __version__
-from gssw_core.cancelling import Checkpoint
+from gssw_core.foundation import Checkpoint
 from gssw_desktop.exports.images import Figure, ScalablePainter, paint_in_light, screen_dpi
 from gssw_desktop.report import style
 from gssw_desktop.report.content import Paragraph, Picture, Report, Script, Table

@@ -5,7 +5,7 @@ from decimal import Decimal
 from itertools import groupby
 
 from gssw_core import Design, Scenario
-from gssw_core.trial.scenario import futility_can_be_overruled
+from gssw_core.design import futility_can_be_overruled
 from gssw_desktop.report.content import with_minus
 from gssw_desktop.wording.scenario_summaries import means_name
 

@@ -6,9 +6,8 @@ from collections import Counter
 import numpy as np
 
 from gssw_core import Characteristics, Design, Scenario, Study
-from gssw_core.data.models import TERM_NAMES
-from gssw_core.trial.cells import exposure_grid, has_unequal_sizes
-from gssw_core.trial.scenario import alternative_effect, components, is_cohort, null_effect
+from gssw_core.design import alternative_effect, components, exposure_grid, has_unequal_sizes, is_cohort, null_effect
+from gssw_core.estimation import TERM_NAMES
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.exports.randomisation_list import list_columns
 from gssw_desktop.report.charts import RolloutChart

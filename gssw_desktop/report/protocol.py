@@ -9,11 +9,18 @@ from itertools import groupby
 import numpy as np
 
 from gssw_core import Characteristics, Design, InputError, Scenario, Variance, __version__, fixed_sample
-from gssw_core.data.entries import counted
-from gssw_core.data.models import TERM_NAMES
-from gssw_core.trial.cells import cells_of, has_unequal_sizes, is_uniform, relative_sizes
-from gssw_core.trial.nominal import valid_calibration
-from gssw_core.trial.scenario import alternative_effect, components, null_effect
+from gssw_core.design import (
+    alternative_effect,
+    cells_of,
+    components,
+    has_unequal_sizes,
+    is_uniform,
+    null_effect,
+    relative_sizes,
+    valid_calibration,
+)
+from gssw_core.estimation import TERM_NAMES
+from gssw_core.foundation import counted
 from gssw_desktop.report import references
 from gssw_desktop.report.content import Paragraph, prose
 from gssw_desktop.report.phrases import (

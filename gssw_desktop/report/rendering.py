@@ -3,7 +3,7 @@
 from PySide6.QtGui import QFont, QFontMetrics
 
 from gssw_core import InputError
-from gssw_core.cancelling import Checkpoint, carry_on
+from gssw_core.foundation import Checkpoint, carry_on
 from gssw_desktop.report.content import Report
 from gssw_desktop.report.pdf import write_pdf
 from gssw_desktop.report.web_page import write_html

@@ -1,8 +1,7 @@
 """The results paragraph, which stands alone so that it can go into a paper or the committee's minutes."""
 
 from gssw_core import Analysis, Design, Inference, Look, Monitoring, Scenario, __version__
-from gssw_core.trial.nominal import valid_calibration
-from gssw_core.trial.scenario import futility_can_be_overruled, null_effect
+from gssw_core.design import futility_can_be_overruled, null_effect, valid_calibration
 from gssw_desktop.report import references
 from gssw_desktop.report.content import Paragraph, prose
 from gssw_desktop.report.phrases import amount, as_percent, effect_name

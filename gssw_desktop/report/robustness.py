@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from gssw_core import Calibration, Design, Scenario, Simulation
-from gssw_core.cancelling import Checkpoint
-from gssw_core.simulation.exact import performance_curves
-from gssw_core.trial.nominal import valid_calibration
-from gssw_core.trial.sensitivity import departures
+from gssw_core.design import valid_calibration
+from gssw_core.foundation import Checkpoint
+from gssw_core.simulation import departures, performance_curves
 from gssw_desktop.report.charts import SensitivityChart, SimulationChart
 from gssw_desktop.report.content import Block, Paragraph, Picture, Section, Table, prose
 from gssw_desktop.wording import number_text as text

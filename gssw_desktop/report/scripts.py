@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import gssw_core
 from gssw_core import AnalysisRecord, Design, Observation, Scenario, Simulation, __version__
-from gssw_core.trial.nominal import valid_calibration
+from gssw_core.design import valid_calibration
 from gssw_desktop.report.content import Script
 from gssw_desktop.report.literals import WIDTH, assignment, call
 from gssw_desktop.report.optimality import Bound

@@ -6,7 +6,7 @@ from html import escape
 from itertools import starmap
 
 from gssw_core import __version__
-from gssw_core.cancelling import Checkpoint
+from gssw_core.foundation import Checkpoint
 from gssw_desktop.exports.images import render_figure
 from gssw_desktop.report import style
 from gssw_desktop.report.content import Block, Paragraph, Picture, Report, Script, Table

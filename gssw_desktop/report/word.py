@@ -14,7 +14,7 @@ from docx.oxml.parser import OxmlElement
 from docx.shared import Pt, RGBColor
 
 from gssw_core import __version__
-from gssw_core.cancelling import Checkpoint
+from gssw_core.foundation import Checkpoint
 from gssw_desktop.exports.images import render_figure
 from gssw_desktop.report import style
 from gssw_desktop.report.content import Paragraph, Picture, Report, Role, Script, Table

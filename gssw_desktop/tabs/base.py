@@ -5,11 +5,11 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from gssw_core import InputError, Study
-from gssw_core.trial.design import check_shape
-from gssw_desktop.document import Document
+from gssw_core.design import check_shape
 from gssw_desktop.widgets.labels import Text, headline
 from gssw_desktop.widgets.layouts import column, row
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.workspace.document import Document
 
 
 class Tab(QScrollArea):

@@ -4,13 +4,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 
 from gssw_core import InputError, Scenario, SearchResult, Study, optimise
-from gssw_desktop.document import Change, Document
 from gssw_desktop.editing import kept_edits
 from gssw_desktop.editing.edits import design_of
 from gssw_desktop.plots.comparison import ComparisonPlot
 from gssw_desktop.tabs.base import Placeholder, Tab
-from gssw_desktop.tasks import TaskHandle, TaskRunner
-from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.actions import action, button, button_for
 from gssw_desktop.widgets.design_picture import DesignPicture
 from gssw_desktop.widgets.labels import Notice, Text, headline
@@ -19,6 +16,9 @@ from gssw_desktop.widgets.tables import RowPicker
 from gssw_desktop.wording import comparison
 from gssw_desktop.wording.search_summaries import weights_name
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.workspace.document import Change, Document
+from gssw_desktop.workspace.tasks import TaskHandle, TaskRunner
+from gssw_desktop.workspace.theme import Ink
 
 _STANDARD_WEIGHTS = (1, 1, 1), (1, 0, 1), (0, 1, 1)
 _SECONDS_EACH = 20

@@ -7,17 +7,12 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QGridLayout, QLabel
 
 from gssw_core import Characteristics, InputError, SearchResult, Study, behaviour, evaluate, optimise
-from gssw_core.trial.cells import exposure_grid
-from gssw_core.trial.fixed_sample import balanced_design
-from gssw_core.trial.nominal import valid_calibration
-from gssw_desktop.document import Change, Document
+from gssw_core.design import balanced_design, exposure_grid, valid_calibration
 from gssw_desktop.editing import edits
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.plots.boundaries import BoundaryPlot
 from gssw_desktop.plots.curves import PowerPlot, SizePlot, effects_to_plot
 from gssw_desktop.tabs.base import Placeholder, Tab, misfit
-from gssw_desktop.tasks import TaskRunner
-from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.actions import action, button, button_for
 from gssw_desktop.widgets.fields import Field
 from gssw_desktop.widgets.figures import KeyFigures
@@ -32,6 +27,9 @@ from gssw_desktop.wording.number_text import parse_boundary, parse_whole
 from gssw_desktop.wording.search_summaries import optimality
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.wording.stage_columns import stage_columns
+from gssw_desktop.workspace.document import Change, Document
+from gssw_desktop.workspace.tasks import TaskRunner
+from gssw_desktop.workspace.theme import Ink
 
 _COLUMNS = (
     "stage",

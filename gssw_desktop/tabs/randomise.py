@@ -5,20 +5,14 @@ import secrets
 from PySide6.QtWidgets import QLabel
 
 from gssw_core import Characteristics, InputError, Randomisation, Study, evaluate, randomise
-from gssw_core.limits import MAX_SEED
-from gssw_core.study.randomisation import follows_its_seed
-from gssw_core.trial.assignments import has_random_sizes
-from gssw_core.trial.nominal import valid_calibration
-from gssw_core.values import checked_whole
-from gssw_core.writing import write_file
-from gssw_desktop import dialogs
-from gssw_desktop.document import Change, Document
+from gssw_core.design import has_random_sizes, valid_calibration
+from gssw_core.foundation import MAX_SEED, checked_whole, write_file
+from gssw_core.study import follows_its_seed
 from gssw_desktop.editing import edits
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.exports.randomisation_list import list_columns, list_csv
 from gssw_desktop.plots.spread import SpreadPlot
 from gssw_desktop.tabs.base import Placeholder, Tab, misfit
-from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.fields import Entry
 from gssw_desktop.widgets.labels import Notice, Text, headline
@@ -28,6 +22,9 @@ from gssw_desktop.widgets.tables import ResultTable
 from gssw_desktop.wording import design_summaries
 from gssw_desktop.wording.number_text import parse_whole
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.workspace import dialogs
+from gssw_desktop.workspace.document import Change, Document
+from gssw_desktop.workspace.theme import Ink
 
 _INVITATION = "Name the clusters here or on the Design tab, and pin any whose switch is already decided."
 _RECALIBRATE = (

@@ -5,17 +5,17 @@ from itertools import takewhile
 from PySide6.QtGui import QHideEvent
 
 from gssw_core import Design, InputError, Scenario, SensitivityCase
-from gssw_core.trial.sensitivity import departures
-from gssw_desktop.document import Document
+from gssw_core.simulation import departures
 from gssw_desktop.plots.sensitivity import PowerDeparturePlot, SizeDeparturePlot
 from gssw_desktop.tabs.base import Placeholder, Tab, misfit
-from gssw_desktop.tasks import TaskHandle, TaskRunner
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.labels import Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.widgets.tables import ResultTable
 from gssw_desktop.wording import sensitivity_summaries as words
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.workspace.document import Document
+from gssw_desktop.workspace.tasks import TaskHandle, TaskRunner
 
 
 class SensitivityTab(Tab):

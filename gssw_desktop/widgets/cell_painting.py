@@ -8,8 +8,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter
 from PySide6.QtWidgets import QApplication
 
-from gssw_core.sequential.quadrature import Floats
-from gssw_desktop.theme import Ink
+from gssw_core.foundation import Floats
+from gssw_desktop.workspace.theme import Ink
 
 
 def runs(shares: Floats) -> list[tuple[int, int, float]]:

@@ -6,10 +6,10 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from gssw_core import Variance
-from gssw_core.trial.covariance import correlations_between_periods
-from gssw_desktop.exports.offers import offer_figure, paint_focus
-from gssw_desktop.theme import Ink
+from gssw_core.model import correlations_between_periods
 from gssw_desktop.widgets.cell_painting import blend
+from gssw_desktop.widgets.export_actions import offer_figure, paint_focus
+from gssw_desktop.workspace.theme import Ink
 
 _LINES = 7
 _MARGIN = 8

@@ -7,10 +7,10 @@ import numpy as np
 from PySide6.QtCore import QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QGuiApplication, QPainter, QPen
 
-from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.cell_painting import blend
 from gssw_desktop.widgets.data_grid_model import GridModel
 from gssw_desktop.widgets.rollout_diagram import paint_rollout
+from gssw_desktop.workspace.theme import Ink
 
 CAPTION = "Each cell has its mean and (size)."
 _Align = Qt.AlignmentFlag

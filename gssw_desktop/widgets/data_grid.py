@@ -13,10 +13,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gssw_core.data.departures import RolloutCheck
-from gssw_core.data.trial_data import TrialData
-from gssw_desktop.exports.offers import Exports, offer_table
-from gssw_desktop.theme import Ink
+from gssw_core import TrialData
+from gssw_core.data import RolloutCheck
 from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.cell_painting import paint_cells
 from gssw_desktop.widgets.data_diagram import (
@@ -29,9 +27,11 @@ from gssw_desktop.widgets.data_diagram import (
     shade,
 )
 from gssw_desktop.widgets.data_grid_model import GridModel
+from gssw_desktop.widgets.export_actions import Exports, offer_table
 from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column, row
 from gssw_desktop.widgets.tables import Index
+from gssw_desktop.workspace.theme import Ink
 
 _SHADINGS = {"Shade by treatment": "exposures", "Shade by mean": "means", "Shade by size": "sizes"}
 

@@ -8,8 +8,8 @@ import numpy as np
 from PySide6.QtCore import QAbstractTableModel, Qt
 from PySide6.QtWidgets import QWidget
 
-from gssw_core.data.departures import RolloutCheck
-from gssw_core.data.trial_data import TrialData
+from gssw_core import TrialData
+from gssw_core.data import RolloutCheck
 from gssw_desktop.exports.spreadsheets import table_rows
 from gssw_desktop.widgets.labels import plain_tip
 from gssw_desktop.widgets.tables import ROOT, Index, Role

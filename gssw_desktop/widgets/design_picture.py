@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from gssw_core import Characteristics, Design, Scenario
-from gssw_core.trial.cells import has_unequal_sizes
+from gssw_core.design import has_unequal_sizes
 from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column
 from gssw_desktop.widgets.rollout_picture import RolloutKey, RolloutPicture

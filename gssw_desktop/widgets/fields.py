@@ -9,12 +9,12 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QFormLayout, QLabel, QLineEdit, QWidget
 
 from gssw_core import InputError, Scenario, Study
-from gssw_desktop.document import Document
-from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.labels import Notice
 from gssw_desktop.widgets.layouts import row
 from gssw_desktop.wording.number_text import entry, parse_float
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.workspace.document import Document
+from gssw_desktop.workspace.theme import Ink
 
 _PAUSE_MILLISECONDS = 600
 _LABEL_LETTERS = 26  # one width for all labels lines up the fields of different forms

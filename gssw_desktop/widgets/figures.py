@@ -5,12 +5,12 @@ from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from gssw_core import Characteristics, Scenario, SimulatedRates
-from gssw_core.trial.scenario import scaled_weights
-from gssw_desktop.theme import Ink
+from gssw_core.design import scaled_weights
 from gssw_desktop.widgets.labels import Text
 from gssw_desktop.wording import design_summaries
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.scenario_summaries import cases
+from gssw_desktop.workspace.theme import Ink
 
 
 class Card(QWidget):

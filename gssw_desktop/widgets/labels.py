@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QLabel, QSizePolicy
 
-from gssw_desktop.theme import Ink, scaled_font
+from gssw_desktop.workspace.theme import Ink, scaled_font
 
 
 def plain_tip(text: str) -> str:

@@ -7,13 +7,13 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, Q
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView
 
 from gssw_desktop.editing.matrix_text import matrix_text
-from gssw_desktop.exports.offers import Exports
 from gssw_desktop.exports.spreadsheets import matrix_csv
-from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.cell_editing import TypedOnlyDelegate
 from gssw_desktop.widgets.cell_painting import paint_cells, runs
+from gssw_desktop.widgets.export_actions import Exports
 from gssw_desktop.widgets.matrix_model import Matrix, MatrixModel
 from gssw_desktop.widgets.rollout_diagram import RolloutDiagram
+from gssw_desktop.workspace.theme import Ink
 
 _TALLEST_ROW = 100
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QObject, Qt, Signal
 
-from gssw_core.sequential.quadrature import Floats
+from gssw_core.foundation import Floats
 from gssw_desktop.editing.matrix_text import Cell
 from gssw_desktop.widgets.tables import ROOT, Index, Role
 

@@ -9,9 +9,9 @@ import numpy as np
 from PySide6.QtCore import QLineF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
 
-from gssw_core.sequential.quadrature import Floats
-from gssw_desktop.theme import Ink
+from gssw_core.foundation import Floats
 from gssw_desktop.widgets.cell_painting import paint_cells, runs
+from gssw_desktop.workspace.theme import Ink
 
 Key = Mapping[str, float | None]  # each entry's share of the effect; None for the line of an analysis
 

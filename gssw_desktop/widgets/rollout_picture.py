@@ -8,9 +8,8 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from gssw_core import Scenario
-from gssw_core.trial.cells import exposure_grid
-from gssw_desktop.exports.offers import offer_figure, paint_focus
-from gssw_desktop.theme import Ink
+from gssw_core.design import exposure_grid
+from gssw_desktop.widgets.export_actions import offer_figure, paint_focus
 from gssw_desktop.widgets.rollout_diagram import (
     Key,
     RolloutDiagram,
@@ -21,6 +20,7 @@ from gssw_desktop.widgets.rollout_diagram import (
     paint_row_labels,
     rollout_key,
 )
+from gssw_desktop.workspace.theme import Ink
 
 
 class RolloutPicture(QWidget):

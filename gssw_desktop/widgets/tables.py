@@ -7,12 +7,12 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from gssw_desktop.exports.offers import offer_table
 from gssw_desktop.exports.spreadsheets import table_rows
-from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.cell_editing import TypedOnlyDelegate
+from gssw_desktop.widgets.export_actions import offer_table
 from gssw_desktop.widgets.labels import plain_tip
 from gssw_desktop.wording.stage_columns import Column
+from gssw_desktop.workspace.theme import Ink
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

@@ -4,7 +4,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from gssw_desktop.theme import Ink
+from gssw_desktop.workspace.theme import Ink
 
 _MARGIN = 10
 

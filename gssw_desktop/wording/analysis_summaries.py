@@ -9,8 +9,7 @@ from gssw_core import (
     Inference,
     Scenario,
 )
-from gssw_core.trial.nominal import valid_calibration
-from gssw_core.trial.scenario import futility_can_be_overruled
+from gssw_core.design import futility_can_be_overruled, valid_calibration
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.design_summaries import futility_name, signed
 

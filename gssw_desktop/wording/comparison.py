@@ -5,10 +5,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from gssw_core import Characteristics, Design, InputError, Scenario, Study, evaluate
-from gssw_core.study.kept import has_other_assumptions, scenario_for
-from gssw_core.trial.design import limit_breaches
-from gssw_core.trial.nominal import valid_calibration
-from gssw_core.trial.scenario import futility_can_be_overruled
+from gssw_core.design import futility_can_be_overruled, limit_breaches, valid_calibration
+from gssw_core.study import has_other_assumptions, scenario_for
 from gssw_desktop.wording import design_summaries
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.search_summaries import periods_text, weights_text

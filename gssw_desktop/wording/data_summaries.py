@@ -1,11 +1,9 @@
 """What both front ends say about a data file and its fit."""
 
-from gssw_core.data.departures import RolloutCheck
-from gssw_core.data.entries import counted, listed
-from gssw_core.data.fitting import Fit
-from gssw_core.data.models import MODELS, TERM_NAMES
-from gssw_core.data.table import EMPTY
-from gssw_core.data.trial_data import AFTER_THE_CUT, LeftOut, TrialData
+from gssw_core import Fit, TrialData
+from gssw_core.data import AFTER_THE_CUT, EMPTY, LeftOut, RolloutCheck
+from gssw_core.estimation import MODELS, TERM_NAMES
+from gssw_core.foundation import counted, listed
 from gssw_desktop.wording import number_text as text
 
 MODEL_TITLES = {

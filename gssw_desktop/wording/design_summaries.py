@@ -15,13 +15,18 @@ from gssw_core import (
     evaluate,
     fixed_sample,
 )
-from gssw_core.study.randomisation import follows_its_seed
-from gssw_core.trial.cells import relative_sizes
-from gssw_core.trial.characteristics import has_extreme_final_boundary
-from gssw_core.trial.design import limit_breaches
-from gssw_core.trial.events import ENOUGH_EVENTS, error_at_null_variance, fewest_events
-from gssw_core.trial.nominal import valid_calibration
-from gssw_core.trial.scenario import direction, futility_can_be_overruled
+from gssw_core.design import (
+    ENOUGH_EVENTS,
+    direction,
+    error_at_null_variance,
+    fewest_events,
+    futility_can_be_overruled,
+    has_extreme_final_boundary,
+    limit_breaches,
+    relative_sizes,
+    valid_calibration,
+)
+from gssw_core.study import follows_its_seed
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.scenario_summaries import cases
 

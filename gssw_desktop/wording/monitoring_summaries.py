@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 
 from gssw_core import AnalysisRecord, Design, Look, Monitoring, Scenario, Stage, evaluate
-from gssw_core.trial.nominal import valid_calibration
-from gssw_core.trial.scenario import direction, futility_can_be_overruled, null_effect
+from gssw_core.design import direction, futility_can_be_overruled, null_effect, valid_calibration
 from gssw_desktop.wording import analysis_summaries, design_summaries
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.stage_columns import Column

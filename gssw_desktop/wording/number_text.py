@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from gssw_core import Figure, InputError
-from gssw_core.sequential.problem import exceeds
+from gssw_core.sequential import exceeds
 
 _DECIMAL = r"[+-]?(?:[0-9]{1,60}\.?[0-9]{0,60}|\.[0-9]{1,60})(?:e[+-]?[0-9]{1,2})?"
 _NUMBER = re.compile(rf"({_DECIMAL})\s*(?:/\s*({_DECIMAL})|(%))?")

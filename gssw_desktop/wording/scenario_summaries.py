@@ -4,7 +4,7 @@ import statistics
 from dataclasses import dataclass
 
 from gssw_core import Scenario
-from gssw_core.trial.scenario import alternative_effect, null_effect
+from gssw_core.design import alternative_effect, null_effect
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,9 @@ from gssw_core import (
     SearchResult,
     Spending,
 )
-from gssw_core.optimiser.result import Status
-from gssw_core.sequential.spending import Family
-from gssw_core.trial.scenario import futility_can_be_overruled
+from gssw_core.design import futility_can_be_overruled
+from gssw_core.foundation import Status
+from gssw_core.sequential import Family
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.stage_columns import Column, size_columns
 

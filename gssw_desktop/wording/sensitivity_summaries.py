@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from gssw_core import Scenario, SensitivityCase
-from gssw_core.trial.sensitivity import Parameter
+from gssw_core.simulation import Parameter
 from gssw_desktop.wording import design_summaries
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.scenario_summaries import cases

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from operator import attrgetter
 
 from gssw_core import Calibration, Figure, Performance, Scenario, SimulatedRates, Simulation
-from gssw_core.trial.scenario import alternative_effect, distance, null_effect
+from gssw_core.design import alternative_effect, distance, null_effect
 from gssw_desktop.editing.simulation_edits import TRUE_VALUES, departures_in
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.scenario_summaries import cases

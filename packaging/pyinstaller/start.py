@@ -6,7 +6,7 @@ from pathlib import Path
 
 gc.disable()  # imports leave next to no garbage, and looking for it takes a tenth of their time
 if "desktop" in Path(sys.executable).name.lower():
-    from gssw_desktop.app import main
+    from gssw_desktop.shell.app import main
 else:
     from gssw_desktop.cli.main import main
 gc.freeze()

@@ -14,9 +14,9 @@ from pathlib import Path
 import numpy as np
 
 from gssw_core import InputError
-from gssw_core.data.fitting import fit
 from gssw_core.data.limits import MAX_BYTES
 from gssw_core.data.reading import read_trial_data
+from gssw_core.estimation.fitting import fit
 from made_up_data import COHORT, COLUMNS, HEADER
 
 CASES = [

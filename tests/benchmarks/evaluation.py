@@ -11,8 +11,8 @@ from scipy.stats import multivariate_normal
 from benchmarks.scenarios import SCENARIOS, seconds
 from cases import TDS1, TDS1_DESIGN, TDS2, TDS2_DESIGN
 from gssw_core import error_spending, evaluate
+from gssw_core.design.fixed_sample import near_balanced
 from gssw_core.sequential.crossing import crossings
-from gssw_core.trial.fixed_sample import near_balanced
 
 
 def by_scipy(information, design, delta):

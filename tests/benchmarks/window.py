@@ -12,9 +12,9 @@ from benchmarks.scenarios import SCENARIOS, seconds
 from cases import TDS1
 from driver import LEFT, Key
 from gssw_core import Study
-from gssw_core.trial.fixed_sample import balanced_design
-from gssw_desktop.app import configure
-from gssw_desktop.main_window import MainWindow
+from gssw_core.design.fixed_sample import balanced_design
+from gssw_desktop.shell.app import configure
+from gssw_desktop.shell.main_window import MainWindow
 
 
 def run_events_until(done):

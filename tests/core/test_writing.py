@@ -8,8 +8,9 @@ from pathlib import Path
 import pytest
 
 from faults import full_disk, ordinary_users_folder, posix_only
-from gssw_core import InputError, writing
-from gssw_core.writing import write_file
+from gssw_core import InputError
+from gssw_core.foundation import writing
+from gssw_core.foundation.writing import write_file
 
 
 @pytest.fixture
@@ -45,7 +46,7 @@ def test_what_is_read_only_is_named_and_left_alone(protected):
 def test_a_kill_in_mid_write_leaves_the_old_file_and_its_draft_is_cleared_later(path):
     # The system itself kills the process, when the file that it is writing reaches 100 bytes.
     script = (
-        "import resource, signal, sys; from gssw_core.writing import write_file;"
+        "import resource, signal, sys; from gssw_core.foundation.writing import write_file;"
         "signal.signal(signal.SIGXFSZ, signal.SIG_DFL); resource.setrlimit(resource.RLIMIT_CORE, (0, 0));"
         "resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)); write_file(sys.argv[1], b'new' * 1000)"
     )

@@ -8,8 +8,8 @@ from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QApplication
 
 from driver import Driver
-from gssw_desktop.app import configure
-from gssw_desktop.main_window import MainWindow
+from gssw_desktop.shell.app import configure
+from gssw_desktop.shell.main_window import MainWindow
 
 
 @pytest.fixture

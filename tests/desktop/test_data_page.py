@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QMenu, QPushButton
 from cases import TDS1, TDS1_DESIGN
 from driver import LEFT, Key, cells
 from gssw_core import Study
-from gssw_desktop.exports.offers import Exports
 from gssw_desktop.tabs.analyse import data_page
+from gssw_desktop.widgets.export_actions import Exports
 from made_up_data import FILES, RowByRow, made_up, write
 
 NESTED = json.loads((FILES / "lme4.json").read_text())["cases"][1]

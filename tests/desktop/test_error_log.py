@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QApplication, QMessageBox, QPushButton
 
 from faults import posix_only
 from gssw_core import load_study
-from gssw_desktop import error_log
-from gssw_desktop.error_log import describe, log, reporting_errors
-from gssw_desktop.tasks import TaskRunner
+from gssw_desktop.shell import error_log
+from gssw_desktop.shell.error_log import describe, log, reporting_errors
+from gssw_desktop.workspace.tasks import TaskRunner
 
 pytestmark = pytest.mark.qt_no_exception_capture
 PATIENT = "Jane Doe, 1961-04-02"
@@ -103,7 +103,7 @@ def test_the_log_is_bounded_and_may_be_unwritable(home, monkeypatch):
 @posix_only
 def test_a_crash_outside_python_is_logged(home):
     script = (
-        "import ctypes, resource\nfrom gssw_desktop.error_log import logging_crashes\n"
+        "import ctypes, resource\nfrom gssw_desktop.shell.error_log import logging_crashes\n"
         "resource.setrlimit(resource.RLIMIT_CORE, (0, 0))\n"
         "def faulty(): ctypes.string_at(0)\nwith logging_crashes(): faulty()"
     )

@@ -14,15 +14,15 @@ import menus
 from cases import LARGE, TDS1, TDS1_DESIGN
 from driver import CTRL, Key
 from gssw_core import KeptDesign, Observation, Study
-from gssw_core.trial.cells import exposure_grid
-from gssw_core.trial.fixed_sample import balanced_design
+from gssw_core.design.cells import exposure_grid
+from gssw_core.design.fixed_sample import balanced_design
 from gssw_desktop.exports.images import render_figure
 from gssw_desktop.exports.spreadsheets import table_rows
 from gssw_desktop.plots.base import Plot, Style, distinct_style
-from gssw_desktop.theme import Ink, apply_theme
 from gssw_desktop.widgets.rollout_diagram import RolloutDiagram
 from gssw_desktop.widgets.tables import ResultTable, Role
 from gssw_desktop.wording.stage_columns import Column
+from gssw_desktop.workspace.theme import Ink, apply_theme
 
 MARKUP = "<b>A & B</b>"
 NAMES = ["=1+1", MARKUP, 'St "Mary\'s", Zürich', "#4"]
@@ -217,7 +217,7 @@ def test_the_matrix_is_saved_for_r_and_as_a_diagram(user, tmp_path):
 
 def test_an_export_that_fails_says_why_and_writes_nothing(user, tmp_path, monkeypatch):
     for name, cause in (("gone/a.png", "No such file"), ("a.gssw", "should end in .png")):
-        monkeypatch.setattr("gssw_desktop.dialogs.choose_new_file", lambda *_, name=name: tmp_path / name)
+        monkeypatch.setattr("gssw_desktop.workspace.dialogs.choose_new_file", lambda *_, name=name: tmp_path / name)
         user.answer(QMessageBox.StandardButton.Ok)
         menus.pick(user, "File", "Export", "Correlation between periods", "Save as PNG…")
         assert cause in user.messages[-1]

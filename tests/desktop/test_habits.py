@@ -8,10 +8,10 @@ import menus
 from cases import TDS1
 from driver import LEFT
 from gssw_core import Study, save_study
-from gssw_desktop import settings
-from gssw_desktop.home import home_folder
-from gssw_desktop.main_window import MainWindow
-from gssw_desktop.theme import apply_theme
+from gssw_desktop.shell.main_window import MainWindow
+from gssw_desktop.workspace import settings
+from gssw_desktop.workspace.home import home_folder
+from gssw_desktop.workspace.theme import apply_theme
 
 RECENT = "File", "Open recent"
 

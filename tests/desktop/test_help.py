@@ -17,7 +17,7 @@ from gssw_desktop.help import pages
 from gssw_desktop.help.about import LICENCES
 from gssw_desktop.help.manual import Manual
 from gssw_desktop.help.pages import PageView, anchor_of, page_titles
-from gssw_desktop.theme import Ink, apply_theme
+from gssw_desktop.workspace.theme import Ink, apply_theme
 
 ROOT = Path(__file__).parents[2]
 

@@ -15,7 +15,7 @@ from gssw_core import (
     record_analysis,
     simulate,
 )
-from gssw_core.trial.events import error_at_null_variance
+from gssw_core.design.events import error_at_null_variance
 from gssw_desktop.cli.main import main
 from gssw_desktop.wording.monitoring_summaries import cautions
 

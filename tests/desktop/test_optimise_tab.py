@@ -5,7 +5,7 @@ import pytest
 from cases import LARGE, TDS1
 from driver import CTRL, Key
 from gssw_core import Study, evaluate
-from gssw_desktop.tasks import TaskRunner
+from gssw_desktop.workspace.tasks import TaskRunner
 
 
 @pytest.fixture

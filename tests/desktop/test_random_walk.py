@@ -21,8 +21,8 @@ from cases import TDS1, TDS1_DESIGN
 from driver import CTRL, LEFT, Key
 from freshness import CHECKS
 from gssw_core import Study, record_analysis
-from gssw_desktop.tasks import TaskRunner
 from gssw_desktop.widgets.timeline import Timeline
+from gssw_desktop.workspace.tasks import TaskRunner
 
 SEED, STEPS = map(int, os.environ.get("GSSW_WALK", "1 2000").split())
 TYPED = [

@@ -14,8 +14,8 @@ from cases import TDS1
 from driver import CTRL, Key
 from faults import full_disk, posix_only
 from gssw_core import Study, load_study, save_study
-from gssw_desktop import autosave
-from gssw_desktop.autosave import Origin, RecoveryCopy
+from gssw_desktop.workspace import autosave
+from gssw_desktop.workspace.autosave import Origin, RecoveryCopy
 
 Button = QMessageBox.StandardButton
 RECOVER = "File", "Recover unsaved work…"

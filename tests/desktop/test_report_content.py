@@ -23,7 +23,7 @@ from gssw_core import (
     record_analysis,
     simulate,
 )
-from gssw_core.trial.fixed_sample import balanced_design
+from gssw_core.design.fixed_sample import balanced_design
 from gssw_desktop.editing.simulation_edits import simulations_of
 from gssw_desktop.report.composing import compose_report
 from gssw_desktop.report.content import Paragraph, Script, Table

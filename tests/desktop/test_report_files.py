@@ -22,7 +22,7 @@ import menus
 from cases import LARGE, REFERENCE, TDS1, TDS1_DESIGN
 from driver import LEFT, Key
 from gssw_core import Observation, Study, load_study, save_study
-from gssw_core.trial.fixed_sample import balanced_design
+from gssw_core.design.fixed_sample import balanced_design
 from gssw_desktop.cli.main import main
 from gssw_desktop.report import style
 from gssw_desktop.report.composing import compose_report, default_kind
@@ -153,7 +153,7 @@ def test_the_command_needs_no_screen_or_environment(tmp_path):
 import sys
 from gssw_desktop.cli.main import main
 assert "PySide6" not in sys.modules and main() == 0
-import gssw_desktop.app
+import gssw_desktop.shell.app
 assert "docx" not in sys.modules
 """
     output = tmp_path / "report.PDF"

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMessageBox
 import menus
 from driver import CTRL, Key, cells
 from gssw_core import __version__, load_study, save_study
-from gssw_desktop.examples import load_example
+from gssw_desktop.editing.examples import load_example
 from gssw_resources import example_data
 
 TUTORIAL = " ".join((Path(__file__).parents[2] / "docs" / "tutorial.md").read_text(encoding="utf-8").split())

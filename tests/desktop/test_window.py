@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdi
 from cases import LARGE, REFERENCE, TDS1, TDS1_DESIGN
 from driver import CTRL, LEFT, Key, cells
 from gssw_core import Observation, Study, analyse, load_study
-from gssw_core.trial.fixed_sample import balanced_design
-from gssw_desktop.theme import apply_theme
+from gssw_core.design.fixed_sample import balanced_design
+from gssw_desktop.workspace.theme import apply_theme
 
 Button = QMessageBox.StandardButton
 TABS = ("Scenario", "Optimise", "Design", "Compare", "Sensitivity", "Simulate", "Randomise", "Analyse")

@@ -6,15 +6,15 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from gssw_core.arguments import checking_kinds
-from gssw_core.errors import InputError
-from gssw_core.limits import LARGEST_Z, MAX_ANALYSES
+from gssw_core.design.calibrated_boundaries import binding_boundaries, inflation
+from gssw_core.design.characteristics import checked_accrual
+from gssw_core.design.design import Design, ZValue, boundaries_of
+from gssw_core.design.scenario import Scenario, direction, null_effect
+from gssw_core.foundation.arguments import checking_kinds
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import LARGEST_Z, MAX_ANALYSES
+from gssw_core.foundation.values import Value, checked_whole, number, whole
 from gssw_core.sequential.inference import Inference, naive_inference, stagewise_inference
-from gssw_core.trial.characteristics import checked_accrual
-from gssw_core.trial.design import Design, ZValue, boundaries_of
-from gssw_core.trial.nominal import binding_boundaries, inflation
-from gssw_core.trial.scenario import Scenario, direction, null_effect
-from gssw_core.values import Value, checked_whole, number, whole
 
 
 class Observation(Value):

@@ -10,15 +10,9 @@ import numpy as np
 from gssw_core.analysis.final import on_outcome_scale
 from gssw_core.analysis.records import AnalysisRecord
 from gssw_core.analysis.updating import Course, SpendingPlan
-from gssw_core.arguments import checking_kinds
-from gssw_core.errors import InputError
-from gssw_core.limits import LARGEST_MAGNITUDE, LARGEST_Z, MAX_ANALYSES
-from gssw_core.sequential.boundaries import Boundaries
-from gssw_core.sequential.crossing import crossing_probabilities
-from gssw_core.sequential.inference import Inference, naive_inference, stagewise_inference
-from gssw_core.trial.design import Design, boundaries_of
-from gssw_core.trial.nominal import valid_calibration
-from gssw_core.trial.scenario import (
+from gssw_core.design.calibrated_boundaries import valid_calibration
+from gssw_core.design.design import Design, boundaries_of
+from gssw_core.design.scenario import (
     Scenario,
     alternative_effect,
     direction,
@@ -26,7 +20,13 @@ from gssw_core.trial.scenario import (
     futility_can_be_overruled,
     null_effect,
 )
-from gssw_core.values import checked_number
+from gssw_core.foundation.arguments import checking_kinds
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import LARGEST_MAGNITUDE, LARGEST_Z, MAX_ANALYSES
+from gssw_core.foundation.values import checked_number
+from gssw_core.sequential.boundaries import Boundaries
+from gssw_core.sequential.crossing import crossing_probabilities
+from gssw_core.sequential.inference import Inference, naive_inference, stagewise_inference
 
 Decision = Literal["efficacy", "futility", "continue", "skipped"]
 

@@ -5,12 +5,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, StrictBool, StrictStr, model_validator
 
-from gssw_core.errors import InputError
-from gssw_core.limits import LARGEST_MAGNITUDE, MAX_PERIODS, SMALLEST_MAGNITUDE
-from gssw_core.trial.calibration import Finite
-from gssw_core.trial.design import ZValue
-from gssw_core.trial.variance import Variance
-from gssw_core.values import NAME, Value, checked_name, entries, number, whole
+from gssw_core.design.calibration import Finite
+from gssw_core.design.design import ZValue
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import LARGEST_MAGNITUDE, MAX_PERIODS, SMALLEST_MAGNITUDE
+from gssw_core.foundation.values import NAME, Value, checked_name, entries, number, whole
+from gssw_core.model.variance import Variance
 
 MOST_WARNINGS = 20
 

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from gssw_core.analysis.final import actual_information
+from gssw_core.design.calibrated_boundaries import binding_boundaries, inflation
+from gssw_core.design.design import Design, boundaries_of
+from gssw_core.design.scenario import Scenario, distance, futility_can_be_overruled
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.crossing import crossing_probabilities
 from gssw_core.sequential.spending import Spender
-from gssw_core.trial.design import Design, boundaries_of
-from gssw_core.trial.nominal import binding_boundaries, inflation
-from gssw_core.trial.scenario import Scenario, distance, futility_can_be_overruled
 
 _NONE = Boundaries((), ())
 

@@ -7,9 +7,9 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, model_validator
 
 from gssw_core.data.entries import text_of
-from gssw_core.errors import InputError
-from gssw_core.limits import MAX_PERIODS
-from gssw_core.values import NAME, Value, entries
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import MAX_PERIODS
+from gssw_core.foundation.values import NAME, Value, entries
 
 _Name = Annotated[str, NAME]
 _Label = Annotated[

@@ -8,13 +8,14 @@ from typing import Literal
 
 import numpy as np
 
-from gssw_core.data.entries import counted, key_of, listed, quoted, text_of
+from gssw_core.data.entries import key_of, text_of
 from gssw_core.data.trial_data import TrialData
-from gssw_core.errors import InputError
-from gssw_core.sequential.quadrature import Floats
-from gssw_core.trial.cells import Flags, exposure_grid
-from gssw_core.trial.design import Design, check_grid
-from gssw_core.trial.scenario import Scenario
+from gssw_core.design.cells import exposure_grid
+from gssw_core.design.design import Design, check_grid
+from gssw_core.design.scenario import Scenario
+from gssw_core.foundation.arrays import Flags, Floats
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.phrases import counted, listed, quoted
 
 _SAME_EXPOSURE = 0.005  # allows for shares such as 1/3 being rounded in the file
 

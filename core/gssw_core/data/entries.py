@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from datetime import datetime, time
 from typing import Self
 
@@ -15,7 +14,6 @@ _WHOLE = re.compile(r"([+-]?[0-9]{1,60})(?:[.,]0{1,20})?")
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b-\u200f\u2060\ufeff]")
 _FULL_WIDTH = {0xFEE0 + letter: letter for letter in range(33, 127)}
 _FORCED_TEXT = re.compile(r'="(.*)"')  # how exports stop a spreadsheet from changing a value
-_MOST_LISTED = 6
 
 YES_NO = dict.fromkeys(("yes", "y", "true", "t"), 1.0) | dict.fromkeys(("no", "n", "false", "f"), 0.0)
 
@@ -53,18 +51,3 @@ def is_missing(text: str) -> bool:
 def key_of(text: str) -> str:
     """Equal for labels that differ only in letter case, or in how a whole number is written."""
     return str(int(whole[1])) if (whole := _WHOLE.fullmatch(text)) else text.casefold()
-
-
-def quoted(text: str) -> str:
-    return f'"{text if len(text) <= 40 else text[:39] + "…"}"'
-
-
-def listed(items: Iterable[str], most: int = _MOST_LISTED) -> str:
-    """Such as "a, b and c", cut short if there are many."""
-    every = list(items)
-    *first, last = every if len(every) <= most else [*every[: most - 1], f"{len(every) - most + 1:,} more"]
-    return f"{', '.join(first)} and {last}" if first else last
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -11,12 +11,12 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from gssw_core.cancelling import Checkpoint, carry_on
 from gssw_core.data.columns import guess_columns
-from gssw_core.data.entries import listed, quoted
 from gssw_core.data.limits import check_bytes
 from gssw_core.data.table import Batch, Log, Table
-from gssw_core.errors import InputError
+from gssw_core.foundation.cancelling import Checkpoint, carry_on
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.phrases import listed, quoted
 
 SUFFIXES = "csv tsv txt xlsx xlsm xlsb xls ods dta sas7bdat xpt sav zsav por rda rdata rds gz".split()  # noqa: SIM905
 _COMPRESSIONS = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}

@@ -6,9 +6,10 @@ from itertools import filterfalse
 
 import numpy as np
 
-from gssw_core.data.entries import Entry, Labelled, counted, is_missing, key_of, quoted, text_of
-from gssw_core.errors import InputError
-from gssw_core.trial.cells import Wholes
+from gssw_core.data.entries import Entry, Labelled, is_missing, key_of, text_of
+from gssw_core.foundation.arrays import Wholes
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.phrases import counted, quoted
 
 MISSING = -1
 

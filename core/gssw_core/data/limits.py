@@ -1,6 +1,6 @@
 """The largest data that are accepted."""
 
-from gssw_core.errors import InputError
+from gssw_core.foundation.errors import InputError
 
 MAX_BYTES = 500_000_000
 MAX_ROWS = 5_000_000

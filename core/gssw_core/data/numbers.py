@@ -9,10 +9,11 @@ from typing import TypeGuard
 
 import numpy as np
 
-from gssw_core.data.entries import YES_NO, Entry, Labelled, is_missing, listed, quoted, text_of
+from gssw_core.data.entries import YES_NO, Entry, Labelled, is_missing, text_of
 from gssw_core.data.limits import LARGEST_VALUE
-from gssw_core.errors import InputError
-from gssw_core.sequential.quadrature import Floats
+from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.phrases import listed, quoted
 
 _USUAL_GAPS = frozenset(("", "NA", "."))
 

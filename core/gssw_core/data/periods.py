@@ -8,10 +8,11 @@ from contextlib import suppress
 from datetime import datetime
 from itertools import pairwise
 
-from gssw_core.data.entries import Labelled, key_of, listed, quoted, text_of
+from gssw_core.data.entries import Labelled, key_of, text_of
 from gssw_core.data.numbers import fraction_of
-from gssw_core.errors import InputError
-from gssw_core.limits import MAX_PERIODS
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import MAX_PERIODS
+from gssw_core.foundation.phrases import listed, quoted
 
 Reading = Sequence[float]  # one way to take the labels: each one's time, in any unit
 

@@ -7,10 +7,8 @@ from itertools import compress
 
 import numpy as np
 
-from gssw_core.arguments import checking_kinds
-from gssw_core.cancelling import Checkpoint, carry_on
 from gssw_core.data.columns import Columns, named_columns
-from gssw_core.data.entries import counted, listed, quoted, text_of
+from gssw_core.data.entries import text_of
 from gssw_core.data.files import DataFile
 from gssw_core.data.labels import MISSING, LabelColumn, natural_key
 from gssw_core.data.limits import MAX_SIZE, check_rows
@@ -18,11 +16,13 @@ from gssw_core.data.numbers import NumberColumn
 from gssw_core.data.periods import period_numbers
 from gssw_core.data.table import EMPTY, Log, Table
 from gssw_core.data.treatment import exposures_of
-from gssw_core.data.trial_data import NO_PERIOD, People, TrialData, UnusedRows, cell_means
-from gssw_core.errors import InputError
-from gssw_core.limits import MAX_CLUSTERS, MAX_PERIODS
-from gssw_core.sequential.quadrature import Floats
-from gssw_core.trial.cells import Flags, Wholes
+from gssw_core.data.trial_data import NO_PERIOD, TrialData, UnusedRows, UsedRows, cell_means
+from gssw_core.foundation.arguments import checking_kinds
+from gssw_core.foundation.arrays import Flags, Floats, Wholes
+from gssw_core.foundation.cancelling import Checkpoint, carry_on
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import MAX_CLUSTERS, MAX_PERIODS
+from gssw_core.foundation.phrases import counted, listed, quoted
 
 _MOST_LABELS = {"cluster": MAX_CLUSTERS, "period": MAX_PERIODS, "treatment": 100_000, "individual": None}
 _MISSING_CODES = (-9999, -999, -99, -9, 99, 999, 9999, 99999)
@@ -43,11 +43,13 @@ def read_trial_data(
     `sheet` names a sheet or an R data frame, and is needed only if several have the columns.
     """
     file = DataFile(path, encoding, checkpoint)
-    data = trial_data(file, file.sheet_with(named_columns(columns)) if sheet is None else sheet, columns, checkpoint)
+    data = summarise_sheet(
+        file, file.sheet_with(named_columns(columns)) if sheet is None else sheet, columns, checkpoint
+    )
     return data if through_period is None else data.through(through_period)
 
 
-def trial_data(file: DataFile, sheet: str, columns: Columns, checkpoint: Checkpoint = carry_on) -> TrialData:
+def summarise_sheet(file: DataFile, sheet: str, columns: Columns, checkpoint: Checkpoint = carry_on) -> TrialData:
     table = file.table(sheet)
     log = Log(table.notes)
     rows = _Rows(table, columns, log, checkpoint)
@@ -81,9 +83,10 @@ def trial_data(file: DataFile, sheet: str, columns: Columns, checkpoint: Checkpo
             f"Several rows were pooled in {counted(pooled, 'cluster-period')}. Check that none is a copy."
         )
     _note_stray_clusters(clusters, counts.reshape(shape), log)
-    people = None
+    used_rows = None
     if columns.individual is not None:
-        people = People(cluster, period, _people(rows.codes["individual"][used], cluster, period, log), deviations)
+        person = _people(rows.codes["individual"][used], cluster, period, log)
+        used_rows = UsedRows(cluster, period, sizes, np.array(shares)[code], values, person)
     return TrialData(
         file_name=file.name,
         sha256=file.sha256,
@@ -97,7 +100,7 @@ def trial_data(file: DataFile, sheet: str, columns: Columns, checkpoint: Checkpo
         warnings=tuple(log.warnings),
         rows=counts.reshape(shape),
         scatter=scatter.astype(float).reshape(*shape, 2, 2),
-        people=people,
+        used_rows=used_rows,
         unused=tuple(rows.unused(reason, left_out, places) for reason, left_out in log.left_out.items()),
     )
 

@@ -9,9 +9,10 @@ from itertools import islice
 from operator import itemgetter
 
 from gssw_core.data.columns import guess_columns
-from gssw_core.data.entries import Entry, counted, is_missing, key_of, listed, quoted, text_of
-from gssw_core.errors import InputError
-from gssw_core.limits import MAX_NAME_LENGTH
+from gssw_core.data.entries import Entry, is_missing, key_of, text_of
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import MAX_NAME_LENGTH
+from gssw_core.foundation.phrases import counted, listed, quoted
 
 PREVIEW_ROWS = 100
 HEAD_ROWS = 200  # in which the header is looked for

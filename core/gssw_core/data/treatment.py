@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from gssw_core.data.entries import YES_NO, Labelled, key_of, listed, quoted, text_of
+from gssw_core.data.entries import YES_NO, Labelled, key_of, text_of
 from gssw_core.data.numbers import fraction_of
-from gssw_core.errors import InputError
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.phrases import listed, quoted
 
 _WORDS = (
     YES_NO

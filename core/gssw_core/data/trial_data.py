@@ -1,15 +1,14 @@
 """A trial's data, summarised by cluster and period."""
 
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
-from gssw_core.data.entries import counted
-from gssw_core.errors import InputError
-from gssw_core.sequential.quadrature import Floats
-from gssw_core.trial.cells import Wholes
-from gssw_core.values import checked_whole
+from gssw_core.foundation.arrays import Flags, Floats, Wholes
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.phrases import counted
+from gssw_core.foundation.values import checked_whole
 
 AFTER_THE_CUT = "after the last period analysed"
 NO_PERIOD = -1
@@ -42,13 +41,31 @@ class UnusedRows:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class People:
-    """For each measurement: its cell, a number for its person, and its exposure and outcome less the cell's means."""
+class Covariate:
+    """One covariate's value in each row. For a category, that is a place in `levels`; a number has no levels."""
 
-    cluster: Wholes
-    period: Wholes
-    person: Wholes
-    deviations: Floats
+    name: str
+    values: Floats
+    levels: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class UsedRows:
+    """The rows of a file that were used. A row is one measurement, or a summary of `sizes` like ones."""
+
+    cluster: Wholes  # a place in TrialData.clusters
+    period: Wholes  # a place in TrialData.periods
+    sizes: Floats
+    exposures: Floats
+    means: Floats  # of the outcome
+    person: Wholes | None = None  # a number that no two people share, even in different clusters
+    person_time: Floats | None = None  # in all, for the row
+    covariates: tuple[Covariate, ...] = ()
+
+    def where(self, kept: Flags) -> Self:
+        """Return only the rows that are flagged."""
+        arrays: dict[str, Any] = {key: each[kept] for key, each in vars(self).items() if isinstance(each, np.ndarray)}
+        return replace(self, **arrays, covariates=tuple(replace(x, values=x.values[kept]) for x in self.covariates))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +89,7 @@ class TrialData:
     warnings: tuple[str, ...]
     rows: Wholes = field(repr=False)  # of the file
     scatter: Floats = field(repr=False)  # each cell's 2 by 2 sums of squares and products of exposure and outcome
-    people: People | None = field(repr=False)
+    used_rows: UsedRows | None = field(repr=False)  # kept only if there are people, covariates or person-time
     unused: tuple[UnusedRows, ...] = field(repr=False)
     rows_after_cut: int = 0
 
@@ -83,6 +100,11 @@ class TrialData:
     @property
     def measurements(self) -> int:
         return int(self.sizes.sum())
+
+    @property
+    def people(self) -> Wholes | None:
+        """The number of the person in each of `used_rows`, or None if no column identifies people."""
+        return None if self.used_rows is None else self.used_rows.person
 
     @property
     def rows_used(self) -> int:
@@ -105,10 +127,6 @@ class TrialData:
             raise InputError("through_period", f"the data have only {counted(len(self.periods), 'period')}")
         if periods == len(self.periods):
             return self
-        people = self.people
-        if people is not None:
-            kept = people.period < periods
-            people = People(people.cluster[kept], people.period[kept], people.person[kept], people.deviations[kept])
         later = self.rows[:, periods:].sum() + sum((rows.periods >= periods).sum() for rows in self.unused)
         return replace(
             self,
@@ -116,7 +134,7 @@ class TrialData:
             period_numbers=self.period_numbers[:periods],
             unused=tuple(rows.through(periods) for rows in self.unused),
             rows_after_cut=self.rows_after_cut + int(later),
-            people=people,
+            used_rows=self.used_rows and self.used_rows.where(self.used_rows.period < periods),
             **{key: getattr(self, key)[:, :periods] for key in ("sizes", "means", "exposures", "rows", "scatter")},
         )
 

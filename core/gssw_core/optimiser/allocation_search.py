@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gssw_core.design.information import Counts
+from gssw_core.foundation.arrays import Floats
 from gssw_core.optimiser.allocations import after_moves
 from gssw_core.optimiser.boxes import Boxes, grouped_bounds
 from gssw_core.optimiser.frontier import Frontier, favouring
@@ -14,8 +16,6 @@ from gssw_core.optimiser.incumbent import TIE
 from gssw_core.sequential.bayes import BayesRules
 from gssw_core.sequential.dual import Dual, cost_bounds, information_values, solve_dual
 from gssw_core.sequential.problem import BoundaryProblem
-from gssw_core.sequential.quadrature import Floats
-from gssw_core.trial.information import Counts
 
 _WORTH_DESCENDING = 3_000  # among fewer allocations than this, single moves find the best as quickly
 _NEIGHBOURS = 48

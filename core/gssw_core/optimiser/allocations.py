@@ -8,10 +8,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from gssw_core.limits import MAX_CLUSTERS
-from gssw_core.sequential.quadrature import Floats
-from gssw_core.trial.information import Counts, counts_of
-from gssw_core.trial.scenario import Scenario, allowed_switches, delay
+from gssw_core.design.information import Counts, counts_of
+from gssw_core.design.scenario import Scenario, allowed_switches, delay
+from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.limits import MAX_CLUSTERS
 
 Starts = NDArray[np.int16]  # rows of counts for the earliest switch times
 

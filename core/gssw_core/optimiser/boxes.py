@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gssw_core.foundation.arrays import Floats
 from gssw_core.optimiser.frontier import Plane
-from gssw_core.sequential.quadrature import Floats
 
 CostBounds = Callable[[Floats], Floats]
 

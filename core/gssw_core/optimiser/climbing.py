@@ -5,9 +5,8 @@ from itertools import count
 
 import numpy as np
 
+from gssw_core.foundation.arrays import Floats, Wholes
 from gssw_core.optimiser.rollouts import Rollouts
-from gssw_core.sequential.quadrature import Floats
-from gssw_core.trial.cells import Wholes
 
 _WORK_IN_A_STEP = 1_200_000
 _FEWEST_MOVES, _MOST_MOVES = 24, 800

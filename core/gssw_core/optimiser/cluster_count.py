@@ -5,25 +5,25 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gssw_core.arguments import checking_kinds
-from gssw_core.errors import InputError
-from gssw_core.limits import MAX_CLUSTERS
+from gssw_core.design.cells import cells_of
+from gssw_core.design.fixed_sample import design_without_early_stops
+from gssw_core.design.gls import gls_information
+from gssw_core.design.information import Counts
+from gssw_core.design.scenario import Scenario, allowed_m, allowed_switches, delay, distance
+from gssw_core.foundation.arguments import checking_kinds
+from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import MAX_CLUSTERS
+from gssw_core.foundation.progress import DEFAULT_TIME_LIMIT, ProgressTracker, Status
+from gssw_core.foundation.values import checked_number, checked_whole
 from gssw_core.optimiser.allocations import AllocationSpace, whole_counts
+from gssw_core.optimiser.enumeration import rate_bounds
 from gssw_core.optimiser.frontier import Frontier
 from gssw_core.optimiser.incumbent import Incumbent
-from gssw_core.optimiser.listing import rate_bounds
 from gssw_core.optimiser.objective import boundary_problem, objective_of, with_loads
-from gssw_core.optimiser.result import SearchResult, Status
+from gssw_core.optimiser.result import SearchResult
 from gssw_core.optimiser.starting import start_search
-from gssw_core.optimiser.supervision import DEFAULT_TIME_LIMIT, Supervisor
 from gssw_core.sequential.dual import solve_dual
-from gssw_core.sequential.quadrature import Floats
-from gssw_core.trial.cells import cells_of
-from gssw_core.trial.fixed_sample import design_without_early_stops
-from gssw_core.trial.gls import gls_information
-from gssw_core.trial.information import Counts
-from gssw_core.trial.scenario import Scenario, allowed_m, allowed_switches, delay, distance
-from gssw_core.values import checked_number, checked_whole
 
 
 @dataclass(frozen=True)
@@ -56,9 +56,9 @@ def find_clusters(
     `proportions` switch in each period, with a last entry, if there is one more, for never. Only their
     ratios matter; the default is equal steps. The scenario's own number of clusters is not used.
     """
-    supervisor = Supervisor(time_limit, on_progress, should_cancel)
-    finder = _Finder(scenario, checked_m(scenario, m), checked_proportions(scenario, proportions), supervisor)
-    return supervisor.run(lambda: finder.run(optimise_allocation), finder.result)
+    tracker = ProgressTracker(time_limit, on_progress, should_cancel)
+    finder = _Finder(scenario, checked_m(scenario, m), checked_proportions(scenario, proportions), tracker)
+    return tracker.run(lambda: finder.run(optimise_allocation), finder.result)
 
 
 def checked_m(scenario: Scenario, m: int) -> int:
@@ -89,15 +89,15 @@ def checked_proportions(scenario: Scenario, proportions: Sequence[float] | None)
 
 
 class _Finder:
-    def __init__(self, scenario: Scenario, m: int, shares: Floats, supervisor: Supervisor[ClusterSearch]) -> None:
+    def __init__(self, scenario: Scenario, m: int, shares: Floats, tracker: ProgressTracker[ClusterSearch]) -> None:
         if scenario.cluster_sizes or scenario.unobserved:
             given = "cluster_sizes" if scenario.cluster_sizes else "unobserved"
             raise InputError(
                 f"scenario.{given}",
                 "sizes and unobserved cells belong to given clusters; remove them to vary the number",
             )
-        self._scenario, self._m, self._supervisor = scenario, m, supervisor
-        self._problem = boundary_problem(scenario, supervisor.checkpoint)
+        self._scenario, self._m, self._tracker = scenario, m, tracker
+        self._problem = boundary_problem(scenario, tracker.checkpoint)
         space, rollout, cells = AllocationSpace.allowed_by(scenario), scenario.rollout, cells_of(scenario)
         clusters = np.arange(max([2, *(pin.cluster for pin in rollout.pinned)]), MAX_CLUSTERS + 1)
         counts = _making_room(whole_counts(clusters[:, None] * shares), space.least)
@@ -132,7 +132,7 @@ class _Finder:
             if int(self._clusters[row]) not in self._tried:
                 self._try(row)
         if optimise_allocation:
-            search = start_search(self._best.scenario, self._supervisor)
+            search = start_search(self._best.scenario, self._tracker)
             search.incumbent.consider(self._best.design)
             self._best, self._allocation_is_free = search.incumbent, True
             search.run()
@@ -148,10 +148,10 @@ class _Finder:
     def _under_rule(self, row: int) -> Incumbent:
         scenario = self._scenario.replace(clusters=int(self._clusters[row]), min_m=self._m, max_m=self._m)
         times = AllocationSpace.allowed_by(scenario).switch_times(self._counts[row])
-        return Incumbent(scenario, design_without_early_stops(scenario, self._m, times), self._m, self._supervisor)
+        return Incumbent(scenario, design_without_early_stops(scenario, self._m, times), self._m, self._tracker)
 
     def _try(self, row: int) -> None:
-        self._supervisor.checkpoint()
+        self._tracker.checkpoint()
         incumbent, loads = self._under_rule(row), self._loads[row]
         dual = solve_dual(with_loads(self._problem, loads), self._information[row])
         assert dual is not None

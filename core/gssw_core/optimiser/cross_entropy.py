@@ -7,25 +7,25 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import model_validator
 
-from gssw_core.errors import InputError
-from gssw_core.limits import MAX_RESTARTS, MAX_SEED
+from gssw_core.design.cells import is_uniform
+from gssw_core.design.characteristics import Characteristics, evaluate
+from gssw_core.design.design import design_with
+from gssw_core.design.fixed_sample import fixed_sample
+from gssw_core.design.scenario import allowed_m
+from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import MAX_RESTARTS, MAX_SEED
+from gssw_core.foundation.progress import ProgressTracker, Status
+from gssw_core.foundation.values import Value, number, whole
 from gssw_core.optimiser.allocations import AllocationSpace
 from gssw_core.optimiser.frontier import Frontier
 from gssw_core.optimiser.incumbent import Incumbent
 from gssw_core.optimiser.objective import objective_of
-from gssw_core.optimiser.result import SearchResult, Status
+from gssw_core.optimiser.result import SearchResult
 from gssw_core.optimiser.rollouts import Rollouts
 from gssw_core.optimiser.sampling import Proposal, Samples
-from gssw_core.optimiser.supervision import Supervisor
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.crossing import ROUGH
-from gssw_core.sequential.quadrature import Floats
-from gssw_core.trial.cells import is_uniform
-from gssw_core.trial.characteristics import Characteristics, evaluate
-from gssw_core.trial.design import design_with
-from gssw_core.trial.fixed_sample import fixed_sample
-from gssw_core.trial.scenario import allowed_m
-from gssw_core.values import Value, number, whole
 
 _MOST_ELITE = 20_000
 _BATCH = 8_000
@@ -63,15 +63,15 @@ class CrossEntropySearch:
     """Holds a design with no early stops until it has sampled a better one."""
 
     def __init__(
-        self, start: Incumbent, space: AllocationSpace, settings: CrossEntropy, supervisor: Supervisor[SearchResult]
+        self, start: Incumbent, space: AllocationSpace, settings: CrossEntropy, tracker: ProgressTracker[SearchResult]
     ) -> None:
         scenario, self._problem = start.scenario, start.problem
         self._design, self._characteristics = start.design, start.characteristics
         if start.characteristics.spread is not None:
             raise InputError("method", "cross-entropy cannot average over assignments of unequal clusters")
         assigned = start.design.randomisation is not None
-        self._rollouts = Rollouts(scenario, space, assigned=assigned, checkpoint=supervisor.checkpoint)
-        self._scenario, self._space, self._settings, self._supervisor = scenario, space, settings, supervisor
+        self._rollouts = Rollouts(scenario, space, assigned=assigned, checkpoint=tracker.checkpoint)
+        self._scenario, self._space, self._settings, self._tracker = scenario, space, settings, tracker
         self._traces: list[list[float]] = []
         self._samples = settings.samples or min(3000 * (space.free_clusters + 2 * len(scenario.analyses)), 30_000)
         self._frontier_at = lru_cache(2_000_000 // scenario.periods**2)(partial(Frontier, scenario, space))
@@ -89,8 +89,8 @@ class CrossEntropySearch:
 
     def result(self, status: Status) -> SearchResult:
         traces = tuple(tuple(trace) for trace in self._traces if trace)
-        progress = self._supervisor.progress(status, max(len(self._traces) - 0.5, 0) / self._settings.restarts)
-        elapsed = self._supervisor.elapsed
+        progress = self._tracker.progress(status, max(len(self._traces) - 0.5, 0) / self._settings.restarts)
+        elapsed = self._tracker.elapsed
         return SearchResult(
             self._design, self._characteristics, None, status, progress, elapsed, traces, "cross-entropy"
         )
@@ -135,7 +135,7 @@ class CrossEntropySearch:
         sizes, starts = np.unique(samples.m[rows], return_index=True)
         levels = []
         for m, group in zip(sizes.tolist(), np.split(rows, starts[1:]), strict=True):
-            self._supervisor.checkpoint()
+            self._tracker.checkpoint()
             if uniform:
                 levels.append(self._frontier_at(m).information(counts[group]))
             else:

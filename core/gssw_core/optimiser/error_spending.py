@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
-from gssw_core.arguments import checking_kinds
-from gssw_core.cancelling import Checkpoint, carry_on
-from gssw_core.errors import InputError
-from gssw_core.limits import MAX_M
+from gssw_core.design.characteristics import evaluate
+from gssw_core.design.design import Design, Randomisation, checked_switch_times, design_with
+from gssw_core.design.fixed_sample import final_power, has_power, unreachable_power
+from gssw_core.design.information import accrual, smallest_m
+from gssw_core.design.scenario import Scenario, allowed_m
+from gssw_core.foundation.arguments import checking_kinds
+from gssw_core.foundation.cancelling import Checkpoint, carry_on
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import MAX_M
 from gssw_core.optimiser.objective import boundary_problem, fitted_to
 from gssw_core.sequential.spending import Spending, spending_boundaries
-from gssw_core.trial.characteristics import evaluate
-from gssw_core.trial.design import Design, Randomisation, checked_switch_times, design_with
-from gssw_core.trial.fixed_sample import final_power, has_power, unreachable_power
-from gssw_core.trial.information import accrual, smallest_m
-from gssw_core.trial.scenario import Scenario, allowed_m
 
 _OBRIEN_FLEMING = Spending()
 

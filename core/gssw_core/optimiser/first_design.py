@@ -4,17 +4,17 @@ from collections.abc import Callable, Sequence
 
 from scipy.special import ndtr, ndtri
 
-from gssw_core.cancelling import carry_on
-from gssw_core.errors import InputError
-from gssw_core.limits import MAX_M, MIN_M
+from gssw_core.design.design import Design, check_estimable
+from gssw_core.design.fixed_sample import design_without_early_stops, rounded_down, unreachable_power
+from gssw_core.design.information import accrual, smallest_m
+from gssw_core.design.rollout import Rollout
+from gssw_core.design.scenario import Scenario, allowed_m, distance
+from gssw_core.foundation.cancelling import carry_on
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import MAX_M, MIN_M
 from gssw_core.optimiser.allocations import AllocationSpace
 from gssw_core.optimiser.frontier import Frontier, favouring
 from gssw_core.sequential.problem import sufficient_information
-from gssw_core.trial.design import Design, check_estimable
-from gssw_core.trial.fixed_sample import design_without_early_stops, rounded_down, unreachable_power
-from gssw_core.trial.information import accrual, smallest_m
-from gssw_core.trial.rollout import Rollout
-from gssw_core.trial.scenario import Scenario, allowed_m, distance
 
 
 def first_design(scenario: Scenario, space: AllocationSpace) -> tuple[int, Design]:

@@ -11,11 +11,11 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.optimize import nnls
 
-from gssw_core.cancelling import Checkpoint
+from gssw_core.design.information import Counts, whitened_sequences
+from gssw_core.design.scenario import Scenario, distance
+from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.optimiser.allocations import AllocationSpace, after_moves
-from gssw_core.sequential.quadrature import Floats
-from gssw_core.trial.information import Counts, whitened_sequences
-from gssw_core.trial.scenario import Scenario, distance
 
 _CONSTRAINT_WEIGHT = 1e4  # holds equalities to about 1e-8 in a least-squares problem of unit scale
 _LISTING_CELLS = 2_500_000  # allocations times periods: caps a listing's memory and time

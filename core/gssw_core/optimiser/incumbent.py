@@ -4,16 +4,16 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from gssw_core.design.characteristics import evaluate
+from gssw_core.design.design import Design, design_with
+from gssw_core.design.fixed_sample import has_power
+from gssw_core.design.information import accrual
+from gssw_core.design.scenario import Scenario
+from gssw_core.foundation.progress import ProgressTracker, Status
 from gssw_core.optimiser.objective import boundary_problem, fitted_to
-from gssw_core.optimiser.result import PROOF_GAP, SearchResult, Status
-from gssw_core.optimiser.supervision import Supervisor
+from gssw_core.optimiser.result import PROOF_GAP, SearchResult
 from gssw_core.sequential.dual import Dual, solve_dual
 from gssw_core.sequential.optimal import optimal_boundaries
-from gssw_core.trial.characteristics import evaluate
-from gssw_core.trial.design import Design, design_with
-from gssw_core.trial.fixed_sample import has_power
-from gssw_core.trial.information import accrual
-from gssw_core.trial.scenario import Scenario
 
 TIE = 1e-8  # costs this close, relatively, count as equal
 _SETTLED = 1 - 10 * TIE
@@ -25,9 +25,9 @@ class Incumbent:
     No m below `least_m` is allowed or has the power.
     """
 
-    def __init__(self, scenario: Scenario, design: Design, least_m: int, supervisor: Supervisor[Any]) -> None:
-        self.scenario, self.design, self.least_m, self._supervisor = scenario, design, least_m, supervisor
-        self.problem = boundary_problem(scenario, supervisor.checkpoint)
+    def __init__(self, scenario: Scenario, design: Design, least_m: int, tracker: ProgressTracker[Any]) -> None:
+        self.scenario, self.design, self.least_m, self._tracker = scenario, design, least_m, tracker
+        self.problem = boundary_problem(scenario, tracker.checkpoint)
         self.characteristics = evaluate(scenario, design)
         self.lower_bound: float | None = None
         # The offer that would be best with binding futility and known information, and its objective then.
@@ -44,7 +44,7 @@ class Incumbent:
             return
         bound, target = max(self.lower_bound, min(bound, self.target)), self.target
         if bound - self.lower_bound > max(target - bound, 0.01 * target) / 10:
-            self._supervisor.report_next()
+            self._tracker.report_next()
         self.lower_bound = bound
 
     def offer(self, m: int, switch_times: Sequence[int], dual: Dual, ideal: float) -> float:
@@ -78,15 +78,15 @@ class Incumbent:
         found = evaluate(self.scenario, design)
         if found.meets_alpha and found.meets_power and found.objective < self.characteristics.objective:
             self.design, self.characteristics = design, found
-            self._supervisor.report_next()
+            self._tracker.report_next()
         return found.objective
 
     def result(self, status: Status) -> SearchResult:
-        design, found, supervisor = self.design, self.characteristics, self._supervisor
+        design, found, tracker = self.design, self.characteristics, self._tracker
         if self.lower_bound is None:
-            progress = supervisor.progress(status, 0)
-            return SearchResult(design, found, None, status, progress, supervisor.elapsed, method="local")
+            progress = tracker.progress(status, 0)
+            return SearchResult(design, found, None, status, progress, tracker.elapsed, method="local")
         bound = min(self.lower_bound, found.objective)
         # Each tenfold fall in the gap counts as an equal share of the work.
         closed = math.log(max(found.objective / bound - 1, PROOF_GAP)) / math.log(PROOF_GAP)
-        return SearchResult(design, found, bound, status, supervisor.progress(status, closed), supervisor.elapsed)
+        return SearchResult(design, found, bound, status, tracker.progress(status, closed), tracker.elapsed)

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import TypeVar
 
-from gssw_core.cancelling import Checkpoint
+from gssw_core.design.information import Accrual
+from gssw_core.design.scenario import Scenario, distance, futility_can_be_overruled, scaled_weights
+from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.sequential.problem import BoundaryProblem
-from gssw_core.sequential.quadrature import Floats
-from gssw_core.trial.information import Accrual
-from gssw_core.trial.scenario import Scenario, distance, futility_can_be_overruled, scaled_weights
 
 Size = TypeVar("Size", float, Floats)
 

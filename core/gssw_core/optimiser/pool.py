@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gssw_core.sequential.quadrature import Floats
+from gssw_core.foundation.arrays import Floats
 
 Rows = NDArray[np.intp]
 

@@ -3,13 +3,13 @@
 import math
 from dataclasses import dataclass
 
+from gssw_core.design.scenario import allowed_m
 from gssw_core.optimiser.allocation_search import AllocationSearch, Candidate
 from gssw_core.optimiser.allocations import AllocationSpace
 from gssw_core.optimiser.frontier import Frontier
 from gssw_core.optimiser.incumbent import TIE, Incumbent
 from gssw_core.optimiser.objective import objective_of
 from gssw_core.optimiser.scan import scan
-from gssw_core.trial.scenario import allowed_m
 
 
 @dataclass(frozen=True)

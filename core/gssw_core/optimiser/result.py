@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from gssw_core.trial.characteristics import Characteristics
-from gssw_core.trial.design import Design
+from gssw_core.design.characteristics import Characteristics
+from gssw_core.design.design import Design
+from gssw_core.foundation.progress import Status
 
 PROOF_GAP = 1e-6
-
-Status = Literal["running", "finished", "cancelled", "time limit"]
 
 
 @dataclass(frozen=True)

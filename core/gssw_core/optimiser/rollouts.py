@@ -5,14 +5,14 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from gssw_core.cancelling import Checkpoint
+from gssw_core.design.assignments import balanced_orders, free_rows, has_random_sizes
+from gssw_core.design.cells import cells_of, relative_sizes
+from gssw_core.design.gls import gls_information
+from gssw_core.design.scenario import Scenario, distance
+from gssw_core.foundation.arrays import Flags, Floats, Wholes
+from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.optimiser.allocations import AllocationSpace
 from gssw_core.optimiser.pool import Pool
-from gssw_core.sequential.quadrature import Floats
-from gssw_core.trial.assignments import balanced_orders, free_rows, has_random_sizes
-from gssw_core.trial.cells import Flags, Wholes, cells_of, relative_sizes
-from gssw_core.trial.gls import gls_information
-from gssw_core.trial.scenario import Scenario, distance
 
 _MOST_PERMUTED = 12  # clusters; with more, any one assignment is much like the blend of all
 _ASSIGNMENTS = 24

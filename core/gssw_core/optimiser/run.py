@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 
-from gssw_core.arguments import checking_kinds
+from gssw_core.design.design import Randomisation
+from gssw_core.design.scenario import Scenario
+from gssw_core.foundation.arguments import checking_kinds
+from gssw_core.foundation.progress import DEFAULT_TIME_LIMIT, ProgressTracker
 from gssw_core.optimiser.cross_entropy import CrossEntropy, CrossEntropySearch
 from gssw_core.optimiser.result import SearchResult
 from gssw_core.optimiser.starting import space_for, start_search
-from gssw_core.optimiser.supervision import DEFAULT_TIME_LIMIT, Supervisor
-from gssw_core.trial.design import Randomisation
-from gssw_core.trial.scenario import Scenario
 
 
 @checking_kinds
@@ -29,9 +29,9 @@ def optimise(
     paper's. After `time_limit` seconds, or once `should_cancel` returns true, it returns the best
     design so far. Both callbacks run on this thread.
     """
-    supervisor = Supervisor(time_limit, on_progress, should_cancel)
-    search = start_search(scenario, supervisor, switch_times, randomisation)
+    tracker = ProgressTracker(time_limit, on_progress, should_cancel)
+    search = start_search(scenario, tracker, switch_times, randomisation)
     if method is None:
-        return supervisor.run(search.run, search.incumbent.result)
-    sampler = CrossEntropySearch(search.incumbent, space_for(scenario, switch_times), method, supervisor)
-    return supervisor.run(sampler.run, sampler.result)
+        return tracker.run(search.run, search.incumbent.result)
+    sampler = CrossEntropySearch(search.incumbent, space_for(scenario, switch_times), method, tracker)
+    return tracker.run(sampler.run, sampler.result)

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
+from gssw_core.design.information import Counts
+from gssw_core.foundation.arrays import Floats
 from gssw_core.optimiser.allocations import AllocationSpace
 from gssw_core.optimiser.rollouts import tallies
 from gssw_core.sequential.problem import BoundaryProblem
-from gssw_core.sequential.quadrature import Floats
-from gssw_core.trial.information import Counts
 
 _FIRST_SD = 10.0
 

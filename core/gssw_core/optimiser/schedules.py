@@ -5,14 +5,14 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from gssw_core.arguments import checking_kinds
-from gssw_core.errors import InputError
-from gssw_core.limits import MAX_ANALYSES
-from gssw_core.optimiser.result import SearchResult, Status
+from gssw_core.design.scenario import Scenario, allowed_switches, delay
+from gssw_core.foundation.arguments import checking_kinds
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import MAX_ANALYSES
+from gssw_core.foundation.progress import DEFAULT_TIME_LIMIT, ProgressTracker, Status
+from gssw_core.foundation.values import checked_whole
+from gssw_core.optimiser.result import SearchResult
 from gssw_core.optimiser.starting import Search, start_search
-from gssw_core.optimiser.supervision import DEFAULT_TIME_LIMIT, Supervisor
-from gssw_core.trial.scenario import Scenario, allowed_switches, delay
-from gssw_core.values import checked_whole
 
 Periods = tuple[int, ...]
 
@@ -50,9 +50,9 @@ def rank_schedules(
 
     The scenario's own analyses are not used.
     """
-    supervisor = Supervisor(time_limit, on_progress, should_cancel)
-    ranker = _Ranker(scenario, checked_analyses(scenario, max_analyses), supervisor)
-    return supervisor.run(ranker.run, ranker.result)
+    tracker = ProgressTracker(time_limit, on_progress, should_cancel)
+    ranker = _Ranker(scenario, checked_analyses(scenario, max_analyses), tracker)
+    return tracker.run(ranker.run, ranker.result)
 
 
 def checked_analyses(scenario: Scenario, analyses: int) -> int:
@@ -64,8 +64,8 @@ def _interim_periods(scenario: Scenario) -> range:
 
 
 class _Ranker:
-    def __init__(self, scenario: Scenario, analyses: int, supervisor: Supervisor[ScheduleRanking]) -> None:
-        self._scenario, self._supervisor = scenario, supervisor
+    def __init__(self, scenario: Scenario, analyses: int, tracker: ProgressTracker[ScheduleRanking]) -> None:
+        self._scenario, self._tracker = scenario, tracker
         self._interims = _interim_periods(scenario)
         self._possible = tuple(math.comb(len(self._interims), k) for k in range(analyses))
         self._tried = [0] * analyses
@@ -93,11 +93,11 @@ class _Ranker:
             for count in range(len(self._possible))
         )
         done = (sum(self._tried) - len(self._unproven) / 2) / sum(self._possible)
-        progress = self._supervisor.progress(status, done)
-        return ScheduleRanking(ranked, tuple(self._tried), self._possible, status, progress, self._supervisor.elapsed)
+        progress = self._tracker.progress(status, done)
+        return ScheduleRanking(ranked, tuple(self._tried), self._possible, status, progress, self._tracker.elapsed)
 
     def _search(self, periods: Periods) -> Search:
-        return start_search(self._scenario.replace(analyses=periods), self._supervisor)
+        return start_search(self._scenario.replace(analyses=periods), self._tracker)
 
     def _keep(self, search: Search, status: Status) -> None:
         self._found[search.incumbent.scenario.analyses] = search.incumbent.result(status)
@@ -119,7 +119,7 @@ class _Ranker:
             yield True
 
     def _try(self, periods: Periods) -> float:
-        self._supervisor.checkpoint()
+        self._tracker.checkpoint()
         try:
             search = self._search(periods)
         except InputError:

@@ -4,18 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from gssw_core.design.design import Randomisation
+from gssw_core.design.information import Counts
+from gssw_core.design.scenario import Scenario, allowed_m
+from gssw_core.foundation.progress import ProgressTracker
+from gssw_core.model.covariance import check_shrinks
 from gssw_core.optimiser.allocations import AllocationSpace
+from gssw_core.optimiser.enumeration import ListedSearch
 from gssw_core.optimiser.first_design import first_design
 from gssw_core.optimiser.frontier import Frontier
 from gssw_core.optimiser.incumbent import Incumbent
-from gssw_core.optimiser.listing import ListedSearch
 from gssw_core.optimiser.pool import Pool
 from gssw_core.optimiser.ranges import RangeSearch
-from gssw_core.optimiser.supervision import Supervisor
-from gssw_core.trial.covariance import check_shrinks
-from gssw_core.trial.design import Randomisation
-from gssw_core.trial.information import Counts
-from gssw_core.trial.scenario import Scenario, allowed_m
 
 # Covers 12 clusters over 7 periods. Beyond it, bounding regions of information is quicker than listing.
 _MOST_LISTED = 60_000
@@ -27,10 +27,10 @@ class UniformSearch:
         scenario: Scenario,
         space: AllocationSpace,
         randomisation: Randomisation | None,
-        supervisor: Supervisor[Any],
+        tracker: ProgressTracker[Any],
     ) -> None:
         least_m, design = first_design(scenario, space)
-        self.incumbent = Incumbent(scenario, design.replace(randomisation=randomisation), least_m, supervisor)
+        self.incumbent = Incumbent(scenario, design.replace(randomisation=randomisation), least_m, tracker)
         self._space = space
         ranges = RangeSearch(self.incumbent, space)
         check_shrinks(scenario.variance, range(allowed_m(scenario)[0], ranges.largest_useful_m + 1), scenario.periods)

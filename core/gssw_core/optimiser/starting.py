@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from typing import Any
 
-from gssw_core.errors import InputError
+from gssw_core.design.cells import is_uniform
+from gssw_core.design.design import Randomisation, checked_switch_times
+from gssw_core.design.scenario import Scenario
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.progress import ProgressTracker
 from gssw_core.optimiser.allocations import AllocationSpace
 from gssw_core.optimiser.search import UniformSearch
-from gssw_core.optimiser.supervision import Supervisor
-from gssw_core.optimiser.uneven import UnevenSearch
-from gssw_core.trial.cells import is_uniform
-from gssw_core.trial.design import Randomisation, checked_switch_times
-from gssw_core.trial.scenario import Scenario
+from gssw_core.optimiser.unequal_clusters import UnequalClustersSearch
 
-Search = UniformSearch | UnevenSearch
+Search = UniformSearch | UnequalClustersSearch
 
 
 def space_for(scenario: Scenario, switch_times: Sequence[int] | None) -> AllocationSpace:
@@ -23,12 +23,12 @@ def space_for(scenario: Scenario, switch_times: Sequence[int] | None) -> Allocat
 
 def start_search(
     scenario: Scenario,
-    supervisor: Supervisor[Any],
+    tracker: ProgressTracker[Any],
     switch_times: Sequence[int] | None = None,
     randomisation: Randomisation | None = None,
 ) -> Search:
     """Its `incumbent` has a valid design at once, or it raises to say why there is none."""
     if randomisation is not None and switch_times is None:
         raise InputError("randomisation", "applies only to given switch times")
-    kind = UniformSearch if is_uniform(scenario) else UnevenSearch
-    return kind(scenario, space_for(scenario, switch_times), randomisation, supervisor)
+    kind = UniformSearch if is_uniform(scenario) else UnequalClustersSearch
+    return kind(scenario, space_for(scenario, switch_times), randomisation, tracker)

@@ -1,1 +1,6 @@
 """Any group sequential test, given its information levels. Nothing here knows of clusters."""
+
+from gssw_core.sequential.problem import BoundaryProblem, exceeds
+from gssw_core.sequential.spending import Family, spending_boundaries
+
+__all__ = ["BoundaryProblem", "Family", "exceeds", "spending_boundaries"]

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 from scipy.special import ndtri
 
-from gssw_core.cancelling import Checkpoint
+from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.crossing import FULL, crossings
-from gssw_core.sequential.quadrature import Floats
 from gssw_core.sequential.tabulated import Curve, tabulated
 
 

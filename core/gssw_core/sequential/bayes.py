@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from gssw_core.cancelling import Checkpoint, carry_on
+from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.cancelling import Checkpoint, carry_on
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.problem import BoundaryProblem
-from gssw_core.sequential.quadrature import ROOT_TWO_PI, Floats, rule_on, rule_size
+from gssw_core.sequential.quadrature import ROOT_TWO_PI, rule_on, rule_size
 
 _DRIFTS = np.array([-0.5, 0.5])[None, :, None]
 _REACH = 8.0  # standard deviations of x that can be reached, to a probability of 1e-15

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.special import ndtr
 
-from gssw_core.sequential.quadrature import Floats, normal_density, rule_on, unit_rule
+from gssw_core.foundation.arrays import Floats
+from gssw_core.sequential.quadrature import normal_density, rule_on, unit_rule
 
 # 16 nodes on panels at most 3 standard deviations wide give probabilities to about 1e-13.
 _NODES = 16

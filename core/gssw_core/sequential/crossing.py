@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from gssw_core.cancelling import Checkpoint, carry_on
+from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.cancelling import Checkpoint, carry_on
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.close_analyses import graded_crossing
-from gssw_core.sequential.quadrature import ROOT_TWO_PI, Floats, rule_size, unit_rule
+from gssw_core.sequential.quadrature import ROOT_TWO_PI, rule_size, unit_rule
 
 _MOST_NODES = 320  # beyond this, graded panels are quicker
 _KERNEL_CELLS = 400_000  # keeps a batch in the cache, and the time between checkpoints short

@@ -9,10 +9,11 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtri
 
+from gssw_core.foundation.arrays import Floats
 from gssw_core.sequential.bayes import BayesRules, bayes_rules, spans, spread_out
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.problem import ERROR_MARGIN, BoundaryProblem, required_information
-from gssw_core.sequential.quadrature import Floats, normal_density
+from gssw_core.sequential.quadrature import normal_density
 
 # Closer analyses are moved this far apart, which caps the nodes that backward induction needs.
 _SOLVING_GROWTH = 2e-4

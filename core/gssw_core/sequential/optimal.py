@@ -8,10 +8,10 @@ import numpy as np
 from scipy.optimize import LinearConstraint, brentq, minimize
 from scipy.special import ndtri
 
+from gssw_core.foundation.arrays import Floats
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.dual import Dual
 from gssw_core.sequential.problem import ERROR_MARGIN, BoundaryProblem, Performance, critical_value
-from gssw_core.sequential.quadrature import Floats
 
 _COST_SCALE = 10
 _DIFFERENCE = 1e-6

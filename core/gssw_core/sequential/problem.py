@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri
 
-from gssw_core.cancelling import Checkpoint, carry_on
+from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.cancelling import Checkpoint, carry_on
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.crossing import FULL, Accuracy, crossings
-from gssw_core.sequential.quadrature import Floats
 
 # Solvers aim this far (relatively) inside each error rate, so that rounding never tips one over.
 ERROR_MARGIN = 1e-8

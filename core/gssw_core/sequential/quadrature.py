@@ -2,13 +2,11 @@
 
 import math
 from functools import cache
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import roots_legendre
 
-Floats = NDArray[np.floating[Any]]
+from gssw_core.foundation.arrays import Floats
 
 ROOT_TWO_PI = float(np.sqrt(2 * np.pi))
 

@@ -11,13 +11,13 @@ from pydantic import model_validator
 from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
-from gssw_core.cancelling import Checkpoint, carry_on
-from gssw_core.errors import InputError
+from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.cancelling import Checkpoint, carry_on
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.values import Value, checked_number, number
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.crossing import crossings
 from gssw_core.sequential.problem import ERROR_MARGIN, BoundaryProblem, critical_value
-from gssw_core.sequential.quadrature import Floats
-from gssw_core.values import Value, checked_number, number
 
 Family = Literal["obrien-fleming", "pocock", "power", "hwang-shih-decani"]
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gssw_core.sequential.quadrature import Floats
+from gssw_core.foundation.arrays import Floats
 
 Curve = Callable[[Floats], Floats]
 

@@ -5,14 +5,13 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtri
 
-from gssw_core.cancelling import Checkpoint
+from gssw_core.design.calibrated_boundaries import binding_boundaries, inflation
+from gssw_core.design.design import Design
+from gssw_core.design.scenario import Scenario
+from gssw_core.foundation.arrays import Floats, Wholes
+from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.sequential.after_stopping import stagewise_quantile
-from gssw_core.sequential.quadrature import Floats
 from gssw_core.sequential.tabulated import Curve
-from gssw_core.trial.cells import Wholes
-from gssw_core.trial.design import Design
-from gssw_core.trial.nominal import binding_boundaries, inflation
-from gssw_core.trial.scenario import Scenario
 
 _MOST_KINDS = 24  # which covers every assignment of four unequal clusters
 

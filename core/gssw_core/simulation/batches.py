@@ -5,21 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gssw_core.cancelling import Checkpoint
-from gssw_core.errors import InputError
-from gssw_core.limits import LARGEST_Z
+from gssw_core.design.characteristics import checked_accrual
+from gssw_core.design.design import Design
+from gssw_core.design.scenario import Scenario, components, direction, is_cohort, null_effect
+from gssw_core.foundation.arrays import Flags, Floats, Wholes
+from gssw_core.foundation.cancelling import Checkpoint
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import LARGEST_Z
+from gssw_core.model.variance import Variance
 from gssw_core.sequential.boundaries import Boundaries
-from gssw_core.sequential.quadrature import Floats
 from gssw_core.simulation.event_trials import EventTrials
 from gssw_core.simulation.fitting import fit_trials, has_decay
 from gssw_core.simulation.layout import Layout, Trials
 from gssw_core.simulation.normal_trials import normal_trials, with_squares
 from gssw_core.simulation.results import SimulationPlan
-from gssw_core.trial.cells import Flags, Wholes
-from gssw_core.trial.characteristics import checked_accrual
-from gssw_core.trial.design import Design
-from gssw_core.trial.scenario import Scenario, components, direction, is_cohort, null_effect
-from gssw_core.trial.variance import Variance
 
 _BATCH_CELLS = 600_000  # in the largest array
 _LARGEST_BATCH = 8192

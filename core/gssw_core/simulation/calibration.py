@@ -6,23 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gssw_core.arguments import checking_kinds
-from gssw_core.cancelling import Cancelled
-from gssw_core.errors import InputError
-from gssw_core.limits import MAX_CALIBRATION_CELLS
-from gssw_core.sequential.boundaries import Boundaries
-from gssw_core.sequential.quadrature import Floats
-from gssw_core.simulation.batches import Simulator, stops
-from gssw_core.simulation.fitting import has_decay
-from gssw_core.simulation.results import SimulationPlan
-from gssw_core.simulation.run import mean_of
-from gssw_core.trial.calibration import Calibration, Figure, SimulatedRates
-from gssw_core.trial.cells import Wholes, is_uniform
-from gssw_core.trial.characteristics import checked_accrual
-from gssw_core.trial.design import Design, boundaries_of, design_with
-from gssw_core.trial.information import least_passing
-from gssw_core.trial.nominal import checksum, inflation_to_spend_alpha
-from gssw_core.trial.scenario import (
+from gssw_core.design.calibrated_boundaries import checksum, inflation_to_spend_alpha
+from gssw_core.design.calibration import Calibration, Figure, SimulatedRates
+from gssw_core.design.cells import is_uniform
+from gssw_core.design.characteristics import checked_accrual
+from gssw_core.design.design import Design, boundaries_of, design_with
+from gssw_core.design.information import least_passing
+from gssw_core.design.scenario import (
     Scenario,
     allowed_m,
     alternative_effect,
@@ -31,6 +21,16 @@ from gssw_core.trial.scenario import (
     futility_can_be_overruled,
     null_effect,
 )
+from gssw_core.foundation.arguments import checking_kinds
+from gssw_core.foundation.arrays import Floats, Wholes
+from gssw_core.foundation.cancelling import Cancelled
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import MAX_CALIBRATION_CELLS
+from gssw_core.sequential.boundaries import Boundaries
+from gssw_core.simulation.batches import Simulator, stops
+from gssw_core.simulation.fitting import has_decay
+from gssw_core.simulation.results import SimulationPlan
+from gssw_core.simulation.run import mean_of
 
 _FEWEST_ERRORS = 100  # of each kind, expected among the replicates
 _ATTEMPTS = 3

@@ -9,13 +9,13 @@ import math
 import numpy as np
 from scipy.special import betaincinv, gammaincinv, ndtr
 
-from gssw_core.cancelling import Checkpoint
-from gssw_core.errors import InputError
-from gssw_core.sequential.quadrature import Floats
+from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.cancelling import Checkpoint
+from gssw_core.foundation.errors import InputError
+from gssw_core.model.outcome import Outcome, variance_of
+from gssw_core.model.variance import Variance, correlations_of
 from gssw_core.simulation.layout import Layout, Trials
 from gssw_core.simulation.normal_trials import cluster_effects
-from gssw_core.trial.outcome import Outcome, variance_of
-from gssw_core.trial.variance import Variance, correlations_of
 
 _SCORES = np.linspace(-6, 6, 601)  # where the quantiles are tabulated
 _NEGLIGIBLE_ICC = 1e-9

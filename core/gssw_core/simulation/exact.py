@@ -5,17 +5,18 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from gssw_core.arguments import checking_kinds
-from gssw_core.cancelling import Checkpoint, carry_on
+from gssw_core.design.calibration import Figure
+from gssw_core.design.characteristics import behaviour, checked_accrual
+from gssw_core.design.design import Design, boundaries_of
+from gssw_core.design.scenario import Scenario, direction
+from gssw_core.foundation.arguments import checking_kinds
+from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.cancelling import Checkpoint, carry_on
 from gssw_core.sequential.after_stopping import chance_of_reaching
-from gssw_core.sequential.quadrature import Floats, normal_density
+from gssw_core.sequential.quadrature import normal_density
 from gssw_core.simulation.adjustment import Adjustment
 from gssw_core.simulation.batches import beyond_null, check_effects
 from gssw_core.simulation.results import Accuracy, Performance, SimulationPlan
-from gssw_core.trial.calibration import Figure
-from gssw_core.trial.characteristics import behaviour, checked_accrual
-from gssw_core.trial.design import Design, boundaries_of
-from gssw_core.trial.scenario import Scenario, direction
 
 _REACH = 6.5  # standard errors either side of the effect
 _POINTS = np.linspace(0, 1, 1201)  # the trapezium rule on these is good to about 1e-5

@@ -5,15 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gssw_core.cancelling import Checkpoint
-from gssw_core.errors import InputError
-from gssw_core.sequential.quadrature import Floats
+from gssw_core.foundation.arrays import Floats, Wholes
+from gssw_core.foundation.cancelling import Checkpoint
+from gssw_core.foundation.errors import InputError
+from gssw_core.model.covariance import Variation
+from gssw_core.model.variance import Variance
 from gssw_core.simulation.layout import Layout, Trials
 from gssw_core.simulation.newton import Objective, minimise
 from gssw_core.simulation.normal_equations import AnyCovariance, Cut, Ratios, WithoutDecay, of_trials, whitening_for
-from gssw_core.trial.cells import Wholes
-from gssw_core.trial.covariance import Variation
-from gssw_core.trial.variance import Variance
 
 _LARGEST_PARAMETER = 35.0
 _LEAST_SQUARES = 1e-9  # stands in where every outcome is the same, as rare events can be

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gssw_core.sequential.quadrature import Floats
-from gssw_core.trial.assignments import assigned_sizes, has_random_sizes
-from gssw_core.trial.cells import Flags, Wholes, exposure_grid, relative_sizes
-from gssw_core.trial.design import Design
-from gssw_core.trial.scenario import Scenario
+from gssw_core.design.assignments import assigned_sizes, has_random_sizes
+from gssw_core.design.cells import exposure_grid, relative_sizes
+from gssw_core.design.design import Design
+from gssw_core.design.scenario import Scenario
+from gssw_core.foundation.arrays import Flags, Floats, Wholes
 
 
 class Layout:

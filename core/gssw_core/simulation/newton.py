@@ -5,9 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from gssw_core.cancelling import Checkpoint
-from gssw_core.sequential.quadrature import Floats
-from gssw_core.trial.cells import Wholes
+from gssw_core.foundation.arrays import Floats, Wholes
+from gssw_core.foundation.cancelling import Checkpoint
 
 Objective = Callable[[Floats], Floats]  # from a row of parameters for each function, to its value
 

@@ -10,10 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from gssw_core.sequential.quadrature import Floats
+from gssw_core.foundation.arrays import Flags, Floats, Wholes
+from gssw_core.model.covariance import Variation, covariances
 from gssw_core.simulation.layout import Layout, Trials
-from gssw_core.trial.cells import Flags, Wholes
-from gssw_core.trial.covariance import Variation, covariances
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from gssw_core.sequential.quadrature import Floats
+from gssw_core.foundation.arrays import Floats
+from gssw_core.model.covariance import Variation, autoregression, covariances
+from gssw_core.model.variance import Variance
 from gssw_core.simulation.layout import Layout, Trials
-from gssw_core.trial.covariance import Variation, autoregression, covariances
-from gssw_core.trial.variance import Variance
 
 
 def cluster_effects(random: np.random.Generator, truth: Variance, shape: tuple[int, int, int]) -> Floats:

@@ -4,12 +4,12 @@ from typing import Annotated, Literal
 
 from pydantic import StrictBool
 
-from gssw_core.limits import LARGEST_MAGNITUDE, MAX_EFFECTS, MAX_PERIODS, MAX_REPLICATES, MAX_SEED
-from gssw_core.trial.calibration import Figure
-from gssw_core.trial.design import Design
-from gssw_core.trial.scenario import Scenario
-from gssw_core.trial.variance import Variance
-from gssw_core.values import Value, entries, number, whole
+from gssw_core.design.calibration import Figure
+from gssw_core.design.design import Design
+from gssw_core.design.scenario import Scenario
+from gssw_core.foundation.limits import LARGEST_MAGNITUDE, MAX_EFFECTS, MAX_PERIODS, MAX_REPLICATES, MAX_SEED
+from gssw_core.foundation.values import Value, entries, number, whole
+from gssw_core.model.variance import Variance
 
 _Effect = Annotated[float, number("a number between -1e50 and 1e50", lambda x: abs(x) <= LARGEST_MAGNITUDE)]
 

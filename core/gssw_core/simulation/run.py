@@ -5,16 +5,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gssw_core.arguments import checking_kinds
-from gssw_core.cancelling import Checkpoint
-from gssw_core.optimiser.supervision import Supervisor
-from gssw_core.sequential.quadrature import Floats
+from gssw_core.design.calibration import Figure
+from gssw_core.design.design import Design, boundaries_of
+from gssw_core.design.scenario import Scenario, direction, futility_can_be_overruled
+from gssw_core.foundation.arguments import checking_kinds
+from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.cancelling import Checkpoint
+from gssw_core.foundation.progress import ProgressTracker
 from gssw_core.simulation.adjustment import Adjustment
 from gssw_core.simulation.batches import Fits, Simulator, beyond_null, stops
 from gssw_core.simulation.results import Accuracy, Performance, Simulation, SimulationPlan
-from gssw_core.trial.calibration import Figure
-from gssw_core.trial.design import Design, boundaries_of
-from gssw_core.trial.scenario import Scenario, direction, futility_can_be_overruled
 
 
 @checking_kinds
@@ -27,14 +27,14 @@ def simulate(
     should_cancel: Callable[[], bool] | None = None,
 ) -> Simulation:
     """Draws trial data, and analyses each trial until it stops. If cancelled, it returns the results so far."""
-    simulator, supervisor = Simulator(scenario, design, plan), Supervisor(None, on_progress, should_cancel)
-    tally = _Tally(scenario, design, plan, simulator, supervisor.checkpoint)
+    simulator, tracker = Simulator(scenario, design, plan), ProgressTracker(None, on_progress, should_cancel)
+    tally = _Tally(scenario, design, plan, simulator, tracker.checkpoint)
 
     def work() -> None:
-        for batch in simulator.batches(supervisor.checkpoint):
+        for batch in simulator.batches(tracker.checkpoint):
             tally.add(batch)
 
-    return supervisor.run(work, lambda _: tally.simulation())
+    return tracker.run(work, lambda _: tally.simulation())
 
 
 def mean_of(total: float, squares: float, count: int) -> Figure:

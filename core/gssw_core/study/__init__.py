@@ -1,1 +1,20 @@
 """The study file."""
+
+from gssw_core.study.files import encode_study, parse_study, read_study_file
+from gssw_core.study.kept import checked_kept_name, has_other_assumptions, scenario_for
+from gssw_core.study.randomisation import follows_its_seed
+from gssw_core.study.recording import changes_a_running_trial, default_method, next_period, plain_period
+
+__all__ = [
+    "changes_a_running_trial",
+    "checked_kept_name",
+    "default_method",
+    "encode_study",
+    "follows_its_seed",
+    "has_other_assumptions",
+    "next_period",
+    "parse_study",
+    "plain_period",
+    "read_study_file",
+    "scenario_for",
+]

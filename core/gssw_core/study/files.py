@@ -8,11 +8,11 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from gssw_core.arguments import checking_kinds
-from gssw_core.errors import InputError
-from gssw_core.limits import MAX_STUDY_BYTES
+from gssw_core.foundation.arguments import checking_kinds
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import MAX_STUDY_BYTES
+from gssw_core.foundation.writing import write_file
 from gssw_core.study.schema import Study
-from gssw_core.writing import write_file
 
 FORMAT = "gssw-study"
 VERSION = 1

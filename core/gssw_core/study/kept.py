@@ -5,10 +5,10 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from gssw_core.errors import InputError
-from gssw_core.trial.design import Design, check_estimable, check_shape
-from gssw_core.trial.scenario import Scenario
-from gssw_core.values import Value, checked_name
+from gssw_core.design.design import Design, check_estimable, check_shape
+from gssw_core.design.scenario import Scenario
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.values import Value, checked_name
 
 # What belongs to a design, though the scenario holds it. The rest is assumed, or is a limit.
 _LAYOUT = ("clusters", "periods", "analyses", "stopping", "binding_futility", "unobserved")

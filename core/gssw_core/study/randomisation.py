@@ -2,13 +2,13 @@
 
 import hashlib
 
-from gssw_core.arguments import checking_kinds
-from gssw_core.errors import InputError
-from gssw_core.limits import MAX_SEED
+from gssw_core.design.assignments import free_rows, in_sequence_order
+from gssw_core.design.design import Randomisation, check_grid, moved_pins
+from gssw_core.foundation.arguments import checking_kinds
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import MAX_SEED
+from gssw_core.foundation.values import checked_whole
 from gssw_core.study.schema import Study
-from gssw_core.trial.assignments import free_rows, in_sequence_order
-from gssw_core.trial.design import Randomisation, check_grid, moved_pins
-from gssw_core.values import checked_whole
 
 
 @checking_kinds

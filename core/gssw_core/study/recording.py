@@ -4,16 +4,16 @@ import datetime
 
 from gssw_core.analysis.monitoring import Stage, monitor
 from gssw_core.analysis.records import MOST_WARNINGS, AnalysisRecord, DataRecord, Method, UsedBoundaries
-from gssw_core.arguments import checking_kinds
-from gssw_core.cancelling import Checkpoint, carry_on
 from gssw_core.data.departures import compare_rollout
-from gssw_core.data.fitting import fit
 from gssw_core.data.trial_data import AFTER_THE_CUT, TrialData
-from gssw_core.errors import InputError
-from gssw_core.limits import MAX_ANALYSES, MAX_NAME_LENGTH
+from gssw_core.design.calibrated_boundaries import valid_calibration
+from gssw_core.design.scenario import components, direction
+from gssw_core.estimation.fitting import fit
+from gssw_core.foundation.arguments import checking_kinds
+from gssw_core.foundation.cancelling import Checkpoint, carry_on
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import MAX_ANALYSES, MAX_NAME_LENGTH
 from gssw_core.study.schema import Study
-from gssw_core.trial.nominal import valid_calibration
-from gssw_core.trial.scenario import components, direction
 from gssw_core.version import __version__
 
 # Changing these leaves a design's boundaries, and all that monitoring computes, as they are.

@@ -6,13 +6,13 @@ from pydantic import model_validator
 
 from gssw_core.analysis.final import Observation
 from gssw_core.analysis.records import AnalysisRecord
-from gssw_core.errors import InputError
-from gssw_core.limits import MAX_ANALYSES, MAX_CLUSTERS, MAX_KEPT_DESIGNS, MAX_SIMULATIONS
+from gssw_core.design.design import Design
+from gssw_core.design.scenario import Scenario
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import MAX_ANALYSES, MAX_CLUSTERS, MAX_KEPT_DESIGNS, MAX_SIMULATIONS
+from gssw_core.foundation.values import NAME, Value, entries
 from gssw_core.simulation.results import Simulation
 from gssw_core.study.kept import KeptDesign
-from gssw_core.trial.design import Design
-from gssw_core.trial.scenario import Scenario
-from gssw_core.values import NAME, Value, entries
 
 
 class Study(Value):

@@ -6,8 +6,8 @@ from typing import Literal
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QGroupBox, QWidget
 
-from gssw_core import InputError
-from gssw_core.data.columns import LAYOUTS, Columns, guess_columns
+from gssw_core import Columns, InputError
+from gssw_core.data import LAYOUTS, guess_columns
 from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.fields import Entry, Form
 from gssw_desktop.wording.sentences import sentence

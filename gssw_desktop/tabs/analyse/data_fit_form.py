@@ -3,10 +3,9 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGroupBox
 
-from gssw_core import Scenario, Variance
-from gssw_core.data.models import MODELS, model_of
-from gssw_core.data.trial_data import TrialData
-from gssw_core.trial.scenario import components
+from gssw_core import Scenario, TrialData, Variance
+from gssw_core.design import components
+from gssw_core.estimation import MODELS, model_of
 from gssw_desktop.tabs.analyse.data_columns import narrow
 from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.fields import Form

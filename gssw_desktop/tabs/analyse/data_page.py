@@ -6,15 +6,9 @@ from PySide6.QtCore import QFileSystemWatcher, QMimeData, Qt, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QShowEvent
 from PySide6.QtWidgets import QSizePolicy
 
-from gssw_core import InputError
-from gssw_core.cancelling import Checkpoint
-from gssw_core.data.departures import compare_rollout
-from gssw_core.data.files import SUFFIXES, DataFile
-from gssw_core.data.fitting import Fit, fit
-from gssw_core.data.reading import trial_data
-from gssw_core.data.trial_data import TrialData
-from gssw_desktop import dialogs
-from gssw_desktop.document import Document
+from gssw_core import Fit, InputError, TrialData, fit
+from gssw_core.data import SUFFIXES, DataFile, compare_rollout, summarise_sheet
+from gssw_core.foundation import Checkpoint
 from gssw_desktop.tabs.analyse.data_columns import ColumnsForm
 from gssw_desktop.tabs.analyse.data_fit_form import FitForm
 from gssw_desktop.tabs.analyse.data_results import DataResults, Progress
@@ -23,6 +17,8 @@ from gssw_desktop.tabs.base import Page, Placeholder
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.workspace import dialogs
+from gssw_desktop.workspace.document import Document
 
 _FILTERS = f"Data files ({' '.join(f'*.{suffix}' for suffix in SUFFIXES)} *.RData);;All files (*)"
 _INVITATION = (
@@ -167,7 +163,7 @@ class DataPage(Page):
         columns = form.columns()
         if not self._is_confirmed:
             return
-        whole = result(_READING, (file, sheet, columns), lambda stop: trial_data(file, sheet, columns, stop))
+        whole = result(_READING, (file, sheet, columns), lambda stop: summarise_sheet(file, sheet, columns, stop))
         if whole.period_numbers[-1] > len(whole.periods):
             form.offer("period_order")
         periods, study = self._settings.periods_of(whole), self._document.study

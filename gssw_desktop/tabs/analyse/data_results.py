@@ -5,21 +5,18 @@ from dataclasses import dataclass
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from gssw_core import InputError
-from gssw_core.data.departures import RolloutCheck
-from gssw_core.data.entries import counted
-from gssw_core.data.fitting import Fit
-from gssw_core.data.table import Table
-from gssw_core.data.trial_data import TrialData
+from gssw_core import Fit, InputError, TrialData
+from gssw_core.data import RolloutCheck, Table
+from gssw_core.foundation import counted
 from gssw_desktop.tabs.analyse.data_stages import CANCELLED
 from gssw_desktop.tabs.analyse.data_views import DataViews
-from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.figures import Card
 from gssw_desktop.widgets.labels import Notice, Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.wording import data_summaries
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.workspace.theme import Ink
 
 _REQUESTS = {
     "control": "Name the treatment’s control value.",

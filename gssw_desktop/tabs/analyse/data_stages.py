@@ -6,8 +6,8 @@ from typing import TypeVar, cast
 from PySide6.QtCore import QObject, Signal
 
 from gssw_core import InputError
-from gssw_core.cancelling import Checkpoint
-from gssw_desktop.tasks import TaskHandle, TaskRunner
+from gssw_core.foundation import Checkpoint
+from gssw_desktop.workspace.tasks import TaskHandle, TaskRunner
 
 Result = TypeVar("Result")
 CANCELLED = "cancelled"  # the field of the error that a cancelled stage ends with

@@ -2,10 +2,8 @@
 
 from PySide6.QtWidgets import QPlainTextEdit, QTabWidget
 
-from gssw_core.data.departures import RolloutCheck
-from gssw_core.data.entries import text_of
-from gssw_core.data.table import Table
-from gssw_core.data.trial_data import TrialData
+from gssw_core import TrialData
+from gssw_core.data import RolloutCheck, Table, text_of
 from gssw_desktop.widgets.data_grid import DataGrid
 from gssw_desktop.widgets.tables import ResultTable
 from gssw_desktop.wording import data_summaries

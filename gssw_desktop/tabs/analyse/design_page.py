@@ -4,12 +4,12 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLayout
 
 from gssw_core import Characteristics, Design, InputError, Study, evaluate
-from gssw_core.analysis.final import actual_information
-from gssw_desktop.document import Document
+from gssw_core.analysis import actual_information
 from gssw_desktop.tabs.base import Page, Placeholder, misfit
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.layouts import column, panel
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.workspace.document import Document
 
 
 class DesignPage(Page):

@@ -1,12 +1,10 @@
 """Follows the real trial: its recorded analyses, the updated boundaries, and the results."""
 
 from gssw_core import Characteristics, Design, InputError, Monitoring, Study, monitor
-from gssw_core.limits import LARGEST_MAGNITUDE
-from gssw_desktop.document import Document
+from gssw_core.foundation import LARGEST_MAGNITUDE
 from gssw_desktop.plots.path import PathPlot
 from gssw_desktop.tabs.analyse.design_page import DesignPage
 from gssw_desktop.tabs.analyse.record_form import RecordForm
-from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.fields import Entry, Form
 from gssw_desktop.widgets.labels import Notice, Text, headline
@@ -15,6 +13,8 @@ from gssw_desktop.widgets.tables import ResultTable, RowPicker
 from gssw_desktop.wording import monitoring_summaries as words
 from gssw_desktop.wording.number_text import parse_float
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.workspace.document import Document
+from gssw_desktop.workspace.theme import Ink
 
 
 class MonitorPage(DesignPage):

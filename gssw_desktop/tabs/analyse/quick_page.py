@@ -3,13 +3,11 @@
 from PySide6.QtWidgets import QComboBox, QGroupBox
 
 from gssw_core import Analysis, Characteristics, Design, InputError, Observation, Study, analyse
-from gssw_core.analysis.final import standardise
-from gssw_core.trial.scenario import null_effect
-from gssw_desktop.document import Document
+from gssw_core.analysis import standardise
+from gssw_core.design import null_effect
 from gssw_desktop.editing import edits
 from gssw_desktop.plots.boundaries import BoundaryPlot
 from gssw_desktop.tabs.analyse.design_page import DesignPage
-from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.fields import Field, Form
 from gssw_desktop.widgets.labels import Notice, Text, headline
 from gssw_desktop.widgets.layouts import column, row
@@ -19,6 +17,8 @@ from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.scenario_summaries import hypothesis
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.wording.stage_columns import Column, stage_columns
+from gssw_desktop.workspace.document import Document
+from gssw_desktop.workspace.theme import Ink
 
 _COLUMNS = ("stage", "period", "futility", "efficacy", "futility_effect", "efficacy_effect")
 _NOT_YET = "Estimates, p-values and intervals appear here once the trial has stopped."

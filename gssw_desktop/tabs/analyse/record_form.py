@@ -7,15 +7,15 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGroupBox, QLabel
 
 from gssw_core import InputError, Study, TrialData, record_analysis
-from gssw_core.study.recording import default_method, next_period, plain_period
-from gssw_desktop.document import Document
-from gssw_desktop.tasks import TaskHandle, TaskRunner
+from gssw_core.study import default_method, next_period, plain_period
 from gssw_desktop.widgets.actions import button, check_box, choice
 from gssw_desktop.widgets.fields import Entry
 from gssw_desktop.widgets.labels import Notice, Text
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.wording.number_text import parse_float, parse_whole
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.workspace.document import Document
+from gssw_desktop.workspace.tasks import TaskHandle, TaskRunner
 
 _METHODS = {"planned": "Planned variances", "reml": "Variances estimated by REML"}
 

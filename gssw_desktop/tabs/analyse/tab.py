@@ -5,14 +5,14 @@ from pathlib import Path
 from PySide6.QtWidgets import QTabWidget
 
 from gssw_core import TrialData
-from gssw_desktop.document import Document
-from gssw_desktop.examples import has_example_data
+from gssw_desktop.editing.examples import has_example_data
 from gssw_desktop.tabs.analyse.data_page import DataPage
 from gssw_desktop.tabs.analyse.design_page import DesignPage
 from gssw_desktop.tabs.analyse.monitor_page import MonitorPage
 from gssw_desktop.tabs.analyse.quick_page import QuickPage
 from gssw_desktop.tabs.base import Tab
 from gssw_desktop.widgets.actions import button
+from gssw_desktop.workspace.document import Document
 from gssw_resources import example_data
 
 

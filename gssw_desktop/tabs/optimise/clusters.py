@@ -6,8 +6,8 @@ from typing import Any
 from PySide6.QtCore import QObject
 
 from gssw_core import ClusterSearch, Scenario, Study, find_clusters
-from gssw_core.limits import MAX_CLUSTERS
-from gssw_core.optimiser.cluster_count import checked_m, checked_proportions
+from gssw_core.foundation import MAX_CLUSTERS
+from gssw_core.optimiser import checked_m, checked_proportions
 from gssw_desktop.plots.search import ClusterCountPlot
 from gssw_desktop.tabs.optimise.method import Finding, Method
 from gssw_desktop.widgets.actions import check_box

@@ -8,10 +8,10 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QLabel, QWidget
 
 from gssw_core import Characteristics, Design, InputError, Scenario, SearchResult, Study
-from gssw_desktop.tasks import TaskHandle
 from gssw_desktop.widgets.design_picture import DesignPicture
 from gssw_desktop.widgets.fields import Entry
 from gssw_desktop.widgets.layouts import Item, column, panel, row
+from gssw_desktop.workspace.tasks import TaskHandle
 
 Request = TypeVar("Request")
 Result = TypeVar("Result")

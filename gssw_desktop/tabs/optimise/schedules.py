@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QObject
 
 from gssw_core import Scenario, ScheduleRanking, Study, rank_schedules
-from gssw_core.optimiser.schedules import checked_analyses
+from gssw_core.optimiser import checked_analyses
 from gssw_desktop.plots.search import FurtherAnalysesPlot
 from gssw_desktop.tabs.optimise.method import Finding, Method
 from gssw_desktop.widgets.labels import Text

@@ -9,10 +9,9 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QLabel
 
 from gssw_core import Design, InputError, Randomisation, Scenario, Spending, Study, evaluate
-from gssw_core.optimiser.error_spending import spending_design
-from gssw_core.sequential.spending import Family
-from gssw_core.trial.assignments import has_random_sizes
-from gssw_core.trial.fixed_sample import balanced_switch_times
+from gssw_core.design import balanced_switch_times, has_random_sizes
+from gssw_core.optimiser import spending_design
+from gssw_core.sequential import Family
 from gssw_desktop.editing.edits import design_of, drawn_switch_times
 from gssw_desktop.plots.boundaries import BoundaryPlot
 from gssw_desktop.tabs.optimise.method import Finding, Method

@@ -7,9 +7,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLabel, QProgressBar
 
 from gssw_core import InputError
-from gssw_core.optimiser.supervision import DEFAULT_TIME_LIMIT
-from gssw_core.values import checked_number
-from gssw_desktop.document import Document
+from gssw_core.foundation import DEFAULT_TIME_LIMIT, checked_number
 from gssw_desktop.editing import kept_edits
 from gssw_desktop.tabs.base import Placeholder, Tab
 from gssw_desktop.tabs.optimise.clusters import ClusterCountMethod
@@ -17,8 +15,6 @@ from gssw_desktop.tabs.optimise.method import Finding, Method
 from gssw_desktop.tabs.optimise.schedules import ScheduleMethod
 from gssw_desktop.tabs.optimise.searches import CrossEntropyMethod, ExactMethod
 from gssw_desktop.tabs.optimise.spending import SpendingMethod
-from gssw_desktop.tasks import TaskRunner
-from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.actions import action, button, button_for, choice
 from gssw_desktop.widgets.fields import Entry
 from gssw_desktop.widgets.figures import KeyFigures
@@ -27,6 +23,9 @@ from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.wording import design_summaries
 from gssw_desktop.wording.number_text import entry, parse_float
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.workspace.document import Document
+from gssw_desktop.workspace.tasks import TaskRunner
+from gssw_desktop.workspace.theme import Ink
 
 _REDRAW_MILLISECONDS = 150
 

@@ -3,12 +3,12 @@
 from PySide6.QtWidgets import QGroupBox, QLabel
 
 from gssw_core import InputError
-from gssw_desktop.document import Document
 from gssw_desktop.editing import edits
 from gssw_desktop.widgets.actions import check_box, choice
 from gssw_desktop.widgets.labels import Notice, Text
 from gssw_desktop.widgets.layouts import column, row
 from gssw_desktop.widgets.timeline import Timeline
+from gssw_desktop.workspace.document import Document
 
 _STOPPING = {"both": "efficacy or futility", "efficacy": "efficacy only", "futility": "futility only"}
 

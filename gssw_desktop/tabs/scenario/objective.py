@@ -2,12 +2,12 @@
 
 from PySide6.QtWidgets import QGroupBox
 
-from gssw_core.trial.scenario import scaled_weights
-from gssw_desktop.document import Document
+from gssw_core.design import scaled_weights
 from gssw_desktop.editing import edits
 from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.fields import Field, Form, number_field
 from gssw_desktop.wording.scenario_summaries import cases
+from gssw_desktop.workspace.document import Document
 
 _WEIGHT_PRESETS = {
     "Balanced": (1, 1, 1),

@@ -5,7 +5,6 @@ from functools import partial
 from PySide6.QtWidgets import QGroupBox
 
 from gssw_core import InputError, Scenario, Study
-from gssw_desktop.document import Change, Document
 from gssw_desktop.editing import edits, outcome_edits
 from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.fields import Field, Form, number_field
@@ -14,6 +13,7 @@ from gssw_desktop.widgets.layouts import row
 from gssw_desktop.wording.number_text import parse_number
 from gssw_desktop.wording.scenario_summaries import hypothesis, means_name
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.workspace.document import Change, Document
 
 _KINDS: tuple[outcome_edits.Kind, ...] = ("continuous", "binary", "count")
 _BETTER = ("higher", "lower")

@@ -5,9 +5,7 @@ from functools import partial
 from PySide6.QtCore import QTimer, Signal
 
 from gssw_core import InputError, Scenario, fixed_sample
-from gssw_core.trial.cells import has_unequal_sizes
-from gssw_core.trial.fixed_sample import comparator, near_balanced
-from gssw_desktop.document import Document
+from gssw_core.design import comparator, has_unequal_sizes, near_balanced
 from gssw_desktop.plots.curves import FixedSamplePlot
 from gssw_desktop.tabs.base import Tab
 from gssw_desktop.tabs.scenario.analyses import AnalysesGroup
@@ -23,6 +21,7 @@ from gssw_desktop.widgets.rollout_picture import RolloutKey, RolloutPicture
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.design_summaries import cohort_size
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.workspace.document import Document
 from gssw_resources import EXAMPLES
 
 _SLOW_CELLS = 500  # with more, sizing unequal clusters would hold up each keystroke

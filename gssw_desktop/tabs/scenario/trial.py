@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from PySide6.QtWidgets import QGroupBox
 
 from gssw_core import Scenario, Study
-from gssw_desktop.document import Document
 from gssw_desktop.editing import edits
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.fields import Field, Form
@@ -13,6 +12,7 @@ from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import panel, row
 from gssw_desktop.wording.number_text import parse_numbers, parse_whole
 from gssw_desktop.wording.scenario_summaries import size_spread
+from gssw_desktop.workspace.document import Document
 
 
 class TrialGroup(QGroupBox):

@@ -6,8 +6,7 @@ from operator import attrgetter
 from PySide6.QtWidgets import QGroupBox, QLabel
 
 from gssw_core import InputError, Study
-from gssw_core.trial.scenario import components
-from gssw_desktop.document import Document
+from gssw_core.design import components
 from gssw_desktop.editing import outcome_edits
 from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.correlation_picture import CorrelationPicture
@@ -16,6 +15,7 @@ from gssw_desktop.widgets.labels import Notice, Text
 from gssw_desktop.widgets.layouts import column, row
 from gssw_desktop.wording.scenario_summaries import approximation
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.workspace.document import Document
 
 _CORRELATIONS = {
     "sd": ("Total standard deviation (SD)", "Of one measurement, with all the variances: not the residual SD."),

@@ -2,8 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from gssw_core.trial.nominal import valid_calibration
-from gssw_desktop.document import Document
+from gssw_core.design import valid_calibration
 from gssw_desktop.editing import edits
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.labels import Text
@@ -12,6 +11,7 @@ from gssw_desktop.widgets.tables import ResultTable
 from gssw_desktop.wording import design_summaries
 from gssw_desktop.wording import simulation_summaries as words
 from gssw_desktop.wording.stage_columns import stage_columns
+from gssw_desktop.workspace.document import Document
 
 PURPOSE = (
     "Calibration shifts the efficacy boundaries until the type-I error holds with variances estimated by REML, and "

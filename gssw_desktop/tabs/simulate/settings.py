@@ -8,8 +8,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLabel, QWidget
 
 from gssw_core import InputError, Scenario, SimulationPlan
-from gssw_core.limits import MAX_EFFECTS
-from gssw_core.values import checked_whole
+from gssw_core.foundation import MAX_EFFECTS, checked_whole
 from gssw_desktop.editing.simulation_edits import TRUE_VALUES, default_effects, departures_in, tidy, true_variance
 from gssw_desktop.widgets.actions import check_box, choice
 from gssw_desktop.widgets.fields import Entry

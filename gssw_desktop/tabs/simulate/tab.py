@@ -6,16 +6,13 @@ from dataclasses import dataclass
 from PySide6.QtWidgets import QGridLayout, QProgressBar, QTabWidget, QWidget
 
 from gssw_core import Design, InputError, Performance, Scenario, Simulation, SimulationPlan, calibrate, simulate
-from gssw_core.simulation.exact import performance_curves
-from gssw_desktop.document import Document
+from gssw_core.simulation import performance_curves
 from gssw_desktop.editing.simulation_edits import default_effects, describes, simulations_of, with_simulations
 from gssw_desktop.plots.performance import KEY, Curves, effects_for_lines, performance_plots
 from gssw_desktop.tabs.base import Placeholder, Tab, misfit
 from gssw_desktop.tabs.simulate.calibration import PURPOSE, CalibrationPage
 from gssw_desktop.tabs.simulate.designs import DesignPicker, name_of
 from gssw_desktop.tabs.simulate.settings import PlanSettings
-from gssw_desktop.tasks import TaskHandle, TaskRunner
-from gssw_desktop.theme import Ink
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.labels import Notice, Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
@@ -24,6 +21,9 @@ from gssw_desktop.wording import simulation_summaries as words
 from gssw_desktop.wording.comparison import Contender, contenders
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.wording.stage_columns import Column
+from gssw_desktop.workspace.document import Document
+from gssw_desktop.workspace.tasks import TaskHandle, TaskRunner
+from gssw_desktop.workspace.theme import Ink
 
 _Subject = tuple[Scenario, Design]
 _Exact = tuple[tuple[Performance, ...], tuple[Performance, ...]]  # at the plan's effects, and for the lines

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 from gssw_core import InputError, Scenario, optimise
-from gssw_core.optimiser import allocation_search, listing, search, supervision
+from gssw_core.design.design import limit_breaches
+from gssw_core.design.information import counts_of
+from gssw_core.foundation import progress
+from gssw_core.optimiser import allocation_search, enumeration, search
 from gssw_core.optimiser.allocations import AllocationSpace
 from gssw_core.optimiser.frontier import Frontier
 from gssw_core.optimiser.objective import boundary_problem
 from gssw_core.sequential.dual import solve_dual
-from gssw_core.trial.design import limit_breaches
-from gssw_core.trial.information import counts_of
 from independent import hussey_hughes_information
 
 
@@ -97,8 +98,8 @@ def test_the_optimum_and_every_bound_on_the_way_agree_with_brute_force(seed, mon
         with pytest.raises(InputError, match="the largest m allowed, 8, gives"):
             optimise(scenario)
         return
-    monkeypatch.setattr(supervision, "_REPORT_INTERVAL", 0)
-    monkeypatch.setattr(listing, "_BOUNDED_SINGLY", 4)
+    monkeypatch.setattr(progress, "_REPORT_INTERVAL", 0)
+    monkeypatch.setattr(enumeration, "_BOUNDED_SINGLY", 4)
     assert_finds_and_proves(scenario, optimum)
 
     # Take the route meant for large spaces, and leave the first guess unimproved so that it must find the rest.

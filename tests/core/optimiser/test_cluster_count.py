@@ -7,7 +7,7 @@ from scipy.special import ndtri
 
 from cases import TDS1
 from gssw_core import InputError, evaluate, find_clusters, optimise
-from gssw_core.trial.design import limit_breaches
+from gssw_core.design.design import limit_breaches
 from independent import best_two_stage_objective, hussey_hughes_information
 
 

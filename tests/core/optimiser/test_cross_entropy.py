@@ -2,7 +2,7 @@ import pytest
 
 from cases import TDS1, TDS2
 from gssw_core import CrossEntropy, InputError, evaluate, fixed_sample, optimise
-from gssw_core.trial.design import limit_breaches
+from gssw_core.design.design import limit_breaches
 
 QUICK = CrossEntropy(samples=2000, rarity=0.03, restarts=2, iterations=25)
 

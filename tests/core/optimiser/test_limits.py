@@ -2,7 +2,7 @@ import pytest
 
 from cases import TDS1, TDS2
 from gssw_core import InputError, optimise
-from gssw_core.trial.design import limit_breaches
+from gssw_core.design.design import limit_breaches
 
 
 def pins(*times):

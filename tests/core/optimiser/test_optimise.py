@@ -5,7 +5,7 @@ from scipy.special import ndtri
 
 from cases import LARGE, PUBLISHED, TDS1, TDS2, TDS2_DESIGN, published, reference_cases
 from gssw_core import InputError, Variance, evaluate, optimise
-from gssw_core.trial.design import rollout_breaches
+from gssw_core.design.design import rollout_breaches
 from independent import best_two_stage_objective, hussey_hughes_information
 
 OPTIMA = {case["design"]: (case["objective"], case["m"]) for case in reference_cases("optima")}

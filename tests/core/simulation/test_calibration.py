@@ -16,7 +16,7 @@ from gssw_core import (
     save_study,
     simulate,
 )
-from gssw_core.trial.nominal import checksum, valid_calibration
+from gssw_core.design.calibrated_boundaries import checksum, valid_calibration
 from independent import stopping_stages
 
 

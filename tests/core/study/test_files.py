@@ -7,9 +7,9 @@ import pytest
 
 from cases import REFERENCE, TDS1
 from gssw_core import InputError, Study, load_study, save_study
+from gssw_core.foundation.values import Value
 from gssw_core.study import files
 from gssw_core.study.files import parse_study
-from gssw_core.values import Value
 
 VERSION_1 = REFERENCE / "version-1.gssw"
 TEXT = VERSION_1.read_text(encoding="utf-8")

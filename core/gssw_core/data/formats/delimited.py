@@ -9,11 +9,11 @@ from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from gssw_core.cancelling import Checkpoint
-from gssw_core.data.entries import counted, quoted
 from gssw_core.data.limits import check_rows
 from gssw_core.data.table import HEAD_ROWS, LEAST_COLUMNS, Log, Row, Table, filled_width, find_header, grid_table
-from gssw_core.errors import InputError
+from gssw_core.foundation.cancelling import Checkpoint
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.phrases import counted, quoted
 
 if TYPE_CHECKING:
     from _csv import Reader

@@ -6,12 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from gssw_core.cancelling import Checkpoint
-from gssw_core.data.entries import Entry, Labelled, quoted
+from gssw_core.data.entries import Entry, Labelled
 from gssw_core.data.formats.r_objects import LOGICAL, RObject, unserialise
 from gssw_core.data.limits import check_rows
 from gssw_core.data.table import BATCH_ROWS, PREVIEW_ROWS, Batch, Log, Table, column_names
-from gssw_core.errors import InputError
+from gssw_core.foundation.cancelling import Checkpoint
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.phrases import quoted
 
 _MISSING_WHOLE = -(2**31)
 _EPOCH = datetime(1970, 1, 1)

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from gssw_core.cancelling import Checkpoint
-from gssw_core.errors import InputError
+from gssw_core.foundation.cancelling import Checkpoint
+from gssw_core.foundation.errors import InputError
 
 # R's numbers for its types.
 _SYMBOL, _ENVIRONMENT, _TEXTS, _BYTE_CODE, _POINTER, _WEAK, _S4 = 1, 4, 16, 21, 22, 23, 25

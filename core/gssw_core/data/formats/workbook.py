@@ -11,7 +11,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 from gssw_core.data.entries import Entry
 from gssw_core.data.limits import MAX_BYTES, MAX_SHEET_CELLS
 from gssw_core.data.table import Log, Row, Table, grid_table
-from gssw_core.errors import InputError
+from gssw_core.foundation.errors import InputError
 
 _LAST_CELL = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]+)([0-9]+)"')
 _XML_OVERHEAD = 4  # a sheet's XML is several times the size of the same table as CSV

@@ -1,0 +1,185 @@
+"""What a design achieves in a scenario."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gssw_core.design.assignments import is_enumerated
+from gssw_core.design.cells import cells_of, relative_sizes
+from gssw_core.design.design import Design, boundaries_of, check_estimable, check_shape
+from gssw_core.design.information import Accrual, accrual
+from gssw_core.design.scenario import (
+    Scenario,
+    alternative_effect,
+    direction,
+    futility_can_be_overruled,
+    is_cohort,
+    null_effect,
+    scaled_weights,
+)
+from gssw_core.foundation.arguments import checking_kinds
+from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.values import checked_number
+from gssw_core.sequential.boundaries import Boundaries
+from gssw_core.sequential.crossing import crossings
+from gssw_core.sequential.problem import critical_value, exceeds
+
+Boundary = tuple[float | None, ...]
+
+
+@dataclass(frozen=True)
+class Behaviour:
+    """How a design behaves at one true `effect` (τ). `enm` is the expected number of measurements."""
+
+    effect: float
+    stop_for_futility: tuple[float, ...]
+    stop_for_efficacy: tuple[float, ...]
+    rejection_probability: float
+    enm: float
+
+
+@dataclass(frozen=True)
+class Spread:
+    """The error rates under each of some equally likely assignments of unequal clusters to sequences."""
+
+    powers: tuple[float, ...]
+    type_i_errors: tuple[float, ...]
+    is_exhaustive: bool  # or else they are a fixed random sample
+
+
+@dataclass(frozen=True)
+class Characteristics:
+    """A design's operating characteristics. Tuples have an entry for each analysis.
+
+    Where there is a `spread`, the rest are means over its assignments. Boundaries here have the
+    outcome's own sign, so efficacy lies below futility if lower is better.
+    """
+
+    information: tuple[float, ...]
+    measurements: tuple[float, ...]
+    type_i_error: float
+    power: float
+    enm_null: float
+    enm_alternative: float
+    max_measurements: float
+    objective: float
+    meets_alpha: bool
+    meets_power: bool
+    null: Behaviour
+    alternative: Behaviour
+    futility_effects: Boundary  # the boundaries as estimates of the effect
+    efficacy_effects: Boundary
+    futility_z: Boundary
+    efficacy_z: Boundary
+    people: float | None  # in a closed cohort
+    spread: Spread | None
+
+
+def checked_accrual(scenario: Scenario, design: Design) -> Accrual:
+    """Raises unless the design suits the scenario."""
+    check_shape(scenario, design)
+    check_estimable(scenario, design.switch_times)
+    return accrual(scenario, design.m, design.switch_times, assigned=design.randomisation is not None)
+
+
+@checking_kinds
+def behaviour(scenario: Scenario, design: Design, effects: Iterable[float]) -> tuple[Behaviour, ...]:
+    """Stopping probabilities, power and ENM at each true effect. Futility boundaries are obeyed."""
+    accrued = checked_accrual(scenario, design)
+    checked = [checked_number(effect, "effects", "a finite number", math.isfinite) for effect in effects]
+    return _behaviours(accrued, checked, *_stops(scenario, accrued, boundaries_of(design), checked))
+
+
+@checking_kinds
+def evaluate(scenario: Scenario, design: Design) -> Characteristics:
+    """The operating characteristics, with the variances taken as known."""
+    accrued, boundaries = checked_accrual(scenario, design), boundaries_of(design)
+    effects, sign = (null_effect(scenario), alternative_effect(scenario)), direction(scenario)
+    accepting, rejecting = _stops(scenario, accrued, boundaries, effects)
+    null, alternative = _behaviours(accrued, effects, accepting, rejecting)
+    false_rejections, type_i_error = rejecting[0], null.rejection_probability
+    if futility_can_be_overruled(scenario):
+        false_rejections = _stops(scenario, accrued, boundaries.without_futility(), effects[:1])[1][0]
+        type_i_error = min(1.0, math.fsum(_mean(false_rejections)))
+    information, measurements = _mean(accrued.information), tuple(map(as_count, _mean(accrued.measurements)))
+    sizes = (null.enm, alternative.enm, measurements[-1])
+    futility, efficacy = (
+        tuple(None if z is None else sign * z for z in values) for values in (design.futility, design.efficacy)
+    )
+    spread = None
+    if len(accrued.information) > 1:
+        powers, errors = (tuple(chances.sum(axis=1).tolist()) for chances in (rejecting[1], false_rejections))
+        spread = Spread(powers, errors, is_enumerated(scenario))
+
+    def as_effects(boundary: Boundary) -> Boundary:
+        pairs = zip(boundary, information, strict=True)
+        return tuple(None if z is None else effects[0] + z / math.sqrt(level) for z, level in pairs)
+
+    return Characteristics(
+        information=tuple(information),
+        measurements=measurements,
+        type_i_error=type_i_error,
+        power=alternative.rejection_probability,
+        enm_null=null.enm,
+        enm_alternative=alternative.enm,
+        max_measurements=measurements[-1],
+        objective=sum(weight * size for weight, size in zip(scaled_weights(scenario), sizes, strict=True)),
+        meets_alpha=not exceeds(type_i_error, scenario.alpha),
+        meets_power=not exceeds(1 - alternative.rejection_probability, scenario.beta),
+        null=null,
+        alternative=alternative,
+        futility_effects=as_effects(futility),
+        efficacy_effects=as_effects(efficacy),
+        futility_z=futility,
+        efficacy_z=efficacy,
+        people=people(scenario, design.m, design.switch_times),
+        spread=spread,
+    )
+
+
+def people(scenario: Scenario, m: int, switch_times: Sequence[int]) -> float | None:
+    """The size of a closed cohort, leaving out any cluster that is never measured."""
+    if not is_cohort(scenario):
+        return None
+    return as_count(m * float(relative_sizes(scenario) @ cells_of(scenario).observed(switch_times).any(axis=1)))
+
+
+def as_count(size: float) -> float:
+    """An int wherever it is whole but for rounding."""
+    return round(size) if abs(size - round(size)) <= 1e-12 * size else size
+
+
+def has_extreme_final_boundary(scenario: Scenario, design: Design, found: Characteristics) -> bool:
+    """Optimal designs can have one when they stop for a single reason and have information to spare."""
+    reached = max(case.stop_for_futility[-1] + case.stop_for_efficacy[-1] for case in (found.null, found.alternative))
+    return reached > 0.01 and not -1 < boundaries_of(design).efficacy[-1] - critical_value(scenario.alpha) < 1.5
+
+
+def _mean(rows: Floats) -> list[float]:
+    return list((rows[0] if len(rows) == 1 else rows.mean(axis=0)).tolist())
+
+
+def _stops(
+    scenario: Scenario, accrued: Accrual, boundaries: Boundaries, effects: Sequence[float]
+) -> tuple[Floats, Floats]:
+    """The chances of each kind of stop, by effect, assignment and analysis."""
+    drifts, levels = [direction(scenario) * effect + scenario.margin for effect in effects], accrued.information
+    shape = len(effects), *levels.shape
+    if len(levels) > 1:
+        drifts, levels = np.repeat(drifts, len(levels)).tolist(), np.tile(levels, (len(effects), 1))
+    accepting, rejecting = crossings(levels, boundaries.futility, boundaries.efficacy, drifts)
+    return accepting.reshape(shape), rejecting.reshape(shape)
+
+
+def _behaviours(
+    accrued: Accrual, effects: Sequence[float], accepting: Floats, rejecting: Floats
+) -> tuple[Behaviour, ...]:
+    sizes = ((accepting + rejecting) * accrued.measurements).sum(axis=(1, 2)) / len(accrued.measurements)
+    return tuple(
+        Behaviour(effect, tuple(futility), tuple(efficacy), min(1.0, math.fsum(efficacy)), enm)
+        for effect, futility, efficacy, enm in zip(
+            effects, map(_mean, accepting), map(_mean, rejecting), sizes.tolist(), strict=True
+        )
+    )

@@ -1,0 +1,154 @@
+"""A design, and the checks that it suits a scenario."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from gssw_core.design.calibration import Calibration
+from gssw_core.design.cells import cells_of
+from gssw_core.design.rollout import SwitchTime, why_not_estimable
+from gssw_core.design.scenario import ClusterPeriodSize, Scenario, allowed_m, allowed_switches, delay
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import LARGEST_Z, MAX_ANALYSES, MAX_CLUSTERS, MAX_SEED
+from gssw_core.foundation.values import Value, entries, number, whole
+from gssw_core.sequential.boundaries import Boundaries
+
+ZValue = Annotated[float, number("a number between -1e6 and 1e6", lambda z: abs(z) <= LARGEST_Z)]
+_Boundary = Annotated[tuple[ZValue | None, ...], entries(1, MAX_ANALYSES)]
+
+
+class Randomisation(Value):
+    """Marks a design's switch times as those of the clusters in their rows. With no `seed`, it was drawn elsewhere."""
+
+    seed: Annotated[int, whole(0, MAX_SEED)] | None = None
+
+
+class Design(Value):
+    """`m` measurements per cluster-period, each cluster's first intervention period (S), and Z boundaries.
+
+    A switch time of T + 1 means never. None means that an analysis has no such boundary. A larger Z
+    favours the intervention here, whichever way the outcome is better.
+    """
+
+    m: ClusterPeriodSize
+    switch_times: Annotated[tuple[SwitchTime, ...], entries(2, MAX_CLUSTERS)]
+    futility: _Boundary
+    efficacy: _Boundary
+    randomisation: Randomisation | None = None
+    calibration: Calibration | None = None
+
+    @model_validator(mode="after")
+    def _check_boundaries(self) -> Self:
+        if len(self.futility) != len(self.efficacy):
+            raise InputError("futility", f"has {len(self.futility)} entries, but efficacy has {len(self.efficacy)}")
+        for stage, (lower, upper) in enumerate(zip(self.futility, self.efficacy, strict=True), start=1):
+            if lower is not None and upper is not None and lower > upper:
+                raise InputError("futility", f"futility ({lower:g}) is above efficacy ({upper:g}) at analysis {stage}")
+        if self.efficacy[-1] is None or self.futility[-1] != self.efficacy[-1]:
+            raise InputError("futility", "futility and efficacy must be the same number at the last analysis")
+        return self
+
+
+def boundaries_of(design: Design) -> Boundaries:
+    return Boundaries(
+        tuple(-math.inf if value is None else value for value in design.futility),
+        tuple(math.inf if value is None else value for value in design.efficacy),
+    )
+
+
+def design_with(
+    m: int, switch_times: Sequence[int], boundaries: Boundaries, randomisation: Randomisation | None = None
+) -> Design:
+    return Design(
+        randomisation=randomisation,
+        m=m,
+        switch_times=tuple(switch_times),
+        futility=tuple(None if value == -math.inf else value for value in boundaries.futility),
+        efficacy=tuple(None if value == math.inf else value for value in boundaries.efficacy),
+    )
+
+
+def check_grid(scenario: Scenario, switch_times: Sequence[int]) -> None:
+    """Raises unless the switch times can be drawn on the scenario's clusters and periods."""
+    if len(switch_times) != scenario.clusters:
+        raise InputError(
+            "design.switch_times",
+            f"the design has {len(switch_times)} clusters, but the scenario has {scenario.clusters}",
+        )
+    for time in switch_times:
+        if time not in range(1, scenario.periods + 2):
+            raise InputError(
+                "design.switch_times",
+                f"a switch time must be from 1 to {scenario.periods + 1} (never), not {time}",
+            )
+
+
+def check_shape(scenario: Scenario, design: Design) -> None:
+    """Raises unless the design has the scenario's clusters, periods, analyses and kinds of stop."""
+    check_grid(scenario, design.switch_times)
+    if len(design.efficacy) != len(scenario.analyses):
+        raise InputError(
+            "design.efficacy",
+            f"the number of analyses is {len(design.efficacy)} in the design, "
+            f"but {len(scenario.analyses)} in the scenario",
+        )
+    for kind, values in (("futility", design.futility), ("efficacy", design.efficacy)):
+        if scenario.stopping not in ("both", kind) and any(value is not None for value in values[:-1]):
+            raise InputError(
+                f"design.{kind}",
+                f"the design stops early for {kind}, but the scenario's stopping is for {scenario.stopping} only",
+            )
+
+
+def check_estimable(scenario: Scenario, switch_times: Sequence[int]) -> None:
+    """Raises unless some period up to the first analysis has clusters in both conditions."""
+    if not is_estimable(scenario, switch_times):
+        first = scenario.analyses[0]
+        cause = why_not_estimable(switch_times, first) or (
+            f"no period up to the first analysis, after period {first}, measures clusters that differ in exposure"
+        )
+        raise InputError("design.switch_times", f"{cause}, so the effect cannot be estimated")
+
+
+def is_estimable(scenario: Scenario, switch_times: Sequence[int]) -> bool:
+    if scenario.transition_periods or scenario.unobserved:
+        return bool(cells_of(scenario).estimable(np.array([switch_times]), scenario.analyses[0])[0])
+    return not why_not_estimable(switch_times, scenario.analyses[0] - delay(scenario))
+
+
+def moved_pins(scenario: Scenario, switch_times: Sequence[int]) -> list[int]:
+    return [pin.cluster for pin in scenario.rollout.pinned if switch_times[pin.cluster - 1] != pin.switch_time]
+
+
+def checked_switch_times(scenario: Scenario, switch_times: Sequence[int]) -> tuple[int, ...]:
+    check_grid(scenario, switch_times)
+    times = tuple(int(time) for time in switch_times)
+    check_estimable(scenario, times)
+    return times
+
+
+def rollout_breaches(scenario: Scenario, switch_times: Sequence[int]) -> list[str]:
+    """How the switch times depart from the scenario's rollout limits, in sentences."""
+    allowed, cap = allowed_switches(scenario), scenario.rollout.max_per_period
+    breaches = []
+    if any(time not in allowed for time in switch_times):
+        breaches.append(f"Some switch times are outside the allowed range, {allowed[0]} to {allowed[-1]}.")
+    starts = Counter(time for time in switch_times if time <= scenario.periods)
+    if cap is not None and max(starts.values(), default=0) > cap:
+        breaches.append(f"More clusters switch in one period than the limit of {cap}.")
+    if moved := moved_pins(scenario, switch_times):
+        others = {1: "", 2: ", nor is 1 other"}.get(len(moved), f", nor are {len(moved) - 1} others")
+        breaches.append(f"Cluster {moved[0]} is not at its pinned switch time{others}.")
+    return breaches
+
+
+def limit_breaches(scenario: Scenario, design: Design) -> list[str]:
+    """How the design departs from any of the scenario's limits, in sentences."""
+    allowed, breaches = allowed_m(scenario), rollout_breaches(scenario, design.switch_times)
+    if design.m not in allowed:
+        breaches.append(f"The m of {design.m:,} is outside the allowed range, {allowed[0]:,} to {allowed[-1]:,}.")
+    return breaches

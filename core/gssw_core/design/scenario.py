@@ -1,0 +1,246 @@
+"""Everything that is fixed before a design is chosen."""
+
+import math
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import PlainValidator, SerializeAsAny, StrictBool, model_validator
+
+from gssw_core.design.rollout import Rollout, check_rollout, switch_range
+from gssw_core.foundation.errors import InputError, within
+from gssw_core.foundation.limits import (
+    LARGEST_MAGNITUDE,
+    LARGEST_SIZE_RATIO,
+    MAX_ANALYSES,
+    MAX_CLUSTERS,
+    MAX_M,
+    MAX_PERIODS,
+    MAX_UNEQUAL_WORK,
+    MIN_M,
+    SMALLEST_ERROR_RATE,
+    SMALLEST_MAGNITUDE,
+)
+from gssw_core.foundation.values import Value, entries, number, whole
+from gssw_core.model.covariance import Variation
+from gssw_core.model.outcome import Outcome, variance_of
+from gssw_core.model.variance import Variance, checked_correlations, correlations_of, is_correlation_form
+
+ClusterPeriodSize = Annotated[int, whole(MIN_M, MAX_M)]
+_Period = Annotated[int, whole(1, MAX_PERIODS)]
+_Weight = Annotated[float, number("a weight of 0 or more", lambda x: x >= 0)]
+_Share = Annotated[float, number("a share of the effect from 0 to 1", lambda x: 0 <= x <= 1)]
+_Size = Annotated[float, number("a size above 0", lambda x: SMALLEST_MAGNITUDE <= x <= LARGEST_MAGNITUDE)]
+
+
+def _checked_variation(value: object) -> Variation:
+    if isinstance(value, Variance) or callable(value):
+        return value
+    if not isinstance(value, Mapping):
+        raise InputError("", "must be an object with named keys")
+    if not is_correlation_form(value):
+        return Variance(**value)
+    if "sd" not in value:
+        raise InputError("sd", "is missing")
+    return Variance.from_correlations(**checked_correlations(value))
+
+
+class Unobserved(Value):
+    """The `periods` in which a `cluster`, counted from 1, is not measured."""
+
+    cluster: Annotated[int, whole(1, MAX_CLUSTERS)]
+    periods: Annotated[tuple[_Period, ...], entries(1, MAX_PERIODS)]
+
+
+class Scenario(Value):
+    """A trial of `clusters` (C) over `periods` (T), analysed after each period in `analyses`.
+
+    The benefit is the effect τ, or -τ if lower is `better`. The trial tests that it is at most minus the
+    `margin`, at one-sided level `alpha`, with power 1 - `beta` at a benefit of `delta`. An `outcome`
+    settles `delta` and the SD, which may then be left out. The `weights` are on the ENM under each
+    hypothesis and the maximum number of measurements. `rollout`, `min_m` and `max_m` limit the designs
+    that a search may return.
+    """
+
+    clusters: Annotated[int, whole(2, MAX_CLUSTERS)]
+    periods: Annotated[int, whole(2, MAX_PERIODS)]
+    analyses: Annotated[tuple[_Period, ...], entries(1, MAX_ANALYSES)]
+    alpha: Annotated[float, number("above 0 and below 0.5", lambda x: 0 < x < 0.5)]
+    beta: Annotated[float, number("above 0 and below 1", lambda x: 0 < x < 1)]
+    delta: Annotated[float, number("a number above 0, or above minus the margin", math.isfinite)]
+    variance: Annotated[SerializeAsAny[Variation], PlainValidator(_checked_variation)]
+    weights: Annotated[tuple[_Weight, ...], entries(3, 3)] = (1.0, 1.0, 1.0)
+    stopping: Literal["both", "efficacy", "futility"] = "both"
+    binding_futility: StrictBool = True
+    rollout: Rollout = Rollout()
+    min_m: ClusterPeriodSize | None = None
+    max_m: ClusterPeriodSize | None = None
+    outcome: Outcome | None = None
+    better: Literal["higher", "lower"] = "higher"
+    margin: Annotated[float, number("a number of 0 or more", lambda x: 0 <= x <= LARGEST_MAGNITUDE)] = 0.0
+    transition_periods: Annotated[int, whole(0, MAX_PERIODS)] = 0
+    build_up: Annotated[tuple[_Share, ...], entries(0, MAX_PERIODS)] = ()
+    unobserved: Annotated[tuple[Unobserved, ...], entries(0, MAX_CLUSTERS)] = ()
+    cluster_sizes: Annotated[tuple[_Size, ...], entries(0, MAX_CLUSTERS)] = ()
+
+    def replace(self, **changes: Any) -> Self:
+        """What an outcome settles follows a change to it."""
+        fields = dict(self) | changes
+        if fields["outcome"] is not None and changes.keys() & {"outcome", "better"}:
+            if "delta" not in changes:
+                del fields["delta"]
+            if "outcome" in changes and "variance" not in changes and isinstance(self.variance, Variance):
+                fields["variance"] = correlations_of(self.variance)
+        return type(self)(**fields)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _settle_by_outcome(cls, fields: Any) -> Any:
+        if not isinstance(fields, dict) or not isinstance(outcome := fields.get("outcome"), Outcome | Mapping):
+            return fields
+        with within("outcome"):
+            outcome = outcome if isinstance(outcome, Outcome) else Outcome(**outcome)
+        settled = {"delta": _benefit(outcome, fields.get("better")), **fields, "outcome": outcome}
+        variance = fields.get("variance")
+        if isinstance(variance, Mapping) and is_correlation_form(variance) and "sd" not in variance:
+            with within("variance"):
+                settled["variance"] = variance_of(outcome, **checked_correlations(variance))
+        return settled
+
+    @model_validator(mode="after")
+    def _check_analyses(self) -> Self:
+        if any(later <= earlier for earlier, later in pairwise(self.analyses)):
+            raise InputError("analyses", f"must be in increasing order, not {list(self.analyses)}")
+        if self.analyses[-1] != self.periods:
+            raise InputError("analyses", f"must end at the last period, {self.periods}, not {self.analyses[-1]}")
+        return self
+
+    @model_validator(mode="after")
+    def _check_outcome(self) -> Self:
+        if (outcome := self.outcome) is None:
+            return self
+        benefit, means = _benefit(outcome, self.better), "proportions" if outcome.kind == "binary" else "rates"
+        if not math.isclose(self.delta, benefit, rel_tol=1e-6, abs_tol=1e-12 * outcome.control):
+            raise InputError("delta", f"is {benefit:.10g} for these {means}, not {self.delta:.10g}; leave it out")
+        if benefit + self.margin <= 1e-12 * outcome.control:
+            worse = f"within the margin of, or {self.better} than," if self.margin else f"{self.better} than"
+            raise InputError(
+                "outcome.intervention", f"must be {worse} the control’s {outcome.control:g}, as {self.better} is better"
+            )
+        at_margin = outcome.control - direction(self) * self.margin
+        if at_margin <= 0 or (outcome.kind == "binary" and at_margin >= 1):
+            raise InputError("margin", f"is too wide: it takes the control’s {outcome.control:g} to {at_margin:g}")
+        if isinstance(self.variance, Variance):
+            sd = variance_of(outcome, **correlations_of(self.variance)).sd
+            if not math.isclose(self.variance.sd, sd, rel_tol=1e-6):
+                raise InputError(
+                    "variance",
+                    f'must have a total SD of {sd:.7g} for these {means}; give just "icc" and any other correlations',
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _check_targets(self) -> Self:
+        for field, rate in (("alpha", self.alpha), ("beta", self.beta)):
+            if rate < SMALLEST_ERROR_RATE:
+                raise InputError(field, f"an error rate must be at least {SMALLEST_ERROR_RATE:g}")
+        if self.alpha + self.beta >= 1:
+            raise InputError("beta", "the power (1 - beta) must be above the type-I error rate (alpha)")
+        if distance(self) <= 0:
+            hint = f"above minus the margin, {-self.margin:g}" if self.margin else "a number above 0"
+            sign = "; it is the size of the benefit, even if lower is better" if self.delta < 0 else ""
+            raise InputError("delta", f"must be {hint}, not {self.delta:.10g}{sign}")
+        if not SMALLEST_MAGNITUDE <= distance(self) <= LARGEST_MAGNITUDE:
+            raise InputError("delta", f"must lie between {SMALLEST_MAGNITUDE:g} and {LARGEST_MAGNITUDE:g}")
+        if not any(self.weights):
+            raise InputError("weights", "at least one weight must be above 0")
+        return self
+
+    @model_validator(mode="after")
+    def _check_limits(self) -> Self:
+        check_rollout(self.rollout, self.clusters, self.analyses)
+        if not allowed_m(self):
+            raise InputError("max_m", f"the largest m, {self.max_m:,}, is below the smallest, {self.min_m:,}")
+        if any(later < earlier for earlier, later in pairwise(self.build_up)):
+            raise InputError("build_up", "the effect must not fall as exposure goes on")
+        if (first := self.rollout.earliest_switch + delay(self)) > self.analyses[0]:
+            raise InputError(
+                "transition_periods" if self.transition_periods else "build_up",
+                f"no effect can be measured until period {first}, but the first analysis follows {self.analyses[0]}",
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _check_clusters(self) -> Self:
+        for gap in self.unobserved:
+            if gap.cluster > self.clusters or max(gap.periods) > self.periods:
+                raise InputError(
+                    "unobserved",
+                    f"cluster {gap.cluster} is marked unobserved in period {max(gap.periods)}, "
+                    f"but there are {self.clusters} clusters and {self.periods} periods",
+                )
+        if sizes := self.cluster_sizes:
+            if len(sizes) != self.clusters:
+                raise InputError("cluster_sizes", f"there are {len(sizes):,} sizes, but {self.clusters:,} clusters")
+            if max(sizes) > LARGEST_SIZE_RATIO * min(sizes):
+                raise InputError("cluster_sizes", f"no size may be over {LARGEST_SIZE_RATIO:,} times another")
+            if self.clusters * self.periods**2 > MAX_UNEQUAL_WORK:
+                most = math.isqrt(MAX_UNEQUAL_WORK // self.clusters)
+                raise InputError("cluster_sizes", f"{self.clusters:,} unequal clusters can have at most {most} periods")
+        return self
+
+
+def _benefit(outcome: Outcome, better: object) -> float:
+    # Rounded, so that 0.4 less 0.3 is 0.1.
+    return float(f"{(outcome.intervention - outcome.control) * (-1 if better == 'lower' else 1):.13g}") + 0.0
+
+
+def direction(scenario: Scenario) -> int:
+    """What turns an effect into a benefit, and back."""
+    return 1 if scenario.better == "higher" else -1
+
+
+def distance(scenario: Scenario) -> float:
+    """From the null hypothesis to the alternative."""
+    return scenario.delta + scenario.margin
+
+
+def null_effect(scenario: Scenario) -> float:
+    return 0.0 - direction(scenario) * scenario.margin
+
+
+def alternative_effect(scenario: Scenario) -> float:
+    return direction(scenario) * scenario.delta + 0.0
+
+
+def delay(scenario: Scenario) -> int:
+    """The periods from a switch until some effect is measured."""
+    return scenario.transition_periods + scenario.build_up.count(0)
+
+
+def components(scenario: Scenario) -> Variance:
+    if not isinstance(scenario.variance, Variance):
+        raise InputError("scenario.variance", "this needs variance components, and not a covariance function")
+    return scenario.variance
+
+
+def is_cohort(scenario: Scenario) -> bool:
+    return isinstance(scenario.variance, Variance) and scenario.variance.individual > 0
+
+
+def allowed_switches(scenario: Scenario) -> range:
+    return switch_range(scenario.rollout, scenario.periods)
+
+
+def allowed_m(scenario: Scenario) -> range:
+    return range(scenario.min_m or MIN_M, (scenario.max_m or MAX_M) + 1)
+
+
+def scaled_weights(scenario: Scenario) -> tuple[float, ...]:
+    """The weights, summing to 1."""
+    relative = [weight / max(scenario.weights) for weight in scenario.weights]
+    return tuple(weight / sum(relative) for weight in relative)
+
+
+def futility_can_be_overruled(scenario: Scenario) -> bool:
+    return not scenario.binding_futility and scenario.stopping != "efficacy"

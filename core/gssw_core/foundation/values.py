@@ -1,0 +1,113 @@
+"""Immutable, validated values, and the field types they are built from."""
+
+import difflib
+import math
+import numbers
+import reprlib
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import MAX_NAME_LENGTH
+
+_PLAIN_REASONS = {
+    "missing": "is missing",
+    "tuple_type": "must be a list",
+    "model_type": "must be an object with named keys",
+    "bool_type": "must be true or false",
+}
+
+
+class Value(BaseModel):
+    """A frozen record whose constructor raises InputError, naming the field."""
+
+    model_config = ConfigDict(frozen=True)
+
+    def __init__(self, /, **fields: Any) -> None:
+        known = type(self).model_fields
+        for key in fields:
+            check_known(key, known)
+        try:
+            super().__init__(**fields)
+        except ValidationError as error:
+            raise _as_input_error(error.errors()[0]) from None
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some fields changed."""
+        return type(self)(**{**dict(self), **changes})
+
+
+def check_known(key: str, known: Collection[str]) -> None:
+    if key not in known:
+        nearest = difflib.get_close_matches(key[:50].lower(), known, n=1, cutoff=0)[0]
+        raise InputError(key[:50], f'is not a known key; the nearest is "{nearest}"')
+
+
+def _as_input_error(detail: Mapping[str, Any]) -> InputError:
+    path = [part for part in detail["loc"] if isinstance(part, str)]
+    entry = "".join(f"entry {part + 1} " for part in detail["loc"] if isinstance(part, int))
+    cause = detail.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        return InputError(".".join(filter(None, [*path, cause.field])), entry + cause.reason)
+    reason = _PLAIN_REASONS.get(detail["type"]) or detail["msg"].replace("Input should", "must")
+    return InputError(".".join(path), entry + reason)
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return "null" if value is None else reprlib.repr(value)
+
+
+def checked_number(value: object, field: str, accepted: str, test: Callable[[float], bool]) -> float:
+    """`value` as a finite float that passes `test`. Text and true or false are not numbers."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        try:
+            converted = float(value)
+        except OverflowError:
+            converted = math.inf
+        if math.isfinite(converted) and test(converted):
+            return converted
+    raise InputError(field, f"must be {accepted}, not {_shown(value)}")
+
+
+def checked_whole(value: object, field: str, least: int, most: int) -> int:
+    accepted = f"a whole number from {least:,} to {most:,}"
+    return int(checked_number(value, field, accepted, lambda x: x.is_integer() and least <= x <= most))
+
+
+def number(accepted: str, test: Callable[[float], bool]) -> BeforeValidator:
+    return BeforeValidator(lambda value: checked_number(value, "", accepted, test))
+
+
+def whole(least: int, most: int) -> BeforeValidator:
+    return BeforeValidator(lambda value: checked_whole(value, "", least, most))
+
+
+def entries(least: int, most: int) -> BeforeValidator:
+    """Checks a list's length before its entries, so that an oversized one is refused at once."""
+
+    def check(value: Any) -> Any:
+        if isinstance(value, str | Mapping | set) or not hasattr(value, "__len__"):
+            raise InputError("", f"must be a list, not {_shown(value)}")
+        if not least <= len(value) <= most:
+            count = f"{most}" if least == most else f"from {least} to {most:,}"
+            raise InputError("", f"must have {count} entries, not {len(value):,}")
+        return tuple(value)
+
+    return BeforeValidator(check)
+
+
+def checked_name(value: object) -> str:
+    if not isinstance(value, str):
+        raise InputError("", f"must be text, not {_shown(value)}")
+    if len(value) > MAX_NAME_LENGTH:
+        raise InputError("", f"must have at most {MAX_NAME_LENGTH} characters")
+    if any(character < " " or "\ud800" <= character <= "\udfff" for character in value):
+        raise InputError("", "must be one line of text, with no control characters")
+    return value
+
+
+NAME = BeforeValidator(checked_name)

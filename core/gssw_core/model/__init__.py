@@ -1,0 +1,7 @@
+"""What is assumed of a trial: its family, random terms, observed cells, estimand and hypothesis."""
+
+from gssw_core.model.covariance import correlations_between_periods
+from gssw_core.model.outcome import variance_of
+from gssw_core.model.variance import correlations_of
+
+__all__ = ["correlations_between_periods", "correlations_of", "variance_of"]

@@ -1,0 +1,99 @@
+"""Variance components, and their form as correlations."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import model_validator
+
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import LARGEST_MAGNITUDE, SMALLEST_MAGNITUDE, SMALLEST_RESIDUAL_SHARE
+from gssw_core.foundation.values import Value, check_known, checked_number, number
+
+_CORRELATIONS = ("icc", "cac", "iac", "decay")
+_Component = Annotated[float, number("a variance of 0 or more", lambda x: x >= 0)]
+
+
+class Variance(Value):
+    """The variances of the outcome's random terms.
+
+    `cluster` is σc² and `residual` σe². `individual` is the person effect of a closed cohort. The
+    cluster effect's correlation between periods j and k is `decay` to the power |j - k|.
+    """
+
+    cluster: _Component
+    residual: Annotated[float, number("a variance above 0", lambda x: x > 0)]
+    cluster_period: _Component = 0.0
+    individual: _Component = 0.0
+    decay: Annotated[float, number("a correlation from 0 to 1", lambda x: 0 <= x <= 1)] = 1.0
+
+    @model_validator(mode="after")
+    def _check_scale(self) -> Self:
+        if not SMALLEST_MAGNITUDE <= self.total <= LARGEST_MAGNITUDE:
+            raise InputError(
+                "", f"the total variance must lie between {SMALLEST_MAGNITUDE:g} and {LARGEST_MAGNITUDE:g}"
+            )
+        if self.residual < SMALLEST_RESIDUAL_SHARE * self.total:
+            raise InputError("residual", f"must be at least {SMALLEST_RESIDUAL_SHARE:g} of the total variance")
+        return self
+
+    @classmethod
+    def from_correlations(
+        cls, *, sd: float, icc: float, cac: float = 1.0, iac: float = 0.0, decay: float = 1.0
+    ) -> Self:
+        """`sd` is the total standard deviation of one measurement."""
+        checked_number(sd, "sd", "a number above 0", lambda x: x > 0)
+        checked_number(icc, "icc", "at least 0 and below 1", lambda x: 0 <= x < 1)
+        checked_number(cac, "cac", "from 0 to 1", lambda x: 0 <= x <= 1)
+        checked_number(iac, "iac", "at least 0 and below 1", lambda x: 0 <= x < 1)
+        total = min(sd * sd, 10 * LARGEST_MAGNITUDE)
+        return cls(
+            cluster=total * icc * cac,
+            cluster_period=total * icc * (1 - cac),
+            individual=total * (1 - icc) * iac,
+            residual=total * (1 - icc) * (1 - iac),
+            decay=decay,
+        )
+
+    @property
+    def total(self) -> float:
+        return self.cluster + self.cluster_period + self.individual + self.residual
+
+    @property
+    def sd(self) -> float:
+        """The total standard deviation of one measurement."""
+        return math.sqrt(self.total)
+
+    @property
+    def icc(self) -> float:
+        """The correlation of two people in one cluster-period."""
+        return (self.cluster + self.cluster_period) / self.total
+
+    @property
+    def cac(self) -> float:
+        """The cluster autocorrelation, taken as 1 where clusters do not vary at all."""
+        return self.cluster / (self.cluster + self.cluster_period) if self.cluster_period else 1.0
+
+    @property
+    def iac(self) -> float:
+        """The individual autocorrelation."""
+        return self.individual / (self.individual + self.residual)
+
+
+def correlations_of(variance: Variance) -> dict[str, float]:
+    return {key: getattr(variance, key) for key in _CORRELATIONS}
+
+
+def is_correlation_form(fields: Mapping[str, object]) -> bool:
+    return not fields.keys().isdisjoint({"sd", "icc", "cac", "iac"})
+
+
+def checked_correlations(fields: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The keys of `from_correlations`, as a study file gives them."""
+    for key in fields:
+        if key in ("cluster", "residual", "cluster_period", "individual"):
+            raise InputError(key, "give either variances or the SD and correlations, not both")
+        check_known(key, ("sd", *_CORRELATIONS))
+    if "icc" not in fields:
+        raise InputError("icc", "is missing")
+    return fields

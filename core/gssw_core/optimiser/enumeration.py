@@ -1,0 +1,147 @@
+"""The proof for allocations that are few enough to list.
+
+Ranges of m are halved, lowest bound first. Each keeps only the allocations that could still win in
+it, so the many narrow ranges round the optimum are settled with a handful of allocations each. One
+allocation dominates another only if it has as much information from as few measurements, at every analysis.
+"""
+
+import heapq
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from gssw_core.design.scenario import allowed_m
+from gssw_core.foundation.arrays import Floats
+from gssw_core.optimiser.boxes import grouped_bounds
+from gssw_core.optimiser.incumbent import Incumbent
+from gssw_core.optimiser.objective import objective_of, with_loads
+from gssw_core.optimiser.pool import Pool, Rows
+from gssw_core.sequential.bayes import BayesRules
+from gssw_core.sequential.dual import cost_bounds, information_values, solve_dual
+
+_BOUNDED_SINGLY = 96
+_SOLVES_IN_A_RANGE = 3  # after these, halving the range does more good
+# Multipliers from an m that differs by a share x loosen a bound by up to about this times x squared.
+_CURVATURE = 20
+
+
+@dataclass(frozen=True, order=True)
+class _Range:
+    """At any m from `first` to `last`, no allocation has an objective below m times its entry in `rates`."""
+
+    bound: float
+    first: int
+    last: int
+    rows: Rows = field(compare=False)
+    rates: Floats = field(compare=False)
+    is_fresh: bool = field(compare=False)  # whether `rates` have yet to be worked out at `last`
+
+    @property
+    def width(self) -> float:
+        return self.last / self.first - 1
+
+
+def rate_bounds(incumbent: Incumbent, information: Floats, loads: Floats, rule: BayesRules | None) -> Floats:
+    """Bounds on the objective for each unit of m. They also hold for less information, or more measurements."""
+    costs = cost_bounds(incumbent.problem, information, rule, loads / loads[:, -1:])
+    return objective_of(incumbent.scenario, loads[:, -1], costs)
+
+
+class ListedSearch:
+    def __init__(self, incumbent: Incumbent, pool: Pool) -> None:
+        self._incumbent, self._problem, self._pool = incumbent, incumbent.problem, pool
+        self._cheapest: dict[int, float] = {}  # the rate at each m, among the allocations solved there
+        self._rules: dict[int, BayesRules] = {}
+
+    def settle(self) -> None:
+        incumbent, loads = self._incumbent, self._pool.loads
+        rates = rate_bounds(incumbent, np.full_like(loads, np.inf), loads, None)
+        last = min(int(incumbent.characteristics.objective / rates.min()), allowed_m(incumbent.scenario)[-1])
+        whole = _Range(0, incumbent.least_m, max(last, incumbent.least_m), np.arange(len(loads)), rates, True)
+        ranges = [self._tightened(whole)]
+        while ranges[0].bound < incumbent.target:
+            incumbent.raise_bound(ranges[0].bound)
+            span = heapq.heappop(ranges)
+            middle = math.isqrt(span.first * span.last - 1)
+            for half in (replace(span, last=middle, is_fresh=True), replace(span, first=middle + 1)):
+                heapq.heappush(ranges, self._tightened(half))
+        incumbent.raise_bound(math.inf)
+
+    def _tightened(self, span: _Range) -> _Range:
+        """Bounds the rates as finely as the range's width makes worthwhile. A single m is settled."""
+        incumbent, m = self._incumbent, span.last
+        self._problem.checkpoint()
+        alive = span.rates < self._cutoff(span)
+        rows = span.rows[alive]
+        # Measurements are negated, so that more of any column is never worse.
+        merits = np.hstack([self._pool.information(m, rows), -self._pool.loads[rows]])
+        rates = np.where(_split(merits)[0][:, -1] < self._problem.sufficient_information, np.inf, span.rates[alive])
+        nearest = min(self._rules, key=lambda solved: abs(solved - m), default=0)
+        rule = self._rules.get(nearest)
+        is_close = _CURVATURE * (nearest / m - 1) ** 2 < max(span.width, 1 / m)
+        if is_close and span.is_fresh:
+            rates = self._raised(span, merits, rates, rule)
+        solves = 0
+        while True:
+            alive = rates < self._cutoff(span)
+            rows, merits, rates = rows[alive], merits[alive], rates[alive]
+            if not len(rates) or (span.width and self._is_tight(span, rates, solves, is_close)):
+                break
+            lead = self._most_promising(_split(merits)[0], rates)
+            information, loads = _split(merits[lead])
+            dual = solve_dual(with_loads(self._problem, loads), information, rule)
+            assert dual is not None
+            rate, solves = objective_of(incumbent.scenario, float(loads[-1]), dual.bound), solves + 1
+            if m * rate < incumbent.target:
+                incumbent.offer(m, self._pool.switch_times(int(rows[lead])), dual, m * rate)
+            if rate < self._cheapest.get(m, math.inf):
+                self._cheapest[m] = rate
+                if dual.rule is not None:
+                    rule = self._rules[m] = dual.rule
+            poorer = (merits <= merits[lead] + 1e-12 * np.abs(merits[lead])).all(axis=1)
+            rates[poorer] = np.maximum(rates[poorer], rate)
+            rates[~poorer] = self._raised(span, merits[~poorer], rates[~poorer], dual.rule)
+        return _Range(span.first * float(rates.min(initial=np.inf)), span.first, m, rows, rates, False)
+
+    def _cutoff(self, span: _Range) -> float:
+        return self._incumbent.target / span.first * (1 + 1e-14)
+
+    def _is_tight(self, span: _Range, rates: Floats, solves: int, is_close: bool) -> bool:
+        """Whether the range's width, and not slack in the rates, is what holds its bound down."""
+        if span.last not in self._cheapest:
+            return is_close
+        return solves == _SOLVES_IN_A_RANGE or rates.min() > self._cheapest[span.last] * (1 - span.width / 2)
+
+    def _most_promising(self, information: Floats, rates: Floats) -> int:
+        """Among the lowest bounds, the most power: at the first analysis if that can be enough, or else the last."""
+        lowest = np.flatnonzero(rates == rates.min())
+        levels = information[lowest]
+        is_hasty = self._problem.stops_for_both and levels[:, 0].max() >= self._problem.sufficient_information
+        return int(lowest[levels[:, 0 if is_hasty else -1].argmax()])
+
+    def _raised(self, span: _Range, merits: Floats, rates: Floats, rule: BayesRules | None) -> Floats:
+        cutoff = self._cutoff(span)
+        rows = np.flatnonzero(rates < cutoff)
+        if rule is None or not len(rows):
+            return rates
+
+        def bounds(points: Floats) -> Floats:
+            return rate_bounds(self._incumbent, *_split(points), rule)
+
+        if len(rows) <= _BOUNDED_SINGLY:
+            fresh = bounds(merits[rows])
+        else:
+            values = information_values(self._problem, rule)
+            shares = np.full_like(values, -1 / (len(values) * merits[rows[0], -1]))
+            weights = np.append(values + 1e-4 * values.max() + 1e-12, shares)
+            fresh = grouped_bounds(merits[rows], weights, bounds, cutoff, span.width * max(float(rule.bound[0]), 0) / 2)
+        raised = rates.copy()
+        raised[rows] = np.maximum(rates[rows], fresh)
+        return raised
+
+
+def _split(merits: Floats) -> tuple[Floats, Floats]:
+    """Information, and loads."""
+    analyses = merits.shape[-1] // 2
+    return merits[..., :analyses], -merits[..., analyses:]

@@ -1,0 +1,1 @@
+"""The main window: start-up, the menus, and the row of tabs."""

@@ -1,0 +1,168 @@
+"""The window: the tabs over one document, and its menus."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtWidgets import QLineEdit, QMainWindow, QTabWidget
+
+from gssw_desktop.editing.examples import load_example
+from gssw_desktop.shell import menus
+from gssw_desktop.shell.trial_guard import TrialGuard
+from gssw_desktop.tabs.analyse.tab import AnalyseTab
+from gssw_desktop.tabs.compare import CompareTab
+from gssw_desktop.tabs.design import DesignTab
+from gssw_desktop.tabs.optimise.tab import OptimiseTab
+from gssw_desktop.tabs.randomise import RandomiseTab
+from gssw_desktop.tabs.scenario.tab import ScenarioTab
+from gssw_desktop.tabs.sensitivity import SensitivityTab
+from gssw_desktop.tabs.simulate.tab import SimulateTab
+from gssw_desktop.widgets.actions import action, menu_item_for
+from gssw_desktop.widgets.cell_editing import finish_cell_editing
+from gssw_desktop.widgets.fields import Field
+from gssw_desktop.widgets.labels import Notice
+from gssw_desktop.widgets.layouts import column, panel
+from gssw_desktop.workspace import settings
+from gssw_desktop.workspace.document import Document
+from gssw_desktop.workspace.study_files import STUDY_SUFFIXES, StudyFiles
+from gssw_desktop.workspace.tasks import TaskRunner
+from gssw_desktop.workspace.theme import Ink, apply_theme
+from gssw_resources import EXAMPLES
+
+_Key = QKeySequence.StandardKey
+_START_SIZE = QSize(1340, 800)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.document = Document(load_example(EXAMPLES[0]), self)
+        self.files = StudyFiles(self, self.document)
+        self._guard = TrialGuard(self)
+        self.document.may_change = self._guard.allows
+        self.document.replaced.connect(self._guard.forget)
+        self.scenario_tab = ScenarioTab(self.document)
+        self.optimise_tab = OptimiseTab(self.document)
+        self.design_tab = DesignTab(self.document)
+        self.simulate_tab = SimulateTab(self.document)
+        self.analyse_tab = AnalyseTab(self.document)
+        between = (
+            CompareTab(self.document),
+            SensitivityTab(self.document),
+            self.simulate_tab,
+            RandomiseTab(self.document),
+        )
+        self.tabs = QTabWidget()
+        self.tabs.setDocumentMode(True)
+        self.tabs.setAccessibleName("Steps")
+        for tab in (self.scenario_tab, self.optimise_tab, self.design_tab, *between, self.analyse_tab):
+            self.tabs.addTab(tab, tab.accessibleName())
+            tab.wants_showing.connect(partial(self.tabs.setCurrentWidget, tab))
+            tab.wants_optimising.connect(self.optimise_tab.find_optimal_design)
+        self.design_tab.wants_spending.connect(partial(self.optimise_tab.show_method, self.optimise_tab.spending))
+        self.design_tab.wants_error_check.connect(self.simulate_tab.check_error_rates)
+        self.scenario_tab.wants_example.connect(self.files.open_example)
+        self.refusals, self.autosave_notice = Notice(), Notice()
+        self.files.autosave.problem_changed.connect(partial(self.autosave_notice.say, ink=Ink.AMBER))
+        layout = column((self.tabs, 1), self.refusals, self.autosave_notice)
+        layout.setSpacing(0)
+        self.setCentralWidget(panel(layout))
+        self.tabs.currentChanged.connect(self._show_refusals)
+        for field in self.findChildren(Field):
+            field.error_changed.connect(self._show_refusals)
+            self.document.declined.connect(field.revert)
+        for entry in self.findChildren(QLineEdit):
+            entry.setAcceptDrops(False)  # it would take a dropped file for text
+        self.setAcceptDrops(True)
+        menus.add_file_menu(self, self.files, self.tabs)
+        self._add_edit_menu()
+        menus.add_view_menu(self, self.tabs)
+        run = self.menuBar().addMenu("&Run")
+        run.addActions([self.optimise_tab.start_action, self.design_tab.reoptimise_action])
+        run.addAction(action(self, "&Cancel", self._cancel_tasks, "Esc"))
+        run.addSeparator()
+        for method in self.optimise_tab.methods[1:]:
+            run.addAction(action(self, f"{method.title}…", partial(self.optimise_tab.show_method, method)))
+        menus.add_help_menu(self, self.tabs)
+        for signal in (self.document.changed, self.document.saved, self.document.undo_stack.cleanChanged):
+            signal.connect(self._show_title)
+        self._show_title()
+        self.resize((self.screen().availableSize() - QSize(16, 48)).boundedTo(_START_SIZE))  # room for the frame
+
+    def begin(self, path: Path | None = None) -> None:
+        """Shows the window as it was left, starts autosaving, offers any crashed work, and opens the study given."""
+        apply_theme(menus.chosen_theme())
+        self.restoreGeometry(QByteArray.fromBase64(settings.recall("geometry").encode("ascii", "ignore")))
+        self.show()
+        self.files.autosave.start()
+        self.files.offer_recovery()
+        if path is not None and path.absolute() != self.document.path:
+            self.files.open_path(path)
+
+    def open_dropped(self, path: Path) -> None:
+        if path.suffix.lower() in STUDY_SUFFIXES:
+            self.files.open_path(path)
+        else:
+            self.tabs.setCurrentWidget(self.analyse_tab)
+            self.analyse_tab.open_data(path)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _dragged_file(event.mimeData()) is not None:
+            event.setDropAction(Qt.DropAction.CopyAction)  # after a move, the file manager deletes the file
+            event.accept()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if (path := _dragged_file(event.mimeData())) is not None:
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+            finish_cell_editing()
+            # Afterwards, since the file manager waits on the drop for as long as any question is open.
+            QTimer.singleShot(0, self, partial(self.open_dropped, path))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        finish_cell_editing()
+        event.setAccepted(self.files.may_discard())
+        if event.isAccepted():
+            self.files.autosave.stop()
+            settings.remember("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
+            for runner in self.findChildren(TaskRunner):
+                runner.shut_down()
+
+    def _add_edit_menu(self) -> None:
+        undo = self.document.undo_stack.createUndoAction(self, "&Undo")
+        undo.setShortcut(_Key.Undo)
+        redo = self.document.undo_stack.createRedoAction(self, "&Redo")
+        redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
+        menu = self.menuBar().addMenu("&Edit")
+        menu.addActions([undo, redo])
+        menu.addSeparator()
+        items = {menu_item_for(source): source for source in self.design_tab.matrix_actions}
+        menu.addActions(list(items))
+
+        def enable_items() -> None:
+            for item, source in items.items():
+                item.setEnabled(source.isEnabled() and self.tabs.currentWidget() is self.design_tab)
+
+        menu.aboutToShow.connect(enable_items)
+
+    def _cancel_tasks(self) -> None:
+        for runner in self.findChildren(TaskRunner):
+            runner.cancel()
+
+    def _show_refusals(self) -> None:
+        """A refused value on another tab must not pass for the one that the results use."""
+        tab = self.tabs.currentWidget()
+        hidden = [field for field in self.findChildren(Field) if field.problem and not tab.isAncestorOf(field)]
+        self.refusals.say(" ".join(f"{field.accessibleName()} was not changed. {field.problem}" for field in hidden))
+
+    def _show_title(self) -> None:
+        # Qt takes [*] for the modified mark, and a doubled one for the text itself.
+        self.setWindowTitle(f"{self.files.name.replace('[*]', '[*][*]')}[*] – GSSW")
+        self.setWindowModified(self.document.is_modified)
+
+
+def _dragged_file(dragged: QMimeData) -> Path | None:
+    """One file on this computer. A web address is never fetched."""
+    urls = dragged.urls()
+    return Path(urls[0].toLocalFile()) if len(urls) == 1 and urls[0].isLocalFile() else None

@@ -1,0 +1,225 @@
+"""The search where cells are missing, the effect builds up or clusters are unequal."""
+
+from dataclasses import replace
+from itertools import combinations_with_replacement, permutations, product
+
+import numpy as np
+import pytest
+from scipy.special import ndtr
+
+from cases import TDS1, TDS2
+from gssw_core import (
+    CrossEntropy,
+    InputError,
+    Randomisation,
+    Scenario,
+    error_spending,
+    evaluate,
+    find_clusters,
+    optimise,
+    rank_schedules,
+)
+from gssw_core.design.design import limit_breaches
+from gssw_core.foundation import progress
+from gssw_core.optimiser import enumeration, search, unequal_clusters
+from gssw_core.optimiser.allocations import AllocationSpace
+from gssw_core.optimiser.climbing import climb
+from gssw_core.optimiser.objective import boundary_problem
+from gssw_core.optimiser.rollouts import Rollouts
+from gssw_core.sequential.dual import solve_dual
+from independent import cell_by_cell, cell_mean_information, second_stage_rejection
+
+UNEQUAL = TDS1.replace(cluster_sizes=[20, 45, 70, 145])
+
+
+def random_scenario(seed):
+    random = np.random.default_rng(seed)
+
+    def pick(*choices):
+        return choices[random.integers(len(choices))]
+
+    gaps = [{"cluster": 1, "periods": [pick(1, 2, 3)]}, {"cluster": 3, "periods": [pick(2, 3), 4]}]
+    feature = [{"transition_periods": 1}, {"unobserved": gaps}, {"build_up": pick([0.1, 0.7], [0, 1], [0.5])}]
+    feature += [feature[0] | feature[1] | {"build_up": [0.6]}, {}]
+    return Scenario(
+        clusters=3 if seed % 5 in (1, 3) else pick(3, 4, 5),
+        periods=4,
+        analyses=pick([2, 4], [3, 4], [2, 3, 4]),
+        alpha=0.05,
+        beta=0.2,
+        delta=random.uniform(1.1, 1.8),
+        variance={"cluster": pick(0, 0.05, 0.3), "residual": 1}
+        | pick({"cluster_period": 0.02}, {"decay": 0.8}, {"individual": 0.5, "cluster_period": 0.01}),
+        weights=pick((1, 1, 1), (1, 0, 1), (0, 0, 1), (1, 1, 0)),
+        stopping=pick("both", "both", "efficacy", "futility"),
+        rollout=pick({}, {}, {"max_per_period": 2}, {"pinned": [{"cluster": 2, "switch_time": 4}]}),
+        max_m=12,
+        **feature[seed % 5],
+    )
+
+
+def brute_force_optimum(scenario):
+    """Every allocation at every m. Nothing is pruned but by its count of measurements alone."""
+    times, problem, best = range(1, scenario.periods + 2), boundary_problem(scenario, lambda: None), np.inf
+    fixed, rollout = scenario.weights[2] / sum(scenario.weights), scenario.rollout
+    is_ordered = scenario.unobserved or rollout.pinned
+    allocations = [
+        cell_by_cell(scenario, allocation)
+        for allocation in (
+            product(times, repeat=scenario.clusters)
+            if is_ordered
+            else combinations_with_replacement(times, scenario.clusters)
+        )
+        if all(allocation[pin.cluster - 1] == pin.switch_time for pin in rollout.pinned)
+        and max(map(allocation.count, times[:-1])) <= (rollout.max_per_period or 99)
+    ]
+    for m, shares in product(range(2, 13), allocations):
+        counts = np.array([m * np.isfinite(shares[:, :t]).sum() for t in scenario.analyses])
+        if fixed * counts[-1] + (1 - fixed) * counts[0] >= best:
+            continue
+        levels = [cell_mean_information(scenario.variance, [m] * len(shares), shares[:, :t]) for t in scenario.analyses]
+        own = replace(problem, costs=tuple(counts / counts[-1]))
+        if levels[0] and (dual := solve_dual(own, np.array(levels) * scenario.delta**2)):
+            best = min(best, counts[-1] * (fixed + (1 - fixed) * dual.bound))
+    return best
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_optimum_and_every_bound_agree_with_brute_force(seed, monkeypatch):
+    scenario, reports = random_scenario(seed), []
+    optimum = brute_force_optimum(scenario)
+    if optimum == np.inf:
+        with pytest.raises(InputError):
+            optimise(scenario)
+        return
+    monkeypatch.setattr(progress, "_REPORT_INTERVAL", 0)
+    monkeypatch.setattr(enumeration, "_BOUNDED_SINGLY", 4)
+    result = optimise(scenario, time_limit=None, on_progress=reports.append)
+    assert max(report.lower_bound for report in [*reports, result]) <= optimum * (1 + 1e-9)
+    assert result.characteristics.objective == pytest.approx(optimum, rel=1e-6)
+    assert (result.proven_optimal, limit_breaches(scenario, result.design)) == (True, [])
+    if seed % 5 in (2, 4):  # complete designs also have a route for large spaces
+        monkeypatch.setattr(search, "_MOST_LISTED", 0)
+        result = optimise(scenario, time_limit=None)
+        assert (result.characteristics.objective, result.lower_bound) == pytest.approx((optimum, optimum), rel=1e-6)
+
+
+@pytest.mark.parametrize("rollout", [{}, {"max_per_period": 2, "latest_switch": 6}], ids=str)
+def test_climbing_comes_close_to_the_optimum_and_claims_nothing(rollout, monkeypatch):
+    scenario = TDS1.replace(clusters=9, periods=6, analyses=[3, 6], transition_periods=1, rollout=rollout)
+    optimum = optimise(scenario).lower_bound
+    monkeypatch.setattr(unequal_clusters, "_MOST_LISTED", 0)
+    result = optimise(scenario)
+    assert optimum <= result.characteristics.objective < 1.01 * optimum
+    assert (result.method, result.lower_bound, result.proven_optimal) == ("local", None, False)
+    assert limit_breaches(scenario, result.design) == []
+
+
+def rejection(scenario, design, sizes, effect):
+    shares, scale = cell_by_cell(scenario, design.switch_times), design.m / np.mean(sizes)
+    levels = [cell_mean_information(scenario.variance, scale * np.array(sizes), shares[:, :t]) for t in (3, 5)]
+    first = ndtr(effect * levels[0] ** 0.5 - design.efficacy[0])
+    return first + second_stage_rejection(levels, design.futility[0], *design.efficacy, effect)
+
+
+@pytest.mark.parametrize("method", [lambda s: optimise(s).design, lambda s: error_spending(s, (1, 2, 4, 5))])
+@pytest.mark.parametrize("transition", [0, 1])
+def test_unequal_clusters_meet_both_error_rates_on_average_over_assignments(method, transition):
+    scenario = UNEQUAL.replace(transition_periods=transition)
+    design = method(scenario)
+    alpha, power = (
+        np.mean([rejection(scenario, design, sizes, effect) for sizes in permutations(scenario.cluster_sizes)])
+        for effect in (0, 0.2)
+    )
+    assert 0.05 - 1e-7 < alpha <= 0.05
+    assert 0.9 <= power < 0.905
+
+
+def test_unequal_clusters_cost_measurements_and_have_no_proof_until_they_are_assigned():
+    result = optimise(UNEQUAL)
+    assert (result.method, result.lower_bound) == ("local", None)
+    assert 1153.07 < result.characteristics.objective < 1.25 * 1153.07
+    actual = optimise(UNEQUAL, switch_times=(3, 5, 2, 1), randomisation=Randomisation(seed=4))
+    assert (actual.proven_optimal, actual.design.randomisation.seed) == (True, 4)
+    assert rejection(UNEQUAL, actual.design, UNEQUAL.cluster_sizes, 0.2) == pytest.approx(0.9, abs=1e-8)
+
+
+def test_many_unequal_clusters_with_gaps_get_a_valid_design():
+    gaps = [{"cluster": cluster, "periods": [1 + cluster % 3]} for cluster in range(1, 7)]
+    scenario = TDS2.replace(cluster_sizes=range(5, 25), transition_periods=1, unobserved=gaps)
+    found = evaluate(scenario, optimise(scenario).design)
+    assert (found.meets_alpha, found.meets_power) == (True, True)
+    assert found.objective < 0.85 * found.max_measurements
+
+
+def test_the_other_methods_count_only_what_is_measured():
+    scenario = TDS1.replace(transition_periods=1, build_up=[0.5], delta=0.3)
+    exact = optimise(scenario).characteristics.objective
+    sampled = optimise(scenario, method=CrossEntropy(samples=4000, rarity=0.02, restarts=2)).characteristics
+    assert sampled.objective == pytest.approx(exact, rel=0.05)
+    ranked = {schedule.analyses: schedule.result for schedule in rank_schedules(scenario, 2).ranked[1]}
+    assert (sorted(ranked), ranked[3, 5].characteristics.objective) == ([(2, 5), (3, 5), (4, 5)], pytest.approx(exact))
+    search = find_clusters(scenario, 30)
+    times = search.result.design.switch_times
+    direct = optimise(search.scenario.replace(min_m=30, max_m=30), switch_times=times).characteristics
+    assert search.result.characteristics.objective == pytest.approx(direct.objective, rel=1e-6)
+    assert direct.max_measurements == 30 * 4 * len(times)
+
+
+def test_a_covariance_function_is_optimised_and_one_that_grows_is_refused():
+    result = optimise(TDS1.replace(variance=lambda m: 0.02 + 0.51 / m * np.eye(5)))
+    assert (result.characteristics.objective, result.proven_optimal) == (pytest.approx(1153.073, abs=0.001), True)
+    growing = TDS1.replace(variance=lambda m: 0.0003 * m + 0.51 / m * np.eye(5))
+    with pytest.raises(InputError, match="the covariance grows from m"):
+        optimise(growing)
+    assert optimise(growing.replace(min_m=80, max_m=80)).proven_optimal
+
+
+@pytest.mark.parametrize(
+    ("work", "message"),
+    [
+        (lambda: optimise(UNEQUAL, method=CrossEntropy()), "cannot average over assignments"),
+        (lambda: find_clusters(UNEQUAL, 20), "belong to given clusters"),
+        (lambda: optimise(UNEQUAL, randomisation=Randomisation()), "only to given switch times"),
+        (lambda: optimise(TDS1.replace(transition_periods=1, rollout={"latest_switch": 2})), "no rollout was found"),
+        (lambda: optimise(TDS1.replace(transition_periods=1, max_m=20)), "the largest m allowed, 20"),
+    ],
+)
+def test_what_cannot_be_done_is_named(work, message):
+    with pytest.raises(InputError, match=message):
+        work()
+
+
+def test_a_climb_among_unequal_clusters_ends():
+    sizes, variance = [24, 13, 21, 12, 33, 24, 18, 18], {"sd": 1, "icc": 0.05, "cac": 0.5}
+    scenario = TDS1.replace(clusters=8, periods=9, analyses=[6, 8, 9], variance=variance, cluster_sizes=sizes)
+    scenario = scenario.replace(build_up=[0.5], rollout={"max_per_period": 1}, max_m=30)
+    rollouts = Rollouts(scenario, AllocationSpace.allowed_by(scenario), assigned=False, checkpoint=lambda: None)
+    visited = []
+
+    def accept(allocation):
+        assert sorted(allocation) not in visited
+        visited.append(sorted(allocation))
+        return True
+
+    climb(rollouts, np.arange(1, 9), lambda allocations: 1 / rollouts.information(30, allocations)[:, -1], accept)
+    assert visited
+
+
+@pytest.mark.parametrize("scenario", [UNEQUAL, TDS2.replace(transition_periods=1)], ids=["unequal", "transition"])
+def test_a_search_that_is_stopped_in_its_first_climb_has_early_stops(scenario, monkeypatch):
+    climbs = []
+    monkeypatch.setattr(unequal_clusters, "_MOST_LISTED", 0)
+    monkeypatch.setattr(unequal_clusters, "climb", lambda *arguments: climbs.append(arguments) or climb(*arguments))
+    result = optimise(scenario, should_cancel=lambda: bool(climbs))
+    found = result.characteristics
+    assert (result.status, found.meets_alpha, found.meets_power) == ("cancelled", True, True)
+    assert found.objective < 0.9 * found.max_measurements
+
+
+def test_a_search_among_unequal_clusters_keeps_what_climbing_gains(monkeypatch):
+    monkeypatch.setattr(unequal_clusters, "_MOST_LISTED", 0)
+    best, climbed = optimise(UNEQUAL).characteristics.objective, []
+    monkeypatch.setattr(enumeration.ListedSearch, "settle", lambda search: climbed.append(search))
+    stopped = optimise(UNEQUAL, should_cancel=lambda: bool(climbed))
+    assert (stopped.status, stopped.characteristics.objective) == ("cancelled", pytest.approx(best, rel=0.04))
