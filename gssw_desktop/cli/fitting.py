@@ -1,33 +1,20 @@
-"""`gssw fit`, and the flags of every command that reads a data file."""
+"""`gssw fit`, and what every command says of the data that it read."""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from gssw_core import Columns, Fit, InputError, Study, TrialData, fit, load_study, read_trial_data
+from gssw_core import Fit, InputError, Study, TrialData, fit, load_study
 from gssw_core.data import RolloutCheck, compare_rollout
 from gssw_core.design import components
 from gssw_core.estimation import MODELS, model_of
+from gssw_desktop.cli.data_flags import DATA_FLAGS, add_data_flags, read_data
 from gssw_desktop.cli.flags import flags_named
 from gssw_desktop.cli.layout import paragraphs, table
 from gssw_desktop.cli.output import Output
 from gssw_desktop.wording import data_summaries
 
-_NEEDED = {
-    "cluster": "names each row's cluster",
-    "period": "holds numbers, dates, or labels such as 2016Q1",
-    "treatment": "holds 0 to 1, yes or no, or control or intervention",
-}
-_OPTIONAL = {
-    "outcome": "for a row per measurement",
-    "events": "with --size, for counts of a binary outcome",
-    "mean": "with --sd and --size, for summaries",
-    "sd": "the sample standard deviation within the row",
-    "size": "the number of measurements in the row",
-    "individual": "identifies a person within a cluster, for a cohort",
-}
-DATA_FLAGS = (*Columns.model_fields, "sheet", "encoding", "through_period")
 _DATA_KEYS = "file_name sha256 rows_read rows_used rows_after_cut measurements clusters periods notes warnings"
 _MOST_DEPARTURES = 20
 
@@ -42,34 +29,11 @@ def add_fit(command: ArgumentParser) -> None:
     command.add_argument("--method", choices=["reml", "planned"], default="reml", help=purpose)
 
 
-def add_data_flags(command: ArgumentParser, *, required: bool = True) -> None:
-    """All that `read_data` needs but the file's path."""
-    flags = command.add_argument_group("the data file's columns")
-    for role, purpose in (_NEEDED | _OPTIONAL).items():
-        flags.add_argument(f"--{role}", metavar="COL", required=required and role in _NEEDED, help=purpose)
-    flags.add_argument("--control", metavar="VALUE", help="the treatment's control value; all others are intervention")
-    flags.add_argument("--through-period", type=int, metavar="N", help="keep the first N periods in time order")
-    flags = command.add_argument_group("for a file that is ambiguous")
-    flags.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook, or the data frame of an R file")
-    flags.add_argument("--encoding", metavar="NAME", help="of the text, such as cp1251")
-    flags.add_argument("--decimal", choices=["point", "comma"], help="the decimal mark")
-    flags.add_argument("--period-order", nargs="+", metavar="LABEL", help="every period, in time order")
-
-
-def read_data(path: Path, arguments: Namespace) -> TrialData:
-    given = {key: value for key in Columns.model_fields if (value := getattr(arguments, key)) is not None}
-    with flags_named(*DATA_FLAGS, "model"):
-        columns = Columns(**given)
-        return read_trial_data(
-            path, columns, through_period=arguments.through_period, sheet=arguments.sheet, encoding=arguments.encoding
-        )
-
-
 def run_fit(arguments: Namespace) -> Output:
     study = None if arguments.study is None else load_study(arguments.study)
     if arguments.method == "planned" and study is None:
         raise InputError("--method", "the planned variances are a study's, so give --study too")
-    data = read_data(arguments.data, arguments)
+    data = read_data(arguments.data, arguments, study)
     with flags_named(*DATA_FLAGS, "model"):
         found = _fit(data, study, arguments)
     check = compare_rollout(data, study.scenario, study.design, study.cluster_names) if study else compare_rollout(data)

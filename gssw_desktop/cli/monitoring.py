@@ -7,7 +7,8 @@ from typing import Any
 
 from gssw_core import InputError, Look, load_study, monitor, record_analysis, save_study
 from gssw_core.data import compare_rollout
-from gssw_desktop.cli.fitting import DATA_FLAGS, add_data_flags, data_fields, data_text, read_data
+from gssw_desktop.cli.data_flags import add_data_flags, given_data_flags, read_data
+from gssw_desktop.cli.fitting import data_fields, data_text
 from gssw_desktop.cli.flags import flags_named, number
 from gssw_desktop.cli.layout import column_table, paragraphs
 from gssw_desktop.cli.output import Output, design_of, futility_rule
@@ -36,11 +37,11 @@ def add_monitor(command: ArgumentParser) -> None:
 def run_monitor(arguments: Namespace) -> Output:
     before = load_study(arguments.study)
     scenario, design = before.scenario, design_of(before)
-    data = None if arguments.data is None else read_data(arguments.data, arguments)
+    data = None if arguments.data is None else read_data(arguments.data, arguments, before)
     given = {key: getattr(arguments, key) for key in ("estimate", "standard_error", "final", "method", "date")}
     given["period"] = arguments.after_period
     is_adding = data is not None or any(value is not None for value in given.values())
-    if data is None and any(getattr(arguments, flag) is not None for flag in DATA_FLAGS):
+    if data is None and given_data_flags(arguments):
         raise InputError("--data", "is needed with the flags that describe a data file")
     with flags_named("estimate", "standard_error", "date", "final", period="--after-period", effects="--effect"):
         study = record_analysis(before, data, **given) if is_adding else before

@@ -7,8 +7,10 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, model_validator
 
 from gssw_core.data.entries import text_of
+from gssw_core.data.limits import MAX_COVARIATES
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_PERIODS
+from gssw_core.foundation.phrases import quoted
 from gssw_core.foundation.values import NAME, Value, entries
 
 _Name = Annotated[str, NAME]
@@ -34,12 +36,48 @@ _HINTS = {
 
 
 class Columns(Value):
-    """The names of a file's columns, and how to read their values.
+    """The names of a table's columns, and how to read their values.
 
-    The outcome is given by `outcome`, with a row for each measurement; by `events` and `size`; or by
-    `mean`, `sd` and `size`. `individual` identifies a person within a cluster. `control` is the
-    treatment's control value, and all others then count as intervention. `decimal` and `period_order`
-    settle what a file leaves ambiguous.
+    The outcome is given in one of four ways: `outcome`; `events` and `size`; `events` and `person_time`; or
+    `mean`, `sd` and `size`. Names are matched without regard to letter case, unless it tells two columns apart.
+
+    Parameters
+    ----------
+    cluster : str
+        The column that names each row's cluster.
+    period : str
+        The column of periods: numbers, dates, or labels such as 2016Q1.
+    treatment : str
+        The column of 0 and 1, shares of the effect in between, yes and no, or control and intervention.
+    outcome : str, optional
+        The column of measurements, when each row is one measurement.
+    events : str, optional
+        The column that counts each row's events.
+    size : str, optional
+        The column that counts each row's measurements.
+    mean, sd : str, optional
+        The columns of the mean and the sample standard deviation of each row's measurements.
+    individual : str, optional
+        The column that identifies a person within a cluster, for a cohort. It needs `outcome`.
+    person_time : str, optional
+        The column of each row's time at risk. It goes with `outcome`, or with `events` in place of `size`.
+    covariates : sequence of str, optional
+        The columns to adjust for. One of text or of labelled codes is a category, with at most 50 levels.
+    categorical : sequence of str, optional
+        Those of the `covariates` whose numbers are codes for categories.
+    counts : bool, default False
+        Whether `events` are totals of counts, which may exceed the `size`, rather than of 0s and 1s.
+    control : str or number, optional
+        The treatment's control value. All others then count as intervention.
+    decimal : {"point", "comma"}, optional
+        The decimal mark, needed only if numbers such as 1,250 leave it unclear.
+    period_order : sequence of str, optional
+        Every period's label in time order, needed only if the labels leave it unclear.
+
+    Raises
+    ------
+    InputError
+        If the columns named do not make one of the four layouts, or a setting does not go with them.
     """
 
     cluster: _Name
@@ -51,6 +89,10 @@ class Columns(Value):
     mean: _Name | None = None
     sd: _Name | None = None
     individual: _Name | None = None
+    person_time: _Name | None = None
+    covariates: Annotated[tuple[_Name, ...], entries(0, MAX_COVARIATES)] = ()
+    categorical: Annotated[tuple[_Name, ...], entries(0, MAX_COVARIATES)] = ()
+    counts: bool = False
     control: _Label | None = None
     decimal: Literal["point", "comma"] | None = None
     period_order: Annotated[tuple[_Label, ...], entries(0, MAX_PERIODS)] = ()
@@ -58,16 +100,31 @@ class Columns(Value):
     @model_validator(mode="after")
     def _check_layout(self) -> Self:
         given = {role for layout in LAYOUTS for role in layout if getattr(self, role) is not None}
-        if given not in map(set, LAYOUTS):
+        if self.person_time is not None:
+            if given not in ({"outcome"}, {"events"}):
+                raise InputError("person_time", "goes with the outcome, or with the events in place of the size")
+        elif given not in map(set, LAYOUTS):
             raise InputError("outcome", "name either the outcome; or the events and size; or the mean, SD and size")
         if self.individual is not None and self.outcome is None:
             raise InputError("individual", "needs a row for each measurement, and not summaries")
         return self
 
+    @model_validator(mode="after")
+    def _check_covariates(self) -> Self:
+        for name in self.covariates:
+            if self.covariates.count(name) > 1:
+                raise InputError("covariates", f"{quoted(name)} is named twice")
+        for name in self.categorical:
+            if name not in self.covariates:
+                raise InputError("categorical", f"{quoted(name)} is not one of the covariates")
+        return self
 
-def named_columns(columns: Columns) -> dict[str, str]:
-    """By role."""
-    return {role: name for role, name in dict(columns).items() if role in _HINTS and name is not None}
+
+def named_columns(columns: Columns) -> list[tuple[str, str]]:
+    """Return the role and the name of each column that is named. Every covariate has the role "covariates"."""
+    named = [(role, name) for role in (*_HINTS, "person_time") if (name := getattr(columns, role)) is not None]
+    named.sort(key=lambda pair: list(Columns.model_fields).index(pair[0]))
+    return [*named, *(("covariates", name) for name in columns.covariates)]
 
 
 def guess_columns(names: Sequence[str]) -> dict[str, str]:

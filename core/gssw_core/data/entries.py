@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from datetime import datetime, time
 from typing import Self
 
@@ -18,7 +19,11 @@ _FORCED_TEXT = re.compile(r'="(.*)"')  # how exports stop a spreadsheet from cha
 YES_NO = dict.fromkeys(("yes", "y", "true", "t"), 1.0) | dict.fromkeys(("no", "n", "false", "f"), 0.0)
 
 
-class Labelled(str):
+class Category(str):
+    """A value that its file declares to be a category, even if it looks like a number."""
+
+
+class Labelled(Category):
     """A label with the code that the file stores. The code of an R factor gives only its order."""
 
     code: float
@@ -28,6 +33,14 @@ class Labelled(str):
         made = super().__new__(cls, label)
         made.code, made.code_is_value = code, code_is_value
         return made
+
+
+def categories(levels: Sequence[str], *, is_ordered: bool) -> list[Category]:
+    """Return the entries for a factor's levels, which carry their order unless it is merely alphabetical."""
+    folded = [level.casefold() for level in levels]
+    if is_ordered or (folded != sorted(folded) and list(levels) != sorted(levels)):
+        return [Labelled(level, code, code_is_value=False) for code, level in enumerate(levels)]
+    return list(map(Category, levels))
 
 
 def text_of(entry: Entry) -> str:

@@ -10,8 +10,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from gssw_core.data.columns import guess_columns
+from gssw_core.data.formats.frames import DataFrame, read_frame
 from gssw_core.data.limits import check_bytes
 from gssw_core.data.table import Batch, Log, Table
 from gssw_core.foundation.cancelling import Checkpoint, carry_on
@@ -32,6 +34,8 @@ _STATISTICAL = {
 }
 _BLOCK = 1 << 22
 
+Source = str | os.PathLike[str] | Mapping[str, Any] | DataFrame
+
 
 class DataFile:
     """A file's content, read once, so that the checksum is that of the data analysed.
@@ -39,14 +43,17 @@ class DataFile:
     `sheets` names a workbook's sheets, or an R file's data frames.
     """
 
-    def __init__(
-        self, path: str | os.PathLike[str], encoding: str | None = None, checkpoint: Checkpoint = carry_on
-    ) -> None:
-        self.name = Path(path).name
-        content = _content(Path(path))
-        self.sha256 = hashlib.sha256(content).hexdigest()
+    def __init__(self, source: Source, encoding: str | None = None, checkpoint: Checkpoint = carry_on) -> None:
         self._tables: dict[str, Table] = {}
         self._interruption: Exception | None = None
+        self._loaders: dict[str, Callable[[], Table]]
+        if not isinstance(source, str | os.PathLike):
+            self.name, self.sha256, table = read_frame(source, checkpoint)
+            self._loaders = {"": lambda: table}
+            return
+        self.name = Path(source).name
+        content = _content(Path(source))
+        self.sha256 = hashlib.sha256(content).hexdigest()
 
         def watched() -> None:
             try:
@@ -57,7 +64,10 @@ class DataFile:
 
         with self._reading():
             self._loaders = _loaders(_unpacked(content, watched), self.name, encoding, watched)
-        self.sheets = tuple(self._loaders)
+
+    @property
+    def sheets(self) -> tuple[str, ...]:
+        return tuple(self._loaders)
 
     def table(self, sheet: str) -> Table:
         if sheet not in self._loaders:
@@ -78,7 +88,7 @@ class DataFile:
     def likeliest_sheet(self) -> str:
         return max(self._readable(), key=lambda sheet: len(guess_columns(self.table(sheet).names)))
 
-    def sheet_with(self, named: Mapping[str, str]) -> str:
+    def sheet_with(self, named: Sequence[tuple[str, str]]) -> str:
         """The one sheet that has these columns. If none has, it is the likeliest, whose error will say why."""
         having = []
         for sheet in self._readable():

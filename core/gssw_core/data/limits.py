@@ -6,6 +6,8 @@ MAX_BYTES = 500_000_000
 MAX_ROWS = 5_000_000
 MAX_SHEET_CELLS = 50_000_000  # a sheet is held whole, at 32 bytes a cell
 MAX_SIZE = 1_000_000_000  # measurements in one row of summaries
+MAX_COVARIATES = 50
+MAX_LEVELS = 50  # of a covariate that is a category
 LARGEST_VALUE = 1e20
 
 

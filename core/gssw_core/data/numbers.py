@@ -9,7 +9,7 @@ from typing import TypeGuard
 
 import numpy as np
 
-from gssw_core.data.entries import YES_NO, Entry, Labelled, is_missing, text_of
+from gssw_core.data.entries import YES_NO, Category, Entry, Labelled, is_missing, text_of
 from gssw_core.data.limits import LARGEST_VALUE
 from gssw_core.foundation.arrays import Floats
 from gssw_core.foundation.errors import InputError
@@ -59,7 +59,14 @@ _STYLES = {"point": _Style(".", ","), "comma": _Style(",", ".")}
 
 def fraction_of(entry: Entry) -> float | None:
     """For a value that is not in the thousands, so that either mark is a decimal one."""
-    return _STYLES["point"].read(entry.replace(",", ".") if type(entry) is str else entry)
+    return _STYLES["point"].read(entry.replace(",", ".") if isinstance(entry, str) and not _is_coded(entry) else entry)
+
+
+def is_number(entry: Entry) -> bool:
+    """Return whether the entry is a number, or text that spells one with either decimal mark."""
+    if isinstance(entry, bool | Category) or text_of(entry).casefold() in YES_NO:
+        return False
+    return any(style.read(entry) is not None for style in _STYLES.values())
 
 
 def _is_coded(entry: Entry) -> TypeGuard[Labelled]:

@@ -1,6 +1,5 @@
 """From a file and its columns to a trial's data."""
 
-import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import compress
@@ -8,15 +7,16 @@ from itertools import compress
 import numpy as np
 
 from gssw_core.data.columns import Columns, named_columns
+from gssw_core.data.covariates import CovariateColumn, among_used_rows
 from gssw_core.data.entries import text_of
-from gssw_core.data.files import DataFile
+from gssw_core.data.files import DataFile, Source
 from gssw_core.data.labels import MISSING, LabelColumn, natural_key
 from gssw_core.data.limits import MAX_SIZE, check_rows
 from gssw_core.data.numbers import NumberColumn
 from gssw_core.data.periods import period_numbers
 from gssw_core.data.table import EMPTY, Log, Table
 from gssw_core.data.treatment import exposures_of
-from gssw_core.data.trial_data import NO_PERIOD, TrialData, UnusedRows, UsedRows, cell_means
+from gssw_core.data.trial_data import NO_PERIOD, OUTCOME_KINDS, OutcomeKind, TrialData, UnusedRows, UsedRows, cell_means
 from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.arrays import Flags, Floats, Wholes
 from gssw_core.foundation.cancelling import Checkpoint, carry_on
@@ -30,7 +30,7 @@ _MISSING_CODES = (-9999, -999, -99, -9, 99, 999, 9999, 99999)
 
 @checking_kinds
 def read_trial_data(
-    path: str | os.PathLike[str],
+    path: Source,
     columns: Columns,
     *,
     through_period: int | None = None,
@@ -38,9 +38,33 @@ def read_trial_data(
     encoding: str | None = None,
     checkpoint: Checkpoint = carry_on,
 ) -> TrialData:
-    """Reads a CSV, Excel, Stata, SAS, SPSS or R file, and keeps its first `through_period` periods.
+    """Read a trial's data, check them, and summarise them by cluster and period.
 
-    `sheet` names a sheet or an R data frame, and is needed only if several have the columns.
+    Parameters
+    ----------
+    path : path, data frame or mapping
+        A CSV, Excel, Stata, SAS, SPSS or R file; a pandas or polars data frame; or a mapping from each
+        column's name to its values.
+    columns : Columns
+        Which columns hold what, and how to read their values.
+    through_period : int, optional
+        Keep only this many periods, from the first in time order.
+    sheet : str, optional
+        The sheet of a workbook or the data frame of an R file, needed only if several have the columns.
+    encoding : str, optional
+        The encoding of the file's text, such as "cp1251", needed only if the file does not show it.
+    checkpoint : callable, optional
+        Called often with no arguments. It may raise an exception to stop the reading.
+
+    Returns
+    -------
+    TrialData
+        The data. Its `notes`, `warnings` and `left_out` say how the values were taken and which rows were not used.
+
+    Raises
+    ------
+    InputError
+        If the data cannot be read, are past a limit, or are ambiguous. Its `field` names the setting that would help.
     """
     file = DataFile(path, encoding, checkpoint)
     data = summarise_sheet(
@@ -53,7 +77,7 @@ def summarise_sheet(file: DataFile, sheet: str, columns: Columns, checkpoint: Ch
     table = file.table(sheet)
     log = Log(table.notes)
     rows = _Rows(table, columns, log, checkpoint)
-    used, sizes, values, squares = _measurements(rows, log)
+    used, sizes, values, squares = _measurements(rows, columns, log)
     if not used.any():
         reasons = [f"{counted(len(numbers), 'row')}: {reason}" for reason, numbers in log.left_out.items()]
         raise InputError(
@@ -74,6 +98,9 @@ def summarise_sheet(file: DataFile, sheet: str, columns: Columns, checkpoint: Ch
     deviations = np.column_stack([exposure_deviations, outcome_deviations])
     checkpoint()
     scatter = np.column_stack([np.bincount(cell, sizes * a * b, cells) for a in deviations.T for b in deviations.T])
+    count_squares = None
+    if columns.events is not None and columns.size is not None:
+        count_squares = (scatter[:, 3] + np.bincount(cell, values * (sizes - 1), cells)).astype(float).reshape(shape)
     scatter[:, 3] += np.bincount(cell, squares, cells)
     counts = np.bincount(cell, minlength=cells)
     if columns.outcome is not None:
@@ -84,10 +111,18 @@ def summarise_sheet(file: DataFile, sheet: str, columns: Columns, checkpoint: Ch
         )
     _note_stray_clusters(clusters, counts.reshape(shape), log)
     used_rows = None
-    if columns.individual is not None:
-        person = _people(rows.codes["individual"][used], cluster, period, log)
-        used_rows = UsedRows(cluster, period, sizes, np.array(shares)[code], values, person)
-    return TrialData(
+    if columns.individual is not None or columns.person_time is not None or columns.covariates:
+        used_rows = UsedRows(
+            cluster,
+            period,
+            sizes,
+            np.array(shares)[code],
+            values,
+            None if columns.individual is None else _people(rows.codes["individual"][used], cluster, period, log),
+            None if columns.person_time is None else rows.values["person_time"][used],
+            tuple(among_used_rows(covariate, used, log) for covariate in rows.covariates),
+        )
+    data = TrialData(
         file_name=file.name,
         sha256=file.sha256,
         clusters=clusters,
@@ -102,15 +137,37 @@ def summarise_sheet(file: DataFile, sheet: str, columns: Columns, checkpoint: Ch
         scatter=scatter.astype(float).reshape(*shape, 2, 2),
         used_rows=used_rows,
         unused=tuple(rows.unused(reason, left_out, places) for reason, left_out in log.left_out.items()),
+        layout="outcome" if columns.outcome is not None else "summary" if columns.events is None else "events",
+        period_kinds=_period_kinds(columns, values, period, len(periods)),
+        count_squares=count_squares,
     )
+    return data.as_counts() if columns.counts else data
+
+
+def _period_kinds(columns: Columns, values: Floats, period: Wholes, periods: int) -> tuple[OutcomeKind, ...]:
+    """Return the narrowest kind of outcome that each period's values allow."""
+    if columns.mean is not None:
+        return tuple("continuous" for _ in range(periods))
+    if columns.events is not None and columns.counts:
+        return tuple("count" for _ in range(periods))
+    if columns.size is not None:
+        return tuple("binary" for _ in range(periods))
+    is_continuous = np.bincount(period[(values < 0) | (values != np.floor(values))], minlength=periods) > 0
+    exceeds_one = np.bincount(period[values > 1], minlength=periods) > 0
+    return tuple(OUTCOME_KINDS[kind] for kind in np.where(is_continuous, 2, exceeds_one))
 
 
 class _Rows:
     """The chosen columns of the rows that have all their labels: `codes` and `values` by role."""
 
     def __init__(self, table: Table, columns: Columns, log: Log, checkpoint: Checkpoint) -> None:
-        positions = table.positions(named_columns(columns))
-        self.names = names = {role: table.names[position] for role, position in positions.items()}
+        named = named_columns(columns)
+        positions = table.positions(named)
+        own_names = [table.names[position] for position in positions]
+        self.names = names = {
+            role: own for (role, _), own in zip(named, own_names, strict=True) if role != "covariates"
+        }
+        covariates = [CovariateColumn(name, columns, table) for name in columns.covariates]
         self.labels = {
             role: LabelColumn(role, names[role], most) for role, most in _MOST_LABELS.items() if role in names
         }
@@ -121,10 +178,10 @@ class _Rows:
         }
         parts, count = [np.zeros((1 + len(self.labels), 0), np.int64)], 0
         dated = [np.zeros((2, 0), np.int64)]
-        for numbers, batch in table.batches(list(positions.values()), log):
+        for numbers, batch in table.batches(positions, log):
             checkpoint()
             check_rows(count := count + len(numbers))
-            entries = dict(zip(positions, batch, strict=True))
+            entries = dict(zip(names, batch, strict=False))
             codes = {role: column.codes(entries[role]) for role, column in self.labels.items()}
             part = np.array([numbers, *codes.values()])
             kept = ~(part[1:] == MISSING).all(axis=0)
@@ -137,10 +194,13 @@ class _Rows:
             flags = kept.tolist()
             for role, column in figures.items():
                 column.add(list(compress(numbers, flags)), list(compress(entries[role], flags)))
+            for covariate, own in zip(covariates, batch[len(names) :], strict=True):
+                covariate.add(part[0, kept], list(compress(own, flags)))
         self.numbers, *codes_by_role = np.concatenate(parts, axis=1)
         self._dated = np.concatenate(dated, axis=1)  # every row's number, and the code of its period
         self.codes: dict[str, Wholes] = dict(zip(self.labels, codes_by_role, strict=True))
         self.values = {role: column.values(log.notes, log.warnings) for role, column in figures.items()}
+        self.covariates = [covariate.finished(log) for covariate in covariates]
         log.notes += [note for column in self.labels.values() for note in column.notes()]
 
     def unused(self, reason: str, numbers: Sequence[int], places: Wholes) -> UnusedRows:
@@ -162,26 +222,36 @@ def _leave_out(numbers: Wholes, kept: Flags, missing: Mapping[str, Flags], names
         kept &= ~absent
 
 
-def _measurements(rows: _Rows, log: Log) -> tuple[Flags, Floats, Floats, Floats]:
+def _measurements(rows: _Rows, columns: Columns, log: Log) -> tuple[Flags, Floats, Floats, Floats]:
     """Which rows are used, and for each of those its size, its mean and its sum of squares about that mean."""
     values, used = rows.values, np.ones(len(rows.numbers), dtype=bool)
     sizes = values.get("size", np.ones(len(used)))
     rows.refuse(sizes > MAX_SIZE, "size", f"is above the limit of {MAX_SIZE:,}")
-    if "events" in values:
-        rows.refuse(values["events"] > sizes, "events", "is more than the size; for counts, give the mean, SD and size")
+    if "events" in values and "size" in values and not columns.counts:
+        rows.refuse(values["events"] > sizes, "events", "is more than the size; if the events are counts, say so")
+    elif "events" in values:
+        rows.refuse((values["events"] > 0) & (sizes == 0), "events", "is above 0, but the size is 0")
+    if "person_time" in values:
+        rows.refuse(values["person_time"] < 0, "person_time", "is negative")
+        has_events = np.abs(values["events" if "events" in values else "outcome"]) > 0
+        rows.refuse(has_events & (values["person_time"] == 0), "person_time", "is 0, but the row has events")
+        log.leave_out("a person-time of 0", rows.numbers[values["person_time"] == 0].tolist())
+        used &= values["person_time"] != 0
     if "sd" in values:
         rows.refuse(values["sd"] < 0, "sd", "is negative")
         values["sd"][sizes == 1] = 0  # one measurement has no SD
     log.leave_out("a size of 0", rows.numbers[sizes == 0].tolist())
     used &= sizes != 0
     _leave_out(rows.numbers, used, {role: np.isnan(column) for role, column in values.items()}, rows.names, log)
+    absent = {covariate.name: np.isnan(covariate.values) for covariate in rows.covariates}
+    _leave_out(rows.numbers, used, absent, {name: name for name in absent}, log)
     sizes = sizes[used]
-    if "events" in values:
+    if "events" in values and "size" in values:
         events = values["events"][used]
         return used, sizes, events / sizes, events * (sizes - events) / sizes
     if "sd" in values:
         return used, sizes, values["mean"][used], (sizes - 1) * values["sd"][used] ** 2
-    return used, sizes, values["outcome"][used], np.zeros(len(sizes))
+    return used, sizes, values["events" if "events" in values else "outcome"][used], np.zeros(len(sizes))
 
 
 def _clusters(rows: _Rows, used: Flags) -> tuple[tuple[str, ...], Wholes]:

@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from operator import itemgetter
@@ -47,10 +47,13 @@ class Table:
     is_encoding_assumed: bool = False
     point_may_group: bool = False  # whether the file's style suggests that 1.234 could be above a thousand
 
-    def positions(self, named: Mapping[str, str]) -> dict[str, int]:
-        """By role. Letter case matters only where it tells two columns apart."""
-        found: dict[str, int] = {}
-        for role, name in named.items():
+    def positions(self, named: Sequence[tuple[str, str]]) -> list[int]:
+        """Return the position of each column, given its role and name.
+
+        Letter case matters only where it tells two columns apart.
+        """
+        found: dict[int, str] = {}
+        for role, name in named:
             wanted = text_of(name)
             matches = [index for index, own in enumerate(self.names) if own == wanted]
             matches = matches or [index for index, own in enumerate(self.names) if _loose(own) == _loose(wanted)]
@@ -61,11 +64,11 @@ class Table:
                 raise InputError(role, f"no column is named {quoted(name)}; {hint}")
             if len(matches) > 1:
                 raise InputError(role, f"{len(matches)} columns are named {quoted(name)}; rename all but one")
-            for other, position in found.items():
-                if position == matches[0]:
-                    raise InputError(role, f"{quoted(name)} cannot be both the {other} and the {role}")
-            found[role] = matches[0]
-        return found
+            in_words = "a covariate" if role == "covariates" else f"the {role.replace('_', '-')}"
+            if matches[0] in found:
+                raise InputError(role, f"{quoted(name)} cannot be both {found[matches[0]]} and {in_words}")
+            found[matches[0]] = in_words
+        return list(found)
 
 
 def _loose(name: str) -> str:

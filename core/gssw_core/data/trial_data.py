@@ -1,18 +1,23 @@
 """A trial's data, summarised by cluster and period."""
 
-from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from gssw_core.foundation.arrays import Flags, Floats, Wholes
 from gssw_core.foundation.errors import InputError
-from gssw_core.foundation.phrases import counted
+from gssw_core.foundation.phrases import counted, quoted
 from gssw_core.foundation.values import checked_whole
 
 AFTER_THE_CUT = "after the last period analysed"
 NO_PERIOD = -1
 _MOST_ROWS_NAMED = 5
+_COUNTS_NOTE = "The events were taken as totals of counts, which vary within a row as Poisson counts do."
+
+Layout = Literal["outcome", "events", "summary"]
+OutcomeKind = Literal["binary", "count", "continuous"]
+OUTCOME_KINDS: tuple[OutcomeKind, ...] = ("binary", "count", "continuous")  # each includes those before it
 
 
 @dataclass(frozen=True)
@@ -68,13 +73,36 @@ class UsedRows:
         return replace(self, **arrays, covariates=tuple(replace(x, values=x.values[kept]) for x in self.covariates))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class TrialData:
-    """The arrays are by cluster and period. An empty cell has a size of 0, and NaN for its mean and exposure.
+    """A trial's data, summarised by cluster and period, as `read_trial_data` returns them.
 
-    `periods` are labels, in time order. `period_numbers` count them from the trial's start, and skip
-    any period that the labels show to be absent. `notes` say how the file was interpreted, and `warnings`
-    what may be wrong with it.
+    The arrays have a row for each cluster and a column for each period.
+
+    Attributes
+    ----------
+    file_name, sha256 : str
+        The name of the file that was read, and the checksum of its content.
+    clusters : tuple of str
+        The clusters' labels, in natural order.
+    periods : tuple of str
+        The periods' labels, in time order.
+    period_numbers : tuple of int
+        The periods counted from the trial's start, skipping any that the labels show to be absent.
+    sizes : array of int
+        The number of measurements in each cell, which is 0 for an empty one.
+    means, exposures : array of float
+        Each cell's mean outcome and mean share of the effect, which are NaN for an empty one.
+    layout : {"outcome", "events", "summary"}
+        Whether each row held one measurement, a number of events, or a mean and SD.
+    outcome_kind : {"binary", "count", "continuous"}
+        The narrowest kind of outcome that the values allow.
+    measurements, rows_read, rows_used : int
+        The number of measurements, and of the rows that were read and used.
+    left_out : tuple of LeftOut
+        The rows that were not used, by reason.
+    notes, warnings : tuple of str
+        How the values were interpreted, and what may be wrong with them.
     """
 
     file_name: str
@@ -82,20 +110,31 @@ class TrialData:
     clusters: tuple[str, ...]
     periods: tuple[str, ...]
     period_numbers: tuple[int, ...]
-    sizes: Wholes = field(repr=False)
-    means: Floats = field(repr=False)
-    exposures: Floats = field(repr=False)
+    sizes: Wholes
+    means: Floats
+    exposures: Floats
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
-    rows: Wholes = field(repr=False)  # of the file
-    scatter: Floats = field(repr=False)  # each cell's 2 by 2 sums of squares and products of exposure and outcome
-    used_rows: UsedRows | None = field(repr=False)  # kept only if there are people, covariates or person-time
-    unused: tuple[UnusedRows, ...] = field(repr=False)
+    rows: Wholes  # of the file
+    scatter: Floats  # each cell's 2 by 2 sums of squares and products of exposure and outcome
+    used_rows: UsedRows | None  # kept only if there are people, covariates or person-time
+    unused: tuple[UnusedRows, ...]
     rows_after_cut: int = 0
+    layout: Layout = "outcome"
+    period_kinds: tuple[OutcomeKind, ...] = ()  # by period, so that a cut gives what a shorter file would
+    count_squares: Floats | None = None  # each cell's sum of squares of the outcome, were its events counts
 
     def __post_init__(self) -> None:
         for array in (self.sizes, self.means, self.exposures, self.rows, self.scatter):
             array.setflags(write=False)
+
+    def __repr__(self) -> str:
+        sizes = map(counted, (*self.sizes.shape, self.measurements), ("cluster", "period", "measurement"))
+        return f"<TrialData from {quoted(self.file_name)}: {', '.join(sizes)}>"
+
+    @property
+    def outcome_kind(self) -> OutcomeKind:
+        return max(self.period_kinds, key=OUTCOME_KINDS.index, default="continuous")
 
     @property
     def measurements(self) -> int:
@@ -121,7 +160,7 @@ class TrialData:
         return self.rows_used + sum(group.count for group in self.left_out)
 
     def through(self, periods: int) -> Self:
-        """The first so many periods."""
+        """Return the data of the first so many periods. Raises InputError if there are fewer."""
         periods = checked_whole(periods, "through_period", 1, 10**9)
         if periods > len(self.periods):
             raise InputError("through_period", f"the data have only {counted(len(self.periods), 'period')}")
@@ -132,10 +171,26 @@ class TrialData:
             self,
             periods=self.periods[:periods],
             period_numbers=self.period_numbers[:periods],
+            period_kinds=self.period_kinds[:periods],
+            count_squares=None if self.count_squares is None else self.count_squares[:, :periods],
             unused=tuple(rows.through(periods) for rows in self.unused),
             rows_after_cut=self.rows_after_cut + int(later),
             used_rows=self.used_rows and self.used_rows.where(self.used_rows.period < periods),
             **{key: getattr(self, key)[:, :periods] for key in ("sizes", "means", "exposures", "rows", "scatter")},
+        )
+
+    def as_counts(self) -> Self:
+        """Return data of events and sizes with the events taken as totals of counts, and other data unchanged."""
+        if self.count_squares is None:
+            return self
+        scatter = self.scatter.copy()
+        scatter[..., 1, 1] = self.count_squares
+        return replace(
+            self,
+            scatter=scatter,
+            period_kinds=tuple("count" for _ in self.periods),
+            count_squares=None,
+            notes=(*self.notes, _COUNTS_NOTE),
         )
 
 

@@ -1,7 +1,7 @@
 """The form that says which columns of a data file hold what."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QGroupBox, QWidget
@@ -109,7 +109,9 @@ class ColumnsForm(QGroupBox):
 
     def columns(self) -> Columns:
         """Raises InputError until every needed column is chosen."""
-        chosen = {role: box.currentText() for role in self._in_use() if (box := self._roles[role]).currentIndex() > 0}
+        chosen: dict[str, Any] = {
+            role: box.currentText() for role in self._in_use() if (box := self._roles[role]).currentIndex() > 0
+        }
         for role in self._in_use():
             if role not in chosen and role != "individual":
                 raise InputError(role, f"choose the column that holds the {role.replace('sd', 'SD')}")

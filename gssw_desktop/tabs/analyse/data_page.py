@@ -160,7 +160,8 @@ class DataPage(Page):
             form.offer("encoding")
         if form.show_names(table.names):
             self._is_confirmed = False
-        columns = form.columns()
+        outcome = self._document.study.scenario.outcome
+        columns = form.columns().replace(counts=outcome is not None and outcome.kind == "count")
         if not self._is_confirmed:
             return
         whole = result(_READING, (file, sheet, columns), lambda stop: summarise_sheet(file, sheet, columns, stop))

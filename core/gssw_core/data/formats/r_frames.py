@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from gssw_core.data.entries import Entry, Labelled
+from gssw_core.data.entries import Entry, Labelled, categories
 from gssw_core.data.formats.r_objects import LOGICAL, RObject, unserialise
 from gssw_core.data.limits import check_rows
 from gssw_core.data.table import BATCH_ROWS, PREVIEW_ROWS, Batch, Log, Table, column_names
@@ -81,11 +81,9 @@ def _reader(column: RObject) -> Callable[[slice], list[Entry]]:
 
 def _conversion(column: RObject, classes: list[Entry]) -> Callable[[float], Entry]:
     if "factor" in classes:
-        levels = [None if level is None else str(_plain(level)) for level in _attribute(column, "levels")]
-        texts = [level.casefold() for level in levels if level is not None]
-        # Levels in alphabetical order are R's default, and say nothing of time.
-        if "ordered" in classes or (texts != sorted(texts) and levels != sorted(filter(None, levels))):
-            levels = [level and Labelled(level, code, code_is_value=False) for code, level in enumerate(levels)]
+        names = [None if level is None else str(_plain(level)) for level in _attribute(column, "levels")]
+        named = iter(categories([name for name in names if name is not None], is_ordered="ordered" in classes))
+        levels = [None if name is None else next(named) for name in names]
         return lambda code: levels[int(code) - 1]
     if "Date" in classes or "POSIXct" in classes:
         unit = timedelta(days=1) if "Date" in classes else timedelta(seconds=1)
