@@ -20,12 +20,11 @@ from gssw_core.foundation.cancelling import Cancelled
 from gssw_core.foundation.errors import InputError
 from gssw_core.model.outcome import Outcome
 from gssw_core.model.variance import Variance
-from gssw_core.optimiser.cluster_count import ClusterSearch, find_clusters
+from gssw_core.optimiser.cluster_count import ClusterSearch
 from gssw_core.optimiser.cross_entropy import CrossEntropy
-from gssw_core.optimiser.error_spending import error_spending
 from gssw_core.optimiser.result import SearchResult
-from gssw_core.optimiser.run import optimise
-from gssw_core.optimiser.schedules import Schedule, ScheduleRanking, rank_schedules
+from gssw_core.optimiser.schedules import Schedule, ScheduleRanking
+from gssw_core.optimiser.searches import error_spending, find_clusters, optimise, rank_schedules
 from gssw_core.sequential.inference import Inference
 from gssw_core.sequential.spending import Spending
 from gssw_core.simulation.calibration import calibrate

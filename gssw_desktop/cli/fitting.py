@@ -7,8 +7,7 @@ from typing import Any
 
 from gssw_core import Fit, InputError, Study, TrialData, fit, load_study
 from gssw_core.data import RolloutCheck, compare_rollout
-from gssw_core.design import components
-from gssw_core.estimation import MODELS, model_of
+from gssw_core.model import MODELS, Structure
 from gssw_desktop.cli.data_flags import DATA_FLAGS, add_data_flags, read_data
 from gssw_desktop.cli.flags import flags_named
 from gssw_desktop.cli.layout import paragraphs, table
@@ -51,10 +50,10 @@ def run_fit(arguments: Namespace) -> Output:
 
 
 def _fit(data: TrialData, study: Study | None, arguments: Namespace) -> Fit:
-    planned = None if study is None else components(study.scenario)
+    planned = None if study is None else study.scenario.model.variance
     if arguments.method == "planned":
         return fit(data, arguments.model, variance=planned)
-    return fit(data, arguments.model or (None if planned is None else model_of(planned)))
+    return fit(data, arguments.model or (None if planned is None else Structure.of(planned).name))
 
 
 def data_text(data: TrialData, check: RolloutCheck) -> str:

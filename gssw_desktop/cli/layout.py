@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Sequence
 
 from gssw_core import Characteristics, Design, Scenario
-from gssw_core.design import has_unequal_sizes, valid_calibration
+from gssw_core.design import valid_calibration
 from gssw_desktop.wording import design_summaries
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.scenario_summaries import approximation, cases, hypothesis
@@ -31,7 +31,7 @@ def column_table(columns: Sequence[Column]) -> str:
 def design_text(scenario: Scenario, design: Design, found: Characteristics) -> str:
     never = f" ({scenario.periods + 1} means never)" if scenario.periods + 1 in design.switch_times else ""
     null, alternative = cases(scenario)
-    average = ", on average" if has_unequal_sizes(scenario) else ""
+    average = ", on average" if scenario.model.cells.has_unequal_sizes else ""
     known = ", if the variances were known" if valid_calibration(scenario, design) else ""
     figures = [
         [f"Measurements per cluster-period (m){average}", text.size(design.m)],

@@ -3,7 +3,6 @@
 from typing import Literal
 
 from gssw_core import InputError, Outcome, Study, Variance
-from gssw_core.design import components, direction, distance
 from gssw_core.model import correlations_of
 from gssw_desktop.editing.edits import with_scenario
 
@@ -22,7 +21,7 @@ def with_kind(study: Study, kind: Kind) -> Study:
         return study
     control, difference = _STARTS[kind]
     benefit, margin = (0, difference) if scenario.margin else (difference, 0)
-    outcome = Outcome(kind=kind, control=control, intervention=_tidy(control + direction(scenario) * benefit))
+    outcome = Outcome(kind=kind, control=control, intervention=_tidy(control + scenario.hypothesis.direction * benefit))
     return with_scenario(study, outcome=outcome, margin=margin)
 
 
@@ -45,7 +44,7 @@ def with_better(study: Study, better: str) -> Study:
     if scenario.outcome is None or better == scenario.better:
         return with_scenario(study, better=better)
     return with_scenario(
-        study, better=better, outcome=_shifted(scenario.outcome, -direction(scenario) * scenario.delta)
+        study, better=better, outcome=_shifted(scenario.outcome, -scenario.hypothesis.direction * scenario.delta)
     )
 
 
@@ -54,12 +53,16 @@ def with_aim(study: Study, *, non_inferiority: bool) -> Study:
     scenario = study.scenario
     if non_inferiority == bool(scenario.margin):
         return study
-    benefit, margin = (0, distance(scenario)) if non_inferiority else (_tidy(distance(scenario)), 0)
+    benefit, margin = (
+        (0, scenario.hypothesis.effect_to_detect)
+        if non_inferiority
+        else (_tidy(scenario.hypothesis.effect_to_detect), 0)
+    )
     if (outcome := scenario.outcome) is None:
         return with_scenario(study, delta=benefit, margin=margin)
     room = outcome.control if scenario.better == "higher" or outcome.kind == "count" else 1 - outcome.control
     margin = margin if margin < room else _tidy(room / 2)
-    return with_scenario(study, outcome=_shifted(outcome, direction(scenario) * benefit), margin=margin)
+    return with_scenario(study, outcome=_shifted(outcome, scenario.hypothesis.direction * benefit), margin=margin)
 
 
 def with_margin(study: Study, margin: float) -> Study:
@@ -69,11 +72,11 @@ def with_margin(study: Study, margin: float) -> Study:
 
 
 def with_variance(study: Study, **changes: float) -> Study:
-    return with_scenario(study, variance=components(study.scenario).replace(**changes))
+    return with_scenario(study, variance=study.scenario.model.variance.replace(**changes))
 
 
 def with_correlations(study: Study, **changes: float) -> Study:
-    now = components(study.scenario)
+    now = study.scenario.model.variance
     settings = correlations_of(now) | changes
     if changes.get("cac", 1) != 1 and not settings["icc"]:
         raise InputError("cac", "has no meaning while the ICC is 0; set that first")

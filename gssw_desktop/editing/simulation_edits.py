@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from gssw_core import Design, InputError, Scenario, Simulation, SimulationPlan, Study, Variance
-from gssw_core.design import check_shape, checksum, components, direction, distance, null_effect
+from gssw_core.design import check_shape, checksum
 from gssw_core.foundation import MAX_SIMULATIONS
 from gssw_core.model import correlations_of, variance_of
 from gssw_core.study import scenario_for
@@ -22,7 +22,10 @@ def tidy(effects: Iterable[float]) -> tuple[float, ...]:
 
 def default_effects(scenario: Scenario) -> tuple[float, ...]:
     """The paper's range for TDS1, scaled. It holds both hypotheses, and no impossible proportion or rate."""
-    effects = tidy(null_effect(scenario) + direction(scenario) * distance(scenario) * np.arange(-6, 11) / 4)
+    effects = tidy(
+        scenario.hypothesis.null_effect
+        + scenario.hypothesis.direction * scenario.hypothesis.effect_to_detect * np.arange(-6, 11) / 4
+    )
     if (outcome := scenario.outcome) is not None:
         most = 1 if outcome.kind == "binary" else np.inf
         effects = tuple(effect for effect in effects if 1e-13 < outcome.control + effect < most - 1e-13)
@@ -33,7 +36,7 @@ def true_variance(scenario: Scenario, departures: Mapping[str, float]) -> Varian
     """The scenario's variation with some of `TRUE_VALUES` changed."""
     if not departures:
         return None
-    assumed = components(scenario)
+    assumed = scenario.model.variance
     correlations = correlations_of(assumed) | dict(departures)
     if scenario.outcome is None:
         return Variance.from_correlations(**{"sd": assumed.sd} | correlations)

@@ -7,17 +7,7 @@ from functools import partial
 import numpy as np
 
 from gssw_core import Behaviour, Characteristics, FixedSample, InputError, Scenario, fixed_sample
-from gssw_core.design import (
-    comparator,
-    direction,
-    distance,
-    final_power,
-    has_random_sizes,
-    is_estimable,
-    near_balanced,
-    null_effect,
-    smallest_m,
-)
+from gssw_core.design import comparator, final_power, is_estimable, near_balanced, smallest_m
 from gssw_core.foundation import MAX_M, MIN_M
 from gssw_desktop.plots.base import MARKER, REFERENCE, Plot, Style
 from gssw_desktop.wording.scenario_summaries import cases
@@ -26,8 +16,12 @@ from gssw_desktop.workspace.theme import Ink
 
 def effects_to_plot(scenario: Scenario) -> list[float]:
     """Fewer where each is a mean over many assignments."""
-    steps = range(-12, 33, 2 if has_random_sizes(scenario) else 1)
-    return sorted(null_effect(scenario) + direction(scenario) * distance(scenario) * step / 16 for step in steps)
+    steps = range(-12, 33, 2 if scenario.model.cells.has_random_sizes else 1)
+    return sorted(
+        scenario.hypothesis.null_effect
+        + scenario.hypothesis.direction * scenario.hypothesis.effect_to_detect * step / 16
+        for step in steps
+    )
 
 
 def _marked(scenario: Scenario, found: Characteristics, figure: str) -> tuple[str, list[float], list[float]]:
@@ -96,7 +90,7 @@ class FixedSamplePlot(_CurvePlot):
             reach = smallest_m(lambda m: power(m) >= 0.98 * plateau) or MAX_M
         else:
             reach = fixed.m
-        largest, points = min(max(2 * reach, 10), MAX_M), 12 if has_random_sizes(scenario) else 30
+        largest, points = min(max(2 * reach, 10), MAX_M), 12 if scenario.model.cells.has_random_sizes else 30
         sizes = np.unique((MIN_M + (largest - MIN_M) * np.linspace(0, 1, points) ** 2).round().astype(int)).tolist()
         series = {
             "reference": ("Target", [0, largest], [1 - scenario.beta] * 2),

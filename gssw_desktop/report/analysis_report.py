@@ -16,7 +16,7 @@ from gssw_core import (
     monitor,
 )
 from gssw_core.analysis import actual_information
-from gssw_core.design import components, futility_can_be_overruled, null_effect
+from gssw_core.design import futility_can_be_overruled
 from gssw_core.foundation import within
 from gssw_desktop.report import closing, plan, references, results, scripts
 from gssw_desktop.report.charts import BoundaryChart, PathChart
@@ -70,7 +70,7 @@ def observation_report(study: Study, design: Design, seen: Observation) -> Repor
         "Analysis": f"{seen.stage} of {len(scenario.analyses)}",
         "After period": str(scenario.analyses[seen.stage - 1]),
         "Measurements, as planned": text.size(planned.measurements[seen.stage - 1]),
-        "Estimate of the effect (τ)": text.effect(null_effect(scenario) + analysis.z * error, error),
+        "Estimate of the effect (τ)": text.effect(scenario.hypothesis.null_effect + analysis.z * error, error),
         "Standard error, as planned": text.effect(error, error),
         "Z": text.boundary(analysis.z),
     }
@@ -189,7 +189,7 @@ def _data(scenario: Scenario, records: Sequence[AnalysisRecord]) -> Section:
         )
     fits = [(number, record.data) for number, record in numbered if record.data and record.method == "reml"]
     if fits:
-        variances = [("Planned", _UNKNOWN, components(scenario))]
+        variances = [("Planned", _UNKNOWN, scenario.model.variance)]
         variances += [(number, MODEL_TITLES.get(data.model, data.model), data.variance) for number, data in fits]
         terms = {
             "Between\nclusters": ("cluster", None),

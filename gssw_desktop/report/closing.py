@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Mapping, Sequence
 
 from gssw_core import Design, Scenario, __version__
-from gssw_core.design import components, is_cohort, valid_calibration
+from gssw_core.design import valid_calibration
 from gssw_desktop.report.content import Script, Section, long_date, prose
 from gssw_desktop.report.phrases import can_stop_early, has_non_binding_futility, interim_boundaries, series
 from gssw_desktop.report.protocol import is_exchangeable
@@ -12,7 +12,7 @@ from gssw_desktop.wording import design_summaries
 
 
 def limits_section(scenario: Scenario, design: Design, further: Sequence[str]) -> Section:
-    variance, outcome = components(scenario), scenario.outcome
+    variance, outcome = scenario.model.variance, scenario.outcome
     variances = "The error rates take the variances as known. Estimating them raises the type-I error"
     if valid_calibration(scenario, design):
         variances = (
@@ -37,7 +37,7 @@ def limits_section(scenario: Scenario, design: Design, further: Sequence[str]) -
         "few" + (", or nearly certain." if outcome.kind == "binary" else ", or overdispersed.")
         if outcome
         else "The outcome is treated as normal, with one variance in both conditions.",
-        "The cohort is closed: nobody joins or leaves it." * is_cohort(scenario),
+        "The cohort is closed: nobody joins or leaves it." * scenario.model.is_cohort,
     ]
     if can_stop_early(scenario, design):
         is_binding = bool(interim_boundaries(scenario, design.futility)) and not has_non_binding_futility(

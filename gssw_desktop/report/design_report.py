@@ -19,7 +19,7 @@ from gssw_core import (
     evaluate,
     fixed_sample,
 )
-from gssw_core.design import direction, distance, has_random_sizes, has_unequal_sizes, null_effect, valid_calibration
+from gssw_core.design import valid_calibration
 from gssw_core.foundation import Checkpoint
 from gssw_core.study import follows_its_seed
 from gssw_desktop.editing.simulation_edits import simulations_of
@@ -121,9 +121,15 @@ def _boundaries(scenario: Scenario, design: Design, found: Characteristics) -> S
 
 def _curve(scenario: Scenario, design: Design, checkpoint: Checkpoint) -> list[Behaviour]:
     """A few effects at a time, since each may be a mean over hundreds of assignments."""
-    is_averaged = has_random_sizes(scenario) and design.randomisation is None
+    is_averaged = scenario.model.cells.has_random_sizes and design.randomisation is None
     steps, curve = np.linspace(-0.75, 2, 23 if is_averaged else 45), list[Behaviour]()
-    for effects in np.array_split(np.sort(null_effect(scenario) + direction(scenario) * distance(scenario) * steps), 8):
+    for effects in np.array_split(
+        np.sort(
+            scenario.hypothesis.null_effect
+            + scenario.hypothesis.direction * scenario.hypothesis.effect_to_detect * steps
+        ),
+        8,
+    ):
         checkpoint()
         curve += behaviour(scenario, design, effects.tolist())
     return curve
@@ -174,7 +180,8 @@ def _comparison(scenario: Scenario, design: Design, found: Characteristics, fixe
         prose(
             "The fixed-sample trial has the same clusters and periods, and one analysis. Its switches are spread as "
             "evenly as possible after the first period, and it has the smallest m that gives the target power.",
-            "Its figures are means over the assignments of the unequal clusters." * has_unequal_sizes(scenario),
+            "Its figures are means over the assignments of the unequal clusters."
+            * scenario.model.cells.has_unequal_sizes,
             "It has no unobserved cluster-periods apart from any transition." * bool(scenario.unobserved),
             "Unlike this design, it is not calibrated for estimated variances, so the comparison favours it."
             * bool(valid_calibration(scenario, design)),

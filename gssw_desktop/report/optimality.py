@@ -8,7 +8,6 @@ from gssw_core.design import (
     allowed_m,
     allowed_switches,
     futility_can_be_overruled,
-    has_random_sizes,
     limit_breaches,
     scaled_weights,
     valid_calibration,
@@ -38,10 +37,10 @@ class Bound:
 
 def find_bound(scenario: Scenario, design: Design, time_limit: float, checkpoint: Checkpoint) -> Bound | str:
     """Over all rollouts where there is such a bound, and otherwise for this one. Or else why there is none."""
-    if has_random_sizes(scenario) and design.randomisation is None:
+    if scenario.model.cells.has_random_sizes and design.randomisation is None:
         return "There is no lower bound for error rates that are averaged over the assignments of unequal clusters."
     try:
-        for keeps_rollout in (True,) if has_random_sizes(scenario) else (False, True):
+        for keeps_rollout in (True,) if scenario.model.cells.has_random_sizes else (False, True):
             search = _search(scenario, design if keeps_rollout else None, time_limit, checkpoint)
             if search.lower_bound is not None:
                 return Bound(search.lower_bound, search, keeps_rollout, time_limit)
@@ -115,7 +114,9 @@ def _evidence(scenario: Scenario, found: Characteristics, bound: Bound) -> list[
     search, best = bound.search, bound.search.characteristics.objective
     scope = "any m, rollout and boundaries"
     if bound.keeps_rollout:
-        scope = f"any m and boundaries, but only this rollout{' and assignment' * has_random_sizes(scenario)}"
+        scope = (
+            f"any m and boundaries, but only this rollout{' and assignment' * scenario.model.cells.has_random_sizes}"
+        )
     stops = {"both": "either reason", "efficacy": "efficacy only", "futility": "futility only"}[scenario.stopping]
     said = [
         "The exact search was run for this report. It shows that no design which meets both error rates has an "

@@ -6,8 +6,7 @@ from collections import Counter
 import numpy as np
 
 from gssw_core import Characteristics, Design, Scenario, Study
-from gssw_core.design import alternative_effect, components, exposure_grid, has_unequal_sizes, is_cohort, null_effect
-from gssw_core.estimation import TERM_NAMES
+from gssw_core.model import TERM_NAMES
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.exports.randomisation_list import list_columns
 from gssw_desktop.report.charts import RolloutChart
@@ -32,13 +31,13 @@ _SMALLEST_P = 1e-12
 
 
 def assumptions_table(scenario: Scenario, design: Design) -> Table:
-    variance, outcome, m = components(scenario), scenario.outcome, f"{design.m:,}"
+    variance, outcome, m = scenario.model.variance, scenario.outcome, f"{design.m:,}"
     means = outcome and f"{amount(outcome.control)} and {amount(outcome.intervention)}"
     rows = {
         "Design": f"{scenario.clusters:,} clusters, {scenario.periods} periods, "
-        + ("closed cohort" if is_cohort(scenario) else "cross-sectional"),
-        "Measurements per cluster-period (m)": f"{m} on average" if has_unequal_sizes(scenario) else m,
-        "Cluster sizes": size_spread(scenario) * has_unequal_sizes(scenario),
+        + ("closed cohort" if scenario.model.is_cohort else "cross-sectional"),
+        "Measurements per cluster-period (m)": f"{m} on average" if scenario.model.cells.has_unequal_sizes else m,
+        "Cluster sizes": size_spread(scenario) * scenario.model.cells.has_unequal_sizes,
         "Transition periods": str(scenario.transition_periods or ""),
         "Unobserved cluster-periods": f"{count:,}" if (count := unobserved_count(scenario, design)) else "",
         "Share of the effect as it builds up": ", ".join(map(amount, scenario.build_up)),
@@ -56,7 +55,7 @@ def assumptions_table(scenario: Scenario, design: Design) -> Table:
         + ", both within and between periods" * is_exchangeable(variance),
         "Cluster autocorrelation (CAC)": amount(variance.cac) * (variance.cac < 1),
         "Decay of the cluster effect, each period": amount(variance.decay) * (variance.decay < 1),
-        "Individual autocorrelation (IAC)": amount(variance.iac) * is_cohort(scenario),
+        "Individual autocorrelation (IAC)": amount(variance.iac) * scenario.model.is_cohort,
         "Variances": "; ".join(
             f"{TERM_NAMES[term].removesuffix(' variance')} {amount(getattr(variance, term))}"
             for term in variance_terms(variance)
@@ -71,7 +70,7 @@ def assumptions_table(scenario: Scenario, design: Design) -> Table:
 
 
 def _alternative(scenario: Scenario) -> str:
-    effect = amount(alternative_effect(scenario))
+    effect = amount(scenario.hypothesis.alternative_effect)
     if scenario.margin:
         return effect
     return f"δ = {effect}" if scenario.better == "higher" else f"{effect}, a benefit of δ = {amount(scenario.delta)}"
@@ -87,7 +86,7 @@ def _stopping(scenario: Scenario, design: Design) -> str:
 def rollout_picture(study: Study, design: Design, *, is_assigned: bool) -> Picture:
     """Rows go by switch time, unless they are few and stand for known clusters."""
     scenario = study.scenario
-    shares, names = exposure_grid(scenario, design.switch_times), cluster_names(study)
+    shares, names = scenario.model.cells.exposure_grid(design.switch_times), cluster_names(study)
     caption = "The planned rollout. An analysis follows each period that ends in a line."
     if is_assigned and scenario.clusters <= _MOST_NAMED:
         return Picture(caption, RolloutChart(scenario, shares, names))
@@ -112,7 +111,7 @@ def sequences_table(study: Study) -> Table:
 def cluster_appendix(study: Study, design: Design, *, is_assigned: bool) -> list[Section]:
     """There is none if nothing tells the clusters apart."""
     scenario, pins = study.scenario, {pin.cluster: pin.switch_time for pin in study.scenario.rollout.pinned}
-    if not (any(study.cluster_names) or has_unequal_sizes(scenario) or pins or design.randomisation):
+    if not (any(study.cluster_names) or scenario.model.cells.has_unequal_sizes or pins or design.randomisation):
         return []
     numbers = range(1, scenario.clusters + 1)
     columns = [
@@ -142,7 +141,8 @@ def boundary_table(scenario: Scenario, design: Design, found: Characteristics) -
     note = (
         "Each p is the nominal one-sided p-value of that Z, from the normal distribution. "
         f"Each effect is the estimate that gives that Z, at {information}. "
-        + f"Z measures the distance from the margin, {amount(null_effect(scenario))}. " * bool(scenario.margin)
+        + f"Z measures the distance from the margin, {amount(scenario.hypothesis.null_effect)}. "
+        * bool(scenario.margin)
         + "At the final analysis the two boundaries are one." * stops_early
     )
     return Table(

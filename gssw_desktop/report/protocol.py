@@ -9,18 +9,9 @@ from itertools import groupby
 import numpy as np
 
 from gssw_core import Characteristics, Design, InputError, Scenario, Variance, __version__, fixed_sample
-from gssw_core.design import (
-    alternative_effect,
-    cells_of,
-    components,
-    has_unequal_sizes,
-    is_uniform,
-    null_effect,
-    relative_sizes,
-    valid_calibration,
-)
-from gssw_core.estimation import TERM_NAMES
+from gssw_core.design import valid_calibration
 from gssw_core.foundation import counted
+from gssw_core.model import TERM_NAMES
 from gssw_desktop.report import references
 from gssw_desktop.report.content import Paragraph, prose
 from gssw_desktop.report.phrases import (
@@ -76,7 +67,7 @@ def _trial(scenario: Scenario, design: Design) -> list[str]:
 
 
 def _sampling(scenario: Scenario, design: Design, found: Characteristics) -> str:
-    average = "an average of " * has_unequal_sizes(scenario)
+    average = "an average of " * scenario.model.cells.has_unequal_sizes
     when = "each period" + " in which it is observed" * bool(scenario.transition_periods or scenario.unobserved)
     if found.people is None:
         said = (
@@ -88,9 +79,9 @@ def _sampling(scenario: Scenario, design: Design, found: Characteristics) -> str
             f"Each cluster has a closed cohort of {average}{design.m:,} people, who are measured once in {when}; "
             f"that is {text.size(found.people)} people in all."
         )
-    if not has_unequal_sizes(scenario):
+    if not scenario.model.cells.has_unequal_sizes:
         return said
-    sizes = (design.m * relative_sizes(scenario)).tolist()
+    sizes = (design.m * scenario.model.cells.cluster_sizes).tolist()
     variation = statistics.pstdev(sizes) / design.m
     return (
         f"{said} The calculation uses each cluster’s own size; these range from {amount(min(sizes), 3)} to "
@@ -121,8 +112,8 @@ def _gaps(scenario: Scenario, design: Design) -> list[str]:
 
 def unobserved_count(scenario: Scenario, design: Design) -> int:
     """Beyond those of the transition."""
-    cells = cells_of(scenario)
-    outside = cells.outside_transition[np.array(design.switch_times) - 1]
+    cells = scenario.model.cells
+    outside = cells.measured[np.array(design.switch_times) - 1]
     return int(outside.sum() - cells.observed(design.switch_times).sum())
 
 
@@ -147,12 +138,12 @@ def _outcome(scenario: Scenario) -> list[str]:
         f"The effect is the {effect_name(scenario)}, intervention minus control.",
         f"The trial tests for {test}: the null hypothesis is that the effect is {null_region(scenario)}.",
         f"The significance level is {text.percent(scenario.alpha)}, one-sided, and the target power is "
-        f"{text.percent(1 - scenario.beta)} at a true effect of {amount(alternative_effect(scenario))}.",
+        f"{text.percent(1 - scenario.beta)} at a true effect of {amount(scenario.hypothesis.alternative_effect)}.",
     ]
 
 
 def null_region(scenario: Scenario) -> str:
-    return f"{amount(null_effect(scenario))} or {'less' if scenario.better == 'higher' else 'more'}"
+    return f"{amount(scenario.hypothesis.null_effect)} or {'less' if scenario.better == 'higher' else 'more'}"
 
 
 def variance_terms(variance: Variance) -> list[str]:
@@ -164,7 +155,7 @@ def is_exchangeable(variance: Variance) -> bool:
 
 
 def _variation(scenario: Scenario) -> list[str]:
-    variance, outcome = components(scenario), scenario.outcome
+    variance, outcome = scenario.model.variance, scenario.outcome
     decays = variance.decay < 1 and variance.cluster > 0
     said = []
     if outcome is not None:
@@ -194,7 +185,7 @@ def _variation(scenario: Scenario) -> list[str]:
 
 
 def _model(scenario: Scenario, design: Design) -> str:
-    origin = null_effect(scenario)
+    origin = scenario.hypothesis.null_effect
     shift = f", {'plus' if origin < 0 else 'minus'} the margin," * bool(origin)
     fitted = ", fitted by restricted maximum likelihood (REML)" * bool(valid_calibration(scenario, design))
     return (
@@ -272,25 +263,26 @@ def _performance(scenario: Scenario, design: Design, found: Characteristics) -> 
         null = "if the effect is at the margin" if scenario.margin else "if there is no effect"
         said.append(
             f"The trial needs at most {most} measurements. It is expected to need {sizes[0]} {null}, "
-            f"and {sizes[1]} if the effect is {amount(alternative_effect(scenario))}."
+            f"and {sizes[1]} if the effect is {amount(scenario.hypothesis.alternative_effect)}."
         )
     else:
         said.append(f"The trial needs {most} measurements.")
     if found.spread is not None:
         said.append("These figures are averaged over the random assignment of the unequal clusters to sequences.")
-    elif has_unequal_sizes(scenario):
+    elif scenario.model.cells.has_unequal_sizes:
         said.append("These figures are for the unequal clusters as they are assigned to sequences.")
     return [
         *said,
         _fixed_sample(scenario, is_calibrated=calibration is not None) * can_stop_early(scenario, design),
-        f"No allowance is made for {'' if is_uniform(scenario) else 'unplanned '}missing data or for clusters that "
+        f"No allowance is made for {'' if scenario.model.cells.is_uniform else 'unplanned '}missing data "
+        "or for clusters that "
         "withdraw.",
         f"The calculations were made with GSSW {__version__}, which follows {references.METHOD.in_sentence}.",
     ]
 
 
 def _fixed_sample(scenario: Scenario, *, is_calibrated: bool) -> str:
-    power = f"the target power{' on average over assignments' * has_unequal_sizes(scenario)}"
+    power = f"the target power{' on average over assignments' * scenario.model.cells.has_unequal_sizes}"
     with suppress(InputError):
         return (
             "A conventional stepped wedge, with evenly spread switches and no interim analysis, would need "

@@ -1,7 +1,7 @@
 """The results paragraph, which stands alone so that it can go into a paper or the committee's minutes."""
 
 from gssw_core import Analysis, Design, Inference, Look, Monitoring, Scenario, __version__
-from gssw_core.design import futility_can_be_overruled, null_effect, valid_calibration
+from gssw_core.design import futility_can_be_overruled, valid_calibration
 from gssw_desktop.report import references
 from gssw_desktop.report.content import Paragraph, prose
 from gssw_desktop.report.phrases import amount, as_percent, effect_name
@@ -48,7 +48,7 @@ def observation_paragraph(scenario: Scenario, design: Design, analysis: Analysis
     said = [
         f"{_occasion(scenario, stage, scenario.analyses[stage - 1], is_final=is_final)}.",
         "The information was taken to be as planned.",
-        _estimate(scenario, null_effect(scenario) + analysis.z * error, error),
+        _estimate(scenario, scenario.hypothesis.null_effect + analysis.z * error, error),
         analysis_summaries.decision_reason(scenario, design, analysis),
         _conclusion(scenario, analysis.decision, is_final=is_final),
     ]
@@ -71,7 +71,7 @@ def _estimate(scenario: Scenario, estimate: float, error: float) -> str:
         f"Allowing for period and cluster, but not for the sequential design, the {effect_name(scenario)}, "
         f"intervention minus control, was {text.effect(estimate, error)} "
         f"(standard error {text.effect(error, error)}), where {scenario.better} is better"
-        + f" and the non-inferiority margin lies at {amount(null_effect(scenario))}" * bool(scenario.margin)
+        + f" and the non-inferiority margin lies at {amount(scenario.hypothesis.null_effect)}" * bool(scenario.margin)
         + "."
     )
 

@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QGridLayout, QLabel
 
 from gssw_core import Characteristics, InputError, SearchResult, Study, behaviour, evaluate, optimise
-from gssw_core.design import balanced_design, exposure_grid, valid_calibration
+from gssw_core.design import balanced_design, valid_calibration
 from gssw_desktop.editing import edits
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.plots.boundaries import BoundaryPlot
@@ -187,7 +187,7 @@ class DesignTab(Tab):
             self.figures.show_calibrated(scenario, calibration.after)
         pinned = frozenset(edits.pinned_rows(study))
         names, times = tuple(cluster_names(study)), design.switch_times
-        shares = exposure_grid(scenario, times)
+        shares = scenario.model.cells.exposure_grid(times)
         self.editor.show_matrix(Matrix(names, times, scenario.analyses, pinned, edits.unobserved_cells(study), shares))
         self._overview.show_rollout(scenario, times)
         self._key.show_for(scenario)

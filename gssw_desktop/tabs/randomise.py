@@ -5,7 +5,7 @@ import secrets
 from PySide6.QtWidgets import QLabel
 
 from gssw_core import Characteristics, InputError, Randomisation, Study, evaluate, randomise
-from gssw_core.design import has_random_sizes, valid_calibration
+from gssw_core.design import valid_calibration
 from gssw_core.foundation import MAX_SEED, checked_whole, write_file
 from gssw_core.study import follows_its_seed
 from gssw_desktop.editing import edits
@@ -91,7 +91,7 @@ class RandomiseTab(Tab):
         self._drawn_controls.setVisible(is_drawn)
         self._describe(study, found)
         problems = design_summaries.shortfalls(scenario, design, found)
-        if not is_drawn and has_random_sizes(scenario) and valid_calibration(scenario, design):
+        if not is_drawn and scenario.model.cells.has_random_sizes and valid_calibration(scenario, design):
             problems.append(_RECALIBRATE)
         self.notice.say(" ".join(problems), Ink.AMBER)
         # Rows that are not yet assigned must not pass for a randomisation list.
@@ -104,7 +104,7 @@ class RandomiseTab(Tab):
         self._caption.setText("Clusters by period" if is_drawn else "The sequences to be assigned, by period")
         self._picture.show_rollout(scenario, design.switch_times, cluster_names(study) if is_drawn else ())
         self._key.show_for(scenario)
-        self.plot.setVisible(has_random_sizes(scenario))
+        self.plot.setVisible(scenario.model.cells.has_random_sizes)
         before = evaluate(scenario, design.replace(randomisation=None)) if is_drawn else found
         if before.spread is not None:
             self.plot.show_spread(scenario, before.spread, found.power if is_drawn else None)

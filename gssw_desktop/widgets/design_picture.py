@@ -3,7 +3,6 @@
 from PySide6.QtWidgets import QWidget
 
 from gssw_core import Characteristics, Design, Scenario
-from gssw_core.design import has_unequal_sizes
 from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column
 from gssw_desktop.widgets.rollout_picture import RolloutKey, RolloutPicture
@@ -25,7 +24,7 @@ class DesignPicture(QWidget):
         self.setLayout(layout)
 
     def show_design(self, scenario: Scenario, design: Design, found: Characteristics) -> None:
-        where = "on average" if has_unequal_sizes(scenario) else "in each cell"
+        where = "on average" if scenario.model.cells.has_unequal_sizes else "in each cell"
         self._caption.setText(f"{scenario.clusters:,} clusters by period, with m = {design.m:,} {where}")
         self._picture.show_rollout(scenario, design.switch_times)
         self._key.show_for(scenario)

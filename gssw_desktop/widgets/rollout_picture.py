@@ -8,7 +8,6 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from gssw_core import Scenario
-from gssw_core.design import exposure_grid
 from gssw_desktop.widgets.export_actions import offer_figure, paint_focus
 from gssw_desktop.widgets.rollout_diagram import (
     Key,
@@ -44,7 +43,7 @@ class RolloutPicture(QWidget):
         return len(self.diagram.shares)
 
     def show_rollout(self, scenario: Scenario, switch_times: Sequence[int], names: Sequence[str] = ()) -> None:
-        self.diagram = RolloutDiagram(exposure_grid(scenario, switch_times), scenario.analyses, names)
+        self.diagram = RolloutDiagram(scenario.model.cells.exposure_grid(switch_times), scenario.analyses, names)
         self.setAccessibleDescription(f"Switch times: {', '.join(map(str, switch_times))}")
         self.update()
 

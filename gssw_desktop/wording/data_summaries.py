@@ -2,8 +2,8 @@
 
 from gssw_core import Fit, TrialData
 from gssw_core.data import AFTER_THE_CUT, EMPTY, LeftOut, RolloutCheck
-from gssw_core.estimation import MODELS, TERM_NAMES
 from gssw_core.foundation import counted, listed
+from gssw_core.model import MODELS, TERM_NAMES
 from gssw_desktop.wording import number_text as text
 
 MODEL_TITLES = {

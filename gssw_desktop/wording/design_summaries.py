@@ -17,13 +17,11 @@ from gssw_core import (
 )
 from gssw_core.design import (
     ENOUGH_EVENTS,
-    direction,
     error_at_null_variance,
     fewest_events,
     futility_can_be_overruled,
     has_extreme_final_boundary,
     limit_breaches,
-    relative_sizes,
     valid_calibration,
 )
 from gssw_core.study import follows_its_seed
@@ -78,7 +76,7 @@ def shortfalls(scenario: Scenario, design: Design, found: Characteristics) -> li
         )
     if warning := null_variance_warning(scenario, design):
         problems.append(warning)
-    if (fewest := design.m * float(relative_sizes(scenario).min())) < 1:
+    if (fewest := design.m * float(scenario.model.cells.cluster_sizes.min())) < 1:
         problems.append(f"The smallest cluster would give {fewest:.2g} measurements a period, which is less than one.")
     drawn = design.randomisation
     if drawn and drawn.seed is not None and not follows_its_seed(Study(scenario=scenario, design=design)):
@@ -154,4 +152,4 @@ def savings(scenario: Scenario, found: Characteristics) -> str:
 
 def signed(scenario: Scenario, boundary: tuple[float | None, ...]) -> list[float | None]:
     """A design's boundary with the sign of the outcome's own Z."""
-    return [None if z is None else direction(scenario) * z for z in boundary]
+    return [None if z is None else scenario.hypothesis.direction * z for z in boundary]

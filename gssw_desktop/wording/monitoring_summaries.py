@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from gssw_core import AnalysisRecord, Design, Look, Monitoring, Scenario, Stage, evaluate
-from gssw_core.design import direction, futility_can_be_overruled, null_effect, valid_calibration
+from gssw_core.design import futility_can_be_overruled, valid_calibration
 from gssw_desktop.wording import analysis_summaries, design_summaries
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.stage_columns import Column
@@ -105,7 +105,7 @@ def _spending_caution(scenario: Scenario, design: Design) -> list[str]:
 
 
 def _ending_cautions(scenario: Scenario, look: Look) -> list[str]:
-    stage, said, sign, null = look.stage, [], direction(scenario), null_effect(scenario)
+    stage, said, sign, null = look.stage, [], scenario.hypothesis.direction, scenario.hypothesis.null_effect
     if stage.is_final and stage.period < scenario.periods:
         said.append("Ending before the last period keeps α only if that was decided without seeing the estimate.")
     if look.falls_back and stage.efficacy_z is not None:

@@ -4,7 +4,6 @@ import statistics
 from dataclasses import dataclass
 
 from gssw_core import Scenario
-from gssw_core.design import alternative_effect, null_effect
 
 
 @dataclass(frozen=True)
@@ -21,8 +20,8 @@ def cases(scenario: Scenario) -> tuple[Case, Case]:
     """The null hypothesis, and the alternative."""
     if scenario.margin:
         return (
-            Case("at the margin", "at the margin", _signed(null_effect(scenario)), "ENM(H₀)"),
-            Case("as assumed", "with the assumed effect", _signed(alternative_effect(scenario)), "ENM(H₁)"),
+            Case("at the margin", "at the margin", _signed(scenario.hypothesis.null_effect), "ENM(H₀)"),
+            Case("as assumed", "with the assumed effect", _signed(scenario.hypothesis.alternative_effect), "ENM(H₁)"),
         )
     delta = "δ" if scenario.better == "higher" else "−δ"
     return Case("no effect", "with no effect", "0", "ENM(0)"), Case("effect δ", "with effect δ", delta, "ENM(δ)")
@@ -32,7 +31,8 @@ def hypothesis(scenario: Scenario) -> str:
     side = "≤" if scenario.better == "higher" else "≥"
     effect = "difference" if scenario.outcome is None else f"difference in {means_name(scenario)}s"
     return (
-        f"Tests H₀: τ {side} {_signed(null_effect(scenario), 7)}, where τ is the {effect}, intervention minus control. "
+        f"Tests H₀: τ {side} {_signed(scenario.hypothesis.null_effect, 7)}, "
+        f"where τ is the {effect}, intervention minus control. "
         f"The two-sided equivalent of α is {2 * scenario.alpha:.10g}."
     )
 

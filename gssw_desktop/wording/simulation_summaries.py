@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from operator import attrgetter
 
 from gssw_core import Calibration, Figure, Performance, Scenario, SimulatedRates, Simulation
-from gssw_core.design import alternative_effect, distance, null_effect
 from gssw_desktop.editing.simulation_edits import TRUE_VALUES, departures_in
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.scenario_summaries import cases
@@ -15,12 +14,14 @@ MEASURES = {"bias": "Bias", "rmse": "RMSE", "coverage": "Coverage"}
 
 
 def at_effect(scenario: Scenario, results: Sequence[Performance], effect: float) -> Performance | None:
-    return next((each for each in results if abs(each.effect - effect) <= 1e-6 * distance(scenario)), None)
+    return next(
+        (each for each in results if abs(each.effect - effect) <= 1e-6 * scenario.hypothesis.effect_to_detect), None
+    )
 
 
 def type_i_error(simulation: Simulation) -> Figure | None:
     """None unless the null hypothesis was among the effects."""
-    null = at_effect(simulation.scenario, simulation.results, null_effect(simulation.scenario))
+    null = at_effect(simulation.scenario, simulation.results, simulation.scenario.hypothesis.null_effect)
     return None if null is None else null.rejection_rate_ignoring_futility or null.rejection_rate
 
 
@@ -42,7 +43,7 @@ def excess(simulation: Simulation, name: str) -> str:
 
 def verdict(simulation: Simulation) -> str:
     scenario, false = simulation.scenario, type_i_error(simulation)
-    alternative = at_effect(scenario, simulation.results, alternative_effect(scenario))
+    alternative = at_effect(scenario, simulation.results, scenario.hypothesis.alternative_effect)
     rates = {"type-I error": false, "power": alternative and alternative.rejection_rate}
     said = " and ".join(f"the {name} is {text.rate(rate)}" for name, rate in rates.items() if rate)
     return f"With {simulation.plan.variance} variances, {said}." if said else coverage(simulation.results)

@@ -14,7 +14,6 @@ import menus
 from cases import LARGE, TDS1, TDS1_DESIGN
 from driver import CTRL, Key
 from gssw_core import KeptDesign, Observation, Study
-from gssw_core.design.cells import exposure_grid
 from gssw_core.design.fixed_sample import balanced_design
 from gssw_desktop.exports.images import render_figure
 from gssw_desktop.exports.spreadsheets import table_rows
@@ -123,7 +122,7 @@ def test_a_legend_wraps_to_fit_at_every_width(qapp):
 
 
 def test_a_large_rollout_is_numbered_instead_of_named(qapp):
-    shares = exposure_grid(LARGE, balanced_design(LARGE).switch_times)
+    shares = LARGE.model.cells.exposure_grid(balanced_design(LARGE).switch_times)
     shown = texts(render_figure(RolloutDiagram(shares, LARGE.analyses, ["Ward"] * 200), "svg"))
     assert {"200", "24", "Period", "Cluster", "Analysis"} <= set(shown)
     assert not {"Ward", "No data"} & set(shown)

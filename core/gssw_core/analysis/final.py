@@ -9,7 +9,7 @@ from pydantic import model_validator
 from gssw_core.design.calibrated_boundaries import binding_boundaries, inflation
 from gssw_core.design.characteristics import checked_accrual
 from gssw_core.design.design import Design, ZValue, boundaries_of
-from gssw_core.design.scenario import Scenario, direction, null_effect
+from gssw_core.design.scenario import Scenario
 from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import LARGEST_Z, MAX_ANALYSES
@@ -57,7 +57,7 @@ def analyse(
     its standard error, so it is negative in a successful trial where lower is better.
     """
     z, standard_error = standardise(scenario, design, stage, z, estimate)
-    stage, boundaries, evidence = int(stage), boundaries_of(design), direction(scenario) * z
+    stage, boundaries, evidence = int(stage), boundaries_of(design), scenario.hypothesis.direction * z
     if boundaries.futility[stage - 1] < evidence <= boundaries.efficacy[stage - 1]:
         return Analysis(stage, z, standard_error, "continue", None, None)
     information = actual_information(scenario, design)
@@ -84,7 +84,7 @@ def standardise(
     stage = checked_whole(stage, "stage", 1, len(information))
     standard_error = 1 / math.sqrt(information[stage - 1])
     seen = Observation(stage=stage, z=z, estimate=estimate)
-    z = ((seen.estimate or 0) - null_effect(scenario)) / standard_error if seen.z is None else seen.z
+    z = ((seen.estimate or 0) - scenario.hypothesis.null_effect) / standard_error if seen.z is None else seen.z
     if abs(z) > LARGEST_Z:
         raise InputError("estimate", "must be within a million standard errors of the null hypothesis")
     binding = binding_boundaries(scenario, design)
@@ -108,6 +108,6 @@ def actual_information(scenario: Scenario, design: Design) -> list[float]:
 
 def on_outcome_scale(scenario: Scenario, found: Inference) -> Inference:
     """From the benefit beyond the margin, back to intervention minus control."""
-    origin, sign = null_effect(scenario), direction(scenario)
+    origin, sign = scenario.hypothesis.null_effect, scenario.hypothesis.direction
     lower, upper = sorted(origin + sign * limit for limit in (found.lower, found.upper))
     return Inference(origin + sign * found.estimate, found.p_value, lower, upper)

@@ -12,14 +12,7 @@ from gssw_core.analysis.records import AnalysisRecord
 from gssw_core.analysis.updating import Course, SpendingPlan
 from gssw_core.design.calibrated_boundaries import valid_calibration
 from gssw_core.design.design import Design, boundaries_of
-from gssw_core.design.scenario import (
-    Scenario,
-    alternative_effect,
-    direction,
-    distance,
-    futility_can_be_overruled,
-    null_effect,
-)
+from gssw_core.design.scenario import Scenario, futility_can_be_overruled
 from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import LARGEST_MAGNITUDE, LARGEST_Z, MAX_ANALYSES
@@ -101,7 +94,7 @@ def monitor(
     ahead, course = ((), trial.course) if is_over else trial.projected()
     powers = []
     if trial.counted and not is_over:
-        considered = alternative_effect(scenario), trial.counted[-1].estimate, *asked
+        considered = scenario.hypothesis.alternative_effect, trial.counted[-1].estimate, *asked
         powers = [(effect, trial.conditional_power(course, effect)) for effect in considered]
     naive, adjusted = trial.inference() if last and last.decision in ("efficacy", "futility") else (None, None)
     return Monitoring(tuple(trial.looks), ahead, tuple(powers), naive, adjusted, not trial.why_ended())
@@ -146,7 +139,7 @@ class _Trial:
         )
         self.counted.append(deciding)
         stage = self._stage(record.period, is_final, information, self.course)
-        z, sign = self._z(deciding), direction(self._scenario)
+        z, sign = self._z(deciding), self._scenario.hypothesis.direction
         decision: Decision = "continue"
         if stage.efficacy_z is not None and sign * z > sign * stage.efficacy_z:
             decision = "efficacy"
@@ -168,7 +161,7 @@ class _Trial:
             raise InputError("estimate", "must be within a million standard errors of the null hypothesis")
 
     def _z(self, record: AnalysisRecord) -> float:
-        return (record.estimate - null_effect(self._scenario)) / record.standard_error
+        return (record.estimate - self._scenario.hypothesis.null_effect) / record.standard_error
 
     def _information(self, record: AnalysisRecord) -> float:
         """An estimated standard error would move a calibrated design's boundaries by chance, and raise its α."""
@@ -196,7 +189,7 @@ class _Trial:
         scenario, plan = self._scenario, self._plan
 
         def signed(values: Iterable[float], factor: float) -> list[float | None]:
-            return [direction(scenario) * z * factor if math.isfinite(z) else None for z in values]
+            return [scenario.hypothesis.direction * z * factor if math.isfinite(z) else None for z in values]
 
         futility, efficacy = signed(edges or (side[-1] for side in astuple(course.boundaries)), plan.inflation)
         planned: list[float | None] = [None] * 3
@@ -223,16 +216,16 @@ class _Trial:
         """What is added to the score from here on is a sequential test of its own."""
         done, scenario = len(self.counted), self._scenario
         now, later = whole.information[done - 1], np.array(whole.information[done:])
-        score = direction(scenario) * self._z(self.counted[-1]) / self._plan.inflation * math.sqrt(now)
+        score = scenario.hypothesis.direction * self._z(self.counted[-1]) / self._plan.inflation * math.sqrt(now)
         sides = (
             tuple((side[done:] * np.sqrt(later) - score) / np.sqrt(later - now)) for side in astuple(whole.boundaries)
         )
-        drift = (direction(scenario) * effect + scenario.margin) / distance(scenario)
+        drift = (scenario.hypothesis.direction * effect + scenario.margin) / scenario.hypothesis.effect_to_detect
         return crossing_probabilities(later - now, Boundaries(*sides), drift).rejection
 
     def inference(self) -> tuple[Inference, Inference]:
         scenario, record, factor = self._scenario, self.counted[-1], self._plan.inflation
-        evidence, boundaries = direction(scenario) * self._z(record), self.course.boundaries
+        evidence, boundaries = scenario.hypothesis.direction * self._z(record), self.course.boundaries
         binding = boundaries.without_futility() if futility_can_be_overruled(scenario) else boundaries
         levels = [
             level / self.course.information[-1] / (factor * record.standard_error) ** 2

@@ -11,7 +11,7 @@ import numpy as np
 from gssw_core.analysis.final import actual_information
 from gssw_core.design.calibrated_boundaries import binding_boundaries, inflation
 from gssw_core.design.design import Design, boundaries_of
-from gssw_core.design.scenario import Scenario, distance, futility_can_be_overruled
+from gssw_core.design.scenario import Scenario, futility_can_be_overruled
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.crossing import crossing_probabilities
 from gssw_core.sequential.spending import Spender
@@ -35,7 +35,7 @@ class Course:
 class SpendingPlan:
     def __init__(self, scenario: Scenario, design: Design) -> None:
         self.inflation = inflation(scenario, design)
-        self.unit = (self.inflation / distance(scenario)) ** 2  # of information
+        self.unit = (self.inflation / scenario.hypothesis.effect_to_detect) ** 2  # of information
         self.information = [level / self.unit for level in actual_information(scenario, design)]
         self._scenario, self._planned = scenario, boundaries_of(design)
         self._spender = Spender(scenario.alpha, binding=not futility_can_be_overruled(scenario))

@@ -10,7 +10,6 @@ import numpy as np
 
 from gssw_core.data.entries import key_of, text_of
 from gssw_core.data.trial_data import TrialData
-from gssw_core.design.cells import exposure_grid
 from gssw_core.design.design import Design, check_grid
 from gssw_core.design.scenario import Scenario
 from gssw_core.foundation.arrays import Flags, Floats
@@ -55,7 +54,7 @@ def compare_rollout(
     except InputError as error:
         return RolloutCheck(None, f"The data were not compared with a plan: {error.reason}.", tuple(found), False)
     numbers = np.array(data.period_numbers)
-    grid = exposure_grid(scenario, design.switch_times)
+    grid = scenario.model.cells.exposure_grid(design.switch_times)
     found += _periods_against_plan(data, grid)
     plan = np.pad(grid, [(0, 0), (0, max(numbers[-1] - scenario.periods, 0))], constant_values=np.nan)[:, numbers - 1]
     is_planned = numbers <= scenario.periods

@@ -1,4 +1,4 @@
-"""The scale on which a design's inference is done, and whether its calibration still holds."""
+"""Whether a design's calibration still holds, and how inference allows for boundaries that were calibrated."""
 
 import hashlib
 import json
@@ -7,13 +7,12 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import brentq
 
-from gssw_core.design.assignments import has_random_sizes
 from gssw_core.design.calibration import Calibration
-from gssw_core.design.cells import exposure_grid, relative_sizes
 from gssw_core.design.characteristics import checked_accrual
 from gssw_core.design.design import Design, boundaries_of, check_shape
-from gssw_core.design.scenario import Scenario, futility_can_be_overruled
+from gssw_core.design.scenario import Scenario, fields_that_bear_on_a_design, futility_can_be_overruled
 from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.values import added_settings
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.crossing import crossings
 
@@ -21,31 +20,38 @@ _INFLATIONS = 0.5, 8.0
 
 
 def checksum(scenario: Scenario, design: Design) -> str:
-    """Of all that the simulated error rates depend on. Saved studies hold it, so the recipe must not change."""
-    cells = np.nan_to_num(exposure_grid(scenario, design.switch_times), nan=-1)
-    sizes = relative_sizes(scenario)[:, None]
-    is_undrawn = design.randomisation is None and has_random_sizes(scenario)
-    outcome, variance = scenario.outcome, scenario.variance
-    facts = [
-        [scenario.analyses, scenario.alpha, scenario.beta, scenario.delta, scenario.margin, scenario.better],
-        [futility_can_be_overruled(scenario), outcome and [outcome.kind, outcome.control]],
-        [getattr(variance, key, None) for key in ("cluster", "cluster_period", "individual", "residual", "decay")],
-        [
-            design.m,
-            design.futility,
-            design.efficacy,
-            is_undrawn,
-            is_undrawn and [p.cluster for p in scenario.rollout.pinned],
-        ],
-        sorted(np.hstack([cells, sizes]).tolist()),
-    ]
+    """Return a digest of all that a design's simulated error rates depend on.
+
+    Saved studies hold it, so the first release's part of the recipe is frozen. Any key added since joins
+    it of its own accord, once it is set.
+    """
+    facts = _first_release_facts(scenario, design)
+    if added := added_settings(scenario, fields_that_bear_on_a_design()):
+        facts.append(added)
     # Ten digits, so that a file rewritten by another program still matches.
     rounded = json.loads(json.dumps(facts), parse_float=lambda text: f"{float(text):z.10g}")
-    return hashlib.sha256(json.dumps(rounded).encode()).hexdigest()[:16]
+    return hashlib.sha256(json.dumps(rounded, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _first_release_facts(scenario: Scenario, design: Design) -> list[object]:
+    cells, outcome = scenario.model.cells, scenario.outcome
+    grid = np.nan_to_num(cells.exposure_grid(design.switch_times), nan=-1)
+    is_undrawn = design.randomisation is None and cells.has_random_sizes
+    pinned = is_undrawn and [pin.cluster for pin in scenario.rollout.pinned]
+    return [
+        [scenario.analyses, scenario.alpha, scenario.beta, scenario.delta, scenario.margin, scenario.better],
+        [futility_can_be_overruled(scenario), outcome and [outcome.kind, outcome.control]],
+        [
+            getattr(scenario.variance, key, None)
+            for key in ("cluster", "cluster_period", "individual", "residual", "decay")
+        ],
+        [design.m, design.futility, design.efficacy, is_undrawn, pinned],
+        sorted(np.hstack([grid, cells.cluster_sizes[:, None]]).tolist()),
+    ]
 
 
 def valid_calibration(scenario: Scenario, design: Design) -> Calibration | None:
-    """None if there is none, or if something that it depends on has changed."""
+    """Return the design's calibration, or None if it has none or something that it depends on has changed."""
     if design.calibration is None:
         return None
     try:
@@ -56,13 +62,13 @@ def valid_calibration(scenario: Scenario, design: Design) -> Calibration | None:
 
 
 def binding_boundaries(scenario: Scenario, design: Design) -> Boundaries:
-    """Those that the type-I error and the adjusted analysis allow for."""
+    """Return the boundaries that the type-I error allows for, which leave out any non-binding futility."""
     boundaries = boundaries_of(design)
     return boundaries.without_futility() if futility_can_be_overruled(scenario) else boundaries
 
 
 def inflation(scenario: Scenario, design: Design) -> float:
-    """What standard errors are multiplied by, and so Z and the boundaries divided by, for inference.
+    """Return the factor by which inference multiplies standard errors, and so divides Z and the boundaries.
 
     It is 1 unless the design is calibrated. Then it makes the boundaries spend exactly α with known
     variances, so that the p-value and the decision agree.
@@ -72,12 +78,13 @@ def inflation(scenario: Scenario, design: Design) -> float:
 
 @lru_cache(maxsize=8)
 def inflation_to_spend_alpha(scenario: Scenario, design: Design) -> float:
+    """Return the factor that the boundaries must be divided by to spend exactly α with known variances."""
     information, binding = checked_accrual(scenario, design).information, binding_boundaries(scenario, design)
 
     def excess(factor: float) -> float:
         nominal = binding.divided_by(factor)
         rejections = crossings(information, nominal.futility, nominal.efficacy, np.zeros(len(information)))[1]
-        return float(rejections.sum(axis=1).mean()) - scenario.alpha
+        return float(rejections.sum(axis=1).mean()) - scenario.hypothesis.alpha
 
     if not excess(_INFLATIONS[0]) < 0 < excess(_INFLATIONS[1]):
         raise InputError(

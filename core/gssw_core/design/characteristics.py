@@ -7,20 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from gssw_core.design.assignments import is_enumerated
-from gssw_core.design.cells import cells_of, relative_sizes
 from gssw_core.design.design import Design, boundaries_of, check_estimable, check_shape
 from gssw_core.design.information import Accrual, accrual
-from gssw_core.design.scenario import (
-    Scenario,
-    alternative_effect,
-    direction,
-    futility_can_be_overruled,
-    is_cohort,
-    null_effect,
-    scaled_weights,
-)
+from gssw_core.design.scenario import Scenario, futility_can_be_overruled, scaled_weights
 from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.display import Summarised
 from gssw_core.foundation.values import checked_number
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.crossing import crossings
@@ -30,8 +22,10 @@ Boundary = tuple[float | None, ...]
 
 
 @dataclass(frozen=True)
-class Behaviour:
+class Behaviour(Summarised):
     """How a design behaves at one true `effect` (τ). `enm` is the expected number of measurements."""
+
+    _headline = "effect", "rejection_probability", "enm"
 
     effect: float
     stop_for_futility: tuple[float, ...]
@@ -41,8 +35,10 @@ class Behaviour:
 
 
 @dataclass(frozen=True)
-class Spread:
+class Spread(Summarised):
     """The error rates under each of some equally likely assignments of unequal clusters to sequences."""
+
+    _headline = "powers", "is_exhaustive"
 
     powers: tuple[float, ...]
     type_i_errors: tuple[float, ...]
@@ -50,12 +46,14 @@ class Spread:
 
 
 @dataclass(frozen=True)
-class Characteristics:
+class Characteristics(Summarised):
     """A design's operating characteristics. Tuples have an entry for each analysis.
 
     Where there is a `spread`, the rest are means over its assignments. Boundaries here have the
     outcome's own sign, so efficacy lies below futility if lower is better.
     """
+
+    _headline = "type_i_error", "power", "enm_null", "enm_alternative", "max_measurements"
 
     information: tuple[float, ...]
     measurements: tuple[float, ...]
@@ -78,15 +76,33 @@ class Characteristics:
 
 
 def checked_accrual(scenario: Scenario, design: Design) -> Accrual:
-    """Raises unless the design suits the scenario."""
+    """Return the design's information and measurements, once it is known to suit the scenario."""
     check_shape(scenario, design)
     check_estimable(scenario, design.switch_times)
-    return accrual(scenario, design.m, design.switch_times, assigned=design.randomisation is not None)
+    return accrual(scenario.model, design.m, design.switch_times, assigned=design.randomisation is not None)
 
 
 @checking_kinds
 def behaviour(scenario: Scenario, design: Design, effects: Iterable[float]) -> tuple[Behaviour, ...]:
-    """Stopping probabilities, power and ENM at each true effect. Futility boundaries are obeyed."""
+    """Compute how a design behaves at some true effects, with the variances known and futility boundaries obeyed.
+
+    Parameters
+    ----------
+    scenario, design
+        The trial and its design.
+    effects
+        True values of τ, intervention minus control.
+
+    Returns
+    -------
+    tuple of Behaviour
+        For each effect, the chance of each kind of stop at each analysis, the power and the expected size.
+
+    Raises
+    ------
+    InputError
+        If the design does not suit the scenario, or an effect is not a finite number.
+    """
     accrued = checked_accrual(scenario, design)
     checked = [checked_number(effect, "effects", "a finite number", math.isfinite) for effect in effects]
     return _behaviours(accrued, checked, *_stops(scenario, accrued, boundaries_of(design), checked))
@@ -94,9 +110,26 @@ def behaviour(scenario: Scenario, design: Design, effects: Iterable[float]) -> t
 
 @checking_kinds
 def evaluate(scenario: Scenario, design: Design) -> Characteristics:
-    """The operating characteristics, with the variances taken as known."""
+    """Compute a design's operating characteristics, with the variances taken as known.
+
+    Parameters
+    ----------
+    scenario, design
+        The trial and its design.
+
+    Returns
+    -------
+    Characteristics
+        The information, error rates, expected and maximum sizes, and the boundaries as effects.
+
+    Raises
+    ------
+    InputError
+        If the design does not suit the scenario, or cannot estimate the effect by the first analysis.
+    """
     accrued, boundaries = checked_accrual(scenario, design), boundaries_of(design)
-    effects, sign = (null_effect(scenario), alternative_effect(scenario)), direction(scenario)
+    hypothesis = scenario.hypothesis
+    effects = hypothesis.null_effect, hypothesis.alternative_effect
     accepting, rejecting = _stops(scenario, accrued, boundaries, effects)
     null, alternative = _behaviours(accrued, effects, accepting, rejecting)
     false_rejections, type_i_error = rejecting[0], null.rejection_probability
@@ -105,13 +138,11 @@ def evaluate(scenario: Scenario, design: Design) -> Characteristics:
         type_i_error = min(1.0, math.fsum(_mean(false_rejections)))
     information, measurements = _mean(accrued.information), tuple(map(as_count, _mean(accrued.measurements)))
     sizes = (null.enm, alternative.enm, measurements[-1])
-    futility, efficacy = (
-        tuple(None if z is None else sign * z for z in values) for values in (design.futility, design.efficacy)
-    )
+    futility, efficacy = (tuple(map(hypothesis.signed, values)) for values in (design.futility, design.efficacy))
     spread = None
     if len(accrued.information) > 1:
         powers, errors = (tuple(chances.sum(axis=1).tolist()) for chances in (rejecting[1], false_rejections))
-        spread = Spread(powers, errors, is_enumerated(scenario))
+        spread = Spread(powers, errors, is_enumerated(scenario.model.cells))
 
     def as_effects(boundary: Boundary) -> Boundary:
         pairs = zip(boundary, information, strict=True)
@@ -140,21 +171,28 @@ def evaluate(scenario: Scenario, design: Design) -> Characteristics:
 
 
 def people(scenario: Scenario, m: int, switch_times: Sequence[int]) -> float | None:
-    """The size of a closed cohort, leaving out any cluster that is never measured."""
-    if not is_cohort(scenario):
+    """Return the size of a closed cohort, leaving out any cluster that is never measured."""
+    if not scenario.model.is_cohort:
         return None
-    return as_count(m * float(relative_sizes(scenario) @ cells_of(scenario).observed(switch_times).any(axis=1)))
+    return as_count(
+        m * float(scenario.model.cells.cluster_sizes @ scenario.model.cells.observed(switch_times).any(axis=1))
+    )
 
 
 def as_count(size: float) -> float:
-    """An int wherever it is whole but for rounding."""
+    """Return a size as an int wherever it is whole but for rounding."""
     return round(size) if abs(size - round(size)) <= 1e-12 * size else size
 
 
 def has_extreme_final_boundary(scenario: Scenario, design: Design, found: Characteristics) -> bool:
-    """Optimal designs can have one when they stop for a single reason and have information to spare."""
+    """Return whether trials often reach a last boundary that is far from the fixed-sample one.
+
+    An optimal design can have such a boundary if it stops for a single reason and has information to spare.
+    """
     reached = max(case.stop_for_futility[-1] + case.stop_for_efficacy[-1] for case in (found.null, found.alternative))
-    return reached > 0.01 and not -1 < boundaries_of(design).efficacy[-1] - critical_value(scenario.alpha) < 1.5
+    return (
+        reached > 0.01 and not -1 < boundaries_of(design).efficacy[-1] - critical_value(scenario.hypothesis.alpha) < 1.5
+    )
 
 
 def _mean(rows: Floats) -> list[float]:
@@ -164,8 +202,8 @@ def _mean(rows: Floats) -> list[float]:
 def _stops(
     scenario: Scenario, accrued: Accrual, boundaries: Boundaries, effects: Sequence[float]
 ) -> tuple[Floats, Floats]:
-    """The chances of each kind of stop, by effect, assignment and analysis."""
-    drifts, levels = [direction(scenario) * effect + scenario.margin for effect in effects], accrued.information
+    """Return the chances of each kind of stop, by effect, assignment and analysis."""
+    drifts, levels = list(map(scenario.hypothesis.benefit_of, effects)), accrued.information
     shape = len(effects), *levels.shape
     if len(levels) > 1:
         drifts, levels = np.repeat(drifts, len(levels)).tolist(), np.tile(levels, (len(effects), 1))

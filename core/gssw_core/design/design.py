@@ -9,9 +9,8 @@ import numpy as np
 from pydantic import model_validator
 
 from gssw_core.design.calibration import Calibration
-from gssw_core.design.cells import cells_of
 from gssw_core.design.rollout import SwitchTime, why_not_estimable
-from gssw_core.design.scenario import ClusterPeriodSize, Scenario, allowed_m, allowed_switches, delay
+from gssw_core.design.scenario import ClusterPeriodSize, Scenario, allowed_m, allowed_switches
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import LARGEST_Z, MAX_ANALYSES, MAX_CLUSTERS, MAX_SEED
 from gssw_core.foundation.values import Value, entries, number, whole
@@ -73,7 +72,7 @@ def design_with(
 
 
 def check_grid(scenario: Scenario, switch_times: Sequence[int]) -> None:
-    """Raises unless the switch times can be drawn on the scenario's clusters and periods."""
+    """Raise unless the switch times can be drawn on the scenario's clusters and periods."""
     if len(switch_times) != scenario.clusters:
         raise InputError(
             "design.switch_times",
@@ -88,7 +87,7 @@ def check_grid(scenario: Scenario, switch_times: Sequence[int]) -> None:
 
 
 def check_shape(scenario: Scenario, design: Design) -> None:
-    """Raises unless the design has the scenario's clusters, periods, analyses and kinds of stop."""
+    """Raise unless the design has the scenario's clusters, periods, analyses and kinds of stop."""
     check_grid(scenario, design.switch_times)
     if len(design.efficacy) != len(scenario.analyses):
         raise InputError(
@@ -105,7 +104,7 @@ def check_shape(scenario: Scenario, design: Design) -> None:
 
 
 def check_estimable(scenario: Scenario, switch_times: Sequence[int]) -> None:
-    """Raises unless some period up to the first analysis has clusters in both conditions."""
+    """Raise unless some period up to the first analysis has clusters in both conditions."""
     if not is_estimable(scenario, switch_times):
         first = scenario.analyses[0]
         cause = why_not_estimable(switch_times, first) or (
@@ -115,9 +114,9 @@ def check_estimable(scenario: Scenario, switch_times: Sequence[int]) -> None:
 
 
 def is_estimable(scenario: Scenario, switch_times: Sequence[int]) -> bool:
-    if scenario.transition_periods or scenario.unobserved:
-        return bool(cells_of(scenario).estimable(np.array([switch_times]), scenario.analyses[0])[0])
-    return not why_not_estimable(switch_times, scenario.analyses[0] - delay(scenario))
+    if scenario.model.cells.has_gaps:
+        return bool(scenario.model.cells.estimable(np.array([switch_times]), scenario.analyses[0])[0])
+    return not why_not_estimable(switch_times, scenario.analyses[0] - scenario.model.cells.delay)
 
 
 def moved_pins(scenario: Scenario, switch_times: Sequence[int]) -> list[int]:
@@ -132,7 +131,7 @@ def checked_switch_times(scenario: Scenario, switch_times: Sequence[int]) -> tup
 
 
 def rollout_breaches(scenario: Scenario, switch_times: Sequence[int]) -> list[str]:
-    """How the switch times depart from the scenario's rollout limits, in sentences."""
+    """Return how the switch times depart from the scenario's rollout limits, in sentences."""
     allowed, cap = allowed_switches(scenario), scenario.rollout.max_per_period
     breaches = []
     if any(time not in allowed for time in switch_times):
@@ -147,7 +146,7 @@ def rollout_breaches(scenario: Scenario, switch_times: Sequence[int]) -> list[st
 
 
 def limit_breaches(scenario: Scenario, design: Design) -> list[str]:
-    """How the design departs from any of the scenario's limits, in sentences."""
+    """Return how the design departs from any of the scenario's limits, in sentences."""
     allowed, breaches = allowed_m(scenario), rollout_breaches(scenario, design.switch_times)
     if design.m not in allowed:
         breaches.append(f"The m of {design.m:,} is outside the allowed range, {allowed[0]:,} to {allowed[-1]:,}.")

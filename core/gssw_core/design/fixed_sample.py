@@ -10,9 +10,9 @@ from scipy.special import ndtr, ndtri
 from gssw_core.design.characteristics import as_count, people
 from gssw_core.design.design import Design, Randomisation, design_with, is_estimable
 from gssw_core.design.information import accrual, least_passing, smallest_m
-from gssw_core.design.rollout import Rollout
-from gssw_core.design.scenario import Scenario, allowed_m, delay, distance
+from gssw_core.design.scenario import Role, Scenario, allowed_m, fields_with
 from gssw_core.foundation.arguments import checking_kinds
+from gssw_core.foundation.display import Summarised
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_CLUSTERS, MAX_M
 from gssw_core.sequential.boundaries import Boundaries
@@ -20,8 +20,10 @@ from gssw_core.sequential.problem import critical_value, exceeds, sufficient_inf
 
 
 @dataclass(frozen=True)
-class FixedSample:
+class FixedSample(Summarised):
     """A near-balanced stepped wedge with one analysis. `measurements` is the paper's M_SW."""
+
+    _headline = "m", "measurements", "power"
 
     m: int
     switch_times: tuple[int, ...]
@@ -32,7 +34,23 @@ class FixedSample:
 
 @checking_kinds
 def fixed_sample(scenario: Scenario) -> FixedSample:
-    """The smallest near-balanced trial with the scenario's power. It has no limits and no unobserved cells."""
+    """Find the smallest near-balanced trial with one analysis that has the power with known variances.
+
+    Parameters
+    ----------
+    scenario
+        The trial. Its interim analyses, limits and unobserved cells are not used.
+
+    Returns
+    -------
+    FixedSample
+        Its m, rollout, size and power.
+
+    Raises
+    ------
+    InputError
+        If no m gives the power. The message says how many clusters would.
+    """
     found = _fixed_sample(comparator(scenario))
     if isinstance(found, InputError):
         raise InputError(found.field, found.reason)
@@ -40,8 +58,8 @@ def fixed_sample(scenario: Scenario) -> FixedSample:
 
 
 def comparator(scenario: Scenario) -> Scenario:
-    """The scenario as it bears on the fixed-sample trial. Unobserved cells belong to one design's sequences."""
-    plain = {"rollout": Rollout(), "unobserved": (), "min_m": None, "max_m": None, "weights": (1, 1, 1)}
+    """Return the scenario as it bears on the fixed-sample trial. Unobserved cells belong to one design's sequences."""
+    plain = {key: Scenario.model_fields[key].default for key in ("unobserved", *fields_with(Role.PREFERENCE))}
     return scenario.replace(analyses=[scenario.periods], **plain)
 
 
@@ -53,22 +71,29 @@ def _fixed_sample(scenario: Scenario) -> FixedSample | InputError:
     m = m_for_power(scenario, times)
     if m is None:
         return unreachable_power(scenario, "with a near-balanced rollout", final_power(scenario, MAX_M, times))
-    measurements = as_count(float(accrual(scenario, m, times).measurements[:, -1].mean()))
+    measurements = as_count(float(accrual(scenario.model, m, times).measurements[:, -1].mean()))
     return FixedSample(m, times, measurements, final_power(scenario, m, times), people(scenario, m, times))
 
 
 def final_power(scenario: Scenario, m: int, switch_times: Sequence[int], *, assigned: bool = False) -> float:
-    """With no early stops."""
-    information = accrual(scenario, m, switch_times, assigned=assigned).information[:, -1]
-    return float(ndtr(distance(scenario) * np.sqrt(information) + ndtri(scenario.alpha)).mean())
+    """Return the power of a rollout with no early stops."""
+    information = accrual(scenario.model, m, switch_times, assigned=assigned).information[:, -1]
+    return float(
+        ndtr(scenario.hypothesis.effect_to_detect * np.sqrt(information) + ndtri(scenario.hypothesis.alpha)).mean()
+    )
 
 
 def has_power(scenario: Scenario, m: int, switch_times: Sequence[int], *, assigned: bool = False) -> bool:
-    """With no early stops. Early stops can only lower the power."""
-    information = accrual(scenario, m, switch_times, assigned=assigned).information[:, -1] * distance(scenario) ** 2
+    """Return whether a rollout has the power with no early stops, which can only lower it."""
+    information = (
+        accrual(scenario.model, m, switch_times, assigned=assigned).information[:, -1]
+        * scenario.hypothesis.effect_to_detect**2
+    )
     if len(information) == 1:
-        return bool(information[0] >= sufficient_information(scenario.alpha, scenario.beta))
-    return not exceeds(float(ndtr(critical_value(scenario.alpha) - np.sqrt(information)).mean()), scenario.beta)
+        return bool(information[0] >= sufficient_information(scenario.hypothesis.alpha, scenario.beta))
+    return not exceeds(
+        float(ndtr(critical_value(scenario.hypothesis.alpha) - np.sqrt(information)).mean()), scenario.beta
+    )
 
 
 def m_for_power(scenario: Scenario, switch_times: Sequence[int], *, assigned: bool = False) -> int | None:
@@ -76,15 +101,15 @@ def m_for_power(scenario: Scenario, switch_times: Sequence[int], *, assigned: bo
 
 
 def balanced_switch_times(scenario: Scenario) -> tuple[int, ...]:
-    """Near-balanced, but for the pins and for a switch in time for the first analysis."""
+    """Return a near-balanced rollout that keeps the pins, and has a switch in time for the first analysis."""
     first, *rest = near_balanced(scenario.clusters, scenario.periods)
     pins = {pin.cluster: pin.switch_time for pin in scenario.rollout.pinned}
-    times = min(first, scenario.analyses[0] - delay(scenario)), *rest
+    times = min(first, scenario.analyses[0] - scenario.model.cells.delay), *rest
     return tuple(pins.get(cluster, time) for cluster, time in enumerate(times, start=1))
 
 
 def balanced_design(scenario: Scenario) -> Design:
-    """A design with no early stops, to edit by hand. It may lack the power."""
+    """Return a near-balanced design with no early stops, to edit by hand. It may lack the power."""
     times, allowed = balanced_switch_times(scenario), allowed_m(scenario)
     m = min(max(m_for_power(scenario, times) or MAX_M, allowed[0]), allowed[-1])
     return design_without_early_stops(scenario, m, times)
@@ -94,12 +119,12 @@ def design_without_early_stops(
     scenario: Scenario, m: int, switch_times: Sequence[int], randomisation: Randomisation | None = None
 ) -> Design:
     analyses = len(scenario.analyses)
-    boundaries = Boundaries.deciding_at(analyses, analyses, critical_value(scenario.alpha))
+    boundaries = Boundaries.deciding_at(analyses, analyses, critical_value(scenario.hypothesis.alpha))
     return design_with(m, switch_times, boundaries, randomisation)
 
 
 def near_balanced(clusters: int, periods: int) -> tuple[int, ...]:
-    """Switches spread over periods 2 to T, with any left over going to the earliest."""
+    """Return switches spread over periods 2 to T, with any left over going to the earliest."""
     steps = max(periods - 1, 2)  # two periods need a group that stays in control
     if clusters < steps:
         return tuple(2 + round(index * (steps - 1) / (clusters - 1)) for index in range(clusters))
@@ -114,7 +139,10 @@ def unreachable_power(
     remedy: str = "",
     passes: Callable[[int, int], bool] | None = None,
 ) -> InputError:
-    """Says how many clusters would do. `passes` tries a number of clusters and an m; by default, near-balanced."""
+    """Return the error that says how many clusters would do.
+
+    `passes` tries a number of clusters and an m; by default, near-balanced.
+    """
     test, kind = passes, "" if passes else "near-balanced"
     if test is None:
         plain = comparator(scenario).replace(cluster_sizes=())

@@ -32,14 +32,14 @@ def switch_range(rollout: Rollout, periods: int) -> range:
 
 
 def why_not_estimable(switch_times: Sequence[int], first_analysis: int) -> str:
-    """Empty if some period up to the first analysis has clusters in both conditions."""
+    """Return why no period up to the first analysis has clusters in both conditions, or nothing if one does."""
     if min(switch_times) > first_analysis:
         return f"no cluster switches by the first analysis, after period {first_analysis}"
     return "all clusters switch together" if len(set(switch_times)) == 1 else ""
 
 
 def check_rollout(rollout: Rollout, clusters: int, analyses: Sequence[int]) -> None:
-    """Raises, naming the limits that conflict, unless some allocation keeps them all."""
+    """Raise, naming the limits that conflict, unless some allocation keeps them all."""
     periods, cap = analyses[-1], rollout.max_per_period
     allowed = switch_range(rollout, periods)
     earliest, latest = allowed.start, allowed.stop - 1

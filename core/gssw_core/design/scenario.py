@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Mapping
+from enum import Enum, auto
+from functools import lru_cache
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import PlainValidator, SerializeAsAny, StrictBool, model_validator
 
 from gssw_core.design.rollout import Rollout, check_rollout, switch_range
@@ -21,8 +24,13 @@ from gssw_core.foundation.limits import (
     SMALLEST_ERROR_RATE,
     SMALLEST_MAGNITUDE,
 )
-from gssw_core.foundation.values import Value, entries, number, whole
+from gssw_core.foundation.values import Value, entries, fields_marked, number, whole
+from gssw_core.model.cells import Cells
 from gssw_core.model.covariance import Variation
+from gssw_core.model.estimand import ConstantEffect
+from gssw_core.model.family import FAMILIES
+from gssw_core.model.hypothesis import Hypothesis
+from gssw_core.model.model import Model
 from gssw_core.model.outcome import Outcome, variance_of
 from gssw_core.model.variance import Variance, checked_correlations, correlations_of, is_correlation_form
 
@@ -30,6 +38,7 @@ ClusterPeriodSize = Annotated[int, whole(MIN_M, MAX_M)]
 _Period = Annotated[int, whole(1, MAX_PERIODS)]
 _Weight = Annotated[float, number("a weight of 0 or more", lambda x: x >= 0)]
 _Share = Annotated[float, number("a share of the effect from 0 to 1", lambda x: 0 <= x <= 1)]
+_Margin = Annotated[float, number("a number of 0 or more", lambda x: 0 <= x <= LARGEST_MAGNITUDE)]
 _Size = Annotated[float, number("a size above 0", lambda x: SMALLEST_MAGNITUDE <= x <= LARGEST_MAGNITUDE)]
 
 
@@ -52,39 +61,85 @@ class Unobserved(Value):
     periods: Annotated[tuple[_Period, ...], entries(1, MAX_PERIODS)]
 
 
-class Scenario(Value):
-    """A trial of `clusters` (C) over `periods` (T), analysed after each period in `analyses`.
+class Role(Enum):
+    """What a field of a scenario is to a design. Every field has one role, and lists of fields are derived from it."""
 
-    The benefit is the effect τ, or -τ if lower is `better`. The trial tests that it is at most minus the
-    `margin`, at one-sided level `alpha`, with power 1 - `beta` at a benefit of `delta`. An `outcome`
-    settles `delta` and the SD, which may then be left out. The `weights` are on the ENM under each
-    hypothesis and the maximum number of measurements. `rollout`, `min_m` and `max_m` limit the designs
-    that a search may return.
+    LAYOUT = auto()  # part of the design itself, which a kept design brings with it
+    ASSUMPTION = auto()  # about the outcome, the hypothesis or the analysis
+    CIRCUMSTANCE = auto()  # assumed too, but it may not suit a design with other clusters or periods
+    PREFERENCE = auto()  # steers a search, and has no bearing on what a given design achieves
+
+
+class Scenario(Value):
+    """Everything that is fixed before a design is chosen. The fields are the study file's keys.
+
+    Parameters
+    ----------
+    clusters, periods
+        The size of the trial, C and T.
+    analyses
+        The periods after which the data are analysed. The last is `periods`.
+    alpha, beta
+        The type-I error, and 1 minus the power.
+    delta
+        The benefit to detect, δ. The benefit is the effect τ, or -τ if lower is `better`.
+    variance
+        A Variance, a mapping of its keys or of `sd` and correlations, or a function from m to the T by T
+        covariance of one cluster's period means.
+    weights
+        The objective's weights on the expected number of measurements under each hypothesis, and on the maximum.
+    stopping, binding_futility
+        Why the trial may stop early, and whether the type-I error relies on obeying futility boundaries.
+    rollout, min_m, max_m
+        Limits on the designs that a search may return.
+    outcome
+        Two proportions or rates. It settles `delta` and the SD, which may then be left out.
+    better, margin
+        Which way is a benefit, and the non-inferiority margin. The null hypothesis is a benefit of -`margin`.
+    transition_periods, build_up
+        The unmeasured periods from each switch, and the shares of the effect in the periods after those.
+    unobserved, cluster_sizes
+        Cells with no data, and each cluster's relative size.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or conflicts with another.
     """
 
-    clusters: Annotated[int, whole(2, MAX_CLUSTERS)]
-    periods: Annotated[int, whole(2, MAX_PERIODS)]
-    analyses: Annotated[tuple[_Period, ...], entries(1, MAX_ANALYSES)]
-    alpha: Annotated[float, number("above 0 and below 0.5", lambda x: 0 < x < 0.5)]
-    beta: Annotated[float, number("above 0 and below 1", lambda x: 0 < x < 1)]
-    delta: Annotated[float, number("a number above 0, or above minus the margin", math.isfinite)]
-    variance: Annotated[SerializeAsAny[Variation], PlainValidator(_checked_variation)]
-    weights: Annotated[tuple[_Weight, ...], entries(3, 3)] = (1.0, 1.0, 1.0)
-    stopping: Literal["both", "efficacy", "futility"] = "both"
-    binding_futility: StrictBool = True
-    rollout: Rollout = Rollout()
-    min_m: ClusterPeriodSize | None = None
-    max_m: ClusterPeriodSize | None = None
-    outcome: Outcome | None = None
-    better: Literal["higher", "lower"] = "higher"
-    margin: Annotated[float, number("a number of 0 or more", lambda x: 0 <= x <= LARGEST_MAGNITUDE)] = 0.0
-    transition_periods: Annotated[int, whole(0, MAX_PERIODS)] = 0
-    build_up: Annotated[tuple[_Share, ...], entries(0, MAX_PERIODS)] = ()
-    unobserved: Annotated[tuple[Unobserved, ...], entries(0, MAX_CLUSTERS)] = ()
-    cluster_sizes: Annotated[tuple[_Size, ...], entries(0, MAX_CLUSTERS)] = ()
+    clusters: Annotated[int, whole(2, MAX_CLUSTERS), Role.LAYOUT]
+    periods: Annotated[int, whole(2, MAX_PERIODS), Role.LAYOUT]
+    analyses: Annotated[tuple[_Period, ...], entries(1, MAX_ANALYSES), Role.LAYOUT]
+    alpha: Annotated[float, number("above 0 and below 0.5", lambda x: 0 < x < 0.5), Role.ASSUMPTION]
+    beta: Annotated[float, number("above 0 and below 1", lambda x: 0 < x < 1), Role.ASSUMPTION]
+    delta: Annotated[float, number("a number above 0, or above minus the margin", math.isfinite), Role.ASSUMPTION]
+    variance: Annotated[SerializeAsAny[Variation], PlainValidator(_checked_variation), Role.ASSUMPTION]
+    weights: Annotated[tuple[_Weight, ...], entries(3, 3), Role.PREFERENCE] = (1.0, 1.0, 1.0)
+    stopping: Annotated[Literal["both", "efficacy", "futility"], Role.LAYOUT] = "both"
+    binding_futility: Annotated[StrictBool, Role.LAYOUT] = True
+    rollout: Annotated[Rollout, Role.PREFERENCE] = Rollout()
+    min_m: Annotated[ClusterPeriodSize | None, Role.PREFERENCE] = None
+    max_m: Annotated[ClusterPeriodSize | None, Role.PREFERENCE] = None
+    outcome: Annotated[Outcome | None, Role.ASSUMPTION] = None
+    better: Annotated[Literal["higher", "lower"], Role.ASSUMPTION] = "higher"
+    margin: Annotated[_Margin, Role.ASSUMPTION] = 0.0
+    transition_periods: Annotated[int, whole(0, MAX_PERIODS), Role.CIRCUMSTANCE] = 0
+    build_up: Annotated[tuple[_Share, ...], entries(0, MAX_PERIODS), Role.CIRCUMSTANCE] = ()
+    unobserved: Annotated[tuple[Unobserved, ...], entries(0, MAX_CLUSTERS), Role.LAYOUT] = ()
+    cluster_sizes: Annotated[tuple[_Size, ...], entries(0, MAX_CLUSTERS), Role.CIRCUMSTANCE] = ()
+
+    @property
+    def hypothesis(self) -> Hypothesis:
+        """What the trial tests."""
+        return Hypothesis(1 if self.better == "higher" else -1, self.margin, self.delta, self.alpha, self.beta)
+
+    @property
+    def model(self) -> Model:
+        """The form of the scenario that the numerics work from."""
+        return _model_of(self)
 
     def replace(self, **changes: Any) -> Self:
-        """What an outcome settles follows a change to it."""
+        """Return a checked copy with some fields changed. A new outcome brings its own δ and SD."""
         fields = dict(self) | changes
         if fields["outcome"] is not None and changes.keys() & {"outcome", "better"}:
             if "delta" not in changes:
@@ -127,7 +182,7 @@ class Scenario(Value):
             raise InputError(
                 "outcome.intervention", f"must be {worse} the control’s {outcome.control:g}, as {self.better} is better"
             )
-        at_margin = outcome.control - direction(self) * self.margin
+        at_margin = outcome.control + self.hypothesis.null_effect
         if at_margin <= 0 or (outcome.kind == "binary" and at_margin >= 1):
             raise InputError("margin", f"is too wide: it takes the control’s {outcome.control:g} to {at_margin:g}")
         if isinstance(self.variance, Variance):
@@ -146,11 +201,11 @@ class Scenario(Value):
                 raise InputError(field, f"an error rate must be at least {SMALLEST_ERROR_RATE:g}")
         if self.alpha + self.beta >= 1:
             raise InputError("beta", "the power (1 - beta) must be above the type-I error rate (alpha)")
-        if distance(self) <= 0:
+        if self.hypothesis.effect_to_detect <= 0:
             hint = f"above minus the margin, {-self.margin:g}" if self.margin else "a number above 0"
             sign = "; it is the size of the benefit, even if lower is better" if self.delta < 0 else ""
             raise InputError("delta", f"must be {hint}, not {self.delta:.10g}{sign}")
-        if not SMALLEST_MAGNITUDE <= distance(self) <= LARGEST_MAGNITUDE:
+        if not SMALLEST_MAGNITUDE <= self.hypothesis.effect_to_detect <= LARGEST_MAGNITUDE:
             raise InputError("delta", f"must lie between {SMALLEST_MAGNITUDE:g} and {LARGEST_MAGNITUDE:g}")
         if not any(self.weights):
             raise InputError("weights", "at least one weight must be above 0")
@@ -163,7 +218,9 @@ class Scenario(Value):
             raise InputError("max_m", f"the largest m, {self.max_m:,}, is below the smallest, {self.min_m:,}")
         if any(later < earlier for earlier, later in pairwise(self.build_up)):
             raise InputError("build_up", "the effect must not fall as exposure goes on")
-        if (first := self.rollout.earliest_switch + delay(self)) > self.analyses[0]:
+        if (first := self.rollout.earliest_switch + self.transition_periods + self.build_up.count(0)) > self.analyses[
+            0
+        ]:
             raise InputError(
                 "transition_periods" if self.transition_periods else "build_up",
                 f"no effect can be measured until period {first}, but the first analysis follows {self.analyses[0]}",
@@ -195,52 +252,66 @@ def _benefit(outcome: Outcome, better: object) -> float:
     return float(f"{(outcome.intervention - outcome.control) * (-1 if better == 'lower' else 1):.13g}") + 0.0
 
 
-def direction(scenario: Scenario) -> int:
-    """What turns an effect into a benefit, and back."""
-    return 1 if scenario.better == "higher" else -1
+@lru_cache(maxsize=32)
+def _model_of(scenario: Scenario) -> Model:
+    observed = np.ones((scenario.clusters + 1, scenario.periods), dtype=bool)
+    for gap in scenario.unobserved:
+        observed[gap.cluster, np.array(gap.periods) - 1] = False
+    missing, pattern_of = (
+        np.unique(~observed, axis=0, return_inverse=True)
+        if scenario.unobserved
+        else (~observed[:1], np.zeros(len(observed), np.int64))
+    )
+    sizes = np.ones(scenario.clusters)
+    if len(set(scenario.cluster_sizes)) > 1:
+        sizes = np.divide(scenario.cluster_sizes, math.fsum(scenario.cluster_sizes) / scenario.clusters)
+    sizes.setflags(write=False)
+    cells = Cells(
+        transition_periods=scenario.transition_periods,
+        build_up=scenario.build_up,
+        patterns=~missing,
+        pattern_of=pattern_of[1:],
+        cluster_sizes=sizes,
+        period_sizes=np.ones(scenario.periods),
+        free_rows=np.delete(np.arange(scenario.clusters), [pin.cluster - 1 for pin in scenario.rollout.pinned]),
+    )
+    return Model(
+        family=FAMILIES["difference"],
+        outcome=scenario.outcome,
+        variation=scenario.variance,
+        cells=cells,
+        estimand=ConstantEffect(),
+        hypothesis=scenario.hypothesis,
+        analyses=scenario.analyses,
+    )
 
 
-def distance(scenario: Scenario) -> float:
-    """From the null hypothesis to the alternative."""
-    return scenario.delta + scenario.margin
+def fields_with(*roles: Role) -> tuple[str, ...]:
+    """Return the names of a scenario's fields that have any of these roles."""
+    return fields_marked(Scenario, *roles)
 
 
-def null_effect(scenario: Scenario) -> float:
-    return 0.0 - direction(scenario) * scenario.margin
-
-
-def alternative_effect(scenario: Scenario) -> float:
-    return direction(scenario) * scenario.delta + 0.0
-
-
-def delay(scenario: Scenario) -> int:
-    """The periods from a switch until some effect is measured."""
-    return scenario.transition_periods + scenario.build_up.count(0)
-
-
-def components(scenario: Scenario) -> Variance:
-    if not isinstance(scenario.variance, Variance):
-        raise InputError("scenario.variance", "this needs variance components, and not a covariance function")
-    return scenario.variance
-
-
-def is_cohort(scenario: Scenario) -> bool:
-    return isinstance(scenario.variance, Variance) and scenario.variance.individual > 0
+def fields_that_bear_on_a_design() -> tuple[str, ...]:
+    """Return the names of the fields on which a given design's error rates and analyses depend."""
+    return fields_with(*(role for role in Role if role is not Role.PREFERENCE))
 
 
 def allowed_switches(scenario: Scenario) -> range:
+    """Return the switch times that a search may use."""
     return switch_range(scenario.rollout, scenario.periods)
 
 
 def allowed_m(scenario: Scenario) -> range:
+    """Return the values of m that a search may use."""
     return range(scenario.min_m or MIN_M, (scenario.max_m or MAX_M) + 1)
 
 
 def scaled_weights(scenario: Scenario) -> tuple[float, ...]:
-    """The weights, summing to 1."""
+    """Return the objective's weights, scaled to sum to 1."""
     relative = [weight / max(scenario.weights) for weight in scenario.weights]
     return tuple(weight / sum(relative) for weight in relative)
 
 
 def futility_can_be_overruled(scenario: Scenario) -> bool:
+    """Return whether the trial has futility stops that are not binding."""
     return not scenario.binding_futility and scenario.stopping != "efficacy"

@@ -8,13 +8,14 @@ from scipy.special import chdtrc, fdtrc
 
 from gssw_core.data.trial_data import TrialData
 from gssw_core.estimation.likelihood import Likelihood
-from gssw_core.estimation.models import ABSENT, MODELS, check_identified, distinct_terms, has_repeated_people, model_of
+from gssw_core.estimation.models import ABSENT, check_identified, distinct_terms, has_repeated_people
 from gssw_core.estimation.reml import LARGEST_RATIO, Search
 from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.cancelling import Checkpoint, carry_on
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import LARGEST_MAGNITUDE, SMALLEST_MAGNITUDE
 from gssw_core.foundation.phrases import listed
+from gssw_core.model.structure import MODELS, Structure
 from gssw_core.model.variance import Variance
 
 _AS_IF_FIXED = 1e6  # a between-cluster variance, in units of the residual one
@@ -103,14 +104,18 @@ def _with_variance(data: TrialData, variance: Variance, checkpoint: Checkpoint) 
     likelihood = Likelihood(data, has_people=variance.individual > 0, checkpoint=checkpoint)
     ratios = {term: getattr(variance, term) / (1 if term == "decay" else variance.residual) for term in ABSENT}
     solution = likelihood.solve(**ratios)
-    notes = _unmodelled_people(data, model_of(variance)) + _unmodelled_cells(data, likelihood, model_of(variance))
+    notes = _unmodelled_people(data, Structure.of(variance).name) + _unmodelled_cells(
+        data, likelihood, Structure.of(variance).name
+    )
     if variance.individual and data.people is None:
         notes.append("No column identifies people, so each cluster was taken to measure the same ones in every period.")
     if not (variance.individual and data.people is None):
         notes += _unplanned_spread(solution.residual / variance.residual, likelihood.degrees_of_freedom)
     error = math.sqrt(variance.residual * solution.unit_variance)
     estimate = solution.estimate
-    return Fit(estimate, error, estimate / error, variance, None, (), "planned", model_of(variance), tuple(notes))
+    return Fit(
+        estimate, error, estimate / error, variance, None, (), "planned", Structure.of(variance).name, tuple(notes)
+    )
 
 
 def _by_reml(data: TrialData, model: str, checkpoint: Checkpoint) -> Fit:

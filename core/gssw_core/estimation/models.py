@@ -9,34 +9,10 @@ from gssw_core.data.trial_data import TrialData
 from gssw_core.foundation.arrays import Wholes
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.phrases import listed
-from gssw_core.model.variance import Variance
+from gssw_core.model.terms import TERM_NAMES
 
-# Each model's terms besides the residual, by their names in a Variance.
-MODELS = {
-    "exchangeable": ("cluster",),
-    "nested": ("cluster", "cluster_period"),
-    "decay": ("cluster", "decay"),
-    "nested-decay": ("cluster", "cluster_period", "decay"),
-    "cohort": ("cluster", "cluster_period", "individual"),
-    "cohort-exchangeable": ("cluster", "individual"),
-    "cohort-decay": ("cluster", "individual", "decay"),
-    "cohort-nested-decay": ("cluster", "cluster_period", "individual", "decay"),
-}
 ABSENT = {"cluster": 0.0, "cluster_period": 0.0, "individual": 0.0, "decay": 1.0}
-TERM_NAMES = {
-    "cluster": "between-cluster variance",
-    "cluster_period": "cluster-by-period variance",
-    "individual": "between-person variance",
-    "residual": "residual variance",
-    "decay": "decay factor",
-}
 _MOST_CELLS_CHECKED = 300  # more than this take over two clusters and leave ample contrasts
-
-
-def model_of(variance: Variance) -> str:
-    """The model with this structure. Every model has a cluster effect."""
-    terms = {"cluster"} | {term for term, absent in ABSENT.items() if getattr(variance, term) != absent}
-    return next(name for name, own in MODELS.items() if set(own) == terms)
 
 
 def has_repeated_people(data: TrialData) -> bool:

@@ -4,11 +4,20 @@ import difflib
 import math
 import numbers
 import reprlib
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from functools import cache
 from typing import Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    SerializerFunctionWrapHandler,
+    ValidationError,
+    model_serializer,
+)
 
+from gssw_core.foundation.display import Summarised
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_NAME_LENGTH
 
@@ -20,7 +29,15 @@ _PLAIN_REASONS = {
 }
 
 
-class Value(BaseModel):
+class _Added:
+    """Marks a field that the first release lacked."""
+
+
+# Such a field is left out of files and checksums while it has its default, so that old ones stay as they were.
+ADDED = _Added()
+
+
+class Value(Summarised, BaseModel):
     """A frozen record whose constructor raises InputError, naming the field."""
 
     model_config = ConfigDict(frozen=True)
@@ -35,8 +52,39 @@ class Value(BaseModel):
             raise _as_input_error(error.errors()[0]) from None
 
     def replace(self, **changes: Any) -> Self:
-        """A validated copy with some fields changed."""
+        """Return a checked copy with some fields changed."""
         return type(self)(**{**dict(self), **changes})
+
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        return ((key, value) for key, value in self if not _is_default(self, key))
+
+    @model_serializer(mode="wrap")
+    def _without_unused_additions(self, serialise: SerializerFunctionWrapHandler) -> Any:
+        unused = [key for key in fields_marked(type(self), ADDED) if _is_default(self, key)]
+        return {key: value for key, value in serialise(self).items() if key not in unused}
+
+
+@cache
+def fields_marked(kind: type[Value], *marks: object) -> tuple[str, ...]:
+    """Return the names of the fields whose annotations hold any of these marks."""
+    return tuple(key for key, field in kind.model_fields.items() if any(mark in field.metadata for mark in marks))
+
+
+def added_settings(value: Value, keys: Collection[str]) -> dict[str, Any]:
+    """Return, as plain data, whatever is set among these fields or inside them that the first release lacked."""
+    settings: dict[str, Any] = {}
+    for key in keys:
+        inner = getattr(value, key)
+        if key in fields_marked(type(value), ADDED):
+            settings |= value.model_dump(mode="json", include={key}, exclude_none=True)
+        elif isinstance(inner, Value) and (found := added_settings(inner, type(inner).model_fields)):
+            settings[key] = found
+    return settings
+
+
+def _is_default(value: Value, key: str) -> bool:
+    field = type(value).model_fields[key]
+    return not field.is_required() and bool(getattr(value, key) == field.default)
 
 
 def check_known(key: str, known: Collection[str]) -> None:
@@ -62,7 +110,7 @@ def _shown(value: object) -> str:
 
 
 def checked_number(value: object, field: str, accepted: str, test: Callable[[float], bool]) -> float:
-    """`value` as a finite float that passes `test`. Text and true or false are not numbers."""
+    """Return `value` as a finite float that passes `test`. Text and true or false are not numbers."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         try:
             converted = float(value)
@@ -87,7 +135,7 @@ def whole(least: int, most: int) -> BeforeValidator:
 
 
 def entries(least: int, most: int) -> BeforeValidator:
-    """Checks a list's length before its entries, so that an oversized one is refused at once."""
+    """Return a check of a list's length, which comes before its entries so that a huge one is refused at once."""
 
     def check(value: Any) -> Any:
         if isinstance(value, str | Mapping | set) or not hasattr(value, "__len__"):

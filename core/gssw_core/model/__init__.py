@@ -2,6 +2,8 @@
 
 from gssw_core.model.covariance import correlations_between_periods
 from gssw_core.model.outcome import variance_of
+from gssw_core.model.structure import MODELS, Structure
+from gssw_core.model.terms import TERM_NAMES
 from gssw_core.model.variance import correlations_of
 
-__all__ = ["correlations_between_periods", "correlations_of", "variance_of"]
+__all__ = ["MODELS", "TERM_NAMES", "Structure", "correlations_between_periods", "correlations_of", "variance_of"]

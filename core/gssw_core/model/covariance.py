@@ -1,7 +1,7 @@
-"""The covariance of one cluster's period means."""
+"""The covariance of one cluster's period means, put together from the random terms."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from itertools import pairwise
 
@@ -11,55 +11,67 @@ from scipy.linalg import lapack
 
 from gssw_core.foundation.arrays import Floats
 from gssw_core.foundation.errors import InputError
+from gssw_core.model.terms import TERMS, Periods, RandomTerm, numbered
 from gssw_core.model.variance import Variance
 
 # Variance components, or any function from a cluster's measurements per period to a T by T matrix.
 Variation = Variance | Callable[[float], ArrayLike]
+# Values by their names in a Variance. An absent variance is 0, and an absent correlation is 1.
+Parameters = Mapping[str, float | Floats]
 
 _ROUNDING = 1e-10
 
 
-def covariance_root(variation: Variation, m: float, periods: int) -> Floats:
-    """Lower triangular L, where LL' is the covariance.
+def covariance_of_means(parameters: Parameters, periods: Periods, exposures: Floats, sizes: Floats | None) -> Floats:
+    """Return the covariance of cell means, by any leading axes of the arguments and then period by period.
 
-    For variance components it comes from the effects' loadings by QR. Forming the covariance first
-    would lose half the digits when the residual's part is small.
+    The last axis of `exposures` and `sizes` is the period. Parameters that are arrays broadcast against the
+    result. With no `sizes`, the terms of people are left out, which leaves what a whole cell shares.
     """
+    total: Floats = np.zeros((len(periods), len(periods)))
+    roots = None if sizes is None else np.sqrt(sizes)
+    for term in TERMS:
+        if term.key not in parameters or (term.is_personal and roots is None):
+            continue
+        part = parameters[term.key] * term.pattern(periods, exposures, parameters.get(term.correlation_key or "", 1.0))
+        total = total + (
+            part / (roots[..., :, None] * roots[..., None, :]) if term.is_personal and roots is not None else part
+        )
+    return total
+
+
+def scaled_loadings(variance: Variance, term: RandomTerm, periods: Periods, exposures: Floats) -> Floats:
+    """Return a term's loadings times its standard deviation."""
+    correlation = getattr(variance, term.correlation_key) if term.correlation_key else 1.0
+    return math.sqrt(getattr(variance, term.key)) * term.loadings(periods, exposures, correlation)
+
+
+def covariance_root(variation: Variation, m: float, sizes: Floats) -> Floats:
+    """Return lower triangular L, where LL' is the covariance with m times `sizes` measurements in the periods.
+
+    No term may follow exposure. For variance components L comes from the loadings by QR: forming the
+    covariance first would lose half the digits when the residual's part is small.
+    """
+    periods = len(sizes)
     if not isinstance(variation, Variance):
-        return np.asarray(np.linalg.cholesky(_given(variation, m, periods)))
-    loadings = np.concatenate(
-        [
-            math.sqrt(variation.cluster) * autoregression(variation.decay, periods),
-            np.full((1, periods), math.sqrt(variation.individual / m)),
-            math.sqrt(variation.cluster_period + variation.residual / m) * autoregression(0.0, periods),
-        ]
-    )
+        return np.asarray(np.linalg.cholesky(given_covariance(variation, m, periods)))
+    shared, personal = _stacked_loadings(variation, periods)
+    loadings = np.concatenate([shared, personal / np.sqrt(m * sizes)])
     # LAPACK is called directly, since the usual wrappers take longer than the factorisation.
     return np.asarray((lapack.dgeqrfp(loadings)[0][:periods] * _upper_triangle(periods)).T)
 
 
-def covariances(variation: Variation, sizes: Floats, periods: int) -> Floats:
-    """A matrix for each number of measurements per period."""
-    if not isinstance(variation, Variance):
-        return np.array([_given(variation, size, periods) for size in sizes.tolist()])
-    shocks, identity = autoregression(variation.decay, periods), np.eye(periods)
-    between = variation.cluster * shocks.T @ shocks + variation.cluster_period * identity
-    return np.asarray(between + (variation.individual + variation.residual * identity) / sizes[:, None, None])
-
-
 def correlations_between_periods(variance: Variance, periods: int, *, same_person: bool) -> Floats:
-    """Of two measurements in one cluster, by their periods."""
-    shocks = autoregression(variance.decay, periods)
-    shared = variance.cluster * shocks.T @ shocks + variance.cluster_period * np.eye(periods)
-    personal = variance.individual + variance.residual * np.eye(periods)
-    return np.asarray((shared + same_person * personal) / variance.total)
+    """Return the correlation of two measurements under control in one cluster, by their periods."""
+    sizes = np.ones(periods) if same_person else None
+    return covariance_of_means(dict(variance), numbered(periods), np.zeros(periods), sizes) / variance.total
 
 
 def check_shrinks(variation: Variation, sizes: range, periods: int) -> None:
-    """Raises unless a larger m is never less precise, which every search over m relies on."""
+    """Raise unless a larger m is never less precise, which every search over m relies on."""
     if isinstance(variation, Variance):
         return
-    for smaller, larger in pairwise((m, _given(variation, m, periods)) for m in sizes):
+    for smaller, larger in pairwise((m, given_covariance(variation, m, periods)) for m in sizes):
         if np.linalg.eigvalsh(smaller[1] - larger[1])[0] < -_ROUNDING * np.abs(smaller[1]).max():
             raise InputError(
                 "scenario.variance",
@@ -68,7 +80,8 @@ def check_shrinks(variation: Variation, sizes: range, periods: int) -> None:
             )
 
 
-def _given(function: Callable[[float], ArrayLike], m: float, periods: int) -> Floats:
+def given_covariance(function: Callable[[float], ArrayLike], m: float, periods: int) -> Floats:
+    """Return what a user's covariance function gives, once it is known to be a covariance."""
     returned = function(m)
     try:
         matrix = np.array(returned, dtype=float)
@@ -86,13 +99,22 @@ def _given(function: Callable[[float], ArrayLike], m: float, periods: int) -> Fl
 
 
 @lru_cache(maxsize=16)
-def autoregression(decay: float, periods: int) -> Floats:
-    """A row for each independent shock, with its loading on an effect of unit variance in each period."""
-    loadings = np.triu(decay ** np.abs(np.subtract.outer(np.arange(periods), np.arange(periods))))
-    loadings[1:] *= math.sqrt(1 - decay**2)
-    return np.asarray(loadings)
+def _stacked_loadings(variance: Variance, periods: int) -> tuple[Floats, Floats]:
+    """Return the loadings of the cluster's terms, and those of a person's."""
+    stacks: tuple[list[Floats], list[Floats]] = [np.zeros((0, periods))], []
+    for term in TERMS:
+        if getattr(variance, term.key):
+            stacks[term.is_personal].append(scaled_loadings(variance, term, numbered(periods), np.zeros(periods)))
+    return np.vstack(stacks[0]), np.vstack(stacks[1])
 
 
 @lru_cache(maxsize=16)
 def _upper_triangle(periods: int) -> Floats:
     return np.triu(np.ones((periods, periods)))
+
+
+def covariances(variation: Variation, sizes: Floats, periods: int) -> Floats:
+    """Return a matrix for each number of measurements per period, for clusters under control."""
+    if not isinstance(variation, Variance):
+        return np.array([given_covariance(variation, size, periods) for size in sizes.tolist()])
+    return covariance_of_means(dict(variation), numbered(periods), np.zeros(periods), sizes[:, None] * np.ones(periods))

@@ -27,8 +27,9 @@ class Outcome(Value):
 
 
 def variance_of(outcome: Outcome, **correlations: float) -> Variance:
-    """With the two means averaged, p(1 - p) is a binary outcome's total variance and λ is a count's residual one.
+    """Return the variances that an outcome has with these correlations.
 
+    With the two means averaged, p(1 - p) is a binary outcome's total variance and λ is a count's residual one.
     Each is what the outcome's law fixes: clusters that differ add to a count's variance, but cannot to a binary one's.
     """
     mean = (outcome.control + outcome.intervention) / 2

@@ -9,8 +9,10 @@ from pydantic import model_validator
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import LARGEST_MAGNITUDE, SMALLEST_MAGNITUDE, SMALLEST_RESIDUAL_SHARE
 from gssw_core.foundation.values import Value, check_known, checked_number, number
+from gssw_core.model.terms import CORRELATION_KEYS, TERMS
 
-_CORRELATIONS = ("icc", "cac", "iac", "decay")
+_SHARES = ("icc", "cac", "iac")
+_CORRELATIONS = (*_SHARES, *CORRELATION_KEYS)
 _Component = Annotated[float, number("a variance of 0 or more", lambda x: x >= 0)]
 
 
@@ -41,7 +43,7 @@ class Variance(Value):
     def from_correlations(
         cls, *, sd: float, icc: float, cac: float = 1.0, iac: float = 0.0, decay: float = 1.0
     ) -> Self:
-        """`sd` is the total standard deviation of one measurement."""
+        """Return the variances that give these correlations. `sd` is one measurement's total standard deviation."""
         checked_number(sd, "sd", "a number above 0", lambda x: x > 0)
         checked_number(icc, "icc", "at least 0 and below 1", lambda x: 0 <= x < 1)
         checked_number(cac, "cac", "from 0 to 1", lambda x: 0 <= x <= 1)
@@ -85,13 +87,13 @@ def correlations_of(variance: Variance) -> dict[str, float]:
 
 
 def is_correlation_form(fields: Mapping[str, object]) -> bool:
-    return not fields.keys().isdisjoint({"sd", "icc", "cac", "iac"})
+    return not fields.keys().isdisjoint({"sd", *_SHARES})
 
 
 def checked_correlations(fields: Mapping[str, Any]) -> Mapping[str, Any]:
-    """The keys of `from_correlations`, as a study file gives them."""
+    """Return the arguments of `from_correlations` as a study file gives them, once their names are checked."""
     for key in fields:
-        if key in ("cluster", "residual", "cluster_period", "individual"):
+        if any(key == term.key for term in TERMS):
             raise InputError(key, "give either variances or the SD and correlations, not both")
         check_known(key, ("sd", *_CORRELATIONS))
     if "icc" not in fields:

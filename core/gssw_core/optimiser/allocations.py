@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gssw_core.design.information import Counts, counts_of
-from gssw_core.design.scenario import Scenario, allowed_switches, delay
+from gssw_core.design.scenario import Scenario, allowed_switches
 from gssw_core.foundation.arrays import Floats
 from gssw_core.foundation.limits import MAX_CLUSTERS
 
@@ -34,13 +34,16 @@ class AllocationSpace:
         least = counts_of(list(pins.values()), scenario.periods)
         decided = tuple(map(pins.get, range(scenario.clusters)))
         return cls(
-            decided, scenario.analyses[0] - delay(scenario), least, np.minimum(most, least + decided.count(None))
+            decided,
+            scenario.analyses[0] - scenario.model.cells.delay,
+            least,
+            np.minimum(most, least + decided.count(None)),
         )
 
     @classmethod
     def holding_only(cls, scenario: Scenario, switch_times: Sequence[int]) -> Self:
         counts = counts_of(switch_times, scenario.periods)
-        return cls(tuple(switch_times), scenario.analyses[0] - delay(scenario), counts, counts)
+        return cls(tuple(switch_times), scenario.analyses[0] - scenario.model.cells.delay, counts, counts)
 
     @property
     def clusters(self) -> int:

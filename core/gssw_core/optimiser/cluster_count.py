@@ -1,20 +1,18 @@
 """Fixes m and finds the number of clusters, given a rule for the proportions that switch."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gssw_core.design.cells import cells_of
 from gssw_core.design.fixed_sample import design_without_early_stops
 from gssw_core.design.gls import gls_information
 from gssw_core.design.information import Counts
-from gssw_core.design.scenario import Scenario, allowed_m, allowed_switches, delay, distance
-from gssw_core.foundation.arguments import checking_kinds
+from gssw_core.design.scenario import Scenario, allowed_m, allowed_switches
 from gssw_core.foundation.arrays import Floats
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_CLUSTERS
-from gssw_core.foundation.progress import DEFAULT_TIME_LIMIT, ProgressTracker, Status
+from gssw_core.foundation.progress import ProgressTracker, Status
 from gssw_core.foundation.values import checked_number, checked_whole
 from gssw_core.optimiser.allocations import AllocationSpace, whole_counts
 from gssw_core.optimiser.enumeration import rate_bounds
@@ -40,27 +38,6 @@ class ClusterSearch:
     allocation_is_free: bool
 
 
-@checking_kinds
-def find_clusters(
-    scenario: Scenario,
-    m: int,
-    *,
-    proportions: Sequence[float] | None = None,
-    optimise_allocation: bool = False,
-    time_limit: float | None = DEFAULT_TIME_LIMIT,
-    on_progress: Callable[[ClusterSearch], None] | None = None,
-    should_cancel: Callable[[], bool] | None = None,
-) -> ClusterSearch:
-    """The number of clusters and the boundaries of least objective, with `m` measurements per cluster-period.
-
-    `proportions` switch in each period, with a last entry, if there is one more, for never. Only their
-    ratios matter; the default is equal steps. The scenario's own number of clusters is not used.
-    """
-    tracker = ProgressTracker(time_limit, on_progress, should_cancel)
-    finder = _Finder(scenario, checked_m(scenario, m), checked_proportions(scenario, proportions), tracker)
-    return tracker.run(lambda: finder.run(optimise_allocation), finder.result)
-
-
 def checked_m(scenario: Scenario, m: int) -> int:
     allowed = allowed_m(scenario)
     return checked_whole(m, "m", allowed[0], allowed[-1])
@@ -71,7 +48,9 @@ def checked_proportions(scenario: Scenario, proportions: Sequence[float] | None)
     allowed, periods = allowed_switches(scenario), scenario.periods
     if proportions is None:
         steps = [time for time in allowed if 1 < time <= periods]
-        steps = steps if len(steps) > 1 and steps[0] + delay(scenario) <= scenario.analyses[0] else list(allowed)
+        steps = (
+            steps if len(steps) > 1 and steps[0] + scenario.model.cells.delay <= scenario.analyses[0] else list(allowed)
+        )
         proportions = [float(time in steps) for time in range(1, periods + 2)]
     if len(proportions) not in (periods, periods + 1):
         raise InputError("proportions", f"must have {periods} entries, or one more for never, not {len(proportions):,}")
@@ -81,14 +60,14 @@ def checked_proportions(scenario: Scenario, proportions: Sequence[float] | None)
         if share and time not in allowed:
             when = "never switch" if time > periods else f"switch in period {time}"
             raise InputError("proportions", f"has clusters that {when}, which the limits on the rollout do not allow")
-    if np.count_nonzero(shares) < 2 or not shares[: scenario.analyses[0] - delay(scenario)].any():
+    if np.count_nonzero(shares) < 2 or not shares[: scenario.analyses[0] - scenario.model.cells.delay].any():
         raise InputError(
             "proportions", "must have two switch times or more, one of them with an effect by the first analysis"
         )
     return np.asarray(shares / shares.sum())
 
 
-class _Finder:
+class ClusterFinder:
     def __init__(self, scenario: Scenario, m: int, shares: Floats, tracker: ProgressTracker[ClusterSearch]) -> None:
         if scenario.cluster_sizes or scenario.unobserved:
             given = "cluster_sizes" if scenario.cluster_sizes else "unobserved"
@@ -98,15 +77,17 @@ class _Finder:
             )
         self._scenario, self._m, self._tracker = scenario, m, tracker
         self._problem = boundary_problem(scenario, tracker.checkpoint)
-        space, rollout, cells = AllocationSpace.allowed_by(scenario), scenario.rollout, cells_of(scenario)
+        space, rollout, cells = AllocationSpace.allowed_by(scenario), scenario.rollout, scenario.model.cells
         clusters = np.arange(max([2, *(pin.cluster for pin in rollout.pinned)]), MAX_CLUSTERS + 1)
         counts = _making_room(whole_counts(clusters[:, None] * shares), space.least)
         if scenario.transition_periods:
             times = np.arange(1, scenario.periods + 2)
-            information = gls_information(scenario, m, times, 0, [1.0], counts) * distance(scenario) ** 2
+            information = (
+                gls_information(scenario.model, m, times, 0, [1.0], counts) * scenario.hypothesis.effect_to_detect**2
+            )
         else:
             information = Frontier(scenario, space, m).information(counts)
-        loads = (counts @ cells.outside_transition).cumsum(axis=1)[:, np.array(scenario.analyses) - 1].astype(float)
+        loads = (counts @ cells.measured).cumsum(axis=1)[:, np.array(scenario.analyses) - 1].astype(float)
         powered = cells.estimable_among(counts > 0, scenario.analyses[0])
         powered &= information[:, -1] >= self._problem.sufficient_information
         usable = powered & (counts[:, :-1].max(axis=1) <= (rollout.max_per_period or MAX_CLUSTERS))

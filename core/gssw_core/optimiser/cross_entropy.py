@@ -7,7 +7,6 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import model_validator
 
-from gssw_core.design.cells import is_uniform
 from gssw_core.design.characteristics import Characteristics, evaluate
 from gssw_core.design.design import design_with
 from gssw_core.design.fixed_sample import fixed_sample
@@ -123,7 +122,7 @@ class CrossEntropySearch:
 
     def _scores(self, proposal: Proposal, samples: Samples) -> Floats:
         scenario, counts, times = self._scenario, proposal.counts(samples), proposal.switch_times(samples)
-        uniform = is_uniform(scenario)
+        uniform = scenario.model.has_one_covariance
         estimable = self._space.estimable(counts) if uniform else self._rollouts.estimable(times)
         # Allocations that break a limit rank last, by how far they break it.
         breaches = np.maximum(counts - self._space.most, 0).sum(axis=1) + ~estimable
@@ -156,7 +155,7 @@ class CrossEntropySearch:
         return scores
 
     def _penalties(self, errors: Floats) -> Floats:
-        excess = np.maximum(errors / [self._scenario.alpha, self._scenario.beta] - 1, 0)
+        excess = np.maximum(errors / [self._scenario.hypothesis.alpha, self._scenario.beta] - 1, 0)
         return np.asarray(self._penalty * excess.sum(axis=-1))
 
     def _penalised(self, found: Characteristics) -> float:

@@ -9,31 +9,11 @@ from gssw_core.design.design import Design, Randomisation, checked_switch_times,
 from gssw_core.design.fixed_sample import final_power, has_power, unreachable_power
 from gssw_core.design.information import accrual, smallest_m
 from gssw_core.design.scenario import Scenario, allowed_m
-from gssw_core.foundation.arguments import checking_kinds
-from gssw_core.foundation.cancelling import Checkpoint, carry_on
+from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_M
 from gssw_core.optimiser.objective import boundary_problem, fitted_to
 from gssw_core.sequential.spending import Spending, spending_boundaries
-
-_OBRIEN_FLEMING = Spending()
-
-
-@checking_kinds
-def error_spending(
-    scenario: Scenario,
-    switch_times: Sequence[int],
-    *,
-    alpha: Spending = _OBRIEN_FLEMING,
-    beta: Spending = _OBRIEN_FLEMING,
-    randomisation: Randomisation | None = None,
-) -> Design:
-    """The design with the smallest m that has the power, spending each error rate by information.
-
-    The scenario says which kinds of early stop there are, and whether futility is binding. With a
-    `randomisation`, the switch times are those of the clusters in their rows.
-    """
-    return spending_design(scenario, switch_times, (alpha, beta), randomisation, carry_on)
 
 
 def spending_design(
@@ -57,7 +37,7 @@ def spending_design(
         checkpoint()
         if m < allowed[0] or not has_power(scenario, m, times, assigned=assigned):
             return None
-        fitted, information = fitted_to(problem, scenario, accrual(scenario, m, times, assigned=assigned))
+        fitted, information = fitted_to(problem, scenario, accrual(scenario.model, m, times, assigned=assigned))
         design = design_with(m, times, spending_boundaries(fitted, information, *rules), randomisation)
         return design if evaluate(scenario, design).meets_power else None
 

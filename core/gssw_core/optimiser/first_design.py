@@ -8,7 +8,7 @@ from gssw_core.design.design import Design, check_estimable
 from gssw_core.design.fixed_sample import design_without_early_stops, rounded_down, unreachable_power
 from gssw_core.design.information import accrual, smallest_m
 from gssw_core.design.rollout import Rollout
-from gssw_core.design.scenario import Scenario, allowed_m, distance
+from gssw_core.design.scenario import Scenario, allowed_m
 from gssw_core.foundation.cancelling import carry_on
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_M, MIN_M
@@ -34,7 +34,7 @@ class _Strength:
 
     def __init__(self, scenario: Scenario, space: AllocationSpace) -> None:
         self._scenario, self._space = scenario, space
-        self._needed = sufficient_information(scenario.alpha, scenario.beta)
+        self._needed = sufficient_information(scenario.hypothesis.alpha, scenario.beta)
         self._weights = favouring(-1, len(scenario.analyses))
 
     def strongest(self, m: int) -> Sequence[int]:
@@ -49,7 +49,10 @@ class _Strength:
         return self._space.switch_times(counts)
 
     def most(self, m: int) -> float:
-        return float(accrual(self._scenario, m, self.strongest(m)).information[0, -1] * distance(self._scenario) ** 2)
+        return float(
+            accrual(self._scenario.model, m, self.strongest(m)).information[0, -1]
+            * self._scenario.hypothesis.effect_to_detect**2
+        )
 
     def has_power(self, m: int) -> bool:
         return self.most(m) >= self._needed
@@ -75,7 +78,7 @@ def _conflict(scenario: Scenario, space: AllocationSpace) -> InputError:
         return _Strength(larger, AllocationSpace.allowed_by(larger)).has_power(m)
 
     enough = smallest_m(strength.has_power)
-    power = float(ndtr(strength.most(largest if enough else MAX_M) ** 0.5 + ndtri(scenario.alpha)))
+    power = float(ndtr(strength.most(largest if enough else MAX_M) ** 0.5 + ndtri(scenario.hypothesis.alpha)))
     is_free = space.free_clusters and scenario.rollout.max_per_period is None
     return power_conflict(scenario, circumstance, power, enough, remedy, passes if is_free else None)
 

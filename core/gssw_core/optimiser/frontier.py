@@ -12,7 +12,7 @@ from scipy.linalg import solve_triangular
 from scipy.optimize import nnls
 
 from gssw_core.design.information import Counts, whitened_sequences
-from gssw_core.design.scenario import Scenario, distance
+from gssw_core.design.scenario import Scenario
 from gssw_core.foundation.arrays import Floats
 from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.optimiser.allocations import AllocationSpace, after_moves
@@ -35,7 +35,7 @@ class Plane:
 class Frontier:
     def __init__(self, scenario: Scenario, space: AllocationSpace, m: int) -> None:
         self.space = space
-        self._sequences = distance(scenario) * whitened_sequences(scenario, m)
+        self._sequences = scenario.hypothesis.effect_to_detect * whitened_sequences(scenario.model, m)
         # Which periods each analysis sees.
         self._seen = (np.arange(scenario.periods)[:, None] < np.array(scenario.analyses)).astype(float)
 

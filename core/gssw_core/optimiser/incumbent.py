@@ -65,7 +65,9 @@ class Incumbent:
         """Finds the best boundaries, and considers the design. Returns its objective, or infinity without the power."""
         scenario, randomisation = self.scenario, self.design.randomisation
         assigned = randomisation is not None
-        problem, information = fitted_to(self.problem, scenario, accrual(scenario, m, switch_times, assigned=assigned))
+        problem, information = fitted_to(
+            self.problem, scenario, accrual(scenario.model, m, switch_times, assigned=assigned)
+        )
         if dual is None and has_power(scenario, m, switch_times, assigned=assigned):
             dual = solve_dual(problem, information)
         if dual is None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from gssw_core.design.information import Accrual
-from gssw_core.design.scenario import Scenario, distance, futility_can_be_overruled, scaled_weights
+from gssw_core.design.scenario import Scenario, futility_can_be_overruled, scaled_weights
 from gssw_core.foundation.arrays import Floats
 from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.sequential.problem import BoundaryProblem
@@ -31,7 +31,7 @@ def fitted_to(problem: BoundaryProblem, scenario: Scenario, accrued: Accrual) ->
         problem = replace(
             problem, variants=(accrued.information / information, accrued.measurements / measurements[-1])
         )
-    return problem, information * distance(scenario) ** 2
+    return problem, information * scenario.hypothesis.effect_to_detect**2
 
 
 def boundary_problem(scenario: Scenario, checkpoint: Checkpoint) -> BoundaryProblem:
@@ -39,7 +39,7 @@ def boundary_problem(scenario: Scenario, checkpoint: Checkpoint) -> BoundaryProb
     # With all the weight on the maximum, early stops gain nothing and cost power.
     worthwhile = null + alternative > 0
     return BoundaryProblem(
-        alpha=scenario.alpha,
+        alpha=scenario.hypothesis.alpha,
         beta=scenario.beta,
         costs=tuple(period / scenario.periods for period in scenario.analyses),
         null_share=null / (null + alternative) if worthwhile else 0.5,

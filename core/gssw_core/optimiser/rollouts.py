@@ -5,10 +5,9 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from gssw_core.design.assignments import balanced_orders, free_rows, has_random_sizes
-from gssw_core.design.cells import cells_of, relative_sizes
+from gssw_core.design.assignments import balanced_orders
 from gssw_core.design.gls import gls_information
-from gssw_core.design.scenario import Scenario, distance
+from gssw_core.design.scenario import Scenario
 from gssw_core.foundation.arrays import Flags, Floats, Wholes
 from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.optimiser.allocations import AllocationSpace
@@ -27,16 +26,16 @@ class Rollouts:
 
     def __init__(self, scenario: Scenario, space: AllocationSpace, *, assigned: bool, checkpoint: Checkpoint) -> None:
         self._scenario, self.space, self._checkpoint = scenario, space, checkpoint
-        self._cells = cells_of(scenario)
+        self._cells = scenario.model.cells
         self._free = np.array([row for row, time in enumerate(space.decided) if time is None], dtype=np.int64)
         patterns = self._cells.pattern_of[self._free]
         self._alike = [self._free[patterns == pattern] for pattern in np.unique(patterns)]
         self._times = np.flatnonzero(space.most > space.least) + 1
-        self.is_averaged = not assigned and has_random_sizes(scenario)
-        self._sizes = relative_sizes(scenario)[None]
+        self.is_averaged = not assigned and scenario.model.cells.has_random_sizes
+        self._sizes = scenario.model.cells.cluster_sizes[None]
         self._is_blended = False
         if self.is_averaged:
-            rows = free_rows(scenario)
+            rows = scenario.model.cells.free_rows
             sizes, self._is_blended = np.sort(self._sizes[0, rows]), len(rows) > _MOST_PERMUTED
             if self._is_blended:
                 each = np.repeat(sizes, _SIZE_LEVELS).reshape(_SIZE_LEVELS, -1).mean(axis=1, keepdims=True)
@@ -57,19 +56,21 @@ class Rollouts:
         scenario, variants = self._scenario, len(self._sizes)
         if self._is_blended:
             times, patterns = np.tile(allocations, variants), np.tile(self._cells.pattern_of, variants)
-            found = gls_information(scenario, m, times, patterns, self._sizes.ravel(), 1 / variants, self._checkpoint)
+            found = gls_information(
+                scenario.model, m, times, patterns, self._sizes.ravel(), 1 / variants, self._checkpoint
+            )
         else:
             # The sampled assignments must not make like rows differ, or a climb could go round for ever.
             allocations = self.in_order(allocations) if variants > 1 else allocations
             times, sizes = np.repeat(allocations, variants, axis=0), np.tile(self._sizes, (len(allocations), 1))
             sizes = sizes if variants > 1 else self._sizes
-            found = gls_information(scenario, m, times, self._cells.pattern_of, sizes, 1.0, self._checkpoint)
+            found = gls_information(scenario.model, m, times, self._cells.pattern_of, sizes, 1.0, self._checkpoint)
             found = found.reshape(len(allocations), variants, len(scenario.analyses)).mean(axis=1)
-        return found * distance(scenario) ** 2
+        return found * scenario.hypothesis.effect_to_detect**2
 
     def loads(self, allocations: Wholes) -> Floats:
         cells, sizes = self._cells, self._sizes.mean(axis=0)
-        measured = cells.outside_transition[None] & cells.patterns[:, None]
+        measured = cells.measured[None] & cells.patterns[:, None]
         by_analysis = measured.cumsum(axis=2, dtype=np.int8)[:, :, np.array(self._scenario.analyses) - 1]
         return np.asarray(sizes @ by_analysis[cells.pattern_of, allocations - 1])
 

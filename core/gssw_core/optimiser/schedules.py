@@ -2,14 +2,13 @@
 
 import heapq
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gssw_core.design.scenario import Scenario, allowed_switches, delay
-from gssw_core.foundation.arguments import checking_kinds
+from gssw_core.design.scenario import Scenario, allowed_switches
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_ANALYSES
-from gssw_core.foundation.progress import DEFAULT_TIME_LIMIT, ProgressTracker, Status
+from gssw_core.foundation.progress import ProgressTracker, Status
 from gssw_core.foundation.values import checked_whole
 from gssw_core.optimiser.result import SearchResult
 from gssw_core.optimiser.starting import Search, start_search
@@ -37,33 +36,15 @@ class ScheduleRanking:
     elapsed: float
 
 
-@checking_kinds
-def rank_schedules(
-    scenario: Scenario,
-    max_analyses: int,
-    *,
-    time_limit: float | None = DEFAULT_TIME_LIMIT,
-    on_progress: Callable[[ScheduleRanking], None] | None = None,
-    should_cancel: Callable[[], bool] | None = None,
-) -> ScheduleRanking:
-    """Optimises the schedules with up to this many analyses, the most promising first.
-
-    The scenario's own analyses are not used.
-    """
-    tracker = ProgressTracker(time_limit, on_progress, should_cancel)
-    ranker = _Ranker(scenario, checked_analyses(scenario, max_analyses), tracker)
-    return tracker.run(ranker.run, ranker.result)
-
-
 def checked_analyses(scenario: Scenario, analyses: int) -> int:
     return checked_whole(analyses, "analyses", 1, min(len(_interim_periods(scenario)) + 1, MAX_ANALYSES))
 
 
 def _interim_periods(scenario: Scenario) -> range:
-    return range(allowed_switches(scenario)[0] + delay(scenario), scenario.periods)
+    return range(allowed_switches(scenario)[0] + scenario.model.cells.delay, scenario.periods)
 
 
-class _Ranker:
+class ScheduleRanker:
     def __init__(self, scenario: Scenario, analyses: int, tracker: ProgressTracker[ScheduleRanking]) -> None:
         self._scenario, self._tracker = scenario, tracker
         self._interims = _interim_periods(scenario)

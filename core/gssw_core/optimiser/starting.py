@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-from gssw_core.design.cells import is_uniform
 from gssw_core.design.design import Randomisation, checked_switch_times
 from gssw_core.design.scenario import Scenario
 from gssw_core.foundation.errors import InputError
@@ -30,5 +29,5 @@ def start_search(
     """Its `incumbent` has a valid design at once, or it raises to say why there is none."""
     if randomisation is not None and switch_times is None:
         raise InputError("randomisation", "applies only to given switch times")
-    kind = UniformSearch if is_uniform(scenario) else UnequalClustersSearch
+    kind = UniformSearch if scenario.model.has_one_covariance else UnequalClustersSearch
     return kind(scenario, space_for(scenario, switch_times), randomisation, tracker)

@@ -82,7 +82,7 @@ class UnequalClustersSearch:
 
     def _first_design(self, randomisation: Randomisation | None) -> Design:
         scenario, largest = self._scenario, self._allowed[-1]
-        needed, starts = sufficient_information(scenario.alpha, scenario.beta), self._starts()
+        needed, starts = sufficient_information(scenario.hypothesis.alpha, scenario.beta), self._starts()
         m = least_passing(lambda m: self._strength(m, starts).max() >= needed, self._allowed[0], largest) or largest
         times = starts[self._strength(m, starts).argmax()]
         if not has_power(scenario, largest, times.tolist(), assigned=self._assigned):

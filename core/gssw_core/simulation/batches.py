@@ -7,11 +7,12 @@ import numpy as np
 
 from gssw_core.design.characteristics import checked_accrual
 from gssw_core.design.design import Design
-from gssw_core.design.scenario import Scenario, components, direction, is_cohort, null_effect
+from gssw_core.design.scenario import Scenario
 from gssw_core.foundation.arrays import Flags, Floats, Wholes
 from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import LARGEST_Z
+from gssw_core.model.structure import Structure
 from gssw_core.model.variance import Variance
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.simulation.event_trials import EventTrials
@@ -49,12 +50,12 @@ def stops(statistics: Floats, boundaries: Boundaries) -> tuple[Wholes, Flags]:
 
 
 def beyond_null(scenario: Scenario, effect: float) -> float:
-    return direction(scenario) * effect + scenario.margin
+    return scenario.hypothesis.direction * effect + scenario.margin
 
 
 def check_effects(scenario: Scenario, information: Floats, effects: tuple[float, ...], field: str = "effects") -> None:
     if (
-        max((abs(effect - null_effect(scenario)) for effect in effects), default=0)
+        max((abs(effect - scenario.hypothesis.null_effect) for effect in effects), default=0)
         > LARGEST_Z / information.max() ** 0.5
     ):
         raise InputError(field, "must be within a million standard errors of the null hypothesis")
@@ -67,7 +68,7 @@ class Simulator:
         self.information = checked_accrual(scenario, design).information  # as planned, by assignment
         self._scenario, self._plan, self._stream, self._reml = scenario, plan, stream, plan.variance == "estimated"
         if self._reml:
-            components(scenario)
+            Structure.of(scenario.model.variance)
         if len(plan.period_effects) not in (0, scenario.periods):
             raise InputError(
                 "period_effects",
@@ -81,7 +82,7 @@ class Simulator:
         self._trend = np.zeros(layout.observed.shape) + (plan.period_effects or 0)
         self._events = []
         if outcome is not None:
-            truth, baseline = plan.true_variance or components(scenario), outcome.control + self._trend
+            truth, baseline = plan.true_variance or scenario.model.variance, outcome.control + self._trend
             self._events = [
                 EventTrials(outcome, layout, baseline + effect * layout.exposures, truth) for effect in plan.effects
             ]
@@ -99,7 +100,7 @@ class Simulator:
             else:
                 # An effect in normal data adds to the estimate and changes nothing else, so one fit serves all.
                 fits = self._fits(np.random.default_rng(seed), count, None, checkpoint)
-                shifts = (direction(self._scenario) * effect for effect in plan.effects)
+                shifts = (self._scenario.hypothesis.direction * effect for effect in plan.effects)
                 yield [Fits(fits.estimates + shift, fits.information, fits.assignments) for shift in shifts]
 
     def _fits(
@@ -111,17 +112,21 @@ class Simulator:
             trials = self._normal_trials(random, count, sizes)
         else:
             trials = events.draw(
-                random, count, sizes, squares=self._reml, cohort=is_cohort(scenario), checkpoint=checkpoint
+                random, count, sizes, squares=self._reml, cohort=scenario.model.is_cohort, checkpoint=checkpoint
             )
         estimates, information = fit_trials(
             self.layout, trials, scenario.variance, reml=self._reml, checkpoint=checkpoint
         )
-        return Fits(direction(scenario) * estimates + scenario.margin, information, np.broadcast_to(assignments, count))
+        return Fits(
+            scenario.hypothesis.direction * estimates + scenario.margin,
+            information,
+            np.broadcast_to(assignments, count),
+        )
 
     def _normal_trials(self, random: np.random.Generator, count: int, sizes: Floats) -> Trials:
         trials = normal_trials(random, count, sizes, self._trend, self._truth)
         if self._reml and isinstance(self._truth, Variance):
-            return with_squares(random, trials, self.layout, self._truth, is_cohort(self._scenario))
+            return with_squares(random, trials, self.layout, self._truth, self._scenario.model.is_cohort)
         return trials
 
     def _batch_size(self) -> int:
@@ -133,7 +138,9 @@ class Simulator:
             cells.append((periods + 2) ** 2)
         if has_decay(self._scenario.variance):
             cells.append(groups * periods**2)
-        has_people = is_cohort(self._scenario) or (isinstance(self._truth, Variance) and self._truth.individual > 0)
+        has_people = self._scenario.model.is_cohort or (
+            isinstance(self._truth, Variance) and self._truth.individual > 0
+        )
         if has_people:
             cells.append(layout.visits.size * len(layout.analyses))
         if any(events.needs_people(squares=self._reml, cohort=has_people) for events in self._events):

@@ -8,24 +8,16 @@ import numpy as np
 
 from gssw_core.design.calibrated_boundaries import checksum, inflation_to_spend_alpha
 from gssw_core.design.calibration import Calibration, Figure, SimulatedRates
-from gssw_core.design.cells import is_uniform
 from gssw_core.design.characteristics import checked_accrual
 from gssw_core.design.design import Design, boundaries_of, design_with
 from gssw_core.design.information import least_passing
-from gssw_core.design.scenario import (
-    Scenario,
-    allowed_m,
-    alternative_effect,
-    components,
-    distance,
-    futility_can_be_overruled,
-    null_effect,
-)
+from gssw_core.design.scenario import Scenario, allowed_m, futility_can_be_overruled
 from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.arrays import Floats, Wholes
 from gssw_core.foundation.cancelling import Cancelled
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_CALIBRATION_CELLS
+from gssw_core.model.structure import Structure
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.simulation.batches import Simulator, stops
 from gssw_core.simulation.fitting import has_decay
@@ -40,7 +32,7 @@ _LARGEST_SHIFT = 30.0
 
 def default_replicates(scenario: Scenario) -> int:
     """Fewer where each REML fit is slow, but enough to see a small error rate."""
-    usual = 200_000 if is_uniform(scenario) and not has_decay(scenario.variance) else 40_000
+    usual = 200_000 if scenario.model.cells.is_uniform and not has_decay(scenario.variance) else 40_000
     wanted = max(usual, 10_000 * math.ceil(0.1 / min(scenario.alpha, scenario.beta)))
     return min(wanted, MAX_CALIBRATION_CELLS // len(scenario.analyses))
 
@@ -60,7 +52,7 @@ def calibrate(
     `on_progress` is given the step in words and the share of it that is done. Cancelling raises Cancelled.
     """
     plan = SimulationPlan(
-        effects=(null_effect(scenario), alternative_effect(scenario)),
+        effects=(scenario.hypothesis.null_effect, scenario.hypothesis.alternative_effect),
         replicates=default_replicates(scenario) if replicates is None else replicates,
         seed=seed,
         variance="estimated",
@@ -77,7 +69,7 @@ def calibrate(
             found = design_with(m, design.switch_times, boundaries, design.randomisation)
             inflation_to_spend_alpha(scenario, found)
             record = Calibration(
-                variance=components(scenario),
+                variance=scenario.model.variance,
                 seed=plan.seed,
                 replicates=plan.replicates,
                 before=before,
@@ -91,7 +83,7 @@ def calibrate(
 
 
 def _check_replicates(scenario: Scenario, replicates: int) -> None:
-    components(scenario)
+    Structure.of(scenario.model.variance)
     least, most = (
         math.ceil(_FEWEST_ERRORS / min(scenario.alpha, scenario.beta)),
         MAX_CALIBRATION_CELLS // len(scenario.analyses),
@@ -168,7 +160,7 @@ class _Search:
         step = f"Trying m = {m:,}" if stream % 2 else f"Confirming m = {m:,} on fresh random numbers"
         parts, done = [], 0
         for null, alternative in simulator.batches(self._checkpoint):
-            drifts = distance(self.scenario) * np.sqrt(alternative.information)
+            drifts = self.scenario.hypothesis.effect_to_detect * np.sqrt(alternative.information)
             parts.append((null.statistics, alternative.statistics, drifts, null.assignments))
             done += len(drifts)
             if self.on_progress is not None:

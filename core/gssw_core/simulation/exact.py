@@ -8,7 +8,7 @@ import numpy as np
 from gssw_core.design.calibration import Figure
 from gssw_core.design.characteristics import behaviour, checked_accrual
 from gssw_core.design.design import Design, boundaries_of
-from gssw_core.design.scenario import Scenario, direction
+from gssw_core.design.scenario import Scenario
 from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.arrays import Floats
 from gssw_core.foundation.cancelling import Checkpoint, carry_on
@@ -42,7 +42,7 @@ def performance_curves(
     )
 
     def accuracy(bias: float, square: float, coverage: float) -> Accuracy:
-        figures = direction(scenario) * bias, math.sqrt(max(square, 0)), min(coverage, 1)
+        figures = scenario.hypothesis.direction * bias, math.sqrt(max(square, 0)), min(coverage, 1)
         return Accuracy(**{key: Figure(value=value) for key, value in zip(Accuracy.model_fields, figures, strict=True)})
 
     return tuple(

@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gssw_core.estimation.newton import Objective, minimise
 from gssw_core.foundation.arrays import Floats, Wholes
 from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.foundation.errors import InputError
 from gssw_core.model.covariance import Variation
 from gssw_core.model.variance import Variance
 from gssw_core.simulation.layout import Layout, Trials
-from gssw_core.simulation.newton import Objective, minimise
 from gssw_core.simulation.normal_equations import AnyCovariance, Cut, Ratios, WithoutDecay, of_trials, whitening_for
 
 _LARGEST_PARAMETER = 35.0

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gssw_core.design.assignments import assigned_sizes, has_random_sizes
-from gssw_core.design.cells import exposure_grid, relative_sizes
+from gssw_core.design.assignments import possible_sizes
 from gssw_core.design.design import Design
 from gssw_core.design.scenario import Scenario
 from gssw_core.foundation.arrays import Flags, Floats, Wholes
@@ -15,9 +14,8 @@ class Layout:
     """Clusters that are measured in the same periods share a pattern."""
 
     def __init__(self, scenario: Scenario, design: Design, *, whole_people: bool) -> None:
-        grid = exposure_grid(scenario, design.switch_times)
-        is_random = design.randomisation is None and has_random_sizes(scenario)
-        relative = assigned_sizes(scenario, design.switch_times) if is_random else relative_sizes(scenario)[None]
+        grid = scenario.model.cells.exposure_grid(design.switch_times)
+        relative = possible_sizes(scenario.model.cells, design.switch_times, assigned=design.randomisation is not None)
         self.analyses = scenario.analyses
         self.observed: Flags = ~np.isnan(grid)  # by cluster and period
         self.exposures: Floats = np.nan_to_num(grid)

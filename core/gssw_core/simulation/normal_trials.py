@@ -5,19 +5,21 @@ import math
 import numpy as np
 
 from gssw_core.foundation.arrays import Floats
-from gssw_core.model.covariance import Variation, autoregression, covariances
+from gssw_core.model.covariance import Variation, covariances, scaled_loadings
+from gssw_core.model.structure import Structure
+from gssw_core.model.terms import numbered
 from gssw_core.model.variance import Variance
 from gssw_core.simulation.layout import Layout, Trials
 
 
 def cluster_effects(random: np.random.Generator, truth: Variance, shape: tuple[int, int, int]) -> Floats:
     """By trial, cluster and period."""
-    shocks = 1 if truth.decay == 1 else shape[2]
-    loadings = math.sqrt(truth.cluster) * autoregression(truth.decay, shape[2])[:shocks]
-    effects = (random.standard_normal((shape[0] * shape[1], shocks)) @ loadings).reshape(shape)
-    if truth.cluster_period:
-        effects += random.normal(0, math.sqrt(truth.cluster_period), shape)
-    return np.asarray(effects)
+    effects = np.zeros(shape)
+    for term in Structure.of(truth).including("decay").terms:
+        if not term.is_personal:
+            loadings = scaled_loadings(truth, term, numbered(shape[2]), np.zeros(shape[2]))
+            effects += (random.standard_normal((shape[0] * shape[1], len(loadings))) @ loadings).reshape(shape)
+    return effects
 
 
 def normal_trials(random: np.random.Generator, count: int, sizes: Floats, expected: Floats, truth: Variation) -> Trials:

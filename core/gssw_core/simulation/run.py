@@ -7,7 +7,7 @@ import numpy as np
 
 from gssw_core.design.calibration import Figure
 from gssw_core.design.design import Design, boundaries_of
-from gssw_core.design.scenario import Scenario, direction, futility_can_be_overruled
+from gssw_core.design.scenario import Scenario, futility_can_be_overruled
 from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.arrays import Floats
 from gssw_core.foundation.cancelling import Checkpoint
@@ -74,7 +74,7 @@ class _Tally:
             rows = np.flatnonzero(tables == table)
             results[:, :, rows] = self._adjustment.results(table // analyses, table % analyses, z[rows])
         excess = results / np.sqrt(information) - beyond_null(self._scenario, effect)
-        errors, covers = direction(self._scenario) * excess[:, 0], excess[:, 1] < 0
+        errors, covers = self._scenario.hypothesis.direction * excess[:, 0], excess[:, 1] < 0
         overruled = stops(statistics, boundaries.without_futility())[1]
         return np.vstack([rejects, overruled, self._measurements[fits.assignments, stages], errors, errors**2, covers])
 

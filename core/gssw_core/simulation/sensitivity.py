@@ -7,7 +7,7 @@ from typing import Literal
 
 from gssw_core.design.characteristics import Characteristics, evaluate
 from gssw_core.design.design import Design
-from gssw_core.design.scenario import Scenario, components
+from gssw_core.design.scenario import Scenario
 from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.errors import InputError
 from gssw_core.model.outcome import variance_of
@@ -37,7 +37,7 @@ def sensitivity(scenario: Scenario, design: Design) -> tuple[SensitivityCase, ..
 def departures(scenario: Scenario, design: Design) -> Iterator[SensitivityCase]:
     as_assumed = evaluate(scenario, design)
     for parameter in _parameters(scenario):
-        assumed = float(getattr(components(scenario), parameter))
+        assumed = float(getattr(scenario.model.variance, parameter))
         others = (value for value in _values(scenario, parameter, assumed) if abs(value - assumed) > 1e-3 * assumed)
         for value in sorted([assumed, *others]):
             if value == assumed:
@@ -47,7 +47,7 @@ def departures(scenario: Scenario, design: Design) -> Iterator[SensitivityCase]:
 
 
 def _parameters(scenario: Scenario) -> list[Parameter]:
-    variance = components(scenario)
+    variance = scenario.model.variance
     applies: dict[Parameter, bool] = {
         "icc": True,
         "cac": variance.icc > 0,
@@ -70,7 +70,7 @@ def _values(scenario: Scenario, parameter: Parameter, assumed: float) -> list[fl
 
 def _varied(scenario: Scenario, parameter: Parameter, value: float) -> Scenario | None:
     """None if the value is out of range. An SD that an outcome settles is varied as if it did not."""
-    variance = components(scenario)
+    variance = scenario.model.variance
     settings = correlations_of(variance) | {parameter: value}
     try:
         if scenario.outcome is not None and parameter != "sd":

@@ -6,14 +6,9 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, model_validator
 
 from gssw_core.design.design import Design, check_estimable, check_shape
-from gssw_core.design.scenario import Scenario
+from gssw_core.design.scenario import Role, Scenario, fields_with
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.values import Value, checked_name
-
-# What belongs to a design, though the scenario holds it. The rest is assumed, or is a limit.
-_LAYOUT = ("clusters", "periods", "analyses", "stopping", "binding_futility", "unobserved")
-_ASSUMPTIONS = ("alpha", "beta", "delta", "variance", "outcome", "better", "margin")
-_CIRCUMSTANCES = ("transition_periods", "build_up", "cluster_sizes")
 
 
 def checked_kept_name(value: object) -> str:
@@ -37,7 +32,7 @@ class KeptDesign(Value):
 
 
 def scenario_for(kept: KeptDesign, current: Scenario) -> Scenario:
-    """Today's assumptions and weights, with the kept design's own layout.
+    """Return today's assumptions and weights, with the kept design's own layout.
 
     Limits, transitions, build-up and sizes stay as they are too, unless they cannot apply to that design.
     """
@@ -46,12 +41,14 @@ def scenario_for(kept: KeptDesign, current: Scenario) -> Scenario:
             scenario = _borrowing(kept, current, further)
             check_estimable(scenario, kept.design.switch_times)
             return scenario
-    return _borrowing(kept, current, ("rollout", *_CIRCUMSTANCES))
+    return _borrowing(kept, current, ("rollout", *fields_with(Role.CIRCUMSTANCE)))
 
 
 def _borrowing(kept: KeptDesign, current: Scenario, further: tuple[str, ...]) -> Scenario:
-    return current.replace(**{key: getattr(kept.scenario, key) for key in _LAYOUT + further})
+    return current.replace(**{key: getattr(kept.scenario, key) for key in fields_with(Role.LAYOUT) + further})
 
 
 def has_other_assumptions(kept: KeptDesign, current: Scenario) -> bool:
-    return any(getattr(kept.scenario, key) != getattr(current, key) for key in _ASSUMPTIONS + _CIRCUMSTANCES)
+    """Return whether the scenario now assumes something other than what the kept design was made for."""
+    assumed = fields_with(Role.ASSUMPTION, Role.CIRCUMSTANCE)
+    return any(getattr(kept.scenario, key) != getattr(current, key) for key in assumed)

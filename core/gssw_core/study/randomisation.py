@@ -2,7 +2,7 @@
 
 import hashlib
 
-from gssw_core.design.assignments import free_rows, in_sequence_order
+from gssw_core.design.assignments import in_sequence_order
 from gssw_core.design.design import Randomisation, check_grid, moved_pins
 from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.errors import InputError
@@ -30,9 +30,9 @@ def randomise(study: Study, seed: int, *, redraw: bool = False) -> Study:
         raise InputError("design.switch_times", f"cluster {moved[0]} is not at its pinned switch time")
     # A hash gives the same order in any language and any release, so that a draw can be audited.
     clusters = sorted(
-        free_rows(scenario).tolist(), key=lambda row: hashlib.sha256(f"{seed}:{row + 1}".encode()).digest()
+        scenario.model.cells.free_rows.tolist(), key=lambda row: hashlib.sha256(f"{seed}:{row + 1}".encode()).digest()
     )
-    takers = dict(zip(in_sequence_order(scenario, design.switch_times).tolist(), clusters, strict=True))
+    takers = dict(zip(in_sequence_order(scenario.model.cells, design.switch_times).tolist(), clusters, strict=True))
     times = list(design.switch_times)
     for row, cluster in takers.items():
         times[cluster] = design.switch_times[row]

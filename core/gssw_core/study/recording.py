@@ -7,7 +7,7 @@ from gssw_core.analysis.records import MOST_WARNINGS, AnalysisRecord, DataRecord
 from gssw_core.data.departures import compare_rollout
 from gssw_core.data.trial_data import AFTER_THE_CUT, TrialData
 from gssw_core.design.calibrated_boundaries import valid_calibration
-from gssw_core.design.scenario import components, direction
+from gssw_core.design.scenario import fields_that_bear_on_a_design
 from gssw_core.estimation.fitting import fit
 from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.cancelling import Checkpoint, carry_on
@@ -16,23 +16,23 @@ from gssw_core.foundation.limits import MAX_ANALYSES, MAX_NAME_LENGTH
 from gssw_core.study.schema import Study
 from gssw_core.version import __version__
 
-# Changing these leaves a design's boundaries, and all that monitoring computes, as they are.
-_PREFERENCES = {"weights", "rollout", "min_m", "max_m"}
-
 
 def default_method(study: Study) -> Method:
     return "reml" if study.design is not None and valid_calibration(study.scenario, study.design) else "planned"
 
 
 def next_period(study: Study) -> int:
-    """That of the next planned analysis."""
+    """Return the period after which the next analysis is planned."""
     last = study.records[-1].period if study.records else 0
     return next((period for period in study.scenario.analyses if period > last), last + 1)
 
 
 def changes_a_running_trial(before: Study, after: Study) -> bool:
-    changed = {key for key, value in before.scenario if getattr(after.scenario, key) != value}
-    return bool(before.records and after.records and (before.design != after.design or changed - _PREFERENCES))
+    """Return whether an edit alters the design or the assumptions of a trial that has recorded analyses."""
+    changed = any(
+        getattr(before.scenario, key) != getattr(after.scenario, key) for key in fields_that_bear_on_a_design()
+    )
+    return bool(before.records and after.records and (before.design != after.design or changed))
 
 
 @checking_kinds
@@ -75,7 +75,7 @@ def record_analysis(
     stage = monitor(study.scenario, study.design, [*study.records, record]).looks[-1].stage
     _check_is_meant(study, record, stage)
     futility, efficacy = (
-        None if z is None else direction(study.scenario) * z for z in (stage.futility_z, stage.efficacy_z)
+        None if z is None else study.scenario.hypothesis.direction * z for z in (stage.futility_z, stage.efficacy_z)
     )
     record = record.replace(final=stage.is_final, boundaries=UsedBoundaries(futility=futility, efficacy=efficacy))
     return study.replace(records=[*study.records, record])
@@ -111,7 +111,7 @@ def _check_is_meant(study: Study, record: AnalysisRecord, stage: Stage) -> None:
 
 
 def _fitted(study: Study, data: TrialData, method: Method, checkpoint: Checkpoint) -> tuple[float, float, DataRecord]:
-    planned = fit(data, variance=components(study.scenario), checkpoint=checkpoint)
+    planned = fit(data, variance=study.scenario.model.variance, checkpoint=checkpoint)
     found = fit(data, planned.model, checkpoint=checkpoint) if method == "reml" else planned
     printable = "".join(letter if letter.isprintable() else "?" for letter in data.file_name)
     summary = DataRecord(

@@ -4,8 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGroupBox
 
 from gssw_core import Scenario, TrialData, Variance
-from gssw_core.design import components
-from gssw_core.estimation import MODELS, model_of
+from gssw_core.model import MODELS, Structure
 from gssw_desktop.tabs.analyse.data_columns import narrow
 from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.fields import Form
@@ -47,7 +46,7 @@ class FitForm(QGroupBox):
 
     def show_plan(self, scenario: Scenario) -> None:
         variance = scenario.variance
-        title = MODEL_TITLES[model_of(variance)].lower() if isinstance(variance, Variance) else "none"
+        title = MODEL_TITLES[Structure.of(variance).name].lower() if isinstance(variance, Variance) else "none"
         self._model.setItemText(0, f"As planned: {title}")
         self._model.setEnabled(self._method.currentIndex() == 0)
         if not self._model.isEnabled():
@@ -56,6 +55,6 @@ class FitForm(QGroupBox):
     def request(self, scenario: Scenario) -> tuple[str | None, Variance | None]:
         """The model to fit by REML, or else the variances to take as known."""
         if self._method.currentIndex() == 1:
-            return None, components(scenario)
+            return None, scenario.model.variance
         index = self._model.currentIndex()
-        return list(MODELS)[index - 1] if index else model_of(components(scenario)), None
+        return list(MODELS)[index - 1] if index else Structure.of(scenario.model.variance).name, None

@@ -4,7 +4,6 @@ from PySide6.QtWidgets import QComboBox, QGroupBox
 
 from gssw_core import Analysis, Characteristics, Design, InputError, Observation, Study, analyse
 from gssw_core.analysis import standardise
-from gssw_core.design import null_effect
 from gssw_desktop.editing import edits
 from gssw_desktop.plots.boundaries import BoundaryPlot
 from gssw_desktop.tabs.analyse.design_page import DesignPage
@@ -69,7 +68,7 @@ class QuickPage(DesignPage):
                 )
             except InputError:
                 return ""
-            return text.entry(z if key == "z" else null_effect(study.scenario) + z * standard_error)
+            return text.entry(z if key == "z" else study.scenario.hypothesis.null_effect + z * standard_error)
 
         def write(study: Study, typed: str) -> Study:
             if not typed.strip():

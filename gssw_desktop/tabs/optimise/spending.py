@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QLabel
 
 from gssw_core import Design, InputError, Randomisation, Scenario, Spending, Study, evaluate
-from gssw_core.design import balanced_switch_times, has_random_sizes
+from gssw_core.design import balanced_switch_times
 from gssw_core.optimiser import spending_design
 from gssw_core.sequential import Family
 from gssw_desktop.editing.edits import design_of, drawn_switch_times
@@ -75,7 +75,7 @@ class SpendingMethod(Method[_Request, Design]):
         return _Request(scenario, balanced_switch_times(scenario), alpha, beta, None)
 
     def follow(self, scenario: Scenario) -> None:
-        self.is_instant = not has_random_sizes(scenario)  # averaging over assignments takes seconds
+        self.is_instant = not scenario.model.cells.has_random_sizes  # averaging over assignments takes seconds
         for rate, reason in _RATES.items():
             self._groups[rate].setVisible(scenario.stopping in ("both", reason))
         for (rate, family), parameter in self._parameters.items():

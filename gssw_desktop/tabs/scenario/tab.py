@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import QTimer, Signal
 
 from gssw_core import InputError, Scenario, fixed_sample
-from gssw_core.design import comparator, has_unequal_sizes, near_balanced
+from gssw_core.design import comparator, near_balanced
 from gssw_desktop.plots.curves import FixedSamplePlot
 from gssw_desktop.tabs.base import Tab
 from gssw_desktop.tabs.scenario.analyses import AnalysesGroup
@@ -67,7 +67,7 @@ class ScenarioTab(Tab):
         self._key.show_for(plain)
         if plain == self._sized:
             return
-        if has_unequal_sizes(scenario) and scenario.clusters * scenario.periods > _SLOW_CELLS:
+        if scenario.model.cells.has_unequal_sizes and scenario.clusters * scenario.periods > _SLOW_CELLS:
             self._sized = None
             self.headline.setText("Working…")
             self.detail.setText("The fixed-sample trial is sized over many assignments of the unequal clusters.")
@@ -92,7 +92,7 @@ class ScenarioTab(Tab):
             self.headline.setText(
                 f"A fixed-sample trial needs {text.size(fixed.measurements)} measurements{cohort_size(fixed.people)}."
             )
-            average = " on average" if has_unequal_sizes(scenario) else ""
+            average = " on average" if scenario.model.cells.has_unequal_sizes else ""
             self.detail.setText(
                 f"That is {fixed.m:,} per cluster-period{average}, with a near-balanced rollout and no interim "
                 f"analysis. Its power is {fixed.power:.1%}{average}."

@@ -6,7 +6,6 @@ from operator import attrgetter
 from PySide6.QtWidgets import QGroupBox, QLabel
 
 from gssw_core import InputError, Study
-from gssw_core.design import components
 from gssw_desktop.editing import outcome_edits
 from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.correlation_picture import CorrelationPicture
@@ -80,14 +79,14 @@ class VariationGroup(QGroupBox):
         return form
 
     def _present(self) -> set[str]:
-        variance = components(self._document.study.scenario)
+        variance = self._document.study.scenario.model.variance
         return {term for term, (absent, _) in _TERMS.items() if getattr(variance, term) != absent}
 
     def _choose(self) -> None:
         """Keeps the ICC and the SD."""
         wanted = _STRUCTURES[self._structure.currentText()] | ({"iac"} if self._sampling.currentIndex() else set())
         changes = {term: _TERMS[term][term in wanted] for term in wanted ^ self._present()}
-        if not components(self._document.study.scenario).icc:
+        if not self._document.study.scenario.model.variance.icc:
             changes.pop("cac", None)
         try:
             if changes:
@@ -115,4 +114,4 @@ class VariationGroup(QGroupBox):
             form.show_row(field, term in terms or term not in _TERMS)
             field.setEnabled(scenario.outcome is None or (key in _CORRELATIONS and key != "sd"))
         self._note.setText(approximation(scenario) or "Enter the SD and correlations, or the variances.")
-        self.picture.show_variance(components(scenario), scenario.periods)
+        self.picture.show_variance(scenario.model.variance, scenario.periods)

@@ -20,7 +20,7 @@ VARIANCES = st.builds(
 
 
 def information_levels(scenario, m, switch_times):
-    return accrual(scenario, m, switch_times, assigned=True).information[0]
+    return accrual(scenario.model, m, switch_times, assigned=True).information[0]
 
 
 @pytest.mark.parametrize("case", reference_cases("information"), ids=lambda case: case["name"])

@@ -10,7 +10,7 @@ from gssw_core import InputError, Variance, evaluate
 from gssw_core.data.columns import Columns
 from gssw_core.data.reading import read_trial_data
 from gssw_core.estimation.fitting import fit
-from gssw_core.estimation.models import MODELS
+from gssw_core.model.structure import MODELS
 from made_up_data import COHORT, COLUMNS, FILES, RowByRow, data_of, made_up, write
 
 LME4 = json.loads((FILES / "lme4.json").read_text())["cases"]
