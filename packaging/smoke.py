@@ -78,7 +78,7 @@ def the_checksums_hold_and_the_licences_are_there(release: Release) -> None:
     expect(all(text in notices for text in ("GNU LESSER GENERAL PUBLIC", "NumPy Developers")), "a licence is missing")
     expect(not any(re.search("Qt6?Network|readline", path.name) for path in files), "an unwanted library is bundled")
     megabytes = archive.megabytes(release.folder)
-    print(f"  {megabytes:.0f} MB unpacked", *["(over the aim)"] * (megabytes > _MOST_MEGABYTES))
+    print(f"  {megabytes:.0f} MB unpacked", *(["(over the aim)"] if megabytes > _MOST_MEGABYTES else []))
 
 
 def it_optimises_tds1(release: Release) -> None:

@@ -36,7 +36,7 @@ def gls(variance, sizes, shares, outcomes):
 def reml(structure, sizes, shares, outcomes):
     """The estimate and its information, with the terms that `structure` has, by a general optimiser."""
     terms = ["residual", "cluster", *(key for key in ("cluster_period", "individual") if getattr(structure, key))]
-    terms += ["decay"] * (structure.decay < 1)
+    terms += ["decay"] if structure.decay < 1 else []
 
     def variance(values):
         return Variance(**dict(zip(terms, values, strict=True)))

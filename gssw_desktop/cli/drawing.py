@@ -10,8 +10,9 @@ from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QApplication
 
 from gssw_core import Simulation, exact_performance
+from gssw_core.design import effects_spanning
 from gssw_desktop.exports.images import render_figure
-from gssw_desktop.plots.performance import Curves, effects_for_lines, performance_plots
+from gssw_desktop.plots.performance import Curves, performance_plots
 from gssw_desktop.plots.sheet import Sheet
 from gssw_desktop.report.content import Report
 from gssw_desktop.report.rendering import render_report
@@ -38,7 +39,7 @@ def simulation_figure(simulations: Sequence[tuple[str, Simulation]], kind: str) 
     start_qt()
     plots = performance_plots()[:3]
     curves = [
-        Curves(name, exact_performance(each.scenario, each.design, effects_for_lines(each.plan.effects)), each.results)
+        Curves(name, exact_performance(each.scenario, each.design, effects_spanning(each.plan.effects)), each.results)
         for name, each in simulations
     ]
     for plot in plots:

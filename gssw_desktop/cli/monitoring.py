@@ -75,7 +75,7 @@ def run_monitor(arguments: Namespace) -> Output:
         check = compare_rollout(data, scenario, design, study.cluster_names)
         blocks.append(data_text(data, check))
         fields |= data_fields(data, check)
-    unsaved = "This analysis is not recorded: give --output for that." * (is_adding and arguments.output is None)
+    unsaved = "This analysis is not recorded: give --output for that." if is_adding and arguments.output is None else ""
     return Output(paragraphs(*blocks, unsaved), fields)
 
 

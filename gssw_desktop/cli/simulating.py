@@ -17,13 +17,15 @@ from gssw_core import (
     save_study,
     simulate,
 )
+from gssw_core.design import default_effects
 from gssw_core.foundation import write_file
+from gssw_core.simulation import TRUE_VALUES, true_variance
 from gssw_core.study import scenario_for
 from gssw_desktop.cli.flags import check_may_change_design, flags_named, number
 from gssw_desktop.cli.layout import column_table, paragraphs
 from gssw_desktop.cli.output import Output, design_of, design_output
 from gssw_desktop.cli.progress import supervised
-from gssw_desktop.editing.simulation_edits import TRUE_VALUES, default_effects, true_variance, with_simulations
+from gssw_desktop.editing.simulation_edits import with_simulations
 from gssw_desktop.wording import simulation_summaries as words
 
 _PICTURES = ("png", "svg", "pdf")

@@ -8,7 +8,7 @@ from operator import itemgetter
 from typing import Any
 
 from gssw_core import Design, InputError, Pin, Study, Unobserved
-from gssw_core.design import allowed_switches, check_grid
+from gssw_core.design import allowed_switches, check_grid, signed_boundary
 from gssw_core.foundation import MAX_CLUSTERS, MAX_PERIODS, checked_whole
 from gssw_desktop.editing.matrix_text import Cell, cluster_names, default_name, parse_matrix
 
@@ -175,10 +175,11 @@ def with_boundary(study: Study, kind: str, index: int, value: float | None) -> S
         raise InputError(kind, f"the scenario stops early for {study.scenario.stopping} only")
     changes = {name: list(getattr(design, name)) for name in (("futility", "efficacy") if is_last else (kind,))}
     for values in changes.values():
-        values[index] = None if value is None else study.scenario.hypothesis.direction * value
+        values[index] = study.scenario.hypothesis.signed(value)
     lower, upper = (changes.get(name, getattr(design, name))[index] for name in ("futility", "efficacy"))
     if study.scenario.better == "lower" and lower is not None and upper is not None and lower > upper:
-        raise InputError(kind, f"lower is better, so efficacy ({-upper:g}) must not be above futility ({-lower:g})")
+        futility, efficacy = signed_boundary(study.scenario, (lower, upper))
+        raise InputError(kind, f"lower is better, so efficacy ({efficacy:g}) must not be above futility ({futility:g})")
     return with_design(study, **changes)
 
 

@@ -2,14 +2,11 @@
 
 from typing import Literal
 
-from gssw_core import InputError, Outcome, Study, Variance
-from gssw_core.model import correlations_of
+from gssw_core import InputError, Study
+from gssw_core.design import changes_for_aim, changes_for_correlations, changes_for_direction, changes_for_kind
 from gssw_desktop.editing.edits import with_scenario
 
 Kind = Literal["continuous", "binary", "count"]
-
-# A control mean and a difference, to type over.
-_STARTS = {"binary": (0.3, 0.1), "count": (2.0, 0.3)}
 
 
 def with_kind(study: Study, kind: Kind) -> Study:
@@ -19,10 +16,7 @@ def with_kind(study: Study, kind: Kind) -> Study:
         return with_scenario(study, outcome=None)
     if scenario.outcome is not None and scenario.outcome.kind == kind:
         return study
-    control, difference = _STARTS[kind]
-    benefit, margin = (0, difference) if scenario.margin else (difference, 0)
-    outcome = Outcome(kind=kind, control=control, intervention=_tidy(control + scenario.hypothesis.direction * benefit))
-    return with_scenario(study, outcome=outcome, margin=margin)
+    return with_scenario(study, **changes_for_kind(scenario, kind))
 
 
 def with_mean(study: Study, arm: str, mean: float) -> Study:
@@ -40,12 +34,7 @@ def with_mean(study: Study, arm: str, mean: float) -> Study:
 
 
 def with_better(study: Study, better: str) -> Study:
-    scenario = study.scenario
-    if scenario.outcome is None or better == scenario.better:
-        return with_scenario(study, better=better)
-    return with_scenario(
-        study, better=better, outcome=_shifted(scenario.outcome, -scenario.hypothesis.direction * scenario.delta)
-    )
+    return with_scenario(study, **changes_for_direction(study.scenario, better))
 
 
 def with_aim(study: Study, *, non_inferiority: bool) -> Study:
@@ -53,16 +42,7 @@ def with_aim(study: Study, *, non_inferiority: bool) -> Study:
     scenario = study.scenario
     if non_inferiority == bool(scenario.margin):
         return study
-    benefit, margin = (
-        (0, scenario.hypothesis.effect_to_detect)
-        if non_inferiority
-        else (_tidy(scenario.hypothesis.effect_to_detect), 0)
-    )
-    if (outcome := scenario.outcome) is None:
-        return with_scenario(study, delta=benefit, margin=margin)
-    room = outcome.control if scenario.better == "higher" or outcome.kind == "count" else 1 - outcome.control
-    margin = margin if margin < room else _tidy(room / 2)
-    return with_scenario(study, outcome=_shifted(outcome, scenario.hypothesis.direction * benefit), margin=margin)
+    return with_scenario(study, **changes_for_aim(scenario, non_inferiority=non_inferiority))
 
 
 def with_margin(study: Study, margin: float) -> Study:
@@ -76,22 +56,4 @@ def with_variance(study: Study, **changes: float) -> Study:
 
 
 def with_correlations(study: Study, **changes: float) -> Study:
-    now = study.scenario.model.variance
-    settings = correlations_of(now) | changes
-    if changes.get("cac", 1) != 1 and not settings["icc"]:
-        raise InputError("cac", "has no meaning while the ICC is 0; set that first")
-    if study.scenario.outcome is not None:
-        return with_scenario(study, variance=settings)
-    return with_scenario(study, variance=Variance.from_correlations(**{"sd": now.sd} | settings))
-
-
-def _shifted(outcome: Outcome, difference: float) -> Outcome:
-    """The control's mean stays. The intervention's goes half way to its limit if the whole difference will not fit."""
-    mean, most = outcome.control + difference, 1 if outcome.kind == "binary" else float("inf")
-    if not 1e-9 * outcome.control < mean < most:
-        mean = (outcome.control + (most if difference > 0 else 0)) / 2
-    return outcome.replace(intervention=_tidy(mean) if difference else outcome.control)
-
-
-def _tidy(value: float) -> float:
-    return float(f"{value:.13g}")
+    return with_scenario(study, **changes_for_correlations(study.scenario, changes))

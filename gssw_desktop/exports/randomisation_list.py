@@ -1,6 +1,7 @@
 """The list of clusters and their sequences, for the screen and for a file."""
 
 from gssw_core import Study
+from gssw_core.design import measurements_by_cluster
 from gssw_desktop.editing.edits import design_of, pinned_rows, unobserved_cells
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.exports.spreadsheets import spreadsheet_csv, table_rows
@@ -24,7 +25,7 @@ def list_columns(study: Study) -> list[Column]:
         columns.append(Column.named("Unobserved\nperiods", gaps))
     if scenario.cluster_sizes:
         columns.append(Column.named("Size", (f"{size:.10g}" for size in scenario.cluster_sizes)))
-        sizes = design_of(study).m * scenario.model.cells.cluster_sizes
+        sizes = measurements_by_cluster(scenario, design_of(study))
         columns.append(Column.named("Measurements\na period", (f"{size:.1f}" for size in sizes)))
     if pins:
         columns.append(Column.named("Pinned", ("yes" if row in pins else "no" for row in range(scenario.clusters))))

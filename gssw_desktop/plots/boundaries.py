@@ -5,6 +5,7 @@ import math
 from PySide6.QtCore import Qt
 
 from gssw_core import Analysis, Characteristics, Scenario
+from gssw_core.design import estimate_at_z
 from gssw_desktop.plots.base import REFERENCE, Plot, Style
 from gssw_desktop.wording.design_summaries import futility_name
 from gssw_desktop.workspace.theme import Ink
@@ -28,7 +29,9 @@ class BoundaryPlot(Plot):
             boundaries = found.futility_z, found.efficacy_z
         futility, efficacy = ([math.nan if value is None else value for value in values] for values in boundaries)
         origin = found.null.effect if self._effect_scale else 0
-        observed = [] if seen is None else [origin + seen.z * (seen.standard_error if self._effect_scale else 1)]
+        observed = []
+        if seen is not None:
+            observed = [estimate_at_z(scenario, seen.z, seen.standard_error) if self._effect_scale else seen.z]
         margin = max(0.5, 0.06 * (periods[-1] - periods[0]))
         span = periods[0] - margin, periods[-1] + margin
         self.draw(

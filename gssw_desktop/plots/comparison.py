@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from gssw_core import Design, Scenario, behaviour
+from gssw_core.design import effects_to_plot
 from gssw_core.foundation import MAX_KEPT_DESIGNS
 from gssw_desktop.plots.base import Plot, distinct_style
-from gssw_desktop.plots.curves import effects_to_plot
 from gssw_desktop.wording.comparison import Contender
 
 _LEGEND_LETTERS = 34

@@ -2,26 +2,12 @@
 
 import contextlib
 from collections.abc import Sequence
-from functools import partial
-
-import numpy as np
 
 from gssw_core import Behaviour, Characteristics, FixedSample, InputError, Scenario, fixed_sample
-from gssw_core.design import comparator, final_power, is_estimable, near_balanced, smallest_m
-from gssw_core.foundation import MAX_M, MIN_M
+from gssw_core.design import power_by_m, target_power
 from gssw_desktop.plots.base import MARKER, REFERENCE, Plot, Style
 from gssw_desktop.wording.scenario_summaries import cases
 from gssw_desktop.workspace.theme import Ink
-
-
-def effects_to_plot(scenario: Scenario) -> list[float]:
-    """Fewer where each is a mean over many assignments."""
-    steps = range(-12, 33, 2 if scenario.model.cells.has_random_sizes else 1)
-    return sorted(
-        scenario.hypothesis.null_effect
-        + scenario.hypothesis.direction * scenario.hypothesis.effect_to_detect * step / 16
-        for step in steps
-    )
 
 
 def _marked(scenario: Scenario, found: Characteristics, figure: str) -> tuple[str, list[float], list[float]]:
@@ -46,7 +32,7 @@ class PowerPlot(_CurvePlot):
         span = effects[0], effects[-1]
         self.draw(
             {
-                "reference": ("Target", span, [1 - scenario.beta] * 2),
+                "reference": ("Target", span, [target_power(scenario)] * 2),
                 "curve": ("", effects, [point.rejection_probability for point in curve]),
                 "marked": _marked(scenario, found, "rejection_probability"),
             }
@@ -80,21 +66,14 @@ class FixedSamplePlot(_CurvePlot):
         super().__init__("Power of the fixed-sample trial", "Measurements per cluster-period (m)", "Power")
 
     def show_scenario(self, scenario: Scenario, fixed: FixedSample | None) -> None:
-        plain, times = comparator(scenario), near_balanced(scenario.clusters, scenario.periods)
-        if not is_estimable(plain, times):
+        powers = power_by_m(scenario, fixed)
+        if not powers:
             self.draw({})
             return
-        power = partial(final_power, plain, switch_times=times)
-        if fixed is None:
-            plateau = power(MAX_M)
-            reach = smallest_m(lambda m: power(m) >= 0.98 * plateau) or MAX_M
-        else:
-            reach = fixed.m
-        largest, points = min(max(2 * reach, 10), MAX_M), 12 if scenario.model.cells.has_random_sizes else 30
-        sizes = np.unique((MIN_M + (largest - MIN_M) * np.linspace(0, 1, points) ** 2).round().astype(int)).tolist()
+        largest = max(powers)
         series = {
-            "reference": ("Target", [0, largest], [1 - scenario.beta] * 2),
-            "curve": ("", sizes, list(map(power, sizes))),
+            "reference": ("Target", [0, largest], [target_power(scenario)] * 2),
+            "curve": ("", list(powers), list(powers.values())),
         }
         if fixed is not None:
             series["marked"] = (f"m = {fixed.m:,}", [fixed.m], [fixed.power])

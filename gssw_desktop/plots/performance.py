@@ -9,6 +9,8 @@ from operator import attrgetter
 from PySide6.QtCore import Qt
 
 from gssw_core import Performance, Scenario
+from gssw_core.design import limit_confidence
+from gssw_core.simulation import error_bar
 from gssw_desktop.plots.base import REFERENCE, Plot, Style, distinct_style
 from gssw_desktop.workspace.theme import Ink
 
@@ -52,14 +54,14 @@ class PerformancePlot(Plot):
             for order, (analysis, path) in enumerate(self._paths.items()):
                 if len(designs) > 1:
                     name = curves.name if len(curves.name) <= _LONGEST_NAME else f"{curves.name[: _LONGEST_NAME - 1]}…"
-                    key, label = f"{index} {analysis}", name * (order == 0)
+                    key, label = f"{index} {analysis}", name if order == 0 else ""
                 else:
-                    key, label = f"sole {analysis}", analysis.capitalize() * (len(self._paths) > 1)
+                    key, label = f"sole {analysis}", analysis.capitalize() if len(self._paths) > 1 else ""
                 exact, simulated = (list(map(attrgetter(path), each)) for each in (curves.exact, curves.simulated))
                 effects = [each.effect for each in curves.simulated]
-                bars = [y for at in simulated for y in (at.value - 2 * at.error, at.value + 2 * at.error, math.nan)]
+                bars = [y for at in simulated for y in (*error_bar(at), math.nan)]
                 series[key] = label, [each.effect for each in curves.exact], [figure.value for figure in exact]
-                series[f"{key} points"] = label * (not exact), effects, [figure.value for figure in simulated]
+                series[f"{key} points"] = label if not exact else "", effects, [figure.value for figure in simulated]
                 series[f"{key} bars"] = "", [effect for effect in effects for _ in range(3)], bars
         effects = [x for _, xs, _ in series.values() for x in xs]
         if not effects:
@@ -69,7 +71,7 @@ class PerformancePlot(Plot):
             [y for _, _, ys in series.values() for y in ys if not math.isnan(y)],
             (min(effects), max(effects)),
         )
-        if (reference := {"bias": 0, "coverage": 1 - scenario.alpha}.get(self._measure)) is not None:
+        if (reference := {"bias": 0, "coverage": limit_confidence(scenario)}.get(self._measure)) is not None:
             series["reference"] = "", span, (reference, reference)
             heights.append(reference)
         if len(designs) > 1 and len(self._paths) > 1:  # for the legend alone, so out of view
@@ -102,8 +104,3 @@ def performance_plots() -> list[PerformancePlot]:
         PerformancePlot("Rejection rate", "Chance of rejecting", "rejection_rate"),
         PerformancePlot("Expected measurements", "ENM", "enm"),
     ]
-
-
-def effects_for_lines(effects: Sequence[float]) -> tuple[float, ...]:
-    low, high = min(effects), max(effects)
-    return tuple(low + (high - low) * step / 64 for step in range(65 if high > low else 1))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 
 from gssw_core import Scenario, SensitivityCase
+from gssw_core.design import target_power
 from gssw_desktop.plots.base import MARKER, REFERENCE, Plot, Style
 from gssw_desktop.wording.scenario_summaries import cases
 from gssw_desktop.workspace.theme import Ink
@@ -42,7 +43,7 @@ class PowerDeparturePlot(_DeparturePlot):
         (assumed,) = (departure for departure in departures if departure.is_assumed)
         self.draw(
             {
-                "target": ("Target", (values[0], values[-1]), [1 - scenario.beta] * 2),
+                "target": ("Target", (values[0], values[-1]), [target_power(scenario)] * 2),
                 "curve": ("", values, [departure.characteristics.power for departure in departures]),
                 "assumed": ("Assumed", [assumed.value], [assumed.characteristics.power]),
             }

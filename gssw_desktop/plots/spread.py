@@ -4,6 +4,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from gssw_core import Scenario, Spread
+from gssw_core.design import share_with_power_at_most, target_power
 from gssw_desktop.plots.base import REFERENCE, Plot, Style
 from gssw_desktop.workspace.theme import Ink
 
@@ -16,14 +17,14 @@ class SpreadPlot(Plot):
         self.add_series("drawn", Style(Ink.TEXT, Qt.PenStyle.NoPen, "d", 15))
 
     def show_spread(self, scenario: Scenario, spread: Spread, drawn: float | None) -> None:
-        powers, target = np.sort(spread.powers), 1 - scenario.beta
+        powers, target = np.sort(spread.powers), target_power(scenario)
         steps = np.repeat(np.linspace(0, 1, len(powers) + 1), 2)[1:-1]
         marked = [] if drawn is None else [drawn]
         self.draw(
             {
                 "target": ("Target", (target, target), (0, 1)),
                 "curve": ("", np.repeat(powers, 2).tolist(), steps.tolist()),
-                "drawn": ("As assigned", marked, [float(np.mean(powers <= power + 1e-12)) for power in marked]),
+                "drawn": ("As assigned", marked, [share_with_power_at_most(spread, power) for power in marked]),
             }
         )
         shown = [powers[0], powers[-1], target, *marked]

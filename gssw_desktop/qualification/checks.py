@@ -1,15 +1,15 @@
 """Each function recomputes one kind of result, and sets it beside figures from an independent source."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
 
 import gssw_core as core
-from gssw_core.sequential import BoundaryProblem, spending_boundaries
+from gssw_core.design import estimate_at_z, limit_confidence, standard_error_at
+from gssw_core.sequential import BoundaryProblem, spending_test_with_power
+from gssw_core.simulation import largest_mean_error, rate_error
 from gssw_resources import reference_data, reference_figures
 
 Case = dict[str, Any]
@@ -120,12 +120,7 @@ def _spending_case(source: str, case: Case) -> Iterator[Comparison]:
         for rate in ("alpha", "beta")
     )
 
-    def shortfall(drift: float) -> float:
-        boundaries = spending_boundaries(problem, drift * fractions, alpha, beta)
-        return float(problem.performance(drift * fractions, boundaries).type_ii_error - case["beta"])
-
-    drift = brentq(shortfall, 5, 17)
-    found = spending_boundaries(problem, drift * fractions, alpha, beta)
+    drift, found = spending_test_with_power(problem, fractions, alpha, beta, bracket=(5, 17))
     name = f"{case['alpha_spending'][2:]} at {', '.join(f'{share:.3g}' for share in fractions)}"
     if has_futility:
         name += f" with {'binding' if case['binding'] else 'non-binding'} {case['beta_spending'][2:]} futility"
@@ -164,8 +159,10 @@ def _monitoring() -> Iterator[Comparison]:
     for source, case in _cases("monitoring"):
         scenario, design = _trial(case["design"])
         records = [
-            core.AnalysisRecord(period=period, estimate=z / level**0.5, standard_error=level**-0.5)
-            for period, level, z in zip(scenario.analyses, case["information"], case["z"], strict=True)
+            core.AnalysisRecord(period=period, estimate=estimate_at_z(scenario, z, error), standard_error=error)
+            for period, error, z in zip(
+                scenario.analyses, map(standard_error_at, case["information"]), case["z"], strict=True
+            )
         ]
         found = core.monitor(scenario, design, records)
         power = core.monitor(scenario, design, records[:1]).conditional_power[0][1]
@@ -186,7 +183,7 @@ def _monitoring() -> Iterator[Comparison]:
 
 def _chance_error(chance: float, *replicates: int) -> float:
     """What chance alone could put between simulations of these sizes, or between one and the truth."""
-    return _STANDARD_ERRORS * math.sqrt(sum(chance * (1 - chance) / count for count in replicates))
+    return _STANDARD_ERRORS * rate_error(chance, *replicates)
 
 
 def _simulation() -> Iterator[Comparison]:
@@ -210,10 +207,9 @@ def _known_variances(source: str, case: Case) -> Iterator[Comparison]:
     for found, rate, size in ((null, "type_i_error", "enm_null"), (alternative, "power", "enm_alternative")):
         tolerance = _chance_error(exact[rate], _REPLICATES)
         yield Comparison(f"{name}: {_words(rate)}", source, exact[rate], found.rejection_rate.value, tolerance)
-        # Sizes with this mean vary most when each is the least or the most.
-        tolerance = (most - least) * _chance_error((exact[size] - least) / (most - least), _REPLICATES)
+        tolerance = _STANDARD_ERRORS * largest_mean_error(exact[size], least, most, _REPLICATES)
         yield Comparison(f"{name}: {_words(size)}", source, exact[size], found.enm.value, tolerance)
-    level, theory = 1 - scenario.alpha, "Theory: the stage-wise limit has exact coverage."
+    level, theory = limit_confidence(scenario), "Theory: the stage-wise limit has exact coverage."
     coverage, tolerance = alternative.adjusted.coverage.value, _chance_error(level, _REPLICATES)
     yield Comparison(f"{name}: coverage of the adjusted limit at δ", theory, level, coverage, tolerance)
 

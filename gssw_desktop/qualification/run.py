@@ -9,10 +9,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 
-import numpy as np
-import scipy
-
 from gssw_core import __version__
+from gssw_core.foundation import library_versions
 from gssw_desktop.qualification.checks import AREAS
 
 
@@ -66,7 +64,7 @@ def qualify(on_progress: Callable[[str], None] = lambda area: None) -> Qualifica
         computer=platform.node(),
         platform=_platform(),
         program=sys.executable,
-        libraries=f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}",
+        libraries=f"Python {platform.python_version()}, {library_versions()}",
         seconds=time.monotonic() - started,
         checks=tuple(checks),
     )

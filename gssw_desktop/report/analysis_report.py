@@ -16,7 +16,7 @@ from gssw_core import (
     monitor,
 )
 from gssw_core.analysis import actual_information
-from gssw_core.design import futility_can_be_overruled
+from gssw_core.design import estimate_at_z, futility_can_be_overruled
 from gssw_core.foundation import within
 from gssw_desktop.report import closing, plan, references, results, scripts
 from gssw_desktop.report.charts import BoundaryChart, PathChart
@@ -70,15 +70,14 @@ def observation_report(study: Study, design: Design, seen: Observation) -> Repor
         "Analysis": f"{seen.stage} of {len(scenario.analyses)}",
         "After period": str(scenario.analyses[seen.stage - 1]),
         "Measurements, as planned": text.size(planned.measurements[seen.stage - 1]),
-        "Estimate of the effect (τ)": text.effect(scenario.hypothesis.null_effect + analysis.z * error, error),
+        "Estimate of the effect (τ)": text.effect(estimate_at_z(scenario, analysis.z, error), error),
         "Standard error, as planned": text.effect(error, error),
         "Z": text.boundary(analysis.z),
     }
     source = (
         f"The {'estimate' if seen.z is None else 'Z statistic'} was typed in, and no data file was read. "
         "The information at every analysis is taken to be as planned"
-        + ", and the trial to have passed the earlier analyses without stopping"
-        * (seen.stage > 1)
+        + (", and the trial to have passed the earlier analyses without stopping" if seen.stage > 1 else "")
     )
     sections = [
         _decision(
@@ -128,7 +127,7 @@ def _report(
     ]
     ending = references.references_in(sections), *plan.cluster_appendix(study, design, is_assigned=True)
     name = "Interim report" if may_go_on else "Final report"
-    return Report(study.title, name, date, [Paragraph(_CONFIDENTIAL)] * may_go_on, [*sections, *ending])
+    return Report(study.title, name, date, [Paragraph(_CONFIDENTIAL)] if may_go_on else [], [*sections, *ending])
 
 
 def _decision(decision: str, reason: str, cautions: Sequence[str]) -> Section:
@@ -137,7 +136,7 @@ def _decision(decision: str, reason: str, cautions: Sequence[str]) -> Section:
 
 
 def _results_table(columns: Sequence[Column], method: str, may_go_on: bool) -> Table:
-    caption = "Naive and adjusted results" + ", if the trial stops here" * may_go_on
+    caption = "Naive and adjusted results" + (", if the trial stops here" if may_go_on else "")
     return Table(caption, [Column.named("Result", columns[0].cells), *columns[1:]], note=method)
 
 

@@ -37,7 +37,7 @@ def limits_section(scenario: Scenario, design: Design, further: Sequence[str]) -
         "few" + (", or nearly certain." if outcome.kind == "binary" else ", or overdispersed.")
         if outcome
         else "The outcome is treated as normal, with one variance in both conditions.",
-        "The cohort is closed: nobody joins or leaves it." * scenario.model.is_cohort,
+        "The cohort is closed: nobody joins or leaves it." if scenario.model.is_cohort else "",
     ]
     if can_stop_early(scenario, design):
         is_binding = bool(interim_boundaries(scenario, design.futility)) and not has_non_binding_futility(
@@ -46,9 +46,13 @@ def limits_section(scenario: Scenario, design: Design, further: Sequence[str]) -
         said += [
             "Each interim analysis needs all the outcomes so far, before the next period begins. "
             "Late outcomes reduce both its information and the saving from stopping.",
-            "Futility is binding: going on past a futility boundary can raise the type-I error above α." * is_binding,
+            "Futility is binding: going on past a futility boundary can raise the type-I error above α."
+            if is_binding
+            else "",
             "Futility is non-binding: going on past a futility boundary keeps the type-I error, but raises the "
-            "expected size." * has_non_binding_futility(scenario, design),
+            "expected size."
+            if has_non_binding_futility(scenario, design)
+            else "",
         ]
     return Section("Limits of the method", [prose(each, role="bullet") for each in (*said, *further)])
 
@@ -80,4 +84,4 @@ def design_seeds(scenario: Scenario, design: Design) -> dict[str, int]:
 
 
 def calibration_remark(scenario: Scenario, design: Design) -> str:
-    return "It takes the calibration’s results as recorded." * bool(valid_calibration(scenario, design))
+    return "It takes the calibration’s results as recorded." if valid_calibration(scenario, design) else ""

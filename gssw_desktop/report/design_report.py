@@ -19,8 +19,9 @@ from gssw_core import (
     evaluate,
     fixed_sample,
 )
-from gssw_core.design import valid_calibration
+from gssw_core.design import effects_to_plot, target_power, valid_calibration
 from gssw_core.foundation import Checkpoint
+from gssw_core.simulation import exceeds_alpha
 from gssw_core.study import follows_its_seed
 from gssw_desktop.editing.simulation_edits import simulations_of
 from gssw_desktop.report import closing, plan, references, robustness
@@ -52,7 +53,7 @@ def design_report(study: Study, design: Design, time_limit: float, checkpoint: C
     is_timed = isinstance(bound, Bound) and bound.search.status == "time limit"
     beyond = [
         closing.calibration_remark(scenario, design),
-        "The lower bound comes from a timed search, so it depends on the computer’s speed." * is_timed,
+        "The lower bound comes from a timed search, so it depends on the computer’s speed." if is_timed else "",
     ]
     estimation = (
         "After an early stop the usual estimate is biased, so the estimate, p-value and confidence limits should be "
@@ -72,7 +73,7 @@ def design_report(study: Study, design: Design, time_limit: float, checkpoint: C
         robustness.sensitivity_section(scenario, design, checkpoint),
         *([robustness.calibration_section(scenario, calibration)] if calibration else []),
         *([robustness.simulation_section(simulations, checkpoint)] if simulations else []),
-        closing.limits_section(scenario, design, [estimation * can_stop_early(scenario, design)]),
+        closing.limits_section(scenario, design, [estimation if can_stop_early(scenario, design) else ""]),
         closing.reproducing_section(date, seeds, script, beyond),
     ]
     appendix = plan.cluster_appendix(study, design, is_assigned=design.randomisation is not None)
@@ -80,7 +81,7 @@ def design_report(study: Study, design: Design, time_limit: float, checkpoint: C
     problems += [
         simulation_summaries.excess(each, name)
         for name, each in zip(names, simulations, strict=True)
-        if simulation_summaries.exceeds_alpha(each)
+        if exceeds_alpha(each)
     ]
     warnings = [Paragraph(each, "warning") for each in problems]
     return Report(
@@ -99,8 +100,8 @@ def _rollout(study: Study, design: Design) -> Section:
             f"To repeat the draw, sort those that are not pinned by the SHA-256 hash of the text “{drawn.seed}:N”, "
             "where N is the cluster’s row in the appendix, and give them the sequences in order of switching."
         )
-        said = [design_summaries.assignment(drawn), draw * (drawn.seed is not None)]
-    said.append("This report reveals the allocation, so keep it from anyone who must not yet know." * bool(drawn))
+        said = [design_summaries.assignment(drawn), draw if drawn.seed is not None else ""]
+    said.append("This report reveals the allocation, so keep it from anyone who must not yet know." if drawn else "")
     picture = plan.rollout_picture(study, design, is_assigned=drawn is not None)
     return Section("Rollout", [prose(*said), picture, plan.sequences_table(study)])
 
@@ -112,7 +113,7 @@ def _boundaries(scenario: Scenario, design: Design, found: Characteristics) -> S
     rule = (
         "The trial goes on while Z is between the boundaries. It stops and rejects the null hypothesis on crossing the "
         "efficacy boundary, and stops without rejecting it on reaching the futility boundary"
-        + ", though that is non-binding and may be overruled" * has_non_binding_futility(scenario, design)
+        + (", though that is non-binding and may be overruled" if has_non_binding_futility(scenario, design) else "")
         + f" ({references.SEQUENTIAL_WEDGE.label}; {references.GROUP_SEQUENTIAL.label})."
     )
     picture = Picture("The stopping boundaries at each analysis.", BoundaryChart(scenario, found))
@@ -122,14 +123,8 @@ def _boundaries(scenario: Scenario, design: Design, found: Characteristics) -> S
 def _curve(scenario: Scenario, design: Design, checkpoint: Checkpoint) -> list[Behaviour]:
     """A few effects at a time, since each may be a mean over hundreds of assignments."""
     is_averaged = scenario.model.cells.has_random_sizes and design.randomisation is None
-    steps, curve = np.linspace(-0.75, 2, 23 if is_averaged else 45), list[Behaviour]()
-    for effects in np.array_split(
-        np.sort(
-            scenario.hypothesis.null_effect
-            + scenario.hypothesis.direction * scenario.hypothesis.effect_to_detect * steps
-        ),
-        8,
-    ):
+    curve: list[Behaviour] = []
+    for effects in np.array_split(effects_to_plot(scenario, is_averaged=is_averaged), 8):
         checkpoint()
         curve += behaviour(scenario, design, effects.tolist())
     return curve
@@ -152,17 +147,18 @@ def _characteristics(scenario: Scenario, design: Design, found: Characteristics,
     blocks: list[Block] = [
         prose(
             "These figures are calculated by numerical integration, with the variances taken as known.",
-            design_summaries.variances_note(scenario, design) * bool(valid_calibration(scenario, design)),
+            design_summaries.variances_note(scenario, design) if valid_calibration(scenario, design) else "",
             design_summaries.power_spread(found.spread) if found.spread else "",
         ),
-        Table("Error rates and sizes", columns_from(("Characteristic", "Value"), rows), note=note * is_advisory),
+        Table(
+            "Error rates and sizes", columns_from(("Characteristic", "Value"), rows), note=note if is_advisory else ""
+        ),
         Table(
             "Information, and the chance of each decision at each analysis",
             [columns[key] for key in ("stage", "period", "measurements", "information", *stops)],
             note="Information is one over the variance of the estimated effect. At the final analysis, efficacy means "
             "rejecting the null hypothesis and futility means not rejecting it."
-            + " The non-binding futility boundaries are obeyed."
-            * is_advisory,
+            + (" The non-binding futility boundaries are obeyed." if is_advisory else ""),
         ),
         Picture(
             "Power, and the expected number of measurements (ENM), against the true effect.",
@@ -181,16 +177,18 @@ def _comparison(scenario: Scenario, design: Design, found: Characteristics, fixe
             "The fixed-sample trial has the same clusters and periods, and one analysis. Its switches are spread as "
             "evenly as possible after the first period, and it has the smallest m that gives the target power.",
             "Its figures are means over the assignments of the unequal clusters."
-            * scenario.model.cells.has_unequal_sizes,
-            "It has no unobserved cluster-periods apart from any transition." * bool(scenario.unobserved),
+            if scenario.model.cells.has_unequal_sizes
+            else "",
+            "It has no unobserved cluster-periods apart from any transition." if scenario.unobserved else "",
             "Unlike this design, it is not calibrated for estimated variances, so the comparison favours it."
-            * bool(valid_calibration(scenario, design)),
+            if valid_calibration(scenario, design)
+            else "",
         ),
         prose(design_summaries.savings(scenario, found)),
     ]
     if fixed is not None:
         null, alternative = cases(scenario)
-        size, power = text.size(fixed.measurements), text.against(fixed.power, 1 - scenario.beta, at_most=False)
+        size, power = text.size(fixed.measurements), text.against(fixed.power, target_power(scenario), at_most=False)
         rows = [
             ("Measurements per cluster-period (m)", text.size(design.m), text.size(fixed.m)),
             ("Power", design_summaries.power(scenario, found), power),

@@ -10,6 +10,7 @@ import shiboken6
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QFontInfo, QGuiApplication
 
+from gssw_core.design import target_power
 from gssw_desktop.exports.images import Figure
 from gssw_desktop.plots.base import Plot
 from gssw_desktop.plots.boundaries import BoundaryPlot
@@ -99,7 +100,7 @@ def _comparison(chart: charts.ComparisonChart) -> _Panels:
 @_panels.register
 def _sensitivity(chart: charts.SensitivityChart) -> _Panels:
     found = [each.characteristics for each in chart.departures]
-    powers = [1 - chart.scenario.beta, *(each.power for each in found)]
+    powers = [target_power(chart.scenario), *(each.power for each in found)]
     sizes = [size for each in found for size in (each.enm_null, each.enm_alternative)]
     scales = {
         PowerDeparturePlot: (min(powers), max(powers)),

@@ -13,7 +13,7 @@ from gssw_core.design import (
     valid_calibration,
 )
 from gssw_core.foundation import Checkpoint
-from gssw_core.optimiser import PROOF_GAP
+from gssw_core.optimiser import is_clearly_below, is_within_gap
 from gssw_desktop.report.content import Section, prose
 from gssw_desktop.report.phrases import amount, series
 from gssw_desktop.wording import number_text as text
@@ -97,15 +97,15 @@ def _verdict(scenario: Scenario, design: Design, found: Characteristics, bound: 
     }
     if any(faults.values()):
         return f"No optimality is claimed, because the design {series(fault for fault in faults if faults[fault])}."
-    if isinstance(bound, str) or found.objective < bound.value * (1 - PROOF_GAP):
+    if isinstance(bound, str) or is_clearly_below(found.objective, bound.value):
         return "The design meets both error rates. It is not proven optimal."
     own, best = replace(bound.search, design=design, characteristics=found), bound.search.characteristics.objective
     subject = "Among designs with its rollout, this one" if bound.keeps_rollout else "The design"
     if own.proven_optimal:
         return f"{subject} is proven optimal."
-    is_beaten = best < found.objective * (1 - PROOF_GAP)
+    is_beaten = is_clearly_below(best, found.objective)
     standing = f"{subject} is not {'optimal' if is_beaten else 'proven optimal'}"
-    if found.objective <= bound.value * (1 + _WIDEST_GAP_SAID):
+    if is_within_gap(found.objective, bound.value, _WIDEST_GAP_SAID):
         return f"{standing}, but it is proven to be {search_summaries.optimality(own)}."
     return f"{standing}: the search found one with a smaller objective." if is_beaten else f"{standing}."
 
@@ -114,15 +114,15 @@ def _evidence(scenario: Scenario, found: Characteristics, bound: Bound) -> list[
     search, best = bound.search, bound.search.characteristics.objective
     scope = "any m, rollout and boundaries"
     if bound.keeps_rollout:
-        scope = (
-            f"any m and boundaries, but only this rollout{' and assignment' * scenario.model.cells.has_random_sizes}"
+        scope = "any m and boundaries, but only this rollout" + (
+            " and assignment" if scenario.model.cells.has_random_sizes else ""
         )
     stops = {"both": "either reason", "efficacy": "efficacy only", "futility": "futility only"}[scenario.stopping]
     said = [
         "The exact search was run for this report. It shows that no design which meets both error rates has an "
         f"objective below {text.objective(math.floor(100 * bound.value) / 100)}.",
         f"That covers {scope}, with these clusters, periods and times of analysis"
-        + f", and early stops for {stops}" * (len(scenario.analyses) > 1)
+        + (f", and early stops for {stops}" if len(scenario.analyses) > 1 else "")
         + ".",
         _limits(scenario, keeps_rollout=bound.keeps_rollout),
     ]
@@ -130,12 +130,12 @@ def _evidence(scenario: Scenario, found: Characteristics, bound: Bound) -> list[
         said.append(f"The search was ended after {bound.time_limit:g} seconds, and a longer one may raise that bound.")
     if futility_can_be_overruled(scenario) and not search.proven_optimal:
         said.append(search_summaries.search_remark(scenario, search))
-    if not (found.meets_alpha and found.meets_power) or best < found.objective * (1 - PROOF_GAP):
+    if not (found.meets_alpha and found.meets_power) or is_clearly_below(best, found.objective):
         said.append(
             f"The best design found that meets both has m = {search.design.m:,} "
             f"and an objective of {text.objective(best)}."
         )
-    elif found.objective <= bound.value * (1 + PROOF_GAP):
+    elif is_within_gap(found.objective, bound.value):
         said.append("“Optimal” means within one part in a million of the bound, in floating-point arithmetic.")
     return said
 
@@ -149,6 +149,6 @@ def _limits(scenario: Scenario, *, keeps_rollout: bool) -> str:
         f"pinned switches for {len(rollout.pinned)} of the clusters": rollout.pinned,
     }
     said = [limit for limit, applies in limits.items() if applies and not keeps_rollout]
-    said += [f"an m of at least {sizes[0]:,}"] * bool(scenario.min_m)
-    said += [f"an m of at most {sizes[-1]:,}"] * bool(scenario.max_m)
+    said += [f"an m of at least {sizes[0]:,}"] if scenario.min_m else []
+    said += [f"an m of at most {sizes[-1]:,}"] if scenario.max_m else []
     return f"It applies within the scenario’s limits: {series(said)}." if said else ""

@@ -104,8 +104,8 @@ def _lines(text: str, lettering: Lettering, left: float = 0) -> list[Strip]:
         Strip(
             wrapped.line_height,
             partial(wrapped.paint, left=left, lines=[line]),
-            before=lettering.before * (line == 0),
-            after=lettering.after * (line == last),
+            before=lettering.before if line == 0 else 0,
+            after=lettering.after if line == last else 0,
             leads_on=lettering.leads_on or (line < last and line in (0, last - 1)),
         )
         for line in wrapped.lines
@@ -163,7 +163,7 @@ def _table(table: Table) -> list[Strip]:
                 QRectF(0, height - 0.5, TEXT_WIDTH, 0.5), QColor(style.MUTED if is_heading else style.RULE)
             )
             for index, text in enumerate(texts):
-                top = _ROW_PADDING + (tallest - text.height) * is_heading
+                top = _ROW_PADDING + (tallest - text.height if is_heading else 0)
                 text.paint(painter, sum(fit.widths[:index]) + style.CELL_PADDING, top)
 
         return Strip(height, paint, leads_on=is_heading)

@@ -33,7 +33,7 @@ def periods_named(periods: Sequence[int]) -> str:
     for _, pairs in groupby(enumerate(periods), key=lambda pair: pair[1] - pair[0]):
         run = [period for _, period in pairs]
         parts += [f"{run[0]} to {run[-1]}"] if len(run) > 3 else run
-    return f"period{'s' * (len(periods) > 1)} {series(parts)}"
+    return f"period{'s' if len(periods) > 1 else ''} {series(parts)}"
 
 
 def effect_name(scenario: Scenario) -> str:

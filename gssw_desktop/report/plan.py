@@ -1,11 +1,11 @@
 """The planned trial in tables and figures, which both kinds of report show."""
 
-import math
 from collections import Counter
 
 import numpy as np
 
 from gssw_core import Characteristics, Design, Scenario, Study
+from gssw_core.design import nominal_p_value, target_power, two_sided_alpha, unobserved_count
 from gssw_core.model import TERM_NAMES
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.exports.randomisation_list import list_columns
@@ -19,7 +19,7 @@ from gssw_desktop.report.phrases import (
     periods_named,
     series,
 )
-from gssw_desktop.report.protocol import is_exchangeable, null_region, unobserved_count, variance_terms
+from gssw_desktop.report.protocol import is_exchangeable, null_region, variance_terms
 from gssw_desktop.report.references import CONSORT
 from gssw_desktop.wording import design_summaries
 from gssw_desktop.wording import number_text as text
@@ -37,7 +37,7 @@ def assumptions_table(scenario: Scenario, design: Design) -> Table:
         "Design": f"{scenario.clusters:,} clusters, {scenario.periods} periods, "
         + ("closed cohort" if scenario.model.is_cohort else "cross-sectional"),
         "Measurements per cluster-period (m)": f"{m} on average" if scenario.model.cells.has_unequal_sizes else m,
-        "Cluster sizes": size_spread(scenario) * scenario.model.cells.has_unequal_sizes,
+        "Cluster sizes": size_spread(scenario) if scenario.model.cells.has_unequal_sizes else "",
         "Transition periods": str(scenario.transition_periods or ""),
         "Unobserved cluster-periods": f"{count:,}" if (count := unobserved_count(scenario, design)) else "",
         "Share of the effect as it builds up": ", ".join(map(amount, scenario.build_up)),
@@ -45,17 +45,17 @@ def assumptions_table(scenario: Scenario, design: Design) -> Table:
         "Early stopping": _stopping(scenario, design),
         "Outcome": f"{outcome.kind.capitalize() if outcome else 'Continuous'}; {scenario.better} is better",
         f"{means_name(scenario).capitalize()}s, control and intervention": means,
-        "Non-inferiority margin": amount(scenario.margin) * bool(scenario.margin),
+        "Non-inferiority margin": amount(scenario.margin) if scenario.margin else "",
         "Effect (τ) under the null hypothesis": null_region(scenario),
         "Effect (τ) that the power is for": _alternative(scenario),
-        "Significance level (α)": f"{scenario.alpha:.10g} one-sided, as for {2 * scenario.alpha:.10g} two-sided",
-        "Target power (1 − β)": f"{1 - scenario.beta:.10g}",
+        "Significance level (α)": f"{scenario.alpha:.10g} one-sided, as for {two_sided_alpha(scenario):.10g} two-sided",
+        "Target power (1 − β)": f"{target_power(scenario):.10g}",
         "Total standard deviation (SD)": amount(variance.sd),
         "Intracluster correlation (ICC)": amount(variance.icc)
-        + ", both within and between periods" * is_exchangeable(variance),
-        "Cluster autocorrelation (CAC)": amount(variance.cac) * (variance.cac < 1),
-        "Decay of the cluster effect, each period": amount(variance.decay) * (variance.decay < 1),
-        "Individual autocorrelation (IAC)": amount(variance.iac) * scenario.model.is_cohort,
+        + (", both within and between periods" if is_exchangeable(variance) else ""),
+        "Cluster autocorrelation (CAC)": amount(variance.cac) if variance.cac < 1 else "",
+        "Decay of the cluster effect, each period": amount(variance.decay) if variance.decay < 1 else "",
+        "Individual autocorrelation (IAC)": amount(variance.iac) if scenario.model.is_cohort else "",
         "Variances": "; ".join(
             f"{TERM_NAMES[term].removesuffix(' variance')} {amount(getattr(variance, term))}"
             for term in variance_terms(variance)
@@ -104,7 +104,7 @@ def sequences_table(study: Study) -> Table:
         for (number, switch, missing), count in sorted(counts.items())
     )
     columns = columns_from(("Sequence", "Switch period", "Clusters", "Unobserved periods"), rows)[: 3 + any(gaps)]
-    transition = ", and of its transition" * bool(study.scenario.transition_periods)
+    transition = ", and of its transition" if study.scenario.transition_periods else ""
     return Table("The sequences", columns, range(4), f"The switch period is the first of the intervention{transition}.")
 
 
@@ -121,7 +121,7 @@ def cluster_appendix(study: Study, design: Design, *, is_assigned: bool) -> list
     if not is_assigned:
         columns = [column for column in columns if column.title in ("Row", "Cluster", "Size", "Measurements a period")]
         fixed = {cluster: "never" if time > scenario.periods else str(time) for cluster, time in pins.items()}
-        columns += [Column.named("Switch pinned\nto period", (fixed.get(n, "–") for n in numbers))] * bool(pins)
+        columns += [Column.named("Switch pinned\nto period", (fixed.get(n, "–") for n in numbers))] if pins else []
     caption = "The clusters and their sequences" if is_assigned else "The clusters, before randomisation"
     return [Section("Appendix: the clusters", [Table(caption, columns, (0, 1))], is_numbered=False)]
 
@@ -132,18 +132,25 @@ def boundary_table(scenario: Scenario, design: Design, found: Characteristics) -
     scales, stops_early = [], can_stop_early(scenario, design)
     for key, side, p_side in zip(("futility", "efficacy"), sides, "≥<", strict=True):
         name = design_summaries.futility_name(scenario).replace(" ", "\n") if key == "futility" else "Efficacy"
-        scales += [
-            Column.named(f"{name}\nZ {side}", columns[key].cells),
-            Column.named(f"{name}\np {p_side}", map(_nominal_p, getattr(design, key))),
-            Column.named(f"{name}\neffect {side}", columns[f"{key}_effect"].cells),
-        ] * (stops_early or key == "efficacy")
+        scales += (
+            [
+                Column.named(f"{name}\nZ {side}", columns[key].cells),
+                Column.named(f"{name}\np {p_side}", map(_nominal_p, getattr(design, key))),
+                Column.named(f"{name}\neffect {side}", columns[f"{key}_effect"].cells),
+            ]
+            if stops_early or key == "efficacy"
+            else []
+        )
     information = "the mean information over assignments" if found.spread else "the planned information"
     note = (
         "Each p is the nominal one-sided p-value of that Z, from the normal distribution. "
         f"Each effect is the estimate that gives that Z, at {information}. "
-        + f"Z measures the distance from the margin, {amount(scenario.hypothesis.null_effect)}. "
-        * bool(scenario.margin)
-        + "At the final analysis the two boundaries are one." * stops_early
+        + (
+            f"Z measures the distance from the margin, {amount(scenario.hypothesis.null_effect)}. "
+            if scenario.margin
+            else ""
+        )
+        + ("At the final analysis the two boundaries are one." if stops_early else "")
     )
     return Table(
         "Stopping boundaries on the Z, p-value and effect scales",
@@ -155,7 +162,7 @@ def boundary_table(scenario: Scenario, design: Design, found: Characteristics) -
 def _nominal_p(z: float | None) -> str:
     if z is None:
         return text.NO_BOUNDARY
-    p = math.erfc(z / math.sqrt(2)) / 2
+    p = nominal_p_value(z)
     if p < _SMALLEST_P:
         return f"<{_SMALLEST_P:g}"
     return text.probability(p) if p >= 0.01 else f"{p:.2e}" if p < 1e-4 else text.significant(p, 3)

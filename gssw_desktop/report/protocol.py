@@ -1,15 +1,19 @@
 """The sample-size paragraphs. They stand alone, with every assumption that the calculation needs."""
 
 import math
-import statistics
 from collections import Counter
 from contextlib import suppress
 from itertools import groupby
 
-import numpy as np
-
 from gssw_core import Characteristics, Design, InputError, Scenario, Variance, __version__, fixed_sample
-from gssw_core.design import valid_calibration
+from gssw_core.design import (
+    measurements_by_cluster,
+    signed_boundary,
+    size_variation,
+    target_power,
+    unobserved_count,
+    valid_calibration,
+)
 from gssw_core.foundation import counted
 from gssw_core.model import TERM_NAMES
 from gssw_desktop.report import references
@@ -41,15 +45,15 @@ def sample_size_paragraphs(scenario: Scenario, design: Design, found: Characteri
 
 
 def _trial(scenario: Scenario, design: Design) -> list[str]:
-    kind = "group sequential " * can_stop_early(scenario, design)
+    kind = "group sequential " if can_stop_early(scenario, design) else ""
     counts = Counter(sorted(design.switch_times))
     never = counts.pop(scenario.periods + 1, 0)
     groups = [(size, list(periods)) for size, periods in groupby(counts, key=counts.__getitem__)]
     *earlier, last = (
-        f"{counted(size, 'cluster')} in {'each of ' * (len(periods) > 1)}{periods_named(periods)}"
+        f"{counted(size, 'cluster')} in {'each of ' if len(periods) > 1 else ''}{periods_named(periods)}"
         for size, periods in groups
     )
-    starts = f"The intervention starts in {''.join(f'{each}, ' for each in earlier)}{'and ' * bool(earlier)}{last}"
+    starts = f"The intervention starts in {''.join(f'{each}, ' for each in earlier)}{'and ' if earlier else ''}{last}"
     if len(groups) > _MOST_GROUPS_SAID:
         starts = (
             f"The numbers of clusters that start the intervention in {periods_named(list(counts))} "
@@ -67,8 +71,8 @@ def _trial(scenario: Scenario, design: Design) -> list[str]:
 
 
 def _sampling(scenario: Scenario, design: Design, found: Characteristics) -> str:
-    average = "an average of " * scenario.model.cells.has_unequal_sizes
-    when = "each period" + " in which it is observed" * bool(scenario.transition_periods or scenario.unobserved)
+    average = "an average of " if scenario.model.cells.has_unequal_sizes else ""
+    when = "each period" + (" in which it is observed" if scenario.transition_periods or scenario.unobserved else "")
     if found.people is None:
         said = (
             f"Sampling is cross-sectional: a cluster gives {average}{design.m:,} measurements in {when}, "
@@ -81,8 +85,8 @@ def _sampling(scenario: Scenario, design: Design, found: Characteristics) -> str
         )
     if not scenario.model.cells.has_unequal_sizes:
         return said
-    sizes = (design.m * scenario.model.cells.cluster_sizes).tolist()
-    variation = statistics.pstdev(sizes) / design.m
+    sizes = measurements_by_cluster(scenario, design)
+    variation = size_variation(scenario)
     return (
         f"{said} The calculation uses each cluster’s own size; these range from {amount(min(sizes), 3)} to "
         f"{amount(max(sizes), 3)} a period, with a coefficient of variation of {variation:.2f}."
@@ -110,13 +114,6 @@ def _gaps(scenario: Scenario, design: Design) -> list[str]:
     return said
 
 
-def unobserved_count(scenario: Scenario, design: Design) -> int:
-    """Beyond those of the transition."""
-    cells = scenario.model.cells
-    outside = cells.measured[np.array(design.switch_times) - 1]
-    return int(outside.sum() - cells.observed(design.switch_times).sum())
-
-
 def _outcome(scenario: Scenario) -> list[str]:
     outcome = scenario.outcome
     if outcome is None:
@@ -138,7 +135,7 @@ def _outcome(scenario: Scenario) -> list[str]:
         f"The effect is the {effect_name(scenario)}, intervention minus control.",
         f"The trial tests for {test}: the null hypothesis is that the effect is {null_region(scenario)}.",
         f"The significance level is {text.percent(scenario.alpha)}, one-sided, and the target power is "
-        f"{text.percent(1 - scenario.beta)} at a true effect of {amount(scenario.hypothesis.alternative_effect)}.",
+        f"{text.percent(target_power(scenario))} at a true effect of {amount(scenario.hypothesis.alternative_effect)}.",
     ]
 
 
@@ -166,7 +163,7 @@ def _variation(scenario: Scenario) -> list[str]:
         said.append(f"The calculation uses a normal approximation with {law}; correlations are on that scale.")
     said.append(
         f"The total standard deviation is taken to be {amount(variance.sd, 4)} and the "
-        f"{'within-period ' * (not is_exchangeable(variance))}intracluster correlation (ICC) "
+        f"{'within-period ' if not is_exchangeable(variance) else ''}intracluster correlation (ICC) "
         f"{amount(variance.icc, 4)}."
     )
     if variance.cluster_period:
@@ -174,7 +171,7 @@ def _variation(scenario: Scenario) -> list[str]:
     if decays:
         said.append(
             "The correlation between different people in a cluster who are measured d periods apart "
-            f"is ICC{' × CAC' * bool(variance.cluster_period)} × {amount(variance.decay)} to the power d."
+            f"is ICC{' × CAC' if variance.cluster_period else ''} × {amount(variance.decay)} to the power d."
         )
     if is_exchangeable(variance):
         said.append("The ICC is the same within and between periods.")
@@ -186,12 +183,12 @@ def _variation(scenario: Scenario) -> list[str]:
 
 def _model(scenario: Scenario, design: Design) -> str:
     origin = scenario.hypothesis.null_effect
-    shift = f", {'plus' if origin < 0 else 'minus'} the margin," * bool(origin)
-    fitted = ", fitted by restricted maximum likelihood (REML)" * bool(valid_calibration(scenario, design))
+    shift = f", {'plus' if origin < 0 else 'minus'} the margin," if origin else ""
+    fitted = ", fitted by restricted maximum likelihood (REML)" if valid_calibration(scenario, design) else ""
     return (
         f"The analysis uses a linear mixed model with these random effects and a fixed effect for each period "
         f"({references.MODEL.label}){fitted}. "
-        + "Exposure is coded by the share of the effect that has built up. " * bool(scenario.build_up)
+        + ("Exposure is coded by the share of the effect that has built up. " if scenario.build_up else "")
         + f"The test statistic, Z, is the estimated effect{shift} divided by its standard error."
     )
 
@@ -199,7 +196,7 @@ def _model(scenario: Scenario, design: Design) -> str:
 def _stopping(scenario: Scenario, design: Design) -> list[str]:
     *interims, last = scenario.analyses
     beyond, short_of = ("above", "below") if scenario.better == "higher" else ("below", "above")
-    futility, efficacy = (design_summaries.signed(scenario, values) for values in (design.futility, design.efficacy))
+    futility, efficacy = (signed_boundary(scenario, values) for values in (design.futility, design.efficacy))
     rejection = f"the null hypothesis is rejected if Z is {beyond} {text.boundary(efficacy[-1])}."
     if not interims:
         return [f"There is a single analysis, after period {last}, at which {rejection}"]
@@ -232,7 +229,7 @@ def _stopping(scenario: Scenario, design: Design) -> list[str]:
         to_reject,
         to_abandon and f"{to_abandon} {binding}",
         f"The trial does not stop early for {series(unused, 'or')}." if unused else "",
-        f"The boundaries meet after period {met}, so a trial that obeys them never goes further." * bool(met),
+        f"The boundaries meet after period {met}, so a trial that obeys them never goes further." if met else "",
         f"At the final analysis {rejection}",
     ]
 
@@ -245,9 +242,9 @@ def _performance(scenario: Scenario, design: Design, found: Characteristics) -> 
         said = [
             f"With the variances taken as known, the design has a power of "
             f"{as_percent(design_summaries.power(scenario, found))}"
-            f"{', which is below the target,' * (not found.meets_power)} "
+            f"{', which is below the target,' if not found.meets_power else ''} "
             f"and a one-sided type-I error of {as_percent(error)}"
-            f"{', which is above the significance level' * (not found.meets_alpha)}."
+            f"{', which is above the significance level' if not found.meets_alpha else ''}."
         ]
     else:
         after = calibration.after
@@ -273,7 +270,7 @@ def _performance(scenario: Scenario, design: Design, found: Characteristics) -> 
         said.append("These figures are for the unequal clusters as they are assigned to sequences.")
     return [
         *said,
-        _fixed_sample(scenario, is_calibrated=calibration is not None) * can_stop_early(scenario, design),
+        _fixed_sample(scenario, is_calibrated=calibration is not None) if can_stop_early(scenario, design) else "",
         f"No allowance is made for {'' if scenario.model.cells.is_uniform else 'unplanned '}missing data "
         "or for clusters that "
         "withdraw.",
@@ -282,11 +279,11 @@ def _performance(scenario: Scenario, design: Design, found: Characteristics) -> 
 
 
 def _fixed_sample(scenario: Scenario, *, is_calibrated: bool) -> str:
-    power = f"the target power{' on average over assignments' * scenario.model.cells.has_unequal_sizes}"
+    power = f"the target power{' on average over assignments' if scenario.model.cells.has_unequal_sizes else ''}"
     with suppress(InputError):
         return (
             "A conventional stepped wedge, with evenly spread switches and no interim analysis, would need "
             f"{text.size(math.ceil(fixed_sample(scenario).measurements))} measurements for {power}"
-            f"{', if the variances were known' * is_calibrated}."
+            f"{', if the variances were known' if is_calibrated else ''}."
         )
     return ""

@@ -1,7 +1,7 @@
 """The results paragraph, which stands alone so that it can go into a paper or the committee's minutes."""
 
 from gssw_core import Analysis, Design, Inference, Look, Monitoring, Scenario, __version__
-from gssw_core.design import futility_can_be_overruled, valid_calibration
+from gssw_core.design import estimate_at_z, futility_can_be_overruled, interval_confidence, valid_calibration
 from gssw_desktop.report import references
 from gssw_desktop.report.content import Paragraph, prose
 from gssw_desktop.report.phrases import amount, as_percent, effect_name
@@ -48,7 +48,7 @@ def observation_paragraph(scenario: Scenario, design: Design, analysis: Analysis
     said = [
         f"{_occasion(scenario, stage, scenario.analyses[stage - 1], is_final=is_final)}.",
         "The information was taken to be as planned.",
-        _estimate(scenario, scenario.hypothesis.null_effect + analysis.z * error, error),
+        _estimate(scenario, estimate_at_z(scenario, analysis.z, error), error),
         analysis_summaries.decision_reason(scenario, design, analysis),
         _conclusion(scenario, analysis.decision, is_final=is_final),
     ]
@@ -71,7 +71,11 @@ def _estimate(scenario: Scenario, estimate: float, error: float) -> str:
         f"Allowing for period and cluster, but not for the sequential design, the {effect_name(scenario)}, "
         f"intervention minus control, was {text.effect(estimate, error)} "
         f"(standard error {text.effect(error, error)}), where {scenario.better} is better"
-        + f" and the non-inferiority margin lies at {amount(scenario.hypothesis.null_effect)}" * bool(scenario.margin)
+        + (
+            f" and the non-inferiority margin lies at {amount(scenario.hypothesis.null_effect)}"
+            if scenario.margin
+            else ""
+        )
         + "."
     )
 
@@ -104,12 +108,12 @@ def _inference(
         estimate, lower, upper = (text.effect(value, error) for value in (result.estimate, result.lower, result.upper))
         p = text.against(result.p_value, scenario.alpha)
         relation = f"{p[0]} {p[1:]}" if p[0] in "<>" else f"= {p}"
-        level = text.percent(1 - 2 * scenario.alpha)
+        level = text.percent(interval_confidence(scenario))
         return f"{estimate} ({level} confidence interval {lower} to {upper}; one-sided p {relation})"
 
     naive, adjusted = results
     is_calibrated = valid_calibration(scenario, design) is not None
-    condition = "If the trial stops here, the results are as follows." * may_go_on
+    condition = "If the trial stops here, the results are as follows." if may_go_on else ""
     if is_first and not is_calibrated:
         return [condition, f"With no earlier analysis to adjust for, the estimated effect is {figures(naive)}."]
     if is_calibrated:
@@ -131,7 +135,7 @@ def _repeated_interval(scenario: Scenario, look: Look) -> str:
     if look.interval is None:
         return ""
     lower, upper = (text.effect(limit, look.record.standard_error) for limit in look.interval)
-    return f"The repeated {text.percent(1 - 2 * scenario.alpha)} confidence interval is {lower} to {upper}."
+    return f"The repeated {text.percent(interval_confidence(scenario))} confidence interval is {lower} to {upper}."
 
 
 def _outlook(found: Monitoring) -> str:

@@ -2,10 +2,8 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from gssw_core import Calibration, Design, Scenario, Simulation
-from gssw_core.design import valid_calibration
+from gssw_core.design import effects_spanning, limit_confidence, valid_calibration
 from gssw_core.foundation import Checkpoint
 from gssw_core.simulation import departures, performance_curves
 from gssw_desktop.report.charts import SensitivityChart, SimulationChart
@@ -23,7 +21,7 @@ def sensitivity_section(scenario: Scenario, design: Design, checkpoint: Checkpoi
     for departure in departures(scenario, design):
         checkpoint()
         found.append(departure)
-    known = "These figures take the variances as known." * bool(valid_calibration(scenario, design))
+    known = "These figures take the variances as known." if valid_calibration(scenario, design) else ""
     return Section(
         "Sensitivity to the assumptions",
         [
@@ -67,9 +65,11 @@ def simulation_section(simulations: Sequence[Simulation], checkpoint: Checkpoint
 def _simulation(simulation: Simulation, checkpoint: Checkpoint) -> list[Block]:
     scenario, results = simulation.scenario, sorted(simulation.results, key=lambda each: each.effect)
     verdict, coverage = simulation_summaries.verdict(simulation), simulation_summaries.coverage(results)
-    blocks: list[Block] = [prose(simulation_summaries.method(simulation), verdict, coverage * (coverage != verdict))]
+    blocks: list[Block] = [
+        prose(simulation_summaries.method(simulation), verdict, coverage if coverage != verdict else "")
+    ]
     if len({each.effect for each in results}) >= _FEWEST_PLOTTED:
-        effects = tuple(np.linspace(results[0].effect, results[-1].effect, _LINE_POINTS).tolist())
+        effects = effects_spanning([each.effect for each in results], _LINE_POINTS)
         caption = (
             "Simulated performance. Points are simulated, with bars of two Monte Carlo standard errors each way. "
             "Lines are calculated, for the planned model with known variances."
@@ -81,10 +81,12 @@ def _simulation(simulation: Simulation, checkpoint: Checkpoint) -> list[Block]:
     if overruled := [
         each.rejection_rate_ignoring_futility for each in results if each.rejection_rate_ignoring_futility
     ]:
-        rates += [Column.named("The same, ignoring\nfutility", text.figures(overruled))] * (
-            len(overruled) == len(results)
+        rates += (
+            [Column.named("The same, ignoring\nfutility", text.figures(overruled))]
+            if len(overruled) == len(results)
+            else []
         )
-    level = text.percent(1 - scenario.alpha)
+    level = text.percent(limit_confidence(scenario))
     return [
         *blocks,
         Table(

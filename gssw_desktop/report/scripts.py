@@ -38,9 +38,11 @@ def design_script(
     kept: Sequence[Contender],
     simulations: Sequence[Simulation],
 ) -> Script:
-    parts = [f"{_EVALUATION}\n{_STOPPING}" + "\npprint(fixed_sample(scenario))" * has_fixed_sample]
+    parts = [f"{_EVALUATION}\n{_STOPPING}" + ("\npprint(fixed_sample(scenario))" if has_fixed_sample else "")]
     if isinstance(bound, Bound):
-        rollout = "\n    switch_times=design.switch_times, randomisation=design.randomisation," * bound.keeps_rollout
+        rollout = (
+            "\n    switch_times=design.switch_times, randomisation=design.randomisation," if bound.keeps_rollout else ""
+        )
         limit = f"scenario, time_limit={bound.time_limit:g}"
         arguments = f"\n    {limit},{rollout}\n" if rollout else limit
         parts.append(f'search = optimise({arguments})\nprint("Lower bound:", search.lower_bound)')

@@ -98,7 +98,9 @@ def _style_sheet(report: Report) -> str:
 def _rule(selector: str, lettering: Lettering) -> str:
     """One rem is ten points on paper, and larger on a screen."""
     size, before, after = (f"{points / 10:g}rem" for points in (lettering.size, lettering.before, lettering.after))
-    extras = " font-weight: bold;" * lettering.is_bold + " break-after: avoid;" * lettering.leads_on
+    extras = (" font-weight: bold;" if lettering.is_bold else "") + (
+        " break-after: avoid;" if lettering.leads_on else ""
+    )
     return f"{selector} {{ font-size: {size}; margin: {before} 0 {after}; color: {lettering.colour};{extras} }}"
 
 
@@ -108,7 +110,7 @@ def _element(block: Block) -> str:
             return f'<ul><li class="bullet">{_text(text)}</li></ul>'
         case Paragraph(text, role, leads_on):
             tag = _HEADINGS.get(role, "p")
-            return f'<{tag} class="{role}{" leads-on" * leads_on}">{_text(text)}</{tag}>'
+            return f'<{tag} class="{role}{" leads-on" if leads_on else ""}">{_text(text)}</{tag}>'
         case Table():
             return _table(block)
         case Picture(caption, chart):
@@ -123,7 +125,7 @@ def _element(block: Block) -> str:
 def _table(table: Table) -> str:
     def kind(index: int, text: str = "") -> str:
         has_long_word = max(map(len, text.split()), default=0) > 20
-        return f' class="worded{" long" * has_long_word}"' * (index in table.worded)
+        return f' class="worded{" long" if has_long_word else ""}"' if index in table.worded else ""
 
     def row(number: int, cells: Sequence[str]) -> str:
         opening = '<tr class="leads-on">' if table.row_leads_on(number) else "<tr>"
@@ -135,11 +137,11 @@ def _table(table: Table) -> str:
     )
     return "\n".join(
         [
-            f'<div class="table{" short" * table.is_short}"><table>',
+            f'<div class="table{" short" if table.is_short else ""}"><table>',
             f"<caption>{_text(table.caption)}</caption>",
             f"<thead><tr>{headings}</tr></thead>",
             "<tbody>",
             *starmap(row, enumerate(table.rows)),
-            "</tbody></table>" + f'<p class="note">{_text(table.note)}</p>' * bool(table.note) + "</div>",
+            "</tbody></table>" + (f'<p class="note">{_text(table.note)}</p>' if table.note else "") + "</div>",
         ]
     )

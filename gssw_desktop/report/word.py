@@ -150,7 +150,7 @@ def _add_table(document: Document, table: Table, checkpoint: Checkpoint) -> None
     for number, texts in enumerate([table.headings, *table.rows]):
         checkpoint()
         row, is_heading = made.add_row(), number == 0
-        row._tr.get_or_add_trPr().extend([_element("cantSplit"), *[_element("tblHeader")] * is_heading])
+        row._tr.get_or_add_trPr().extend([_element("cantSplit"), *([_element("tblHeader")] if is_heading else [])])
         for index, (cell, text) in enumerate(zip(row.cells, texts, strict=True)):
             (paragraph,) = cell.paragraphs
             paragraph._p.style = "TableHeading" if is_heading else "TableText"  # by name is a hundred times slower

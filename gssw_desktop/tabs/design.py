@@ -7,11 +7,11 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QGridLayout, QLabel
 
 from gssw_core import Characteristics, InputError, SearchResult, Study, behaviour, evaluate, optimise
-from gssw_core.design import balanced_design, valid_calibration
+from gssw_core.design import balanced_design, effects_to_plot, valid_calibration
 from gssw_desktop.editing import edits
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.plots.boundaries import BoundaryPlot
-from gssw_desktop.plots.curves import PowerPlot, SizePlot, effects_to_plot
+from gssw_desktop.plots.curves import PowerPlot, SizePlot
 from gssw_desktop.tabs.base import Placeholder, Tab, misfit
 from gssw_desktop.widgets.actions import action, button, button_for
 from gssw_desktop.widgets.fields import Field
@@ -174,7 +174,7 @@ class DesignTab(Tab):
         is_doubtful = scenario.clusters <= design_summaries.FEW_CLUSTERS or scenario.outcome is not None
         needs_check = found is not None and calibration is None and is_doubtful
         self._check_button.setVisible(needs_check)
-        notes = problems or ["Both error rates are met."] * (calibration is None)
+        notes = problems or (["Both error rates are met."] if calibration is None else [])
         if calibration is not None:
             notes = [*notes, "Calibrated for variances estimated by REML. The plots and table take them as known."]
         elif needs_check:

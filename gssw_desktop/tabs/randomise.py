@@ -116,7 +116,9 @@ class RandomiseTab(Tab):
         if drawn is None:
             spread = design_summaries.power_spread(found.spread) if found.spread else ""
             self.headline.setText("The clusters are yet to be randomised.")
-            self.detail.setText(" ".join(filter(None, [_INVITATION, _GAPS * bool(study.scenario.unobserved), spread])))
+            self.detail.setText(
+                " ".join(filter(None, [_INVITATION, _GAPS if study.scenario.unobserved else "", spread]))
+            )
         elif is_changed:
             self.headline.setText("These are not the sequences that were drawn.")
             self.detail.setText("Undo the change, or discard the assignment and then draw again or take the rows.")

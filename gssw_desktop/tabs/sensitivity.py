@@ -5,6 +5,7 @@ from itertools import takewhile
 from PySide6.QtGui import QHideEvent
 
 from gssw_core import Design, InputError, Scenario, SensitivityCase
+from gssw_core.design import target_power
 from gssw_core.simulation import departures
 from gssw_desktop.plots.sensitivity import PowerDeparturePlot, SizeDeparturePlot
 from gssw_desktop.tabs.base import Placeholder, Tab, misfit
@@ -61,7 +62,7 @@ class SensitivityTab(Tab):
 
     def _show(self, scenario: Scenario) -> None:
         found = [departure.characteristics for departure in self._found]
-        powers = [1 - scenario.beta, *(each.power for each in found)]
+        powers = [target_power(scenario), *(each.power for each in found)]
         sizes = [size for each in found for size in (each.enm_null, each.enm_alternative)]
         # One scale across each row, so that slopes can be compared.
         scales = (min(powers), max(powers)), (0.99 * min(sizes), 1.01 * max(sizes))

@@ -5,7 +5,7 @@ from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from gssw_core import Characteristics, Scenario, SimulatedRates
-from gssw_core.design import scaled_weights
+from gssw_core.design import scaled_weights, target_power
 from gssw_desktop.widgets.labels import Text
 from gssw_desktop.wording import design_summaries
 from gssw_desktop.wording import number_text as text
@@ -87,7 +87,7 @@ class KeyFigures(QWidget):
         )
         self.power.set(
             design_summaries.power(scenario, found),
-            f"{'meets' if found.meets_power else 'below'} the target of {1 - scenario.beta:.10g}",
+            f"{'meets' if found.meets_power else 'below'} the target of {target_power(scenario):.10g}",
             flagged=not found.meets_power,
         )
         self.enm_null.set(text.size(found.enm_null), f"measurements, {null.enm}")

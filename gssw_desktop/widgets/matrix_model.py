@@ -72,7 +72,8 @@ class MatrixModel(QAbstractTableModel):
             switch = "never switches" if time == self.matrix.never else f"switches in period {time}"
             pinned = ", pinned" if index.row() in self.matrix.pinned else ""
             cell = index.row(), index.column()
-            return f"{name} {switch}{pinned}{f', unobserved in period {cell[1]}' * (cell in self.matrix.unobserved)}"
+            gap = f", unobserved in period {cell[1]}" if cell in self.matrix.unobserved else ""
+            return f"{name} {switch}{pinned}{gap}"
         return name if index.column() == 0 else None
 
     def flags(self, index: Index) -> Qt.ItemFlag:

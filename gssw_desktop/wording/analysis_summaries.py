@@ -9,9 +9,16 @@ from gssw_core import (
     Inference,
     Scenario,
 )
-from gssw_core.design import futility_can_be_overruled, valid_calibration
+from gssw_core.design import (
+    futility_can_be_overruled,
+    interval_confidence,
+    is_significant,
+    limit_confidence,
+    signed_boundary,
+    valid_calibration,
+)
 from gssw_desktop.wording import number_text as text
-from gssw_desktop.wording.design_summaries import futility_name, signed
+from gssw_desktop.wording.design_summaries import futility_name
 
 NOMINAL_SCALE = (
     "The design is calibrated, so Z must be the Wald statistic of a REML fit. The adjusted results are approximate: "
@@ -30,7 +37,9 @@ def decision(scenario: Scenario, analysis: Analysis) -> str:
 
 
 def decision_reason(scenario: Scenario, design: Design, analysis: Analysis) -> str:
-    lower, upper = (signed(scenario, values)[analysis.stage - 1] for values in (design.futility, design.efficacy))
+    lower, upper = (
+        signed_boundary(scenario, values)[analysis.stage - 1] for values in (design.futility, design.efficacy)
+    )
     is_final = analysis.stage == len(scenario.analyses)
     return crossing_reason(scenario, analysis.z, lower, upper, analysis.decision, is_final=is_final)
 
@@ -77,8 +86,10 @@ def compared_inference(
     rows: dict[str, Callable[[Inference], str]] = {
         "Estimate of the effect (τ)": lambda result: effect(result.estimate),
         "One-sided p-value": lambda result: text.against(result.p_value, scenario.alpha),
-        f"One-sided {text.percent(1 - scenario.alpha)} {side} limit": lambda result: effect(getattr(result, side)),
-        f"Two-sided {text.percent(1 - 2 * scenario.alpha)} interval": (
+        f"One-sided {text.percent(limit_confidence(scenario))} {side} limit": lambda result: effect(
+            getattr(result, side)
+        ),
+        f"Two-sided {text.percent(interval_confidence(scenario))} interval": (
             lambda result: f"{effect(result.lower)} to {effect(result.upper)}"
         ),
     }
@@ -102,7 +113,7 @@ def adjustment_note(scenario: Scenario, design: Design, *, is_first: bool) -> st
 
 def inference_warning(scenario: Scenario, found: Characteristics, analysis: Analysis) -> str:
     """Says why, where the adjusted p-value and the decision disagree."""
-    if analysis.adjusted is None or (analysis.adjusted.p_value <= scenario.alpha) == analysis.reject:
+    if analysis.adjusted is None or is_significant(scenario, analysis.adjusted.p_value) == analysis.reject:
         return ""
     if futility_can_be_overruled(scenario) and not analysis.reject and analysis.stage < len(scenario.analyses):
         return "The adjusted p-value ignores non-binding futility, and here it disagrees with the decision."

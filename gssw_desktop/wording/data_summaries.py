@@ -49,7 +49,7 @@ def _figure(value: float) -> str:
 def extent(data: TrialData) -> str:
     clusters, periods = (int(data.sizes.any(axis=axis).sum()) for axis in (1, 0))
     in_scope = data.rows_read - data.rows_after_cut
-    rows = counted(in_scope, "row") + " up to the cut" * bool(data.rows_after_cut)
+    rows = counted(in_scope, "row") + (" up to the cut" if data.rows_after_cut else "")
     used = f"all {rows}" if data.rows_used == in_scope else f"{data.rows_used:,} of {rows}"
     return (
         f"Used {used}: {counted(data.measurements, 'measurement')} from {counted(clusters, 'cluster')} "
@@ -65,13 +65,13 @@ def row_counts(data: TrialData) -> list[str]:
     """Accounts for every row of the file."""
     last = f"period {data.periods[-1]}" if data.periods[-1].isdigit() else data.periods[-1]
     cut = f"The data are cut after {last}, which sets aside {counted(data.rows_after_cut, 'later row')}."
-    return [*[cut] * bool(data.rows_after_cut), extent(data), *map(_left_out, unusable(data))]
+    return [*([cut] if data.rows_after_cut else []), extent(data), *map(_left_out, unusable(data))]
 
 
 def _left_out(group: LeftOut) -> str:
-    more = [f"{group.count - len(group.first_rows):,} more"] * (group.count > len(group.first_rows))
+    more = [f"{group.count - len(group.first_rows):,} more"] if group.count > len(group.first_rows) else []
     rows = listed([*map(str, group.first_rows), *more])
-    where = f" (row{'s' * (group.count > 1)} {rows})" if group.first_rows else ""
+    where = f" (row{'s' if group.count > 1 else ''} {rows})" if group.first_rows else ""
     return f"Left out {counted(group.count, 'row')}: {group.reason}{where}."
 
 

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from gssw_core import (
     Characteristics,
     Design,
@@ -12,16 +10,18 @@ from gssw_core import (
     Scenario,
     Spread,
     Study,
-    evaluate,
     fixed_sample,
 )
 from gssw_core.design import (
     ENOUGH_EVENTS,
-    error_at_null_variance,
+    central_powers,
+    excess_error_at_null_variance,
     fewest_events,
     futility_can_be_overruled,
     has_extreme_final_boundary,
     limit_breaches,
+    measurements_by_cluster,
+    target_power,
     valid_calibration,
 )
 from gssw_core.study import follows_its_seed
@@ -32,7 +32,6 @@ KNOWN_VARIANCES = (
     "These figures take the variances as known. With few clusters, estimating them raises the type-I error."
 )
 FEW_CLUSTERS = 40  # or fewer; a rule of thumb for when estimating the variances matters
-_NOTABLE_EXCESS = 1.05
 STALE_CALIBRATION = (
     "The design or scenario has changed since the calibration, which no longer applies. Calibrate it again."
 )
@@ -61,7 +60,7 @@ def shortfalls(scenario: Scenario, design: Design, found: Characteristics) -> li
         rate = text.against(found.type_i_error, scenario.alpha)
         problems.append(f"The type-I error, {rate}, is above its limit of {scenario.alpha:g}.")
     if not found.meets_power and not is_calibrated:
-        problems.append(f"The power, {power(scenario, found)}, is below its target of {1 - scenario.beta:.10g}.")
+        problems.append(f"The power, {power(scenario, found)}, is below its target of {target_power(scenario):.10g}.")
     if has_extreme_final_boundary(scenario, design, found):
         problems.append(
             f"The final boundary, {text.boundary(found.efficacy_z[-1])}, is far from a fixed-sample test’s, "
@@ -76,7 +75,7 @@ def shortfalls(scenario: Scenario, design: Design, found: Characteristics) -> li
         )
     if warning := null_variance_warning(scenario, design):
         problems.append(warning)
-    if (fewest := design.m * float(scenario.model.cells.cluster_sizes.min())) < 1:
+    if (fewest := min(measurements_by_cluster(scenario, design))) < 1:
         problems.append(f"The smallest cluster would give {fewest:.2g} measurements a period, which is less than one.")
     drawn = design.randomisation
     if drawn and drawn.seed is not None and not follows_its_seed(Study(scenario=scenario, design=design)):
@@ -85,8 +84,7 @@ def shortfalls(scenario: Scenario, design: Design, found: Characteristics) -> li
 
 
 def null_variance_warning(scenario: Scenario, design: Design) -> str:
-    rate = None if valid_calibration(scenario, design) else error_at_null_variance(scenario, design)
-    if rate is None or rate <= _NOTABLE_EXCESS * max(scenario.alpha, evaluate(scenario, design).type_i_error):
+    if (rate := excess_error_at_null_variance(scenario, design)) is None:
         return ""
     return (
         "Under the null hypothesis the events vary more than was planned, so analyses with the planned variances "
@@ -95,11 +93,11 @@ def null_variance_warning(scenario: Scenario, design: Design) -> str:
 
 
 def power(scenario: Scenario, found: Characteristics) -> str:
-    return text.against(found.power, 1 - scenario.beta, at_most=False)
+    return text.against(found.power, target_power(scenario), at_most=False)
 
 
 def power_spread(spread: Spread) -> str:
-    low, high = np.quantile(spread.powers, [0.05, 0.95], method="inverted_cdf")
+    low, high = central_powers(spread)
     among = "all" if spread.is_exhaustive else "a sample of"
     return (
         f"Figures are means over {among} {len(spread.powers):,} assignments of the unequal clusters. "
@@ -118,8 +116,10 @@ def as_assigned(scenario: Scenario, design: Design, found: Characteristics) -> s
     if valid_calibration(scenario, design):
         return variances_note(scenario, design)
     error = text.against(found.type_i_error, scenario.alpha)
-    remedy = " Re-optimising m and the boundaries keeps the assignment." * (
-        not (found.meets_alpha and found.meets_power)
+    remedy = (
+        " Re-optimising m and the boundaries keeps the assignment."
+        if not (found.meets_alpha and found.meets_power)
+        else ""
     )
     rates = f"the power is {power(scenario, found)} and the type-I error is {error}"
     return f"As assigned, with known variances, {rates}.{remedy}"
@@ -148,8 +148,3 @@ def savings(scenario: Scenario, found: Characteristics) -> str:
         f"Against the fixed-sample trial’s {text.size(reference)} measurements, this design needs on average {null} "
         f"{under_null.phrase} and {alternative} {under_alternative.phrase}. At its maximum it needs {most}."
     )
-
-
-def signed(scenario: Scenario, boundary: tuple[float | None, ...]) -> list[float | None]:
-    """A design's boundary with the sign of the outcome's own Z."""
-    return [None if z is None else scenario.hypothesis.direction * z for z in boundary]

@@ -3,7 +3,15 @@
 from collections.abc import Iterable
 
 from gssw_core import AnalysisRecord, Design, Look, Monitoring, Scenario, Stage, evaluate
-from gssw_core.design import futility_can_be_overruled, valid_calibration
+from gssw_core.design import (
+    crosses_efficacy,
+    futility_can_be_overruled,
+    interval_confidence,
+    is_near_alpha,
+    is_significant,
+    valid_calibration,
+    z_of_estimate,
+)
 from gssw_desktop.wording import analysis_summaries, design_summaries
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.stage_columns import Column
@@ -15,7 +23,6 @@ UPDATING = (
 )
 CONDITIONAL_POWER = "The chance of rejecting later if the trial goes on, obeying the boundaries ahead."
 _NOT_PLANNED = "–"
-_NOTABLE_SHARE = 0.01  # of α; rounded boundaries miss it by less
 
 
 def decision(found: Monitoring) -> str:
@@ -87,10 +94,10 @@ def cautions(scenario: Scenario, design: Design, found: Monitoring) -> list[str]
     if records and (data := records[-1].data) is not None:
         said += data.warnings
         if count := data.departures:
-            said.append(f"The last data have {count:,} departure{'s' * (count > 1)} from the planned rollout.")
+            said.append(f"The last data have {count:,} departure{'s' if count > 1 else ''} from the planned rollout.")
     if found.looks:
         said += _ending_cautions(scenario, found.looks[-1])
-    if found.adjusted is not None and (found.adjusted.p_value <= scenario.alpha) != found.reject:
+    if found.adjusted is not None and is_significant(scenario, found.adjusted.p_value) != found.reject:
         cause = "ignores non-binding futility" if found.can_continue else "assumes boundaries that spend all of α"
         said.append(f"The adjusted p-value {cause}, and here it disagrees with the decision.")
     return said
@@ -98,19 +105,19 @@ def cautions(scenario: Scenario, design: Design, found: Monitoring) -> list[str]
 
 def _spending_caution(scenario: Scenario, design: Design) -> list[str]:
     rate = evaluate(scenario, design).type_i_error
-    if abs(rate / scenario.alpha - 1) < _NOTABLE_SHARE:
+    if is_near_alpha(scenario, rate):
         return []
     course = "raises its boundaries to keep α" if rate > scenario.alpha else "spends that, and not all of α"
     return [f"The design’s type-I error is {text.against(rate, scenario.alpha)}. Monitoring {course}."]
 
 
 def _ending_cautions(scenario: Scenario, look: Look) -> list[str]:
-    stage, said, sign, null = look.stage, [], scenario.hypothesis.direction, scenario.hypothesis.null_effect
+    stage, said, null = look.stage, [], scenario.hypothesis.null_effect
     if stage.is_final and stage.period < scenario.periods:
         said.append("Ending before the last period keeps α only if that was decided without seeing the estimate.")
     if look.falls_back and stage.efficacy_z is not None:
-        own = (look.record.estimate - null) / look.record.standard_error
-        if (sign * own > sign * stage.efficacy_z) != (look.decision == "efficacy"):
+        own = z_of_estimate(scenario, look.record.estimate, look.record.standard_error)
+        if crosses_efficacy(scenario, own, stage.efficacy_z) != (look.decision == "efficacy"):
             said.append(
                 f"The final data’s own Z, {text.boundary(own)}, would give the opposite decision. "
                 "Check why their information did not grow before you report this result."
@@ -140,8 +147,8 @@ def provenance(record: AnalysisRecord) -> str:
     """In a sentence or two, for the record."""
     when = "".join(
         [
-            f" on {record.date}" * bool(record.date),
-            f" with GSSW {record.software_version}" * bool(record.software_version),
+            f" on {record.date}" if record.date else "",
+            f" with GSSW {record.software_version}" if record.software_version else "",
         ]
     )
     if (data := record.data) is None:
@@ -171,15 +178,15 @@ def look_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
         Column.named("Source", map(source, records)),
         Column.named("Estimate", (text.effect(record.estimate, record.standard_error) for record in records)),
         Column.named("Standard\nerror", (text.significant(record.standard_error, 4) for record in records)),
-        Column.named("Z", (text.boundary(look.z) + " (earlier)" * look.falls_back for look in found.looks)),
-        Column.named(f"Repeated {text.percent(1 - 2 * scenario.alpha)}\ninterval", map(interval, found.looks)),
+        Column.named("Z", (text.boundary(look.z) + (" (earlier)" if look.falls_back else "") for look in found.looks)),
+        Column.named(f"Repeated {text.percent(interval_confidence(scenario))}\ninterval", map(interval, found.looks)),
         Column.named("Decision", map(outcome, found.looks)),
     ]
 
 
 def boundary_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
     stages = [*(look.stage for look in found.looks), *found.ahead]
-    labels = (f"{number}{' (ahead)' * (number > len(found.looks))}" for number in range(1, len(stages) + 1))
+    labels = (f"{number}{' (ahead)' if number > len(found.looks) else ''}" for number in range(1, len(stages) + 1))
 
     def planned(key: str) -> Iterable[str]:
         return (

@@ -1,9 +1,9 @@
 """A scenario's hypotheses and assumptions in words, the same in the window and on the command line."""
 
-import statistics
 from dataclasses import dataclass
 
 from gssw_core import Scenario
+from gssw_core.design import size_variation, two_sided_alpha
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ def hypothesis(scenario: Scenario) -> str:
     return (
         f"Tests H₀: τ {side} {_signed(scenario.hypothesis.null_effect, 7)}, "
         f"where τ is the {effect}, intervention minus control. "
-        f"The two-sided equivalent of α is {2 * scenario.alpha:.10g}."
+        f"The two-sided equivalent of α is {two_sided_alpha(scenario):.10g}."
     )
 
 
@@ -54,11 +54,9 @@ def approximation(scenario: Scenario) -> str:
 
 
 def size_spread(scenario: Scenario) -> str:
-    sizes = scenario.cluster_sizes
-    if not sizes:
+    if not scenario.cluster_sizes:
         return ""
-    variation = statistics.pstdev(sizes) / statistics.fmean(sizes)
-    return f"Sizes are relative, and scaled to a mean of m. Their CV is {variation:.2f}."
+    return f"Sizes are relative, and scaled to a mean of m. Their CV is {size_variation(scenario):.2f}."
 
 
 def _signed(value: float, digits: int = 3) -> str:

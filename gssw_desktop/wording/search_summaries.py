@@ -16,6 +16,7 @@ from gssw_core import (
 )
 from gssw_core.design import futility_can_be_overruled
 from gssw_core.foundation import Status
+from gssw_core.optimiser import runs_near
 from gssw_core.sequential import Family
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.stage_columns import Column, size_columns
@@ -73,11 +74,11 @@ def search_remark(scenario: Scenario, result: SearchResult) -> str:
     if result.method == "cross-entropy":
         ends = [trace[-1] for trace in result.restarts]
         found = result.characteristics
-        if found.meets_alpha and found.meets_power and min(ends, default=math.inf) > 1.01 * found.objective:
+        if found.meets_alpha and found.meets_power and not runs_near(ends, found.objective):
             return "Sampling has not beaten the design with no early stops that the search starts from."
         if len(ends) == 1:
             return "One run cannot show convergence."
-        return f"{sum(end <= 1.01 * min(ends) for end in ends)} of {len(ends)} runs came within 1% of the best."
+        return f"{runs_near(ends, min(ends, default=math.inf))} of {len(ends)} runs came within 1% of the best."
     if futility_can_be_overruled(scenario) and not result.proven_optimal:
         return "The lower bound is that of binding futility, which a non-binding design seldom reaches."
     return ""

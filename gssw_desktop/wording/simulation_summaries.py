@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from operator import attrgetter
 
 from gssw_core import Calibration, Figure, Performance, Scenario, SimulatedRates, Simulation
-from gssw_desktop.editing.simulation_edits import TRUE_VALUES, departures_in
+from gssw_core.simulation import TRUE_VALUES, departures_in, performance_at, simulated_type_i_error
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.scenario_summaries import cases
 from gssw_desktop.wording.stage_columns import Column
@@ -13,37 +13,20 @@ ERRORS = "Each ± is one Monte Carlo standard error."
 MEASURES = {"bias": "Bias", "rmse": "RMSE", "coverage": "Coverage"}
 
 
-def at_effect(scenario: Scenario, results: Sequence[Performance], effect: float) -> Performance | None:
-    return next(
-        (each for each in results if abs(each.effect - effect) <= 1e-6 * scenario.hypothesis.effect_to_detect), None
-    )
-
-
-def type_i_error(simulation: Simulation) -> Figure | None:
-    """None unless the null hypothesis was among the effects."""
-    null = at_effect(simulation.scenario, simulation.results, simulation.scenario.hypothesis.null_effect)
-    return None if null is None else null.rejection_rate_ignoring_futility or null.rejection_rate
-
-
-def exceeds_alpha(simulation: Simulation) -> bool:
-    """Beyond what chance explains."""
-    rate = type_i_error(simulation)
-    return rate is not None and rate.value - 3 * rate.error > simulation.scenario.alpha
-
-
 def excess(simulation: Simulation, name: str) -> str:
     """For one that exceeds α."""
-    rate, scenario, plan = type_i_error(simulation), simulation.scenario, simulation.plan
+    rate, scenario, plan = simulated_type_i_error(simulation), simulation.scenario, simulation.plan
     assert rate is not None
+    truth = " and another true model" if departures_in(scenario, plan) else ""
     return (
-        f"In {name}, with {plan.variance} variances{' and another true model' * bool(departures_in(scenario, plan))}, "
+        f"In {name}, with {plan.variance} variances{truth}, "
         f"the type-I error is {text.rate(rate)}, which is above the limit of {text.percent(scenario.alpha)}."
     )
 
 
 def verdict(simulation: Simulation) -> str:
-    scenario, false = simulation.scenario, type_i_error(simulation)
-    alternative = at_effect(scenario, simulation.results, scenario.hypothesis.alternative_effect)
+    scenario, false = simulation.scenario, simulated_type_i_error(simulation)
+    alternative = performance_at(scenario, simulation.results, scenario.hypothesis.alternative_effect)
     rates = {"type-I error": false, "power": alternative and alternative.rejection_rate}
     said = " and ".join(f"the {name} is {text.rate(rate)}" for name, rate in rates.items() if rate)
     return f"With {simulation.plan.variance} variances, {said}." if said else coverage(simulation.results)
@@ -60,17 +43,20 @@ def coverage(results: Sequence[Performance]) -> str:
 
 def method(simulation: Simulation) -> str:
     scenario, plan = simulation.scenario, simulation.plan
-    count = f"{simulation.replicates:,}" + f" of the {plan.replicates:,}" * (simulation.replicates < plan.replicates)
+    count = f"{simulation.replicates:,}" + (
+        f" of the {plan.replicates:,}" if simulation.replicates < plan.replicates else ""
+    )
     kind = "normal" if scenario.outcome is None or plan.normal_outcome else scenario.outcome.kind
     analysis = "estimates the variances by REML" if plan.variance == "estimated" else "uses the planned variances"
     truth = [f"{TRUE_VALUES[key]} {value:.4g}" for key, value in departures_in(scenario, plan).items()]
     trend = ", ".join(f"{value:.4g}" for value in plan.period_effects)
     sentences = [
         f"{count} trials at each effect, with a {kind} outcome and seed {plan.seed}. Each analysis {analysis}.",
-        f"The true model has {', '.join(truth)}." * bool(truth),
-        f"The period effects are {trend}." * bool(trend),
+        f"The true model has {', '.join(truth)}." if truth else "",
+        f"The period effects are {trend}." if trend else "",
         "The type-I error ignores the non-binding futility boundaries."
-        * any(each.rejection_rate_ignoring_futility for each in simulation.results),
+        if any(each.rejection_rate_ignoring_futility for each in simulation.results)
+        else "",
     ]
     return " ".join(filter(None, sentences))
 

@@ -6,8 +6,9 @@ from functools import partial
 from typing import Self
 
 from gssw_core import Characteristics, Design, Scenario
+from gssw_core.design import signed_boundary, standard_error_at
 from gssw_desktop.wording import number_text as text
-from gssw_desktop.wording.design_summaries import futility_name, signed
+from gssw_desktop.wording.design_summaries import futility_name
 from gssw_desktop.wording.scenario_summaries import cases
 
 
@@ -45,11 +46,11 @@ def stage_columns(scenario: Scenario, design: Design, found: Characteristics | N
     add("period", "After period", "After\nperiod", map(str, scenario.analyses))
     sides = "≤>" if scenario.better == "higher" else "≥<"
     for key, name, side in zip(("futility", "efficacy"), (futility, "Efficacy"), sides, strict=True):
-        values = signed(scenario, getattr(design, key))
+        values = signed_boundary(scenario, getattr(design, key))
         add(key, f"{name} boundary (Z)", f"{name}\nZ {side}", map(text.boundary, values))
     if found is None:
         return columns
-    as_effect = partial(text.effect, standard_error=found.information[-1] ** -0.5)
+    as_effect = partial(text.effect, standard_error=standard_error_at(found.information[-1]))
     for key, name, effects in (
         ("futility", futility, found.futility_effects),
         ("efficacy", "Efficacy", found.efficacy_effects),

@@ -70,7 +70,7 @@ def test_the_command(tmp_path, monkeypatch, capsys):
         assert (found["reject"], len(found["looks"]), len(found["conditional_power"])) == (
             period == 7,
             period // 2,
-            2 * (period < 7),
+            2 if period < 7 else 0,
         )
     fitted = json.loads(gssw(f"fit a-data.csv {COLUMNS} --study a.gssw --method planned --json")[1])
     assert found["naive"]["estimate"] == pytest.approx(fitted["estimate"])

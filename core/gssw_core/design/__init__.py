@@ -3,6 +3,17 @@
 from gssw_core.design.calibrated_boundaries import checksum, valid_calibration
 from gssw_core.design.characteristics import checked_accrual, has_extreme_final_boundary
 from gssw_core.design.design import check_grid, check_shape, is_estimable, limit_breaches
+from gssw_core.design.diagnostics import (
+    central_powers,
+    excess_error_at_null_variance,
+    is_near_alpha,
+    is_significant,
+    measurements_by_cluster,
+    share_with_power_at_most,
+    size_variation,
+    unobserved_count,
+)
+from gssw_core.design.effect_grids import default_effects, effects_spanning, effects_to_plot, rounded_effects
 from gssw_core.design.events import ENOUGH_EVENTS, error_at_null_variance, fewest_events
 from gssw_core.design.fixed_sample import (
     balanced_design,
@@ -13,7 +24,26 @@ from gssw_core.design.fixed_sample import (
     near_balanced,
 )
 from gssw_core.design.information import smallest_m
+from gssw_core.design.power_curve import power_by_m
+from gssw_core.design.scales import (
+    crosses_efficacy,
+    estimate_at_z,
+    interval_confidence,
+    limit_confidence,
+    nominal_p_value,
+    signed_boundary,
+    standard_error_at,
+    target_power,
+    two_sided_alpha,
+    z_of_estimate,
+)
 from gssw_core.design.scenario import allowed_m, allowed_switches, futility_can_be_overruled, scaled_weights
+from gssw_core.design.scenario_changes import (
+    changes_for_aim,
+    changes_for_correlations,
+    changes_for_direction,
+    changes_for_kind,
+)
 
 __all__ = [
     "ENOUGH_EVENTS",
@@ -21,21 +51,48 @@ __all__ = [
     "allowed_switches",
     "balanced_design",
     "balanced_switch_times",
+    "central_powers",
+    "changes_for_aim",
+    "changes_for_correlations",
+    "changes_for_direction",
+    "changes_for_kind",
     "check_grid",
     "check_shape",
     "checked_accrual",
     "checksum",
     "comparator",
+    "crosses_efficacy",
+    "default_effects",
     "design_without_early_stops",
+    "effects_spanning",
+    "effects_to_plot",
     "error_at_null_variance",
+    "estimate_at_z",
+    "excess_error_at_null_variance",
     "fewest_events",
     "final_power",
     "futility_can_be_overruled",
     "has_extreme_final_boundary",
+    "interval_confidence",
     "is_estimable",
+    "is_near_alpha",
+    "is_significant",
     "limit_breaches",
+    "limit_confidence",
+    "measurements_by_cluster",
     "near_balanced",
+    "nominal_p_value",
+    "power_by_m",
+    "rounded_effects",
     "scaled_weights",
+    "share_with_power_at_most",
+    "signed_boundary",
+    "size_variation",
     "smallest_m",
+    "standard_error_at",
+    "target_power",
+    "two_sided_alpha",
+    "unobserved_count",
     "valid_calibration",
+    "z_of_estimate",
 ]

@@ -3,6 +3,7 @@
 from gssw_core.foundation.arrays import Floats
 from gssw_core.foundation.cancelling import Checkpoint, carry_on
 from gssw_core.foundation.errors import within
+from gssw_core.foundation.libraries import library_versions
 from gssw_core.foundation.limits import (
     LARGEST_MAGNITUDE,
     MAX_CLUSTERS,
@@ -42,6 +43,7 @@ __all__ = [
     "checked_number",
     "checked_whole",
     "counted",
+    "library_versions",
     "listed",
     "within",
     "write_file",

@@ -1,8 +1,18 @@
 """The search over m, allocation and boundaries."""
 
 from gssw_core.optimiser.cluster_count import checked_m, checked_proportions
+from gssw_core.optimiser.comparisons import is_clearly_below, is_within_gap, runs_near
 from gssw_core.optimiser.error_spending import spending_design
 from gssw_core.optimiser.result import PROOF_GAP
 from gssw_core.optimiser.schedules import checked_analyses
 
-__all__ = ["PROOF_GAP", "checked_analyses", "checked_m", "checked_proportions", "spending_design"]
+__all__ = [
+    "PROOF_GAP",
+    "checked_analyses",
+    "checked_m",
+    "checked_proportions",
+    "is_clearly_below",
+    "is_within_gap",
+    "runs_near",
+    "spending_design",
+]

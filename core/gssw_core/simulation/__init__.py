@@ -1,6 +1,28 @@
 """Simulated trials, and calibration by simulation."""
 
 from gssw_core.simulation.exact import performance_curves
+from gssw_core.simulation.monte_carlo import (
+    error_bar,
+    exceeds_alpha,
+    largest_mean_error,
+    performance_at,
+    rate_error,
+    simulated_type_i_error,
+)
 from gssw_core.simulation.sensitivity import Parameter, departures
+from gssw_core.simulation.true_variation import TRUE_VALUES, departures_in, true_variance
 
-__all__ = ["Parameter", "departures", "performance_curves"]
+__all__ = [
+    "TRUE_VALUES",
+    "Parameter",
+    "departures",
+    "departures_in",
+    "error_bar",
+    "exceeds_alpha",
+    "largest_mean_error",
+    "performance_at",
+    "performance_curves",
+    "rate_error",
+    "simulated_type_i_error",
+    "true_variance",
+]

@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QComboBox, QGroupBox
 
 from gssw_core import Analysis, Characteristics, Design, InputError, Observation, Study, analyse
 from gssw_core.analysis import standardise
+from gssw_core.design import estimate_at_z
 from gssw_desktop.editing import edits
 from gssw_desktop.plots.boundaries import BoundaryPlot
 from gssw_desktop.tabs.analyse.design_page import DesignPage
@@ -68,7 +69,7 @@ class QuickPage(DesignPage):
                 )
             except InputError:
                 return ""
-            return text.entry(z if key == "z" else study.scenario.hypothesis.null_effect + z * standard_error)
+            return text.entry(z if key == "z" else estimate_at_z(study.scenario, z, standard_error))
 
         def write(study: Study, typed: str) -> Study:
             if not typed.strip():

@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QGroupBox
 
 from gssw_core import InputError, Scenario, Study
+from gssw_core.design import target_power
 from gssw_desktop.editing import edits, outcome_edits
 from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.fields import Field, Form, number_field
@@ -79,7 +80,7 @@ class OutcomeGroup(QGroupBox):
             document,
             "Power (1 − β)",
             "The chance of rejecting when the effect is as above, such as 0.9 or 90%.",
-            lambda study: f"{1 - study.scenario.beta:.10g}",
+            lambda study: f"{target_power(study.scenario):.10g}",
             lambda study, typed: edits.with_power(study, parse_number(typed)),
         )
         for field in (self._delta, *self._means.values(), self._margin, alpha, power):

@@ -40,7 +40,7 @@ class CalibrationPage(QWidget):
         for widget in (self._tables, self._basis):
             widget.setVisible(calibration is not None)
         if design is None or calibration is None:
-            return "The current design is not calibrated.", design_summaries.STALE_CALIBRATION * is_stale
+            return "The current design is not calibrated.", design_summaries.STALE_CALIBRATION if is_stale else ""
         self.rates.show_columns(words.calibration_columns(scenario, calibration))
         self._boundaries.show_columns(list(stage_columns(scenario, design, None).values()))
         self._basis.setText(f"{words.calibration_basis(calibration)} {words.ERRORS}")

@@ -37,7 +37,7 @@ class DesignPicker(QPushButton):
         picked = [row for row in rows if row.name in self._names] or [row for row in rows if row.is_current][:1]
         picked = picked or list(rows[:MOST_DESIGNS])
         is_current = len(picked) == 1 and picked[0].is_current
-        self.setText("Current design" if is_current else f"{len(picked)} design{'s' * (len(picked) != 1)}")
+        self.setText("Current design" if is_current else f"{len(picked)} design{'s' if len(picked) != 1 else ''}")
         return picked
 
     def _fill_menu(self) -> None:

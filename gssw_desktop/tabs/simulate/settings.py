@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLabel, QWidget
 
 from gssw_core import InputError, Scenario, SimulationPlan
+from gssw_core.design import default_effects, effects_spanning, rounded_effects
 from gssw_core.foundation import MAX_EFFECTS, checked_whole
-from gssw_desktop.editing.simulation_edits import TRUE_VALUES, default_effects, departures_in, tidy, true_variance
+from gssw_core.simulation import TRUE_VALUES, departures_in, true_variance
 from gssw_desktop.widgets.actions import check_box, choice
 from gssw_desktop.widgets.fields import Entry
 from gssw_desktop.widgets.layouts import Item, column, panel, row
@@ -102,7 +102,7 @@ class PlanSettings(QWidget):
             count = checked_whole(typed.get("count", len(effects)), "count", 1, MAX_EFFECTS)
             if most < least:
                 raise InputError("most", f"must not be below the lowest effect, {least:g}")
-            effects = tidy(np.linspace(least, most, count if most > least else 1))
+            effects = rounded_effects(effects_spanning((least, most), count))
         if len(trend := typed.get("period_effects", ())) not in (0, scenario.periods):
             raise InputError("period_effects", f"must have a number for each of the {scenario.periods} periods")
         return SimulationPlan(

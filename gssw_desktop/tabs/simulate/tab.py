@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from PySide6.QtWidgets import QGridLayout, QProgressBar, QTabWidget, QWidget
 
 from gssw_core import Design, InputError, Performance, Scenario, Simulation, SimulationPlan, calibrate, simulate
-from gssw_core.simulation import performance_curves
-from gssw_desktop.editing.simulation_edits import default_effects, describes, simulations_of, with_simulations
-from gssw_desktop.plots.performance import KEY, Curves, effects_for_lines, performance_plots
+from gssw_core.design import default_effects, effects_spanning
+from gssw_core.simulation import exceeds_alpha, performance_curves
+from gssw_desktop.editing.simulation_edits import describes, simulations_of, with_simulations
+from gssw_desktop.plots.performance import KEY, Curves, performance_plots
 from gssw_desktop.tabs.base import Placeholder, Tab, misfit
 from gssw_desktop.tabs.simulate.calibration import PURPOSE, CalibrationPage
 from gssw_desktop.tabs.simulate.designs import DesignPicker, name_of
@@ -187,7 +188,7 @@ class SimulateTab(Tab):
 
         def work(task: TaskHandle) -> list[_Exact]:
             found = (
-                performance_curves(*each, (*effects, *effects_for_lines(effects)), task.checkpoint)
+                performance_curves(*each, (*effects, *effects_spanning(effects)), task.checkpoint)
                 for each in request.subjects
             )
             return [(points[: len(effects)], points[len(effects) :]) for points in found]
@@ -255,17 +256,18 @@ class SimulateTab(Tab):
         coverage = words.coverage(points) if points else ""
         if first is None:
             self._remarks.setText("")
-            waiting = "Simulating…" if self.runner.is_running else "Working…" * self.exact_runner.is_running
+            waiting = "Simulating…" if self.runner.is_running else ("Working…" if self.exact_runner.is_running else "")
             return (
                 waiting or coverage or "There is no result.",
                 "That is exact for a normal outcome with known variances. Simulate to check it, or to estimate them."
-                * bool(coverage),
+                if coverage
+                else "",
             )
         verdict = words.verdict(first) if len(picked) == 1 else coverage
         advice = "The type-I error is above α. Calibration restores it for REML, if the scenario’s model is true."
         remarks = [
-            coverage * (verdict != coverage),
-            advice * any(words.exceeds_alpha(each) for each in simulations if each),
+            coverage if verdict != coverage else "",
+            advice if any(exceeds_alpha(each) for each in simulations if each) else "",
         ]
         self._remarks.setText("\n\n".join(filter(None, remarks)))
         return verdict, f"{words.method(first)} {words.ERRORS}"

@@ -65,7 +65,7 @@ def test_tds1_meets_its_error_rates_in_an_independent_simulation():
 def test_the_final_analysis_never_contradicts_the_decision(stage):
     design = calibrated()
     edge = design.efficacy[stage - 1]
-    for z in [edge + 1e-6, edge + 1, 0.4, -1] + [edge - 1e-6, 1.8] * (stage == 2):
+    for z in [edge + 1e-6, edge + 1, 0.4, -1] + ([edge - 1e-6, 1.8] if stage == 2 else []):
         found = analyse(TDS1, design, stage=stage, z=z)
         assert found.reject == (found.adjusted.p_value <= 0.05) == (found.adjusted.lower >= 0) == (z > edge)
     # The estimate is not moved by the change of scale.

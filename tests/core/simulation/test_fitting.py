@@ -25,7 +25,7 @@ DESIGN = Design(m=3, switch_times=[1, 2, 3, 4, 5], futility=[0, 2], efficacy=[3,
 every_model = pytest.mark.parametrize(
     ("terms", "rollout"),
     [
-        pytest.param(terms, rollout, id=name + ", uneven" * bool(rollout))
+        pytest.param(terms, rollout, id=f"{name}, uneven" if rollout else name)
         for name, terms in STRUCTURES.items()
         for rollout in ({}, UNEVEN)
     ],
