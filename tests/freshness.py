@@ -66,7 +66,7 @@ def design_tab(tab, study):
 
 def compare_tab(tab, study):
     if tab.table.isVisible():
-        assert cells(tab.table) == rows(comparison.comparison_columns(comparison.contenders(study)))
+        assert cells(tab.table) == rows(comparison.comparison_columns(comparison.compared_designs(study)))
     return tab.table.isVisible()
 
 

@@ -1,1 +1,1 @@
-"""The `gssw` command."""
+"""Provides the `gssw` command."""

@@ -1,4 +1,4 @@
-"""The commands and their flags."""
+"""Declares the commands and their flags, and parses a command line."""
 
 import argparse
 import re
@@ -7,7 +7,7 @@ from pathlib import Path
 
 from gssw_core import CrossEntropy, __version__
 from gssw_core.foundation import DEFAULT_TIME_LIMIT
-from gssw_desktop.cli import checking, commands, designing, fitting, monitoring, reporting, simulating
+from gssw_desktop.cli import commands, designing, fitting, monitoring, reporting, self_check, simulating
 from gssw_desktop.cli.flags import number
 from gssw_desktop.cli.output import Command
 from gssw_desktop.wording.number_text import parse_z
@@ -23,7 +23,7 @@ def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
 
 
 def _marking_negative_values(words: Sequence[str]) -> list[str]:
-    """argparse takes -1e-3 or -1/2 for a flag, unless a space comes first."""
+    """Return the words with a space before each negative value, since argparse takes -1e-3 or -1/2 for a flag."""
     marked, flag = [], ""
     for word in words:
         flag = word if word.startswith("--") else flag
@@ -91,8 +91,8 @@ def _parser() -> argparse.ArgumentParser:
     fitting.add_fit(add("fit", fitting.run_fit, "fit the mixed model to a data file", study=False))
     monitoring.add_monitor(add("monitor", monitoring.run_monitor, "record an analysis of the real trial, and decide"))
     reporting.add_report(add("report", reporting.run_report, "write a report as PDF, Word or HTML"))
-    checking.add_self_check(
-        add("self-check", checking.run_self_check, "recompute the reference figures on this computer", study=False)
+    self_check.add_self_check(
+        add("self-check", self_check.run_self_check, "recompute the reference figures on this computer", study=False)
     )
     return parser
 

@@ -1,4 +1,4 @@
-"""The commands that read a study and its design."""
+"""Runs the commands that read a study and its design."""
 
 from argparse import Namespace
 from dataclasses import asdict
@@ -6,9 +6,9 @@ from dataclasses import asdict
 from gssw_core import InputError, analyse, evaluate, load_study, randomise, save_study, sensitivity
 from gssw_core.foundation import write_file
 from gssw_desktop.cli.flags import check_may_change_design, flags_named
-from gssw_desktop.cli.layout import column_table, paragraphs, table
 from gssw_desktop.cli.output import Output, design_of, design_output, futility_rule
-from gssw_desktop.editing import kept_edits
+from gssw_desktop.cli.text_layout import column_table, paragraphs, table
+from gssw_desktop.editing import kept_design_edits
 from gssw_desktop.editing.examples import load_example
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.exports.randomisation_list import list_columns, list_csv
@@ -102,14 +102,14 @@ def run_randomise(arguments: Namespace) -> Output:
 def run_compare(arguments: Namespace) -> Output:
     study = before = load_study(arguments.study)
     if arguments.add_fixed_sample:
-        study = kept_edits.with_fixed_sample_kept(study)
+        study = kept_design_edits.with_fixed_sample_kept(study)
     if arguments.use is not None:
         check_may_change_design(arguments, study)
         names = [kept.name for kept in study.kept]
         if arguments.use not in names:
             raise InputError("--use", f'no kept design is named "{arguments.use}"')
-        study = kept_edits.with_kept_made_current(study, names.index(arguments.use))
-    rows = comparison.contenders(study)
+        study = kept_design_edits.with_kept_made_current(study, names.index(arguments.use))
+    rows = comparison.compared_designs(study)
     if not rows:
         raise InputError("kept", 'there are no designs to compare; add one with "--output FILE --keep NAME"')
     if arguments.output is not None:

@@ -1,4 +1,4 @@
-"""The commands that find a design."""
+"""Runs the commands that find a design."""
 
 from argparse import Namespace
 from typing import Any
@@ -22,10 +22,10 @@ from gssw_core import (
 from gssw_core.design import balanced_switch_times
 from gssw_core.optimiser import checked_analyses
 from gssw_desktop.cli.flags import check_may_change_design, flags_named
-from gssw_desktop.cli.layout import column_table, paragraphs
 from gssw_desktop.cli.output import Output, design_fields, design_of, design_output
-from gssw_desktop.cli.progress import supervised
-from gssw_desktop.editing import kept_edits
+from gssw_desktop.cli.progress import progress_and_cancelling
+from gssw_desktop.cli.text_layout import column_table, paragraphs
+from gssw_desktop.editing import kept_design_edits
 from gssw_desktop.wording import search_summaries as words
 
 _SCHEDULES_PRINTED = 10
@@ -38,7 +38,7 @@ def run_optimise(arguments: Namespace) -> Output:
     times = design_of(study).switch_times if arguments.keep_rollout else None
     drawn = design_of(study).randomisation if arguments.keep_rollout else None
     method = _cross_entropy(arguments)
-    with supervised(_standing, time_limit=arguments.time_limit) as supervision:
+    with progress_and_cancelling(_standing, time_limit=arguments.time_limit) as supervision:
         result = optimise(scenario, switch_times=times, randomisation=drawn, method=method, **supervision)
     scope = "That is among designs with the given switch times." if times and method is None else ""
     opening = " ".join(filter(None, [words.search_outcome(result), scope, words.search_remark(scenario, result)]))
@@ -62,7 +62,9 @@ def run_spend(arguments: Namespace) -> Output:
 def run_clusters(arguments: Namespace) -> Output:
     study = _study_to_change(arguments)
     rule = {"proportions": arguments.proportions, "optimise_allocation": arguments.optimise_allocation}
-    with supervised(lambda search: _standing(search.result), time_limit=arguments.time_limit) as supervision:
+    with progress_and_cancelling(
+        lambda search: _standing(search.result), time_limit=arguments.time_limit
+    ) as supervision:
         search = find_clusters(study.scenario, arguments.m, **rule, **supervision)
     fields = {
         "clusters": search.scenario.clusters,
@@ -78,7 +80,7 @@ def run_schedules(arguments: Namespace) -> Output:
     count = len(study.scenario.analyses) if arguments.analyses is None else arguments.analyses
     with flags_named("analyses"):
         checked_analyses(study.scenario, count)
-    with supervised(
+    with progress_and_cancelling(
         lambda ranking: f"{sum(ranking.tried):,} schedules tried", time_limit=arguments.time_limit
     ) as supervision:
         ranking = rank_schedules(study.scenario, count, **supervision)
@@ -102,14 +104,14 @@ def run_schedules(arguments: Namespace) -> Output:
 
 
 def _study_to_change(arguments: Namespace) -> Study:
-    """Checks first that the result can be kept, so that a long search is not lost."""
+    """Return the study, having checked that the result can be kept, so that a long search is not lost."""
     study = load_study(arguments.study)
     check_may_change_design(arguments, study)
     if arguments.keep is not None:
         if arguments.output is None:
             raise InputError("--keep", "needs --output, the file to keep the design in")
         try:
-            kept_edits.check_can_keep(study, arguments.keep)
+            kept_design_edits.check_can_keep(study, arguments.keep)
         except InputError as error:
             raise InputError("--keep", error.reason) from None
     return study
@@ -119,7 +121,7 @@ def _deliver(
     arguments: Namespace, study: Study, scenario: Scenario, design: Design, blocks: list[str], fields: dict[str, Any]
 ) -> Output:
     if arguments.keep is not None:
-        study = kept_edits.with_kept(study, arguments.keep, scenario, design)
+        study = kept_design_edits.with_kept(study, arguments.keep, scenario, design)
     if arguments.output is not None:
         save_study(study.replace(scenario=scenario, design=design), arguments.output)
     output = design_output(scenario, design, evaluate(scenario, design))

@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QApplication
 from gssw_core import Simulation, exact_performance
 from gssw_core.design import effects_spanning
 from gssw_desktop.exports.images import render_figure
+from gssw_desktop.plots.figure_grid import FigureGrid
 from gssw_desktop.plots.performance import Curves, performance_plots
-from gssw_desktop.plots.sheet import Sheet
 from gssw_desktop.report.content import Report
 from gssw_desktop.report.rendering import render_report
 from gssw_desktop.report.style import SANS
@@ -35,7 +35,7 @@ def report_file(report: Report, file_format: str) -> bytes:
 
 
 def simulation_figure(simulations: Sequence[tuple[str, Simulation]], kind: str) -> bytes:
-    """Bias, RMSE and coverage, as in the paper's figures."""
+    """Return a picture of bias, RMSE and coverage, laid out as in the paper's figures."""
     start_qt()
     plots = performance_plots()[:3]
     curves = [
@@ -44,4 +44,4 @@ def simulation_figure(simulations: Sequence[tuple[str, Simulation]], kind: str) 
     ]
     for plot in plots:
         plot.show_curves(simulations[0][1].scenario, curves)
-    return render_figure(Sheet(plots, 3, QSize(420, 360)), kind)
+    return render_figure(FigureGrid(plots, 3, QSize(420, 360)), kind)

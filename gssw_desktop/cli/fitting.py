@@ -10,8 +10,8 @@ from gssw_core.data import RolloutCheck, compare_rollout
 from gssw_core.model import MODELS, Structure
 from gssw_desktop.cli.data_flags import DATA_FLAGS, add_data_flags, read_data
 from gssw_desktop.cli.flags import flags_named
-from gssw_desktop.cli.layout import paragraphs, table
 from gssw_desktop.cli.output import Output
+from gssw_desktop.cli.text_layout import paragraphs, table
 from gssw_desktop.wording import data_summaries
 
 _DATA_KEYS = "file_name sha256 rows_read rows_used rows_after_cut measurements clusters periods notes warnings"

@@ -1,4 +1,4 @@
-"""What the commands' flags share."""
+"""Provides the helpers that several commands' flags share."""
 
 from argparse import ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterator
@@ -18,7 +18,7 @@ def number(text: str, parse: Callable[[str], Fraction] = parse_number) -> float:
 
 @contextmanager
 def flags_named(*fields: str, **others: str) -> Iterator[None]:
-    """Has an error name the flag that was typed. Each of `fields` is spelt as its flag is, and `others` are not."""
+    """Make an InputError name the flag that was typed. Each of `fields` is spelt as its flag is; `others` are not."""
     flags = {field: f"--{field.replace('_', '-')}" for field in fields} | others
     try:
         yield

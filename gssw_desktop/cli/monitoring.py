@@ -1,4 +1,4 @@
-"""`gssw monitor`."""
+"""Runs the `gssw monitor` command."""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
@@ -10,8 +10,8 @@ from gssw_core.data import compare_rollout
 from gssw_desktop.cli.data_flags import add_data_flags, given_data_flags, read_data
 from gssw_desktop.cli.fitting import data_fields, data_text
 from gssw_desktop.cli.flags import flags_named, number
-from gssw_desktop.cli.layout import column_table, paragraphs
 from gssw_desktop.cli.output import Output, design_of, futility_rule
+from gssw_desktop.cli.text_layout import column_table, paragraphs
 from gssw_desktop.wording import monitoring_summaries as words
 
 

@@ -1,4 +1,4 @@
-"""What the commands return, and the parts of it that they share."""
+"""Defines what a command returns, and builds the parts that several commands share."""
 
 from argparse import Namespace
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from gssw_core import Characteristics, Design, InputError, Scenario, Study
-from gssw_desktop.cli.layout import design_text
+from gssw_desktop.cli.text_layout import design_text
 from gssw_desktop.wording import design_summaries
 
 _CHARACTERISTICS = (
@@ -53,7 +53,7 @@ def futility_rule(scenario: Scenario) -> str:
 
 
 def design_fields(design: Design) -> dict[str, Any]:
-    """As in the study file."""
+    """Return a design's fields for JSON output, as they are in the study file."""
     return design.model_dump(exclude_none=True)
 
 

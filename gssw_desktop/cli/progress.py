@@ -1,4 +1,4 @@
-"""Progress on standard error, and Ctrl+C."""
+"""Shows progress on standard error, and handles Ctrl+C."""
 
 import signal
 import sys
@@ -12,8 +12,8 @@ _INTERVAL = 1.0
 
 
 @contextmanager
-def supervised(describe: Callable[..., str], **others: Any) -> Iterator[dict[str, Any]]:
-    """Arguments for long work. Ctrl+C ends it with what it has so far, as Cancel does."""
+def progress_and_cancelling(describe: Callable[..., str], **others: Any) -> Iterator[dict[str, Any]]:
+    """Yield the progress and cancellation arguments for long work. Ctrl+C ends it with what it has so far."""
     started = reported = time.monotonic()
 
     def report(*state: object) -> None:

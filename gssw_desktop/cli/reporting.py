@@ -1,4 +1,4 @@
-"""`gssw report`."""
+"""Runs the `gssw report` command."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -7,7 +7,7 @@ from gssw_core import load_study
 from gssw_core.foundation import write_file
 from gssw_desktop.cli.flags import flags_named
 from gssw_desktop.cli.output import Output, design_of
-from gssw_desktop.cli.progress import supervised
+from gssw_desktop.cli.progress import progress_and_cancelling
 
 
 def add_report(command: ArgumentParser) -> None:
@@ -25,7 +25,7 @@ def run_report(arguments: Namespace) -> Output:
     study = load_study(arguments.study)
     design_of(study)
     kind = arguments.kind or default_kind(study)
-    with supervised(lambda: "working out the report’s figures") as watch:
+    with progress_and_cancelling(lambda: "working out the report’s figures") as watch:
 
         def checkpoint() -> None:
             watch["on_progress"]()

@@ -1,4 +1,4 @@
-"""The commands that simulate."""
+"""Runs the commands that simulate trials."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -22,9 +22,9 @@ from gssw_core.foundation import write_file
 from gssw_core.simulation import TRUE_VALUES, true_variance
 from gssw_core.study import scenario_for
 from gssw_desktop.cli.flags import check_may_change_design, flags_named, number
-from gssw_desktop.cli.layout import column_table, paragraphs
 from gssw_desktop.cli.output import Output, design_of, design_output
-from gssw_desktop.cli.progress import supervised
+from gssw_desktop.cli.progress import progress_and_cancelling
+from gssw_desktop.cli.text_layout import column_table, paragraphs
 from gssw_desktop.editing.simulation_edits import with_simulations
 from gssw_desktop.wording import simulation_summaries as words
 
@@ -68,7 +68,7 @@ def run_simulate(arguments: Namespace) -> Output:
         raise InputError("--kept", "the study has no kept designs")
     _check_plot(arguments, len(subjects))
     true_flags = {key: f"--true-{key}" for key in TRUE_VALUES}
-    with flags_named(*_FLAGS, effects="--tau", **true_flags), supervised(_standing) as supervision:
+    with flags_named(*_FLAGS, effects="--tau", **true_flags), progress_and_cancelling(_standing) as supervision:
         plan = _plan(arguments, study)
         found = {name: simulate(*subject, plan, **supervision) for name, subject in subjects.items()}
     if not (found := {name: each for name, each in found.items() if each.results}):
@@ -91,7 +91,7 @@ def run_calibrate(arguments: Namespace) -> Output:
     study = load_study(arguments.study)
     scenario = study.scenario
     check_may_change_design(arguments, study)
-    with flags_named(*_FLAGS), supervised(lambda step, share: f"{step}: {share:.0%}") as supervision:
+    with flags_named(*_FLAGS), progress_and_cancelling(lambda step, share: f"{step}: {share:.0%}") as supervision:
         design = calibrate(
             scenario, design_of(study), seed=arguments.seed, replicates=arguments.replicates, **supervision
         )
@@ -142,7 +142,7 @@ def _rows(name: str, simulation: Simulation) -> list[dict[str, Any]]:
 
 
 def _fields(point: Performance, part: str) -> dict[str, Any]:
-    """The same keys, with one part of each figure."""
+    """Return one part of each simulated figure, such as its value or its error, under the figure's own key."""
 
     def picked(fields: dict[str, Any]) -> Any:
         return fields[part] if part in fields else {key: picked(inner) for key, inner in fields.items()}

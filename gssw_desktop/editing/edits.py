@@ -1,4 +1,4 @@
-"""Changes to a study. Each returns a new study, or raises InputError."""
+"""Changes a study's scenario and design. Each edit returns a new study, or raises InputError."""
 
 from collections.abc import Collection, Mapping, Sequence, Set
 from contextlib import suppress
@@ -18,7 +18,7 @@ def with_scenario(study: Study, **changes: Any) -> Study:
 
 
 def with_periods(study: Study, periods: int) -> Study:
-    """The final analysis moves to the new last period, and interim analyses beyond it go."""
+    """Return the study with this many periods. The final analysis moves to the last, and later interim analyses go."""
     checked_whole(periods, "periods", 2, MAX_PERIODS)
     interims = [period for period in study.scenario.analyses[:-1] if period < periods]
     # Never is stored as T + 1, so it moves with T. So does a latest switch that makes every cluster switch.
@@ -48,7 +48,7 @@ def with_clusters(study: Study, clusters: int) -> Study:
 
 
 def with_sizes(study: Study, sizes: Sequence[float]) -> Study:
-    """The number of clusters follows the list."""
+    """Return the study with these cluster sizes, and with one cluster for each."""
     if len(sizes) == 1 or len(sizes) > MAX_CLUSTERS:
         raise InputError(
             "cluster_sizes", f"must give a size for each of 2 to {MAX_CLUSTERS:,} clusters, such as 40 25 90"
@@ -95,12 +95,12 @@ def with_rollout(study: Study, **changes: Any) -> Study:
 
 
 def _last_seen_switch(study: Study) -> int:
-    """The latest after which a cluster is still measured in the intervention."""
+    """Return the latest switch time after which a cluster is still measured in the intervention."""
     return study.scenario.periods - study.scenario.transition_periods
 
 
 def with_transition(study: Study, periods: int) -> Study:
-    """A classic stepped wedge stays one, where there is room."""
+    """Return the study with this many transition periods. A classic stepped wedge stays one, where there is room."""
     changed = with_scenario(study, transition_periods=periods)
     if is_classic(study) and study.scenario.rollout.latest_switch == _last_seen_switch(study):
         with suppress(InputError):
@@ -109,7 +109,7 @@ def with_transition(study: Study, periods: int) -> Study:
 
 
 def is_classic(study: Study) -> bool:
-    """Whether the limits make every cluster start in control and end in the intervention."""
+    """Return whether the limits make every cluster start in control and end in the intervention."""
     allowed = allowed_switches(study.scenario)
     return allowed[0] > 1 and allowed[-1] <= _last_seen_switch(study)
 
@@ -128,7 +128,7 @@ def pinned_rows(study: Study) -> dict[int, int]:
 
 
 def with_pins_toggled(study: Study, rows: Collection[int]) -> Study:
-    """Pins the rows at their present switch times, or frees them if all are pinned."""
+    """Return the study with these rows pinned at their present switch times, or freed if all were pinned."""
     pins, times = pinned_rows(study), design_of(study).switch_times
     if all(row in pins for row in rows):
         pins = {row: time for row, time in pins.items() if row not in rows}
@@ -144,7 +144,7 @@ def design_of(study: Study) -> Design:
 
 
 def drawn_switch_times(study: Study) -> tuple[int, ...]:
-    """The design's switch times, or none if they do not fit the scenario's clusters and periods."""
+    """Return the design's switch times, or none if they do not fit the scenario's clusters and periods."""
     try:
         check_grid(study.scenario, design_of(study).switch_times)
     except InputError:
@@ -157,7 +157,7 @@ def with_design(study: Study, **changes: Any) -> Study:
 
 
 def with_switches(study: Study, switches: Mapping[int, int]) -> Study:
-    """`switches` holds a new switch time for some rows. A pinned row can only go back to its pin."""
+    """Return the study with new switch times for some rows. A pinned row can only go back to its pin."""
     times, pins = design_of(study).switch_times, pinned_rows(study)
     for row, time in switches.items():
         if time not in (times[row], pins.get(row, time)):
@@ -166,7 +166,10 @@ def with_switches(study: Study, switches: Mapping[int, int]) -> Study:
 
 
 def with_boundary(study: Study, kind: str, index: int, value: float | None) -> Study:
-    """`value` has the outcome's own sign. At the last analysis the two boundaries are one, so both move."""
+    """Return the study with one boundary set to `value`, which has the outcome's own sign.
+
+    At the last analysis the two boundaries are one, so both move.
+    """
     design = design_of(study)
     is_last = index == len(design.efficacy) - 1
     if is_last and value is None:

@@ -1,4 +1,4 @@
-"""The example studies."""
+"""Lists and loads the example studies."""
 
 from functools import cache
 

@@ -1,4 +1,4 @@
-"""The treatment matrix as a spreadsheet copies and pastes it."""
+"""Writes and reads the treatment matrix as a spreadsheet copies and pastes it."""
 
 import csv
 import io
@@ -33,7 +33,7 @@ def cluster_names(study: Study) -> list[str]:
 
 
 def matrix_text(names: Sequence[str], switch_times: Sequence[int], periods: int, unobserved: Set[Cell]) -> str:
-    """Tab-separated, with a header row and a column of names."""
+    """Return the matrix as tab-separated text, with a header row and a column of names."""
     numbers = range(1, periods + 1)
     rows = (
         [
@@ -52,12 +52,12 @@ def tab_separated(rows: Iterable[Iterable[object]]) -> str:
 
 
 def as_spreadsheet_text(name: str) -> str:
-    """A leading apostrophe stops a spreadsheet from running a name as a formula."""
+    """Return the name, with a leading apostrophe if a spreadsheet would otherwise run it as a formula."""
     return f"'{name}" if _looks_like_formula(name) else name
 
 
 def parse_matrix(text: str, clusters: int, periods: int) -> PastedMatrix:
-    """A header row and a column of names are optional."""
+    """Return the matrix that pasted text holds. A header row and a column of names are optional."""
     rows = _cells(text)
     if len(rows) == clusters + 1 and not _is_data(rows[0][-periods:]):
         rows = rows[1:]
@@ -103,7 +103,10 @@ def _is_data(cells: Sequence[str]) -> bool:
 
 
 def _looks_like_formula(name: str) -> bool:
-    """Copying and pasting must agree on this, or a name would gain or lose an apostrophe."""
+    """Return whether a spreadsheet would run this name as a formula.
+
+    Copying and pasting must agree on this, or a name would gain or lose an apostrophe.
+    """
     return name.lstrip("' ").startswith(_FORMULA_STARTS)
 
 

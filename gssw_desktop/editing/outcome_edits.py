@@ -1,4 +1,4 @@
-"""Changes to a study's outcome, hypothesis and variation. Each returns a new study, or raises InputError."""
+"""Changes a study's outcome, hypothesis and variation. Each edit returns a new study, or raises InputError."""
 
 from typing import Literal
 
@@ -10,7 +10,7 @@ Kind = Literal["continuous", "binary", "count"]
 
 
 def with_kind(study: Study, kind: Kind) -> Study:
-    """Keeps the correlations, the direction and the aim."""
+    """Return the study with this kind of outcome, keeping the correlations, the direction and the aim."""
     scenario = study.scenario
     if kind == "continuous":
         return with_scenario(study, outcome=None)
@@ -20,7 +20,10 @@ def with_kind(study: Study, kind: Kind) -> Study:
 
 
 def with_mean(study: Study, arm: str, mean: float) -> Study:
-    """For superiority, the two means say which way is better. For non-inferiority, equal ones move together."""
+    """Return the study with one arm's proportion or rate changed.
+
+    For superiority, the two means say which way is better. For non-inferiority, equal ones move together.
+    """
     scenario = study.scenario
     if (outcome := scenario.outcome) is None:
         raise InputError("outcome", "a continuous outcome has no proportions or rates")
@@ -38,7 +41,7 @@ def with_better(study: Study, better: str) -> Study:
 
 
 def with_aim(study: Study, *, non_inferiority: bool) -> Study:
-    """The two hypotheses stay as far apart as they were."""
+    """Return the study with this aim, keeping the two hypotheses as far apart as they were."""
     scenario = study.scenario
     if non_inferiority == bool(scenario.margin):
         return study

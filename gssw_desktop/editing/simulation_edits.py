@@ -1,4 +1,4 @@
-"""Plans for a simulation, and the simulations that a study keeps."""
+"""Finds and updates the simulations that a study keeps."""
 
 from collections.abc import Iterable
 
@@ -9,7 +9,7 @@ from gssw_core.study import scenario_for
 
 
 def describes(simulation: Simulation, scenario: Scenario, design: Design | None) -> bool:
-    """Whether it is of this design, even if clusters that are alike have since been randomised."""
+    """Return whether a simulation is of this design, even if clusters that are alike have since been randomised."""
     if (simulation.scenario, simulation.design) == (scenario, design):
         return True
     if design is None or _apart_from_rows(simulation.scenario, simulation.design) != _apart_from_rows(scenario, design):
@@ -29,12 +29,15 @@ def _apart_from_rows(scenario: Scenario, design: Design) -> object:
 
 
 def simulations_of(study: Study, scenario: Scenario, design: Design | None) -> list[Simulation]:
-    """Those that still describe this design, oldest first."""
+    """Return the study's simulations that still describe this design, oldest first."""
     return [each for each in study.simulations if describes(each, scenario, design)]
 
 
 def with_simulations(study: Study, new: Iterable[Simulation]) -> Study:
-    """Each replaces any other of the same design and models. Those of designs that are gone go too."""
+    """Return the study with these simulations added.
+
+    Each replaces any other of the same design and models. Simulations of designs that are gone are dropped.
+    """
 
     def models(each: Simulation) -> SimulationPlan:
         return each.plan.replace(effects=[0], replicates=1, seed=0)

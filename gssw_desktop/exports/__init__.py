@@ -1,1 +1,1 @@
-"""Plots, diagrams and tables as files and on the clipboard."""
+"""Turns plots, diagrams and tables into files and clipboard contents."""

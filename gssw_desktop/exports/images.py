@@ -27,16 +27,18 @@ _INCHES_PER_METRE = 39.37
 
 class Figure(Protocol):
     def figure_size(self) -> QSize:
-        """The size that suits it, in pixels of the screen."""
+        """Return the size that suits the figure, in pixels of the screen."""
 
     def paint_figure(self, painter: QPainter, size: QSize) -> None: ...
 
 
 def render_figure(figure: Figure, kind: str, size: QSize | None = None) -> bytes:
-    """`kind` is one of `IMAGE_KINDS`. The figure need never have been shown.
+    """Return a figure as the bytes of an image file.
 
-    `size` is in pixels of the screen, so a smaller one makes the text larger in proportion. A PNG has three
-    pixels for each, both ways.
+    `kind` is one of `IMAGE_KINDS`. The figure need never have been shown.
+
+    `size` is in pixels of the screen, so a smaller one makes the text larger in proportion. A PNG has three pixels for
+    each, both ways.
     """
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
@@ -94,7 +96,7 @@ IMAGE_KINDS: dict[str, Callable[[Figure, QSize, QBuffer], None]] = {
 
 
 def screen_dpi() -> int:
-    """Text is laid out for the screen, so a file must measure points as the screen does."""
+    """Return the screen's resolution. Text is laid out for the screen, so a file must measure points as it does."""
     return round(QGuiApplication.primaryScreen().logicalDotsPerInchY())
 
 
@@ -104,7 +106,7 @@ def _paint(figure: Figure, size: QSize, device: QPaintDevice) -> None:
 
 
 def paint_in_light(figure: Figure, size: QSize, painter: QPainter) -> None:
-    """The painter should be a `ScalablePainter`, on a device with the screen's resolution."""
+    """Paint a figure in the light theme. Give a `ScalablePainter`, on a device with the screen's resolution."""
     with light_inks():
         painter.setFont(QGuiApplication.font())
         painter.fillRect(0, 0, size.width(), size.height(), Ink.PAPER.colour())

@@ -1,4 +1,4 @@
-"""The list of clusters and their sequences, for the screen and for a file."""
+"""Builds the list of clusters and their sequences, for the screen and for a file."""
 
 from gssw_core import Study
 from gssw_core.design import measurements_by_cluster
@@ -9,7 +9,7 @@ from gssw_desktop.wording.stage_columns import Column
 
 
 def list_columns(study: Study) -> list[Column]:
-    """A row for each cluster. Sequences are numbered from the earliest switch."""
+    """Return the list's columns, with a row for each cluster. Sequences are numbered from the earliest switch."""
     scenario, times, gaps = study.scenario, design_of(study).switch_times, [""] * study.scenario.clusters
     for row, period in sorted(unobserved_cells(study)):
         gaps[row] = f"{gaps[row]} {period}".strip()

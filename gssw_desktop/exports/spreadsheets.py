@@ -1,4 +1,4 @@
-"""Tables as a spreadsheet or R should receive them."""
+"""Writes tables as a spreadsheet or R should receive them."""
 
 import csv
 import io
@@ -14,7 +14,7 @@ _NUMBER = re.compile(r"[-+−]?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?(?:e[-+]?\d+)
 
 
 def table_rows(columns: Sequence[Column], labelled: Collection[int]) -> list[Sequence[str]]:
-    """The titles, then the cells. `labelled` columns hold words, even where one looks like a number."""
+    """Return the row of titles, then the rows of cells. `labelled` columns hold words, even if they look numeric."""
     prepared = (
         [as_spreadsheet_text(column.title), *map(as_spreadsheet_text if index in labelled else _figure, column.cells)]
         for index, column in enumerate(columns)
@@ -23,17 +23,17 @@ def table_rows(columns: Sequence[Column], labelled: Collection[int]) -> list[Seq
 
 
 def _figure(cell: str) -> str:
-    """Without thousands separators, which R reads as text and some spreadsheets as decimal marks."""
+    """Return a cell without thousands separators, which R reads as text and some spreadsheets as decimal marks."""
     return cell.replace(",", "").replace("−", "-") if _NUMBER.fullmatch(cell) else as_spreadsheet_text(cell)
 
 
 def spreadsheet_csv(rows: Iterable[Iterable[object]]) -> bytes:
-    """With a byte-order mark, without which Excel garbles accents."""
+    """Return the rows as CSV with a byte-order mark, without which Excel garbles accents."""
     return _comma_separated(rows).encode("utf-8-sig")
 
 
 def matrix_csv(names: Sequence[str], shares: Floats) -> bytes:
-    """For R's read.csv: headings that are valid names, NA where there are no data, and no byte-order mark."""
+    """Return the matrix as CSV for R: headings that are valid names, NA for no data, and no byte-order mark."""
     rows = (
         [as_spreadsheet_text(name), *("NA" if math.isnan(share) else f"{share:.15g}" for share in row)]
         for name, row in zip(names, shares.tolist(), strict=True)

@@ -1,1 +1,1 @@
-"""The manual and the About box."""
+"""Shows the manual and the About box."""

@@ -1,4 +1,4 @@
-"""The version, the citation and the licences."""
+"""Shows the About box: the version, the citation and the licences."""
 
 from html import escape
 

@@ -1,4 +1,4 @@
-"""The manual's window: its list of pages, the page, and a way to search it."""
+"""Shows the manual's window: its list of pages, the page, and a way to search it."""
 
 import re
 
@@ -18,7 +18,7 @@ _Key = QKeySequence.StandardKey
 
 
 def show_manual(parent: QWidget, tab_name: str = "") -> None:
-    """At the section about that tab, or else at the beginning."""
+    """Open the manual at the section about this tab, or else at the beginning."""
     page = TABS_PAGE if tab_name else FIRST_PAGE
     if page not in page_titles():
         show_problem(parent, "The manual is missing from this installation.", f"It should be in {manual_folder()}.")

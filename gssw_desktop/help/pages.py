@@ -33,14 +33,14 @@ _Property = QTextFormat.Property
 
 
 def page_titles() -> dict[str, str]:
-    """By file name, in reading order."""
+    """Return each page's title by its file name, in reading order."""
     ranks = {stem: rank for rank, stem in enumerate(_READING_ORDER)}
     paths = sorted(manual_folder().glob("*.md"), key=lambda path: (ranks.get(path.stem, len(ranks)), path.name))
     return {path.name: path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ") for path in paths}
 
 
 def anchor_of(heading: str) -> str:
-    """As GitHub makes them, so that one link serves both."""
+    """Return a heading's anchor as GitHub makes it, so that one link works there and here."""
     return re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-")
 
 
@@ -62,7 +62,7 @@ class PageView(QTextBrowser):
         self.verticalScrollBar().valueChanged.connect(self._note_place)
 
     def headings(self, level: int | None = None) -> dict[str, int]:
-        """Each heading's text and position."""
+        """Return the position of each heading of this level, by its text."""
         levels = range(1, 7) if level is None else [level]
         return {b.text(): b.position() for b in self._blocks() if b.blockFormat().headingLevel() in levels}
 
@@ -77,7 +77,7 @@ class PageView(QTextBrowser):
             self._open(*self.history.pop())
 
     def go_to(self, position: int) -> None:
-        """Puts that character's paragraph at the top."""
+        """Scroll so that the paragraph with this character is at the top."""
         self.setTextCursor(QTextCursor(self.document().findBlock(position)))
         self._scroll_to(position)
 
@@ -97,7 +97,7 @@ class PageView(QTextBrowser):
             self.led_outside.emit(link.toString())
 
     def loadResource(self, kind: int, name: QUrl | str) -> Any:
-        """Never None, or Qt would go and look for the resource itself."""
+        """Return a resource of the manual. It is never None, or Qt would go and look for the resource itself."""
         path = manual_folder() / "images" / Path(QUrl(name).path()).name
         image = QImage(str(path))
         if image.isNull():

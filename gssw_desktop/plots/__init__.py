@@ -1,1 +1,1 @@
-"""The plots, drawn with pyqtgraph."""
+"""Draws the plots, with pyqtgraph."""

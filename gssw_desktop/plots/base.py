@@ -1,4 +1,4 @@
-"""What all plots share: a title, labelled axes, a legend below, the theme's colours, and exports."""
+"""Provides what all plots share: a title, labelled axes, a legend below, the theme's colours, and exports."""
 
 import html
 from collections.abc import Mapping, Sequence
@@ -12,7 +12,7 @@ from PySide6.QtCore import QEvent, QRectF, QSize, QSizeF, Qt
 from PySide6.QtGui import QImage, QPainter, QPaintEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QSizePolicy, QVBoxLayout, QWidget
 
-from gssw_desktop.widgets.export_actions import offer_figure, paint_focus
+from gssw_desktop.widgets.export_actions import add_figure_exports, paint_focus
 from gssw_desktop.workspace.theme import Ink
 
 _LEAST_FIGURE = QSize(560, 360)
@@ -32,7 +32,7 @@ MARKER = Style(Ink.TEXT, Qt.PenStyle.NoPen, "o", 8)
 
 
 def distinct_style(index: int) -> Style:
-    """Twenty-five series can be told apart."""
+    """Return the style of the series with this index. The first twenty-five can be told apart."""
     inks = Ink.BLUE, Ink.RED, Ink.GREEN, Ink.PURPLE, Ink.AMBER
     return Style(inks[index % len(inks)], Qt.PenStyle(1 + index // len(inks) % 5))
 
@@ -50,7 +50,7 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
 
 class _Legend(pg.LegendItem):  # type: ignore[misc]
     def updateSize(self) -> None:
-        """The plot's layout places it. pyqtgraph would move it to the corner."""
+        """Do nothing: the plot's layout places the legend, and pyqtgraph would move it to the corner."""
 
 
 class _Canvas(pg.PlotWidget):  # type: ignore[misc]
@@ -74,7 +74,7 @@ class _Canvas(pg.PlotWidget):  # type: ignore[misc]
 
 
 class Plot(QWidget):
-    """The canvas and each series are slow to make, so they wait until they are needed and are then reused."""
+    """A plot of named series. The canvas and each series are slow to make, so are made when needed and then reused."""
 
     def __init__(self, title: str, x_label: str, y_label: str, *, legend_columns: int = 4) -> None:
         super().__init__()
@@ -89,7 +89,7 @@ class Plot(QWidget):
         self.setMinimumSize(240, 190)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setAccessibleName(title)
-        offer_figure(self, lambda: self, self._has_data)
+        add_figure_exports(self, lambda: self, self._has_data)
 
     def _canvas(self) -> _Canvas:
         if self._view is None:
@@ -108,11 +108,11 @@ class Plot(QWidget):
         return self._canvas().key
 
     def add_series(self, key: str, style: Style) -> None:
-        """Later ones are drawn on top, and come later in the legend."""
+        """Declare a series and its style. Later series are drawn on top, and come later in the legend."""
         self._styles[key] = style
 
     def draw(self, series: Mapping[str, tuple[str, Sequence[float], Sequence[float]]]) -> None:
-        """Shows the series given, each as its legend label, x and y, and hides the others."""
+        """Show the series given, each as its legend label, x and y, and hide the others."""
         listed = []
         for key in self._styles:
             label, x, y = series.get(key, ("", (), ()))
@@ -142,19 +142,19 @@ class Plot(QWidget):
         self.item.setYRange(*y, padding=0.07)
 
     def tick_whole_numbers(self, first: int, last: int) -> None:
-        """For a count along the bottom."""
+        """Put the ticks of the bottom axis at whole numbers, as suits a count."""
         step = next(step for step in (1, 2, 5, 10, 20, 50, 100, 200, 500, last) if last - first <= 12 * step)
         ticks = range(-(-first // step) * step, last + 1, step)
         self.item.getAxis("bottom").setTicks([[(tick, f"{tick:,}") for tick in ticks], []])
 
     def points(self, key: str) -> list[tuple[float, float]]:
-        """What one series shows now."""
+        """Return the points that one series shows now."""
         if (line := self._series.get(key)) is None or not line.isVisible():
             return []
         return list(zip(*(axis.tolist() for axis in line.getData()), strict=True))
 
     def legend_labels(self) -> list[str]:
-        """As they are read on screen."""
+        """Return the legend's labels, in the order in which they are read on screen."""
         return [label.item.toPlainText() for _, label in self._legend.items]
 
     def figure_size(self) -> QSize:
@@ -162,7 +162,7 @@ class Plot(QWidget):
         return QSize(max(shown.width(), _LEAST_FIGURE.width()), _LEAST_FIGURE.height())
 
     def paint_figure(self, painter: QPainter, size: QSize) -> None:
-        """Lays the plot out afresh at that size, shrinking it if its title or legend needs more room."""
+        """Lay the plot out afresh at this size and paint it, shrinking it if its title or legend needs more room."""
         scene = self._canvas().scene()
         exportable = [item for item in scene.items() if hasattr(item, "setExportMode")]
         try:
@@ -180,7 +180,10 @@ class Plot(QWidget):
             QApplication.postEvent(self, QEvent(QEvent.Type.PaletteChange))  # handled once the inks are the window's
 
     def _lay_out(self, size: QSizeF) -> QRectF:
-        """Axes learn the width of their labels only by being drawn, so this rehearses."""
+        """Lay the plot out at this size and return its bounds.
+
+        It is drawn too, since only then do axes know their width.
+        """
         scene, area, scrap = self._canvas().scene(), QRectF(), QImage(1, 1, QImage.Format.Format_RGB32)
         for _ in range(2):
             least = self.item.effectiveSizeHint(Qt.SizeHint.MinimumSize).expandedTo(size)
@@ -231,7 +234,7 @@ class Plot(QWidget):
         self._fill_legend()
 
     def _legend_columns(self, width: int) -> int:
-        """As many as fit. A legend that is too wide pushes the plot's right side out of view."""
+        """Return how many legend columns fit. A legend that is too wide pushes the plot's right side out of view."""
         needs = [self.fontMetrics().horizontalAdvance(label) + _LEGEND_SAMPLE for _, label in self._listed]
         for columns in range(self._most_columns, 1, -1):
             if sum(max(needs[first::columns], default=0) for first in range(columns)) <= width - _LEGEND_MARGINS:

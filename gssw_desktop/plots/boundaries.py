@@ -1,4 +1,4 @@
-"""Stopping boundaries against the period of each analysis."""
+"""Plots the stopping boundaries against the period of each analysis."""
 
 import math
 
@@ -48,7 +48,7 @@ class BoundaryPlot(Plot):
 
 
 def _spaced_ticks(periods: tuple[int, ...], span: float) -> list[tuple[int, str]]:
-    """A tick at each analysis, less those whose labels would run together."""
+    """Return a tick for each analysis, except those whose labels would run together."""
     kept = [periods[-1]]
     for period in reversed(periods):
         if kept[-1] - period >= span / 13:

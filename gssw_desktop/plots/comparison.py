@@ -1,4 +1,4 @@
-"""Several designs' expected sizes on one plot."""
+"""Plots several designs' expected sizes together."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -7,7 +7,7 @@ from gssw_core import Design, Scenario, behaviour
 from gssw_core.design import effects_to_plot
 from gssw_core.foundation import MAX_KEPT_DESIGNS
 from gssw_desktop.plots.base import Plot, distinct_style
-from gssw_desktop.wording.comparison import Contender
+from gssw_desktop.wording.comparison import ComparedDesign
 
 _LEGEND_LETTERS = 34
 
@@ -18,7 +18,7 @@ class ComparisonPlot(Plot):
         for index in range(MAX_KEPT_DESIGNS + 1):
             self.add_series(str(index), distinct_style(index))
 
-    def show_designs(self, rows: Sequence[Contender]) -> None:
+    def show_designs(self, rows: Sequence[ComparedDesign]) -> None:
         effects = effects_to_plot(rows[0].scenario)
         curves = [_sizes(row.scenario, row.design) for row in rows]
         self.draw({str(i): (_shortened(row.name), effects, curves[i]) for i, row in enumerate(rows)})
@@ -31,6 +31,6 @@ def _sizes(scenario: Scenario, design: Design) -> list[float]:
 
 
 def _shortened(name: str) -> str:
-    """Keeps both ends, since similar names differ at either."""
+    """Return a long name with its middle left out, since similar names differ at either end."""
     half = _LEGEND_LETTERS // 2
     return name if len(name) <= _LEGEND_LETTERS else f"{name[:half]}…{name[1 - half :]}"

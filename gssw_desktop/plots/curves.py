@@ -1,4 +1,4 @@
-"""Power and expected size, as curves."""
+"""Plots power and expected size as curves."""
 
 import contextlib
 from collections.abc import Sequence

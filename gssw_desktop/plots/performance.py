@@ -1,4 +1,4 @@
-"""A design's performance against the true effect: lines by quadrature, and points by simulation."""
+"""Plots a design's performance against the true effect: lines by quadrature, and points by simulation."""
 
 import math
 from collections.abc import Sequence
@@ -32,7 +32,7 @@ class Curves:
 
 
 class PerformancePlot(Plot):
-    """Colours tell designs apart, or for a single design its naive and adjusted analyses."""
+    """A plot of one measure. Colours tell designs apart or, for one design, its naive and adjusted analyses."""
 
     def __init__(self, title: str, y_label: str, measure: str) -> None:
         super().__init__(title, "True effect (τ)", y_label, legend_columns=3)

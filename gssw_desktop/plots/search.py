@@ -1,4 +1,4 @@
-"""What each kind of search has found so far."""
+"""Plots what each kind of search has found so far."""
 
 import math
 from collections.abc import Sequence
@@ -37,7 +37,7 @@ class SearchPlot(Plot):
 
 
 def _steps(x: Sequence[float], y: Sequence[float]) -> tuple[list[float], list[float]]:
-    """Each value holds until the next."""
+    """Return the corners of a step line, in which each value holds until the next."""
     return np.repeat(x, 2)[1:].tolist(), np.repeat(y, 2)[:-1].tolist()
 
 

@@ -1,4 +1,4 @@
-"""Power and expected size against one assumption."""
+"""Plots power and expected size against one assumption."""
 
 import math
 from collections.abc import Sequence

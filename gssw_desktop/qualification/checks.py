@@ -1,4 +1,4 @@
-"""Each function recomputes one kind of result, and sets it beside figures from an independent source."""
+"""Lists the self-check's comparisons. Each sets a result of the core beside a figure from an independent source."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -32,7 +32,7 @@ _STANDARD_ERRORS = 4
 
 @dataclass(frozen=True)
 class Comparison:
-    """`tolerance` is absolute, and never depends on what was obtained."""
+    """One result beside its reference figure. `tolerance` is absolute, and never depends on what was obtained."""
 
     name: str
     source: str
@@ -182,7 +182,7 @@ def _monitoring() -> Iterator[Comparison]:
 
 
 def _chance_error(chance: float, *replicates: int) -> float:
-    """What chance alone could put between simulations of these sizes, or between one and the truth."""
+    """Return the gap that chance could put between simulations of these sizes, or between one and the truth."""
     return _STANDARD_ERRORS * rate_error(chance, *replicates)
 
 

@@ -1,4 +1,4 @@
-"""Help > Validate installation."""
+"""Shows the dialog of Help > Validate installation."""
 
 from typing import cast
 

@@ -1,4 +1,4 @@
-"""The self-check's findings in words, and as a page for the unit's records."""
+"""Puts the self-check's findings into words, and into a page for the unit's records."""
 
 from collections.abc import Iterable, Sequence
 from html import escape

@@ -16,7 +16,7 @@ from gssw_desktop.qualification.checks import AREAS
 
 @dataclass(frozen=True)
 class Check:
-    """If the calculation broke down there are no figures, and `name` says why."""
+    """The outcome of one comparison. If the calculation broke down there are no figures, and `name` says why."""
 
     area: str
     name: str
@@ -51,7 +51,10 @@ class Qualification:
 
 
 def qualify(on_progress: Callable[[str], None] = lambda area: None) -> Qualification:
-    """`on_progress` is told the area before each check, and may raise to end the run."""
+    """Run every check and return the findings.
+
+    `on_progress` is told each check's area, and may raise to end the run.
+    """
     started, checks = time.monotonic(), []
     for area in AREAS:
         on_progress(area)

@@ -1,1 +1,1 @@
-"""Reports for the protocol and the monitoring committee."""
+"""Writes the reports for the protocol and the monitoring committee."""

@@ -1,4 +1,4 @@
-"""The report of an interim or final analysis, for the monitoring committee."""
+"""Builds the report of an interim or final analysis, for the monitoring committee."""
 
 import datetime
 from collections.abc import Sequence
@@ -18,11 +18,11 @@ from gssw_core import (
 from gssw_core.analysis import actual_information
 from gssw_core.design import estimate_at_z, futility_can_be_overruled
 from gssw_core.foundation import within
-from gssw_desktop.report import closing, plan, references, results, scripts
+from gssw_desktop.report import closing_sections, planned_trial, references, results_text, scripts
 from gssw_desktop.report.charts import BoundaryChart, PathChart
 from gssw_desktop.report.content import Block, Paragraph, Picture, Report, Script, Section, Table, columns_from, prose
-from gssw_desktop.report.phrases import amount
-from gssw_desktop.report.protocol import sample_size_paragraphs
+from gssw_desktop.report.sample_size_text import sample_size_paragraphs
+from gssw_desktop.report.sentence_parts import amount
 from gssw_desktop.wording import analysis_summaries, design_summaries
 from gssw_desktop.wording import monitoring_summaries as words
 from gssw_desktop.wording import number_text as text
@@ -45,7 +45,7 @@ def monitoring_report(study: Study, design: Design) -> Report:
         tables.append(Table("Conditional power", power, note=words.CONDITIONAL_POWER))
     sections = [
         _decision(words.decision(found), words.reason(scenario, found), words.cautions(scenario, design, found)),
-        Section("Results", [results.monitoring_paragraph(scenario, design, found), *tables]),
+        Section("Results", [results_text.monitoring_paragraph(scenario, design, found), *tables]),
         _path(scenario, design, planned, found),
         _data(scenario, study.records),
     ]
@@ -55,7 +55,7 @@ def monitoring_report(study: Study, design: Design) -> Report:
 
 
 def observation_report(study: Study, design: Design, seen: Observation) -> Report:
-    """For a statistic that was typed in, with the information as planned."""
+    """Return the report on a statistic that was typed in, with the information as planned."""
     scenario, planned = study.scenario, evaluate(study.scenario, design)
     actual_information(scenario, design)  # so that a fault of the design is not laid on the observation
     with within("observation"):
@@ -85,12 +85,12 @@ def observation_report(study: Study, design: Design, seen: Observation) -> Repor
             analysis_summaries.decision_reason(scenario, design, analysis),
             [analysis_summaries.inference_warning(scenario, planned, analysis)],
         ),
-        Section("Results", [results.observation_paragraph(scenario, design, analysis), *tables]),
+        Section("Results", [results_text.observation_paragraph(scenario, design, analysis), *tables]),
         Section(
             "The result against the boundaries",
             [
                 Picture("The result and the planned boundaries.", BoundaryChart(scenario, planned, analysis)),
-                plan.boundary_table(scenario, design, planned),
+                planned_trial.boundary_table(scenario, design, planned),
             ],
         ),
         Section("Data", [prose(f"{source}."), Table("The analysis", columns_from(("Item", "Value"), summary.items()))]),
@@ -114,18 +114,18 @@ def _report(
     as_planned: list[Block] = [
         *(warning for warning in warnings if warning not in opening[0].blocks),
         *sample_size_paragraphs(scenario, design, planned),
-        plan.rollout_picture(study, design, is_assigned=True),
-        *([plan.boundary_table(scenario, design, planned)] if study.records else []),
+        planned_trial.rollout_picture(study, design, is_assigned=True),
+        *([planned_trial.boundary_table(scenario, design, planned)] if study.records else []),
     ]
     scope = "The stopping rule concerns this one outcome. Safety, other outcomes and outside evidence are not in it."
-    beyond = [remark, closing.calibration_remark(scenario, design)]
+    beyond = [remark, closing_sections.calibration_remark(scenario, design)]
     sections = [
         *opening,
         Section("The design, as planned", as_planned),
-        closing.limits_section(scenario, design, [scope]),
-        closing.reproducing_section(date, closing.design_seeds(scenario, design), script, beyond),
+        closing_sections.limits_section(scenario, design, [scope]),
+        closing_sections.reproducing_section(date, closing_sections.design_seeds(scenario, design), script, beyond),
     ]
-    ending = references.references_in(sections), *plan.cluster_appendix(study, design, is_assigned=True)
+    ending = references.references_in(sections), *planned_trial.cluster_appendix(study, design, is_assigned=True)
     name = "Interim report" if may_go_on else "Final report"
     return Report(study.title, name, date, [Paragraph(_CONFIDENTIAL)] if may_go_on else [], [*sections, *ending])
 

@@ -1,4 +1,4 @@
-"""What each figure of a report shows. They hold finished numbers, and are drawn later, where Qt allows."""
+"""Describes each figure of a report. A chart holds finished numbers, and is drawn later, on Qt's main thread."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

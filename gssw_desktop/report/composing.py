@@ -1,4 +1,4 @@
-"""The way in: chooses a report, and works out its content. It needs no Qt, and can run on any thread."""
+"""Chooses a report for a study, and works out its content. It needs no Qt, and can run on any thread."""
 
 import re
 from dataclasses import replace
@@ -40,8 +40,11 @@ def check_reportable(study: Study, kind: Kind) -> Design:
 def compose_report(
     study: Study, kind: Kind, checkpoint: Checkpoint = carry_on, time_limit: float = TIME_LIMIT
 ) -> Report:
-    """`checkpoint` is called often, and may raise to end the work. `time_limit` is for the search, in seconds."""
-    study = Study(**_legible(study.model_dump()))
+    """Return the content of a study's report.
+
+    `checkpoint` is called often, and may raise to end the work. `time_limit` is for the search, in seconds.
+    """
+    study = Study(**_without_illegal_characters(study.model_dump()))
     design = check_reportable(study, kind)
     if kind == "design":
         report = design_report(study, design, time_limit, checkpoint)
@@ -52,10 +55,10 @@ def compose_report(
     return replace(report, title=study.title.strip() or _UNTITLED)
 
 
-def _legible(value: Any) -> Any:
-    """Without the few characters that Word and SVG cannot hold."""
+def _without_illegal_characters(value: Any) -> Any:
+    """Return the value without the few characters that Word and SVG cannot hold."""
     if isinstance(value, dict):
-        return {key: _legible(each) for key, each in value.items()}
+        return {key: _without_illegal_characters(each) for key, each in value.items()}
     if isinstance(value, tuple):
-        return tuple(map(_legible, value))
+        return tuple(map(_without_illegal_characters, value))
     return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", value) if isinstance(value, str) else value

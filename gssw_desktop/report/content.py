@@ -1,4 +1,4 @@
-"""What a report holds, in no particular format. All text is plain, and none of it is markup."""
+"""Defines what a report holds, in no particular format. All text is plain, and none of it is markup."""
 
 import datetime
 import re
@@ -28,7 +28,7 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Table:
-    """The columns that are `worded` go to the left and may wrap. The rest hold figures."""
+    """A captioned table. The columns that are `worded` go to the left and may wrap; the rest hold figures."""
 
     caption: str
     columns: Sequence[Column]
@@ -49,7 +49,7 @@ class Table:
         return len(self.columns[0].cells) <= _MOST_ROWS_KEPT_TOGETHER
 
     def row_leads_on(self, row: int) -> bool:
-        """Whether it must share a page with what follows. A long table may break, but not near either end."""
+        """Return whether a row must share a page with the next. A long table may break, but not near either end."""
         after = len(self.columns[0].cells) - 1 - row
         return (self.is_short or row < 2 or after < 3) if after else bool(self.note)
 
@@ -97,7 +97,7 @@ class Report:
         return f"{self.name} · {long_date(self.date)} · GSSW {__version__}"
 
     def blocks(self) -> Iterator[Block]:
-        """All that follows the title, with headings and captions numbered."""
+        """Yield all that follows the title, with headings and captions numbered."""
         counts = Counter[str]()
 
         def numbered(series: str, text: str) -> str:
@@ -107,7 +107,7 @@ class Report:
         yield from self.opening
         for section in self.sections:
             yield Paragraph(numbered("", section.heading) if section.is_numbered else section.heading, "heading")
-            for block in _introduced(section.blocks):
+            for block in _with_introductions_attached(section.blocks):
                 if isinstance(block, Table | Picture):
                     series = "Table" if isinstance(block, Table) else "Figure"
                     yield replace(block, caption=numbered(series, block.caption))
@@ -115,8 +115,8 @@ class Report:
                     yield block
 
 
-def _introduced(blocks: Sequence[Block]) -> Iterator[Block]:
-    """Drops empty paragraphs. One that is all there is between a heading and a table or figure stays with them."""
+def _with_introductions_attached(blocks: Sequence[Block]) -> Iterator[Block]:
+    """Yield the blocks without empty paragraphs, keeping a lone one with the heading before and the table after it."""
     blocks = [block for block in blocks if not isinstance(block, Paragraph) or block.text]
     follows_heading = True
     for block, following in zip(blocks, [*blocks[1:], None], strict=True):
@@ -128,12 +128,12 @@ def _introduced(blocks: Sequence[Block]) -> Iterator[Block]:
 
 
 def prose(*sentences: str, role: Role = "body", leads_on: bool = False) -> Paragraph:
-    """For sentences that hold none of the user's words. Empty ones drop out."""
+    """Return a paragraph of the sentences that are not empty. They must hold none of the user's words."""
     return Paragraph(with_minus(" ".join(filter(None, sentences))), role, leads_on)
 
 
 def with_minus(text: str) -> str:
-    """A word processor may end a line at a hyphen, and so part a number from its sign."""
+    """Return the text with true minus signs, since a word processor may end a line at a hyphen."""
     return _HYPHEN_AS_SIGN.sub("−", text)
 
 

@@ -1,4 +1,4 @@
-"""The report for a protocol."""
+"""Builds the design report, for a protocol."""
 
 import datetime
 from collections.abc import Sequence
@@ -24,13 +24,13 @@ from gssw_core.foundation import Checkpoint
 from gssw_core.simulation import exceeds_alpha
 from gssw_core.study import follows_its_seed
 from gssw_desktop.editing.simulation_edits import simulations_of
-from gssw_desktop.report import closing, plan, references, robustness
+from gssw_desktop.report import closing_sections, planned_trial, references, robustness
 from gssw_desktop.report.charts import BoundaryChart, ComparisonChart, CurveChart, SpreadChart
 from gssw_desktop.report.content import Block, Paragraph, Picture, Report, Section, Table, columns_from, prose
 from gssw_desktop.report.optimality import Bound, find_bound, optimality_section
-from gssw_desktop.report.phrases import can_stop_early, has_non_binding_futility
-from gssw_desktop.report.protocol import sample_size_paragraphs
+from gssw_desktop.report.sample_size_text import sample_size_paragraphs
 from gssw_desktop.report.scripts import design_script
+from gssw_desktop.report.sentence_parts import can_stop_early, has_non_binding_futility
 from gssw_desktop.wording import comparison, design_summaries, simulation_summaries
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.scenario_summaries import cases
@@ -42,17 +42,19 @@ def design_report(study: Study, design: Design, time_limit: float, checkpoint: C
     found, calibration = evaluate(scenario, design), valid_calibration(scenario, design)
     with suppress(InputError):
         fixed = fixed_sample(scenario)
-    kept = comparison.contenders(study) if study.kept else []
+    kept = comparison.compared_designs(study) if study.kept else []
     simulations = [each for each in simulations_of(study, scenario, design) if each.results]
     bound = find_bound(scenario, design, time_limit, checkpoint)
     names = ["the simulation"] if len(simulations) == 1 else [f"simulation {n + 1}" for n in range(len(simulations))]
-    seeds = closing.design_seeds(scenario, design) | {n: s.plan.seed for n, s in zip(names, simulations, strict=True)}
+    seeds = closing_sections.design_seeds(scenario, design) | {
+        n: s.plan.seed for n, s in zip(names, simulations, strict=True)
+    }
     script = design_script(
         scenario, design, has_fixed_sample=fixed is not None, bound=bound, kept=kept, simulations=simulations
     )
     is_timed = isinstance(bound, Bound) and bound.search.status == "time limit"
     beyond = [
-        closing.calibration_remark(scenario, design),
+        closing_sections.calibration_remark(scenario, design),
         "The lower bound comes from a timed search, so it depends on the computer’s speed." if is_timed else "",
     ]
     estimation = (
@@ -61,7 +63,7 @@ def design_report(study: Study, design: Design, time_limit: float, checkpoint: C
     )
     sections = [
         Section("Sample size", sample_size_paragraphs(scenario, design, found)),
-        Section("Assumptions", [plan.assumptions_table(scenario, design)]),
+        Section("Assumptions", [planned_trial.assumptions_table(scenario, design)]),
         _rollout(study, design),
         _boundaries(scenario, design, found),
         _characteristics(scenario, design, found, checkpoint),
@@ -73,10 +75,10 @@ def design_report(study: Study, design: Design, time_limit: float, checkpoint: C
         robustness.sensitivity_section(scenario, design, checkpoint),
         *([robustness.calibration_section(scenario, calibration)] if calibration else []),
         *([robustness.simulation_section(simulations, checkpoint)] if simulations else []),
-        closing.limits_section(scenario, design, [estimation if can_stop_early(scenario, design) else ""]),
-        closing.reproducing_section(date, seeds, script, beyond),
+        closing_sections.limits_section(scenario, design, [estimation if can_stop_early(scenario, design) else ""]),
+        closing_sections.reproducing_section(date, seeds, script, beyond),
     ]
-    appendix = plan.cluster_appendix(study, design, is_assigned=design.randomisation is not None)
+    appendix = planned_trial.cluster_appendix(study, design, is_assigned=design.randomisation is not None)
     problems = design_summaries.shortfalls(scenario, design, found)
     problems += [
         simulation_summaries.excess(each, name)
@@ -102,12 +104,12 @@ def _rollout(study: Study, design: Design) -> Section:
         )
         said = [design_summaries.assignment(drawn), draw if drawn.seed is not None else ""]
     said.append("This report reveals the allocation, so keep it from anyone who must not yet know." if drawn else "")
-    picture = plan.rollout_picture(study, design, is_assigned=drawn is not None)
-    return Section("Rollout", [prose(*said), picture, plan.sequences_table(study)])
+    picture = planned_trial.rollout_picture(study, design, is_assigned=drawn is not None)
+    return Section("Rollout", [prose(*said), picture, planned_trial.sequences_table(study)])
 
 
 def _boundaries(scenario: Scenario, design: Design, found: Characteristics) -> Section:
-    table = plan.boundary_table(scenario, design, found)
+    table = planned_trial.boundary_table(scenario, design, found)
     if not can_stop_early(scenario, design):
         return Section("Stopping boundaries", [prose("The trial does not stop early."), table])
     rule = (
@@ -121,7 +123,7 @@ def _boundaries(scenario: Scenario, design: Design, found: Characteristics) -> S
 
 
 def _curve(scenario: Scenario, design: Design, checkpoint: Checkpoint) -> list[Behaviour]:
-    """A few effects at a time, since each may be a mean over hundreds of assignments."""
+    """Return the design's behaviour over a range of effects, a few at a time so that the work can be cancelled."""
     is_averaged = scenario.model.cells.has_random_sizes and design.randomisation is None
     curve: list[Behaviour] = []
     for effects in np.array_split(effects_to_plot(scenario, is_averaged=is_averaged), 8):
@@ -201,7 +203,7 @@ def _comparison(scenario: Scenario, design: Design, found: Characteristics, fixe
     return blocks
 
 
-def _kept(scenario: Scenario, rows: Sequence[comparison.Contender], checkpoint: Checkpoint) -> list[Block]:
+def _kept(scenario: Scenario, rows: Sequence[comparison.ComparedDesign], checkpoint: Checkpoint) -> list[Block]:
     rows = [row if row.index is not None else replace(row, name="The design of this report") for row in rows]
     name, notes, clusters, analyses, m, *figures = comparison.comparison_columns(rows)
     number = Column.named("No.", (str(place + 1) for place in range(len(rows))))

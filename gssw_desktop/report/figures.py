@@ -16,11 +16,11 @@ from gssw_desktop.plots.base import Plot
 from gssw_desktop.plots.boundaries import BoundaryPlot
 from gssw_desktop.plots.comparison import ComparisonPlot
 from gssw_desktop.plots.curves import PowerPlot, SizePlot
-from gssw_desktop.plots.path import PathPlot
+from gssw_desktop.plots.figure_grid import FigureGrid
 from gssw_desktop.plots.performance import Curves, performance_plots
+from gssw_desktop.plots.power_spread import SpreadPlot
 from gssw_desktop.plots.sensitivity import PowerDeparturePlot, SizeDeparturePlot
-from gssw_desktop.plots.sheet import Sheet
-from gssw_desktop.plots.spread import SpreadPlot
+from gssw_desktop.plots.trial_path import PathPlot
 from gssw_desktop.report import charts
 from gssw_desktop.widgets.rollout_diagram import RolloutDiagram
 from gssw_desktop.wording.sensitivity_summaries import NAMES
@@ -42,7 +42,7 @@ class _Panels:
 def figure_of(chart: charts.Chart) -> Iterator[Figure]:
     panels, scale = _panels(chart), QFontInfo(QGuiApplication.font()).pixelSize() / _FONT_PIXELS
     try:
-        yield Sheet(panels.figures, panels.columns, QSize(_WIDTH // panels.columns, panels.height) * scale)
+        yield FigureGrid(panels.figures, panels.columns, QSize(_WIDTH // panels.columns, panels.height) * scale)
     finally:
         for figure in panels.figures:
             if isinstance(figure, Plot):  # left to the garbage collector, it could be freed on any thread
@@ -86,7 +86,7 @@ def _spread(chart: charts.SpreadChart) -> _Panels:
 
 @_panels.register
 def _comparison(chart: charts.ComparisonChart) -> _Panels:
-    """The plot would work its curves out itself, which is too slow for the main thread."""
+    """Return the comparison's plot from ready-made curves, since working them out is too slow for the main thread."""
     plot, series = ComparisonPlot(), {}
     for index, (name, curve) in enumerate(chart.curves):
         short = name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"

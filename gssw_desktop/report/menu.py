@@ -1,4 +1,4 @@
-"""The File menu's reports."""
+"""Adds the reports to the File menu, and writes them."""
 
 import re
 from functools import partial

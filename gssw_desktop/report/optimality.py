@@ -1,4 +1,4 @@
-"""What is proven about a design. A study keeps no bound, so the exact search is run again to find one."""
+"""Says what is proven about a design. A study keeps no bound, so the exact search is run again to find one."""
 
 import math
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from gssw_core.design import (
 from gssw_core.foundation import Checkpoint
 from gssw_core.optimiser import is_clearly_below, is_within_gap
 from gssw_desktop.report.content import Section, prose
-from gssw_desktop.report.phrases import amount, series
+from gssw_desktop.report.sentence_parts import amount, series
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording import search_summaries
 from gssw_desktop.wording.scenario_summaries import cases
@@ -36,11 +36,12 @@ class Bound:
 
 
 def find_bound(scenario: Scenario, design: Design, time_limit: float, checkpoint: Checkpoint) -> Bound | str:
-    """Over all rollouts where there is such a bound, and otherwise for this one. Or else why there is none."""
-    if scenario.model.cells.has_random_sizes and design.randomisation is None:
+    """Return a bound over all rollouts if there is one, else a bound for this rollout, else why there is none."""
+    cells = scenario.model.cells
+    if cells.has_random_sizes and design.randomisation is None:
         return "There is no lower bound for error rates that are averaged over the assignments of unequal clusters."
     try:
-        for keeps_rollout in (True,) if scenario.model.cells.has_random_sizes else (False, True):
+        for keeps_rollout in (True,) if cells.has_random_sizes else (False, True):
             search = _search(scenario, design if keeps_rollout else None, time_limit, checkpoint)
             if search.lower_bound is not None:
                 return Bound(search.lower_bound, search, keeps_rollout, time_limit)
@@ -51,7 +52,7 @@ def find_bound(scenario: Scenario, design: Design, time_limit: float, checkpoint
 
 
 def _search(scenario: Scenario, kept: Design | None, time_limit: float, checkpoint: Checkpoint) -> SearchResult:
-    """A search that starts with no bound never gains one, so it is ended at once."""
+    """Run the exact search. One that starts with no bound never gains one, so it is ended at once."""
     bounds: list[float | None] = []
 
     def is_futile() -> bool:

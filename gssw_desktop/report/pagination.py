@@ -8,7 +8,7 @@ from PySide6.QtGui import QPainter
 
 @dataclass(frozen=True)
 class Strip:
-    """What cannot be split: a line, a row or a figure. It paints with its top left corner at the origin."""
+    """A line, row or figure that cannot be split across pages. It paints with its top left corner at the origin."""
 
     height: float
     paint: Callable[[QPainter], None]

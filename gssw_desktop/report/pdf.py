@@ -14,9 +14,9 @@ from gssw_desktop.exports.images import Figure, ScalablePainter, paint_in_light,
 from gssw_desktop.report import style
 from gssw_desktop.report.content import Paragraph, Picture, Report, Script, Table
 from gssw_desktop.report.figures import figure_of
-from gssw_desktop.report.measuring import UNITS, fit_table, font_for
 from gssw_desktop.report.pagination import Strip, paginate
 from gssw_desktop.report.style import TEXT_WIDTH, Lettering
+from gssw_desktop.report.table_fitting import UNITS, fit_table, font_for
 
 _LEADING, _TIGHT_LEADING = 1.36, 1.22
 _ROW_PADDING = 2.5
@@ -97,7 +97,7 @@ class _Text:
 
 
 def _lines(text: str, lettering: Lettering, left: float = 0) -> list[Strip]:
-    """Neither the first line nor the last is left alone on a page."""
+    """Return a strip for each line of a paragraph, so that neither the first nor the last is alone on a page."""
     wrapped = _Text(text, lettering, TEXT_WIDTH - left, _LEADING if lettering.size < 12 else _TIGHT_LEADING)
     last = wrapped.lines[-1]
     return [
@@ -206,7 +206,7 @@ def _script(script: Script) -> list[Strip]:
 
 
 def _footer(left: str, right: str, *, as_outlines: bool) -> Strip:
-    """Outlines look like text, but are not copied along with the script that they interrupt."""
+    """Return the footer, drawn as outlines so that it is not copied along with a script that it interrupts."""
 
     def paint(painter: QPainter) -> None:
         painter.fillRect(QRectF(0, -4, TEXT_WIDTH, 0.5), QColor(style.RULE))

@@ -1,4 +1,4 @@
-"""The works that reports cite. They are cited by author and year, so that a paragraph can be pasted elsewhere."""
+"""Lists the works that reports cite. Citations are by author and year, so that a paragraph can be pasted elsewhere."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

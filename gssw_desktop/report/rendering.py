@@ -10,7 +10,10 @@ from gssw_desktop.report.web_page import write_html
 
 
 def render_report(report: Report, file_format: str, checkpoint: Checkpoint = carry_on) -> bytes:
-    """`checkpoint` is called between small steps, and may raise to end the work."""
+    """Return the report as a file's bytes.
+
+    `checkpoint` is called between small steps, and may raise to end the work.
+    """
     if not QFontMetrics(QFont()).inFont("a"):  # Qt lists some families even then, and draws nothing
         raise InputError("", "this computer has no fonts to draw a report with; install some, such as Liberation")
     if file_format == "docx":

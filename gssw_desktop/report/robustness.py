@@ -1,4 +1,4 @@
-"""The design report's sections on sensitivity, calibration and simulation."""
+"""Builds the design report's sections on sensitivity, calibration and simulation."""
 
 from collections.abc import Sequence
 

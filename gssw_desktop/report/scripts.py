@@ -1,4 +1,4 @@
-"""The scripts that recreate a report's numbers. They hold none of the user's words, and have no indented blocks."""
+"""Writes the scripts that recreate a report's numbers. They hold no words of the user's, and no indented blocks."""
 
 import re
 import textwrap
@@ -8,9 +8,9 @@ import gssw_core
 from gssw_core import AnalysisRecord, Design, Observation, Scenario, Simulation, __version__
 from gssw_core.design import valid_calibration
 from gssw_desktop.report.content import Script
-from gssw_desktop.report.literals import WIDTH, assignment, call
 from gssw_desktop.report.optimality import Bound
-from gssw_desktop.wording.comparison import Contender
+from gssw_desktop.report.python_literals import WIDTH, assignment, call
+from gssw_desktop.wording.comparison import ComparedDesign
 
 _EVALUATION = """found = evaluate(scenario, design)
 print("Type-I error and power:", found.type_i_error, found.power)
@@ -35,7 +35,7 @@ def design_script(
     *,
     has_fixed_sample: bool,
     bound: Bound | str,
-    kept: Sequence[Contender],
+    kept: Sequence[ComparedDesign],
     simulations: Sequence[Simulation],
 ) -> Script:
     parts = [f"{_EVALUATION}\n{_STOPPING}" + ("\npprint(fixed_sample(scenario))" if has_fixed_sample else "")]
@@ -54,7 +54,7 @@ def design_script(
 
 
 def _variant(scenario: Scenario, design: Design, setting: Scenario, other: Design) -> tuple[list[str], str]:
-    """Lines that make another scenario and design from the report's, and the two as arguments."""
+    """Return the lines that make another scenario and design from the report's, and the two as arguments."""
     changes = {
         "setting = scenario.replace": {k: v for k, v in setting if v != getattr(scenario, k)},
         "other = design.replace": {k: v for k, v in other if k != "calibration" and v != getattr(design, k)},
@@ -65,13 +65,13 @@ def _variant(scenario: Scenario, design: Design, setting: Scenario, other: Desig
 
 
 def _simulated(scenario: Scenario, design: Design, simulation: Simulation) -> str:
-    """With the rows in the order that they had then, on which its random numbers depend."""
+    """Return the script for a simulation, with the rows in their order then, on which its random numbers depend."""
     lines, arguments = _variant(scenario, design, simulation.scenario, simulation.design)
     plan = assignment("plan", simulation.plan.replace(replicates=simulation.replicates))
     return "\n".join([*lines, plan, f"pprint([each.model_dump() for each in simulate({arguments}, plan).results])"])
 
 
-def _kept(scenario: Scenario, design: Design, row: Contender, number: int) -> str:
+def _kept(scenario: Scenario, design: Design, row: ComparedDesign, number: int) -> str:
     lines, arguments = _variant(scenario, design, row.scenario, row.design)
     return "\n".join(
         [
@@ -84,14 +84,19 @@ def _kept(scenario: Scenario, design: Design, row: Contender, number: int) -> st
 
 
 def monitoring_script(scenario: Scenario, design: Design, records: Sequence[AnalysisRecord]) -> Script:
-    def needed(record: AnalysisRecord) -> AnalysisRecord:
-        """Only a calibrated design's boundaries depend on what is known of the data."""
+    def record_for_script(record: AnalysisRecord) -> AnalysisRecord:
+        """Return the record with only what the script needs.
+
+        Only calibrated boundaries depend on details of the data.
+        """
         data = record.data if record.method == "reml" and valid_calibration(scenario, design) else None
         data = data and data.replace(file_name="", sha256="", model="", warnings=())
         return record.replace(date=None, software_version=None, data=data)
 
     return _script(
-        scenario, design, [_EVALUATION, f"{assignment('records', list(map(needed, records)))}\n{_MONITORING}"]
+        scenario,
+        design,
+        [_EVALUATION, f"{assignment('records', list(map(record_for_script, records)))}\n{_MONITORING}"],
     )
 
 

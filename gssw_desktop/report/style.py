@@ -1,4 +1,4 @@
-"""The look that the three formats share. Lengths are in points."""
+"""Sets the look that the three formats of report share. Lengths are in points."""
 
 from dataclasses import dataclass
 

@@ -96,7 +96,7 @@ def _style_sheet(report: Report) -> str:
 
 
 def _rule(selector: str, lettering: Lettering) -> str:
-    """One rem is ten points on paper, and larger on a screen."""
+    """Return the CSS rule for a style of lettering. One rem is ten points on paper, and larger on a screen."""
     size, before, after = (f"{points / 10:g}rem" for points in (lettering.size, lettering.before, lettering.after))
     extras = (" font-weight: bold;" if lettering.is_bold else "") + (
         " break-after: avoid;" if lettering.leads_on else ""

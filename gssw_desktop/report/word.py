@@ -19,8 +19,8 @@ from gssw_desktop.exports.images import render_figure
 from gssw_desktop.report import style
 from gssw_desktop.report.content import Paragraph, Picture, Report, Role, Script, Table
 from gssw_desktop.report.figures import figure_of
-from gssw_desktop.report.measuring import fit_table
 from gssw_desktop.report.style import Lettering
+from gssw_desktop.report.table_fitting import fit_table
 
 _ROLE_STYLES: dict[Role, str] = {
     "heading": "Heading 1",
@@ -75,7 +75,7 @@ def write_word(report: Report, checkpoint: Checkpoint) -> bytes:
 
 
 def _element(tag: str, *children: Any, **attributes: object) -> Any:
-    """For what python-docx has no words for."""
+    """Return a raw XML element, for what python-docx has no interface to."""
     element = OxmlElement(f"w:{tag}", {qn(f"w:{name}"): str(value) for name, value in attributes.items()})
     element.extend(children)
     return element

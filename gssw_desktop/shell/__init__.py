@@ -1,1 +1,1 @@
-"""The main window: start-up, the menus, and the row of tabs."""
+"""Holds the main window: its start-up, its menus and its row of tabs."""

@@ -22,7 +22,7 @@ _RETRY_MILLISECONDS = 100
 
 
 class Application(QApplication):
-    """On macOS a file that is opened from Finder arrives as an event, and not as an argument."""
+    """The Qt application. On macOS a file that is opened from Finder arrives as an event, and not as an argument."""
 
     file_requested = Signal(str)
 
@@ -54,7 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _open_when_free(window: MainWindow, path: Path) -> None:
-    """The request may come before the window is shown, or while it is asking a question."""
+    """Open a study once the window is shown and is not asking a question."""
     if not window.isVisible() or QApplication.activeModalWidget() is not None:
         QTimer.singleShot(_RETRY_MILLISECONDS, window, lambda: _open_when_free(window, path))
     elif path.absolute() != window.document.path:
@@ -63,7 +63,7 @@ def _open_when_free(window: MainWindow, path: Path) -> None:
 
 
 def _supply_streams() -> None:
-    """A windowed program on Windows has none, and a library that prints would then fail."""
+    """Give the program standard streams if it has none, as on Windows, where a library that prints would fail."""
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:
             setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115

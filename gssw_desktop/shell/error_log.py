@@ -1,4 +1,4 @@
-"""What happens after an unexpected error: the work is copied, the log is written, and the user is told."""
+"""Handles an unexpected error: the work is copied, the log is written, and the user is told."""
 
 import faulthandler
 import os
@@ -17,7 +17,7 @@ from PySide6.QtWidgets import QWidget
 
 from gssw_core import __version__
 from gssw_desktop.workspace.dialogs import show_unexpected_error
-from gssw_desktop.workspace.home import home_folder
+from gssw_desktop.workspace.user_folder import home_folder
 
 _MOST_BYTES = 500_000
 _MOST_FRAMES = 60
@@ -25,10 +25,10 @@ _QUIET_SECONDS = 2
 
 
 def describe(error: BaseException) -> str:
-    """Kinds of error and places in the program, and nothing else.
+    """Return the kinds of error and their places in the program, and nothing else.
 
-    Messages and notes are left out, since any of them may quote a cell of a data file. So are paths, which
-    hold people's names.
+    Messages and notes are left out, since any of them may quote a cell of a data file. So are paths, which hold
+    people's names.
     """
     lines = [f"GSSW {__version__}, Python {platform.python_version()}, Qt {qVersion()}, {platform.system()}"]
     seen: list[BaseException] = []
@@ -44,7 +44,7 @@ def describe(error: BaseException) -> str:
 
 
 def _log_file(name: str) -> Path:
-    """A full log makes way for a new one. Raises OSError."""
+    """Return the path of a log, after moving a full one aside. Raise OSError if that cannot be done."""
     path = home_folder() / f"{name}.log"
     path.parent.mkdir(parents=True, exist_ok=True)
     with suppress(OSError):
@@ -54,7 +54,7 @@ def _log_file(name: str) -> Path:
 
 
 def log(details: str) -> Path | None:
-    """Returns where it went, if it could be written."""
+    """Add the details to the log, and return its path, or None if it could not be written."""
     try:
         path = _log_file("errors")
         with path.open("a", encoding="utf-8") as file:
@@ -105,7 +105,7 @@ def reporting_errors(window: QWidget, protect_work: Callable[[], object]) -> Ite
 
 @contextmanager
 def logging_crashes() -> Iterator[None]:
-    """Notes where the program was, and no values, if it fails to start or a fault in Qt or numpy ends it."""
+    """Log where the program was, and no values, if it fails to start or a fault in Qt or numpy ends it."""
     with ExitStack() as stack:
         with suppress(OSError):
             faulthandler.enable(stack.enter_context(_log_file("crashes").open("a", encoding="utf-8")))

@@ -1,4 +1,4 @@
-"""The window: the tabs over one document, and its menus."""
+"""Builds the window: the tabs over one document, and its menus."""
 
 from functools import partial
 from pathlib import Path
@@ -91,7 +91,7 @@ class MainWindow(QMainWindow):
         self.resize((self.screen().availableSize() - QSize(16, 48)).boundedTo(_START_SIZE))  # room for the frame
 
     def begin(self, path: Path | None = None) -> None:
-        """Shows the window as it was left, starts autosaving, offers any crashed work, and opens the study given."""
+        """Show the window as it was left, start autosaving, offer any crashed work, and open the study given."""
         apply_theme(menus.chosen_theme())
         self.restoreGeometry(QByteArray.fromBase64(settings.recall("geometry").encode("ascii", "ignore")))
         self.show()
@@ -151,7 +151,7 @@ class MainWindow(QMainWindow):
             runner.cancel()
 
     def _show_refusals(self) -> None:
-        """A refused value on another tab must not pass for the one that the results use."""
+        """Point out values refused on other tabs, so that they do not pass for those that the results use."""
         tab = self.tabs.currentWidget()
         hidden = [field for field in self.findChildren(Field) if field.problem and not tab.isAncestorOf(field)]
         self.refusals.say(" ".join(f"{field.accessibleName()} was not changed. {field.problem}" for field in hidden))
@@ -163,6 +163,6 @@ class MainWindow(QMainWindow):
 
 
 def _dragged_file(dragged: QMimeData) -> Path | None:
-    """One file on this computer. A web address is never fetched."""
+    """Return the dragged file, if there is just one and it is on this computer. A web address is never fetched."""
     urls = dragged.urls()
     return Path(urls[0].toLocalFile()) if len(urls) == 1 and urls[0].isLocalFile() else None

@@ -1,4 +1,4 @@
-"""The menus that concern files, appearance and help."""
+"""Builds the menus for files, appearance and help."""
 
 from collections.abc import Callable
 from functools import partial

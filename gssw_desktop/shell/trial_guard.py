@@ -8,7 +8,7 @@ from gssw_desktop.workspace.dialogs import ask_to_change_design
 
 
 class TrialGuard:
-    """A yes lasts until the next analysis is recorded, or another study is opened."""
+    """Asks for consent to a change. A yes lasts until the next analysis is recorded, or another study is opened."""
 
     def __init__(self, window: QWidget) -> None:
         self._window = window

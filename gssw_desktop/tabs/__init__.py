@@ -1,1 +1,1 @@
-"""The tabs. Each edits the document and redraws when it changes; none knows of another."""
+"""Holds the tabs. Each edits the document and redraws when it changes; none knows of another."""

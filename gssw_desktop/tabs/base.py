@@ -1,4 +1,4 @@
-"""What the tabs share."""
+"""Provides the base class and the placeholder that the tabs share."""
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
@@ -13,7 +13,7 @@ from gssw_desktop.workspace.document import Document
 
 
 class Tab(QScrollArea):
-    """Redraws when the document changes, or, while hidden, when it is next shown."""
+    """A tab, which redraws when the document changes or, while hidden, when it is next shown."""
 
     wants_showing = Signal()
     wants_optimising = Signal()
@@ -44,7 +44,7 @@ class Tab(QScrollArea):
 
 
 class Page(QWidget):
-    """Makes its tab scroll only when its contents' least height will not fit, rather than their preferred height."""
+    """A tab's contents, which scroll only when their least height will not fit, rather than their preferred height."""
 
     def heightForWidth(self, width: int) -> int:
         layout = self.layout()
@@ -64,7 +64,7 @@ class Placeholder(QWidget):
         self.setLayout(layout)
 
     def stand_in_for(self, page: QWidget, message: tuple[str, str] | None) -> None:
-        """Shows a title and its detail in place of the page, or the page itself if there is no message."""
+        """Show a title and its detail in place of the page, or the page itself if there is no message."""
         page.setEnabled(message is None)  # hiding alone can leave it with the keyboard
         page.setVisible(message is None)
         self.setVisible(message is not None)
@@ -73,8 +73,8 @@ class Placeholder(QWidget):
             self.detail.setText(message[1])
 
 
-def misfit(study: Study) -> tuple[str, str] | None:
-    """Why the study's design cannot be shown, as a placeholder's message."""
+def why_design_is_unusable(study: Study) -> tuple[str, str] | None:
+    """Return a placeholder's title and detail if the study's design cannot be shown, and otherwise None."""
     if study.design is None:
         return (
             "There is no design yet.",

@@ -1,10 +1,10 @@
-"""The Compare tab: the kept designs side by side."""
+"""Shows the Compare tab: the kept designs side by side."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 
 from gssw_core import InputError, Scenario, SearchResult, Study, optimise
-from gssw_desktop.editing import kept_edits
+from gssw_desktop.editing import kept_design_edits
 from gssw_desktop.editing.edits import design_of
 from gssw_desktop.plots.comparison import ComparisonPlot
 from gssw_desktop.tabs.base import Placeholder, Tab
@@ -29,7 +29,7 @@ class CompareTab(Tab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "Compare")
         self.runner = TaskRunner(self)
-        self._rows: list[comparison.Contender] = []
+        self._rows: list[comparison.ComparedDesign] = []
         self._picked = 0
         self._searched: Scenario | None = None
         self._build_controls()
@@ -44,7 +44,7 @@ class CompareTab(Tab):
         self._keep_button = button("Keep the current design", self._keep_current, "Store it in the study.")
         fixed = button(
             "Add the fixed-sample trial",
-            lambda: self._add(kept_edits.with_fixed_sample_kept),
+            lambda: self._add(kept_design_edits.with_fixed_sample_kept),
             "A near-balanced rollout with one analysis.",
         )
         self._optima_button = button(
@@ -84,7 +84,7 @@ class CompareTab(Tab):
 
     def redraw(self) -> None:
         study, running = self.document.study, self.runner.is_running
-        rows = self._rows = comparison.contenders(study)
+        rows = self._rows = comparison.compared_designs(study)
         self._picked = max(min(self._picked, len(rows) - 1), 0)
         picked = rows[self._picked] if rows else None
         self.notice.say("Searching under each weighting…" if running else "", Ink.BLUE)
@@ -132,7 +132,7 @@ class CompareTab(Tab):
     def _keep_current(self, name: str | None = None) -> None:
         def change(study: Study) -> Study:
             given = f"Design {len(study.kept) + 1}" if name is None else name
-            return kept_edits.with_kept(study, given, study.scenario, design_of(study))
+            return kept_design_edits.with_kept(study, given, study.scenario, design_of(study))
 
         self._add(change)
 
@@ -140,14 +140,14 @@ class CompareTab(Tab):
         if (index := self._rows[row].index) is None:
             self._keep_current(name)
         else:
-            self._edit("Rename", lambda study: kept_edits.with_kept_renamed(study, index, name))
+            self._edit("Rename", lambda study: kept_design_edits.with_kept_renamed(study, index, name))
 
     def _remove(self) -> None:
-        self._edit("Remove", lambda study: kept_edits.without_kept(study, self._picked))
+        self._edit("Remove", lambda study: kept_design_edits.without_kept(study, self._picked))
 
     def _make_current(self) -> None:
         before = self.document.study.scenario
-        self._edit("Make current", lambda study: kept_edits.with_kept_made_current(study, self._picked))
+        self._edit("Make current", lambda study: kept_design_edits.with_kept_made_current(study, self._picked))
         self.notice.say(comparison.scenario_changes(before, self.document.study.scenario), Ink.AMBER)
 
     def _find_optima(self) -> None:
@@ -167,7 +167,9 @@ class CompareTab(Tab):
         scenario, result = found
         name = weights_name(scenario, result)
         try:
-            self.document.edit("Keep", lambda study: kept_edits.with_kept_once(study, name, scenario, result.design))
+            self.document.edit(
+                "Keep", lambda study: kept_design_edits.with_kept_once(study, name, scenario, result.design)
+            )
         except InputError as error:
             self.runner.abandon()
             self._refuse(error)

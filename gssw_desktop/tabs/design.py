@@ -1,4 +1,4 @@
-"""The Design tab: edits the rollout, m and boundaries, with every figure following."""
+"""Shows the Design tab, which edits the rollout, m and boundaries, with every figure following."""
 
 from functools import partial
 
@@ -12,10 +12,10 @@ from gssw_desktop.editing import edits
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.plots.boundaries import BoundaryPlot
 from gssw_desktop.plots.curves import PowerPlot, SizePlot
-from gssw_desktop.tabs.base import Placeholder, Tab, misfit
+from gssw_desktop.tabs.base import Placeholder, Tab, why_design_is_unusable
 from gssw_desktop.widgets.actions import action, button, button_for
 from gssw_desktop.widgets.fields import Field
-from gssw_desktop.widgets.figures import KeyFigures
+from gssw_desktop.widgets.key_figures import KeyFigures
 from gssw_desktop.widgets.labels import Notice, Text
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.widgets.matrix_editor import MatrixEditor
@@ -159,7 +159,7 @@ class DesignTab(Tab):
     def redraw(self) -> None:
         study = self.document.study
         scenario, design = study.scenario, study.design
-        obstacle = misfit(study)
+        obstacle = why_design_is_unusable(study)
         self.placeholder.stand_in_for(self._page, obstacle)
         self._refit_button.setVisible(bool(edits.drawn_switch_times(study)))
         self._found = None
@@ -275,7 +275,7 @@ class DesignTab(Tab):
         study = self.document.study
         self.reoptimise_action.setEnabled(bool(edits.drawn_switch_times(study)) and not self.runner.is_running)
         for matrix_action in self.matrix_actions:
-            matrix_action.setEnabled(misfit(study) is None)
+            matrix_action.setEnabled(why_design_is_unusable(study) is None)
 
 
 def _ink(problems: list[str], *, is_met: bool) -> Ink:

@@ -1,4 +1,4 @@
-"""The Randomise tab: assigns the clusters to the design's sequences, and exports the list."""
+"""Shows the Randomise tab, which assigns the clusters to the design's sequences and exports the list."""
 
 import secrets
 
@@ -11,8 +11,8 @@ from gssw_core.study import follows_its_seed
 from gssw_desktop.editing import edits
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.exports.randomisation_list import list_columns, list_csv
-from gssw_desktop.plots.spread import SpreadPlot
-from gssw_desktop.tabs.base import Placeholder, Tab, misfit
+from gssw_desktop.plots.power_spread import SpreadPlot
+from gssw_desktop.tabs.base import Placeholder, Tab, why_design_is_unusable
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.fields import Entry
 from gssw_desktop.widgets.labels import Notice, Text, headline
@@ -77,7 +77,7 @@ class RandomiseTab(Tab):
 
     def redraw(self) -> None:
         study = self.document.study
-        scenario, design, obstacle, found = study.scenario, study.design, misfit(study), None
+        scenario, design, obstacle, found = study.scenario, study.design, why_design_is_unusable(study), None
         if design is not None and not obstacle:
             try:
                 found = evaluate(scenario, design)
@@ -127,7 +127,7 @@ class RandomiseTab(Tab):
             self.detail.setText(design_summaries.as_assigned(study.scenario, edits.design_of(study), found))
 
     def _typed_seed(self) -> int | None:
-        """None if it is bad, and then the field says why."""
+        """Return the seed that was typed, or None if it is bad, in which case the field says why."""
         try:
             typed = self.seed.text().strip()
             seed = checked_whole(parse_whole(typed), "", 0, MAX_SEED) if typed else secrets.randbelow(10**9)
@@ -138,7 +138,7 @@ class RandomiseTab(Tab):
         return seed
 
     def _forget_seed(self) -> None:
-        """Or the next draw would repeat the last one's order."""
+        """Clear the seed, so that the next draw does not repeat the last one's order."""
         self.seed.clear()
         self.seed.set_error("")
 

@@ -1,4 +1,4 @@
-"""The Sensitivity tab: the current design's power and size if the variation is not as assumed."""
+"""Shows the Sensitivity tab: the current design's power and size if the variation is not as assumed."""
 
 from itertools import takewhile
 
@@ -8,7 +8,7 @@ from gssw_core import Design, InputError, Scenario, SensitivityCase
 from gssw_core.design import target_power
 from gssw_core.simulation import departures
 from gssw_desktop.plots.sensitivity import PowerDeparturePlot, SizeDeparturePlot
-from gssw_desktop.tabs.base import Placeholder, Tab, misfit
+from gssw_desktop.tabs.base import Placeholder, Tab, why_design_is_unusable
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.labels import Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
@@ -42,7 +42,7 @@ class SensitivityTab(Tab):
 
     def redraw(self) -> None:
         study = self.document.study
-        obstacle = misfit(study)
+        obstacle = why_design_is_unusable(study)
         self._optimise_button.setVisible(obstacle is not None)
         if study.design is not None and not obstacle:
             if self._asked != (study.scenario, study.design):

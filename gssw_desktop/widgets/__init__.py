@@ -1,1 +1,1 @@
-"""Widgets that the tabs are built from."""
+"""Holds the widgets that the tabs are built from."""

@@ -1,4 +1,4 @@
-"""Actions and simple controls, each with its tooltip."""
+"""Makes actions and simple controls, each with its tooltip."""
 
 from collections.abc import Callable, Iterable
 
@@ -42,7 +42,7 @@ def button_for(source: QAction, text: str = "") -> QPushButton:
 
 
 def menu_item_for(source: QAction) -> QAction:
-    """For one widget's action. macOS would let its keys work anywhere, were it in the menu bar itself."""
+    """Return a menu item that triggers one widget's action. In the menu bar, macOS would let its keys work anywhere."""
     keys = source.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
     made = action(source, f"{source.text()}\t{keys}", source.trigger)
     made.setCheckable(source.isCheckable())

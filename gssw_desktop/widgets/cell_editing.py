@@ -1,11 +1,11 @@
-"""Text that is being typed into a table's cell, and has yet to reach the document."""
+"""Handles text that is being typed into a table's cell, and has yet to reach the document."""
 
 from PySide6.QtCore import QAbstractItemModel, QModelIndex, QPersistentModelIndex
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QLineEdit, QStyledItemDelegate, QWidget
 
 
 class TypedOnlyDelegate(QStyledItemDelegate):
-    """An editor that was opened but not typed in changes nothing: its text may be rounded or out of date."""
+    """A delegate that ignores an editor which was opened but not typed in, since its text may be rounded or stale."""
 
     def setModelData(
         self, editor: QWidget, model: QAbstractItemModel, index: QModelIndex | QPersistentModelIndex
@@ -15,7 +15,7 @@ class TypedOnlyDelegate(QStyledItemDelegate):
 
 
 def finish_cell_editing() -> None:
-    """Commits an open cell editor, by handing the focus back to its table."""
+    """Commit an open cell editor, by handing the focus back to its table."""
     widget = QApplication.focusWidget()
     while widget is not None and not isinstance(widget, QAbstractItemView):
         widget = widget.parentWidget()

@@ -1,4 +1,4 @@
-"""How a rollout's cells are coloured."""
+"""Colours the cells of a rollout."""
 
 import math
 from itertools import pairwise
@@ -13,13 +13,13 @@ from gssw_desktop.workspace.theme import Ink
 
 
 def runs(shares: Floats) -> list[tuple[int, int, float]]:
-    """Each stretch of like cells in a row: its first column, the one after its last, and its share of the effect."""
+    """Return each stretch of like cells in a row: its first column, the one after its last, and its exposure."""
     edges = [0, *(np.flatnonzero(np.diff(np.nan_to_num(shares, nan=-1))) + 1).tolist(), len(shares)]
     return [(start, stop, float(shares[start])) for start, stop in pairwise(edges)]
 
 
 def paint_cells(painter: QPainter, box: QRectF, share: float) -> None:
-    """NaN means that there are no data."""
+    """Fill a box with the colour for this share of the effect. NaN means that there are no data."""
     if math.isnan(share):
         painter.fillRect(box, QApplication.palette().base())
         painter.fillRect(box, QBrush(Ink.GREY.colour(0.7), Qt.BrushStyle.BDiagPattern))

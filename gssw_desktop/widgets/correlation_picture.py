@@ -1,4 +1,4 @@
-"""The correlation between a cluster's periods, as a shaded square with its key figures."""
+"""Shows the correlation between a cluster's periods, as a shaded square with its key figures."""
 
 import numpy as np
 from PySide6.QtCore import QRectF, QSize, Qt
@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from gssw_core import Variance
 from gssw_core.model import correlations_between_periods
 from gssw_desktop.widgets.cell_painting import blend
-from gssw_desktop.widgets.export_actions import offer_figure, paint_focus
+from gssw_desktop.widgets.export_actions import add_figure_exports, paint_focus
 from gssw_desktop.workspace.theme import Ink
 
 _LINES = 7
@@ -27,7 +27,7 @@ class CorrelationPicture(QWidget):
         self.setFixedSize(
             self._side + metrics.horizontalAdvance(" 10 periods apart  0.0000"), _LINES * metrics.height() + 6
         )
-        offer_figure(self, lambda: self, lambda: bool(self.lines))
+        add_figure_exports(self, lambda: self, lambda: bool(self.lines))
 
     def show_variance(self, variance: Variance, periods: int) -> None:
         by_lag = self._by_lag = correlations_between_periods(variance, periods, same_person=False)[0]

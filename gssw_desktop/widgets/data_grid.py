@@ -27,7 +27,7 @@ from gssw_desktop.widgets.data_diagram import (
     shade,
 )
 from gssw_desktop.widgets.data_grid_model import GridModel
-from gssw_desktop.widgets.export_actions import Exports, offer_table
+from gssw_desktop.widgets.export_actions import Exports, add_table_exports
 from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column, row
 from gssw_desktop.widgets.tables import Index
@@ -68,7 +68,7 @@ class _Table(QTableView):
         for header in (self.horizontalHeader(), self.verticalHeader()):
             header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         model.modelReset.connect(self._fit)
-        offer_table(self, model.spreadsheet_rows, lambda: model.trial is not None)
+        add_table_exports(self, model.spreadsheet_rows, lambda: model.trial is not None)
         self.findChildren(Exports)[0].add_figure(lambda: DataDiagram(model), with_key=False)
 
     def resizeEvent(self, event: QResizeEvent) -> None:

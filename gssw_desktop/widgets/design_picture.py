@@ -1,4 +1,4 @@
-"""A design in brief: its rollout over its boundaries."""
+"""Shows a design in brief: its rollout over its boundaries."""
 
 from PySide6.QtWidgets import QWidget
 

@@ -1,4 +1,4 @@
-"""The exports that a widget offers, by its context menu, by keys, and through File > Export."""
+"""Provides a widget's exports, by its context menu, by keys, and through File > Export."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -23,7 +23,7 @@ _TIP = "Right-click to copy or save it."
 
 
 class Exports(QObject):
-    """Belongs to its widget, and goes by that widget's accessible name."""
+    """The export actions of one widget. They belong to it, and go by its accessible name."""
 
     def __init__(self, widget: QWidget, has_content: Callable[[], bool]) -> None:
         super().__init__(widget)
@@ -80,7 +80,7 @@ class Exports(QObject):
 
 
 def _check_suffix(path: Path, kind: str) -> None:
-    """A picture must not pass for another format, nor be written over a study."""
+    """Refuse a path with the wrong suffix, so that a picture neither passes for another format nor replaces a study."""
     if path.suffix[1:].lower() in {*IMAGE_KINDS, "csv", "gssw", "xlsx", "jpg"} - {kind}:
         raise InputError("", f"This is saved as {kind.upper()}, so its name should end in .{kind}, not {path.suffix}.")
 
@@ -89,15 +89,17 @@ def _copy_figure(figure: Figure) -> None:
     QApplication.clipboard().setImage(figure_image(figure, figure.figure_size()))
 
 
-def offer_figure(widget: QWidget, figure: Callable[[], Figure], has_content: Callable[[], bool]) -> None:
-    """For a widget that is only a picture. It takes the focus for the sake of Ctrl+C and the menu key."""
+def add_figure_exports(widget: QWidget, figure: Callable[[], Figure], has_content: Callable[[], bool]) -> None:
+    """Give exports to a widget that is only a picture. It takes the focus for the sake of Ctrl+C and the menu key."""
     Exports(widget, has_content).add_figure(figure)
     widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
     widget.setToolTip(f"{widget.toolTip()} {_TIP}".strip())
 
 
-def offer_table(widget: QWidget, rows: Callable[[], list[Sequence[str]]], has_content: Callable[[], bool]) -> None:
-    """The rows should come from `table_rows`, which makes them safe for a spreadsheet."""
+def add_table_exports(
+    widget: QWidget, rows: Callable[[], list[Sequence[str]]], has_content: Callable[[], bool]
+) -> None:
+    """Give exports to a table. The rows should come from `table_rows`, which makes them safe for a spreadsheet."""
     exports = Exports(widget, has_content)
     exports.add_copy("&Copy the table", lambda: QApplication.clipboard().setText(tab_separated(rows())))
     exports.add_file("Save as CS&V…", "csv", lambda: spreadsheet_csv(rows()))
@@ -111,7 +113,7 @@ def paint_focus(widget: QWidget) -> None:
 
 
 def list_exports(menu: QMenu, page: QWidget) -> None:
-    """Fills the menu with all that the page shows, column by column."""
+    """Fill the menu with the exports of all that the page shows, column by column."""
     for old in menu.findChildren(QMenu):
         old.deleteLater()
     menu.clear()

@@ -1,4 +1,4 @@
-"""Fields that edit the document as they are typed in, and say what is wrong where it is wrong."""
+"""Provides fields that edit the document as they are typed in, and say what is wrong where it is wrong."""
 
 import re
 import textwrap
@@ -38,7 +38,7 @@ class Entry(QLineEdit):
         self._show_problem()
 
     def set_error(self, message: str) -> None:
-        """A new error waits for a pause in the typing, since 0.05 begins with a 0 that is refused."""
+        """Show or clear the error. A new one waits for a pause in the typing, since 0.05 begins with a refused 0."""
         previous, self.problem = self.problem, message
         if message and not self.notice.text():
             self._pause.start()
@@ -154,7 +154,7 @@ class Form(QFormLayout):
         self.setVerticalSpacing(5)
 
     def add(self, widget: QWidget) -> None:
-        """The widget's accessible name is its label."""
+        """Add a row for the widget, labelled with its accessible name."""
         self.addRow(_label(widget.accessibleName(), widget, self._label_letters), widget)
         if isinstance(widget, Entry):
             self._add_notice(widget)
@@ -172,7 +172,7 @@ class Form(QFormLayout):
             label.setText(name)
 
     def show_row(self, field: Field, shown: bool) -> None:
-        """A hidden field forgets any text that it refused."""
+        """Show or hide a field's row. A hidden field forgets any text that it refused."""
         self.setRowVisible(field, shown)
         if not shown and field.problem:
             field.revert()

@@ -1,4 +1,4 @@
-"""Labels. All are plain text, so that users' words are never read as markup."""
+"""Provides labels. All are plain text, so that users' words are never read as markup."""
 
 import html
 
@@ -10,12 +10,12 @@ from gssw_desktop.workspace.theme import Ink, scaled_font
 
 
 def plain_tip(text: str) -> str:
-    """A tooltip is read as markup whenever it looks like markup."""
+    """Return a tooltip that shows the text as it is. Qt reads a tooltip as markup whenever it looks like markup."""
     return f"<qt>{html.escape(text)}</qt>" if "<" in text or "&" in text else text
 
 
 def menu_text(text: str) -> str:
-    """For a menu, button or tab, where & would mark a key."""
+    """Return the text escaped for a menu, button or tab, where & would mark a key."""
     return text.replace("&", "&&")
 
 

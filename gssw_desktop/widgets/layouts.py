@@ -1,4 +1,4 @@
-"""Rows and columns, written as they are read."""
+"""Builds rows and columns of widgets, written in the order in which they are read."""
 
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLayout, QVBoxLayout, QWidget
@@ -7,7 +7,7 @@ Item = QWidget | QLayout | int | tuple[QWidget | QLayout, int]
 
 
 def row(*items: Item) -> QBoxLayout:
-    """An integer is empty space with that stretch, and a pair is an item with its stretch."""
+    """Return the items side by side. An integer is empty space with that stretch; a pair is an item and its stretch."""
     return _filled(QHBoxLayout(), items)
 
 
@@ -16,15 +16,15 @@ def column(*items: Item) -> QBoxLayout:
 
 
 def panel(layout: QLayout) -> QWidget:
-    """A layout as a widget, so that it can be hidden."""
+    """Return a widget that holds the layout, so that it can be hidden."""
     widget = QWidget()
     layout.setContentsMargins(0, 0, 0, 0)
     widget.setLayout(layout)
     return widget
 
 
-class IfThereIsRoom(QWidget):
-    """Takes only the height that others leave, and is blank when that is too little."""
+class SpareHeightBox(QWidget):
+    """A holder that takes only the height that other widgets leave, and is blank when that is too little."""
 
     def __init__(self, layout: QLayout, *, least_height: int) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""The cluster-by-period grid. A row holds one switch time, so it can only ever be one-directional."""
+"""Edits the cluster-by-period grid. A row holds one switch time, so no cluster can ever switch back."""
 
 from itertools import product
 
@@ -70,7 +70,10 @@ class MatrixEditor(QTableView):
         QApplication.clipboard().setText(text)
 
     def set_marking(self, is_marking: bool) -> None:
-        """While marking, the mouse and keys choose unobserved cells, and leave the switches alone."""
+        """Turn marking on or off.
+
+        While it is on, the mouse and keys choose unobserved cells and leave switches alone.
+        """
         self._is_marking = is_marking
         self.viewport().setCursor(Qt.CursorShape.CrossCursor if is_marking else Qt.CursorShape.ArrowCursor)
         self.viewport().update()
@@ -170,7 +173,7 @@ class MatrixEditor(QTableView):
         self._fit()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """Paints by the row. A call into Python for every cell is too slow on a large grid."""
+        """Paint the grid a row at a time, since a call into Python for every cell is too slow on a large one."""
         matrix, rows = self.matrix, self._visible_rows()
         if not rows:
             return
@@ -235,7 +238,7 @@ class MatrixEditor(QTableView):
         self.rows_in_view.emit(self._visible_rows())
 
     def _fit(self) -> None:
-        """Cells stretch to fill the view, down to the size at which their labels can be read."""
+        """Stretch the cells to fill the view, but not below the size at which their labels can be read."""
         matrix, metrics, view = self.matrix, self.fontMetrics(), self.viewport()
         if not matrix.names:
             return

@@ -1,4 +1,4 @@
-"""The treatment matrix as a table: a column of names, one for each period, and one for never."""
+"""Presents the treatment matrix as a table: a column of names, one for each period, and one for never."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -22,7 +22,7 @@ class Matrix:
 
     @property
     def never(self) -> int:
-        """The last column. Every column's number is the switch time that it stands for."""
+        """Return the last column, for never switching. Every column's number is the switch time that it stands for."""
         return self.analyses[-1] + 1
 
 

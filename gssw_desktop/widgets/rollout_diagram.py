@@ -46,7 +46,7 @@ def paint_rollout(
 
 
 def _paint_block(painter: QPainter, box: QRectF, share: float) -> None:
-    """Hatches with real lines, since a brush's pattern is a bitmap that neither scales nor survives in SVG."""
+    """Paint a block of like cells. Hatching uses real lines, since a brush's bitmap neither scales nor suits SVG."""
     if not math.isnan(share):
         paint_cells(painter, box, share)
         return

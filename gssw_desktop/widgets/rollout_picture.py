@@ -1,4 +1,4 @@
-"""A whole rollout at a glance, scaled to fit."""
+"""Shows a whole rollout at a glance, scaled to fit."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from gssw_core import Scenario
-from gssw_desktop.widgets.export_actions import offer_figure, paint_focus
+from gssw_desktop.widgets.export_actions import add_figure_exports, paint_focus
 from gssw_desktop.widgets.rollout_diagram import (
     Key,
     RolloutDiagram,
@@ -23,7 +23,7 @@ from gssw_desktop.workspace.theme import Ink
 
 
 class RolloutPicture(QWidget):
-    """One that is not `numbered` is a thumbnail, and offers no exports. One that is `named` shows any names."""
+    """A picture of a rollout. Unless `numbered` it is a thumbnail, with no exports; if `named` it shows any names."""
 
     row_picked = Signal(int)
 
@@ -36,7 +36,7 @@ class RolloutPicture(QWidget):
         self.setAccessibleName("Rollout")
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         if numbered:
-            offer_figure(self, lambda: self.diagram, lambda: self._rows > 0)
+            add_figure_exports(self, lambda: self.diagram, lambda: self._rows > 0)
 
     @property
     def _rows(self) -> int:
@@ -82,14 +82,14 @@ class RolloutPicture(QWidget):
 
 
 class RolloutKey(QWidget):
-    """What the colours of a rollout mean."""
+    """A key that says what the colours of a rollout mean."""
 
     def __init__(self) -> None:
         super().__init__()
         self._key: Key = {}
 
     def show_for(self, scenario: Scenario) -> None:
-        """Lists only what the scenario can have."""
+        """List only the kinds of cell that the scenario can have."""
         has_gaps = bool(scenario.transition_periods or scenario.unobserved)
         self._key = rollout_key(has_part_effects=bool(scenario.build_up), has_gaps=has_gaps)
         self.setFixedSize(sum(key_widths(self.fontMetrics(), self._key)), self.fontMetrics().height() + 4)

@@ -1,4 +1,4 @@
-"""Small tables of results, some of whose columns can be edited."""
+"""Provides small tables of results, some of whose columns can be edited."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from gssw_desktop.exports.spreadsheets import table_rows
 from gssw_desktop.widgets.cell_editing import TypedOnlyDelegate
-from gssw_desktop.widgets.export_actions import offer_table
+from gssw_desktop.widgets.export_actions import add_table_exports
 from gssw_desktop.widgets.labels import plain_tip
 from gssw_desktop.wording.stage_columns import Column
 from gssw_desktop.workspace.theme import Ink
@@ -71,9 +71,10 @@ class _Model(QAbstractTableModel):
 
 
 class ResultTable(QTableView):
-    """As tall as its rows, up to `most_rows`, or else as its layout allows. It is copied and saved whole.
+    """A table that is as tall as its rows, up to `most_rows`, or else as its layout allows.
 
-    `editable` columns come with their tooltips. `labelled` ones hold words and not figures.
+    It is copied and saved whole. `editable` columns come with their tooltips. `labelled` ones hold words and not
+    figures.
     """
 
     def __init__(
@@ -98,7 +99,7 @@ class ResultTable(QTableView):
         self.verticalHeader().setDefaultSectionSize(round(1.6 * self.fontMetrics().height()))
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        offer_table(self, lambda: table_rows(self._model.columns, labelled), lambda: bool(self._model.columns))
+        add_table_exports(self, lambda: table_rows(self._model.columns, labelled), lambda: bool(self._model.columns))
 
     def show_columns(self, columns: Sequence[Column]) -> None:
         model = self._model
@@ -122,7 +123,7 @@ class ResultTable(QTableView):
         self._fit()
 
     def _fit(self) -> None:
-        """Columns get the width their text needs and share the rest, so that no figure is cut short."""
+        """Give each column the width that its text needs and share out the rest, so that no figure is cut short."""
         advance = self.fontMetrics().horizontalAdvance
         needs = [12 + max(map(advance, [*c.heading.split("\n"), *c.cells])) for c in self._model.columns]
         # Long names are cut short before a figure is pushed out of view.

@@ -1,4 +1,4 @@
-"""A row of periods on which analyses are picked."""
+"""Shows a row of periods on which analyses are picked."""
 
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen

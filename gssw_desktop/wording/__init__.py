@@ -1,1 +1,1 @@
-"""Sentences, numbers and table columns, which the window, the command line and the reports share. No Qt."""
+"""Holds the sentences, numbers and table columns that the window, command line and reports share. It loads no Qt."""

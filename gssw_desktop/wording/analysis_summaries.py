@@ -1,4 +1,4 @@
-"""One analysis's decision and results in words, the same in the window and on the command line."""
+"""Words one analysis's decision and results, the same in the window and on the command line."""
 
 from collections.abc import Callable
 
@@ -47,7 +47,7 @@ def decision_reason(scenario: Scenario, design: Design, analysis: Analysis) -> s
 def crossing_reason(
     scenario: Scenario, z: float, lower: float | None, upper: float | None, decision: str, *, is_final: bool
 ) -> str:
-    """`lower` and `upper` are the futility and efficacy boundaries, with the outcome's own sign."""
+    """Return why Z led to the decision. `lower` and `upper` are futility and efficacy, with the outcome's own sign."""
     beyond, short_of = ("above", "below") if scenario.better == "higher" else ("below", "above")
     is_close = any(limit is not None and abs(limit - z) < 1e-4 for limit in (lower, upper))
 
@@ -69,7 +69,7 @@ def crossing_reason(
 
 
 def inference_rows(scenario: Scenario, analysis: Analysis) -> list[list[str]]:
-    """A label, the naive figure and the adjusted one. There are no rows while the trial continues."""
+    """Return rows of a label, the naive figure and the adjusted one. There are none while the trial continues."""
     return compared_inference(scenario, analysis.naive, analysis.adjusted, analysis.standard_error)
 
 
@@ -112,7 +112,7 @@ def adjustment_note(scenario: Scenario, design: Design, *, is_first: bool) -> st
 
 
 def inference_warning(scenario: Scenario, found: Characteristics, analysis: Analysis) -> str:
-    """Says why, where the adjusted p-value and the decision disagree."""
+    """Return why the adjusted p-value and the decision disagree, or nothing if they agree."""
     if analysis.adjusted is None or is_significant(scenario, analysis.adjusted.p_value) == analysis.reject:
         return ""
     if futility_can_be_overruled(scenario) and not analysis.reject and analysis.stage < len(scenario.analyses):

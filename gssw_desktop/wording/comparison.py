@@ -1,4 +1,4 @@
-"""The current and kept designs side by side, all under today's assumptions and weights."""
+"""Sets the current and kept designs side by side, all under today's assumptions and weights."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _evaluate = lru_cache(maxsize=64)(evaluate)
 
 
 @dataclass(frozen=True)
-class Contender:
+class ComparedDesign:
     name: str
     index: int | None  # among the kept designs
     scenario: Scenario
@@ -42,25 +42,25 @@ class Contender:
         return [fault for fault, is_fine in checks.items() if not is_fine]
 
 
-def contenders(study: Study) -> list[Contender]:
-    """The kept designs, and then the current one if it is usable and not among them."""
+def compared_designs(study: Study) -> list[ComparedDesign]:
+    """Return the kept designs, and then the current one if it is usable and not among them."""
     rows = []
     for index, kept in enumerate(study.kept):
         scenario = scenario_for(kept, study.scenario)
         found, is_current = _evaluate(scenario, kept.design), (scenario, kept.design) == (study.scenario, study.design)
         is_stale = has_other_assumptions(kept, study.scenario)
         has_own_sizes = scenario.cluster_sizes != study.scenario.cluster_sizes
-        rows.append(Contender(kept.name, index, scenario, kept.design, found, is_current, is_stale, has_own_sizes))
+        rows.append(ComparedDesign(kept.name, index, scenario, kept.design, found, is_current, is_stale, has_own_sizes))
     if study.design is not None and not any(row.is_current for row in rows):
         try:
             found = _evaluate(study.scenario, study.design)
         except InputError:
             return rows
-        rows.append(Contender(UNKEPT, None, study.scenario, study.design, found, True, False))
+        rows.append(ComparedDesign(UNKEPT, None, study.scenario, study.design, found, True, False))
     return rows
 
 
-def verdict(rows: Sequence[Contender]) -> str:
+def verdict(rows: Sequence[ComparedDesign]) -> str:
     best = min((row for row in rows if not row.faults), key=lambda row: row.found.objective, default=None)
     if best is None:
         return "No design here meets both error rates within the limits."
@@ -76,7 +76,7 @@ def basis(scenario: Scenario) -> str:
 
 
 def scenario_changes(before: Scenario, after: Scenario) -> str:
-    """What else had to change to make a design current."""
+    """Return a sentence on what had to change in the scenario to make a design current."""
     names = {
         "clusters": "clusters",
         "periods": "periods",
@@ -93,7 +93,7 @@ def scenario_changes(before: Scenario, after: Scenario) -> str:
     return f"To suit that design, the scenario has changed in its {' and '.join(changed)}." if changed else ""
 
 
-def comparison_columns(rows: Sequence[Contender]) -> list[Column]:
+def comparison_columns(rows: Sequence[ComparedDesign]) -> list[Column]:
     return [
         Column.named("Design", (row.name for row in rows)),
         Column.named("Notes", map(_notes, rows)),
@@ -106,7 +106,7 @@ def comparison_columns(rows: Sequence[Contender]) -> list[Column]:
     ]
 
 
-def _notes(row: Contender) -> str:
+def _notes(row: ComparedDesign) -> str:
     notes = {
         "current": row.is_current,
         "non-binding": futility_can_be_overruled(row.scenario) and len(row.scenario.analyses) > 1,

@@ -1,4 +1,4 @@
-"""What both front ends say about a data file and its fit."""
+"""Words what both front ends say about a data file and its fit."""
 
 from gssw_core import Fit, TrialData
 from gssw_core.data import AFTER_THE_CUT, EMPTY, LeftOut, RolloutCheck
@@ -34,7 +34,7 @@ def method(found: Fit) -> str:
 
 
 def figures(found: Fit) -> dict[str, str]:
-    """The model's variances and the degrees of freedom that they leave, by the keys of FIGURE_NAMES."""
+    """Return the model's variances and the degrees of freedom that they leave, by the keys of FIGURE_NAMES."""
     terms = [term for term in TERM_NAMES if term == "residual" or term in MODELS[found.model]]
     shown = {term: _figure(getattr(found.variance, term)) for term in (*terms, "icc")}
     if found.degrees_of_freedom is not None:
@@ -62,7 +62,7 @@ def unusable(data: TrialData) -> list[LeftOut]:
 
 
 def row_counts(data: TrialData) -> list[str]:
-    """Accounts for every row of the file."""
+    """Return sentences that account for every row of the file."""
     last = f"period {data.periods[-1]}" if data.periods[-1].isdigit() else data.periods[-1]
     cut = f"The data are cut after {last}, which sets aside {counted(data.rows_after_cut, 'later row')}."
     return [*([cut] if data.rows_after_cut else []), extent(data), *map(_left_out, unusable(data))]
@@ -76,7 +76,7 @@ def _left_out(group: LeftOut) -> str:
 
 
 def lost_rows(data: TrialData) -> int:
-    """Those left out that may have held a measurement of the periods analysed."""
+    """Return how many rows were left out that may have held a measurement of the periods analysed."""
     return sum(group.count for group in unusable(data) if group.reason != EMPTY)
 
 

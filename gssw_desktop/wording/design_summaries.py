@@ -1,4 +1,4 @@
-"""A design's figures and faults in words, the same in the window and on the command line."""
+"""Words a design's figures and faults, the same in the window and on the command line."""
 
 import math
 
@@ -38,7 +38,7 @@ STALE_CALIBRATION = (
 
 
 def variances_note(scenario: Scenario, design: Design) -> str:
-    """What the error rates assume, or else what a calibration found."""
+    """Return what the error rates assume about the variances, or else what a calibration found."""
     if (calibration := valid_calibration(scenario, design)) is None:
         return KNOWN_VARIANCES
     return (
@@ -52,7 +52,7 @@ def futility_name(scenario: Scenario) -> str:
 
 
 def shortfalls(scenario: Scenario, design: Design, found: Characteristics) -> list[str]:
-    """Each way in which a design fails its scenario, or should give the user pause."""
+    """Return a sentence for each way in which a design fails its scenario, or should give the user pause."""
     problems, is_calibrated = [], valid_calibration(scenario, design) is not None
     if design.calibration is not None and not is_calibrated:
         problems.append(STALE_CALIBRATION)

@@ -1,4 +1,4 @@
-"""A trial's monitoring as sentences and tables, the same in every front end."""
+"""Words a trial's monitoring as sentences and tables, the same in every front end."""
 
 from collections.abc import Iterable
 
@@ -57,7 +57,7 @@ def reason(scenario: Scenario, found: Monitoring) -> str:
 
 
 def _ending(scenario: Scenario, look: Look) -> str:
-    """Why a final analysis is not as planned."""
+    """Return why a final analysis is not as planned."""
     stage = look.stage
     if look.falls_back:
         return (
@@ -144,7 +144,7 @@ def source(record: AnalysisRecord) -> str:
 
 
 def provenance(record: AnalysisRecord) -> str:
-    """In a sentence or two, for the record."""
+    """Return a sentence or two on when and from what an analysis was recorded."""
     when = "".join(
         [
             f" on {record.date}" if record.date else "",
@@ -212,7 +212,7 @@ def boundary_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
 
 
 def power_columns(found: Monitoring) -> list[Column]:
-    """Empty once there is no later analysis."""
+    """Return the table of conditional power, which is empty once there is no later analysis."""
     if not found.conditional_power:
         return []
     error = found.looks[-1].record.standard_error
@@ -225,7 +225,7 @@ def power_columns(found: Monitoring) -> list[Column]:
 
 
 def result_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
-    """Empty until the trial stops."""
+    """Return the table of naive and adjusted results, which is empty until the trial stops."""
     if found.adjusted is None:
         return []
     rows = analysis_summaries.compared_inference(

@@ -1,4 +1,4 @@
-"""Numbers as people type and read them. Rounding here is for display only."""
+"""Reads and writes numbers as people type and read them. Rounding here is for display only."""
 
 import math
 import re
@@ -15,7 +15,7 @@ NO_BOUNDARY = "none"
 
 
 def parse_number(text: str) -> Fraction:
-    """Reads 0.05, 0,05, 5e-2, 1/20 or 5%. It is exact, so that 1 - 0.9 comes to 0.1."""
+    """Return the number in 0.05, 0,05, 5e-2, 1/20 or 5%. It is exact, so that 1 - 0.9 comes to 0.1."""
     if grouped := _GROUPED.search(text):
         whole, rest = grouped.groups()
         raise InputError("", f"must be written {whole}{rest} or {whole}.{rest}, as that comma could mean either")
@@ -36,21 +36,24 @@ def parse_float(text: str) -> float:
 
 
 def parse_whole(text: str) -> int:
-    """Digits only: 2,000 could mean two or two thousand."""
+    """Return a whole number, accepting digits only: 2,000 could mean two or two thousand."""
     if not re.fullmatch(r"[+-]?[0-9]{1,60}", text.strip()):
         raise InputError("", "must be a whole number, written in digits alone")
     return int(text)
 
 
 def parse_numbers(text: str) -> list[float]:
-    """A list, typed or pasted. A comma may be a decimal mark, so it separates only before a space, or as in 1,2,3."""
+    """Return the numbers in a typed or pasted list.
+
+    A comma may be a decimal mark, so it separates only before a space, or as in 1,2,3.
+    """
     is_comma_separated = text.count(",") > 1 and not re.search(r"[\s;]", text.strip())
     parts = re.split("," if is_comma_separated else r"[,;]?\s+|;", text.strip())
     return [parse_float(part) for part in parts if part]
 
 
 def parse_z(text: str) -> Fraction:
-    """No statistic is in the thousands, so the comma of 1,645 is a decimal mark."""
+    """Return a typed Z. No statistic is in the thousands, so the comma of 1,645 is a decimal mark."""
     return parse_number(text.replace(",", "."))
 
 
@@ -59,7 +62,7 @@ def parse_boundary(text: str) -> float | None:
 
 
 def entry(value: float | None) -> str:
-    """For a field that can be edited."""
+    """Return a number as the text of a field that can be edited."""
     return "" if value is None else f"{value:.7g}"
 
 
@@ -76,12 +79,12 @@ def objective(value: float) -> str:
 
 
 def significant(value: float, digits: int = 5) -> str:
-    """Without an exponent, unless the number is extreme."""
+    """Return a number to so many significant digits, without an exponent unless it is extreme."""
     return _to_decimals(value, digits - 1 - math.floor(math.log10(abs(value) or 1)))
 
 
 def effect(value: float | None, standard_error: float) -> str:
-    """To about a thousandth of the standard error, whatever the outcome's units."""
+    """Return an effect to about a thousandth of its standard error, whatever the outcome's units."""
     return NO_BOUNDARY if value is None else _to_decimals(value, 3 - round(math.log10(standard_error)))
 
 
@@ -96,7 +99,7 @@ def probability(value: float) -> str:
 
 
 def against(value: float, target: float, *, at_most: bool = True) -> str:
-    """A probability, with enough decimals that rounding never puts it on the wrong side of its target."""
+    """Return a probability with enough decimals that rounding never puts it on the wrong side of its target."""
 
     def misses(figure: float) -> bool:
         return exceeds(figure, target) if at_most else exceeds(1 - figure, 1 - target)
@@ -112,12 +115,15 @@ def against(value: float, target: float, *, at_most: bool = True) -> str:
 
 
 def percent(share: float) -> str:
-    """A setting, such as a confidence level, with the digits it needs."""
+    """Return a setting, such as a confidence level, as a percentage with the digits that it needs."""
     return f"{100 * share:.10g}%"
 
 
 def figures(simulated: Sequence[Figure], unit: float = 1.0, sign: str = "") -> list[str]:
-    """Each with its Monte Carlo error, all to the largest error's first digit, or its second if the first is 1."""
+    """Return each simulated figure with its Monte Carlo error.
+
+    All are rounded to the largest error's first digit, or to its second if the first is 1.
+    """
     if not (largest := max(each.error for each in simulated) / unit):
         return [f"{each.value / unit:,.10g}{sign}" for each in simulated]
     decimals = -math.floor(math.log10(largest / 2))

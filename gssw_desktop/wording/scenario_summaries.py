@@ -1,4 +1,4 @@
-"""A scenario's hypotheses and assumptions in words, the same in the window and on the command line."""
+"""Words a scenario's hypotheses and assumptions, the same in the window and on the command line."""
 
 from dataclasses import dataclass
 
@@ -7,8 +7,8 @@ from gssw_core.design import size_variation, two_sided_alpha
 
 
 @dataclass(frozen=True)
-class Case:
-    """One of the two effects that a design is judged at."""
+class EffectNames:
+    """The names for one of the two effects at which a design is judged."""
 
     words: str  # as in "Expected, no effect"
     phrase: str  # as in "measurements with no effect"
@@ -16,15 +16,19 @@ class Case:
     enm: str
 
 
-def cases(scenario: Scenario) -> tuple[Case, Case]:
-    """The null hypothesis, and the alternative."""
+def cases(scenario: Scenario) -> tuple[EffectNames, EffectNames]:
+    """Return the names for the null hypothesis and for the alternative."""
     if scenario.margin:
         return (
-            Case("at the margin", "at the margin", _signed(scenario.hypothesis.null_effect), "ENM(H₀)"),
-            Case("as assumed", "with the assumed effect", _signed(scenario.hypothesis.alternative_effect), "ENM(H₁)"),
+            EffectNames("at the margin", "at the margin", _signed(scenario.hypothesis.null_effect), "ENM(H₀)"),
+            EffectNames(
+                "as assumed", "with the assumed effect", _signed(scenario.hypothesis.alternative_effect), "ENM(H₁)"
+            ),
         )
     delta = "δ" if scenario.better == "higher" else "−δ"
-    return Case("no effect", "with no effect", "0", "ENM(0)"), Case("effect δ", "with effect δ", delta, "ENM(δ)")
+    return EffectNames("no effect", "with no effect", "0", "ENM(0)"), EffectNames(
+        "effect δ", "with effect δ", delta, "ENM(δ)"
+    )
 
 
 def hypothesis(scenario: Scenario) -> str:
@@ -42,7 +46,7 @@ def means_name(scenario: Scenario) -> str:
 
 
 def approximation(scenario: Scenario) -> str:
-    """Empty for a continuous outcome."""
+    """Return a note on the normal approximation, or nothing for a continuous outcome."""
     if (outcome := scenario.outcome) is None:
         return ""
     mean = (outcome.control + outcome.intervention) / 2

@@ -1,4 +1,4 @@
-"""What each design method found, as sentences and table columns."""
+"""Words what each design method found, as sentences and table columns."""
 
 import math
 from collections.abc import Sequence
@@ -63,7 +63,7 @@ def search_outcome(result: SearchResult) -> str:
 
 
 def search_remark(scenario: Scenario, result: SearchResult) -> str:
-    """What to make of a result that is not proven."""
+    """Return advice on what to make of a result that is not proven optimal."""
     if result.method == "local":
         if result.characteristics.spread is not None:
             return "There is no lower bound for error rates that are averaged over assignments."
@@ -148,7 +148,7 @@ def best_schedules(ranking: ScheduleRanking) -> list[Schedule]:
 
 
 def further_analysis_columns(ranking: ScheduleRanking) -> list[Column]:
-    """A row for each number of analyses that has a schedule."""
+    """Return the table of what further analyses gain, with a row for each number of them that has a schedule."""
     best = best_schedules(ranking)
     objectives = [schedule.result.characteristics.objective for schedule in best]
     counts = [len(schedule.analyses) for schedule in best]

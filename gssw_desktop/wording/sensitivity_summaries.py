@@ -1,4 +1,4 @@
-"""A design's sensitivity to its assumptions, as a sentence and a table."""
+"""Words a design's sensitivity to its assumptions, as a sentence and a table."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""Simulations and calibrations as sentences and tables, the same in every front end."""
+"""Words simulations and calibrations as sentences and tables, the same in every front end."""
 
 from collections.abc import Callable, Sequence
 from operator import attrgetter
@@ -14,7 +14,7 @@ MEASURES = {"bias": "Bias", "rmse": "RMSE", "coverage": "Coverage"}
 
 
 def excess(simulation: Simulation, name: str) -> str:
-    """For one that exceeds α."""
+    """Return the warning for a simulation whose type-I error exceeds α."""
     rate, scenario, plan = simulated_type_i_error(simulation), simulation.scenario, simulation.plan
     assert rate is not None
     truth = " and another true model" if departures_in(scenario, plan) else ""

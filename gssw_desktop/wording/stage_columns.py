@@ -1,4 +1,4 @@
-"""Designs' figures as columns of text, for tables."""
+"""Turns designs' figures into columns of text, for tables."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class Column:
 
 
 def size_columns(scenario: Scenario, designs: Sequence[Characteristics]) -> list[Column]:
-    """A row for each design."""
+    """Return the columns of expected and maximum sizes, with a row for each design."""
     null, alternative = cases(scenario)
     return [
         Column.named(f"Expected,\n{null.words}", (text.size(found.enm_null) for found in designs)),
@@ -35,7 +35,7 @@ def size_columns(scenario: Scenario, designs: Sequence[Characteristics]) -> list
 
 
 def stage_columns(scenario: Scenario, design: Design, found: Characteristics | None) -> dict[str, Column]:
-    """Without characteristics, only the columns that the design itself gives."""
+    """Return the columns of the table of analyses, by key. Without `found`, return only those that the design gives."""
     columns = {}
 
     def add(key: str, title: str, heading: str, cells: Iterable[str]) -> None:

@@ -1,1 +1,1 @@
-"""What the window's parts share: the one document and its file, background tasks, settings, dialogs and the theme."""
+"""Holds what the window's parts share: the document and its file, background tasks, settings, dialogs and theme."""

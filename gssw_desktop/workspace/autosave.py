@@ -1,4 +1,4 @@
-"""A copy of the unsaved work, which outlives a crash."""
+"""Keeps a copy of the unsaved work, which outlives a crash."""
 
 import json
 import secrets
@@ -13,14 +13,14 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from gssw_core import InputError, Study, save_study
 from gssw_core.foundation import write_file
 from gssw_desktop.workspace.document import Document
-from gssw_desktop.workspace.home import home_folder
+from gssw_desktop.workspace.user_folder import home_folder
 
 _DELAY_MILLISECONDS = 2000
 
 
 @dataclass(frozen=True)
 class Origin:
-    """Where unsaved work came from."""
+    """A note of the file that unsaved work came from."""
 
     name: str = "a study"
     path: Path | None = None
@@ -70,7 +70,7 @@ class RecoveryCopy:
 
 
 def abandoned_copies() -> Generator[tuple[RecoveryCopy, datetime], None, None]:
-    """Those whose windows are gone, newest first. Each is held until the next, so only one launch offers it."""
+    """Yield the copies whose windows are gone, newest first. Each is held until the next, so one launch offers it."""
     dated = []
     with suppress(OSError):
         for path in _folder().glob("*.gssw"):
@@ -112,7 +112,7 @@ class Autosave(QObject):
         self._copy = None
 
     def write(self) -> bool:
-        """Brings the copy up to date now. True if it then holds unsaved work."""
+        """Bring the copy up to date now, and return whether it then holds unsaved work."""
         document = self._document
         self._timer.stop()
         if self._copy is None or not document.is_modified:

@@ -1,4 +1,4 @@
-"""Dialogs. Their text is plain, so that file names and users' words are never read as markup.
+"""Shows dialogs. Their text is plain, so that file names and users' words are never read as markup.
 
 Each belongs to the window, since a page that a finishing task disables would take its dialog with it.
 """
@@ -30,14 +30,14 @@ def ask_to_save(parent: QWidget, name: str) -> Button:
 
 
 def ask_to_overwrite(parent: QWidget, name: str) -> Button:
-    """Save means under another name, and Yes means over the file."""
+    """Ask whether to overwrite a file. The answer Save means under another name, and Yes means over the file."""
     detail = "Another person or program has saved it since you opened or saved it. Overwriting loses their changes."
     box = _box(parent, QMessageBox.Icon.Warning, f"{name} has changed on disk.", detail)
     return _ask(box, {Button.Save: "&Save under another name…", Button.Yes: "&Overwrite", Button.Cancel: "Cancel"})
 
 
 def ask_to_recover(parent: QWidget, name: str, written: datetime) -> Button:
-    """Open means recover."""
+    """Ask whether to recover unsaved work. The answer Open means that it should be recovered."""
     detail = (
         f"GSSW ended before they were saved. It has a copy from {written:%H:%M} on {written.day} {written:%B %Y}. "
         "Recovering changes no file until you save."
@@ -88,7 +88,7 @@ def choose_new_file(parent: QWidget, caption: str, filters: str, suffix: str, st
 
 
 def _file_dialog(parent: QWidget, caption: str, filters: str, start: Path | str | None) -> QFileDialog:
-    """A bare name, or none, is looked for in the folder last used."""
+    """Return a file dialog. If `start` is a bare name, or empty, it opens in the folder last used."""
     folder = Path(settings.recall("folder") or Path.home())
     return QFileDialog(parent.window(), caption, str(folder / (start or "")), filters)
 
@@ -109,7 +109,7 @@ def _box(parent: QWidget, icon: QMessageBox.Icon, summary: str, detail: str) -> 
 
 
 def _ask(box: QMessageBox, answers: dict[Button, str]) -> Button:
-    """The first answer is the default."""
+    """Show a question and return the answer chosen. The first answer is the default."""
     box.setStandardButtons(Button.NoButton)
     for answer, text in answers.items():
         box.addButton(answer).setText(text)

@@ -1,4 +1,4 @@
-"""The one open study, its undo stack and its change signals."""
+"""Holds the one open study, its undo stack and its change signals."""
 
 import hashlib
 from collections.abc import Callable
@@ -19,7 +19,10 @@ def fingerprint_of(content: bytes) -> str:
 
 
 def _fingerprint_on_disk(path: Path | None) -> str:
-    """Empty if there is no file to read. Dates will not do: shared drives round them, and syncing changes them."""
+    """Return a fingerprint of a file's contents, or nothing if there is no file to read.
+
+    Dates will not do: shared drives round them, and syncing changes them.
+    """
     try:
         return fingerprint_of(read_study_file(path)) if path else ""
     except InputError:
@@ -68,7 +71,7 @@ class Document(QObject):
         self.saved.emit()
 
     def edit(self, label: str, change: Change, gesture: object = None) -> None:
-        """Applies a change as one undoable step. It may raise InputError, and then nothing is changed.
+        """Apply a change as one undoable step. It may raise InputError, and then nothing is changed.
 
         Edits with the same `gesture`, such as the keystrokes in a field or the steps of a drag, each
         start again from the study as it was before the first. So typing 2000 leaves no trace of 200.

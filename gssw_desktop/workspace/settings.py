@@ -1,16 +1,16 @@
-"""What is remembered between launches. A setting that is damaged or cannot be written is simply forgotten."""
+"""Remembers settings between launches. One that is damaged or cannot be written is simply forgotten."""
 
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
 
-from gssw_desktop.workspace.home import home_folder
+from gssw_desktop.workspace.user_folder import home_folder
 
 _MOST_RECENT = 10
 
 
 def _store() -> QSettings:
-    """Opened afresh each time, so that two windows see each other's changes."""
+    """Return the settings, opened afresh each time so that two windows see each other's changes."""
     return QSettings(str(home_folder() / "settings.ini"), QSettings.Format.IniFormat)
 
 
@@ -26,7 +26,7 @@ def remember(key: str, value: str) -> None:
 
 
 def recent_studies() -> list[Path]:
-    """Not checked against the disk: asking after a shared drive that is offline can take a minute."""
+    """Return the recent studies, unchecked: asking after a shared drive that is offline can take a minute."""
     return [Path(line) for line in recall("recent").split("\n") if line and "\0" not in line]
 
 

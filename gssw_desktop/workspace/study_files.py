@@ -1,4 +1,4 @@
-"""Opening, saving and recovering from the window, with the questions and messages that go with them."""
+"""Opens, saves and recovers studies from the window, with the questions and messages that go with that."""
 
 from contextlib import closing
 from pathlib import Path
@@ -54,14 +54,14 @@ class StudyFiles:
         return path is not None and self._save_to(path)
 
     def may_discard(self) -> bool:
-        """Offers to save any changes. False if the user would rather go back."""
+        """Offer to save any changes, and return False if the user would rather go back."""
         if not self._document.is_modified:
             return True
         answer = dialogs.ask_to_save(self._window, self.name)
         return self.save() if answer == dialogs.Button.Save else answer == dialogs.Button.Discard
 
     def offer_recovery(self) -> int:
-        """Offers each crashed window's work until one is recovered. Returns how many it offered."""
+        """Offer each crashed window's work until one is recovered, and return how many were offered."""
         offered = 0
         with closing(abandoned_copies()) as copies:
             for copy, written in copies:

@@ -1,4 +1,4 @@
-"""Light and dark palettes, and the colours that carry meaning."""
+"""Defines the light and dark palettes, and the colours that carry meaning."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -51,7 +51,7 @@ class Ink(Enum):
 
 @contextmanager
 def light_inks() -> Iterator[None]:
-    """Inks take their light colours, as paper needs, without the window changing."""
+    """Give the inks their light colours for a while, as paper needs, without changing the window."""
     token = _is_light_forced.set(True)
     try:
         yield

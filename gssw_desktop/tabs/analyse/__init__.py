@@ -1,4 +1,4 @@
-"""The Analyse tab."""
+"""Holds the Analyse tab and its pages."""
 
 from gssw_desktop.tabs.analyse.tab import AnalyseTab
 

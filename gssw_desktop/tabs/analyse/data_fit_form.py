@@ -1,4 +1,4 @@
-"""The form that says how the model is fitted, and to which periods."""
+"""Shows the form that says how the model is fitted, and to which periods."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGroupBox
@@ -32,7 +32,7 @@ class FitForm(QGroupBox):
         self._through.setEnabled(False)
 
     def periods_of(self, data: TrialData) -> int:
-        """Offers the data's periods, and returns how many are chosen."""
+        """Offer the data's periods, and return how many are chosen."""
         box = self._through
         labels = [label if label == str(n) else f"{n}: {label}" for n, label in enumerate(data.periods, start=1)]
         options = [f"All {len(labels)}", *labels[:-1]]
@@ -53,7 +53,7 @@ class FitForm(QGroupBox):
             self._model.setCurrentIndex(0)
 
     def request(self, scenario: Scenario) -> tuple[str | None, Variance | None]:
-        """The model to fit by REML, or else the variances to take as known."""
+        """Return the model to fit by REML, or else the variances to take as known."""
         if self._method.currentIndex() == 1:
             return None, scenario.model.variance
         index = self._model.currentIndex()

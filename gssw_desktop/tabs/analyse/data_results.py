@@ -11,7 +11,7 @@ from gssw_core.foundation import counted
 from gssw_desktop.tabs.analyse.data_stages import CANCELLED
 from gssw_desktop.tabs.analyse.data_views import DataViews
 from gssw_desktop.widgets.actions import button
-from gssw_desktop.widgets.figures import Card
+from gssw_desktop.widgets.key_figures import Card
 from gssw_desktop.widgets.labels import Notice, Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.wording import data_summaries

@@ -1,11 +1,11 @@
-"""A page of the Analyse tab that needs a design."""
+"""Provides the base of those pages of the Analyse tab that need a design."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLayout
 
 from gssw_core import Characteristics, Design, InputError, Study, evaluate
 from gssw_core.analysis import actual_information
-from gssw_desktop.tabs.base import Page, Placeholder, misfit
+from gssw_desktop.tabs.base import Page, Placeholder, why_design_is_unusable
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.layouts import column, panel
 from gssw_desktop.wording.sentences import sentence
@@ -32,7 +32,7 @@ class DesignPage(Page):
 
     def redraw(self) -> None:
         study = self.document.study
-        obstacle, found, needs_a_draw = misfit(study), None, False
+        obstacle, found, needs_a_draw = why_design_is_unusable(study), None, False
         if study.design is not None and not obstacle:
             try:
                 actual_information(study.scenario, study.design)

@@ -2,7 +2,7 @@
 
 from gssw_core import Characteristics, Design, InputError, Monitoring, Study, monitor
 from gssw_core.foundation import LARGEST_MAGNITUDE
-from gssw_desktop.plots.path import PathPlot
+from gssw_desktop.plots.trial_path import PathPlot
 from gssw_desktop.tabs.analyse.design_page import DesignPage
 from gssw_desktop.tabs.analyse.record_form import RecordForm
 from gssw_desktop.widgets.actions import button

@@ -1,4 +1,4 @@
-"""Quick entry: the decision and the final analysis, from a stage and its statistic."""
+"""Shows the quick-entry page: the decision and the final analysis, from a stage and its statistic."""
 
 from PySide6.QtWidgets import QComboBox, QGroupBox
 
@@ -123,7 +123,7 @@ class QuickPage(DesignPage):
             self.stage.setCurrentIndex(0)
 
     def _decide(self, study: Study) -> Analysis | None:
-        """Fills in the headline, and returns the analysis if there is one."""
+        """Fill in the headline, and return the analysis if there is one."""
         if study.observation is None or self.z_field.problem or self.estimate_field.problem:
             self.headline.setText("Enter the analysis that the trial has reached, and its statistic.")
             self.reason.setText("The decision follows at once, with the adjusted results if the trial stops.")

@@ -1,4 +1,4 @@
-"""The Analyse tab: quick entry, monitoring, and the trial's data."""
+"""Shows the Analyse tab: quick entry, monitoring, and the trial's data."""
 
 from pathlib import Path
 

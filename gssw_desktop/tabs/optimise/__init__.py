@@ -1,4 +1,4 @@
-"""The Optimise tab: runs a design method in the background and shows what it finds."""
+"""Holds the Optimise tab, which runs a design method in the background and shows what it finds."""
 
 from gssw_desktop.tabs.optimise.tab import OptimiseTab
 

@@ -1,4 +1,4 @@
-"""Fixes m and finds the number of clusters."""
+"""Provides the design method that fixes m and finds the number of clusters."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,7 +9,7 @@ from gssw_core import ClusterSearch, Scenario, Study, find_clusters
 from gssw_core.foundation import MAX_CLUSTERS
 from gssw_core.optimiser import checked_m, checked_proportions
 from gssw_desktop.plots.search import ClusterCountPlot
-from gssw_desktop.tabs.optimise.method import Finding, Method
+from gssw_desktop.tabs.optimise.design_method import DesignMethod, FoundDesign
 from gssw_desktop.widgets.actions import check_box
 from gssw_desktop.wording.number_text import parse_numbers, parse_whole
 from gssw_desktop.wording.search_summaries import cluster_outcome, cluster_remark
@@ -24,7 +24,7 @@ class _Request:
     scenario: Scenario = field(compare=False)
 
 
-class ClusterCountMethod(Method[_Request, ClusterSearch]):
+class ClusterCountMethod(DesignMethod[_Request, ClusterSearch]):
     title = "Fix m, and find the number of clusters"
     invitation = "Find the number of clusters"
     adopts_result = False
@@ -62,9 +62,9 @@ class ClusterCountMethod(Method[_Request, ClusterSearch]):
         rule: dict[str, Any] = {"proportions": request.proportions, "optimise_allocation": request.optimise_allocation}
         return find_clusters(request.scenario, request.m, **rule, **supervision)
 
-    def show(self, request: _Request, study: Study) -> Finding:
+    def show(self, request: _Request, study: Study) -> FoundDesign:
         search = self.history[-1]
         self.plot.show_search(search)
         self._picture.show_design(search.scenario, search.result.design, search.result.characteristics)
         name = f"{search.scenario.clusters:,} clusters with m = {request.m:,}"
-        return Finding.of(search.scenario, search.result, cluster_outcome(search), cluster_remark(search), name)
+        return FoundDesign.of(search.scenario, search.result, cluster_outcome(search), cluster_remark(search), name)

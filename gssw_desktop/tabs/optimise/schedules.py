@@ -1,4 +1,4 @@
-"""Ranks the schedules of analyses."""
+"""Provides the design method that ranks the schedules of analyses."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject
 from gssw_core import Scenario, ScheduleRanking, Study, rank_schedules
 from gssw_core.optimiser import checked_analyses
 from gssw_desktop.plots.search import FurtherAnalysesPlot
-from gssw_desktop.tabs.optimise.method import Finding, Method
+from gssw_desktop.tabs.optimise.design_method import DesignMethod, FoundDesign
 from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.widgets.tables import RowPicker
@@ -25,7 +25,7 @@ class _Request:
     scenario: Scenario = field(compare=False)
 
 
-class ScheduleMethod(Method[_Request, ScheduleRanking]):
+class ScheduleMethod(DesignMethod[_Request, ScheduleRanking]):
     title = "Choose when to look"
     invitation = "Rank the schedules"
     adopts_result = False
@@ -57,7 +57,7 @@ class ScheduleMethod(Method[_Request, ScheduleRanking]):
     def work(self, request: _Request, **supervision: Any) -> ScheduleRanking:
         return rank_schedules(request.scenario, request.analyses, **supervision)
 
-    def show(self, request: _Request, study: Study) -> Finding:
+    def show(self, request: _Request, study: Study) -> FoundDesign:
         ranking = self._shown = self.history[-1]
         best = words.best_schedules(ranking)
         periods = self._picked or best[-1].analyses
@@ -71,7 +71,9 @@ class ScheduleMethod(Method[_Request, ScheduleRanking]):
         self._caption.setText(f"Schedules with {count}, best first: select one to see or use its design")
         name = f"Analyses after {words.periods_text(picked.analyses)}"
         scenario = request.scenario.replace(analyses=picked.analyses)
-        finding = Finding.of(scenario, picked.result, words.schedule_outcome(ranking), f"Shown: {name.lower()}.", name)
+        finding = FoundDesign.of(
+            scenario, picked.result, words.schedule_outcome(ranking), f"Shown: {name.lower()}.", name
+        )
         return replace(finding, progress=ranking.progress, elapsed=ranking.elapsed)
 
     def _pick(self, periods: tuple[int, ...]) -> None:

@@ -1,4 +1,4 @@
-"""The two searches over m, switch times and boundaries."""
+"""Provides the exact and cross-entropy searches over m, switch times and boundaries."""
 
 from typing import Any
 
@@ -6,12 +6,12 @@ from PySide6.QtCore import QObject
 
 from gssw_core import CrossEntropy, Scenario, SearchResult, Study, optimise
 from gssw_desktop.plots.search import RestartsPlot, SearchPlot
-from gssw_desktop.tabs.optimise.method import Finding, Method
+from gssw_desktop.tabs.optimise.design_method import DesignMethod, FoundDesign
 from gssw_desktop.wording.number_text import entry, parse_float, parse_whole
 from gssw_desktop.wording.search_summaries import search_outcome, search_remark, weights_name
 
 
-class ExactMethod(Method[Scenario, SearchResult]):
+class ExactMethod(DesignMethod[Scenario, SearchResult]):
     title = "Exact search, with proof"
     invitation = "Find the optimal design"
 
@@ -32,14 +32,14 @@ class ExactMethod(Method[Scenario, SearchResult]):
     def work(self, request: Scenario, **supervision: Any) -> SearchResult:
         return optimise(request, **supervision)
 
-    def show(self, request: Scenario, study: Study) -> Finding:
+    def show(self, request: Scenario, study: Study) -> FoundDesign:
         result = self.history[-1]
         self.plot.show_history(self.history)
         self._picture.show_design(request, result.design, result.characteristics)
         return _finding(request, result, weights_name(request, result))
 
 
-class CrossEntropyMethod(Method[tuple[Scenario, CrossEntropy], SearchResult]):
+class CrossEntropyMethod(DesignMethod[tuple[Scenario, CrossEntropy], SearchResult]):
     title = "Cross-entropy search, as published"
     invitation = "Run the cross-entropy search"
 
@@ -76,12 +76,12 @@ class CrossEntropyMethod(Method[tuple[Scenario, CrossEntropy], SearchResult]):
     def work(self, request: tuple[Scenario, CrossEntropy], **supervision: Any) -> SearchResult:
         return optimise(request[0], method=request[1], **supervision)
 
-    def show(self, request: tuple[Scenario, CrossEntropy], study: Study) -> Finding:
+    def show(self, request: tuple[Scenario, CrossEntropy], study: Study) -> FoundDesign:
         (scenario, settings), result = request, self.history[-1]
         self.plot.show_restarts(result.restarts)
         self._picture.show_design(scenario, result.design, result.characteristics)
         return _finding(scenario, result, f"Cross-entropy, seed {settings.seed}")
 
 
-def _finding(scenario: Scenario, result: SearchResult, name: str) -> Finding:
-    return Finding.of(scenario, result, search_outcome(result), search_remark(scenario, result), name)
+def _finding(scenario: Scenario, result: SearchResult, name: str) -> FoundDesign:
+    return FoundDesign.of(scenario, result, search_outcome(result), search_remark(scenario, result), name)

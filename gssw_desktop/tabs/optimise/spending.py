@@ -1,4 +1,4 @@
-"""Error spending for the rollout as it is drawn."""
+"""Provides the design method that applies error spending to the rollout as it is drawn."""
 
 import math
 import time
@@ -14,7 +14,7 @@ from gssw_core.optimiser import spending_design
 from gssw_core.sequential import Family
 from gssw_desktop.editing.edits import design_of, drawn_switch_times
 from gssw_desktop.plots.boundaries import BoundaryPlot
-from gssw_desktop.tabs.optimise.method import Finding, Method
+from gssw_desktop.tabs.optimise.design_method import DesignMethod, FoundDesign
 from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.layouts import panel, row
 from gssw_desktop.wording.number_text import parse_float
@@ -41,7 +41,7 @@ class _Request:
     randomisation: Randomisation | None
 
 
-class SpendingMethod(Method[_Request, Design]):
+class SpendingMethod(DesignMethod[_Request, Design]):
     title = "Error spending for the current rollout"
     invitation = "Find m and the boundaries"
     adopts_result = False
@@ -93,14 +93,14 @@ class SpendingMethod(Method[_Request, Design]):
         rules = request.alpha, request.beta
         return spending_design(request.scenario, request.switch_times, rules, request.randomisation, checkpoint)
 
-    def show(self, request: _Request, study: Study) -> Finding:
+    def show(self, request: _Request, study: Study) -> FoundDesign:
         scenario, design = request.scenario, self.history[-1]
         found, rule = evaluate(scenario, design), spending_rule(scenario, request.alpha, request.beta)
         self.plot.show_design(scenario, found)
         self._picture.show_design(scenario, design, found)
         rollout = "the Design tab’s rollout" if drawn_switch_times(study) else "a near-balanced rollout"
         remark = f"That is the smallest m with the power, for {rollout}."
-        return Finding(scenario, design, found, spending_outcome(design, found), remark, rule)
+        return FoundDesign(scenario, design, found, spending_outcome(design, found), remark, rule)
 
     def _family(self, rate: str) -> Family:
         return list(SPENDING_FAMILIES)[self._families[rate].currentIndex()]

@@ -1,4 +1,4 @@
-"""The choice of method, the controls that run it, and what every result shows."""
+"""Shows the Optimise tab: the choice of method, the controls that run it, and its result."""
 
 import time
 from typing import Any
@@ -8,16 +8,16 @@ from PySide6.QtWidgets import QLabel, QProgressBar
 
 from gssw_core import InputError
 from gssw_core.foundation import DEFAULT_TIME_LIMIT, checked_number
-from gssw_desktop.editing import kept_edits
+from gssw_desktop.editing import kept_design_edits
 from gssw_desktop.tabs.base import Placeholder, Tab
 from gssw_desktop.tabs.optimise.clusters import ClusterCountMethod
-from gssw_desktop.tabs.optimise.method import Finding, Method
+from gssw_desktop.tabs.optimise.design_method import DesignMethod, FoundDesign
 from gssw_desktop.tabs.optimise.schedules import ScheduleMethod
 from gssw_desktop.tabs.optimise.searches import CrossEntropyMethod, ExactMethod
 from gssw_desktop.tabs.optimise.spending import SpendingMethod
 from gssw_desktop.widgets.actions import action, button, button_for, choice
 from gssw_desktop.widgets.fields import Entry
-from gssw_desktop.widgets.figures import KeyFigures
+from gssw_desktop.widgets.key_figures import KeyFigures
 from gssw_desktop.widgets.labels import Notice, Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.wording import design_summaries
@@ -35,15 +35,15 @@ class OptimiseTab(Tab):
         super().__init__(document, "Optimise")
         self.runner = TaskRunner(self)
         self.exact, self.spending = ExactMethod(self), SpendingMethod(self)
-        self.methods: tuple[Method[Any, Any], ...] = (
+        self.methods: tuple[DesignMethod[Any, Any], ...] = (
             self.exact,
             CrossEntropyMethod(self),
             self.spending,
             ClusterCountMethod(self),
             ScheduleMethod(self),
         )
-        self.method: Method[Any, Any] = self.exact
-        self._finding: Finding | None = None
+        self.method: DesignMethod[Any, Any] = self.exact
+        self._finding: FoundDesign | None = None
         self._started = 0.0
         self._clock = QTimer(self, interval=_REDRAW_MILLISECONDS)
         self.start_action = action(self, "&Optimise", self._start_from_anywhere, "F5", "Run the method.")
@@ -60,7 +60,7 @@ class OptimiseTab(Tab):
             method.changed.connect(self.redraw_if_shown)
         self._choose(self.exact)
 
-    def _choose(self, method: Method[Any, Any]) -> None:
+    def _choose(self, method: DesignMethod[Any, Any]) -> None:
         self.method = method
         self._chooser.setCurrentIndex(self.methods.index(method))
         for other in self.methods:
@@ -69,8 +69,8 @@ class OptimiseTab(Tab):
         self._invitation.setText(method.invitation)
         self._follow_runner()
 
-    def show_method(self, method: Method[Any, Any]) -> None:
-        """Leaves a long search to finish, since changing the method would lose it."""
+    def show_method(self, method: DesignMethod[Any, Any]) -> None:
+        """Switch to this method, unless that would lose a long search that is running."""
         if not self.runner.is_running:
             self._choose(method)
         self.wants_showing.emit()
@@ -138,7 +138,7 @@ class OptimiseTab(Tab):
         if finding is not None:
             self._show(finding)
 
-    def _show(self, finding: Finding) -> None:
+    def _show(self, finding: FoundDesign) -> None:
         study, running = self.document.study, self.runner.is_running
         scenario, design, found = finding.scenario, finding.design, finding.characteristics
         is_spare = not running and (study.scenario, study.design) != (scenario, design)
@@ -152,7 +152,7 @@ class OptimiseTab(Tab):
             remarks.append("That has been randomised, and using this one discards the draw.")
         self.notice.say(" ".join(remarks + design_summaries.shortfalls(scenario, design, found)), Ink.AMBER)
         self.use_button.setVisible(is_spare)
-        is_kept = kept_edits.is_kept(study, scenario, design)
+        is_kept = kept_design_edits.is_kept(study, scenario, design)
         self.keep_button.setText("Kept for comparison" if is_kept else "Keep for comparison")
         self.keep_button.setEnabled(not running and not is_kept)
         self.figures.show_figures(scenario, found)
@@ -217,7 +217,9 @@ class OptimiseTab(Tab):
         if (found := self._finding) is None:
             return
         try:
-            self.document.edit("Keep", lambda s: kept_edits.with_kept(s, found.name, found.scenario, found.design))
+            self.document.edit(
+                "Keep", lambda s: kept_design_edits.with_kept(s, found.name, found.scenario, found.design)
+            )
         except InputError as error:
             self.notice.say(sentence(error.reason))
 

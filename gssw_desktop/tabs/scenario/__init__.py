@@ -1,4 +1,4 @@
-"""The Scenario tab."""
+"""Holds the Scenario tab and its groups of fields."""
 
 from gssw_desktop.tabs.scenario.tab import ScenarioTab
 

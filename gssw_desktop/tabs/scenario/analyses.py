@@ -1,4 +1,4 @@
-"""When the data are analysed, and what the trial may stop for."""
+"""Shows the fields for when the data are analysed, and what the trial may stop for."""
 
 from PySide6.QtWidgets import QGroupBox, QLabel
 

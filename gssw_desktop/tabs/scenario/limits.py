@@ -1,4 +1,4 @@
-"""The limits that a design must keep within."""
+"""Shows the fields for the limits that a design must keep within."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""The weights of the objective."""
+"""Shows the fields for the weights of the objective."""
 
 from PySide6.QtWidgets import QGroupBox
 

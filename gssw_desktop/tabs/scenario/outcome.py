@@ -1,4 +1,4 @@
-"""The kind of outcome, the hypothesis and the error rates."""
+"""Shows the fields for the kind of outcome, the hypothesis and the error rates."""
 
 from functools import partial
 

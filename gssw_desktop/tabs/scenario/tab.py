@@ -16,7 +16,7 @@ from gssw_desktop.tabs.scenario.trial import TrialGroup
 from gssw_desktop.tabs.scenario.variation import VariationGroup
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.labels import Text, headline
-from gssw_desktop.widgets.layouts import IfThereIsRoom, column, row
+from gssw_desktop.widgets.layouts import SpareHeightBox, column, row
 from gssw_desktop.widgets.rollout_picture import RolloutKey, RolloutPicture
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.design_summaries import cohort_size
@@ -54,7 +54,7 @@ class ScenarioTab(Tab):
             row((TrialGroup(document), 1), (OutcomeGroup(document), 1)),
             VariationGroup(document),
             AnalysesGroup(document),
-            (IfThereIsRoom(column(caption, (self._picture, 1)), least_height=80), 1),
+            (SpareHeightBox(column(caption, (self._picture, 1)), least_height=80), 1),
         )
         aims = column(ObjectiveGroup(document), LimitsGroup(document), (self._plot, 1))
         self.body.addSpacing(4)

@@ -1,4 +1,4 @@
-"""The trial's clusters and periods, and what follows a switch."""
+"""Shows the fields for the trial's clusters and periods, and for what follows a switch."""
 
 from collections.abc import Callable, Sequence
 

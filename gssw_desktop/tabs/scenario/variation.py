@@ -1,4 +1,4 @@
-"""The outcome's variation, as variances and as correlations. Each form updates the other."""
+"""Shows the outcome's variation as variances and as correlations. Each form updates the other."""
 
 from collections.abc import Callable, Collection
 from operator import attrgetter
@@ -83,7 +83,7 @@ class VariationGroup(QGroupBox):
         return {term for term, (absent, _) in _TERMS.items() if getattr(variance, term) != absent}
 
     def _choose(self) -> None:
-        """Keeps the ICC and the SD."""
+        """Apply the chosen correlation structure, keeping the ICC and the SD."""
         wanted = _STRUCTURES[self._structure.currentText()] | ({"iac"} if self._sampling.currentIndex() else set())
         changes = {term: _TERMS[term][term in wanted] for term in wanted ^ self._present()}
         if not self._document.study.scenario.model.variance.icc:

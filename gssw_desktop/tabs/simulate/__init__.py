@@ -1,4 +1,4 @@
-"""The Simulate tab."""
+"""Holds the Simulate tab and its parts."""
 
 from gssw_desktop.tabs.simulate.tab import SimulateTab
 

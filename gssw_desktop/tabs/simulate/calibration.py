@@ -1,4 +1,4 @@
-"""The page that shows a design's calibration."""
+"""Shows a design's calibration, as a page of the Simulate tab."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -32,7 +32,7 @@ class CalibrationPage(QWidget):
         self.setLayout(layout)
 
     def redraw(self) -> tuple[str, str]:
-        """Returns a headline and its detail."""
+        """Redraw the page, and return a headline and its detail."""
         scenario, design = self._document.study.scenario, self._document.study.design
         calibration = None if design is None else valid_calibration(scenario, design)
         is_stale = design is not None and design.calibration is not None and calibration is None

@@ -7,22 +7,22 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QPushButton
 
 from gssw_desktop.plots.performance import MOST_DESIGNS
-from gssw_desktop.wording.comparison import Contender
+from gssw_desktop.wording.comparison import ComparedDesign
 
 
-def name_of(row: Contender) -> str:
+def name_of(row: ComparedDesign) -> str:
     return "Current design" if row.index is None else row.name
 
 
 class DesignPicker(QPushButton):
-    """Until something is picked, it follows the current design."""
+    """A menu of the designs to simulate. Until one is picked, it follows the current design."""
 
     changed = Signal()
 
     def __init__(self) -> None:
         super().__init__()
         self._names: set[str] = set()
-        self._rows: Sequence[Contender] = ()
+        self._rows: Sequence[ComparedDesign] = ()
         self._menu = QMenu(self)
         self._menu.aboutToShow.connect(self._fill_menu)
         self.setMenu(self._menu)
@@ -32,7 +32,7 @@ class DesignPicker(QPushButton):
     def reset(self) -> None:
         self._names = set()
 
-    def picked_among(self, rows: Sequence[Contender]) -> list[Contender]:
+    def picked_among(self, rows: Sequence[ComparedDesign]) -> list[ComparedDesign]:
         self._rows = rows
         picked = [row for row in rows if row.name in self._names] or [row for row in rows if row.is_current][:1]
         picked = picked or list(rows[:MOST_DESIGNS])

@@ -1,4 +1,4 @@
-"""What to simulate. A blank entry stands for the value that it shows in grey."""
+"""Shows the settings of a simulation. A blank entry stands for the value that it shows in grey."""
 
 from collections.abc import Callable
 from typing import Any
@@ -61,7 +61,7 @@ class PlanSettings(QWidget):
         return [QLabel(label), field]
 
     def show_plan(self, scenario: Scenario, plan: SimulationPlan | None) -> None:
-        """None is the default one. Entries round it, so it stands as it is until one is edited."""
+        """Show a plan, or the default for None. The entries round it, so the plan itself stands until one is edited."""
         self._restored = None if plan is None else (scenario, plan)
         plan = plan or _DEFAULTS.replace(effects=default_effects(scenario))
         values = departures_in(scenario, plan) | _spread(plan)
@@ -75,7 +75,7 @@ class PlanSettings(QWidget):
         self._normal.setChecked(plan.normal_outcome)
 
     def plan(self, scenario: Scenario) -> SimulationPlan | None:
-        """None if an entry is bad, and then that entry says why."""
+        """Return the plan, or None if an entry is bad, in which case that entry says why."""
         self._follow(scenario)
         plan, problems = None, dict.fromkeys(self._entries, "")
         try:

@@ -1,4 +1,4 @@
-"""The Simulate tab: how designs really behave, and the calibration of the current one."""
+"""Shows the Simulate tab: how designs really behave, and the calibration of the current one."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from gssw_core.design import default_effects, effects_spanning
 from gssw_core.simulation import exceeds_alpha, performance_curves
 from gssw_desktop.editing.simulation_edits import describes, simulations_of, with_simulations
 from gssw_desktop.plots.performance import KEY, Curves, performance_plots
-from gssw_desktop.tabs.base import Placeholder, Tab, misfit
+from gssw_desktop.tabs.base import Placeholder, Tab, why_design_is_unusable
 from gssw_desktop.tabs.simulate.calibration import PURPOSE, CalibrationPage
 from gssw_desktop.tabs.simulate.designs import DesignPicker, name_of
 from gssw_desktop.tabs.simulate.settings import PlanSettings
@@ -19,7 +19,7 @@ from gssw_desktop.widgets.labels import Notice, Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.widgets.tables import ResultTable
 from gssw_desktop.wording import simulation_summaries as words
-from gssw_desktop.wording.comparison import Contender, contenders
+from gssw_desktop.wording.comparison import ComparedDesign, compared_designs
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.wording.stage_columns import Column
 from gssw_desktop.workspace.document import Document
@@ -89,7 +89,7 @@ class SimulateTab(Tab):
         self.body.addWidget(self._page, 1)
 
     def check_error_rates(self) -> None:
-        """Simulates the current design with estimated variances."""
+        """Simulate the current design with estimated variances."""
         scenario = self.document.study.scenario
         self.picker.reset()
         self.settings.show_plan(scenario, SimulationPlan(effects=default_effects(scenario), variance="estimated"))
@@ -131,15 +131,15 @@ class SimulateTab(Tab):
         self._running, self._partial, self._refusal, self._step = request, (), "", ""
         self.progress.setValue(0)
 
-    def _picked(self) -> list[Contender]:
-        return self.picker.picked_among(contenders(self.document.study))
+    def _picked(self) -> list[ComparedDesign]:
+        return self.picker.picked_among(compared_designs(self.document.study))
 
     def _request(self) -> _Request:
         subjects = tuple((each.scenario, each.design) for each in self._picked())
         return _Request(subjects, self.settings.plan(self.document.study.scenario))
 
     def _follow(self) -> None:
-        """Abandons work whose result could no longer be shown."""
+        """Abandon work whose result could no longer be shown."""
         self._refusal = ""
         if self.runner.is_running and self._running is not None:
             study = self.document.study
@@ -200,7 +200,7 @@ class SimulateTab(Tab):
     def redraw(self) -> None:
         study, picked, request = self.document.study, self._picked(), self._request()
         unusable = "This design cannot be simulated.", "The Design tab says why."
-        self.placeholder.stand_in_for(self._page, None if picked else misfit(study) or unusable)
+        self.placeholder.stand_in_for(self._page, None if picked else why_design_is_unusable(study) or unusable)
         self._ask_for_exact(request)
         if not picked:
             return
@@ -213,7 +213,9 @@ class SimulateTab(Tab):
         ):
             widget.setVisible(shown)
         self._start.setEnabled(request.plan is not None)
-        self._calibrate.setEnabled(request.plan is not None and any(each.is_current for each in contenders(study)))
+        self._calibrate.setEnabled(
+            request.plan is not None and any(each.is_current for each in compared_designs(study))
+        )
         simulations = [self._simulation(subject, request.plan) for subject in request.subjects]
         title, detail = self._show_results(picked, simulations)
         if self.pages.currentWidget() is self.calibration:
@@ -225,7 +227,7 @@ class SimulateTab(Tab):
         self.notice.say(self._refusal, Ink.AMBER if "cancelled" in self._refusal else Ink.RED)
 
     def _simulation(self, subject: _Subject, plan: SimulationPlan | None) -> Simulation | None:
-        """The one that is running, or else the study's."""
+        """Return this design's simulation that is running, or else the one that the study keeps."""
         is_simulating = self.runner.is_running and self._running is not None and self._running.plan is not None
         among = self._partial if is_simulating else self.document.study.simulations
         return next(
@@ -233,8 +235,10 @@ class SimulateTab(Tab):
             None,
         )
 
-    def _show_results(self, picked: Sequence[Contender], simulations: Sequence[Simulation | None]) -> tuple[str, str]:
-        """Returns a headline and its detail."""
+    def _show_results(
+        self, picked: Sequence[ComparedDesign], simulations: Sequence[Simulation | None]
+    ) -> tuple[str, str]:
+        """Show the simulations' plots and table, and return a headline and its detail."""
         exact = self._exact or [((), ())] * len(picked)
         rows = list(zip(map(name_of, picked), exact, simulations, strict=True))
         curves = [

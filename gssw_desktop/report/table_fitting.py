@@ -31,7 +31,7 @@ def font_for(lettering: Lettering) -> QFont:
 
 
 def fit_table(table: Table) -> TableFit:
-    """Words wrap and figures do not. If that is not enough, the lettering shrinks."""
+    """Return the column widths and lettering that fit the page. Words wrap, figures do not, and then text shrinks."""
     plain, bold = _ruler(style.CELL), _ruler(replace(style.CELL, is_bold=True))
     least, wanted = [], []
     for index, (heading, *cells) in enumerate(zip(table.headings, *table.rows, strict=True)):
@@ -45,7 +45,7 @@ def fit_table(table: Table) -> TableFit:
     room = style.TEXT_WIDTH - 2 * style.CELL_PADDING * len(least)
     size = min(style.CELL.size, int(2 * style.CELL.size * room / sum(least)) / 2)
     least, wanted = ([width * size / style.CELL.size for width in each] for each in (least, wanted))
-    widths = _shared_out(room, least, wanted)
+    widths = _column_shares(room, least, wanted)
     return TableFit([width + 2 * style.CELL_PADDING for width in widths], replace(style.CELL, size=size))
 
 
@@ -54,8 +54,8 @@ def _ruler(lettering: Lettering) -> Callable[[str], float]:
     return lambda text: _SLACK * metrics.horizontalAdvance(text) / UNITS
 
 
-def _shared_out(room: float, least: list[float], wanted: list[float]) -> list[float]:
-    """The widest columns give way first."""
+def _column_shares(room: float, least: list[float], wanted: list[float]) -> list[float]:
+    """Return each column's share of the room. The widest columns give way first."""
     for limit in range(int(room), -1, -1):
         widths = [max(low, min(high, limit)) for low, high in zip(least, wanted, strict=True)]
         if sum(widths) <= room:

@@ -27,8 +27,8 @@ from gssw_core.design.fixed_sample import balanced_design
 from gssw_desktop.editing.simulation_edits import simulations_of
 from gssw_desktop.report.composing import compose_report
 from gssw_desktop.report.content import Paragraph, Script, Table
-from gssw_desktop.report.literals import WIDTH, assignment
-from gssw_desktop.report.protocol import sample_size_paragraphs
+from gssw_desktop.report.python_literals import WIDTH, assignment
+from gssw_desktop.report.sample_size_text import sample_size_paragraphs
 
 EVERY_FIELD = load_study(REFERENCE / "version-1.gssw")
 CALIBRATED = Study(scenario=TDS1, design=calibrate(TDS1, TDS1_DESIGN, seed=1, replicates=2000))

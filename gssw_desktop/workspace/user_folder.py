@@ -1,4 +1,4 @@
-"""The one folder for what belongs to the user rather than to a study: settings, autosaves and the log."""
+"""Finds the one folder for what belongs to the user rather than to a study: settings, autosaves and the log."""
 
 import os
 from pathlib import Path
@@ -7,7 +7,7 @@ from PySide6.QtCore import QStandardPaths
 
 
 def home_folder() -> Path:
-    """It may not exist yet, and may prove unwritable."""
+    """Return the user's own folder. It may not exist yet, and may prove unwritable."""
     if chosen := os.environ.get("GSSW_HOME"):
         return Path(chosen).absolute()
     return Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation), "GSSW")

@@ -27,10 +27,10 @@ from gssw_desktop.cli.main import main
 from gssw_desktop.report import style
 from gssw_desktop.report.composing import compose_report, default_kind
 from gssw_desktop.report.content import Picture, Script, Table, columns_from
-from gssw_desktop.report.measuring import fit_table
 from gssw_desktop.report.menu import ReportWriter
 from gssw_desktop.report.pagination import Strip, paginate
 from gssw_desktop.report.rendering import render_report
+from gssw_desktop.report.table_fitting import fit_table
 
 MARKUP = "<b>A & B</b>"
 EVERY_FIELD = load_study(REFERENCE / "version-1.gssw")
@@ -254,7 +254,7 @@ def test_cancelling_at_either_step_writes_nothing(user, tmp_path):
 
 
 def test_the_manuals_example(qapp, tmp_path, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs" / "reports.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "reports.md").read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)
     assert {main(line.split()[1:]) for line in re.search(r"```sh\n(.*?)```", page, re.DOTALL)[1].splitlines()} == {0}
     assert docx.Document("protocol.docx").paragraphs[1].text.startswith("Design report")

@@ -1,4 +1,4 @@
-"""Numbers and lists as they read in a sentence."""
+"""Words numbers, lists and boundaries as they read in a report's sentences."""
 
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
@@ -11,13 +11,13 @@ from gssw_desktop.wording.scenario_summaries import means_name
 
 
 def amount(value: float, digits: int = 6) -> str:
-    """With no more digits than it needs, and no exponent unless it is extreme."""
+    """Return a number with no more digits than it needs, and no exponent unless it is extreme."""
     rounded = f"{value:z.{digits}g}"
     return with_minus(f"{Decimal(rounded):,f}" if 1e-7 <= abs(value) < 1e12 else rounded)
 
 
 def as_percent(probability: str) -> str:
-    """Moves the point of one that is already rounded, and so keeps it on the right side of its target."""
+    """Return a rounded probability as a percentage. Only the point moves, so it stays on its side of the target."""
     bound = {"<": "under ", ">": "over "}.get(probability[0], "")
     return f"{bound}{Decimal(probability.lstrip('<>')).scaleb(2):f}%"
 
@@ -28,7 +28,7 @@ def series(items: Iterable[object], last_link: str = "and") -> str:
 
 
 def periods_named(periods: Sequence[int]) -> str:
-    """As in "periods 2 to 9 and 12"."""
+    """Return a list of periods in words, as in "periods 2 to 9 and 12"."""
     parts: list[object] = []
     for _, pairs in groupby(enumerate(periods), key=lambda pair: pair[1] - pair[0]):
         run = [period for _, period in pairs]
@@ -41,7 +41,7 @@ def effect_name(scenario: Scenario) -> str:
 
 
 def interim_boundaries(scenario: Scenario, boundary: Iterable[float | None]) -> dict[int, float]:
-    """By period."""
+    """Return a boundary's values at the interim analyses, by period."""
     return {period: z for period, z in zip(scenario.analyses[:-1], boundary, strict=False) if z is not None}
 
 

@@ -1,4 +1,4 @@
-"""A trial's path against its planned and updated boundaries."""
+"""Plots a trial's statistics so far against its planned and updated boundaries."""
 
 import math
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""What a design method gives the Optimise tab."""
+"""Defines the interface between the Optimise tab and each method of finding a design."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,8 +18,8 @@ Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
-class Finding:
-    """A design, with the scenario that it needs. `name` is the one that it is kept under."""
+class FoundDesign:
+    """A design that a method found, with the scenario that it needs. `name` is the one that it is kept under."""
 
     scenario: Scenario
     design: Design
@@ -36,8 +36,8 @@ class Finding:
         return cls(scenario, result.design, found, headline, remark, name, result.progress, result.elapsed)
 
 
-class Method(QObject, Generic[Request, Result]):
-    """A result is shown for as long as the study and the settings would make the same request again."""
+class DesignMethod(QObject, Generic[Request, Result]):
+    """A way to find a design. Its result is shown while the study and the settings would make the same request."""
 
     changed = Signal()
 
@@ -58,18 +58,18 @@ class Method(QObject, Generic[Request, Result]):
         raise NotImplementedError
 
     def follow(self, scenario: Scenario) -> None:
-        """Suits the settings to the scenario."""
+        """Adapt the settings to the scenario."""
 
     def request(self, study: Study) -> Request:
-        """Everything that the result depends on. Raises InputError for a bad setting, naming its key."""
+        """Return everything that the result depends on. Raise InputError for a bad setting, naming its key."""
         raise NotImplementedError
 
     def work(self, request: Request, **supervision: Any) -> Result:
-        """Runs in the background, so it touches no widget."""
+        """Find the design. This runs in the background, so it must touch no widget."""
         raise NotImplementedError
 
-    def show(self, request: Request, study: Study) -> Finding:
-        """Draws the history in the view."""
+    def show(self, request: Request, study: Study) -> FoundDesign:
+        """Draw the result in the method's view, and return the design that it found."""
         raise NotImplementedError
 
     def task(self, request: Request, seconds: float | None) -> Callable[[TaskHandle], Result]:
@@ -86,7 +86,7 @@ class Method(QObject, Generic[Request, Result]):
             self.refusal = error.reason
 
     def checked_request(self, study: Study) -> Request | None:
-        """None if a setting is bad, and then that setting says why."""
+        """Return the request, or None if a setting is bad, in which case that setting says why."""
         problems = dict.fromkeys(self._entries, "")
         try:
             request = self.request(study)
@@ -116,7 +116,7 @@ class Method(QObject, Generic[Request, Result]):
             raise InputError(key, error.reason) from None
 
     def lay_out_settings(self, *items: Item) -> None:
-        """In a row, with a label before each entry and the errors beneath."""
+        """Lay the settings out in a row, with a label before each entry and the errors beneath."""
         settings = row(*(panel(row(QLabel(i.accessibleName()), i)) if isinstance(i, Entry) else i for i in items))
         settings.setSpacing(20)
         self.settings = panel(column(settings, *(entry.notice for entry, _ in self._entries.values())))

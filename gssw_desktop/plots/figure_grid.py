@@ -1,4 +1,4 @@
-"""Several figures side by side, as one figure."""
+"""Sets several figures side by side, as one figure."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from gssw_desktop.exports.images import Figure
 
 
 @dataclass(frozen=True)
-class Sheet:
+class FigureGrid:
     figures: Sequence[Figure]
     columns: int
     cell: QSize

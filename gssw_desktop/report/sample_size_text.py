@@ -1,4 +1,4 @@
-"""The sample-size paragraphs. They stand alone, with every assumption that the calculation needs."""
+"""Writes the sample-size paragraphs. They stand alone, with every assumption that the calculation needs."""
 
 import math
 from collections import Counter
@@ -18,7 +18,7 @@ from gssw_core.foundation import counted
 from gssw_core.model import TERM_NAMES
 from gssw_desktop.report import references
 from gssw_desktop.report.content import Paragraph, prose
-from gssw_desktop.report.phrases import (
+from gssw_desktop.report.sentence_parts import (
     amount,
     as_percent,
     can_stop_early,
@@ -71,7 +71,8 @@ def _trial(scenario: Scenario, design: Design) -> list[str]:
 
 
 def _sampling(scenario: Scenario, design: Design, found: Characteristics) -> str:
-    average = "an average of " if scenario.model.cells.has_unequal_sizes else ""
+    cells = scenario.model.cells
+    average = "an average of " if cells.has_unequal_sizes else ""
     when = "each period" + (" in which it is observed" if scenario.transition_periods or scenario.unobserved else "")
     if found.people is None:
         said = (
@@ -83,7 +84,7 @@ def _sampling(scenario: Scenario, design: Design, found: Characteristics) -> str
             f"Each cluster has a closed cohort of {average}{design.m:,} people, who are measured once in {when}; "
             f"that is {text.size(found.people)} people in all."
         )
-    if not scenario.model.cells.has_unequal_sizes:
+    if not cells.has_unequal_sizes:
         return said
     sizes = measurements_by_cluster(scenario, design)
     variation = size_variation(scenario)
@@ -235,6 +236,7 @@ def _stopping(scenario: Scenario, design: Design) -> list[str]:
 
 
 def _performance(scenario: Scenario, design: Design, found: Characteristics) -> list[str]:
+    cells = scenario.model.cells
     calibration = valid_calibration(scenario, design)
     sizes = [f"{size:,.0f}" for size in (found.enm_null, found.enm_alternative)]
     if calibration is None:
@@ -266,12 +268,12 @@ def _performance(scenario: Scenario, design: Design, found: Characteristics) -> 
         said.append(f"The trial needs {most} measurements.")
     if found.spread is not None:
         said.append("These figures are averaged over the random assignment of the unequal clusters to sequences.")
-    elif scenario.model.cells.has_unequal_sizes:
+    elif cells.has_unequal_sizes:
         said.append("These figures are for the unequal clusters as they are assigned to sequences.")
     return [
         *said,
         _fixed_sample(scenario, is_calibrated=calibration is not None) if can_stop_early(scenario, design) else "",
-        f"No allowance is made for {'' if scenario.model.cells.is_uniform else 'unplanned '}missing data "
+        f"No allowance is made for {'' if cells.is_uniform else 'unplanned '}missing data "
         "or for clusters that "
         "withdraw.",
         f"The calculations were made with GSSW {__version__}, which follows {references.METHOD.in_sentence}.",

@@ -1,4 +1,4 @@
-"""The sections that end both kinds of report."""
+"""Builds the sections that end both kinds of report, such as the limitations and the script."""
 
 import datetime
 from collections.abc import Mapping, Sequence
@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from gssw_core import Design, Scenario, __version__
 from gssw_core.design import valid_calibration
 from gssw_desktop.report.content import Script, Section, long_date, prose
-from gssw_desktop.report.phrases import can_stop_early, has_non_binding_futility, interim_boundaries, series
-from gssw_desktop.report.protocol import is_exchangeable
+from gssw_desktop.report.sample_size_text import is_exchangeable
+from gssw_desktop.report.sentence_parts import can_stop_early, has_non_binding_futility, interim_boundaries, series
 from gssw_desktop.wording import design_summaries
 
 
@@ -60,7 +60,7 @@ def limits_section(scenario: Scenario, design: Design, further: Sequence[str]) -
 def reproducing_section(
     date: datetime.date, seeds: Mapping[str, int], script: Script, beyond: Sequence[str]
 ) -> Section:
-    """`beyond` says, in sentences, what the script does not repeat."""
+    """Return the section on reproducing the report. `beyond` says, in sentences, what the script does not repeat."""
     listed = f"Seeds: {series(f'{seed} for {use}' for use, seed in seeds.items())}." if seeds else "No seed was needed."
     return Section(
         "Reproducing the numbers",

@@ -1,12 +1,12 @@
-"""gssw self-check"""
+"""Runs the `gssw self-check` command."""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from pathlib import Path
 
 from gssw_desktop.cli.flags import flags_named
-from gssw_desktop.cli.layout import paragraphs, table
 from gssw_desktop.cli.output import Output
+from gssw_desktop.cli.text_layout import paragraphs, table
 from gssw_desktop.qualification import record
 from gssw_desktop.qualification.run import qualify
 

@@ -28,7 +28,7 @@ def assignment(name: str, value: object) -> str:
 
 
 def call(opening: str, arguments: Mapping[str, object]) -> str:
-    """`opening` is all that comes before the bracket."""
+    """Return the source of a Python call. `opening` is all that comes before the bracket."""
     return "\n".join(_lines(_call(opening, arguments), ""))
 
 

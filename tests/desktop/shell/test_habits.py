@@ -10,8 +10,8 @@ from driver import LEFT
 from gssw_core import Study, save_study
 from gssw_desktop.shell.main_window import MainWindow
 from gssw_desktop.workspace import settings
-from gssw_desktop.workspace.home import home_folder
 from gssw_desktop.workspace.theme import apply_theme
+from gssw_desktop.workspace.user_folder import home_folder
 
 RECENT = "File", "Open recent"
 

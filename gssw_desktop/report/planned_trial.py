@@ -1,4 +1,4 @@
-"""The planned trial in tables and figures, which both kinds of report show."""
+"""Builds the tables and figures of the planned trial, which both kinds of report show."""
 
 from collections import Counter
 
@@ -11,7 +11,9 @@ from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.exports.randomisation_list import list_columns
 from gssw_desktop.report.charts import RolloutChart
 from gssw_desktop.report.content import Picture, Section, Table, columns_from
-from gssw_desktop.report.phrases import (
+from gssw_desktop.report.references import CONSORT
+from gssw_desktop.report.sample_size_text import is_exchangeable, null_region, variance_terms
+from gssw_desktop.report.sentence_parts import (
     amount,
     can_stop_early,
     has_non_binding_futility,
@@ -19,8 +21,6 @@ from gssw_desktop.report.phrases import (
     periods_named,
     series,
 )
-from gssw_desktop.report.protocol import is_exchangeable, null_region, variance_terms
-from gssw_desktop.report.references import CONSORT
 from gssw_desktop.wording import design_summaries
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.scenario_summaries import approximation, means_name, size_spread
@@ -31,13 +31,14 @@ _SMALLEST_P = 1e-12
 
 
 def assumptions_table(scenario: Scenario, design: Design) -> Table:
+    cells = scenario.model.cells
     variance, outcome, m = scenario.model.variance, scenario.outcome, f"{design.m:,}"
     means = outcome and f"{amount(outcome.control)} and {amount(outcome.intervention)}"
     rows = {
         "Design": f"{scenario.clusters:,} clusters, {scenario.periods} periods, "
         + ("closed cohort" if scenario.model.is_cohort else "cross-sectional"),
-        "Measurements per cluster-period (m)": f"{m} on average" if scenario.model.cells.has_unequal_sizes else m,
-        "Cluster sizes": size_spread(scenario) if scenario.model.cells.has_unequal_sizes else "",
+        "Measurements per cluster-period (m)": f"{m} on average" if cells.has_unequal_sizes else m,
+        "Cluster sizes": size_spread(scenario) if cells.has_unequal_sizes else "",
         "Transition periods": str(scenario.transition_periods or ""),
         "Unobserved cluster-periods": f"{count:,}" if (count := unobserved_count(scenario, design)) else "",
         "Share of the effect as it builds up": ", ".join(map(amount, scenario.build_up)),
@@ -84,7 +85,7 @@ def _stopping(scenario: Scenario, design: Design) -> str:
 
 
 def rollout_picture(study: Study, design: Design, *, is_assigned: bool) -> Picture:
-    """Rows go by switch time, unless they are few and stand for known clusters."""
+    """Return the picture of the rollout. Rows go by switch time, unless they are few and stand for known clusters."""
     scenario = study.scenario
     shares, names = scenario.model.cells.exposure_grid(design.switch_times), cluster_names(study)
     caption = "The planned rollout. An analysis follows each period that ends in a line."
@@ -109,7 +110,7 @@ def sequences_table(study: Study) -> Table:
 
 
 def cluster_appendix(study: Study, design: Design, *, is_assigned: bool) -> list[Section]:
-    """There is none if nothing tells the clusters apart."""
+    """Return the appendix that lists the clusters, or no section if nothing tells them apart."""
     scenario, pins = study.scenario, {pin.cluster: pin.switch_time for pin in study.scenario.rollout.pinned}
     if not (any(study.cluster_names) or scenario.model.cells.has_unequal_sizes or pins or design.randomisation):
         return []

@@ -1,10 +1,10 @@
-"""The results paragraph, which stands alone so that it can go into a paper or the committee's minutes."""
+"""Writes the results paragraph, which stands alone so that it can go into a paper or the committee's minutes."""
 
 from gssw_core import Analysis, Design, Inference, Look, Monitoring, Scenario, __version__
 from gssw_core.design import estimate_at_z, futility_can_be_overruled, interval_confidence, valid_calibration
 from gssw_desktop.report import references
 from gssw_desktop.report.content import Paragraph, prose
-from gssw_desktop.report.phrases import amount, as_percent, effect_name
+from gssw_desktop.report.sentence_parts import amount, as_percent, effect_name
 from gssw_desktop.wording import analysis_summaries, monitoring_summaries
 from gssw_desktop.wording import number_text as text
 

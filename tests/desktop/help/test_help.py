@@ -19,7 +19,7 @@ from gssw_desktop.help.manual import Manual
 from gssw_desktop.help.pages import PageView, anchor_of, page_titles
 from gssw_desktop.workspace.theme import Ink, apply_theme
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 @pytest.fixture

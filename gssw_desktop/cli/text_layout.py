@@ -1,4 +1,4 @@
-"""Results laid out as plain text."""
+"""Lays results out as plain text for the terminal."""
 
 import textwrap
 from collections.abc import Sequence
@@ -14,12 +14,12 @@ _WIDTH = 100
 
 
 def paragraphs(*blocks: str) -> str:
-    """Wraps prose, and leaves blocks of several lines as they are."""
+    """Return the blocks as one text, with prose wrapped and blocks of several lines left as they are."""
     return "\n\n".join(block if "\n" in block else textwrap.fill(block, _WIDTH) for block in blocks if block)
 
 
 def table(rows: Sequence[Sequence[str]]) -> str:
-    """Labels to the left and figures to the right."""
+    """Return the rows as a text table, with labels to the left and figures to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("   ".join([label.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]) for label, *cells in rows)
 

@@ -1,4 +1,4 @@
-"""Changes to a study's kept designs. Each returns a new study, or raises InputError."""
+"""Changes the designs that a study keeps for comparison. Each edit returns a new study, or raises InputError."""
 
 from itertools import count
 
@@ -15,7 +15,7 @@ def check_can_keep(study: Study, name: str) -> None:
 
 
 def with_kept(study: Study, name: str, scenario: Scenario, design: Design) -> Study:
-    """A name that is taken gets a number."""
+    """Return the study with this design kept for comparison. A name that is already taken gets a number."""
     check_can_keep(study, name)
     name, taken = name.strip(), {kept.name for kept in study.kept}
     names = (f"{name[: MAX_NAME_LENGTH - 5]} ({number})" if number > 1 else name for number in count(1))

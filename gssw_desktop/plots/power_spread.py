@@ -1,4 +1,4 @@
-"""How the power varies with the assignment of unequal clusters."""
+"""Plots how the power varies with the assignment of unequal clusters."""
 
 import numpy as np
 from PySide6.QtCore import Qt
