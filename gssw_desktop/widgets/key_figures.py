@@ -96,7 +96,7 @@ class KeyFigures(QWidget):
         self.objective.set(text.objective(found.objective), "weighted mean of the three")
 
     def show_calibrated(self, scenario: Scenario, rates: SimulatedRates) -> None:
-        """Show a calibration's rates in place of those for known variances, which a calibrated design is not meant for."""
+        """Show a calibration's rates in place of the figures for known variances, which no longer apply."""
         cards = self.type_i_error, self.power, self.enm_null, self.enm_alternative
         figures = rates.type_i_error, rates.power, rates.enm_null, rates.enm_alternative
         for card, figure in zip(cards, figures, strict=True):

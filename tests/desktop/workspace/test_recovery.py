@@ -24,10 +24,10 @@ RECOVER = "File", "Recover unsaved work…"
 DOOMED = """
 import os, signal, sys
 from PySide6.QtCore import QTimer
-from gssw_desktop import app
-from gssw_desktop import autosave
-from gssw_desktop import document
-from gssw_desktop import main_window
+from gssw_desktop.shell import app
+from gssw_desktop.workspace import autosave
+from gssw_desktop.workspace import document
+from gssw_desktop.shell import main_window
 
 autosave._DELAY_MILLISECONDS = 0
 begin, write_file = main_window.MainWindow.begin, document.write_file
