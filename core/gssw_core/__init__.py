@@ -14,11 +14,12 @@ from gssw_core.design.characteristics import Behaviour, Characteristics, Spread,
 from gssw_core.design.design import Design, Randomisation
 from gssw_core.design.fixed_sample import FixedSample, fixed_sample
 from gssw_core.design.rollout import Pin, Rollout
-from gssw_core.design.scenario import Scenario, Unobserved
+from gssw_core.design.scenario import ObservedWindow, Scenario, Unobserved
 from gssw_core.estimation.fitting import Fit, fit
 from gssw_core.foundation.cancelling import Cancelled
 from gssw_core.foundation.errors import InputError
 from gssw_core.model.outcome import Outcome
+from gssw_core.model.specification import AnalysisPlan
 from gssw_core.model.variance import Variance
 from gssw_core.optimiser.cluster_count import ClusterSearch
 from gssw_core.optimiser.cross_entropy import CrossEntropy
@@ -42,6 +43,7 @@ from gssw_core.version import __version__ as __version__
 __all__ = [
     "Accuracy",
     "Analysis",
+    "AnalysisPlan",
     "AnalysisRecord",
     "Behaviour",
     "Calibration",
@@ -61,6 +63,7 @@ __all__ = [
     "Look",
     "Monitoring",
     "Observation",
+    "ObservedWindow",
     "Outcome",
     "Performance",
     "Pin",

@@ -50,7 +50,8 @@ class Characteristics(Summarised):
     """A design's operating characteristics. Tuples have an entry for each analysis.
 
     Where there is a `spread`, the rest are means over its assignments. Boundaries here have the
-    outcome's own sign, so efficacy lies below futility if lower is better.
+    outcome's own sign, so efficacy lies below futility if lower is better. For a two-sided test, the
+    type-I error is twice that of the test of benefit, and the expected sizes ignore stops for harm.
     """
 
     _headline = "type_i_error", "power", "enm_null", "enm_alternative", "max_measurements"
@@ -71,7 +72,7 @@ class Characteristics(Summarised):
     efficacy_effects: Boundary
     futility_z: Boundary
     efficacy_z: Boundary
-    people: float | None  # in a closed cohort
+    people: float | None  # in a cohort; the expected number if it is open
     spread: Spread | None
 
 
@@ -141,7 +142,9 @@ def evaluate(scenario: Scenario, design: Design) -> Characteristics:
     futility, efficacy = (tuple(map(hypothesis.signed, values)) for values in (design.futility, design.efficacy))
     spread = None
     if len(accrued.information) > 1:
-        powers, errors = (tuple(chances.sum(axis=1).tolist()) for chances in (rejecting[1], false_rejections))
+        powers, errors = (
+            tuple(chances.sum(axis=1).tolist()) for chances in (rejecting[1], hypothesis.sides * false_rejections)
+        )
         spread = Spread(powers, errors, is_enumerated(scenario.model.cells))
 
     def as_effects(boundary: Boundary) -> Boundary:
@@ -151,13 +154,13 @@ def evaluate(scenario: Scenario, design: Design) -> Characteristics:
     return Characteristics(
         information=tuple(information),
         measurements=measurements,
-        type_i_error=type_i_error,
+        type_i_error=min(1.0, hypothesis.sides * type_i_error),
         power=alternative.rejection_probability,
         enm_null=null.enm,
         enm_alternative=alternative.enm,
         max_measurements=measurements[-1],
         objective=sum(weight * size for weight, size in zip(scaled_weights(scenario), sizes, strict=True)),
-        meets_alpha=not exceeds(type_i_error, scenario.alpha),
+        meets_alpha=not exceeds(type_i_error, hypothesis.alpha),
         meets_power=not exceeds(1 - alternative.rejection_probability, scenario.beta),
         null=null,
         alternative=alternative,
@@ -171,12 +174,18 @@ def evaluate(scenario: Scenario, design: Design) -> Characteristics:
 
 
 def people(scenario: Scenario, m: int, switch_times: Sequence[int]) -> float | None:
-    """Return the size of a closed cohort, leaving out any cluster that is never measured."""
-    if not scenario.model.is_cohort:
+    """Return the expected number of people that a cohort measures, or None if the trial is cross-sectional."""
+    model = scenario.model
+    if not model.is_cohort:
         return None
-    return as_count(
-        m * float(scenario.model.cells.cluster_sizes @ scenario.model.cells.observed(switch_times).any(axis=1))
+    retention, observed = model.variance.retention, model.cells.observed(switch_times)
+    # Each place in a cluster holds one person at first, and perhaps a new one at each later visit.
+    each = (
+        [row.any() + (1 - retention ** np.diff(np.flatnonzero(row))).sum() for row in observed]
+        if retention < 1
+        else observed.any(axis=1)
     )
+    return as_count(m * float(model.cells.cluster_sizes @ each))
 
 
 def as_count(size: float) -> float:

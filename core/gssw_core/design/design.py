@@ -13,6 +13,7 @@ from gssw_core.design.rollout import SwitchTime, why_not_estimable
 from gssw_core.design.scenario import ClusterPeriodSize, Scenario, allowed_m, allowed_switches
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import LARGEST_Z, MAX_ANALYSES, MAX_CLUSTERS, MAX_SEED
+from gssw_core.foundation.phrases import listed
 from gssw_core.foundation.values import Value, entries, number, whole
 from gssw_core.sequential.boundaries import Boundaries
 
@@ -107,15 +108,29 @@ def check_estimable(scenario: Scenario, switch_times: Sequence[int]) -> None:
     """Raise unless some period up to the first analysis has clusters in both conditions."""
     if not is_estimable(scenario, switch_times):
         first = scenario.analyses[0]
+        if scenario.exposure_window:
+            raise InputError("design.switch_times", _too_early_for_window(scenario, switch_times))
         cause = why_not_estimable(switch_times, first) or (
             f"no period up to the first analysis, after period {first}, measures clusters that differ in exposure"
         )
         raise InputError("design.switch_times", f"{cause}, so the effect cannot be estimated")
 
 
+def _too_early_for_window(scenario: Scenario, switch_times: Sequence[int]) -> str:
+    able = [t for t in range(1, scenario.periods + 1) if scenario.model.estimable(np.array([switch_times]), t)[0]]
+    window = "exposure window of lengths {} to {}".format(*scenario.exposure_window or ())
+    if not able:
+        return f"this rollout never estimates the {window}: each length needs a comparison with control"
+    early = listed(str(period) for period in scenario.analyses if period < able[0])
+    return (
+        f"with this rollout the {window} cannot be estimated until period {able[0]}, "
+        f"so an analysis after {early} is too early"
+    )
+
+
 def is_estimable(scenario: Scenario, switch_times: Sequence[int]) -> bool:
-    if scenario.model.cells.has_gaps:
-        return bool(scenario.model.cells.estimable(np.array([switch_times]), scenario.analyses[0])[0])
+    if scenario.model.cells.has_gaps or scenario.exposure_window:
+        return bool(scenario.model.estimable(np.array([switch_times]), scenario.analyses[0])[0])
     return not why_not_estimable(switch_times, scenario.analyses[0] - scenario.model.cells.delay)
 
 

@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 from gssw_core.foundation.arrays import Flags, Floats, Wholes
 from gssw_core.foundation.cancelling import Checkpoint, carry_on
 from gssw_core.foundation.errors import InputError
+from gssw_core.model.estimand import left_for_last
 from gssw_core.model.model import Model
 
 _CELLS = 2_000_000  # in any one array: bounds the memory, and the time between checkpoints
@@ -74,7 +75,7 @@ def information_about_effect(matrices: Floats, effects: int) -> Floats:
         left = matrices[:, :effects, :effects] - cross.mT @ np.linalg.solve(periods, cross)
     except np.linalg.LinAlgError:
         raise _lost_in_rounding() from None
-    return np.asarray(left[:, -1, -1])
+    return left_for_last(left, np.diagonal(matrices, axis1=1, axis2=2)[:, :effects])
 
 
 def _gains(

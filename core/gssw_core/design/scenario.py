@@ -5,10 +5,17 @@ from collections.abc import Mapping
 from enum import Enum, auto
 from functools import lru_cache
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import PlainValidator, SerializeAsAny, StrictBool, model_validator
+from pydantic import (
+    PlainValidator,
+    SerializeAsAny,
+    SerializerFunctionWrapHandler,
+    StrictBool,
+    field_serializer,
+    model_validator,
+)
 
 from gssw_core.design.rollout import Rollout, check_rollout, switch_range
 from gssw_core.foundation.errors import InputError, within
@@ -24,14 +31,17 @@ from gssw_core.foundation.limits import (
     SMALLEST_ERROR_RATE,
     SMALLEST_MAGNITUDE,
 )
-from gssw_core.foundation.values import Value, entries, fields_marked, number, whole
+from gssw_core.foundation.phrases import counted, listed
+from gssw_core.foundation.values import ADDED, Value, checked_number, entries, fields_marked, number, whole
 from gssw_core.model.cells import Cells
 from gssw_core.model.covariance import Variation
-from gssw_core.model.estimand import ConstantEffect
-from gssw_core.model.family import FAMILIES
+from gssw_core.model.estimand import ConstantEffect, checked_window
+from gssw_core.model.family import FAMILIES, Scale
 from gssw_core.model.hypothesis import Hypothesis
 from gssw_core.model.model import Model
-from gssw_core.model.outcome import Outcome, variance_of
+from gssw_core.model.outcome import Outcome, settled_variance, variance_of
+from gssw_core.model.specification import AnalysisPlan, Specification, default_test
+from gssw_core.model.structure import Structure
 from gssw_core.model.variance import Variance, checked_correlations, correlations_of, is_correlation_form
 
 ClusterPeriodSize = Annotated[int, whole(MIN_M, MAX_M)]
@@ -39,6 +49,7 @@ _Period = Annotated[int, whole(1, MAX_PERIODS)]
 _Weight = Annotated[float, number("a weight of 0 or more", lambda x: x >= 0)]
 _Share = Annotated[float, number("a share of the effect from 0 to 1", lambda x: 0 <= x <= 1)]
 _Margin = Annotated[float, number("a number of 0 or more", lambda x: 0 <= x <= LARGEST_MAGNITUDE)]
+_Multiple = Annotated[float, number("a multiple of m from 0.01 to 100", lambda x: 0.01 <= x <= 100)]
 _Size = Annotated[float, number("a size above 0", lambda x: SMALLEST_MAGNITUDE <= x <= LARGEST_MAGNITUDE)]
 
 
@@ -49,6 +60,8 @@ def _checked_variation(value: object) -> Variation:
         raise InputError("", "must be an object with named keys")
     if not is_correlation_form(value):
         return Variance(**value)
+    if "latent_icc" in value:
+        checked_correlations(value)
     if "sd" not in value:
         raise InputError("sd", "is missing")
     return Variance.from_correlations(**checked_correlations(value))
@@ -59,6 +72,13 @@ class Unobserved(Value):
 
     cluster: Annotated[int, whole(1, MAX_CLUSTERS)]
     periods: Annotated[tuple[_Period, ...], entries(1, MAX_PERIODS)]
+
+
+class ObservedWindow(Value):
+    """A cluster is measured in only so many control periods `before` its switch, and intervention ones `after` it."""
+
+    before: Annotated[int, whole(0, MAX_PERIODS)]
+    after: _Period
 
 
 class Role(Enum):
@@ -100,12 +120,26 @@ class Scenario(Value):
         The unmeasured periods from each switch, and the shares of the effect in the periods after those.
     unobserved, cluster_sizes
         Cells with no data, and each cluster's relative size.
+    plan
+        How the trial will be analysed. With none, the variances are taken as known, as in the paper.
+    sides
+        With 2, the trial also tests for harm, and `alpha` is the total.
+    margin_ratio
+        On a ratio scale, the margin as a ratio, in place of its log in `margin`.
+    exposure_window
+        A first and a last length of exposure. Each length then has its own effect, and τ is their mean over these.
+    observed_window
+        How many periods a cluster is measured in `before` its switch and `after` it, for a staircase design.
+    period_sizes
+        For each period, the multiple of m that it holds.
 
     Raises
     ------
     InputError
         If a value is out of range, or conflicts with another.
     """
+
+    _other_forms: ClassVar[dict[str, str]] = {"margin_ratio": "margin"}
 
     clusters: Annotated[int, whole(2, MAX_CLUSTERS), Role.LAYOUT]
     periods: Annotated[int, whole(2, MAX_PERIODS), Role.LAYOUT]
@@ -127,11 +161,27 @@ class Scenario(Value):
     build_up: Annotated[tuple[_Share, ...], entries(0, MAX_PERIODS), Role.CIRCUMSTANCE] = ()
     unobserved: Annotated[tuple[Unobserved, ...], entries(0, MAX_CLUSTERS), Role.LAYOUT] = ()
     cluster_sizes: Annotated[tuple[_Size, ...], entries(0, MAX_CLUSTERS), Role.CIRCUMSTANCE] = ()
+    plan: Annotated[AnalysisPlan | None, Role.ASSUMPTION, ADDED] = None
+    sides: Annotated[int, whole(1, 2), Role.ASSUMPTION, ADDED] = 1
+    exposure_window: Annotated[Annotated[tuple[_Period, ...], entries(2, 2)] | None, Role.CIRCUMSTANCE, ADDED] = None
+    observed_window: Annotated[ObservedWindow | None, Role.LAYOUT, ADDED] = None
+    period_sizes: Annotated[tuple[_Multiple, ...], entries(0, MAX_PERIODS), Role.LAYOUT, ADDED] = ()
 
     @property
     def hypothesis(self) -> Hypothesis:
         """What the trial tests."""
-        return Hypothesis(1 if self.better == "higher" else -1, self.margin, self.delta, self.alpha, self.beta)
+        direction = 1 if self.better == "higher" else -1
+        return Hypothesis(direction, self.margin, self.delta, self.alpha / self.sides, self.beta, self.sides)
+
+    @property
+    def scale(self) -> Scale:
+        """Whether the effect is a difference, or the log of an odds ratio or a rate ratio."""
+        return "difference" if self.outcome is None else self.outcome.scale
+
+    @property
+    def margin_ratio(self) -> float | None:
+        """The ratio under the null hypothesis, or None if the effect is a difference."""
+        return None if self.scale == "difference" else math.exp(self.hypothesis.null_effect)
 
     @property
     def model(self) -> Model:
@@ -140,8 +190,8 @@ class Scenario(Value):
 
     def replace(self, **changes: Any) -> Self:
         """Return a checked copy with some fields changed. A new outcome brings its own δ and SD."""
-        fields = dict(self) | changes
-        if fields["outcome"] is not None and changes.keys() & {"outcome", "better"}:
+        fields = self._changed(changes)
+        if fields.get("outcome") is not None and changes.keys() & {"outcome", "better"}:
             if "delta" not in changes:
                 del fields["delta"]
             if "outcome" in changes and "variance" not in changes and isinstance(self.variance, Variance):
@@ -151,16 +201,42 @@ class Scenario(Value):
     @model_validator(mode="before")
     @classmethod
     def _settle_by_outcome(cls, fields: Any) -> Any:
-        if not isinstance(fields, dict) or not isinstance(outcome := fields.get("outcome"), Outcome | Mapping):
+        if not isinstance(fields, dict):
             return fields
+        if not isinstance(outcome := fields.get("outcome"), Outcome | Mapping):
+            return _with_log_margin(fields, None)
         with within("outcome"):
             outcome = outcome if isinstance(outcome, Outcome) else Outcome(**outcome)
         settled = {"delta": _benefit(outcome, fields.get("better")), **fields, "outcome": outcome}
-        variance = fields.get("variance")
-        if isinstance(variance, Mapping) and is_correlation_form(variance) and "sd" not in variance:
+        if "variance" in fields:
             with within("variance"):
-                settled["variance"] = variance_of(outcome, **checked_correlations(variance))
-        return settled
+                settled["variance"] = settled_variance(outcome, fields["variance"])
+        return _with_log_margin(settled, outcome)
+
+    @field_serializer("variance", mode="wrap")
+    def _without_working_variance(self, variance: Variation, serialise: SerializerFunctionWrapHandler) -> Any:
+        fields = serialise(variance)
+        return fields if self.scale == "difference" else {key: fields[key] for key in fields if key != "residual"}
+
+    @model_validator(mode="after")
+    def _check_model(self) -> Self:
+        variance = self.variance
+        if isinstance(variance, Variance) and not variance.residual:
+            raise InputError("variance.residual", "is missing")
+        if self.sides == 2 and self.margin:
+            raise InputError("margin", "a non-inferiority margin needs a one-sided test")
+        if self.plan is not None and self.plan.test != "known":
+            if not isinstance(variance, Variance):
+                raise InputError("plan", "needs variance components, and not a covariance function")
+            with within("plan"):
+                family = FAMILIES[self.scale]
+                Specification(family, Structure(()), ConstantEffect(), self.plan.test or default_test(family))
+        if self.period_sizes and len(self.period_sizes) != self.periods:
+            raise InputError("period_sizes", f"there are {len(self.period_sizes)} sizes, but {self.periods} periods")
+        if set(self.period_sizes) - {1} and (not isinstance(variance, Variance) or variance.individual):
+            kind = "a cohort, which has one size" if isinstance(variance, Variance) else "a covariance function"
+            raise InputError("period_sizes", f"periods of unequal size cannot go with {kind}")
+        return self
 
     @model_validator(mode="after")
     def _check_analyses(self) -> Self:
@@ -182,7 +258,11 @@ class Scenario(Value):
             raise InputError(
                 "outcome.intervention", f"must be {worse} the control’s {outcome.control:g}, as {self.better} is better"
             )
-        at_margin = outcome.control + self.hypothesis.null_effect
+        at_margin = float(
+            outcome.mean_at(
+                min(self.hypothesis.null_effect, 100) if outcome.family.is_ratio else self.hypothesis.null_effect
+            )
+        )
         if at_margin <= 0 or (outcome.kind == "binary" and at_margin >= 1):
             raise InputError("margin", f"is too wide: it takes the control’s {outcome.control:g} to {at_margin:g}")
         if isinstance(self.variance, Variance):
@@ -228,6 +308,24 @@ class Scenario(Value):
         return self
 
     @model_validator(mode="after")
+    def _check_exposure_window(self) -> Self:
+        if self.exposure_window is None:
+            return self
+        last = checked_window(self.exposure_window).last
+        if self.build_up:
+            raise InputError("exposure_window", "each length of exposure has its own effect, so remove the build-up")
+        if self.observed_window is not None and self.observed_window.after < last:
+            after = counted(self.observed_window.after, "period")
+            raise InputError("exposure_window", f"runs to length {last}, but only {after} after a switch are measured")
+        if (first := self.rollout.earliest_switch + self.transition_periods + last - 1) > self.analyses[0]:
+            early = listed(str(period) for period in self.analyses if period < first)
+            raise InputError(
+                "exposure_window",
+                f"no cluster reaches length {last} until period {first}, so an analysis after {early} is too early",
+            )
+        return self
+
+    @model_validator(mode="after")
     def _check_clusters(self) -> Self:
         for gap in self.unobserved:
             if gap.cluster > self.clusters or max(gap.periods) > self.periods:
@@ -247,9 +345,20 @@ class Scenario(Value):
         return self
 
 
+def _with_log_margin(fields: dict[str, Any], outcome: Outcome | None) -> dict[str, Any]:
+    if "margin_ratio" not in fields:
+        return fields
+    rest = {key: value for key, value in fields.items() if key != "margin_ratio"}
+    if outcome is None or not outcome.family.is_ratio or rest.get("margin"):
+        raise InputError("margin_ratio", "goes with a ratio scale, and in place of the margin")
+    ratio = checked_number(fields["margin_ratio"], "margin_ratio", "a ratio above 0", lambda x: 1e-12 < x < 1e12)
+    # Which way is worse is already known, so 0.8 and 1.25 are the same margin.
+    return rest | {"margin": abs(math.log(ratio))}
+
+
 def _benefit(outcome: Outcome, better: object) -> float:
     # Rounded, so that 0.4 less 0.3 is 0.1.
-    return float(f"{(outcome.intervention - outcome.control) * (-1 if better == 'lower' else 1):.13g}") + 0.0
+    return float(f"{outcome.effect * (-1 if better == 'lower' else 1):.13g}") + 0.0
 
 
 @lru_cache(maxsize=32)
@@ -266,23 +375,27 @@ def _model_of(scenario: Scenario) -> Model:
     if len(set(scenario.cluster_sizes)) > 1:
         sizes = np.divide(scenario.cluster_sizes, math.fsum(scenario.cluster_sizes) / scenario.clusters)
     sizes.setflags(write=False)
+    window = scenario.observed_window
     cells = Cells(
         transition_periods=scenario.transition_periods,
         build_up=scenario.build_up,
+        observed_window=None if window is None else (window.before, window.after),
+        length_needed=scenario.exposure_window[1] if scenario.exposure_window else scenario.build_up.count(0) + 1,
         patterns=~missing,
         pattern_of=pattern_of[1:],
         cluster_sizes=sizes,
-        period_sizes=np.ones(scenario.periods),
+        period_sizes=np.array(scenario.period_sizes or [1.0] * scenario.periods),
         free_rows=np.delete(np.arange(scenario.clusters), [pin.cluster - 1 for pin in scenario.rollout.pinned]),
     )
     return Model(
-        family=FAMILIES["difference"],
+        family=FAMILIES[scenario.scale],
         outcome=scenario.outcome,
         variation=scenario.variance,
         cells=cells,
-        estimand=ConstantEffect(),
+        estimand=checked_window(scenario.exposure_window) if scenario.exposure_window else ConstantEffect(),
         hypothesis=scenario.hypothesis,
         analyses=scenario.analyses,
+        plan=scenario.plan,
     )
 
 

@@ -6,7 +6,7 @@ import numbers
 import reprlib
 from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cache
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import (
     BaseModel,
@@ -41,9 +41,10 @@ class Value(Summarised, BaseModel):
     """A frozen record whose constructor raises InputError, naming the field."""
 
     model_config = ConfigDict(frozen=True)
+    _other_forms: ClassVar[dict[str, str]] = {}  # keys that may be given in place of a field, and that field
 
     def __init__(self, /, **fields: Any) -> None:
-        known = type(self).model_fields
+        known = [*type(self).model_fields, *self._other_forms]
         for key in fields:
             check_known(key, known)
         try:
@@ -53,15 +54,25 @@ class Value(Summarised, BaseModel):
 
     def replace(self, **changes: Any) -> Self:
         """Return a checked copy with some fields changed."""
-        return type(self)(**{**dict(self), **changes})
+        return type(self)(**self._changed(changes))
+
+    def _changed(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        displaced = {field for key, field in self._other_forms.items() if key in changes}
+        return {key: value for key, value in self if key not in displaced and not _is_default(self, key)} | dict(
+            changes
+        )
 
     def __repr_args__(self) -> Iterator[tuple[str, Any]]:
         return ((key, value) for key, value in self if not _is_default(self, key))
 
     @model_serializer(mode="wrap")
-    def _without_unused_additions(self, serialise: SerializerFunctionWrapHandler) -> Any:
-        unused = [key for key in fields_marked(type(self), ADDED) if _is_default(self, key)]
+    def _without_unused_keys(self, serialise: SerializerFunctionWrapHandler) -> Any:
+        unused = self._unused_keys()
         return {key: value for key, value in serialise(self).items() if key not in unused}
+
+    def _unused_keys(self) -> list[str]:
+        """Return the fields that a file leaves out."""
+        return [key for key in fields_marked(type(self), ADDED) if _is_default(self, key)]
 
 
 @cache

@@ -18,6 +18,8 @@ class Cells:
 
     transition_periods: int
     build_up: tuple[float, ...]
+    observed_window: tuple[int, int] | None  # how many periods are measured before a switch, and after it
+    length_needed: int  # the length of exposure by which the effect can first be estimated
     patterns: Flags  # the periods that a cluster can be measured in; the first pattern has them all
     pattern_of: Wholes  # by cluster
     cluster_sizes: Floats  # as multiples of m, with a mean of 1
@@ -41,12 +43,14 @@ class Cells:
     @cached_property
     def measured(self) -> Flags:
         """By switch time, whether a cluster with no unobserved periods of its own is measured."""
-        return (self.lengths > 0) | (self.lengths <= -self.transition_periods)
+        before, after = self.observed_window or (self.periods, self.periods)
+        until_switch = 1 - self.lengths - self.transition_periods
+        return ((self.lengths > 0) & (self.lengths <= after)) | ((until_switch > 0) & (until_switch <= before))
 
     @property
     def delay(self) -> int:
-        """The number of periods from a switch until some of the effect is measured."""
-        return self.transition_periods + self.build_up.count(0)
+        """The number of periods from a switch until the effect can be estimated."""
+        return self.transition_periods + self.length_needed - 1
 
     @cached_property
     def has_gaps(self) -> bool:

@@ -66,14 +66,25 @@ class ClusterPeriodEffect(IndependentTerm):
 
 
 class PersonEffect(PersistentTerm):
-    key, title, is_personal = "individual", "between-person variance", True
+    """In an open cohort, a place passes to someone new each period with a chance of 1 less the retention."""
+
+    key, title, is_personal, correlation_key = "individual", "between-person variance", True, "retention"
+
+
+class TreatmentEffect(RandomTerm):
+    """A cluster's own departure from the effect of the intervention."""
+
+    key, title, follows_exposure = "treatment", "variance of the effect between clusters", True
+
+    def loadings(self, periods: Periods, exposures: Floats, correlation: float) -> Floats:
+        return exposures[..., None, :]
 
 
 class Residual(IndependentTerm):
     key, title, is_personal = "residual", "residual variance", True
 
 
-TERMS: tuple[RandomTerm, ...] = (ClusterEffect(), ClusterPeriodEffect(), PersonEffect(), Residual())
+TERMS: tuple[RandomTerm, ...] = (ClusterEffect(), ClusterPeriodEffect(), PersonEffect(), TreatmentEffect(), Residual())
 CORRELATION_KEYS = tuple(term.correlation_key for term in TERMS if term.correlation_key)
 TERM_NAMES = {term.key: term.title for term in TERMS} | {"decay": "decay factor"}
 

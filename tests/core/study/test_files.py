@@ -6,8 +6,9 @@ import typing
 import pytest
 
 from cases import REFERENCE, TDS1
-from gssw_core import InputError, Study, load_study, save_study
-from gssw_core.foundation.values import Value
+from gssw_core import InputError, Scenario, Study, load_study, save_study
+from gssw_core.design.scenario import fields_with
+from gssw_core.foundation.values import ADDED, Value, fields_marked
 from gssw_core.study import files
 from gssw_core.study.files import parse_study
 
@@ -28,9 +29,13 @@ def test_a_version_1_file_opens_and_saves_whole(tmp_path):
     assert load_study(tmp_path / "again.gssw") == load_study(VERSION_1)
 
 
+def first_release(kind):
+    return {key: field for key, field in kind.model_fields.items() if key not in fields_marked(kind, ADDED)}
+
+
 def kinds_within(annotation):
     if isinstance(annotation, type) and issubclass(annotation, Value):
-        return {annotation}.union(*(kinds_within(field.annotation) for field in annotation.model_fields.values()))
+        return {annotation}.union(*(kinds_within(field.annotation) for field in first_release(annotation).values()))
     return set().union(*map(kinds_within, typing.get_args(annotation)))
 
 
@@ -41,8 +46,8 @@ def keys_given(value):
     return set().union(*map(keys_given, value)) if isinstance(value, tuple) else set()
 
 
-def test_the_version_1_file_has_every_key():
-    keys = {f"{kind.__name__}.{key}" for kind in kinds_within(Study) for key in kind.model_fields}
+def test_the_version_1_file_has_every_key_that_is_not_marked_as_added():
+    keys = {f"{kind.__name__}.{key}" for kind in kinds_within(Study) for key in first_release(kind)}
     assert keys - keys_given(load_study(VERSION_1)) == {"Observation.estimate"}  # which cannot stand beside z
 
 
@@ -109,3 +114,7 @@ def test_a_failed_save_leaves_the_old_file_whole(tmp_path, monkeypatch):
         save_study(Study(scenario=TDS1), path)
     assert path.read_text(encoding="utf-8") == TEXT
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_every_field_of_a_scenario_has_one_role():
+    assert sorted(key for role in Role for key in fields_with(role)) == sorted(Scenario.model_fields)
