@@ -12,21 +12,22 @@ from gssw_desktop.report.optimality import Bound
 from gssw_desktop.report.python_literals import WIDTH, assignment, call
 from gssw_desktop.wording.comparison import ComparedDesign
 
+# A result's repr is rounded and brief, so the scripts print its fields.
 _EVALUATION = """found = evaluate(scenario, design)
 print("Type-I error and power:", found.type_i_error, found.power)
 print("Expected measurements:", found.enm_null, found.enm_alternative)
 print("Maximum and objective:", found.max_measurements, found.objective)
 print("Information:", found.information)
 print("Boundaries as effects:", found.futility_effects, found.efficacy_effects)"""
-_STOPPING = """pprint([found.null, found.alternative])
+_STOPPING = """pprint([vars(found.null), vars(found.alternative)])
 varied = [(d.parameter, d.value, d.characteristics) for d in sensitivity(scenario, design)]
 pprint([(*d, c.power, c.type_i_error, c.enm_null, c.enm_alternative) for *d, c in varied])"""
 _MONITORING = """trial = monitor(scenario, design, records)
-pprint([(look.stage, look.z, look.decision, look.interval) for look in trial.looks])
-pprint(trial.ahead)
+pprint([(vars(look.stage), look.z, look.decision, look.interval) for look in trial.looks])
+pprint([vars(stage) for stage in trial.ahead])
 print("Conditional power:", trial.conditional_power)
-print("Naive:", trial.naive)
-print("Adjusted:", trial.adjusted)"""
+print("Naive:", trial.naive and vars(trial.naive))
+print("Adjusted:", trial.adjusted and vars(trial.adjusted))"""
 
 
 def design_script(
@@ -38,7 +39,7 @@ def design_script(
     kept: Sequence[ComparedDesign],
     simulations: Sequence[Simulation],
 ) -> Script:
-    parts = [f"{_EVALUATION}\n{_STOPPING}" + ("\npprint(fixed_sample(scenario))" if has_fixed_sample else "")]
+    parts = [f"{_EVALUATION}\n{_STOPPING}" + ("\npprint(vars(fixed_sample(scenario)))" if has_fixed_sample else "")]
     if isinstance(bound, Bound):
         rollout = (
             "\n    switch_times=design.switch_times, randomisation=design.randomisation," if bound.keeps_rollout else ""
@@ -102,7 +103,9 @@ def monitoring_script(scenario: Scenario, design: Design, records: Sequence[Anal
 
 def observation_script(scenario: Scenario, design: Design, seen: Observation) -> Script:
     given = ", ".join(f"{key}={value!r}" for key, value in seen if value is not None)
-    return _script(scenario, design, [_EVALUATION, f"analysis = analyse(scenario, design, {given})\npprint(analysis)"])
+    analysis = f"analysis = analyse(scenario, design, {given})\npprint(vars(analysis))"
+    results = "pprint([vars(each) for each in (analysis.naive, analysis.adjusted) if each])"
+    return _script(scenario, design, [_EVALUATION, f"{analysis}\n{results}\npprint(analysis)"])
 
 
 def _script(scenario: Scenario, design: Design, parts: Sequence[str]) -> Script:
