@@ -7,7 +7,7 @@ import pytest
 
 from cases import REFERENCE, TDS1
 from gssw_core import InputError, Scenario, Study, load_study, save_study
-from gssw_core.design.scenario import fields_with
+from gssw_core.design.scenario import Role, fields_with
 from gssw_core.foundation.values import ADDED, Value, fields_marked
 from gssw_core.study import files
 from gssw_core.study.files import parse_study
