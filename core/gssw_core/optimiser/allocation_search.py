@@ -11,7 +11,7 @@ from gssw_core.design.information import Counts
 from gssw_core.foundation.arrays import Floats
 from gssw_core.optimiser.allocations import after_moves
 from gssw_core.optimiser.boxes import Boxes, grouped_bounds
-from gssw_core.optimiser.frontier import Frontier, favouring
+from gssw_core.optimiser.frontier import Frontier, weights_favouring
 from gssw_core.optimiser.incumbent import TIE
 from gssw_core.sequential.bayes import BayesRules
 from gssw_core.sequential.dual import Dual, cost_bounds, information_values, solve_dual
@@ -45,7 +45,7 @@ class AllocationSearch:
         self._rule = similar
         self._further_rules: deque[BayesRules] = deque(maxlen=3)
         self._analyses = len(problem.costs)
-        self._weights = favouring(-1, self._analyses)
+        self._weights = weights_favouring(-1, self._analyses)
         self.best: Candidate | None = None
         self.bound = problem.least_cost
         self.exhausted = False
@@ -98,9 +98,9 @@ class AllocationSearch:
         problem, frontier = self._problem, self._frontier
         if problem.stops_early and problem.stops_for_both:
             # If the first analysis can have the power nothing is cheaper, and more power breaks the tie.
-            hasty = frontier.whole_peak(frontier.plane(favouring(0, self._analyses)))
-            if frontier.information(hasty)[0] >= problem.sufficient_information:
-                self._consider(hasty)
+            earliest = frontier.whole_peak(frontier.plane(weights_favouring(0, self._analyses)))
+            if frontier.information(earliest)[0] >= problem.sufficient_information:
+                self._consider(earliest)
                 return
         strongest = frontier.plane(self._weights)
         if problem.stops_early and frontier.space.size_bound > _WORTH_DESCENDING:

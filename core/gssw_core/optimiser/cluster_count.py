@@ -10,27 +10,39 @@ from gssw_core.design.gls import gls_information
 from gssw_core.design.information import Counts
 from gssw_core.design.scenario import Scenario, allowed_m, allowed_switches
 from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.display import Summarised
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_CLUSTERS
 from gssw_core.foundation.progress import ProgressTracker, Status
 from gssw_core.foundation.values import checked_number, checked_whole
 from gssw_core.optimiser.allocations import AllocationSpace, whole_counts
-from gssw_core.optimiser.enumeration import rate_bounds
+from gssw_core.optimiser.enumeration import bounds_per_m
 from gssw_core.optimiser.frontier import Frontier
 from gssw_core.optimiser.incumbent import Incumbent
-from gssw_core.optimiser.objective import boundary_problem, objective_of, with_loads
+from gssw_core.optimiser.objective import boundary_problem, objective_of, with_measurements
 from gssw_core.optimiser.result import SearchResult
 from gssw_core.optimiser.starting import start_search
 from gssw_core.sequential.dual import solve_dual
 
 
 @dataclass(frozen=True)
-class ClusterSearch:
-    """`scenario` has the number of clusters found. `objectives` pairs each number tried with the rule's objective.
+class ClusterSearch(Summarised):
+    """The best number of clusters for a given m.
 
-    The result's bound covers every number of clusters under the rule or, once `allocation_is_free`,
-    every allocation of this number.
+    Attributes
+    ----------
+    scenario
+        The trial, with the number of clusters that was found.
+    result
+        The design for it. Its bound covers every number of clusters under the rule or, once
+        `allocation_is_free`, every allocation of this number.
+    objectives
+        Each number of clusters that was tried, paired with its objective under the rule.
+    allocation_is_free
+        Whether the switch times were then optimised.
     """
+
+    _headline = "scenario.clusters", "result.characteristics.objective", "result.proven_optimal", "result.status"
 
     scenario: Scenario
     result: SearchResult
@@ -39,12 +51,13 @@ class ClusterSearch:
 
 
 def checked_m(scenario: Scenario, m: int) -> int:
+    """Return m, or raise if it is outside the scenario's limits."""
     allowed = allowed_m(scenario)
     return checked_whole(m, "m", allowed[0], allowed[-1])
 
 
 def checked_proportions(scenario: Scenario, proportions: Sequence[float] | None) -> Floats:
-    """An entry for each switch time, summing to 1."""
+    """Return the share of clusters at each switch time, from 1 to never. The default is equal steps."""
     allowed, periods = allowed_switches(scenario), scenario.periods
     if proportions is None:
         steps = [time for time in allowed if 1 < time <= periods]
@@ -68,6 +81,8 @@ def checked_proportions(scenario: Scenario, proportions: Sequence[float] | None)
 
 
 class ClusterFinder:
+    """Tries each number of clusters whose bound is below the best objective so far."""
+
     def __init__(self, scenario: Scenario, m: int, shares: Floats, tracker: ProgressTracker[ClusterSearch]) -> None:
         if scenario.cluster_sizes or scenario.unobserved:
             given = "cluster_sizes" if scenario.cluster_sizes else "unobserved"
@@ -87,17 +102,17 @@ class ClusterFinder:
             )
         else:
             information = Frontier(scenario, space, m).information(counts)
-        loads = (counts @ cells.measured).cumsum(axis=1)[:, np.array(scenario.analyses) - 1].astype(float)
+        measurements = (counts @ cells.measured).cumsum(axis=1)[:, np.array(scenario.analyses) - 1].astype(float)
         powered = cells.estimable_among(counts > 0, scenario.analyses[0])
         powered &= information[:, -1] >= self._problem.sufficient_information
         usable = powered & (counts[:, :-1].max(axis=1) <= (rollout.max_per_period or MAX_CLUSTERS))
         if not usable.any():
             raise _conflict(scenario, m, clusters[powered])
         self._clusters, self._counts = clusters[usable], counts[usable]
-        self._information, self._loads = information[usable], loads[usable]
+        self._information, self._measurements = information[usable], measurements[usable]
         self._tried: dict[int, float] = {}
         self._best = self._under_rule(0)
-        self._bounds = m * rate_bounds(self._best, self._information, self._loads, None)
+        self._bounds = m * bounds_per_m(self._best, self._information, self._measurements, None)
         self._allocation_is_free = False
 
     def run(self, optimise_allocation: bool) -> None:
@@ -133,8 +148,8 @@ class ClusterFinder:
 
     def _try(self, row: int) -> None:
         self._tracker.checkpoint()
-        incumbent, loads = self._under_rule(row), self._loads[row]
-        dual = solve_dual(with_loads(self._problem, loads), self._information[row])
+        incumbent, measurements = self._under_rule(row), self._measurements[row]
+        dual = solve_dual(with_measurements(self._problem, measurements), self._information[row])
         assert dual is not None
         incumbent.build(self._m, incumbent.design.switch_times, dual)
         self._tried[incumbent.scenario.clusters] = incumbent.characteristics.objective
@@ -142,13 +157,13 @@ class ClusterFinder:
             self._best = incumbent
         alive = self._bounds < self._best.characteristics.objective
         fresh = np.zeros(len(alive))
-        fresh[alive] = rate_bounds(incumbent, self._information[alive], self._loads[alive], dual.rule)
-        fresh[row] = objective_of(self._scenario, float(loads[-1]), dual.bound)
+        fresh[alive] = bounds_per_m(incumbent, self._information[alive], self._measurements[alive], dual.rule)
+        fresh[row] = objective_of(self._scenario, float(measurements[-1]), dual.bound)
         self._bounds = np.maximum(self._bounds, self._m * fresh)
 
 
 def _making_room(counts: Counts, pinned: Counts) -> Counts:
-    """Where the rule has too few places for the pinned clusters, they take those of the nearest periods."""
+    """Return the counts with room for the pinned clusters, which take places from the nearest periods."""
     for time in np.flatnonzero(pinned):
         for other in np.argsort(np.abs(np.arange(len(pinned)) - time), kind="stable")[1:]:
             moved = np.maximum(np.minimum(pinned[time] - counts[:, time], counts[:, other] - pinned[other]), 0)

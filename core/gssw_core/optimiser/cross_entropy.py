@@ -38,10 +38,28 @@ _IMPROVEMENT = 2e-5
 
 
 class CrossEntropy(Value):
-    """Settings of the cross-entropy method.
+    """Settings of the cross-entropy method, which is the paper's search.
 
-    Each iteration draws `samples` designs, and moves the sampling law by the share `smoothing` towards
-    the best `rarity` of them. By default there are 3,000 samples for each of the C + 2K variables, up to 30,000.
+    Parameters
+    ----------
+    seed
+        Each run draws its own stream of random numbers from it.
+    samples
+        The designs drawn in each iteration. By default there are 3,000 for each of the C + 2K variables,
+        up to 30,000.
+    rarity
+        The share of the samples, the best ones, that the sampling law moves towards.
+    smoothing
+        How far the law moves in each iteration. 1 is all the way.
+    iterations
+        The most iterations in a run. A run also ends after 8 with no gain.
+    restarts
+        The number of independent runs.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of range.
     """
 
     seed: Annotated[int, whole(0, MAX_SEED)] = 0
@@ -59,7 +77,7 @@ class CrossEntropy(Value):
 
 
 class CrossEntropySearch:
-    """Holds a design with no early stops until it has sampled a better one."""
+    """The cross-entropy search. It holds the design that it starts from until it has sampled a better one."""
 
     def __init__(
         self, start: Incumbent, space: AllocationSpace, settings: CrossEntropy, tracker: ProgressTracker[SearchResult]
@@ -109,7 +127,7 @@ class CrossEntropySearch:
                 return
 
     def _elite(self, proposal: Proposal, random: np.random.Generator) -> tuple[Samples, Floats]:
-        """The best of one iteration's samples, in order. They are drawn in batches to bound the memory."""
+        """Return the best of one iteration's samples in order, with their scores. Batches bound the memory."""
         count = max(2, math.ceil(self._samples * self._settings.rarity))
         batch = min(_BATCH, 1_000_000 // self._space.clusters)
         elite, scores = proposal.draw(0, random), np.zeros(0)
@@ -139,17 +157,19 @@ class CrossEntropySearch:
                 levels.append(self._frontier_at(m).information(counts[group]))
             else:
                 levels.append(self._rollouts.information(m, times[group]))
-        loads = (
+        measurements = (
             scenario.clusters * np.array([scenario.analyses], dtype=float)
             if uniform
-            else self._rollouts.loads(times[rows])
+            else self._rollouts.measurements(times[rows])
         )
         growth = _LEAST_GROWTH ** np.arange(len(scenario.analyses))
         information = np.minimum.accumulate((np.vstack(levels) / growth)[:, ::-1], axis=1)[:, ::-1] * growth
         futility, efficacy = proposal.boundaries(samples.taking(rows))
-        found = self._problem.performances(information + 1e-30, futility, efficacy, ROUGH, loads / loads[:, -1:])
+        found = self._problem.performances(
+            information + 1e-30, futility, efficacy, ROUGH, measurements / measurements[:, -1:]
+        )
         penalties = self._penalties(found[:, :2] * (1 + _MARGIN))
-        scores[rows] = objective_of(scenario, samples.m[rows] * loads[:, -1], found[:, 2]) + penalties
+        scores[rows] = objective_of(scenario, samples.m[rows] * measurements[:, -1], found[:, 2]) + penalties
         if len(valid := rows[penalties == 0]):
             self._consider(proposal, samples.taking(valid[[scores[valid].argmin()]]))
         return scores
@@ -162,7 +182,7 @@ class CrossEntropySearch:
         return found.objective + float(self._penalties(np.array([found.type_i_error, 1 - found.power])))
 
     def _consider(self, proposal: Proposal, samples: Samples) -> float:
-        """Evaluates the first sample exactly, and keeps it if it is the best yet. Returns its penalised objective."""
+        """Evaluate the first sample exactly, keep it if it is the best yet, and return its penalised objective."""
         futility, efficacy = (tuple(values[0].tolist()) for values in proposal.boundaries(samples))
         times = self._rollouts.in_order(proposal.switch_times(samples)[0]).tolist()
         design = design_with(int(samples.m[0]), times, Boundaries(futility, efficacy), self._design.randomisation)

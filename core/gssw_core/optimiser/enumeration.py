@@ -15,7 +15,7 @@ from gssw_core.design.scenario import allowed_m
 from gssw_core.foundation.arrays import Floats
 from gssw_core.optimiser.boxes import grouped_bounds
 from gssw_core.optimiser.incumbent import Incumbent
-from gssw_core.optimiser.objective import objective_of, with_loads
+from gssw_core.optimiser.objective import objective_of, with_measurements
 from gssw_core.optimiser.pool import Pool, Rows
 from gssw_core.sequential.bayes import BayesRules
 from gssw_core.sequential.dual import cost_bounds, information_values, solve_dual
@@ -42,23 +42,25 @@ class _Range:
         return self.last / self.first - 1
 
 
-def rate_bounds(incumbent: Incumbent, information: Floats, loads: Floats, rule: BayesRules | None) -> Floats:
-    """Bounds on the objective for each unit of m. They also hold for less information, or more measurements."""
-    costs = cost_bounds(incumbent.problem, information, rule, loads / loads[:, -1:])
-    return objective_of(incumbent.scenario, loads[:, -1], costs)
+def bounds_per_m(incumbent: Incumbent, information: Floats, measurements: Floats, rule: BayesRules | None) -> Floats:
+    """Return bounds on the objective for each unit of m. They hold too for less information or more measurements."""
+    costs = cost_bounds(incumbent.problem, information, rule, measurements / measurements[:, -1:])
+    return objective_of(incumbent.scenario, measurements[:, -1], costs)
 
 
 class ListedSearch:
+    """Finds the best m and allocation among those in a list, and proves it."""
+
     def __init__(self, incumbent: Incumbent, pool: Pool) -> None:
         self._incumbent, self._problem, self._pool = incumbent, incumbent.problem, pool
         self._cheapest: dict[int, float] = {}  # the rate at each m, among the allocations solved there
         self._rules: dict[int, BayesRules] = {}
 
     def settle(self) -> None:
-        incumbent, loads = self._incumbent, self._pool.loads
-        rates = rate_bounds(incumbent, np.full_like(loads, np.inf), loads, None)
+        incumbent, measurements = self._incumbent, self._pool.measurements
+        rates = bounds_per_m(incumbent, np.full_like(measurements, np.inf), measurements, None)
         last = min(int(incumbent.characteristics.objective / rates.min()), allowed_m(incumbent.scenario)[-1])
-        whole = _Range(0, incumbent.least_m, max(last, incumbent.least_m), np.arange(len(loads)), rates, True)
+        whole = _Range(0, incumbent.least_m, max(last, incumbent.least_m), np.arange(len(measurements)), rates, True)
         ranges = [self._tightened(whole)]
         while ranges[0].bound < incumbent.target:
             incumbent.raise_bound(ranges[0].bound)
@@ -69,13 +71,13 @@ class ListedSearch:
         incumbent.raise_bound(math.inf)
 
     def _tightened(self, span: _Range) -> _Range:
-        """Bounds the rates as finely as the range's width makes worthwhile. A single m is settled."""
+        """Bound the rates as finely as the range's width makes worthwhile. A single m is settled exactly."""
         incumbent, m = self._incumbent, span.last
         self._problem.checkpoint()
         alive = span.rates < self._cutoff(span)
         rows = span.rows[alive]
         # Measurements are negated, so that more of any column is never worse.
-        merits = np.hstack([self._pool.information(m, rows), -self._pool.loads[rows]])
+        merits = np.hstack([self._pool.information(m, rows), -self._pool.measurements[rows]])
         rates = np.where(_split(merits)[0][:, -1] < self._problem.sufficient_information, np.inf, span.rates[alive])
         nearest = min(self._rules, key=lambda solved: abs(solved - m), default=0)
         rule = self._rules.get(nearest)
@@ -89,10 +91,10 @@ class ListedSearch:
             if not len(rates) or (span.width and self._is_tight(span, rates, solves, is_close)):
                 break
             lead = self._most_promising(_split(merits)[0], rates)
-            information, loads = _split(merits[lead])
-            dual = solve_dual(with_loads(self._problem, loads), information, rule)
+            information, measurements = _split(merits[lead])
+            dual = solve_dual(with_measurements(self._problem, measurements), information, rule)
             assert dual is not None
-            rate, solves = objective_of(incumbent.scenario, float(loads[-1]), dual.bound), solves + 1
+            rate, solves = objective_of(incumbent.scenario, float(measurements[-1]), dual.bound), solves + 1
             if m * rate < incumbent.target:
                 incumbent.offer(m, self._pool.switch_times(int(rows[lead])), dual, m * rate)
             if rate < self._cheapest.get(m, math.inf):
@@ -108,17 +110,17 @@ class ListedSearch:
         return self._incumbent.target / span.first * (1 + 1e-14)
 
     def _is_tight(self, span: _Range, rates: Floats, solves: int, is_close: bool) -> bool:
-        """Whether the range's width, and not slack in the rates, is what holds its bound down."""
+        """Return whether the range's width, and not slack in the rates, is what holds its bound down."""
         if span.last not in self._cheapest:
             return is_close
         return solves == _SOLVES_IN_A_RANGE or rates.min() > self._cheapest[span.last] * (1 - span.width / 2)
 
     def _most_promising(self, information: Floats, rates: Floats) -> int:
-        """Among the lowest bounds, the most power: at the first analysis if that can be enough, or else the last."""
+        """Return the row with most power among the lowest bounds: at the first analysis if enough, or the last."""
         lowest = np.flatnonzero(rates == rates.min())
         levels = information[lowest]
-        is_hasty = self._problem.stops_for_both and levels[:, 0].max() >= self._problem.sufficient_information
-        return int(lowest[levels[:, 0 if is_hasty else -1].argmax()])
+        first_can_decide = self._problem.stops_for_both and levels[:, 0].max() >= self._problem.sufficient_information
+        return int(lowest[levels[:, 0 if first_can_decide else -1].argmax()])
 
     def _raised(self, span: _Range, merits: Floats, rates: Floats, rule: BayesRules | None) -> Floats:
         cutoff = self._cutoff(span)
@@ -127,7 +129,7 @@ class ListedSearch:
             return rates
 
         def bounds(points: Floats) -> Floats:
-            return rate_bounds(self._incumbent, *_split(points), rule)
+            return bounds_per_m(self._incumbent, *_split(points), rule)
 
         if len(rows) <= _BOUNDED_SINGLY:
             fresh = bounds(merits[rows])
@@ -142,6 +144,6 @@ class ListedSearch:
 
 
 def _split(merits: Floats) -> tuple[Floats, Floats]:
-    """Information, and loads."""
+    """Return the information and the measurements that are held side by side in `merits`."""
     analyses = merits.shape[-1] // 2
     return merits[..., :analyses], -merits[..., analyses:]

@@ -12,7 +12,7 @@ from gssw_core.design.scenario import Scenario, allowed_m
 from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_M
-from gssw_core.optimiser.objective import boundary_problem, fitted_to
+from gssw_core.optimiser.objective import boundary_problem, problem_for_rollout
 from gssw_core.sequential.spending import Spending, spending_boundaries
 
 
@@ -23,7 +23,10 @@ def spending_design(
     randomisation: Randomisation | None,
     checkpoint: Checkpoint,
 ) -> Design:
-    """`checkpoint` is called often, and may raise to abandon the work."""
+    """Return the design of least m that has the power when α and β are spent by these `rules`.
+
+    `checkpoint` is called often, and may raise to abandon the work.
+    """
     times, allowed = checked_switch_times(scenario, switch_times), allowed_m(scenario)
     assigned = randomisation is not None
     problem = replace(
@@ -37,7 +40,9 @@ def spending_design(
         checkpoint()
         if m < allowed[0] or not has_power(scenario, m, times, assigned=assigned):
             return None
-        fitted, information = fitted_to(problem, scenario, accrual(scenario.model, m, times, assigned=assigned))
+        fitted, information = problem_for_rollout(
+            problem, scenario, accrual(scenario.model, m, times, assigned=assigned)
+        )
         design = design_with(m, times, spending_boundaries(fitted, information, *rules), randomisation)
         return design if evaluate(scenario, design).meets_power else None
 

@@ -13,7 +13,7 @@ from gssw_core.foundation.cancelling import carry_on
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_M, MIN_M
 from gssw_core.optimiser.allocations import AllocationSpace
-from gssw_core.optimiser.frontier import Frontier, favouring
+from gssw_core.optimiser.frontier import Frontier, weights_favouring
 from gssw_core.sequential.problem import sufficient_information
 
 
@@ -35,7 +35,7 @@ class _Strength:
     def __init__(self, scenario: Scenario, space: AllocationSpace) -> None:
         self._scenario, self._space = scenario, space
         self._needed = sufficient_information(scenario.hypothesis.alpha, scenario.beta)
-        self._weights = favouring(-1, len(scenario.analyses))
+        self._weights = weights_favouring(-1, len(scenario.analyses))
 
     def strongest(self, m: int) -> Sequence[int]:
         frontier = Frontier(self._scenario, self._space, m)

@@ -128,7 +128,7 @@ class Frontier:
         return peak
 
 
-def favouring(analysis: int, analyses: int) -> Floats:
+def weights_favouring(analysis: int, analyses: int) -> Floats:
     """Weights on one analysis, with just enough on the others to break ties."""
     weights = np.full(analyses, 1e-9)
     weights[analysis] = 1

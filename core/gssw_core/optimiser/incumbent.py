@@ -10,7 +10,7 @@ from gssw_core.design.fixed_sample import has_power
 from gssw_core.design.information import accrual
 from gssw_core.design.scenario import Scenario
 from gssw_core.foundation.progress import ProgressTracker, Status
-from gssw_core.optimiser.objective import boundary_problem, fitted_to
+from gssw_core.optimiser.objective import boundary_problem, problem_for_rollout
 from gssw_core.optimiser.result import PROOF_GAP, SearchResult
 from gssw_core.sequential.dual import Dual, solve_dual
 from gssw_core.sequential.optimal import optimal_boundaries
@@ -31,15 +31,16 @@ class Incumbent:
         self.characteristics = evaluate(scenario, design)
         self.lower_bound: float | None = None
         # The offer that would be best with binding futility and known information, and its objective then.
-        self.leader: Sequence[int] = design.switch_times
+        self.best_rollout: Sequence[int] = design.switch_times
         self._ideal = self.characteristics.objective
 
     @property
     def target(self) -> float:
-        """Whatever has a bound this high holds nothing better than what has been found."""
+        """The objective to beat. Whatever has a bound this high holds nothing better than what has been found."""
         return _SETTLED * min(self._ideal, self.characteristics.objective)
 
     def raise_bound(self, bound: float) -> None:
+        """Record a lower bound on the objective, if it is better than the last."""
         if self.lower_bound is None:
             return
         bound, target = max(self.lower_bound, min(bound, self.target)), self.target
@@ -48,13 +49,13 @@ class Incumbent:
         self.lower_bound = bound
 
     def offer(self, m: int, switch_times: Sequence[int], dual: Dual, ideal: float) -> float:
-        """Keeps the best design with this rollout if it is the best yet. Returns its objective.
+        """Keep the best design with this rollout if it is the best yet, and return its objective.
 
         `ideal` is the objective at the dual's bound. Designs that are averaged over assignments are
         slow to make, so for those the offer is only noted.
         """
         if ideal < self._ideal:
-            self.leader, self._ideal = switch_times, ideal
+            self.best_rollout, self._ideal = switch_times, ideal
         # Non-binding futility costs more than its bound, and a scan over m has to know by how much.
         allowance = 1 if self.problem.binding else 1.05
         if ideal >= self.characteristics.objective * (allowance - TIE) or self.characteristics.spread is not None:
@@ -62,10 +63,10 @@ class Incumbent:
         return self.build(m, switch_times, dual)
 
     def build(self, m: int, switch_times: Sequence[int], dual: Dual | None = None) -> float:
-        """Finds the best boundaries, and considers the design. Returns its objective, or infinity without the power."""
+        """Find the best boundaries, consider the design, and return its objective: infinity without the power."""
         scenario, randomisation = self.scenario, self.design.randomisation
         assigned = randomisation is not None
-        problem, information = fitted_to(
+        problem, information = problem_for_rollout(
             self.problem, scenario, accrual(scenario.model, m, switch_times, assigned=assigned)
         )
         if dual is None and has_power(scenario, m, switch_times, assigned=assigned):
@@ -76,7 +77,7 @@ class Incumbent:
         return self.consider(design_with(m, switch_times, boundaries, randomisation))
 
     def consider(self, design: Design) -> float:
-        """Keeps a design if it is valid and the best yet. Returns its objective."""
+        """Keep a design if it is valid and the best yet, and return its objective."""
         found = evaluate(self.scenario, design)
         if found.meets_alpha and found.meets_power and found.objective < self.characteristics.objective:
             self.design, self.characteristics = design, found

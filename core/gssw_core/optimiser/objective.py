@@ -13,20 +13,22 @@ Size = TypeVar("Size", float, Floats)
 
 
 def objective_of(scenario: Scenario, maximum: Size, cost: Size) -> Size:
-    """`cost` is that of the boundary problem: an expected size as a share of the maximum. It may be infinite."""
+    """Return the objective, given the maximum size and the expected size as a share of it, which may be infinite."""
     weight = scaled_weights(scenario)[2]
     return maximum * (weight + max(1 - weight, 1e-300) * cost)
 
 
-def with_loads(problem: BoundaryProblem, loads: Floats) -> BoundaryProblem:
-    """`loads` are in proportion to the measurements taken by each analysis."""
-    return replace(problem, costs=tuple((loads / loads[-1]).tolist()))
+def with_measurements(problem: BoundaryProblem, measurements: Floats) -> BoundaryProblem:
+    """Return the problem with costs in proportion to the measurements taken by each analysis."""
+    return replace(problem, costs=tuple((measurements / measurements[-1]).tolist()))
 
 
-def fitted_to(problem: BoundaryProblem, scenario: Scenario, accrued: Accrual) -> tuple[BoundaryProblem, Floats]:
-    """The problem for one rollout and m, and its mean information in the problem's units."""
+def problem_for_rollout(
+    problem: BoundaryProblem, scenario: Scenario, accrued: Accrual
+) -> tuple[BoundaryProblem, Floats]:
+    """Return the problem for one rollout and m, and its mean information in the problem's units."""
     information, measurements = accrued.information.mean(axis=0), accrued.measurements.mean(axis=0)
-    problem = with_loads(problem, measurements)
+    problem = with_measurements(problem, measurements)
     if len(accrued.information) > 1:
         problem = replace(
             problem, variants=(accrued.information / information, accrued.measurements / measurements[-1])
@@ -35,6 +37,7 @@ def fitted_to(problem: BoundaryProblem, scenario: Scenario, accrued: Accrual) ->
 
 
 def boundary_problem(scenario: Scenario, checkpoint: Checkpoint) -> BoundaryProblem:
+    """Return the problem that a scenario's boundaries must solve, if each period costs the same."""
     null, alternative, _ = scaled_weights(scenario)
     # With all the weight on the maximum, early stops gain nothing and cost power.
     worthwhile = null + alternative > 0

@@ -13,6 +13,6 @@ Rows = NDArray[np.intp]
 
 @dataclass(frozen=True)
 class Pool:
-    loads: Floats  # by allocation and analysis: the measurements so far, for each unit of m
+    measurements: Floats  # by allocation and analysis: the measurements so far, for each unit of m
     information: Callable[[int, Rows], Floats]  # at an m, in units where the effect to detect is 1
     switch_times: Callable[[int], Sequence[int]]

@@ -22,6 +22,8 @@ class _Range:
 
 
 class RangeSearch:
+    """Searches the allocations at chosen values of m, each of which bounds the range of m below it."""
+
     def __init__(self, incumbent: Incumbent, space: AllocationSpace) -> None:
         self._incumbent, self._space = incumbent, space
         self._searches: dict[int, AllocationSearch] = {}
@@ -38,7 +40,7 @@ class RangeSearch:
         return objective_of(scenario, m * scenario.clusters * scenario.periods, cost)
 
     def scan(self) -> None:
-        """Finds a good design early."""
+        """Find a good design early, with no proof."""
 
         def objective_at(m: int) -> float:
             self._search_at(m)
@@ -47,7 +49,7 @@ class RangeSearch:
         scan(objective_at, self._incumbent.design.m, lambda: self.largest_useful_m)
 
     def settle(self) -> None:
-        """Divides ranges and tightens their bounds, until each is ruled out or more work will not help."""
+        """Divide ranges and tighten their bounds, until each is ruled out or more work will not help."""
         while self._advance():
             self._incumbent.problem.checkpoint()
 
@@ -64,7 +66,7 @@ class RangeSearch:
         self._open_ranges()
 
     def _offer(self, m: int) -> float:
-        """The objective of the best design found at m."""
+        """Offer the incumbent the best allocation found at m, and return its objective."""
         candidate = self._searches[m].best
         if candidate is None:
             return math.inf
@@ -74,7 +76,7 @@ class RangeSearch:
         return self._offered[m][1]
 
     def _open_ranges(self) -> list[_Range]:
-        """The ranges that could hold a better design, lowest bound first. Updates the lower bound."""
+        """Update the lower bound, and return the ranges that could hold a better design, lowest bound first."""
         incumbent = self._incumbent
         last, cost = allowed_m(incumbent.scenario)[-1], incumbent.problem.least_cost
         ranges = []
@@ -88,7 +90,7 @@ class RangeSearch:
         return [span for span in ranges if span.bound < incumbent.target]
 
     def _advance(self) -> bool:
-        """Works on the lowest range that more work can help. False when there is none."""
+        """Work on the lowest range that more work can help, and return whether there was one."""
         # Once the lowest bound is stuck, tightening the others gains nothing, though dividing may find a design.
         stuck = False
         for span in self._open_ranges():

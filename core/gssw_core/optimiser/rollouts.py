@@ -21,7 +21,7 @@ _SIZE_LEVELS = 6
 class Rollouts:
     """Every array of allocations has a row of switch times for each.
 
-    While unequal clusters are yet to be assigned, information and loads are only close to their means.
+    While unequal clusters are yet to be assigned, information and measurements are only close to their means.
     """
 
     def __init__(self, scenario: Scenario, space: AllocationSpace, *, assigned: bool, checkpoint: Checkpoint) -> None:
@@ -68,7 +68,7 @@ class Rollouts:
             found = found.reshape(len(allocations), variants, len(scenario.analyses)).mean(axis=1)
         return found * scenario.hypothesis.effect_to_detect**2
 
-    def loads(self, allocations: Wholes) -> Floats:
+    def measurements(self, allocations: Wholes) -> Floats:
         cells, sizes = self._cells, self._sizes.mean(axis=0)
         measured = cells.measured[None] & cells.patterns[:, None]
         by_analysis = measured.cumsum(axis=2, dtype=np.int8)[:, :, np.array(self._scenario.analyses) - 1]
@@ -85,7 +85,7 @@ class Rollouts:
 
     def pool(self, allocations: Wholes) -> Pool:
         return Pool(
-            self.loads(allocations),
+            self.measurements(allocations),
             lambda m, rows: self.information(m, allocations[rows]),
             lambda row: tuple(allocations[row].tolist()),
         )

@@ -17,7 +17,7 @@ _FIRST_SD = 10.0
 
 @dataclass(frozen=True)
 class Samples:
-    """A row for each design."""
+    """Designs that were drawn, with a row for each."""
 
     m: Counts
     switches: NDArray[np.int8]  # each free cluster's switch time, less 1
@@ -34,7 +34,7 @@ class Proposal:
     """Independent variables: categorical for m and each switch time, and normal for the boundaries."""
 
     def __init__(self, space: AllocationSpace, sizes: range, problem: BoundaryProblem, *, alike: bool) -> None:
-        """`alike` clusters can be swapped, so the first may as well be one that switches early."""
+        """If the clusters are `alike` they can be swapped, so the first may as well be one that switches early."""
         self._space, self._sizes, self._problem = space, sizes, problem
         self._m = np.full(len(sizes), 1 / len(sizes))
         is_open = np.tile(space.most > space.least, (space.free_clusters, 1))
@@ -42,7 +42,7 @@ class Proposal:
             is_open[0, space.first_analysis :] = False  # some cluster must have switched by then
         self._switches = is_open / is_open.sum(axis=1, keepdims=True)
         self._analyses = len(problem.costs)
-        variables = self._analyses + (self._analyses - 1) * problem.stops_for_both
+        variables = 2 * self._analyses - 1 if problem.stops_for_both else self._analyses
         self._means, self._sds = np.zeros(variables), np.full(variables, _FIRST_SD)
 
     def draw(self, count: int, random: np.random.Generator) -> Samples:
@@ -69,7 +69,7 @@ class Proposal:
         return times
 
     def boundaries(self, samples: Samples) -> tuple[Floats, Floats]:
-        """Futility and efficacy."""
+        """Return each sample's futility boundaries, and its efficacy ones."""
         futility = samples.shape[:, : self._analyses].copy()
         efficacy = futility.copy()
         if self._problem.stops_for_both:

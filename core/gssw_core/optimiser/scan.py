@@ -7,7 +7,10 @@ _GOLDEN_SECTION = 0.382
 
 
 def scan(objective_at: Callable[[int], float], first: int, last: Callable[[], int], precision: float = 0.002) -> None:
-    """Golden sections on a log scale, to a precision relative to m. `last` is asked once `first` has been tried."""
+    """Search for the least objective by golden sections on a log scale, to a precision relative to m.
+
+    `last` gives the largest m worth trying, and is asked once `first` has been tried.
+    """
     objective_at = cache(objective_at)
     below, best = first - 1, first
     objective_at(best)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from gssw_core.design.scenario import Scenario, allowed_switches
+from gssw_core.foundation.display import Summarised
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_ANALYSES
 from gssw_core.foundation.progress import ProgressTracker, Status
@@ -17,16 +18,30 @@ Periods = tuple[int, ...]
 
 
 @dataclass(frozen=True)
-class Schedule:
+class Schedule(Summarised):
     """The best design found with analyses after these periods."""
+
+    _headline = "analyses", "result.design.m", "result.characteristics.objective", "result.proven_optimal"
 
     analyses: Periods
     result: SearchResult
 
 
 @dataclass(frozen=True)
-class ScheduleRanking:
-    """Entry k - 1 of each tuple is for k analyses. `ranked` has the schedules that admit a design, best first."""
+class ScheduleRanking(Summarised):
+    """Schedules of analyses in order of merit. Entry k - 1 of each tuple is for k analyses.
+
+    Attributes
+    ----------
+    ranked
+        The schedules that admit a design, best first.
+    tried, possible
+        How many schedules were searched, and how many there are.
+    status, progress, elapsed
+        How the ranking ended, a rough share of the work done, and the seconds taken.
+    """
+
+    _headline = "tried", "possible", "status"
 
     ranked: tuple[tuple[Schedule, ...], ...]
     tried: tuple[int, ...]
@@ -35,8 +50,16 @@ class ScheduleRanking:
     progress: float
     elapsed: float
 
+    def _fields(self) -> Iterator[tuple[str, object]]:
+        """Yield the fields to summarise, with a table of schedules for each number of analyses."""
+        yield from ((label, value) for label, value in super()._fields() if label != "ranked")
+        for count, schedules in enumerate(self.ranked, start=1):
+            if schedules:
+                yield "1 analysis" if count == 1 else f"{count} analyses", schedules
+
 
 def checked_analyses(scenario: Scenario, analyses: int) -> int:
+    """Return a number of analyses, or raise if the trial has too few periods for it."""
     return checked_whole(analyses, "analyses", 1, min(len(_interim_periods(scenario)) + 1, MAX_ANALYSES))
 
 
@@ -45,6 +68,8 @@ def _interim_periods(scenario: Scenario) -> range:
 
 
 class ScheduleRanker:
+    """Gives every schedule a quick search, and then finishes the proofs in order of merit."""
+
     def __init__(self, scenario: Scenario, analyses: int, tracker: ProgressTracker[ScheduleRanking]) -> None:
         self._scenario, self._tracker = scenario, tracker
         self._interims = _interim_periods(scenario)
@@ -84,7 +109,7 @@ class ScheduleRanker:
         self._found[search.incumbent.scenario.analyses] = search.incumbent.result(status)
 
     def _walk(self, count: int) -> Iterator[bool]:
-        """Tries every schedule with `count` interims: an even one, and then always a neighbour of the best."""
+        """Try every schedule with `count` interims: an even one, and then always a neighbour of the best."""
         first, gaps = self._interims.start, len(self._interims) + 1
         even = tuple(first - 1 + (k + 1) * gaps // (count + 1) for k in range(count))
         queue, seen = [(0.0, even)], {even}

@@ -15,6 +15,7 @@ Search = UniformSearch | UnequalClustersSearch
 
 
 def space_for(scenario: Scenario, switch_times: Sequence[int] | None) -> AllocationSpace:
+    """Return the allocations that the limits allow, or only the one that is given."""
     if switch_times is None:
         return AllocationSpace.allowed_by(scenario)
     return AllocationSpace.holding_only(scenario, checked_switch_times(scenario, switch_times))
@@ -26,7 +27,7 @@ def start_search(
     switch_times: Sequence[int] | None = None,
     randomisation: Randomisation | None = None,
 ) -> Search:
-    """Its `incumbent` has a valid design at once, or it raises to say why there is none."""
+    """Return a search whose `incumbent` already has a valid design, or raise to say why there is none."""
     if randomisation is not None and switch_times is None:
         raise InputError("randomisation", "applies only to given switch times")
     kind = UniformSearch if scenario.model.has_one_covariance else UnequalClustersSearch

@@ -22,11 +22,11 @@ from gssw_core.foundation.progress import ProgressTracker
 from gssw_core.model.covariance import check_shrinks
 from gssw_core.optimiser.allocations import AllocationSpace
 from gssw_core.optimiser.climbing import climb
-from gssw_core.optimiser.enumeration import ListedSearch, rate_bounds
+from gssw_core.optimiser.enumeration import ListedSearch, bounds_per_m
 from gssw_core.optimiser.first_design import power_conflict
-from gssw_core.optimiser.frontier import Frontier, favouring
+from gssw_core.optimiser.frontier import Frontier, weights_favouring
 from gssw_core.optimiser.incumbent import TIE, Incumbent
-from gssw_core.optimiser.objective import objective_of, with_loads
+from gssw_core.optimiser.objective import objective_of, with_measurements
 from gssw_core.optimiser.rollouts import Rollouts
 from gssw_core.optimiser.scan import scan
 from gssw_core.sequential.bayes import BayesRules
@@ -53,8 +53,12 @@ class UnequalClustersSearch:
         self._listed = self._rollouts.listed(min(max(_LISTING_WORK // self._rollouts.work, 1), _MOST_LISTED))
         self._climbed: dict[int, tuple[Wholes, BayesRules | None]] = {}
         self.incumbent = Incumbent(scenario, self._first_design(randomisation), self._allowed[0], tracker)
-        loads = self._rollouts.loads(np.array([self.incumbent.leader]) if self._listed is None else self._listed)
-        self._least_rate = float(rate_bounds(self.incumbent, np.full_like(loads, np.inf), loads, None).min())
+        measurements = self._rollouts.measurements(
+            np.array([self.incumbent.best_rollout]) if self._listed is None else self._listed
+        )
+        self._least_rate = float(
+            bounds_per_m(self.incumbent, np.full_like(measurements, np.inf), measurements, None).min()
+        )
         check_shrinks(scenario.variance, range(self._allowed[0], self._largest_useful_m() + 1), scenario.periods)
         if self._listed is not None and not self._rollouts.is_averaged:
             self.incumbent.lower_bound = self._allowed[0] * self._least_rate
@@ -64,12 +68,14 @@ class UnequalClustersSearch:
         incumbent, rollouts, allocations = self.incumbent, self._rollouts, self._listed
         if allocations is None:
             # The first climb can outlast the time limit, so early stops come before it.
-            incumbent.build(min(math.ceil(_ROOM_TO_STOP * incumbent.design.m), self._allowed[-1]), incumbent.leader)
+            incumbent.build(
+                min(math.ceil(_ROOM_TO_STOP * incumbent.design.m), self._allowed[-1]), incumbent.best_rollout
+            )
             scan(self._climb_at, self._least_m_to_climb(), self._largest_useful_m, precision=0.01)
-            allocations = np.unique([incumbent.leader, *(best for best, _ in self._climbed.values())], axis=0)
+            allocations = np.unique([incumbent.best_rollout, *(best for best, _ in self._climbed.values())], axis=0)
         ListedSearch(incumbent, rollouts.pool(allocations)).settle()
         if rollouts.is_averaged or not incumbent.problem.binding:
-            times = incumbent.leader
+            times = incumbent.best_rollout
             least = m_for_power(self._scenario, times, assigned=self._assigned) or math.inf
             if least <= self._allowed[-1]:
                 first = max(int(least), self._allowed[0])
@@ -104,7 +110,7 @@ class UnequalClustersSearch:
         even = space.least + spare * space.free_clusters / max(spare.sum(), 1)
         ends = np.mean([space.best_for(times), space.best_for(-times)], axis=0)
         shapes = [space.rounded(even.astype(float)), space.rounded(ends)]
-        shapes.append(frontier.whole_peak(frontier.plane(favouring(-1, len(self._scenario.analyses)))))
+        shapes.append(frontier.whole_peak(frontier.plane(weights_favouring(-1, len(self._scenario.analyses)))))
         starts = np.array([space.switch_times(counts) for counts in shapes])
         # Gaps may fall just where those differ, so the same times are tried in other rows too.
         shuffled, free = np.repeat(starts, 20, axis=0), [time is None for time in space.decided]
@@ -129,7 +135,7 @@ class UnequalClustersSearch:
     def _least_m_to_climb(self) -> int:
         """The least m at which a climb for information alone finds the power."""
         needed, m = self.incumbent.problem.sufficient_information, self.incumbent.design.m
-        best = np.array(self.incumbent.leader)
+        best = np.array(self.incumbent.best_rollout)
         while True:
             best = self._strongest(m, best)
             passes = partial(lambda n, times: self._strength(n, times[None])[0] >= needed, times=best)
@@ -148,17 +154,22 @@ class UnequalClustersSearch:
 
         def accept(allocation: Wholes) -> bool:
             nonlocal best, rule
-            loads, information = rollouts.loads(allocation[None])[0], rollouts.information(m, allocation[None])[0]
-            if (dual := solve_dual(with_loads(incumbent.problem, loads), information, rule)) is None:
+            measurements, information = (
+                rollouts.measurements(allocation[None])[0],
+                rollouts.information(m, allocation[None])[0],
+            )
+            if (dual := solve_dual(with_measurements(incumbent.problem, measurements), information, rule)) is None:
                 return False
-            objective = objective_of(self._scenario, m * float(loads[-1]), dual.bound)
+            objective = objective_of(self._scenario, m * float(measurements[-1]), dual.bound)
             if best is not None and objective >= best[0] * (1 - TIE):
                 return False
             best, rule = (objective, dual), dual.rule or rule
             return True
 
         def estimate(allocations: Wholes) -> Floats:
-            return rate_bounds(incumbent, rollouts.information(m, allocations), rollouts.loads(allocations), rule)
+            return bounds_per_m(
+                incumbent, rollouts.information(m, allocations), rollouts.measurements(allocations), rule
+            )
 
         if accept(start):
             start = climb(rollouts, start, estimate, accept)

@@ -29,7 +29,7 @@ _KERNEL_CELLS = 1_000_000  # keeps memory, and the time between checkpoints, sma
 
 @dataclass(frozen=True)
 class BayesRules:
-    """One row for each problem. Boundaries are on the scale of x."""
+    """The rules of least risk, with a row for each problem. Boundaries are on the scale of x."""
 
     information: Floats
     multipliers: Floats
@@ -39,6 +39,7 @@ class BayesRules:
     bound: Floats  # by weak duality, no test within both error rates costs less
 
     def boundaries(self, row: int) -> Boundaries:
+        """Return one rule's boundaries on the Z scale. Any that cannot be reached is infinite."""
         levels = self.information[row]
         edge = np.append(0.999 * np.minimum(_reach(levels[:-1]), _DECISIVE), np.inf)  # inside any edge used
         futility = np.where(self.futility[row] <= -edge, -np.inf, self.futility[row])
@@ -47,16 +48,19 @@ class BayesRules:
         return Boundaries(tuple(on_z_scale[0].tolist()), tuple(on_z_scale[1].tolist()))
 
 
-def spread_out(information: Floats, growth: float) -> Floats:
-    """Raises levels until each step is at least `growth` times its span. More information keeps a bound valid."""
+def separated(information: Floats, growth: float) -> Floats:
+    """Return levels of information that are raised until each step is at least `growth` times its span.
+
+    More information is never worse, so a bound for the result holds for the original too.
+    """
     levels = np.maximum.accumulate(np.maximum(information, _LEAST_INFORMATION), axis=-1)
     rises = np.zeros_like(levels)
-    rises[..., 1:] = np.cumsum(growth * spans(levels), axis=-1)
+    rises[..., 1:] = np.cumsum(growth * step_spans(levels), axis=-1)
     return np.asarray(np.maximum.accumulate(levels - rises, axis=-1) + rises)
 
 
-def spans(information: Floats) -> Floats:
-    """For each step, the variance over which its neighbouring continuation regions can extend.
+def step_spans(information: Floats) -> Floats:
+    """Return, for each step between analyses, the variance over which the continuation regions beside it extend.
 
     The nodes needed grow as a step shrinks against this. Small steps at the end are no trouble.
     """
@@ -71,9 +75,10 @@ def bayes_rules(
     similar: BayesRules | None = None,
     costs: Floats | None = None,
 ) -> BayesRules:
-    """`information` has a strictly rising row for each problem; `multipliers` has one row or as many.
+    """Return the rule of least risk for each row of `information`, which must rise strictly.
 
-    The boundaries of a `similar` problem only make the solution quicker. Rows of `costs` replace the problem's.
+    `multipliers` has one row or as many. The boundaries of a `similar` problem only make the solution
+    quicker. Rows of `costs` replace the problem's.
     """
     multipliers = np.broadcast_to(multipliers, (len(information), 2))
     indifference = np.log(multipliers[:, 0] / multipliers[:, 1])
@@ -84,7 +89,7 @@ def bayes_rules(
     step_costs = np.diff(spent, axis=0, prepend=0)
     futility, efficacy = np.empty_like(information), np.empty_like(information)
     futility[:, -1] = efficacy[:, -1] = indifference
-    ahead = _Outlook(sds[:, -1], step_costs[-1], indifference, indifference)
+    ahead = _Continuation(sds[:, -1], step_costs[-1], indifference, indifference)
     for k in reversed(range(information.shape[1] - 1)):
         problem.checkpoint()
         guess = indifference[:, None] if similar is None else [similar.futility[0, k], similar.efficacy[0, k]]
@@ -101,7 +106,7 @@ def bayes_rules(
         nodes, weights = rule_on(lower, upper, rule_size(9 + 1.8 * widths.max()))
         weights = weights / (ROOT_TWO_PI * sds[:, k, None])
         remaining = 1 - spent[k]
-        ahead = _Outlook(
+        ahead = _Continuation(
             sds[:, k],
             step_costs[k],
             lower,
@@ -117,12 +122,12 @@ def bayes_rules(
 
 
 def _reach(information: Floats) -> Floats:
-    """How far x can move, under either hypothesis, as this much information is added."""
+    """Return how far x can move, under either hypothesis, as this much information is added."""
     return np.asarray(information / 2 + _REACH * np.sqrt(information))
 
 
 @dataclass(frozen=True)
-class _Outlook:
+class _Continuation:
     """What follows from going on to the next analysis, and acting optimally from there."""
 
     sd: Floats
@@ -135,7 +140,7 @@ class _Outlook:
     cost_above: Floats | None = None
 
     def at(self, x: Floats, checkpoint: Checkpoint = carry_on) -> Floats:
-        """Indexed by problem, hypothesis, point, and (chance of rejecting, cost still to come)."""
+        """Return the chance of rejecting and the cost to come, on the last axis, by problem, hypothesis and point."""
         sd = self.sd[:, None, None]
         means = x[:, None, :] / sd + _DRIFTS * sd
         result = np.empty((*means.shape, 2))
@@ -161,15 +166,15 @@ class _Outlook:
 
 
 def _within_reach(nodes: Floats, centres: Floats) -> slice:
-    """The rising nodes that matter to some centre. Both are in standard deviations of a step."""
+    """Return the rising nodes that matter to some centre. Both are in standard deviations of a step."""
     lowest, highest = centres[:, :1, :1] - _REACH, centres[:, 1:, -1:] + _REACH
     return slice((nodes < lowest).sum(axis=-1).min(), (nodes <= highest).sum(axis=-1).max())
 
 
 def _continuation_region(
-    problem: BoundaryProblem, ahead: _Outlook, multipliers: Floats, edge: Floats, guess: ArrayLike
+    problem: BoundaryProblem, ahead: _Continuation, multipliers: Floats, edge: Floats, guess: ArrayLike
 ) -> tuple[Floats, Floats]:
-    """Where going on beats stopping.
+    """Return the ends of the interval of x in which going on beats stopping.
 
     The risk of going on is concave in the likelihood ratio, with its tangent given by the risks under
     the two hypotheses. So Newton's method steps inside each boundary and closes on it, with no bracket.

@@ -14,7 +14,7 @@ class Boundaries:
 
     @classmethod
     def deciding_at(cls, stage: int, analyses: int, critical_value: float) -> Self:
-        """A test that always decides at one stage, counted from 1."""
+        """Return a test that always decides at one stage, counted from 1."""
         deciding = [k in (stage, analyses) for k in range(1, analyses + 1)]
         return cls(
             tuple(critical_value if decides else -math.inf for decides in deciding),
@@ -22,15 +22,18 @@ class Boundaries:
         )
 
     def without_futility(self) -> "Boundaries":
+        """Return the same test with no early stops for futility."""
         interims = len(self.futility) - 1
         return Boundaries((-math.inf,) * interims + self.futility[-1:], self.efficacy)
 
     def ending_at(self, stage: int, critical_value: float) -> "Boundaries":
-        """The same test up to `stage`, where it ends with the given critical value."""
+        """Return the same test up to `stage`, where it ends with the given critical value."""
         return Boundaries((*self.futility[: stage - 1], critical_value), (*self.efficacy[: stage - 1], critical_value))
 
     def divided_by(self, factor: float) -> "Boundaries":
+        """Return the test with every boundary divided by a factor."""
         return Boundaries(tuple(z / factor for z in self.futility), tuple(z / factor for z in self.efficacy))
 
     def followed_by(self, futility: float, efficacy: float) -> "Boundaries":
+        """Return the test with one more analysis, which has these boundaries."""
         return Boundaries((*self.futility, futility), (*self.efficacy, efficacy))

@@ -26,7 +26,7 @@ _SMALLEST_SD = 1e-13
 
 
 def graded_crossing(levels: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    """The chances of stopping below and above boundaries that are centred on the statistics' means."""
+    """Return the chances of stopping below and above boundaries that are centred on the statistics' means."""
     futility, efficacy = np.zeros(len(levels)), np.zeros(len(levels))
     futility[0], efficacy[0] = ndtr(lower[0]), ndtr(-upper[0])
     running: _Density | None = None
@@ -47,12 +47,12 @@ def graded_crossing(levels: Floats, lower: Floats, upper: Floats) -> tuple[Float
 
 
 def _step(earlier: float, later: float) -> tuple[float, float]:
-    """The correlation of two statistics, and the standard deviation of one given the other."""
+    """Return the correlation of two statistics, and the standard deviation of one given the other."""
     return math.sqrt(earlier / later), max(math.sqrt((later - earlier) / later), _SMALLEST_SD)
 
 
 def _panel_edges(levels: Floats, lower: Floats, upper: Floats, k: int) -> Floats:
-    """Even panels on the continuation region, graded wherever a close analysis leaves a sharp edge."""
+    """Return even panels on a continuation region, graded wherever a close analysis leaves a sharp edge."""
     start, end = max(lower[k], -_REACH), min(upper[k], _REACH)
     scale = 1.0
     graded = []
@@ -80,7 +80,7 @@ class _Density:
     masses: Floats
 
     def after_step(self, targets: Floats, correlation: float, sd: float) -> Floats:
-        """The density of the next statistic at `targets`."""
+        """Return the density of the next statistic at `targets`."""
         if sd >= _NARROW:
             return normal_density((targets[:, None] - correlation * self.nodes) / sd) @ self.masses / sd
         # Integrate over the step itself, cut wherever it meets the edge of a panel.

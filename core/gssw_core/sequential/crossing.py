@@ -48,6 +48,7 @@ class Crossing:
 
 
 def crossing_probabilities(information: Sequence[float] | Floats, boundaries: Boundaries, effect: float) -> Crossing:
+    """Return one test's chance of each kind of stop at each analysis, given the true effect."""
     futility, efficacy = crossings(information, boundaries.futility, boundaries.efficacy, [effect])
     return Crossing(futility[0], efficacy[0])
 
@@ -60,7 +61,7 @@ def crossings(
     accuracy: Accuracy = FULL,
     checkpoint: Checkpoint = carry_on,
 ) -> tuple[Floats, Floats]:
-    """The chances of a futility stop and of an efficacy stop, with a row for each effect.
+    """Return the chances of a futility stop and of an efficacy stop, with a row for each effect.
 
     The other arrays have one row or as many. Information must be positive and must not fall.
     """
@@ -91,7 +92,7 @@ def crossings(
 
 
 def _batches(sizes: Floats, analyses: int) -> list[tuple[slice | np.ndarray, int]]:
-    """Rows that need about as many nodes as each other, with that number. The hardest come singly."""
+    """Group the tests that need about as many nodes, and give that number. The hardest tests come singly."""
 
     def capacity(size: int) -> int:
         cells = size * (size * (analyses - 2) + 8)
@@ -110,7 +111,7 @@ def _batches(sizes: Floats, analyses: int) -> list[tuple[slice | np.ndarray, int
 
 
 def _later_stops(edges: Floats, steps: Floats, middles: Floats, halves: Floats, size: int) -> Floats:
-    """The chances at every analysis but the first."""
+    """Return the chances of each kind of stop at every analysis but the first."""
     points, weights = unit_rule(size)
     sds = np.sqrt(steps)[:, :, None]
     nodes = middles[:, :, None] + halves[:, :, None] * points

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtri
 
 from gssw_core.foundation.arrays import Floats
-from gssw_core.sequential.bayes import BayesRules, bayes_rules, spans, spread_out
+from gssw_core.sequential.bayes import BayesRules, bayes_rules, separated, step_spans
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.problem import ERROR_MARGIN, BoundaryProblem, required_information
 from gssw_core.sequential.quadrature import normal_density
@@ -27,7 +27,7 @@ _PROBES = np.array([[0, 0], [_DIFFERENCE, 0], [0, _DIFFERENCE]])
 
 @dataclass(frozen=True)
 class Dual:
-    """The least cost with binding futility, approached from below. Its boundaries are yet to be checked."""
+    """A lower `bound` on the cost with binding futility, and boundaries that should attain it but are unchecked."""
 
     bound: float
     boundaries: Boundaries
@@ -35,14 +35,17 @@ class Dual:
 
 
 def solve_dual(problem: BoundaryProblem, information: Floats, similar: BayesRules | None = None) -> Dual | None:
-    """None if no test has the power. The rule of a `similar` problem is where the search starts."""
+    """Return the best bound on the cost at this information, or None if no test has the power.
+
+    The search starts from the rule of a `similar` problem, if there is one.
+    """
     if information[-1] < problem.sufficient_information:
         return None
     if not problem.stops_early:
         return Dual(1.0, problem.deciding_at(len(information)), None)
     if problem.stops_for_both and information[0] >= problem.sufficient_information:
         return Dual(problem.least_cost, problem.deciding_at(1), None)
-    equations = _Equations(problem, spread_out(information, _SOLVING_GROWTH), similar)
+    equations = _Equations(problem, separated(information, _SOLVING_GROWTH), similar)
     starts = [np.log(_typical_multipliers(problem))]
     if similar is not None:
         starts.insert(0, np.log(similar.multipliers[0]))
@@ -53,7 +56,7 @@ def solve_dual(problem: BoundaryProblem, information: Floats, similar: BayesRule
 def cost_bounds(
     problem: BoundaryProblem, information: Floats, rule: BayesRules | None, costs: Floats | None = None
 ) -> Floats:
-    """For each row, a bound on the cost at that information or less; infinite where power is short.
+    """Return a bound on the cost at each row's information or less. It is infinite where the power is short.
 
     The bounds use the rule's multipliers, and are tightest for rows that resemble its information.
     Rows of `costs` replace the problem's.
@@ -63,7 +66,7 @@ def cost_bounds(
     if rule is None:
         return bounds
     # Close analyses are slow, so rows may be only somewhat closer than the rule's, and are batched with their like.
-    levels = spread_out(information, float(np.clip(_closeness(rule.information[0]) / 3, _SCREENING_GROWTH, 0.1)))
+    levels = separated(information, float(np.clip(_closeness(rule.information[0]) / 3, _SCREENING_GROWTH, 0.1)))
     powered = np.flatnonzero(np.isfinite(bounds))
     powered = powered[np.argsort(_closeness(levels[powered]), kind="stable")]
     for first in range(0, len(powered), _SCREENING_BATCH):
@@ -74,21 +77,21 @@ def cost_bounds(
 
 
 def information_values(problem: BoundaryProblem, rule: BayesRules) -> Floats:
-    """How fast the cost falls as each analysis gains information."""
-    levels = spread_out(rule.information[0], _SCREENING_GROWTH)
+    """Return how fast the cost falls as each analysis gains information."""
+    levels = separated(rule.information[0], _SCREENING_GROWTH)
     steps = 1e-4 * levels
-    raised = spread_out(levels + np.diag(steps), _SCREENING_GROWTH / 2)
+    raised = separated(levels + np.diag(steps), _SCREENING_GROWTH / 2)
     bounds = bayes_rules(problem, np.vstack([levels, raised]), rule.multipliers[0], rule).bound
     return np.asarray(np.maximum(bounds[0] - bounds[1:], 0) / steps)
 
 
 def _closeness(levels: Floats) -> Floats:
-    """The smallest step as a share of its span."""
-    return np.asarray(np.min(np.diff(levels) / spans(levels), axis=-1, initial=1))
+    """Return the smallest step between analyses, as a share of its span."""
+    return np.asarray(np.min(np.diff(levels) / step_spans(levels), axis=-1, initial=1))
 
 
 def _typical_multipliers(problem: BoundaryProblem) -> Floats:
-    """The rate at which a fixed-sample trial's size trades against each error rate."""
+    """Return first guesses: the rates at which a fixed-sample trial's size trades against each error rate."""
     drift = math.sqrt(required_information(problem.alpha, problem.beta))
     return 1.5 / (drift * normal_density(ndtri(np.array([problem.alpha, problem.beta]))))
 
@@ -115,7 +118,7 @@ class _Equations:
         return np.asarray(ndtri(np.clip(rules.errors, 1e-300, 1 - 1e-15)) - self._targets)
 
     def newton(self, logs: Floats) -> BayesRules | None:
-        """Quick, but gives up where a multiplier is zero or the equations are nearly singular."""
+        """Solve by Newton's method. It returns None where a multiplier is zero or the equations are nearly singular."""
         accepted, accepted_norm, step = logs, math.inf, np.zeros(2)
         for _ in range(30):
             rules = self.rules(logs + _PROBES)
@@ -136,7 +139,10 @@ class _Equations:
         return None
 
     def nested_search(self, start: Floats) -> BayesRules:
-        """Slow but sure: the dual is concave, so each excess falls as its own multiplier rises."""
+        """Solve for one multiplier inside a search for the other, which is slow but sure.
+
+        The dual is concave, so each excess falls as its own multiplier rises.
+        """
 
         def rule_at(first: float, second: float) -> BayesRules:
             return self.rules(np.array([[first, second]]))
@@ -149,7 +155,7 @@ class _Equations:
 
 
 def _falling_root(function: Callable[[float], float], start: float) -> float:
-    """The root of a falling function of a log multiplier, or the limit that it lies beyond."""
+    """Return the root of a falling function of a log multiplier, or the limit that it lies beyond."""
     function = cache(function)  # asked twice, a value next to the root could change its sign
     step = math.copysign(0.25, function(start))
     while True:

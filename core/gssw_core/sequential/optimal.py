@@ -20,12 +20,14 @@ _FAR = 8.0  # a boundary this many standard deviations out is crossed with proba
 
 @dataclass(frozen=True)
 class Solution:
+    """Boundaries that meet both error rates, and their cost."""
+
     boundaries: Boundaries
     cost: float
 
 
 def optimal_boundaries(problem: BoundaryProblem, information: Floats, dual: Dual) -> Solution:
-    """The Bayes rule where it is valid and attains its bound; otherwise a direct search from it.
+    """Return the Bayes rule if it is valid and attains its bound, or else the result of a direct search from it.
 
     The search covers non-binding futility, analyses with almost equal information, and ties.
     """
@@ -41,7 +43,7 @@ def optimal_boundaries(problem: BoundaryProblem, information: Floats, dual: Dual
 
 
 def _plain_boundaries(problem: BoundaryProblem, information: Floats) -> Boundaries:
-    """Each spends a fair part of its error rate."""
+    """Return a starting point at which every boundary spends a fair part of its error rate."""
     efficacy = critical_value(problem.alpha) + 0.3
     futility = np.minimum(np.sqrt(information) + ndtri(problem.beta), efficacy) - 0.5
     return Boundaries((*futility[:-1].tolist(), efficacy), (efficacy,) * len(information))
@@ -104,7 +106,7 @@ class _DirectSearch:
         return np.asarray(_scaled(found)[0])
 
     def _slopes(self, point: tuple[float, ...]) -> Floats:
-        """By differences, all in one batch. Each step widens a continuation region, so none is cut short."""
+        """Return the gradients, from one batch of differences. Each widens a continuation region, so none is cut."""
         steps = np.repeat([-_DIFFERENCE, _DIFFERENCE], [self._interims, self._interims + 1])[self._free]
         points = np.vstack([point, point + np.diag(steps)])
         found = _scaled(self._problem.performances(self._information, *self._boundaries(points)))
@@ -118,12 +120,12 @@ class _DirectSearch:
 
 
 def _scaled(performances: Floats) -> Floats:
-    """Puts error rates and cost on scales where their slopes are alike."""
+    """Put error rates and cost on scales where their slopes are alike."""
     return np.column_stack([ndtri(np.clip(performances[:, :2], 1e-15, 1 - 1e-15)), _COST_SCALE * performances[:, 2]])
 
 
 def _spending_all_alpha(problem: BoundaryProblem, information: Floats, boundaries: Boundaries) -> Boundaries:
-    """Lowers the last boundary while α allows, which adds power at no cost."""
+    """Lower the last boundary while α allows, which adds power at no cost."""
     last = len(information)
 
     def excess(value: float) -> float:

@@ -17,27 +17,29 @@ _ROUNDING = 1e-11
 
 
 def exceeds(rate: float, limit: float) -> bool:
-    """Whether an error rate is over its limit by more than the error of computing it."""
+    """Return whether an error rate is over its limit by more than the error of computing it."""
     return rate > limit * (1 + 100 * _ROUNDING) + 1e-13
 
 
 def required_information(alpha: float, beta: float) -> float:
-    """What a fixed-sample test needs to detect an effect of 1. No sequential test needs less."""
+    """Return the information that a fixed-sample test needs to detect an effect of 1. No other test needs less."""
     return float(ndtri(alpha) + ndtri(beta)) ** 2
 
 
 def critical_value(alpha: float) -> float:
-    """A fixed-sample test's critical value, just inside α."""
+    """Return a fixed-sample test's critical value, just inside α."""
     return -float(ndtri(alpha * (1 - _ROUNDING)))
 
 
 def sufficient_information(alpha: float, beta: float) -> float:
-    """The required information less rounding, so that a size of 500.0000000001 is 500 and not 501."""
+    """Return the required information less rounding, so that a size of 500.0000000001 is 500 and not 501."""
     return required_information(alpha, beta) * (1 - _ROUNDING / 10)
 
 
 @dataclass(frozen=True)
 class Performance:
+    """The error rates and expected cost of one choice of boundaries."""
+
     type_i_error: float
     type_ii_error: float
     cost: float
@@ -85,7 +87,7 @@ class BoundaryProblem:
         return float(self.least_costs(np.array(self.costs)))
 
     def least_costs(self, costs: Floats) -> Floats:
-        """The same, for other rows of costs."""
+        """Return a bound on the cost however much information there is, for each row of costs."""
         if self.stops_for_both:
             return costs[..., 0]
         stopping = [self.alpha, 1] if self.stops_for_efficacy else [1, self.beta]
@@ -109,7 +111,7 @@ class BoundaryProblem:
         accuracy: Accuracy = FULL,
         costs: Floats | None = None,
     ) -> Floats:
-        """A row for each row of boundaries, in the order of Performance. Information and costs have one or as many."""
+        """Return the fields of Performance for each row of boundaries. The other arrays have one row or as many."""
         if self.variants is not None:
             ratios, costs = (np.tile(rows, (len(futility), 1)) for rows in self.variants)
             each = (np.repeat(rows, len(self.variants[0]), axis=0) for rows in (futility, efficacy))

@@ -26,7 +26,21 @@ _REACH = 9.0
 
 
 class Spending(Value):
-    """An error spending function. `parameter` is ρ of the power family, or γ of Hwang, Shih and DeCani's."""
+    """An error spending function.
+
+    Parameters
+    ----------
+    family
+        "obrien-fleming", "pocock", "power" or "hwang-shih-decani".
+    parameter
+        The power family's ρ, above 0 and at most 40, or Hwang, Shih and DeCani's γ, from -40 to 40.
+        The other families have none.
+
+    Raises
+    ------
+    InputError
+        If the family is unknown, or the parameter does not suit it.
+    """
 
     family: Family = "obrien-fleming"
     parameter: Annotated[float, number("a number", math.isfinite)] | None = None
@@ -43,7 +57,7 @@ class Spending(Value):
 
 
 def spent_by(spending: Spending, rate: float, fractions: Floats) -> Floats:
-    """How much of an error rate is spent by each fraction of the final information."""
+    """Return how much of an error rate is spent by each fraction of the final information."""
     shape = spending.parameter or 0.0
     match spending.family:
         case "obrien-fleming":
@@ -57,7 +71,10 @@ def spent_by(spending: Spending, rate: float, fractions: Floats) -> Floats:
 
 
 def spending_boundaries(problem: BoundaryProblem, information: Floats, alpha: Spending, beta: Spending) -> Boundaries:
-    """β is spent at an effect of 1. The last analysis spends what is left of α, so the power is whatever results."""
+    """Return the boundaries that spend α with no effect, and β at an effect of 1.
+
+    The last analysis spends what is left of α, so the power is whatever results.
+    """
     fractions = information / information[-1]
     levels = np.maximum.accumulate(information * (problem.variants[0] if problem.variants else np.ones((1, 1))), axis=1)
     alphas = spent_by(alpha, problem.alpha, fractions) * (1 - 2 * ERROR_MARGIN) * problem.stops_for_efficacy
@@ -82,6 +99,7 @@ class Spender:
     checkpoint: Checkpoint = carry_on
 
     def interim(self, so_far: Boundaries, information: Floats, alpha: float, beta: float) -> Boundaries:
+        """Return the test with one more interim analysis, by which it has spent `alpha` and `beta` in all."""
         upper, lower = math.inf, -math.inf
         rejecting, accepting = (partial(self.stopping, so_far, information, side) for side in (True, False))
         if (share := alpha - rejecting(math.inf).sum()) > _NOTHING:
@@ -93,12 +111,13 @@ class Spender:
         return so_far.followed_by(lower, upper)
 
     def final(self, so_far: Boundaries, information: Floats, alpha: float) -> Boundaries:
+        """Return the test with its last analysis, by which it has spent `alpha` in all."""
         rejecting = partial(self.stopping, so_far, information, True)
         critical = self._efficacy(rejecting, alpha - rejecting(math.inf).sum())
         return so_far.followed_by(critical, critical)
 
     def stopping(self, so_far: Boundaries, information: Floats, for_efficacy: bool, value: float) -> Floats:
-        """By analysis, the error that is spent if the new one has this boundary."""
+        """Return the error that each analysis spends if the new one has a boundary at `value`."""
         self.checkpoint()
         test, effects = so_far.followed_by(value, value), [float(not for_efficacy)] * len(information)
         obeyed = test.without_futility() if for_efficacy and not self.binding else test
@@ -111,7 +130,7 @@ class Spender:
 
 
 def _spending(chance: Callable[[float], float], share: float, outer: float, inner: float, otherwise: float) -> float:
-    """The boundary with this chance of being crossed, or `otherwise` if even `inner` has less."""
+    """Return the boundary with this chance of being crossed, or `otherwise` if even `inner` has less."""
     if chance(inner) <= share:
         return otherwise
     if chance(outer) >= share:

@@ -12,7 +12,7 @@ _MOST_HALVINGS = 14
 
 
 def tabulated(function: Curve, nodes: Floats, tolerance: float) -> Curve:
-    """Beyond the outer nodes it goes on in a straight line."""
+    """Return a spline within `tolerance` of the function. Beyond the outer nodes it goes on in a straight line."""
     from scipy.interpolate import CubicSpline  # slow to import, and most commands never need it
 
     values, doubtful = function(nodes), np.arange(len(nodes) - 1)

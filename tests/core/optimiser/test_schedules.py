@@ -1,3 +1,4 @@
+import re
 from itertools import combinations
 
 import pytest
@@ -41,3 +42,9 @@ def test_a_cancelled_ranking_has_a_valid_design_for_each_number_and_says_how_few
 def test_more_analyses_than_periods_are_refused():
     with pytest.raises(InputError, match="analyses: must be a whole number from 1 to 5, not 6"):
         rank_schedules(TDS1, 6)
+
+
+def test_a_ranking_shows_itself_briefly_and_summarises_each_number_of_analyses():
+    ranking = rank_schedules(TDS1, 2)
+    assert repr(ranking) == "ScheduleRanking(tried=(1, 4), possible=(1, 4), status='finished')"
+    assert re.search(r"2 analyses\n +analyses +m +objective +proven optimal\n +\(3, 5\) +70 +1153 ", ranking.summary())
