@@ -10,12 +10,15 @@ from gssw_core.foundation.arrays import Floats
 
 Scale = Literal["difference", "odds-ratio", "rate-ratio"]
 
+_LARGEST_LOG_ODDS = 700.0  # beyond which the odds overflow
+
 
 class Family(ABC):
     """A natural exponential family with its canonical link. The effect is a difference on the link's scale."""
 
     scale: ClassVar[Scale]
     is_ratio: ClassVar[bool] = True  # whether the effect is the log of a ratio, and the mean fixes the variance
+    is_bounded: ClassVar[bool] = False  # whether the events cannot outnumber the measurements
 
     @abstractmethod
     def link(self, means: Floats | float) -> Floats:
@@ -28,6 +31,19 @@ class Family(ABC):
     @abstractmethod
     def variance(self, means: Floats | float) -> Floats:
         """Return one measurement's variance at each mean, in units of any residual variance."""
+
+    @abstractmethod
+    def variance_slope(self, means: Floats) -> Floats | float:
+        """Return the derivative of the variance with respect to the mean."""
+
+    @abstractmethod
+    def cumulant(self, predictors: Floats) -> Floats:
+        """Return b, where a measurement y has the log likelihood y * predictor - b, apart from a constant."""
+
+    def moments(self, predictors: Floats) -> tuple[Floats, Floats]:
+        """Return one measurement's mean and variance at each value of the linear predictor."""
+        means = self.mean(predictors)
+        return means, self.variance(means)
 
 
 class Normal(Family):
@@ -44,11 +60,17 @@ class Normal(Family):
     def variance(self, means: Floats | float) -> Floats:
         return np.ones_like(means)
 
+    def variance_slope(self, means: Floats) -> float:
+        return 0.0
+
+    def cumulant(self, predictors: Floats) -> Floats:
+        return predictors * predictors / 2
+
 
 class Binomial(Family):
     """Events among people, with the logit link."""
 
-    scale = "odds-ratio"
+    scale, is_bounded = "odds-ratio", True
 
     def link(self, means: Floats | float) -> Floats:
         return np.asarray(logit(means))
@@ -58,6 +80,19 @@ class Binomial(Family):
 
     def variance(self, means: Floats | float) -> Floats:
         return np.asarray(means * (1 - means))
+
+    def variance_slope(self, means: Floats) -> Floats:
+        return 1 - 2 * means
+
+    def cumulant(self, predictors: Floats) -> Floats:
+        return np.asarray(np.maximum(predictors, 0) + np.log1p(np.exp(-np.abs(predictors))))
+
+    def moments(self, predictors: Floats) -> tuple[Floats, Floats]:
+        # Quicker than expit, and the variance keeps its digits where the mean is nearly 1.
+        odds = np.exp(np.minimum(predictors, _LARGEST_LOG_ODDS))
+        complements = 1 / (1 + odds)
+        means = odds * complements
+        return means, means * complements
 
 
 class Poisson(Family):
@@ -73,6 +108,12 @@ class Poisson(Family):
 
     def variance(self, means: Floats | float) -> Floats:
         return np.asarray(means)
+
+    def variance_slope(self, means: Floats) -> float:
+        return 1.0
+
+    def cumulant(self, predictors: Floats) -> Floats:
+        return self.mean(predictors)
 
 
 FAMILIES: dict[str, Family] = {family.scale: family for family in (Normal(), Binomial(), Poisson())}

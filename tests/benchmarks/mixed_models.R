@@ -1,0 +1,31 @@
+# Fits the trials that a folder's jobs.csv lists, and writes fits.csv there. Arguments: the folder and the package.
+folder <- commandArgs(TRUE)[1]
+package <- commandArgs(TRUE)[2]
+suppressMessages(library(package, character.only = TRUE))
+
+fit_one <- function(file, family, formula, repeats) {
+  rows <- read.csv(file.path(folder, file))
+  if (package == "glmmTMB") rows$time <- numFactor(rows$period)
+  fitter <- if (package == "glmmTMB") glmmTMB else glmer
+  taken <- Inf
+  for (i in seq_len(repeats)) {
+    taken <- min(taken, sum(system.time(gcFirst = FALSE, {
+      fit <- fitter(as.formula(formula), rows, family = family)
+      covariance <- if (package == "glmmTMB") vcov(fit)$cond else vcov(fit)
+    })[1:2]))
+  }
+  effects <- if (package == "glmmTMB") fixef(fit)$cond else fixef(fit)
+  # The terms of the log likelihood that no parameter affects are taken out.
+  constant <- with(rows, sum(
+    if (family == "binomial") lchoose(totals, events) else events * log(totals) - lfactorial(events)
+  ))
+  value <- if (package == "glmmTMB") -fit$fit$objective else as.numeric(logLik(fit))
+  is_sound <- package != "glmmTMB" || (fit$sdr$pdHess && fit$fit$convergence == 0)
+  c(effects[["treated"]], sqrt(covariance["treated", "treated"]), value - constant, is_sound, taken)
+}
+
+jobs <- read.csv(file.path(folder, "jobs.csv"))
+fits <- t(sapply(seq_len(nrow(jobs)), function(job) {
+  tryCatch(suppressMessages(suppressWarnings(do.call(fit_one, jobs[job, ]))), error = function(e) rep(NaN, 5))
+}))
+write.table(fits, file.path(folder, "fits.csv"), sep = ",", na = "nan", row.names = FALSE, col.names = FALSE)
