@@ -3,7 +3,8 @@
 from gssw_core.data.columns import LAYOUTS, guess_columns
 from gssw_core.data.departures import RolloutCheck, compare_rollout
 from gssw_core.data.entries import text_of
-from gssw_core.data.files import SUFFIXES, DataFile
+from gssw_core.data.files import DataFile
+from gssw_core.data.formats.recognition import SUFFIXES
 from gssw_core.data.reading import summarise_sheet
 from gssw_core.data.table import EMPTY, Table
 from gssw_core.data.trial_data import AFTER_THE_CUT, LeftOut

@@ -2,14 +2,16 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from datetime import datetime, time
-from typing import Self
+from typing import Self, TypeGuard
 
 Entry = object  # text, a number, true or false, a date, or None
 
 _MISSING = re.compile(
-    r"|#?n/?a|n\.a\.|<na>|nan|null|\\n|missing|[-–—?]|\.[a-z]?|#(div/0|value|ref|num|null)!|#name\?", re.IGNORECASE
+    r"|#?n/?a|n\.a\.|<na>|nan|null|\\n|missing|[-–—?]|\.[a-z]?|#(div/0|value|ref|num|null|spill|calc)!|#name\?",
+    re.IGNORECASE,
 )
 _WHOLE = re.compile(r"([+-]?[0-9]{1,60})(?:[.,]0{1,20})?")
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b-\u200f\u2060\ufeff]")
@@ -24,15 +26,27 @@ class Category(str):
 
 
 class Labelled(Category):
-    """A label with the code that the file stores. The code of an R factor gives only its order."""
+    """A label with the code that the file stores. The code of an R factor gives only its order.
+
+    `meaning` is the file's own label. The text adds the code to it where two codes share that label.
+    """
 
     code: float
     code_is_value: bool
+    meaning: str
 
-    def __new__(cls, label: str, code: float, *, code_is_value: bool) -> Self:
-        made = super().__new__(cls, label)
-        made.code, made.code_is_value = code, code_is_value
+    def __new__(cls, text: str, code: float, *, code_is_value: bool, meaning: str | None = None) -> Self:
+        made = super().__new__(cls, text)
+        made.code, made.code_is_value, made.meaning = code, code_is_value, meaning or text
         return made
+
+    def with_text(self, text: str) -> "Labelled":
+        return Labelled(text, self.code, code_is_value=self.code_is_value, meaning=self.meaning)
+
+
+def is_coded(entry: Entry) -> TypeGuard[Labelled]:
+    """Return whether the entry is a number that its file shows as a label."""
+    return isinstance(entry, Labelled) and entry.code_is_value
 
 
 def categories(levels: Sequence[str], *, is_ordered: bool) -> list[Category]:
@@ -43,8 +57,20 @@ def categories(levels: Sequence[str], *, is_ordered: bool) -> list[Category]:
     return list(map(Category, levels))
 
 
+def value_labels(labels: Mapping[Entry, Entry]) -> dict[Entry, Entry]:
+    """Return the entry for each number that has a value label. Codes that share a label stay distinct."""
+    texts = {code: text for code, label in labels.items() if isinstance(code, int | float) and (text := text_of(label))}
+    uses = Counter(map(key_of, texts.values()))
+    return {
+        code: Labelled(
+            text if uses[key_of(text)] == 1 else f"{text} ({text_of(code)})", code, code_is_value=True, meaning=text
+        )
+        for code, text in texts.items()
+    }
+
+
 def text_of(entry: Entry) -> str:
-    """On one line, without stray spaces."""
+    """Return the entry as one line of text, without stray spaces or invisible characters."""
     if isinstance(entry, str):
         if not entry.isprintable() or not entry.isascii():
             entry = unicodedata.normalize("NFC", _INVISIBLE.sub("", entry)).translate(_FULL_WIDTH)
@@ -57,10 +83,16 @@ def text_of(entry: Entry) -> str:
     return "" if entry is None else str(entry)
 
 
+def meaning_of(entry: Entry) -> str:
+    """Return the entry's text, without any code that was added to tell it from another."""
+    return text_of(entry.meaning if isinstance(entry, Labelled) else entry)
+
+
 def is_missing(text: str) -> bool:
+    """Return whether the text is blank, or is one of the usual ways to write a missing value."""
     return _MISSING.fullmatch(text) is not None
 
 
 def key_of(text: str) -> str:
-    """Equal for labels that differ only in letter case, or in how a whole number is written."""
+    """Return a key that is equal for labels that differ only in letter case, or in how a whole number is written."""
     return str(int(whole[1])) if (whole := _WHOLE.fullmatch(text)) else text.casefold()

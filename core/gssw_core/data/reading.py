@@ -74,7 +74,7 @@ def read_trial_data(
 
 
 def summarise_sheet(file: DataFile, sheet: str, columns: Columns, checkpoint: Checkpoint = carry_on) -> TrialData:
-    table = file.table(sheet)
+    table = file.table_with(sheet, named_columns(columns))
     log = Log(table.notes)
     rows = _Rows(table, columns, log, checkpoint)
     used, sizes, values, squares = _measurements(rows, columns, log)

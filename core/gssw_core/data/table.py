@@ -1,37 +1,36 @@
 """What every reader gives: named columns, a preview, and the rows in batches."""
 
-import difflib
 import re
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
-from operator import itemgetter
 
-from gssw_core.data.columns import guess_columns
-from gssw_core.data.entries import Entry, is_missing, key_of, text_of
+from gssw_core.data.entries import Entry, key_of, text_of
+from gssw_core.data.limits import check_columns, check_rows
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_NAME_LENGTH
-from gssw_core.foundation.phrases import counted, listed, quoted
+from gssw_core.foundation.phrases import listed, quoted
+from gssw_core.foundation.spelling import nearest_name
 
 PREVIEW_ROWS = 100
-HEAD_ROWS = 200  # in which the header is looked for
 BATCH_ROWS = 20_000
-LEAST_COLUMNS = 3
 EMPTY = "empty"
-_NUMERIC = re.compile(r"[-+−]?[0-9.,]+(e[-+]?[0-9]+)?")
+NOT_SHOWN = "…"  # stands in the preview for a value that cannot be read
+NO_HEADER = "no row names the columns; there must be a header with at least four names"
+_MOST_NAMES_COMPARED = 5_000
 
 Row = tuple[int, Sequence[Entry]]  # with its number in the file
 Batch = tuple[Sequence[int], Sequence[Sequence[Entry]]]  # the rows' numbers, and the entries of each column asked for
+Named = Sequence[tuple[str, str]]  # the role and the name of each column that is wanted
 
 
 class Log:
-    """Collects what the reader must be told: rows that were left out, and how values were taken."""
+    """Collects what the user must be told: rows that were left out, and how values were taken."""
 
     def __init__(self, notes: Iterable[str] = ()) -> None:
         self.notes = list(notes)
         self.warnings: list[str] = []
         self.left_out: dict[str, list[int]] = {}  # the rows' numbers, by reason
+        self.worth_offering: set[str] = set()  # settings that these data do not need, but might be better for
 
     def leave_out(self, reason: str, rows: Sequence[int]) -> None:
         if rows:
@@ -40,28 +39,26 @@ class Log:
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """Named columns. Given some columns' positions, `batches` reads all their rows."""
+
     names: tuple[str, ...]
     preview: Sequence[Row] = field(repr=False)
-    batches: Callable[[Sequence[int], Log], Iterator[Batch]]  # given the columns' positions
+    batches: Callable[[Sequence[int], Log], Iterator[Batch]]
     notes: tuple[str, ...] = ()
     is_encoding_assumed: bool = False
     point_may_group: bool = False  # whether the file's style suggests that 1.234 could be above a thousand
+    header_row: int | None = None  # its number, in a format that has rows above or in place of a header
+    has_header: bool = True  # false if no row looked like one, and the first had to serve
 
-    def positions(self, named: Sequence[tuple[str, str]]) -> list[int]:
-        """Return the position of each column, given its role and name.
-
-        Letter case matters only where it tells two columns apart.
-        """
+    def positions(self, named: Named) -> list[int]:
+        """Return the position of each column. Letter case matters only where it tells two columns apart."""
         found: dict[int, str] = {}
         for role, name in named:
             wanted = text_of(name)
             matches = [index for index, own in enumerate(self.names) if own == wanted]
-            matches = matches or [index for index, own in enumerate(self.names) if _loose(own) == _loose(wanted)]
+            matches = matches or [index for index, own in enumerate(self.names) if name_key(own) == name_key(wanted)]
             if not matches:
-                nearest = difflib.get_close_matches(wanted, self.names, n=1)
-                known = listed(map(quoted, self.names), 12)
-                hint = f"the nearest is {quoted(nearest[0])}" if nearest else f"the columns are {known}"
-                raise InputError(role, f"no column is named {quoted(name)}; {hint}")
+                raise self._no_such_column(role, name)
             if len(matches) > 1:
                 raise InputError(role, f"{len(matches)} columns are named {quoted(name)}; rename all but one")
             in_words = "a covariate" if role == "covariates" else f"the {role.replace('_', '-')}"
@@ -70,8 +67,17 @@ class Table:
             found[matches[0]] = in_words
         return list(found)
 
+    def _no_such_column(self, role: str, name: str) -> InputError:
+        if not self.has_header:
+            return InputError("", NO_HEADER)
+        nearest = nearest_name(text_of(name), self.names[:_MOST_NAMES_COMPARED])
+        known = listed(map(quoted, self.names), 12)
+        hint = f"the nearest is {quoted(nearest)}" if nearest else f"the columns are {known}"
+        return InputError(role, f"no column is named {quoted(name)}; {hint}")
 
-def _loose(name: str) -> str:
+
+def name_key(name: str) -> str:
+    """Return a key that is equal for names that differ only in letter case, or in spaces for underscores."""
     return re.sub(r"[ _]+", " ", key_of(name))
 
 
@@ -79,78 +85,22 @@ def column_names(header: Iterable[Entry]) -> tuple[str, ...]:
     return tuple(text_of(name)[:MAX_NAME_LENGTH] or f"(column {place})" for place, name in enumerate(header, start=1))
 
 
-def filled_width(row: Sequence[Entry]) -> int:
-    return next((place for place in range(len(row), 0, -1) if text_of(row[place - 1])), 0)
-
-
-def find_header(head: Sequence[Row]) -> tuple[int, int]:
-    """The place in `head` of the row most like a header, and its count of names, which is 0 if there is none."""
-    widths = Counter(len(row) for _, row in head if len(row) >= LEAST_COLUMNS)
-    usual = max(widths, key=lambda width: (widths[width], width), default=0)
-    best, place, count = 0, 0, 0
-    for index, (_, row) in enumerate(head):
-        texts = [text_of(entry) for entry in row if isinstance(entry, str)]
-        names = list({text for text in texts if not is_missing(text) and not _NUMERIC.fullmatch(text)})
-        if len(names) >= LEAST_COLUMNS and len(names) > best - LEAST_COLUMNS:
-            # A title may have as many commas as the header, but it seldom has the usual names.
-            score = min(len(names), usual) + min(len(guess_columns(names)), LEAST_COLUMNS)
-            if score > best:
-                best, place, count = score, index, len(names)
-    return place, count
-
-
-def grid_table(rows: Callable[[Log], Iterator[Row]]) -> Table:
-    """From rows that may have a title above their header."""
-    head = list(islice((row for row in rows(Log()) if filled_width(row[1])), HEAD_ROWS))
-    if not head:
-        raise InputError("", "there are no data in the file")
-    place, count = find_header(head)
-    if not count:
-        raise InputError("", "no row names the columns; there must be a header with at least four names")
-    start, header = head[place]
-    names = column_names(header)
+def table_of_columns(names: Iterable[Entry], rows: int, read: Callable[[int, slice], Sequence[Entry]]) -> Table:
+    """Return the table of data that are held by column. `read` gives some rows of the column at a position."""
+    own_names, shown = column_names(names), min(rows, PREVIEW_ROWS)
+    check_rows(rows)
+    check_columns(len(own_names))
 
     def batches(positions: Sequence[int], log: Log) -> Iterator[Batch]:
-        pick, width = itemgetter(*positions), len(header)
-        repeated, short = pick(header), []
-        numbers: list[int] = []
-        picked: list[Entry] = []  # flat, since keeping a container for each row makes garbage collection slow
+        for start in range(0, rows, BATCH_ROWS):
+            stop = min(start + BATCH_ROWS, rows)
+            yield range(start + 1, stop + 1), [read(position, slice(start, stop)) for position in positions]
 
-        def batch() -> Batch:
-            return numbers, [picked[place :: len(positions)] for place in range(len(positions))]
+    def first_rows(position: int) -> Sequence[Entry]:
+        try:
+            return read(position, slice(0, shown))
+        except InputError:  # the column may never be used
+            return [NOT_SHOWN] * shown
 
-        for number, row in rows(log):
-            if number <= start:
-                continue
-            if len(row) != width:
-                _check_width(number, filled_width(row), width)
-                if max(positions) < len(row) < filled_width(header) and filled_width(row):
-                    short.append(number)
-                row = [*row, *[""] * width]
-            if (entries := pick(row)) == repeated:
-                log.leave_out("a repeat of the header", [number])
-                continue
-            numbers.append(number)
-            picked += entries
-            if len(numbers) == BATCH_ROWS:
-                yield batch()
-                numbers, picked = [], []
-        if numbers:
-            yield batch()
-        if short:
-            log.warnings.append(
-                f"Fewer values than the header has names were found in {counted(len(short), 'row')}, starting with "
-                f"row {short[0]:,}. The last columns were taken to be the empty ones."
-            )
-
-    notes = (f"The header is row {start:,}; the {counted(place, 'row')} of text above it went unused.",) * (place > 0)
-    return Table(names, head[place + 1 :][:PREVIEW_ROWS], batches, notes)
-
-
-def _check_width(number: int, values: int, names: int) -> None:
-    if values > names:
-        raise InputError(
-            "",
-            f"row {number:,} has {values} values, but the header has {names}; "
-            "a value that holds the separator, as a decimal comma may, needs quotes around it",
-        )
+    preview = zip(*map(first_rows, range(len(own_names))), strict=True)
+    return Table(own_names, list(enumerate(preview, start=1)), batches)

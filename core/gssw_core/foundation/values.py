@@ -1,6 +1,5 @@
 """Immutable, validated values, and the field types they are built from."""
 
-import difflib
 import math
 import numbers
 import reprlib
@@ -20,7 +19,10 @@ from pydantic import (
 from gssw_core.foundation.display import Summarised
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_NAME_LENGTH
+from gssw_core.foundation.phrases import listed, quoted
+from gssw_core.foundation.spelling import nearest_name
 
+_MOST_KEYS_LISTED = 40
 _PLAIN_REASONS = {
     "missing": "is missing",
     "tuple_type": "must be a list",
@@ -99,9 +101,11 @@ def _is_default(value: Value, key: str) -> bool:
 
 
 def check_known(key: str, known: Collection[str]) -> None:
+    """Refuse an unknown key. Suggest a known one only if it is close, and otherwise list them."""
     if key not in known:
-        nearest = difflib.get_close_matches(key[:50].lower(), known, n=1, cutoff=0)[0]
-        raise InputError(key[:50], f'is not a known key; the nearest is "{nearest}"')
+        nearest = nearest_name(key, known)
+        hint = f"the nearest is {quoted(nearest)}" if nearest else f"the keys are {listed(known, _MOST_KEYS_LISTED)}"
+        raise InputError(key[:50], f"is not a known key; {hint}")
 
 
 def _as_input_error(detail: Mapping[str, Any]) -> InputError:

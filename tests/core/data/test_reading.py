@@ -290,7 +290,7 @@ def test_files_past_the_limits_are_refused_before_they_are_parsed(tmp_path, monk
     with pytest.raises(InputError, match="larger than 500 MB"):
         DataFile(tmp_path / "large.csv")
     with pytest.raises(InputError, match="more than 5,000,000 rows"):
-        DataFile(tmp_path / "long.csv")
+        read_trial_data(tmp_path / "long.csv", COLUMNS)
     monkeypatch.setattr(limits, "MAX_BYTES", 11_000_000)
     with pytest.raises(InputError, match="once unpacked"):
         DataFile(tmp_path / "packed.gz")

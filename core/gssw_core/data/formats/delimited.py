@@ -1,43 +1,33 @@
 """CSV and other delimited text."""
 
-import codecs
 import csv
 import io
-import re
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from gssw_core.data.limits import check_rows
-from gssw_core.data.table import HEAD_ROWS, LEAST_COLUMNS, Log, Row, Table, filled_width, find_header, grid_table
-from gssw_core.foundation.cancelling import Checkpoint
+from gssw_core.data.entries import is_missing
+from gssw_core.data.formats.text import Text
+from gssw_core.data.grid import Grid
+from gssw_core.data.header import HEAD_ROWS, LEAST_COLUMNS, find_header, head_of, is_numeric
+from gssw_core.data.limits import PastLimit, check_rows
+from gssw_core.data.table import Log, Row
 from gssw_core.foundation.errors import InputError
-from gssw_core.foundation.phrases import counted, quoted
+from gssw_core.foundation.phrases import counted
 
 if TYPE_CHECKING:
     from _csv import Reader
 
-_FALLBACK_NOTE = "The text is not Unicode, and was read as Windows-1252. If names look wrong, give its encoding."
-_SEPARATORS = ",;\t|"
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
-_CONTROL_CODES = re.compile(rb"[\x00-\x08\x0e-\x1f]")
-_BLOCK = 1 << 22
+_SEPARATORS = ",;\t| "
 _SAMPLE = 1 << 20
+_LONGEST_LINE = 4_000_000  # bytes
 
 
-def read_text(content: bytes, encoding: str | None, checkpoint: Checkpoint) -> Table:
-    content, notes = _as_utf8(content, encoding, checkpoint)
-    if len(_CONTROL_CODES.findall(content[:4096])) > 1 + min(len(content), 4096) / 100:
-        raise InputError("", "this is not a CSV, Excel, Stata, SAS, SPSS or R data file")
+def read_delimited(text: Text) -> Grid:
+    content = text.utf8
     lines = _count_lines(content)
     check_rows(lines - HEAD_ROWS)
+    _check_line_lengths(content)
     separator, has_row_names = _find_style(content[:_SAMPLE])
 
     def rows(log: Log) -> Iterator[Row]:
@@ -47,73 +37,44 @@ def read_text(content: bytes, encoding: str | None, checkpoint: Checkpoint) -> T
             yield number, ["", *header]
         yield from records
 
-    table = grid_table(rows)
-    if table.preview:
-        check_rows(lines - table.preview[0][0] + 1)
+    notes = text.notes
     if has_row_names:
-        table = replace(table, notes=("The header is one name short, so the first column was taken as row names.",))
-    return replace(
-        table, notes=(*notes, *table.notes), is_encoding_assumed=bool(notes), point_may_group=separator == ";"
+        notes.append("The header is one name short, so the first column was taken as row names.")
+    grid = Grid(
+        rows,
+        notes,
+        is_encoding_assumed=text.is_encoding_assumed,
+        has_bad_bytes=text.has_bad_bytes,
+        point_may_group=separator == ";",
     )
-
-
-def _as_utf8(content: bytes, encoding: str | None, checkpoint: Checkpoint) -> tuple[bytes, tuple[str, ...]]:
-    declared = encoding or next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    start = content[:1000]
-    for name, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if declared is None and high_bytes.count(0) > len(start) / 4:
-            declared = name
-    if declared is None and content.isascii():
-        return content, ()
-    try:
-        return _recoded(content, declared or "utf-8", "strict", checkpoint), ()
-    except LookupError:
-        raise InputError("encoding", f"{quoted(str(encoding))} is not a known text encoding") from None
-    except UnicodeError:
-        if declared:
-            raise InputError("encoding", f"the file is not valid {declared} text") from None
-    sample = content[:_SAMPLE].decode("utf-8", "replace")
-    if len(sample) - len(sample.encode("ascii", "ignore")) > 2 * sample.count("\ufffd"):
-        line = content.count(b"\n", 0, _first_bad_byte(content)) + 1
-        raise InputError("encoding", f"row {line:,} has a byte that is not UTF-8, unlike the rest; correct it")
-    # Detectors guess badly from a few accented letters. Every byte stays distinct here, and so does every label.
-    return _recoded(content, "cp1252", "backslashreplace", checkpoint), (_FALLBACK_NOTE,)
-
-
-def _first_bad_byte(content: bytes) -> int:
-    try:
-        content.decode()
-    except UnicodeDecodeError as error:
-        return error.start
-    return len(content)
-
-
-def _recoded(content: bytes, encoding: str, errors: str, checkpoint: Checkpoint) -> bytes:
-    recoded = io.BytesIO()
-    with io.TextIOWrapper(io.BytesIO(content), encoding, errors, newline="") as text:
-        while block := text.read(_BLOCK):
-            checkpoint()
-            recoded.write(block.encode())
-    return recoded.getvalue()
+    if preview := grid.table().preview:
+        check_rows(lines - preview[0][0] + 1)
+    return grid
 
 
 def _count_lines(content: bytes) -> int:
-    """So that a file that is too long is refused without being parsed."""
+    """Count the lines, so that a file that is too long is refused without being parsed."""
     ending = b"\n" if b"\n" in content else b"\r"
     return content.count(ending) + (not content.endswith(ending))
 
 
+def _check_line_lengths(content: bytes) -> None:
+    """Refuse a line so long that splitting it would fill the memory."""
+    for start in range(0, len(content) - _LONGEST_LINE, _LONGEST_LINE):
+        if all(content.find(ending, start, start + _LONGEST_LINE) < 0 for ending in (b"\n", b"\r")):
+            raise PastLimit("", f"the file has a row longer than {_LONGEST_LINE // 10**6} MB, which is the limit")
+
+
 def _find_style(sample: bytes) -> tuple[str, bool]:
-    """The separator, and whether the header lacks a name for a first column of row names, as R may write it."""
+    """Return the separator, and whether the header lacks a name for a first column of row names, as R may write it."""
     styles = []
-    for separator in _SEPARATORS + " ":
-        lines = islice(_lines(sample, separator), 2 * HEAD_ROWS)
+    for separator in _SEPARATORS:
         try:
-            head = [row for row in enumerate(_parsed(lines, separator)) if filled_width(row[1])]
-        except csv.Error:
+            head = head_of(enumerate(_parsed(islice(_lines(sample, separator), 2 * HEAD_ROWS), separator)))
+        except (csv.Error, PastLimit):
             continue
         place, names = find_header(head)
-        if not names:
+        if not head or len(head[place][1]) < LEAST_COLUMNS:
             continue
         width, body = len(head[place][1]), [row for _, row in head[place + 1 :]]
         fitting = sum(max(LEAST_COLUMNS, width / 2) <= len(row) <= width + 1 for row in body) / max(len(body), 1)
@@ -124,7 +85,7 @@ def _find_style(sample: bytes) -> tuple[str, bool]:
             and len({row[0] for row in body}) == len(body)
             and (separator != "," or b'\n"' in sample)
         )
-        styles.append(((fitting > 0.5, separator != " ", names), separator, has_row_names))
+        styles.append(((fitting > 0.5, names > 0, separator != " ", names), separator, has_row_names))
     return max(styles, key=lambda style: style[0])[1:] if styles else (",", False)
 
 
@@ -138,16 +99,17 @@ def _parsed(lines: Iterator[str], separator: str) -> "Reader":
 
 
 def _records(content: bytes, separator: str, log: Log) -> Iterator[tuple[int, list[str]]]:
-    """Each is numbered by the line on which it starts."""
+    """Yield each row, numbered by the line on which it starts."""
     reader = _parsed(_lines(content, separator), separator)
     line, folded = 1, []
+    whole: list[str] = []  # the last row that was on one line
     try:
         for row in reader:
-            if reader.line_num > line:
-                # A stray quote swallows whole rows, which still have their separators.
-                inside = [part for entry in row for part in entry.split("\n")[1:]]
-                if separator != " " and any(part.count(separator) >= max(len(row) - 1, 3) for part in inside):
-                    raise csv.Error
+            if reader.line_num == line:
+                whole = row
+            elif separator != " " and _swallows_rows(row, whole, separator):
+                raise csv.Error
+            else:
                 folded.append(line)
             yield line, row
             line = reader.line_num + 1
@@ -158,3 +120,23 @@ def _records(content: bytes, separator: str, log: Log) -> Iterator[tuple[int, li
             f"Quoted text runs over more than one line in {counted(len(folded), 'row')}, "
             f"starting with row {folded[0]:,}."
         )
+
+
+def _swallows_rows(row: Sequence[str], whole: Sequence[str], separator: str) -> bool:
+    """Return whether a line inside the row's quoted text is itself a row, as it is after a stray quotation mark.
+
+    A note may hold separators too, but it does not have numbers in the columns where rows have them.
+    """
+    for column, entry in enumerate(row):
+        model = row[:column] if column >= LEAST_COLUMNS else whole
+        is_telling = any(map(is_numeric, model))
+        for line in entry.split("\n")[1:]:
+            values = [value.strip(' "') for value in line.split(separator)]
+            if is_telling:
+                pairs = [pair for pair in zip(values, model, strict=False) if not any(map(is_missing, pair))]
+                is_alike = all(is_numeric(value) == is_numeric(usual.strip()) for value, usual in pairs)
+                if is_alike and len(pairs) > 1 and len(values) >= max(len(model), LEAST_COLUMNS + 1):
+                    return True
+            elif len(values) >= max(len(row), LEAST_COLUMNS + 1) and any(map(is_numeric, values)):
+                return True
+    return False

@@ -4,7 +4,7 @@ Neither library is imported. A frame is known by its methods.
 """
 
 import hashlib
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Mapping, Set
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, Protocol, runtime_checkable
@@ -13,7 +13,7 @@ import numpy as np
 
 from gssw_core.data.entries import Entry, categories, text_of
 from gssw_core.data.limits import check_rows
-from gssw_core.data.table import BATCH_ROWS, PREVIEW_ROWS, Batch, Log, Table, column_names
+from gssw_core.data.table import Table, column_names, table_of_columns
 from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.phrases import counted, quoted
@@ -50,13 +50,7 @@ def read_frame(frame: Mapping[str, Any] | DataFrame, checkpoint: Checkpoint) -> 
         columns.append(_entries(values))
         checksum.update(ascii((name, columns[-1])).encode())
 
-    def batches(positions: Sequence[int], log: Log) -> Iterator[Batch]:
-        for start in range(0, rows, BATCH_ROWS):
-            stop = min(start + BATCH_ROWS, rows)
-            yield range(start + 1, stop + 1), [columns[position][start:stop] for position in positions]
-
-    preview = list(enumerate(zip(*(column[:PREVIEW_ROWS] for column in columns), strict=True), start=1))
-    return "data frame", checksum.hexdigest(), Table(names, preview, batches)
+    return "data frame", checksum.hexdigest(), table_of_columns(names, rows, lambda place, part: columns[place][part])
 
 
 def _named_columns(frame: Any) -> list[tuple[Any, Any]]:

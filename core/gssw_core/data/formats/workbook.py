@@ -1,72 +1,63 @@
 """Excel and OpenDocument workbooks."""
 
 import io
-import re
-import zipfile
-from collections.abc import Callable, Iterator
+import threading
+from collections.abc import Iterator
 from functools import partial
 
-from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum
 
 from gssw_core.data.entries import Entry
-from gssw_core.data.limits import MAX_BYTES, MAX_SHEET_CELLS
-from gssw_core.data.table import Log, Row, Table, grid_table
+from gssw_core.data.formats.workbook_survey import PASSWORD, survey
+from gssw_core.data.grid import MERGED_NOTE, Grid, Loaders
+from gssw_core.data.limits import check_cells, check_rows, check_tables
+from gssw_core.data.table import Log, Row
+from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.phrases import quoted
 
-_LAST_CELL = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]+)([0-9]+)"')
-_XML_OVERHEAD = 4  # a sheet's XML is several times the size of the same table as CSV
+_PERCENT_NOTE = "The workbook shows some numbers as percentages. They were read as they are stored, so 52% is 0.52."
 
 
-def sheets(content: bytes) -> dict[str, Callable[[], Table]]:
-    if content.startswith(b"PK"):
-        _check_size(content)
+def read_workbook(content: bytes, checkpoint: Checkpoint) -> Loaders:
+    found = survey(content, checkpoint)
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(found.content))
     except PasswordError:
-        raise InputError("", "the workbook is protected by a password; save a copy without one") from None
+        raise InputError("", PASSWORD) from None
+    lock = threading.Lock()  # two threads cannot use a workbook at once
+
+    def load(name: str) -> Grid:
+        holder = f"the sheet {quoted(name)}"
+        check_cells(found.cells.get(name, 0), holder)
+        with lock:
+            sheet = book.get_sheet_by_name(name)
+        if sheet.start is None or sheet.end is None:
+            raise InputError("", "there are no data in the sheet")
+        check_cells(sheet.height * sheet.width, holder)
+        check_rows(sheet.end[0])
+        return Grid(partial(_rows, sheet, sheet.start[1]), [_PERCENT_NOTE] if found.shows_percentages else [])
+
     names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    return {name: partial(_table, content, name) for name in names}
+    check_tables(len(names))
+    return {name: partial(load, name) for name in names}
 
 
-def _check_size(content: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > _XML_OVERHEAD * MAX_BYTES:
-            raise InputError("", "the workbook is too large once unpacked; save the data as CSV")
-        for name in archive.namelist():
-            if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-                with archive.open(name) as part:
-                    last = _LAST_CELL.search(part.read(4096))
-                width = sum((letter - 64) * 26**place for place, letter in enumerate(last[1][::-1])) if last else 0
-                if last and width * int(last[2]) > MAX_SHEET_CELLS:
-                    raise InputError(
-                        "",
-                        f"a sheet reaches cell {(last[1] + last[2]).decode()}, and so has more than "
-                        f"{MAX_SHEET_CELLS:,} cells; delete the stray ones, or save the data as CSV",
-                    )
-
-
-def _table(content: bytes, name: str) -> Table:
-    # A workbook of its own, since one cannot be shared between threads.
-    sheet = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_name(name)
-    if sheet.start is None:
-        raise InputError("", "there are no data in the sheet")
-    left = sheet.start[1]
+def _rows(sheet: CalamineSheet, left: int, log: Log) -> Iterator[Row]:
     merged_down: dict[int, list[tuple[int, int]]] = {}
     for (top, column), (bottom, last_column) in sheet.merged_cell_ranges or ():
         if bottom > top and column == last_column and 0 <= column - left < sheet.width:
             merged_down.setdefault(top, []).append((column - left, bottom))
-
-    def rows(log: Log) -> Iterator[Row]:
-        carried: dict[int, tuple[int, Entry]] = {}
-        for index, cells in enumerate(sheet.iter_rows()):
-            row: list[Entry] = list(cells)
-            for column, bottom in merged_down.get(index, ()):
-                carried[column] = bottom, row[column]
-            for column, (bottom, entry) in carried.items():
-                if index <= bottom:
-                    row[column] = entry
-            yield index + 1, row
-        if merged_down:
-            log.notes.append("A cell that is merged down several rows was taken to hold its value in each.")
-
-    return grid_table(rows)
+    if not merged_down:
+        yield from enumerate(sheet.iter_rows(), start=1)
+        return
+    carried: dict[int, tuple[int, Entry]] = {}
+    for index, cells in enumerate(sheet.iter_rows()):
+        row: list[Entry] = list(cells)
+        for column, bottom in merged_down.get(index, ()):
+            carried[column] = bottom, row[column]
+        for column, (bottom, entry) in carried.items():
+            if index <= bottom:
+                row[column] = entry
+        yield index + 1, row
+    log.notes.append(MERGED_NOTE)
