@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-NOT_YET_CHECKED = {"data_results.py", "data_views.py", "data_diagram.py"}
+NOT_YET_CHECKED = {"data_results.py"}
 CONDITION_PREFIXES = ("is_", "has_", "can_", "may_")
 
 

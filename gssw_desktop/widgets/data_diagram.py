@@ -40,8 +40,10 @@ def paint_departure(painter: QPainter, box: QRectF) -> None:
 
 def paint_key(painter: QPainter, strip: QRect, model: GridModel) -> None:
     entries: list[tuple[str, float | None]] = [(model.ends[0], 0), (model.ends[1], 1)]
-    entries += [("No data", math.nan)] * bool(np.isnan(model.shares).any())
-    entries += [("Departure", None)] * bool(model.departures)
+    if np.isnan(model.shares).any():
+        entries.append(("No data", math.nan))
+    if model.departures:
+        entries.append(("Departure", None))
     left = 0
     for name, share in entries:
         box = QRectF(strip.left() + left, strip.center().y() - 5, 12, 12)

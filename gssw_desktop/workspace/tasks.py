@@ -26,7 +26,10 @@ class TaskHandle:
 
 
 class TaskRunner(QObject):
-    """Runs one function at a time. Nothing arrives from a run once it is abandoned or replaced."""
+    """Runs one function at a time. Nothing arrives from a run once it is abandoned or replaced.
+
+    Any other run ends with `finished` or `refused`, however it fails.
+    """
 
     progressed = Signal(object)
     finished = Signal(object)
@@ -53,7 +56,7 @@ class TaskRunner(QObject):
             handle = TaskHandle(lambda partial: self._message.emit(thread, "partial", partial), cancel.is_set)
             try:
                 self._message.emit(thread, "result", work(handle))
-            except Exception as error:
+            except BaseException as error:  # a panic in native code is no Exception
                 self._message.emit(thread, "error", error)
 
         thread = self._current = threading.Thread(target=run, name="gssw-task", daemon=True)
@@ -61,7 +64,10 @@ class TaskRunner(QObject):
         gc.disable()
         _threads.add(thread)
         self._mine.add(thread)
-        thread.start()
+        try:
+            thread.start()
+        except RuntimeError:  # the system has no room for another thread
+            self._message.emit(thread, "error", MemoryError())
         self.running_changed.emit()
 
     def cancel(self) -> None:
@@ -81,7 +87,8 @@ class TaskRunner(QObject):
             self._join(thread)
 
     def _join(self, thread: threading.Thread) -> None:
-        thread.join()
+        if thread.ident is not None:
+            thread.join()
         self._mine.discard(thread)
         _threads.discard(thread)
         if not _threads:
@@ -96,11 +103,15 @@ class TaskRunner(QObject):
             self.progressed.emit(payload)
             return
         self.abandon()
-        if isinstance(payload, InputError):
+        if not isinstance(payload, BaseException):
+            self.finished.emit(payload)
+        elif isinstance(payload, InputError):
             self.refused.emit(payload)
         elif isinstance(payload, Cancelled):
             self.refused.emit(InputError("", str(payload)))
-        elif isinstance(payload, Exception):
-            raise payload
+        elif isinstance(payload, MemoryError):
+            self.refused.emit(InputError("", "there was not enough free memory to finish"))
         else:
-            self.finished.emit(payload)
+            # Whoever waits is told that the work has ended, and then the fault is logged and shown.
+            self.refused.emit(InputError("", "GSSW met an unexpected error"))
+            raise payload if isinstance(payload, Exception) else RuntimeError().with_traceback(payload.__traceback__)

@@ -79,7 +79,7 @@ def test_the_grid_and_departures_and_a_fit_that_follows_the_scenario(user, page,
     user.window.document.edit("", lambda study: study.replace(scenario=TDS1.replace(variance=variance)))
     assert (page.fit, page.results.headline.text()) == (None, "Fitting the model…")
     user.wait_for(page.runner)
-    assert page.fit.standard_error == pytest.approx(RowByRow(rows).solve(**dict(variance))[1])
+    assert page.fit.standard_error == pytest.approx(RowByRow(rows).solve(variance.residual, variance.cluster)[1])
     user.load(Study(scenario=TDS1))
     assert (page.data, page.placeholder.isVisible()) == (None, True)
 

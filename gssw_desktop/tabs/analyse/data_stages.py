@@ -28,6 +28,7 @@ class Stages(QObject):
         self._done: dict[str, tuple[object, object]] = {}
         self._running: tuple[str, object] = "", None
         self.runner.finished.connect(self._keep)
+        self.runner.refused.connect(self._keep)
 
     def result(self, name: str, inputs: object, work: Callable[[Checkpoint], Result]) -> Result:
         """Raises Pending until the work is done, and then its InputError if it had one."""
@@ -39,8 +40,7 @@ class Stages(QObject):
         if not self.runner.is_running or self._running != (name, inputs):
             self._done.pop(name, None)
             self._running = name, inputs
-            # In a list, or the runner would raise a fault before this could record that the stage has ended.
-            self.runner.start(lambda handle: [_outcome(work, handle)])
+            self.runner.start(lambda handle: _outcome(work, handle))
         raise Pending(name)
 
     def at_once(self, name: str, inputs: object, work: Callable[[], Result]) -> Result:
@@ -56,13 +56,10 @@ class Stages(QObject):
             name: done for name, done in self._done.items() if only_failures and not isinstance(done[1], InputError)
         }
 
-    def _keep(self, outcomes: list[object]) -> None:
-        (name, inputs), (outcome,) = self._running, outcomes
-        is_fault = isinstance(outcome, Exception) and not isinstance(outcome, InputError)
-        self._done[name] = inputs, InputError("", "GSSW met an unexpected error") if is_fault else outcome
+    def _keep(self, outcome: object) -> None:
+        name, inputs = self._running
+        self._done[name] = inputs, outcome
         self.advanced.emit()
-        if is_fault:
-            raise cast(Exception, outcome)
 
     def _has(self, name: str, inputs: object) -> bool:
         return name in self._done and self._done[name][0] == inputs
@@ -77,5 +74,3 @@ def _outcome(work: Callable[[Checkpoint], object], handle: TaskHandle) -> object
         return work(checkpoint)
     except InputError as error:
         return InputError(error.field, error.reason)  # without its traceback, which holds the file's content
-    except Exception as error:
-        return error

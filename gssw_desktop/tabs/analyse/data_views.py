@@ -64,7 +64,7 @@ class DataViews(QTabWidget):
         if self._shown is not None:
             data, check = self._shown
             notes = len(data.notes) + len(data.warnings) + len(data_summaries.unusable(data))
-            counts = f" ({notes})" * bool(notes), f" ({len(check.departures):,})" * bool(check.departures)
+            counts = f" ({notes})" if notes else "", f" ({len(check.departures):,})" if check.departures else ""
         self.setTabText(self.indexOf(self.rows), f"Rows and notes{counts[0]}")
         self.setTabText(self.indexOf(self.departures), f"Departures{counts[1]}")
         for view in (self.grid, self.rows, self.departures):
