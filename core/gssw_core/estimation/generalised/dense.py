@@ -1,7 +1,6 @@
 """Random effects of any structure, with a matrix of period by period for each cluster."""
 
 from functools import cached_property
-from itertools import combinations_with_replacement
 
 import numpy as np
 
@@ -120,13 +119,6 @@ class _CellPosterior(Posterior):
     def period_information(self) -> Floats:
         return np.asarray(self._information.sum(axis=1))
 
-    def variance_information(self) -> Floats:
-        products = {place: self._information @ derivative for place, derivative in self._prior.derivatives.items()}
-        information = np.zeros((len(self._system), self._prior.size, self._prior.size))
-        for i, j in combinations_with_replacement(products, 2):
-            information[:, i, j] = information[:, j, i] = _trace(products[i], products[j]) / 2
-        return information
-
 
 class _CohortPosterior(_CellPosterior):
     """Eliminates each person's effect, which leaves a system of the same form for the cells."""
@@ -171,17 +163,6 @@ class _CohortPosterior(_CellPosterior):
         traces = super().traces()
         traces[:, self._prior.person_place] = (self._weights * self._shrinkage - self._spreads).sum(axis=(1, 2))
         return traces
-
-    def variance_information(self) -> Floats:
-        information, own = super().variance_information(), self._prior.person_place
-        overlaps = self._people.by_cluster(self._shrunk.mT @ self._shrunk)
-        passed_on, through_cells = self._inverse @ overlaps @ self._inverse.mT, self._covariance @ overlaps
-        for place, derivative in self._prior.derivatives.items():
-            information[:, own, place] = information[:, place, own] = _trace(passed_on, derivative) / 2
-        alone = self._weights * self._shrinkage
-        direct = (alone * (alone - 2 * self._spreads)).sum(axis=(1, 2))
-        information[:, own, own] = (direct + _trace(through_cells, through_cells)) / 2
-        return information
 
 
 def _times(matrices: Floats, vectors: Floats) -> Floats:

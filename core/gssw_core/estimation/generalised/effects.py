@@ -33,10 +33,6 @@ class Posterior(ABC):
     def period_information(self) -> Floats:
         """Return the cells' part of Q summed over clusters, by trial, period and period."""
 
-    @abstractmethod
-    def variance_information(self) -> Floats:
-        """Return the expected information about the variance parameters in the linearised model, by trial."""
-
 
 class Prior(ABC):
     """The law of the random effects in each of some trials."""

@@ -13,7 +13,7 @@ import numpy as np
 from gssw_core.estimation.generalised.dense import DensePrior
 from gssw_core.estimation.generalised.effects import Prior
 from gssw_core.estimation.generalised.layout import Layout
-from gssw_core.estimation.generalised.low_rank import LowRankPrior, Shocks
+from gssw_core.estimation.generalised.low_rank import LowRankPrior, Parts
 from gssw_core.foundation.arrays import Floats, Wholes
 from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.foundation.errors import InputError
@@ -33,9 +33,9 @@ def prior_of(layout: Layout, structure: Structure, periods: Periods, exposures: 
             raise InputError("model", f"cannot estimate the {term.correlation_key}: the data say who stayed instead")
         if term.is_personal and not np.array_equal(term.loadings(periods, exposures, 1.0), [[1] * len(periods)]):
             raise InputError("model", f"cannot have a {term.title} for a ratio")
-    if (shocks := Shocks.of(structure, periods, exposures)) is None:
+    if (parts := Parts.of(structure, periods, exposures)) is None:
         return partial(DensePrior, layout, structure, periods, exposures)
-    return partial(LowRankPrior, layout, shocks)
+    return partial(LowRankPrior, layout, parts)
 
 
 def batch_size(layout: Layout) -> int:
@@ -121,29 +121,32 @@ class Laplace:
         )
 
     def information(self) -> tuple[Floats, Floats]:
-        """Return the expected and the observed information of the linearised model, which ignores changing weights."""
+        """Return two forms of the information in the linearised model, which ignores changing weights.
+
+        Both have the *average information* about the variances, which needs no traces. The first is never
+        indefinite, because it leaves out the terms between the variances and the fixed effects.
+        """
         layout, posterior, weights = self._trials.layout, self._posterior, self._weights
         periods, fixed, (trials, size) = layout.periods, layout.fixed_effects, self.gradient.shape
-        observed = np.zeros((size, size, trials))
-        observed[:periods, :periods] = posterior.period_information().T
+        joint = np.zeros((size, size, trials))
+        joint[:periods, :periods] = posterior.period_information().T
         shifts = [*(column[:, None] for column in layout.columns.T), *self._slopes]
         for place, shift in enumerate(shifts, periods):
             self._trials.checkpoint()
             by_row = shift if place < fixed else layout.random_part(shift)
             scores = posterior.solve(layout.by_effect(weights * by_row))
-            observed[place, :periods] = observed[:periods, place] = layout.by_period(scores)
+            joint[place, :periods] = joint[:periods, place] = layout.by_period(scores)
             for other in range(max(place, fixed), size):
-                observed[place, other] = observed[other, place] = _dot(scores, shifts[other - periods])
+                joint[place, other] = joint[other, place] = _dot(scores, shifts[other - periods])
             if place < fixed:
                 left = by_row - layout.random_part(self._prior.effects(scores))
-                observed[place, periods:fixed] = layout.columns.T @ (weights * left)
+                joint[place, periods:fixed] = layout.columns.T @ (weights * left)
         self._trials.checkpoint()
-        by_trial = np.ascontiguousarray(observed.T)
-        expected = np.zeros_like(by_trial)
-        expected[:, :fixed, :fixed] = by_trial[:, :fixed, :fixed]
-        expected[:, fixed:, fixed:] = posterior.variance_information()
-        by_trial[:, fixed:, fixed:] -= expected[:, fixed:, fixed:]
-        return expected, by_trial
+        by_trial = np.ascontiguousarray(joint.T)
+        by_trial[:, fixed:, fixed:] /= 2
+        separate = by_trial.copy()
+        separate[:, :fixed, fixed:] = separate[:, fixed:, :fixed] = 0
+        return separate, by_trial
 
 
 def _dot(first: Floats, second: Floats) -> Floats:

@@ -1,73 +1,81 @@
-"""The fast path for terms that are each a single shock to the cluster, or are drawn afresh in each period.
+"""The fast path without a cohort: a serial part, plus terms that are each a single shock to the cluster.
 
-A cluster's system is then diagonal but for a few terms of rank one, so its cost is linear in the periods.
+Each shock changes a cluster's system by a term of rank one, so the cost stays linear in the periods.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import combinations_with_replacement
 from typing import Self
 
 import numpy as np
 
 from gssw_core.estimation.generalised.effects import Posterior, Prior
 from gssw_core.estimation.generalised.layout import Layout
+from gssw_core.estimation.generalised.serial import Decaying, Independent
 from gssw_core.foundation.arrays import Floats
 from gssw_core.model.structure import Structure
-from gssw_core.model.terms import Periods
+from gssw_core.model.terms import Periods, PersistentTerm
 
 
 @dataclass(frozen=True, eq=False)
-class Shocks:
-    """The `loadings` of each single shock by its variance's place, and the place of the independent term if any.
+class Parts:
+    """A structure's terms, by their parameters' places: single `shocks`, an `independent` and a `decaying` term.
 
-    Loadings are by period, cluster and an axis for the trial. They are None where they are all 1.
+    A shock's loadings are by period, cluster and an axis for the trial. They are None where they are all 1.
     """
 
-    loadings: dict[int, Floats | None]
+    shocks: dict[int, Floats | None]
     independent: int | None
+    decaying: tuple[int, int] | None  # the variance and the decay
+    periods: Periods
 
     @classmethod
     def of(cls, structure: Structure, periods: Periods, exposures: Floats) -> Self | None:
         """Return the structure in this form, or None if it has no such form."""
-        loadings: dict[int, Floats | None] = {}
-        independent = None
+        shocks: dict[int, Floats | None] = {}
+        keys, independent, decaying = structure.parameters, None, None
         for term in structure.terms:
-            if term.is_personal or term.correlation_key in structure.parameters:
+            place, rows = keys.index(term.key), term.loadings(periods, exposures, 1.0)
+            if term.is_personal:
                 return None
-            place, rows = structure.parameters.index(term.key), term.loadings(periods, exposures, 1.0)
-            if rows.shape[-2] == 1:
+            if term.correlation_key is not None and term.correlation_key in keys:
+                if decaying is not None or not isinstance(term, PersistentTerm):
+                    return None
+                decaying = place, keys.index(term.correlation_key)
+            elif rows.shape[-2] == 1:
                 by_cell = np.broadcast_to(rows[..., 0, :], exposures.shape).T[..., None]
-                loadings[place] = None if (rows == 1).all() else np.array(by_cell, dtype=float, order="C")
+                shocks[place] = None if (rows == 1).all() else np.array(by_cell, dtype=float, order="C")
             elif independent is None and np.array_equal(rows, np.eye(len(periods))):
                 independent = place
             else:
                 return None
-        return cls(loadings, independent)
+        return cls(shocks, independent, decaying, periods)
 
 
 class LowRankPrior(Prior):
-    """`values` has a row of the structure's variances for each trial."""
+    """`values` has a row of the structure's parameters for each trial."""
 
-    def __init__(self, layout: Layout, shocks: Shocks, values: Floats) -> None:
-        self.layout, self.shocks, self.variances = layout, shocks, np.ascontiguousarray(values.T)
-        self.independent = np.zeros(len(values)) if shocks.independent is None else self.variances[shocks.independent]
+    def __init__(self, layout: Layout, parts: Parts, values: Floats) -> None:
+        self.layout, self.shocks, self.values = layout, parts.shocks, np.ascontiguousarray(values.T)
         self.shape = (layout.periods, layout.clusters, len(values))
+        self.serial = (
+            Independent(self.values, parts.independent)
+            if parts.decaying is None
+            else Decaying(self.values, parts.independent, parts.decaying, parts.periods)
+        )
 
     def effects(self, scores: Floats) -> Floats:
         grid = scores.reshape(self.shape)
-        effects = self.independent * grid
-        for place, loadings in self.shocks.loadings.items():
-            effects += _loaded(loadings, self.variances[place] * _along(loadings, grid))
+        effects = self.serial.effects(grid)
+        for place, loadings in self.shocks.items():
+            effects += _loaded(loadings, self.values[place] * _along(loadings, grid))
         return effects.reshape(scores.shape)
 
     def slopes(self, scores: Floats) -> list[Floats]:
-        slopes = [scores] * len(self.variances)
-        for place, loadings in self.shocks.loadings.items():
-            slope = np.empty(self.shape)
-            slope[:] = _loaded(loadings, _along(loadings, scores.reshape(self.shape)))
-            slopes[place] = slope.reshape(scores.shape)
-        return slopes
+        grid = scores.reshape(self.shape)
+        slopes = self.serial.slopes(grid)
+        for place, loadings in self.shocks.items():
+            slopes[place] = np.broadcast_to(_loaded(loadings, _along(loadings, grid)), self.shape)
+        return [slopes[place].reshape(scores.shape) for place in sorted(slopes)]
 
     def given(self, weights: Floats) -> Posterior:
         return _LowRankPosterior(self, self.layout.by_cell(weights).reshape(self.shape))
@@ -77,83 +85,53 @@ class _LowRankPosterior(Posterior):
     """Adds the shocks one at a time, by the Sherman-Morrison formula."""
 
     def __init__(self, prior: LowRankPrior, weights: Floats) -> None:
-        self._prior, self._weights = prior, weights
-        self._shrinkage = 1 / (1 + prior.independent * weights)
-        self._inflations: list[Floats] = []
+        self._prior, self._serial = prior, prior.serial.given(weights)
+        self._precisions: dict[int, Floats] = {}  # about each shock, given only the terms before it
         # For each shock: its variance given the data, what earlier terms leave of its loadings, and that weighted.
         self._updates: list[tuple[Floats, Floats, Floats]] = []
-        for place, loadings in prior.shocks.loadings.items():
-            left = _loaded(loadings, self._shrinkage)
+        for place, loadings in prior.shocks.items():
+            left = self._serial.unexplained(loadings)
             for variance, earlier, weighted in self._updates:
                 left = left - earlier * (variance * _along(loadings, weighted))
-            weighted = weights * left
-            self._inflations.append(1 + prior.variances[place] * _along(loadings, weighted))
-            self._updates.append((prior.variances[place] / self._inflations[-1], left, weighted))
-
-    @cached_property
-    def _diagonal(self) -> Floats:
-        """Q as it would be without the shocks."""
-        return self._weights * self._shrinkage
-
-    @cached_property
-    def _informed(self) -> dict[int, Floats]:
-        """Q times each shock's loadings."""
-        products = {}
-        for place, loadings in self._prior.shocks.loadings.items():
-            products[place] = _loaded(loadings, self._diagonal)
-            for variance, _, weighted in self._updates:
-                products[place] = products[place] - weighted * (variance * _along(loadings, weighted))
-        return products
+            weighted, variance = weights * left, prior.values[place]
+            self._precisions[place] = _along(loadings, weighted)
+            self._updates.append((variance / (1 + variance * self._precisions[place]), left, weighted))
 
     def solve(self, sums: Floats) -> Floats:
         grid = sums.reshape(self._prior.shape)
-        solution = self._shrinkage * grid
+        solution = self._serial.solve(grid)
         for variance, left, weighted in self._updates:
             solution -= weighted * (variance * _along(left, grid))
         return solution.reshape(sums.shape)
 
     def log_determinant(self) -> Floats:
-        shared = sum(np.log(inflation).sum(axis=0) for inflation in self._inflations)
-        return np.asarray(shared - np.log(self._shrinkage).sum(axis=(0, 1)))
+        values = self._prior.values
+        shocks = (np.log1p(values[place] * precision).sum(axis=0) for place, precision in self._precisions.items())
+        return sum(shocks, self._serial.log_determinant())
 
     def variances(self) -> Floats:
-        variances = self._prior.independent * self._shrinkage
+        variances = self._serial.variances()
         for variance, left, _ in self._updates:
             variances += variance * left * left
         return self._prior.layout.random_part(variances.reshape(self._prior.layout.cells, -1))
 
     def traces(self) -> Floats:
-        shocks, traces = self._prior.shocks, np.empty_like(self._prior.variances)
-        for place, loadings in shocks.loadings.items():
-            traces[place] = _along(loadings, self._informed[place]).sum(axis=0)
-        if shocks.independent is not None:
-            taken = sum(variance * _along(weighted, weighted) for variance, _, weighted in self._updates)
-            traces[shocks.independent] = (self._diagonal.sum(axis=0) - taken).sum(axis=0)
-        return traces.T
+        prior = self._prior
+        traces = self._serial.traces()
+        for (place, precision), (variance, _, weighted) in zip(self._precisions.items(), self._updates, strict=True):
+            # Each shock takes from the information about the terms before it, and about itself.
+            traces[place] = precision.sum(axis=0)
+            overlaps = {key: _along(slope, weighted) for key, slope in prior.serial.slopes(weighted).items()}
+            overlaps |= {key: _along(prior.shocks[key], weighted) ** 2 for key in traces if key in prior.shocks}
+            for key, overlap in overlaps.items():
+                traces[key] = traces[key] - (variance * overlap).sum(axis=0)
+        return np.column_stack([traces[place] for place in sorted(traces)])
 
     def period_information(self) -> Floats:
-        information = self._diagonal.sum(axis=1).T[:, :, None] * np.eye(len(self._weights))
+        information = self._serial.period_information()
         for variance, _, weighted in self._updates:
-            information -= np.einsum("jcn,kcn->jkn", variance * weighted, weighted).T
-        return np.asarray(information)
-
-    def variance_information(self) -> Floats:
-        shocks, (size, trials) = self._prior.shocks, self._prior.variances.shape
-        information = np.empty((trials, size, size))
-        for i, j in combinations_with_replacement(shocks.loadings, 2):
-            information[:, i, j] = information[:, j, i] = (_along(shocks.loadings[i], self._informed[j]) ** 2).sum(
-                axis=0
-            )
-        if (own := shocks.independent) is not None:
-            for place, product in self._informed.items():
-                information[:, own, place] = information[:, place, own] = _along(product, product).sum(axis=0)
-            squares = _along(self._diagonal, self._diagonal)
-            for variance, _, weighted in self._updates:
-                squares -= 2 * variance * _along(self._diagonal * weighted, weighted)
-                for other_variance, _, other in self._updates:
-                    squares += variance * other_variance * _along(weighted, other) ** 2
-            information[:, own, own] = squares.sum(axis=0)
-        return information / 2
+            information -= np.einsum("jcn,kcn->jkn", variance * weighted, weighted)
+        return information.T
 
 
 def _loaded(loadings: Floats | None, values: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """Maximises each trial's likelihood, with the variance parameters kept within their ranges.
 
-Fisher scoring gets near from a poor start, and BFGS updates of the linearised model's information finish the
+Scoring by average information gets near from a poor start, and BFGS updates of the linearised model's information finish the
 search. A trial that this does not settle is given exact second derivatives.
 """
 
@@ -17,7 +17,7 @@ LARGEST_VARIANCE = 1e3  # on the log scale; a search that gets there has run awa
 # A step's *promise* is the square of its length in standard errors, which is twice the gain that it predicts.
 _CONVERGED = 1e-7
 _NEAR = 0.02  # the promise below which the information is updated, and no longer worked out afresh
-_FAR = 3.0  # the promise above which expected information is a better guide than observed
+_FAR = 3.0  # the promise above which variances and fixed effects are better moved separately
 _ROUGH = 1e-2  # the tolerance for the effects' mode while the maximum is far off
 _LONGEST_MOVE = 3.0
 _MOST_SCORING_ROUNDS = 6
@@ -91,10 +91,10 @@ class _Search:
         if not is_fresh.all():
             curvature = _updated(curvature, points - at.points[chosen], (gradient - at.gradient[chosen]) * is_free)
         if is_fresh.any():
-            expected, observed = (information[is_better][is_fresh] for information in laplace.information())
+            separate, joint = (information[is_better][is_fresh] for information in laplace.information())
             if (is_close := promises[is_fresh] < _FAR).any():
-                is_close &= is_positive(restricted(observed - expected / 4, is_free[is_fresh]))
-            curvature[is_fresh] = np.where(is_close[:, None, None], observed, expected)
+                is_close &= is_positive(restricted(joint - separate / 4, is_free[is_fresh]))
+            curvature[is_fresh] = np.where(is_close[:, None, None], joint, separate)
         at.points[chosen], at.value[chosen], at.gradient[chosen] = points, laplace.value[is_better], gradient
         at.is_free[chosen], at.predictors[chosen], at.curvature[chosen] = (
             is_free,
