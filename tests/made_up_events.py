@@ -99,3 +99,16 @@ def made_up_totals(seed, scale, variances, trials, clusters=18, periods=7, size=
     totals = np.full((1, clusters, periods), float(size))
     predictors = cell_predictors(random, variances, exposures, trials) - 0.4 * exposures
     return exposures[..., None], exposures, draw_events(random, scale, rate, predictors, totals), totals
+
+
+def made_up_cohorts(seed, scale, variances, trials, clusters=18, periods=7, size=50, rate=0.12, retention=1.0):
+    """The same with an axis for the person, whose totals are 0 while they are not in the cohort."""
+    random, exposures = np.random.RandomState(seed), stepped_wedge(clusters, periods)
+    totals = np.ones((1, clusters, periods, size))
+    if retention < 1:
+        turn = np.cumsum(random.uniform(size=(trials, clusters, periods, size)) > retention, axis=2)
+        turn -= turn[:, :, :1]
+        totals = (turn[..., None] == np.arange(periods)).reshape(trials, clusters, periods, -1).astype(float)
+    people = np.sqrt(variances["individual"]) * random.standard_normal((trials, clusters, 1, totals.shape[3]))
+    predictors = (cell_predictors(random, variances, exposures, trials) - 0.4 * exposures)[..., None] + people
+    return exposures[..., None], exposures, draw_events(random, scale, rate, predictors, totals), totals

@@ -20,7 +20,13 @@ class DensePrior(Prior):
     """
 
     def __init__(
-        self, layout: Layout, structure: Structure, periods: Periods, exposures: Floats, values: Floats
+        self,
+        layout: Layout,
+        structure: Structure,
+        periods: Periods,
+        exposures: Floats,
+        values: Floats,
+        pool_sizes: Floats | None,
     ) -> None:
         self.layout, self.size = layout, len(structure.parameters)
         place = {key: place for place, key in enumerate(structure.parameters)}
@@ -41,11 +47,13 @@ class DensePrior(Prior):
                     term.pattern(periods, exposures, spread[other] + sign * _CORRELATION_STEP) for sign in (1, -1)
                 )
                 self.derivatives[other] = variance * (above - below) / (2 * _CORRELATION_STEP)
+        # A pool's rows hold its people's sums, so its effect counts as their mean but in the determinant.
         self.person_variance = values[:, self.person_place]
+        self.shares = np.ones((1, 1)) if pool_sizes is None else 1 / pool_sizes  # by seat and trial
 
     def effects(self, scores: Floats) -> Floats:
         shared = self.in_rows(_times(self.covariance, self.in_clusters(scores)))
-        return np.concatenate([shared, self.person_variance * scores[self.layout.cells :]])
+        return np.concatenate([shared, self.person_variance * self.shares * scores[self.layout.cells :]])
 
     def slopes(self, scores: Floats) -> list[Floats]:
         slopes, cells, vectors = (
@@ -55,7 +63,7 @@ class DensePrior(Prior):
         )
         for place, derivative in self.derivatives.items():
             slopes[place][:cells] = self.in_rows(_times(derivative, vectors))
-        slopes[self.person_place][cells:] = scores[cells:]
+        slopes[self.person_place][cells:] = self.shares * scores[cells:]
         return slopes
 
     def given(self, weights: Floats) -> Posterior:
@@ -124,12 +132,13 @@ class _CohortPosterior(_CellPosterior):
     """Eliminates each person's effect, which leaves a system of the same form for the cells."""
 
     def __init__(self, prior: DensePrior, weights: Floats, people: People) -> None:
-        self._people, self._variance = people, prior.person_variance[:, None, None]
         visits = people.by_visit(weights)
+        self._shares = np.broadcast_to(prior.shares, (people.seats, len(visits))).T.reshape(visits.shape[:-1])
+        self._people, self._variance = people, prior.person_variance[:, None, None] * self._shares
         self._weights = visits @ np.ones(visits.shape[-1])
         self._shrinkage = 1 / (1 + self._variance * self._weights)
         self._shrunk = visits * self._shrinkage[..., None]
-        super().__init__(prior, weights, self._variance[..., None] * people.by_cluster(self._shrunk.mT @ visits))
+        super().__init__(prior, weights, people.by_cluster(self._shrunk.mT @ (self._variance[..., None] * visits)))
 
     @cached_property
     def _links(self) -> Floats:
@@ -152,16 +161,18 @@ class _CohortPosterior(_CellPosterior):
         return np.concatenate([prior.in_rows(shared), personal.reshape(len(personal), -1).T])
 
     def log_determinant(self) -> Floats:
-        return np.asarray(super().log_determinant() - np.log(self._shrinkage).sum(axis=(1, 2)))
+        return np.asarray(super().log_determinant() - (np.log(self._shrinkage) / self._shares).sum(axis=(1, 2)))
 
     def variances(self) -> Floats:
-        own = self._variance * (self._shrinkage + self._variance * self._spreads)
+        own = self._variance * (self._shrinkage / self._shares + self._variance * self._spreads)
         added = own[..., None] - 2 * self._variance[..., None] * self._links
         return np.asarray(super().variances() + added.reshape(len(added), -1).T[self._people.visit])
 
     def traces(self) -> Floats:
         traces = super().traces()
-        traces[:, self._prior.person_place] = (self._weights * self._shrinkage - self._spreads).sum(axis=(1, 2))
+        traces[:, self._prior.person_place] = (self._weights * self._shrinkage - self._shares * self._spreads).sum(
+            axis=(1, 2)
+        )
         return traces
 
 

@@ -26,8 +26,11 @@ _MOST_PASSES = 50
 _BATCH_VALUES = 50_000  # in an array of rows by trials: enough to hide Python's overhead, and stay in the cache
 
 
-def prior_of(layout: Layout, structure: Structure, periods: Periods, exposures: Floats) -> Callable[[Floats], Prior]:
-    """Return the quickest function from rows of the structure's parameters to the law of the random effects."""
+PriorMaker = Callable[[Floats, Floats | None], Prior]  # from rows of the structure's parameters, and any pools' sizes
+
+
+def prior_of(layout: Layout, structure: Structure, periods: Periods, exposures: Floats) -> PriorMaker:
+    """Return the quickest function that gives the law of the random effects."""
     for term in structure.terms:
         if term.is_personal and term.correlation_key in structure.parameters:
             raise InputError("model", f"cannot estimate the {term.correlation_key}: the data say who stayed instead")
@@ -35,7 +38,7 @@ def prior_of(layout: Layout, structure: Structure, periods: Periods, exposures: 
             raise InputError("model", f"cannot have a {term.title} for a ratio")
     if (parts := Parts.of(structure, periods, exposures)) is None:
         return partial(DensePrior, layout, structure, periods, exposures)
-    return partial(LowRankPrior, layout, parts)
+    return lambda values, _: LowRankPrior(layout, parts, values)
 
 
 def batch_size(layout: Layout) -> int:
@@ -54,19 +57,25 @@ def damped(changes: Floats, weights: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Trials:
-    """A model, and the `events` and `totals` of some trials by row and trial."""
+    """A model, and the `events` and `totals` of some trials by row and trial.
+
+    If like people's rows are pooled, `pool_sizes` says how many share each personal effect in each trial.
+    """
 
     family: Family
     structure: Structure
     layout: Layout
-    prior: Callable[[Floats], Prior]
+    prior: PriorMaker
     events: Floats
     totals: Floats
     checkpoint: Checkpoint
+    pool_sizes: Floats | None = None
 
     def among(self, chosen: Wholes) -> Self:
         """Return some of the trials, which may be repeated."""
-        return replace(self, events=self.events.take(chosen, axis=1), totals=self.totals.take(chosen, axis=1))
+        events, totals = self.events.take(chosen, axis=1), self.totals.take(chosen, axis=1)
+        sizes = None if self.pool_sizes is None else self.pool_sizes.take(chosen, axis=1)
+        return replace(self, events=events, totals=totals, pool_sizes=sizes)
 
 
 class Laplace:
@@ -77,7 +86,7 @@ class Laplace:
 
     def __init__(self, trials: Trials, points: Floats, predictors: Floats, tolerance: float = EXACT) -> None:
         family, layout = trials.family, trials.layout
-        self._trials, self._prior = trials, trials.prior(points[:, layout.fixed_effects :])
+        self._trials, self._prior = trials, trials.prior(points[:, layout.fixed_effects :], trials.pool_sizes)
         fixed = layout.fixed_part(points[:, : layout.fixed_effects])
         scores: Floats = np.zeros(())
         lag: Floats | None = predictors - fixed  # how far the predictors are from those that the scores give

@@ -20,7 +20,8 @@ class People:
         keys, place = np.unique(cluster * span + np.unique(person, return_inverse=True)[1], return_inverse=True)
         home = keys // span
         counts = np.bincount(home, minlength=clusters)
-        self.block_size = min(-(-len(keys) // clusters), _LARGEST_BLOCK)
+        usual = -(-len(keys) // clusters)
+        self.block_size = min(int(counts.max()) if counts.max() <= 1.5 * usual else usual, _LARGEST_BLOCK)
         blocks = np.maximum(-(-counts // self.block_size), 1)
         self.first_blocks = np.cumsum(blocks) - blocks  # by cluster
         self.block_clusters = np.repeat(np.arange(clusters), blocks)

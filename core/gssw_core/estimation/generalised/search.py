@@ -1,6 +1,6 @@
 """Maximises each trial's likelihood, with the variance parameters kept within their ranges.
 
-Scoring by average information gets near from a poor start, and BFGS updates of the linearised model's information finish the
+Scoring by the linearised model's information gets near from a poor start, and BFGS updates of it finish the
 search. A trial that this does not settle is given exact second derivatives.
 """
 

@@ -130,7 +130,7 @@ class _DecayingPosterior(IndependentPosterior):
     def variances(self) -> Floats:
         smoothed = self._filtered.copy()
         smoothed[:-1] -= self._gains**2 * self._ahead[1:]
-        return super().variances() + self._shrinkage**2 * smoothed
+        return np.asarray(super().variances() + self._shrinkage**2 * smoothed)
 
     def traces(self) -> dict[int, Floats]:
         prior, ahead = self._prior, self._ahead

@@ -75,6 +75,8 @@ def unidentified(trials: Trials) -> Flags:
     """Return, by trial, which of the structure's parameters the pattern of measurements says nothing about."""
     layout, keys = trials.layout, trials.structure.parameters
     sizes = layout.by_effect(trials.totals)
+    if trials.pool_sizes is not None:
+        sizes[layout.cells :] /= trials.pool_sizes
     cells = sizes[: layout.cells].reshape(layout.periods, layout.clusters, -1)
     is_seen_once = (cells > 0).sum(axis=0).max(axis=0) <= 1
     # One binary measurement cannot vary more than its mean implies, but one count can.
