@@ -147,8 +147,8 @@ def least_bayes_risk(problem, information, multipliers, spacing=0.004):
         kernels = [np.exp(-((x + sign * step / 2) ** 2) / (2 * step)) for sign in (-1, 1)]
         ahead = [fftconvolve(padded, kernel / kernel.sum(), mode="valid") for kernel in kernels]
         risk = cost * price + null * ahead[0] + alternative * ahead[1]
-        if k and problem.stops_for_futility:
+        if k and problem.futility_stops[k - 1]:
             risk = np.minimum(risk, accept)
-        if k and problem.stops_for_efficacy:
+        if k and problem.efficacy_stops[k - 1]:
             risk = np.minimum(risk, reject)
     return 2 * risk[10_000] - multipliers @ [problem.alpha, problem.beta]

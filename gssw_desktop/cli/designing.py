@@ -144,8 +144,10 @@ def _cross_entropy(arguments: Namespace) -> CrossEntropy | None:
 
 def _spending(arguments: Namespace, rate: str, scenario: Scenario) -> Spending:
     family, parameter = getattr(arguments, f"{rate}_spending"), getattr(arguments, f"{rate}_parameter")
-    if family is not None and scenario.stopping == {"alpha": "futility", "beta": "efficacy"}[rate]:
-        raise InputError(f"--{rate}-spending", f"does not apply: the scenario stops for {scenario.stopping} only")
+    if family is not None and scenario.reasons_to_stop == {"alpha": "futility", "beta": "efficacy"}[rate]:
+        raise InputError(
+            f"--{rate}-spending", f"does not apply: the scenario stops for {scenario.reasons_to_stop} only"
+        )
     try:
         return Spending(family=family or Spending().family, parameter=parameter)
     except InputError as error:

@@ -47,7 +47,7 @@ def design_of(study: Study) -> Design:
 
 
 def futility_rule(scenario: Scenario) -> str:
-    if scenario.stopping == "efficacy":
+    if scenario.reasons_to_stop == "efficacy":
         return "none"
     return "binding" if scenario.binding_futility else "non-binding"
 

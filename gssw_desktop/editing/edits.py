@@ -174,8 +174,12 @@ def with_boundary(study: Study, kind: str, index: int, value: float | None) -> S
     is_last = index == len(design.efficacy) - 1
     if is_last and value is None:
         raise InputError(kind, "the last analysis must have a boundary")
-    if not is_last and value is not None and study.scenario.stopping not in ("both", kind):
-        raise InputError(kind, f"the scenario stops early for {study.scenario.stopping} only")
+    if (
+        not is_last
+        and value is not None
+        and (reasons := study.scenario.reasons_by_interim[index]) not in ("both", kind)
+    ):
+        raise InputError(kind, f"the scenario stops early for {reasons} only")
     changes = {name: list(getattr(design, name)) for name in (("futility", "efficacy") if is_last else (kind,))}
     for values in changes.values():
         values[index] = study.scenario.hypothesis.signed(value)

@@ -118,7 +118,9 @@ def _evidence(scenario: Scenario, found: Characteristics, bound: Bound) -> list[
         scope = "any m and boundaries, but only this rollout" + (
             " and assignment" if scenario.model.cells.has_random_sizes else ""
         )
-    stops = {"both": "either reason", "efficacy": "efficacy only", "futility": "futility only"}[scenario.stopping]
+    stops = {"both": "either reason", "efficacy": "efficacy only", "futility": "futility only"}[
+        scenario.reasons_to_stop
+    ]
     said = [
         "The exact search was run for this report. It shows that no design which meets both error rates has an "
         f"objective below {text.objective(math.floor(100 * bound.value) / 100)}.",

@@ -82,6 +82,7 @@ def scenario_changes(before: Scenario, after: Scenario) -> str:
         "periods": "periods",
         "analyses": "analyses",
         "stopping": "reasons to stop",
+        "fixed_futility": "fixed futility boundaries",
         "binding_futility": "binding of futility",
         "rollout": "limits on the rollout",
         "unobserved": "unobserved cells",

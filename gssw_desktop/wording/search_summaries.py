@@ -117,10 +117,12 @@ def spending_name(spending: Spending) -> str:
 
 
 def spending_rule(scenario: Scenario, alpha: Spending, beta: Spending) -> str:
-    if scenario.stopping == "both" and alpha == beta:
+    if scenario.reasons_to_stop == "both" and alpha == beta:
         return f"{spending_name(alpha)} for α and β"
     used = (("efficacy", "α", alpha), ("futility", "β", beta))
-    return ", ".join(f"{spending_name(s)} for {rate}" for kind, rate, s in used if scenario.stopping in ("both", kind))
+    return ", ".join(
+        f"{spending_name(s)} for {rate}" for kind, rate, s in used if scenario.reasons_to_stop in ("both", kind)
+    )
 
 
 def spending_outcome(design: Design, found: Characteristics) -> str:

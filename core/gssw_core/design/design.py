@@ -97,11 +97,13 @@ def check_shape(scenario: Scenario, design: Design) -> None:
             f"but {len(scenario.analyses)} in the scenario",
         )
     for kind, values in (("futility", design.futility), ("efficacy", design.efficacy)):
-        if scenario.stopping not in ("both", kind) and any(value is not None for value in values[:-1]):
-            raise InputError(
-                f"design.{kind}",
-                f"the design stops early for {kind}, but the scenario's stopping is for {scenario.stopping} only",
-            )
+        for stage, (value, reasons) in enumerate(zip(values, scenario.reasons_by_interim, strict=False), start=1):
+            if value is not None and reasons not in ("both", kind):
+                where = "" if reasons == scenario.reasons_to_stop else f" at analysis {stage}"
+                raise InputError(
+                    f"design.{kind}",
+                    f"the design stops early for {kind}, but the scenario's stopping{where} is for {reasons} only",
+                )
 
 
 def check_estimable(scenario: Scenario, switch_times: Sequence[int]) -> None:
@@ -165,4 +167,7 @@ def limit_breaches(scenario: Scenario, design: Design) -> list[str]:
     allowed, breaches = allowed_m(scenario), rollout_breaches(scenario, design.switch_times)
     if design.m not in allowed:
         breaches.append(f"The m of {design.m:,} is outside the allowed range, {allowed[0]:,} to {allowed[-1]:,}.")
+    for stage, (fixed, value) in enumerate(zip(scenario.fixed_futility, design.futility, strict=False), start=1):
+        if fixed is not None and value != fixed:
+            breaches.append(f"The futility boundary at analysis {stage} is not the one that the scenario fixes.")
     return breaches

@@ -1,7 +1,7 @@
 """Everything that is fixed before a design is chosen."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from enum import Enum, auto
 from functools import lru_cache
 from itertools import pairwise
@@ -18,6 +18,7 @@ from pydantic import (
 )
 
 from gssw_core.design.rollout import Rollout, check_rollout, switch_range
+from gssw_core.design.stopping import FixedFutility, Reasons, Stopping, by_interim, carried_over, check_stops, overall
 from gssw_core.foundation.errors import InputError, within
 from gssw_core.foundation.limits import (
     LARGEST_MAGNITUDE,
@@ -109,7 +110,8 @@ class Scenario(Value):
     weights
         The objective's weights on the expected number of measurements under each hypothesis, and on the maximum.
     stopping, binding_futility
-        Why the trial may stop early, and whether the type-I error relies on obeying futility boundaries.
+        Why the trial may stop early, at every interim analysis or in a list for each, and whether the type-I
+        error relies on obeying futility boundaries.
     rollout, min_m, max_m
         Limits on the designs that a search may return.
     outcome
@@ -132,6 +134,9 @@ class Scenario(Value):
         How many periods a cluster is measured in `before` its switch and `after` it, for a staircase design.
     period_sizes
         For each period, the multiple of m that it holds.
+    fixed_futility
+        For each interim analysis, a futility boundary that searches must keep, or None to leave it to them.
+        As in a Design, a larger Z favours the intervention.
 
     Raises
     ------
@@ -149,7 +154,7 @@ class Scenario(Value):
     delta: Annotated[float, number("a number above 0, or above minus the margin", math.isfinite), Role.ASSUMPTION]
     variance: Annotated[SerializeAsAny[Variation], PlainValidator(_checked_variation), Role.ASSUMPTION]
     weights: Annotated[tuple[_Weight, ...], entries(3, 3), Role.PREFERENCE] = (1.0, 1.0, 1.0)
-    stopping: Annotated[Literal["both", "efficacy", "futility"], Role.LAYOUT] = "both"
+    stopping: Annotated[Stopping, Role.LAYOUT] = "both"
     binding_futility: Annotated[StrictBool, Role.LAYOUT] = True
     rollout: Annotated[Rollout, Role.PREFERENCE] = Rollout()
     min_m: Annotated[ClusterPeriodSize | None, Role.PREFERENCE] = None
@@ -166,6 +171,17 @@ class Scenario(Value):
     exposure_window: Annotated[Annotated[tuple[_Period, ...], entries(2, 2)] | None, Role.CIRCUMSTANCE, ADDED] = None
     observed_window: Annotated[ObservedWindow | None, Role.LAYOUT, ADDED] = None
     period_sizes: Annotated[tuple[_Multiple, ...], entries(0, MAX_PERIODS), Role.LAYOUT, ADDED] = ()
+    fixed_futility: Annotated[FixedFutility, Role.LAYOUT, ADDED] = ()
+
+    @property
+    def reasons_by_interim(self) -> tuple[Reasons, ...]:
+        """Why the trial may stop at each interim analysis: "both", "efficacy" or "futility"."""
+        return by_interim(self.stopping, len(self.analyses) - 1)
+
+    @property
+    def reasons_to_stop(self) -> Reasons:
+        """Why the trial may stop at one interim analysis or another."""
+        return overall(self.stopping)
 
     @property
     def hypothesis(self) -> Hypothesis:
@@ -189,8 +205,13 @@ class Scenario(Value):
         return _model_of(self)
 
     def replace(self, **changes: Any) -> Self:
-        """Return a checked copy with some fields changed. A new outcome brings its own δ and SD."""
+        """Return a checked copy with some fields changed.
+
+        A new outcome brings its own δ and SD. With new analyses, the interims keep their own stops in order.
+        """
         fields = self._changed(changes)
+        if isinstance(analyses := changes.get("analyses"), Sized) and len(analyses) not in (0, len(self.analyses)):
+            fields |= carried_over(self.stopping, self.fixed_futility, len(analyses) - 1) | changes
         if fields.get("outcome") is not None and changes.keys() & {"outcome", "better"}:
             if "delta" not in changes:
                 del fields["delta"]
@@ -294,6 +315,7 @@ class Scenario(Value):
     @model_validator(mode="after")
     def _check_limits(self) -> Self:
         check_rollout(self.rollout, self.clusters, self.analyses)
+        check_stops(self.stopping, self.fixed_futility, len(self.analyses) - 1, self.hypothesis.alpha)
         if not allowed_m(self):
             raise InputError("max_m", f"the largest m, {self.max_m:,}, is below the smallest, {self.min_m:,}")
         if any(later < earlier for earlier, later in pairwise(self.build_up)):
@@ -427,4 +449,4 @@ def scaled_weights(scenario: Scenario) -> tuple[float, ...]:
 
 def futility_can_be_overruled(scenario: Scenario) -> bool:
     """Return whether the trial has futility stops that are not binding."""
-    return not scenario.binding_futility and scenario.stopping != "efficacy"
+    return not scenario.binding_futility and scenario.reasons_to_stop != "efficacy"

@@ -96,7 +96,7 @@ class AllocationSearch:
     def _climb(self) -> None:
         """Finds a good allocation: with fractional clusters first, and then one move at a time."""
         problem, frontier = self._problem, self._frontier
-        if problem.stops_early and problem.stops_for_both:
+        if problem.first_can_decide:
             # If the first analysis can have the power nothing is cheaper, and more power breaks the tie.
             earliest = frontier.whole_peak(frontier.plane(weights_favouring(0, self._analyses)))
             if frontier.information(earliest)[0] >= problem.sufficient_information:

@@ -179,7 +179,8 @@ class CrossEntropySearch:
         return np.asarray(self._penalty * excess.sum(axis=-1))
 
     def _penalised(self, found: Characteristics) -> float:
-        return found.objective + float(self._penalties(np.array([found.type_i_error, 1 - found.power])))
+        errors = np.array([found.type_i_error / self._scenario.sides, 1 - found.power])
+        return found.objective + float(self._penalties(errors))
 
     def _consider(self, proposal: Proposal, samples: Samples) -> float:
         """Evaluate the first sample exactly, keep it if it is the best yet, and return its penalised objective."""

@@ -119,7 +119,7 @@ class ListedSearch:
         """Return the row with most power among the lowest bounds: at the first analysis if enough, or the last."""
         lowest = np.flatnonzero(rates == rates.min())
         levels = information[lowest]
-        first_can_decide = self._problem.stops_for_both and levels[:, 0].max() >= self._problem.sufficient_information
+        first_can_decide = self._problem.first_can_decide and levels[:, 0].max() >= self._problem.sufficient_information
         return int(lowest[levels[:, 0 if first_can_decide else -1].argmax()])
 
     def _raised(self, span: _Range, merits: Floats, rates: Floats, rule: BayesRules | None) -> Floats:

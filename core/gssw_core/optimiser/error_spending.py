@@ -1,7 +1,6 @@
 """Designs whose boundaries come from error spending, for a given rollout."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cache
 
 from gssw_core.design.characteristics import evaluate
@@ -12,7 +11,8 @@ from gssw_core.design.scenario import Scenario, allowed_m
 from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_M
-from gssw_core.optimiser.objective import boundary_problem, problem_for_rollout
+from gssw_core.optimiser.objective import problem_as_stated, problem_for_rollout
+from gssw_core.sequential.problem import ERROR_MARGIN, ROUNDING
 from gssw_core.sequential.spending import Spending, spending_boundaries
 
 
@@ -29,11 +29,7 @@ def spending_design(
     """
     times, allowed = checked_switch_times(scenario, switch_times), allowed_m(scenario)
     assigned = randomisation is not None
-    problem = replace(
-        boundary_problem(scenario, checkpoint),
-        stops_for_futility=scenario.stopping != "efficacy",
-        stops_for_efficacy=scenario.stopping != "futility",
-    )
+    problem = problem_as_stated(scenario, checkpoint)
 
     @cache
     def powered_design(m: int) -> Design | None:
@@ -43,14 +39,21 @@ def spending_design(
         fitted, information = problem_for_rollout(
             problem, scenario, accrual(scenario.model, m, times, assigned=assigned)
         )
-        design = design_with(m, times, spending_boundaries(fitted, information, *rules), randomisation)
-        return design if evaluate(scenario, design).meets_power else None
+        for margin in (ERROR_MARGIN, ROUNDING):
+            design = design_with(m, times, spending_boundaries(fitted, information, *rules, margin), randomisation)
+            if (found := evaluate(scenario, design)).meets_power:
+                return design
+            # At an exact tie, the usual margin inside α is all that keeps the power short.
+            if 1 - found.power > scenario.beta + 100 * ERROR_MARGIN:
+                break
+        return None
 
     m = smallest_m(lambda m: powered_design(m) is not None)
     if m is None or (design := powered_design(m)) is None:
         most = final_power(scenario, MAX_M, times, assigned=assigned)
         if has_power(scenario, MAX_M, times, assigned=assigned):
-            raise InputError("scenario.beta", f"no m up to {MAX_M:,} leaves enough power for this spending")
+            field, cause = ("fixed_futility", " and these boundaries") if problem.has_fixed_futility else ("beta", "")
+            raise InputError(f"scenario.{field}", f"no m up to {MAX_M:,} leaves enough power for this spending{cause}")
         raise unreachable_power(scenario, "with this rollout", most)
     if m not in allowed:
         raise InputError(

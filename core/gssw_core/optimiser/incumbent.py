@@ -9,6 +9,7 @@ from gssw_core.design.design import Design, design_with
 from gssw_core.design.fixed_sample import has_power
 from gssw_core.design.information import accrual
 from gssw_core.design.scenario import Scenario
+from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.progress import ProgressTracker, Status
 from gssw_core.optimiser.objective import boundary_problem, problem_for_rollout
 from gssw_core.optimiser.result import PROOF_GAP, SearchResult
@@ -28,6 +29,8 @@ class Incumbent:
     def __init__(self, scenario: Scenario, design: Design, least_m: int, tracker: ProgressTracker[Any]) -> None:
         self.scenario, self.design, self.least_m, self._tracker = scenario, design, least_m, tracker
         self.problem = boundary_problem(scenario, tracker.checkpoint)
+        if self.problem.has_fixed_futility:
+            raise InputError("scenario.fixed_futility", "only error spending can keep these boundaries so far")
         self.characteristics = evaluate(scenario, design)
         self.lower_bound: float | None = None
         # The offer that would be best with binding futility and known information, and its objective then.
@@ -73,8 +76,9 @@ class Incumbent:
             dual = solve_dual(problem, information)
         if dual is None:
             return math.inf
-        boundaries = optimal_boundaries(problem, information, dual).boundaries
-        return self.consider(design_with(m, switch_times, boundaries, randomisation))
+        solution = optimal_boundaries(problem, information, dual)
+        assert solution is not None
+        return self.consider(design_with(m, switch_times, solution.boundaries, randomisation))
 
     def consider(self, design: Design) -> float:
         """Keep a design if it is valid and the best yet, and return its objective."""

@@ -37,17 +37,25 @@ def problem_for_rollout(
 
 
 def boundary_problem(scenario: Scenario, checkpoint: Checkpoint) -> BoundaryProblem:
-    """Return the problem that a scenario's boundaries must solve, if each period costs the same."""
-    null, alternative, _ = scaled_weights(scenario)
+    """Return the problem that a scenario's optimal boundaries must solve, if each period costs the same."""
+    problem = problem_as_stated(scenario, checkpoint)
+    if any(scenario.weights[:2]):
+        return problem
     # With all the weight on the maximum, early stops gain nothing and cost power.
-    worthwhile = null + alternative > 0
+    return replace(problem, stops_for_futility=False, stops_for_efficacy=False)
+
+
+def problem_as_stated(scenario: Scenario, checkpoint: Checkpoint) -> BoundaryProblem:
+    """Return the same with every stop that the scenario allows, be it worthwhile or not."""
+    null, alternative, _ = scaled_weights(scenario)
     return BoundaryProblem(
         alpha=scenario.hypothesis.alpha,
         beta=scenario.beta,
         costs=tuple(period / scenario.periods for period in scenario.analyses),
-        null_share=null / (null + alternative) if worthwhile else 0.5,
-        stops_for_futility=worthwhile and scenario.stopping != "efficacy",
-        stops_for_efficacy=worthwhile and scenario.stopping != "futility",
+        null_share=null / (null + alternative) if null + alternative else 0.5,
+        stops_for_futility=tuple(reasons != "efficacy" for reasons in scenario.reasons_by_interim),
+        stops_for_efficacy=tuple(reasons != "futility" for reasons in scenario.reasons_by_interim),
         binding=not futility_can_be_overruled(scenario),
         checkpoint=checkpoint,
+        fixed_futility=scenario.fixed_futility,
     )

@@ -21,7 +21,7 @@ class Samples:
 
     m: Counts
     switches: NDArray[np.int8]  # each free cluster's switch time, less 1
-    shape: Floats  # a boundary for each analysis, then the width of each continuation region
+    shape: Floats  # a boundary for each analysis, then the width of each continuation region that has two free ends
 
     def joined(self, other: "Samples") -> "Samples":
         return Samples(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
@@ -42,7 +42,10 @@ class Proposal:
             is_open[0, space.first_analysis :] = False  # some cluster must have switched by then
         self._switches = is_open / is_open.sum(axis=1, keepdims=True)
         self._analyses = len(problem.costs)
-        variables = 2 * self._analyses - 1 if problem.stops_for_both else self._analyses
+        self._has_width = np.flatnonzero(
+            problem.futility_stops & problem.efficacy_stops & np.isinf(problem.fixed_boundaries)
+        )
+        variables = self._analyses + len(self._has_width)
         self._means, self._sds = np.zeros(variables), np.full(variables, _FIRST_SD)
 
     def draw(self, count: int, random: np.random.Generator) -> Samples:
@@ -72,10 +75,8 @@ class Proposal:
         """Return each sample's futility boundaries, and its efficacy ones."""
         futility = samples.shape[:, : self._analyses].copy()
         efficacy = futility.copy()
-        if self._problem.stops_for_both:
-            efficacy[:, :-1] += np.maximum(samples.shape[:, self._analyses :], 0)
-        if not self._problem.stops_for_futility:
-            futility[:, :-1] = -np.inf
-        if not self._problem.stops_for_efficacy:
-            efficacy[:, :-1] = np.inf
+        problem, fixed = self._problem, self._problem.fixed_boundaries
+        efficacy[:, self._has_width] += np.maximum(samples.shape[:, self._analyses :], 0)
+        futility[:, :-1] = np.where(problem.futility_stops & np.isinf(fixed), futility[:, :-1], fixed)
+        efficacy[:, :-1] = np.where(problem.efficacy_stops, np.maximum(efficacy[:, :-1], fixed), np.inf)
         return futility, efficacy

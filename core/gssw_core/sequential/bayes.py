@@ -90,30 +90,37 @@ def bayes_rules(
     futility, efficacy = np.empty_like(information), np.empty_like(information)
     futility[:, -1] = efficacy[:, -1] = indifference
     ahead = _Continuation(sds[:, -1], step_costs[-1], indifference, indifference)
+    accepts_at = rejects_at = information.shape[1] - 1  # the next analysis with each kind of stop
     for k in reversed(range(information.shape[1] - 1)):
         problem.checkpoint()
         guess = indifference[:, None] if similar is None else [similar.futility[0, k], similar.efficacy[0, k]]
-        lower, upper = _continuation_region(problem, ahead, multipliers, edges[:, k], guess)
+        lower, upper = _continuation_region(problem, k, ahead, multipliers, edges[:, k], guess)
         futility[:, k], efficacy[:, k] = lower, upper
-        # Beyond the reach of every later boundary, a trial that cannot stop has its fate sealed.
-        reach = _reach(information[:, -1] - information[:, k])
-        if not problem.stops_for_futility:
-            lower = np.minimum(np.maximum(lower, efficacy[:, k + 1 :].min(axis=1) - reach), upper)
-        if not problem.stops_for_efficacy:
-            upper = np.maximum(np.minimum(upper, futility[:, k + 1 :].max(axis=1) + reach), lower)
+        # Beyond the reach of the later boundaries, a trial that cannot stop yet has its fate sealed.
+        if problem.futility_stops[k]:
+            accepts_at = k
+        else:
+            nearest = np.minimum(efficacy[:, k + 1 : accepts_at + 1].min(axis=1), futility[:, accepts_at])
+            reach = _reach(information[:, accepts_at] - information[:, k])
+            lower = np.minimum(np.maximum(lower, nearest - reach), upper)
+        if problem.efficacy_stops[k]:
+            rejects_at = k
+        else:
+            nearest = np.maximum(futility[:, k + 1 : rejects_at + 1].max(axis=1), efficacy[:, rejects_at])
+            reach = _reach(information[:, rejects_at] - information[:, k])
+            upper = np.maximum(np.minimum(upper, nearest + reach), lower)
         # This many nodes integrate the product of the steps in and out to about 1e-12.
         widths = (upper - lower) * np.hypot(1 / sds[:, k], 1 / sds[:, k + 1])
         nodes, weights = rule_on(lower, upper, rule_size(9 + 1.8 * widths.max()))
         weights = weights / (ROOT_TWO_PI * sds[:, k, None])
-        remaining = 1 - spent[k]
         ahead = _Continuation(
             sds[:, k],
             step_costs[k],
             lower,
             upper,
             (nodes, ahead.at(nodes, problem.checkpoint) * weights[:, None, :, None]),
-            cost_below=None if problem.stops_for_futility else remaining,
-            cost_above=None if problem.stops_for_efficacy else remaining,
+            cost_below=None if accepts_at == k else spent[accepts_at] - spent[k],
+            cost_above=None if rejects_at == k else spent[rejects_at] - spent[k],
         )
     start = ahead.at(np.zeros((len(information), 1)))[:, :, 0]
     errors = np.column_stack([start[:, 0, 0], 1 - start[:, 1, 0]])
@@ -135,7 +142,7 @@ class _Continuation:
     lower: Floats
     upper: Floats
     inside: tuple[Floats, Floats] | None = None  # nodes, and the weighted outlook from each
-    # Where a kind of stop is not allowed, trials beyond the edge run to the end with their fate sealed.
+    # Where a kind of stop is not allowed, trials beyond the edge run on until it is, with their fate sealed.
     cost_below: Floats | None = None
     cost_above: Floats | None = None
 
@@ -172,7 +179,7 @@ def _within_reach(nodes: Floats, centres: Floats) -> slice:
 
 
 def _continuation_region(
-    problem: BoundaryProblem, ahead: _Continuation, multipliers: Floats, edge: Floats, guess: ArrayLike
+    problem: BoundaryProblem, interim: int, ahead: _Continuation, multipliers: Floats, edge: Floats, guess: ArrayLike
 ) -> tuple[Floats, Floats]:
     """Return the ends of the interval of x in which going on beats stopping.
 
@@ -181,11 +188,12 @@ def _continuation_region(
     """
     null_price, alternative_price = multipliers[:, :1], multipliers[:, 1:]
     start = np.clip(np.log(null_price / alternative_price)[:, 0], -edge, edge)
-    if problem.stops_for_both:
+    accepts, rejects = problem.futility_stops[interim], problem.efficacy_stops[interim]
+    if accepts and rejects:
         least, most = np.column_stack([-edge, start]), np.column_stack([start, edge])
     else:
-        least = np.column_stack([-edge, -edge if problem.stops_for_efficacy else edge])
-        most = np.column_stack([edge if problem.stops_for_futility else -edge, edge])
+        least = np.column_stack([-edge, -edge if rejects else edge])
+        most = np.column_stack([edge if accepts else -edge, edge])
     x = np.minimum(np.maximum(guess, least), most)
     for _ in range(100):
         outlook = ahead.at(x)
@@ -199,8 +207,8 @@ def _continuation_region(
         previous, x = x, np.minimum(np.maximum(crossing, least), most)
         if np.abs(x - previous).max() < _BOUNDARY_TOLERANCE:
             break
-    if not problem.stops_for_futility:
+    if not accepts:
         x[x[:, 1] <= -edge] = -_EVERYWHERE
-    if not problem.stops_for_efficacy:
+    if not rejects:
         x[x[:, 0] >= edge] = _EVERYWHERE
     return x[:, 0], x[:, 1]

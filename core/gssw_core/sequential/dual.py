@@ -43,7 +43,7 @@ def solve_dual(problem: BoundaryProblem, information: Floats, similar: BayesRule
         return None
     if not problem.stops_early:
         return Dual(1.0, problem.deciding_at(len(information)), None)
-    if problem.stops_for_both and information[0] >= problem.sufficient_information:
+    if problem.first_can_decide and information[0] >= problem.sufficient_information:
         return Dual(problem.least_cost, problem.deciding_at(1), None)
     equations = _Equations(problem, separated(information, _SOLVING_GROWTH), similar)
     starts = [np.log(_typical_multipliers(problem))]

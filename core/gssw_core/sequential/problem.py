@@ -6,19 +6,19 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri
 
-from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.arrays import Flags, Floats
 from gssw_core.foundation.cancelling import Checkpoint, carry_on
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.crossing import FULL, Accuracy, crossings
 
 # Solvers aim this far (relatively) inside each error rate, so that rounding never tips one over.
 ERROR_MARGIN = 1e-8
-_ROUNDING = 1e-11
+ROUNDING = 1e-11
 
 
 def exceeds(rate: float, limit: float) -> bool:
     """Return whether an error rate is over its limit by more than the error of computing it."""
-    return rate > limit * (1 + 100 * _ROUNDING) + 1e-13
+    return rate > limit * (1 + 100 * ROUNDING) + 1e-13
 
 
 def required_information(alpha: float, beta: float) -> float:
@@ -28,12 +28,12 @@ def required_information(alpha: float, beta: float) -> float:
 
 def critical_value(alpha: float) -> float:
     """Return a fixed-sample test's critical value, just inside α."""
-    return -float(ndtri(alpha * (1 - _ROUNDING)))
+    return -float(ndtri(alpha * (1 - ROUNDING)))
 
 
 def sufficient_information(alpha: float, beta: float) -> float:
     """Return the required information less rounding, so that a size of 500.0000000001 is 500 and not 501."""
-    return required_information(alpha, beta) * (1 - _ROUNDING / 10)
+    return required_information(alpha, beta) * (1 - ROUNDING / 10)
 
 
 @dataclass(frozen=True)
@@ -51,31 +51,59 @@ class BoundaryProblem:
 
     Information is given in units where the effect to detect is 1. `costs` rise to 1 at the last
     analysis. `null_share` of the expectation is taken with no effect, and the rest with the effect.
-    Solvers call `checkpoint` often; it may raise to abandon them.
+    The kinds of stop are given for all interim analyses, or for each. Solvers call `checkpoint` often;
+    it may raise to abandon them.
     """
 
     alpha: float
     beta: float
     costs: tuple[float, ...]
     null_share: float
-    stops_for_futility: bool = True
-    stops_for_efficacy: bool = True
+    stops_for_futility: bool | tuple[bool, ...] = True
+    stops_for_efficacy: bool | tuple[bool, ...] = True
     binding: bool = True
     checkpoint: Checkpoint = carry_on
     # Equally likely rows of information, as ratios to their mean, and of costs. Performance is averaged over them.
     variants: tuple[Floats, Floats] | None = field(default=None, compare=False)
+    # For each interim, a Z that the test must have, or None. Bounds on the cost treat these as free.
+    fixed_futility: tuple[float | None, ...] = ()
 
     @cached_property
     def sufficient_information(self) -> float:
         return sufficient_information(self.alpha, self.beta)
 
-    @property
-    def stops_early(self) -> bool:
-        return len(self.costs) > 1 and (self.stops_for_futility or self.stops_for_efficacy)
+    @cached_property
+    def futility_stops(self) -> Flags:
+        """Whether each interim analysis may stop for futility."""
+        return np.full(len(self.costs) - 1, self.stops_for_futility, dtype=bool)
+
+    @cached_property
+    def efficacy_stops(self) -> Flags:
+        """Whether each interim analysis may stop for efficacy."""
+        return np.full(len(self.costs) - 1, self.stops_for_efficacy, dtype=bool)
+
+    @cached_property
+    def fixed_boundaries(self) -> Floats:
+        """The fixed futility boundary at each interim analysis, or minus infinity."""
+        return np.array([-np.inf if z is None else z for z in self.fixed_futility or [None] * (len(self.costs) - 1)])
 
     @property
-    def stops_for_both(self) -> bool:
-        return self.stops_for_futility and self.stops_for_efficacy
+    def has_fixed_futility(self) -> bool:
+        return any(z is not None for z in self.fixed_futility)
+
+    @property
+    def can_attain_bound(self) -> bool:
+        """Whether the Bayes rule solves the problem itself, and not just an easier one."""
+        return self.binding and self.variants is None and not self.has_fixed_futility
+
+    @cached_property
+    def stops_early(self) -> bool:
+        return bool(self.futility_stops.any() or self.efficacy_stops.any())
+
+    @cached_property
+    def first_can_decide(self) -> bool:
+        """Whether the first analysis is an interim one that may stop for either reason."""
+        return bool((self.futility_stops & self.efficacy_stops)[:1].any())
 
     @property
     def shares(self) -> Floats:
@@ -88,10 +116,22 @@ class BoundaryProblem:
 
     def least_costs(self, costs: Floats) -> Floats:
         """Return a bound on the cost however much information there is, for each row of costs."""
-        if self.stops_for_both:
-            return costs[..., 0]
-        stopping = [self.alpha, 1] if self.stops_for_efficacy else [1, self.beta]
-        return np.asarray(1 - (1 - costs[..., 0]) * self.stops_early * float(self.shares @ stopping))
+        accepting, rejecting = (np.append(stops, True).argmax() for stops in (self.futility_stops, self.efficacy_stops))
+        # A trial gets the right decision as soon as that is allowed, unless an error ends it sooner.
+        first, right = costs[..., [min(accepting, rejecting)]], costs[..., [accepting, rejecting]]
+        return np.asarray((right - (right - first) * [self.alpha, self.beta]) @ self.shares)
+
+    def with_stand_ins(self) -> "BoundaryProblem":
+        """Return the problem with a few variants in place of many. Their log ratios keep their mean and covariance."""
+        analyses = len(self.costs)
+        if self.variants is None or len(self.variants[0]) <= 2 * analyses:
+            return self
+        logs, costs = np.log(self.variants[0]), self.variants[1]
+        scores, spreads, axes = np.linalg.svd(logs - logs.mean(axis=0), full_matrices=False)
+        reach = np.sqrt(analyses / len(logs))
+        steps, cost_steps = reach * spreads[:, None] * axes, reach * scores.T @ (costs - costs.mean(axis=0))
+        ratios = np.exp(logs.mean(axis=0) + np.vstack([steps, -steps]))
+        return replace(self, variants=(ratios, costs.mean(axis=0) + np.vstack([cost_steps, -cost_steps])))
 
     def deciding_at(self, stage: int) -> Boundaries:
         return Boundaries.deciding_at(stage, len(self.costs), critical_value(self.alpha))

@@ -70,21 +70,23 @@ def spent_by(spending: Spending, rate: float, fractions: Floats) -> Floats:
             return np.asarray(rate * (np.expm1(-shape * fractions) / math.expm1(-shape) if shape else fractions))
 
 
-def spending_boundaries(problem: BoundaryProblem, information: Floats, alpha: Spending, beta: Spending) -> Boundaries:
+def spending_boundaries(
+    problem: BoundaryProblem, information: Floats, alpha: Spending, beta: Spending, margin: float = ERROR_MARGIN
+) -> Boundaries:
     """Return the boundaries that spend α with no effect, and β at an effect of 1.
 
-    The last analysis spends what is left of α, so the power is whatever results.
+    What an interim may not spend passes to the next. The last analysis spends what is left of α, but for a
+    relative `margin`, so the power is whatever results.
     """
-    fractions = information / information[-1]
+    fractions = information[:-1] / information[-1]
     levels = np.maximum.accumulate(information * (problem.variants[0] if problem.variants else np.ones((1, 1))), axis=1)
-    alphas = spent_by(alpha, problem.alpha, fractions) * (1 - 2 * ERROR_MARGIN) * problem.stops_for_efficacy
-    alphas[-1] = problem.alpha * (1 - ERROR_MARGIN)
-    betas = spent_by(beta, problem.beta, fractions) * problem.stops_for_futility
+    alphas = spent_by(alpha, problem.alpha, fractions) * (1 - 2 * ERROR_MARGIN) * problem.efficacy_stops
+    betas = spent_by(beta, problem.beta, fractions) * problem.futility_stops
     spender = Spender(problem.alpha, problem.binding, problem.checkpoint)
     so_far = Boundaries((), ())
-    for k in range(len(information) - 1):
-        so_far = spender.interim(so_far, levels[:, : k + 1], alphas[k], betas[k])
-    return spender.final(so_far, levels, alphas[-1])
+    for k, fixed in enumerate(problem.fixed_futility or [None] * len(fractions)):
+        so_far = spender.interim(so_far, levels[:, : k + 1], alphas[k], betas[k], fixed)
+    return spender.final(so_far, levels, problem.alpha * (1 - margin))
 
 
 @dataclass(frozen=True)
@@ -98,12 +100,19 @@ class Spender:
     binding: bool
     checkpoint: Checkpoint = carry_on
 
-    def interim(self, so_far: Boundaries, information: Floats, alpha: float, beta: float) -> Boundaries:
-        """Return the test with one more interim analysis, by which it has spent `alpha` and `beta` in all."""
+    def interim(
+        self, so_far: Boundaries, information: Floats, alpha: float, beta: float, futility: float | None = None
+    ) -> Boundaries:
+        """Return the test with one more interim analysis, by which it has spent `alpha` and `beta` in all.
+
+        A `futility` boundary that is given stands, whatever it spends.
+        """
         upper, lower = math.inf, -math.inf
         rejecting, accepting = (partial(self.stopping, so_far, information, side) for side in (True, False))
         if (share := alpha - rejecting(math.inf).sum()) > _NOTHING:
             upper = self._efficacy(rejecting, share)
+        if futility is not None:
+            return so_far.followed_by(futility, max(upper, futility))
         if (share := beta - accepting(-math.inf).sum()) > _NOTHING:
             mean = math.sqrt(information[:, -1].mean())
             highest = min(upper, mean + _REACH)

@@ -77,7 +77,7 @@ class SpendingMethod(DesignMethod[_Request, Design]):
     def follow(self, scenario: Scenario) -> None:
         self.is_instant = not scenario.model.cells.has_random_sizes  # averaging over assignments takes seconds
         for rate, reason in _RATES.items():
-            self._groups[rate].setVisible(scenario.stopping in ("both", reason))
+            self._groups[rate].setVisible(scenario.reasons_to_stop in ("both", reason))
         for (rate, family), parameter in self._parameters.items():
             parameter.setVisible(family == self._family(rate))
 
@@ -106,7 +106,7 @@ class SpendingMethod(DesignMethod[_Request, Design]):
         return list(SPENDING_FAMILIES)[self._families[rate].currentIndex()]
 
     def _spending(self, rate: str, scenario: Scenario) -> Spending:
-        if scenario.stopping not in ("both", _RATES[rate]):
+        if scenario.reasons_to_stop not in ("both", _RATES[rate]):
             return Spending()
         family = self._family(rate)
         key = f"{rate} {family}"

@@ -52,6 +52,6 @@ class AnalysesGroup(QGroupBox):
             if interims
             else "One analysis, at the end: the trial cannot stop early."
         )
-        self._stopping.setCurrentText(_STOPPING[scenario.stopping])
+        self._stopping.setCurrentText(_STOPPING[scenario.reasons_to_stop])
         self._binding.setChecked(scenario.binding_futility)
-        self._binding.setEnabled(scenario.stopping != "efficacy")
+        self._binding.setEnabled(scenario.reasons_to_stop != "efficacy")

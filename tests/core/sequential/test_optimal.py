@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,12 +11,18 @@ from gssw_core.sequential.optimal import optimal_boundaries
 from gssw_core.sequential.problem import BoundaryProblem
 from independent import least_bayes_risk
 
-STOPS = st.sampled_from([(True, True), (True, False), (False, True)])
+KINDS = [(True, True), (True, False), (False, True)]  # whether an interim stops for futility, and for efficacy
+
+
+def stops_at(interims):
+    return st.tuples(*[st.sampled_from(KINDS)] * interims).map(lambda kinds: tuple(zip(*kinds, strict=True)))
+
+
 SHARES = st.sampled_from([0, 0.3, 1])
 MULTIPLIERS = st.tuples(st.floats(-1, 4), st.floats(-1, 4)).map(np.exp)
 
 
-@given(STOPS, SHARES, MULTIPLIERS)
+@given(stops_at(3), SHARES, MULTIPLIERS)
 def test_backward_induction_agrees_with_forward_quadrature(stops, share, multipliers):
     problem, information = BoundaryProblem(0.05, 0.1, (0.2, 0.5, 0.8, 1), share, *stops), np.array([1, 4, 4.5, 10.0])
     rules = bayes_rules(problem, information[None], multipliers)
@@ -24,7 +32,7 @@ def test_backward_induction_agrees_with_forward_quadrature(stops, share, multipl
     assert rules.bound[0] == pytest.approx(forward.cost + multipliers @ (errors - [0.05, 0.1]), abs=1e-9)
 
 
-@given(STOPS, SHARES, MULTIPLIERS, st.floats(1, 1.3))
+@given(stops_at(2), SHARES, MULTIPLIERS, st.floats(1, 1.3))
 def test_any_multipliers_and_more_information_bound_the_cost(stops, share, multipliers, gain):
     problem, information = BoundaryProblem(0.05, 0.1, (0.4, 0.7, 1), share, *stops), np.array([3, 6, 9.5])
     solution = optimal_boundaries(problem, information, solve_dual(problem, information))
@@ -35,7 +43,7 @@ def test_any_multipliers_and_more_information_bound_the_cost(stops, share, multi
 @pytest.mark.parametrize("seed", range(60))
 def test_the_bayes_rule_has_the_least_risk_however_little_an_analysis_adds(seed):
     random = np.random.default_rng(seed)
-    stops = [(True, True), (True, False), (False, True)][seed % 3]
+    stops = zip(*list(product(KINDS, repeat=3))[seed % 27], strict=True)
     problem = BoundaryProblem(0.01, 0.1, (0.15, 0.4, 0.6, 1), random.choice([0, 0.3, 1]), *stops)
     information = np.cumsum(random.permutation([10, *10 ** random.uniform(-3.5, 0.7, 3)]))[None]
     multipliers, others = np.exp(random.uniform(-1, 4.5, (2, 2)))
