@@ -1,6 +1,6 @@
 """Made-up trials with binary and count outcomes, drawn without the product's model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,19 +31,14 @@ class Trial:
     rows: EventRows
 
     @property
-    def family(self):
-        return FAMILIES[self.scale]
-
-    @property
-    def structure(self):
-        return Structure(()).including(*self.variances)
-
-    @property
     def names(self):
         return [*(f"x{place}" for place in range(1, self.rows.columns.shape[1])), "treated"]
 
+    def changed(self, **fields):
+        return replace(self, rows=replace(self.rows, **fields))
+
     def fit(self, **options):
-        return fit_events(self.family, self.structure, self.rows, self.names, **options)
+        return fit_events(*analysis_of(self.scale, self.variances), self.rows, self.names, **options)
 
 
 def stepped_wedge(clusters, periods):
@@ -112,3 +107,18 @@ def made_up_cohorts(seed, scale, variances, trials, clusters=18, periods=7, size
     people = np.sqrt(variances["individual"]) * random.standard_normal((trials, clusters, 1, totals.shape[3]))
     predictors = (cell_predictors(random, variances, exposures, trials) - 0.4 * exposures)[..., None] + people
     return exposures[..., None], exposures, draw_events(random, scale, rate, predictors, totals), totals
+
+
+def each_alone(scale, variances, columns, exposures, events, totals):
+    """Each of many trials as a Trial."""
+    trials, periods = [], tuple(range(1, exposures.shape[1] + 1))
+    for own_events, own_totals in zip(events, np.broadcast_to(totals, events.shape), strict=True):
+        cluster, period, *seat = places = np.nonzero(own_totals)
+        person = cluster * events.shape[-1] + seat[0] if seat else None
+        own = columns[cluster, period], own_events[places], own_totals[places]
+        trials.append(Trial(scale, variances, EventRows(cluster, period, person, *own, periods, exposures)))
+    return trials
+
+
+def analysis_of(scale, variances):
+    return FAMILIES[scale], Structure(()).including(*variances)

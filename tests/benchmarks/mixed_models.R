@@ -3,14 +3,23 @@ folder <- commandArgs(TRUE)[1]
 package <- commandArgs(TRUE)[2]
 suppressMessages(library(package, character.only = TRUE))
 
-fit_one <- function(file, family, formula, repeats) {
+fit_one <- function(file, family, formula, repeats, beta, theta) {
+  options <- list()
+  if (!is.na(beta)) {
+    start <- lapply(list(beta = beta, theta = theta), function(text) scan(text = text, quiet = TRUE))
+    # An infinite starting value is held at one that is merely far out.
+    options <- list(
+      start = Map(function(x, far) ifelse(is.finite(x), x, far * sign(x)), start, c(100, 10)),
+      map = lapply(start, function(x) factor(ifelse(is.finite(x), seq_along(x), NA)))
+    )
+  }
   rows <- read.csv(file.path(folder, file))
   if (package == "glmmTMB") rows$time <- numFactor(rows$period)
   fitter <- if (package == "glmmTMB") glmmTMB else glmer
   taken <- Inf
   for (i in seq_len(repeats)) {
     taken <- min(taken, sum(system.time(gcFirst = FALSE, {
-      fit <- fitter(as.formula(formula), rows, family = family)
+      fit <- do.call(fitter, c(list(as.formula(formula), quote(rows), family = family), options))
       covariance <- if (package == "glmmTMB") vcov(fit)$cond else vcov(fit)
     })[1:2]))
   }

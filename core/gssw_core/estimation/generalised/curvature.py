@@ -36,6 +36,11 @@ class Position:
         """Return the position in some of the trials."""
         return type(self)(*(getattr(self, field.name)[chosen] for field in fields(self)))
 
+    def put(self, chosen: Wholes, other: Self) -> None:
+        """Move some of the trials to another position."""
+        for field in fields(self):
+            getattr(self, field.name)[chosen] = getattr(other, field.name)
+
 
 def exact_curvature(trials: Trials, position: Position) -> tuple[Floats, Flags]:
     """Return the second derivatives in the free parameters, and whether they are those of a maximum likelihood.
@@ -48,10 +53,8 @@ def exact_curvature(trials: Trials, position: Position) -> tuple[Floats, Flags]:
     # Each trial's last difference is of no length, so that all are taken from an equally exact gradient.
     trial, parameter = np.nonzero(np.column_stack([position.is_free, np.ones(count, dtype=bool)]))
     points = position.points[trial] + steps[trial] * np.eye(size + 1, size)[parameter]
-    gradients, batch = np.zeros((count, size + 1, size)), batch_size(trials.layout)
-    for start in range(0, len(trial), batch):
-        part = slice(start, start + batch)
-        gradients[trial[part], parameter[part]] = _gradient(trials, position, trial[part], points[part])
+    gradients = np.zeros((count, size + 1, size))
+    gradients[trial, parameter] = gradient_near(trials, position, trial, points)
     slopes = (gradients[:, :-1] - gradients[:, -1:]) / steps[:, :, None]
     curvature = restricted((slopes + slopes.mT) / 2, position.is_free)
     fixed = trials.layout.fixed_effects
@@ -86,7 +89,7 @@ def last_variances(trials: Trials, position: Position) -> Floats:
     found, variances, pending = np.zeros(count), np.full(count, np.nan), np.arange(count)
     for _ in range(_MOST_PRODUCTS):
         steps = np.minimum(_STEP / np.sqrt(remainders), _LONGEST_STEP / np.abs(directions).max(axis=1))[:, None]
-        moved = _gradient(trials, position, pending, position.points[pending] + steps * directions)
+        moved = gradient_near(trials, position, pending, position.points[pending] + steps * directions)
         products = (moved - position.gradient[pending]) / steps * position.is_free[pending]
         lengths = remainders / inner(directions, products)
         found = found + lengths * remainders
@@ -106,6 +109,11 @@ def last_variances(trials: Trials, position: Position) -> Floats:
     return variances
 
 
-def _gradient(trials: Trials, position: Position, chosen: Wholes, points: Floats) -> Floats:
-    laplace = Laplace(trials.among(chosen), points, np.ascontiguousarray(position.predictors[chosen].T))
-    return np.where(np.isfinite(laplace.value)[:, None], laplace.gradient, np.nan)
+def gradient_near(trials: Trials, position: Position, chosen: Wholes, points: Floats) -> Floats:
+    """Return the gradient at each point, in a chosen trial whose position is close to it."""
+    gradients, size = np.empty(points.shape), batch_size(trials.layout)
+    for start in range(0, len(chosen), size):
+        part = slice(start, start + size)
+        predictors = np.ascontiguousarray(position.predictors[chosen[part]].T)
+        gradients[part] = Laplace(trials.among(chosen[part]), points[part], predictors).gradient
+    return gradients

@@ -5,7 +5,7 @@ A *point* is a row of parameters: the period effects, the columns' coefficients,
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -73,15 +73,18 @@ class Trials:
 
     def among(self, chosen: Wholes) -> Self:
         """Return some of the trials, which may be repeated."""
+        if np.array_equal(chosen, np.arange(self.events.shape[1])):
+            return self
         events, totals = self.events.take(chosen, axis=1), self.totals.take(chosen, axis=1)
         sizes = None if self.pool_sizes is None else self.pool_sizes.take(chosen, axis=1)
         return replace(self, events=events, totals=totals, pool_sizes=sizes)
 
 
 class Laplace:
-    """The approximation at a point for each trial. Its `value` is infinite where the effects' mode was not found.
+    """The approximation at a point for each trial.
 
-    The search for that mode starts from the given linear predictors, and ends when none changes by `tolerance`.
+    The search for the effects' mode starts from the given linear predictors, and ends when none changes by
+    `tolerance`. Where it fails, the `value` is infinite and the `gradient` is NaN.
     """
 
     def __init__(self, trials: Trials, points: Floats, predictors: Floats, tolerance: float = EXACT) -> None:
@@ -114,20 +117,26 @@ class Laplace:
         pulls = posterior.variances() * weights * (family.variance_slope(means) / 2)
         absorbed = weights * changes
         # The last Newton step is allowed for by Taylor's expansion, which saves a pass.
-        misfit = _dot(trials.totals, family.cumulant(predictors)) - _dot(trials.events, predictors)
-        misfit += _dot(changes, pulls - residuals + absorbed / 2)
-        value = misfit + (_dot(scores, effects) + posterior.log_determinant()) / 2
+        by_row = pulls - residuals
+        self._at, self._penalty = predictors, _dot(changes, by_row + absorbed / 2) + _dot(scores, effects) / 2
         trials.checkpoint()
         passed_on = posterior.solve(layout.by_effect(pulls))
-        by_row = pulls - residuals + absorbed - weights * layout.random_part(self._prior.effects(passed_on))
+        by_row += absorbed - weights * layout.random_part(self._prior.effects(passed_on))
         self._posterior, self._weights, self._slopes = posterior, weights, self._prior.slopes(scores)
         against = passed_on - scores / 2
         by_variance = np.array([_dot(against, slope) for slope in self._slopes]) + posterior.traces().T / 2
         by_period = layout.by_period(passed_on - scores)
-        self.gradient: Floats = np.concatenate([by_period, layout.columns.T @ by_row, by_variance]).T
-        self.value: Floats = np.where(
-            (largest <= tolerance) & np.isfinite(value + self.gradient.sum(axis=1)), value, np.inf
-        )
+        gradient = np.concatenate([by_period, layout.columns.T @ by_row, by_variance])
+        self._is_found = (largest <= tolerance) & np.isfinite(gradient).all(axis=0)
+        self.gradient: Floats = np.where(self._is_found, gradient, np.nan).T
+
+    @cached_property
+    def value(self) -> Floats:
+        """Minus the log likelihood, without the terms that no parameter affects."""
+        trials = self._trials
+        misfit = _dot(trials.totals, trials.family.cumulant(self._at)) - _dot(trials.events, self._at)
+        value = misfit + self._penalty + self._posterior.log_determinant() / 2
+        return np.where(self._is_found & np.isfinite(value), value, np.inf)
 
     def information(self) -> tuple[Floats, Floats]:
         """Return two forms of the information in the linearised model, which ignores changing weights.

@@ -11,6 +11,7 @@ from gssw_core.estimation.generalised.laplace import Trials
 from gssw_core.estimation.generalised.preparation import prepare
 from gssw_core.estimation.generalised.rows import EventRows
 from gssw_core.estimation.generalised.search import LARGEST_VARIANCE
+from gssw_core.estimation.generalised.separation import is_one_sided
 from gssw_core.estimation.generalised.starts import best_maximum, unidentified
 from gssw_core.foundation.arrays import Floats, Wholes
 from gssw_core.foundation.cancelling import Checkpoint, carry_on
@@ -18,6 +19,8 @@ from gssw_core.foundation.errors import InputError
 from gssw_core.model.family import Family
 from gssw_core.model.structure import Structure, value_if_absent
 from gssw_core.model.terms import TERM_NAMES
+
+_SUSPECT_VARIANCE = 4.0  # on the log scale, which puts the outer deciles of the odds or rates over 100 times apart
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +74,7 @@ def fit_events(
                 for key, is_left_out in zip(structure.parameters, unidentified(trials)[0], strict=True)
                 if is_left_out
             ]
+            warnings += _poor_approximations(trials, parameters)
             is_used = prepared.is_used[groups]
             places = (np.cumsum(prepared.is_used) - 1)[groups[is_used]]
             warnings += _overdispersion(trials, fitted, rows.taking(is_used), places)
@@ -127,6 +131,24 @@ def _simplest(structure: Structure, parameters: dict[str, float]) -> dict[str, f
         }
     idle = {term.correlation_key for term in structure.terms if not parameters[term.key]}
     return {key: value_if_absent(key) if key in idle else value for key, value in parameters.items()}
+
+
+def _poor_approximations(trials: Trials, parameters: Mapping[str, float]) -> list[str]:
+    """Return a warning for each large variance whose effects rest on too few events to be nearly normal."""
+    warnings, layout = [], trials.layout
+    events, totals = layout.by_effect(trials.events), layout.by_effect(trials.totals)
+    is_extreme = is_one_sided(trials.family, events, totals)
+    for term in trials.structure.terms:
+        units, part = (
+            ("people", np.s_[layout.cells :]) if term.is_personal else ("cluster-periods", np.s_[: layout.cells])
+        )
+        if parameters[term.key] > _SUSPECT_VARIANCE and 2 * is_extreme[part].sum() > np.count_nonzero(totals[part]):
+            outcome = "no events or only events" if trials.family.is_bounded else "no events"
+            warnings.append(
+                f"The {term.title} is very large, and most {units} have {outcome}. The Laplace approximation is poor "
+                "for such data, and may overstate both that variance and the effect. Compare a simpler model."
+            )
+    return warnings
 
 
 def _overdispersion(trials: Trials, fitted: Position, rows: EventRows, places: Wholes) -> list[str]:

@@ -35,6 +35,16 @@ def maximise(trials: Trials, points: Floats, predictors: Floats, is_held: Flags)
     return search.run()
 
 
+def correlation_places(trials: Trials) -> list[tuple[int, int]]:
+    """Return the places in a point of each variance that has a correlation, and of that correlation."""
+    keys, fixed = trials.structure.parameters, trials.layout.fixed_effects
+    return [
+        (fixed + keys.index(term.key), fixed + keys.index(term.correlation_key))
+        for term in trials.structure.terms
+        if term.correlation_key in keys and term.correlation_key is not None
+    ]
+
+
 class _Search:
     def __init__(self, trials: Trials, points: Floats, predictors: Floats, is_held: Flags) -> None:
         count, size = points.shape
@@ -43,11 +53,7 @@ class _Search:
         unbounded = np.full(self._fixed, np.inf)
         self._lower = np.concatenate([-unbounded, np.zeros(len(keys))])
         self._upper = np.concatenate([unbounded, [1 if key in CORRELATION_KEYS else LARGEST_VARIANCE for key in keys]])
-        self._correlations = [
-            (self._fixed + keys.index(term.key), self._fixed + keys.index(term.correlation_key))
-            for term in trials.structure.terms
-            if term.correlation_key in keys and term.correlation_key is not None
-        ]
+        self._correlations = correlation_places(trials)
         self._at = Position(
             points=points.copy(),
             value=np.full(count, np.inf),

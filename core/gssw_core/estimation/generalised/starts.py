@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gssw_core.estimation.generalised.curvature import Position
+from gssw_core.estimation.generalised.curvature import Position, gradient_near
 from gssw_core.estimation.generalised.laplace import Trials, damped
 from gssw_core.estimation.generalised.matrices import is_positive, solved_for
-from gssw_core.estimation.generalised.search import maximise
+from gssw_core.estimation.generalised.search import correlation_places, maximise
 from gssw_core.foundation.arrays import Flags, Floats
 from gssw_core.model.structure import value_if_absent
 from gssw_core.model.terms import CORRELATION_KEYS
@@ -16,6 +16,8 @@ from gssw_core.model.terms import CORRELATION_KEYS
 _USUAL_VARIANCE = 0.1
 _LEAST_START = 0.01
 _CORRELATION_STARTS = (0.9, 0.3)  # the likelihood can have more than one maximum in a decay
+_CORRELATIONS_AT_ZERO = (0.0, 0.2, 0.6, 1.0)
+_LEAST_GAIN = 1e-6  # in the log likelihood; less is rounding
 _MOST_PLAIN_STEPS = 12
 _LEAST_INFORMATION = 1e-9  # about a standard column, as a share of the rows' total weight
 
@@ -106,4 +108,23 @@ def best_maximum(trials: Trials, coefficients: Floats, values: Mapping[str, floa
     trial = np.tile(np.arange(count), len(starts))
     points = np.column_stack([coefficients[trial], np.concatenate(starts)])
     found = maximise(trials.among(trial), points, layout.fixed_part(coefficients[trial]), is_held[trial])
-    return found.among(found.value.reshape(len(starts), count).argmin(axis=0) * count + np.arange(count))
+    best = found.among(found.value.reshape(len(starts), count).argmin(axis=0) * count + np.arange(count))
+    for variance, correlation in correlation_places(trials):
+        _revive(trials, best, is_held, variance, correlation)
+    return best
+
+
+def _revive(trials: Trials, best: Position, is_held: Flags, variance: int, correlation: int) -> None:
+    """Go on from each maximum whose variance is 0 but would rise at another correlation, as a search cannot see."""
+    if not len(idle := np.flatnonzero((best.points[:, variance] == 0) & ~is_held[:, correlation])):
+        return
+    tried = np.repeat(idle, len(_CORRELATIONS_AT_ZERO))
+    points = best.points[tried]
+    points[:, correlation] = np.tile(_CORRELATIONS_AT_ZERO, len(idle))
+    slopes = gradient_near(trials, best, tried, points)[:, variance].reshape(len(idle), -1)
+    steepest = np.arange(len(idle)) * slopes.shape[1] + slopes.argmin(axis=1)
+    if len(steepest := steepest[slopes.min(axis=1) < 0]):
+        chosen = tried[steepest]
+        found = maximise(trials.among(chosen), points[steepest], best.predictors[chosen].T, is_held[chosen])
+        better = np.flatnonzero(found.value < best.value[chosen] - _LEAST_GAIN)
+        best.put(chosen[better], found.among(better))

@@ -4,28 +4,20 @@ import numpy as np
 import pytest
 
 from gssw_core import InputError
-from gssw_core.estimation.generalised import EventRows, fit_event_trials
-from gssw_core.model.family import FAMILIES
-from gssw_core.model.structure import Structure
-from made_up_events import ODDS, RATE, STRUCTURES, Trial, made_up_totals
+from gssw_core.estimation.generalised import fit_event_trials, many_trials
+from made_up_events import ODDS, RATE, STRUCTURES, analysis_of, each_alone, made_up_cohorts, made_up_totals
 
 CROSS_SECTIONAL = [name for name, variances in STRUCTURES.items() if "individual" not in variances]
 
 
 def together(scale, variances, *arrays, **options):
-    return np.array(
-        fit_event_trials(FAMILIES[scale], Structure(()).including(*variances), *arrays, variances, **options)
-    )
+    return np.array(fit_event_trials(*analysis_of(scale, variances), *arrays, variances, **options))
 
 
-def one_by_one(scale, variances, columns, exposures, events, totals, known=False):
-    results, periods = [], tuple(range(1, exposures.shape[1] + 1))
-    for own_events, own_totals in zip(events, np.broadcast_to(totals, events.shape), strict=True):
-        cluster, period, *seat = places = np.nonzero(own_totals)
-        person = cluster * events.shape[-1] + seat[0] if seat else None
-        own = columns[cluster, period], own_events[places], own_totals[places]
+def one_by_one(scale, variances, *arrays, known=False):
+    results = []
+    for trial in each_alone(scale, variances, *arrays):
         try:
-            trial = Trial(scale, variances, EventRows(cluster, period, person, *own, periods, exposures))
             fit = trial.fit(known=variances if known else None)
             results.append((fit.coefficients[-1], np.sqrt(fit.covariance[-1, -1])))
         except InputError:
@@ -52,3 +44,30 @@ def test_each_structure(name, scale, known):
 def test_sparse_trials_fail_together_where_they_fail_alone(scale):
     arrays = made_up_totals(2, scale, STRUCTURES["nested"], 60, clusters=6, periods=4, size=8, rate=0.04)
     assert 10 < np.isnan(assert_same(scale, STRUCTURES["nested"], *arrays)[0]).sum() < 50
+
+
+@pytest.mark.parametrize("retention", [1, 0.6])
+@pytest.mark.parametrize(("name", "scale"), [("cohort", ODDS), ("cohort-decay, random treatment", RATE)])
+def test_pooling_a_cohorts_like_people_changes_nothing(name, scale, retention):
+    arrays = made_up_cohorts(1, scale, STRUCTURES[name], 3, 8, 4, size=20, rate=0.3, retention=retention)
+    assert np.isfinite(assert_same(scale, STRUCTURES[name], *arrays)).all()
+
+
+def test_people_with_their_own_follow_up_times_are_not_pooled():
+    *design, events, totals = made_up_cohorts(1, RATE, STRUCTURES["cohort"], 3, 8, 4, size=10, rate=0.5)
+    totals = totals * np.random.RandomState(1).choice([0, 0.5, 1], events.shape)
+    assert np.isfinite(assert_same(RATE, STRUCTURES["cohort"], *design, events, totals)).all()
+
+
+def test_trials_are_unaffected_by_how_they_are_split(monkeypatch):
+    arrays = made_up_totals(1, ODDS, STRUCTURES["nested"], 7, clusters=6, periods=4)
+    whole = together(ODDS, STRUCTURES["nested"], *arrays)
+    monkeypatch.setattr(many_trials, "_VALUES_AT_ONCE", 3 * 6 * 4)
+    np.testing.assert_allclose(together(ODDS, STRUCTURES["nested"], *arrays), whole, atol=1e-4)
+
+
+@pytest.mark.parametrize("totals", [0, 20])
+def test_there_is_no_estimate_without_measurements_or_before_any_switch(totals):
+    columns, exposures, events, _ = made_up_totals(1, ODDS, STRUCTURES["nested"], 2, size=20)
+    arrays = columns[:, :1], exposures[:, :1], events[..., :1], np.full((1, 18, 1), totals)
+    assert np.isnan(together(ODDS, STRUCTURES["nested"], *arrays)).all()

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from made_up_events import NESTED, ODDS, RATE, STRUCTURES, made_up_trial
+from gssw_core.estimation.generalised import starts
+from made_up_events import NESTED, ODDS, RATE, STRUCTURES, each_alone, made_up_totals, made_up_trial
 
 # The estimate, standard error and log likelihood from glmmTMB, through benchmarks.mixed_models.fit_in_r.
 GLMMTMB = [
@@ -33,8 +34,20 @@ def effect(fit):
     return fit.coefficients[-1], np.sqrt(fit.covariance[-1, -1])
 
 
-def changed(trial, **fields):
-    return replace(trial, rows=replace(trial.rows, **fields))
+def by_exposure(trial):
+    """An effect for each length of exposure, with their mean over the first two as the last column's."""
+    lengths = trial.rows.exposures.cumsum(axis=1)[trial.rows.cluster, trial.rows.period]
+    first, second, *later = (1.0 * (lengths == length) for length in range(1, int(lengths.max()) + 1))
+    return trial.changed(columns=np.column_stack([first - second, *later, first + second]))
+
+
+HARDER = {
+    "open cohort": made_up_trial(2, ODDS, STRUCTURES["cohort"], retention=0.7),
+    "open cohort of counts": made_up_trial(2, RATE, STRUCTURES["cohort"], rate=1, retention=0.7),
+    "exposure columns": by_exposure(made_up_trial(2, ODDS, NESTED)),
+    "sparse": made_up_trial(3, ODDS, NESTED, rate=0.025),
+    "sparse counts": made_up_trial(3, RATE, NESTED, rate=0.025),
+}
 
 
 @pytest.mark.parametrize(("name", "scale", "estimate", "error", "log_likelihood"), GLMMTMB)
@@ -47,8 +60,67 @@ def test_each_structure_agrees_with_glmmtmb(name, scale, estimate, error, log_li
 
 def test_a_period_with_no_events_is_left_out():
     trial = made_up_trial(2, ODDS, NESTED)
-    fit = changed(trial, events=trial.rows.events * (trial.rows.period != 2)).fit()
+    fit = trial.changed(events=trial.rows.events * (trial.rows.period != 2)).fit()
     without = replace(trial, rows=trial.rows.taking(trial.rows.period != 2)).fit()
     assert effect(fit) == pytest.approx(effect(without))
     assert np.isnan(fit.period_effects).tolist() == [False, False, True, False, False]
     assert fit.warnings == ("Period 3 has no events, so it says nothing about the effect and is left out.",)
+
+
+@pytest.mark.parametrize(
+    ("name", "estimate", "error"),
+    [
+        ("open cohort", -0.073949, 0.283464),
+        ("open cohort of counts", 0.060029, 0.153754),
+        ("exposure columns", -0.521775, 0.357319),
+        ("sparse", 0.024467, 0.742448),
+        ("sparse counts", -1.028642, 0.739403),
+    ],
+)
+def test_harder_trials_agree_with_glmmtmb(name, estimate, error):
+    assert effect(HARDER[name].fit()) == pytest.approx((estimate, error), abs=1e-3 * error)
+
+
+@pytest.mark.parametrize("scale", [ODDS, RATE])
+def test_with_no_variances_one_period_gives_the_crude_ratio_and_woolfs_error(scale):
+    trial = made_up_trial(1, scale, NESTED)
+    rows = trial.rows.taking(trial.rows.period == 2)
+    events, totals = rows.sums(rows.condition, 2)
+    others = totals - events if scale == ODDS else totals
+    variance = (1 / events + (1 / others if scale == ODDS else 0)).sum()
+    fit = replace(trial, rows=rows).fit(known={})
+    assert effect(fit) == pytest.approx((np.diff(np.log(events / others))[0], np.sqrt(variance)), abs=1e-4)
+
+
+def test_the_units_of_covariates_and_person_time_and_the_order_of_rows_do_not_matter():
+    trial = made_up_trial(1, RATE, NESTED, covariates=2)
+    rows = trial.rows.taking(np.random.RandomState(1).permutation(len(trial.rows.events)))
+    other = replace(rows, columns=rows.columns * [1e6, 1e-6, 1] + [1e9, 0, 0], totals=365 * rows.totals)
+    fit, expected = replace(trial, rows=other).fit(), trial.fit()
+    assert effect(fit) == pytest.approx(effect(expected), abs=1e-5)
+    assert fit.coefficients * [1e6, 1e-6, 1] == pytest.approx(expected.coefficients, abs=1e-5)
+
+
+def test_swapping_events_and_non_events_inverts_the_odds_ratio():
+    trial = made_up_trial(1, ODDS, STRUCTURES["decay, random treatment"])
+    estimate, error = effect(trial.changed(events=trial.rows.totals - trial.rows.events).fit())
+    assert (-estimate, error) == pytest.approx(effect(trial.fit()), abs=1e-5)
+
+
+def test_clusters_that_do_not_vary_put_the_fit_on_the_boundary():
+    trial = made_up_trial(1, RATE, STRUCTURES["nested-decay"])
+    fit = trial.changed(events=10 - 5 * trial.rows.columns[:, -1], totals=np.ones_like(trial.rows.totals)).fit()
+    assert fit.coefficients[-1] == pytest.approx(np.log(0.5))
+    assert fit.parameters == {"cluster": 0, "cluster_period": 0, "decay": 1}
+    assert fit.on_boundary == tuple(fit.parameters)
+
+
+def test_a_variance_of_zero_does_not_hide_a_better_fit_at_another_decay(monkeypatch):
+    variances = {"cluster": 0.05, "decay": 0.8}
+    trials = each_alone(ODDS, variances, *made_up_totals(1, ODDS, variances, 12, clusters=8, periods=4, size=20))
+    monkeypatch.setattr(starts, "_CORRELATION_STARTS", (1.0,))
+    at_zero = [(trial, fit) for trial in trials if not (fit := trial.fit()).parameters["cluster"]]
+    assert at_zero
+    for trial, fit in at_zero:
+        for decay in (0, 0.5, 1):
+            assert trial.fit(known={"cluster": 1e-3, "decay": decay}).log_likelihood < fit.log_likelihood
