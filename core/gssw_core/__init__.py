@@ -8,6 +8,7 @@ from gssw_core.analysis.monitoring import Look, Monitoring, Stage, monitor
 from gssw_core.analysis.records import AnalysisRecord, DataRecord, UsedBoundaries
 from gssw_core.data.columns import Columns
 from gssw_core.data.reading import read_trial_data
+from gssw_core.data.settings import DataSettings
 from gssw_core.data.trial_data import TrialData
 from gssw_core.design.calibration import Calibration, Figure, SimulatedRates
 from gssw_core.design.characteristics import Behaviour, Characteristics, Spread, behaviour, evaluate
@@ -36,6 +37,7 @@ from gssw_core.simulation.sensitivity import SensitivityCase, sensitivity
 from gssw_core.study.files import load_study, save_study
 from gssw_core.study.kept import KeptDesign
 from gssw_core.study.randomisation import randomise
+from gssw_core.study.reading import read_study_data
 from gssw_core.study.recording import record_analysis
 from gssw_core.study.schema import Study
 from gssw_core.version import __version__ as __version__
@@ -53,6 +55,7 @@ __all__ = [
     "Columns",
     "CrossEntropy",
     "DataRecord",
+    "DataSettings",
     "Design",
     "Figure",
     "Fit",
@@ -99,6 +102,7 @@ __all__ = [
     "optimise",
     "randomise",
     "rank_schedules",
+    "read_study_data",
     "read_trial_data",
     "record_analysis",
     "save_study",

@@ -31,7 +31,7 @@ def add_monitor(command: ArgumentParser) -> None:
     new.add_argument("--method", choices=words.METHODS, help="default: reml if the design is calibrated, else planned")
     new.add_argument("--date", metavar="YYYY-MM-DD", help="default: today")
     new.add_argument("--output", type=Path, metavar="FILE", help="write the study with the analysis recorded")
-    add_data_flags(command, required=False)
+    add_data_flags(command)
 
 
 def run_monitor(arguments: Namespace) -> Output:

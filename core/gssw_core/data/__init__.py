@@ -1,25 +1,33 @@
 """Reads and checks a trial's data. Nothing here fits a model."""
 
-from gssw_core.data.columns import LAYOUTS, guess_columns
+from gssw_core.data.columns import LAYOUTS, guess_columns, named_columns
 from gssw_core.data.departures import RolloutCheck, compare_rollout
 from gssw_core.data.entries import text_of
 from gssw_core.data.files import DataFile
 from gssw_core.data.formats.recognition import SUFFIXES
-from gssw_core.data.reading import summarise_sheet
-from gssw_core.data.table import EMPTY, Table
+from gssw_core.data.summarising import RowAsRead, TableAsRead, summarise_table
+from gssw_core.data.table import EMPTY, Question, Row, Table
+from gssw_core.data.transition import IN_TRANSITION, Transition
 from gssw_core.data.trial_data import AFTER_THE_CUT, LeftOut
 
 __all__ = [
     "AFTER_THE_CUT",
     "EMPTY",
+    "IN_TRANSITION",
     "LAYOUTS",
     "SUFFIXES",
     "DataFile",
     "LeftOut",
+    "Question",
     "RolloutCheck",
+    "Row",
+    "RowAsRead",
     "Table",
+    "TableAsRead",
+    "Transition",
     "compare_rollout",
     "guess_columns",
-    "summarise_sheet",
+    "named_columns",
+    "summarise_table",
     "text_of",
 ]

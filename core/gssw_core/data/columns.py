@@ -2,27 +2,49 @@
 
 import re
 from collections.abc import Sequence
-from typing import Annotated, Literal, Self
+from contextlib import suppress
+from datetime import date
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import BeforeValidator, model_validator
 
+from gssw_core.data.dates import LATEST_YEAR, DateOrder
 from gssw_core.data.entries import text_of
+from gssw_core.data.grouping import PeriodLength, Unit
 from gssw_core.data.limits import MAX_COVARIATES
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_PERIODS
 from gssw_core.foundation.phrases import quoted
-from gssw_core.foundation.values import NAME, Value, entries
+from gssw_core.foundation.values import NAME, Value, checked_number, entries, whole
 
 _Name = Annotated[str, NAME]
 _Label = Annotated[
     str, NAME, BeforeValidator(lambda value: text_of(value) if isinstance(value, int | float) else value)
 ]
+_LONGEST_PERIOD = 3660  # days
+
+
+def _checked_length(value: object) -> object:
+    if value in get_args(Unit):
+        return value
+    accepted = f"week, month, quarter, year, or a whole number of days up to {_LONGEST_PERIOD:,}"
+    return int(checked_number(value, "", accepted, lambda days: days.is_integer() and 1 <= days <= _LONGEST_PERIOD))
+
+
+def _checked_start(value: object) -> str:
+    with suppress(ValueError):
+        day = date.fromisoformat(text_of(value))
+        if 1900 <= day.year < LATEST_YEAR:
+            return str(day)
+    raise InputError("", f"must be a date such as 2027-01-31, not {quoted(text_of(value))}")
+
 
 # The columns that give the outcome, in each layout of a file.
 LAYOUTS = (("outcome",), ("events", "size"), ("mean", "sd", "size"))
 
 # Words in the names of columns, likeliest first. Roles are filled in this order.
 _HINTS = {
+    "switch": "switch crossover rollout golive starts",
     "period": "period quarter month time wave step week epoch visit date year t j",
     "treatment": "treatment trt treat treated intervention exposure exposed condition arm phase tx rx group x",
     "cluster": "cluster site centre center clinic hospital practice ward school village facility community unit id i",
@@ -47,8 +69,10 @@ class Columns(Value):
         The column that names each row's cluster.
     period : str
         The column of periods: numbers, dates, or labels such as 2016Q1.
-    treatment : str
+    treatment : str, optional
         The column of 0 and 1, shares of the effect in between, yes and no, or control and intervention.
+    switch : str, optional
+        In place of `treatment`, the column of each cluster's first intervention period or date. Blank means never.
     outcome : str, optional
         The column of measurements, when each row is one measurement.
     events : str, optional
@@ -69,6 +93,16 @@ class Columns(Value):
         Whether `events` are totals of counts, which may exceed the `size`, rather than of 0s and 1s.
     control : str or number, optional
         The treatment's control value. All others then count as intervention.
+    event : str or number, optional
+        Which of the `outcome`'s two values is the event. It is read as 1, and the other as 0.
+    period_length : {"week", "month", "quarter", "year"} or int, optional
+        Group the dates in `period` into these units of the calendar, or into periods of so many days.
+    period_start : str or date, optional
+        The first day of the first period, such as "2027-01-31". A length in days needs it. Earlier rows are left out.
+    transition_periods : int, optional
+        With `switch`, leave out the rows of so many periods from each switch.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        The order of day, month and year, needed only if dates such as 01/02/2027 leave it unclear.
     decimal : {"point", "comma"}, optional
         The decimal mark, needed only if numbers such as 1,250 leave it unclear.
     period_order : sequence of str, optional
@@ -82,7 +116,8 @@ class Columns(Value):
 
     cluster: _Name
     period: _Name
-    treatment: _Name
+    treatment: _Name | None = None
+    switch: _Name | None = None
     outcome: _Name | None = None
     events: _Name | None = None
     size: _Name | None = None
@@ -94,8 +129,38 @@ class Columns(Value):
     categorical: Annotated[tuple[_Name, ...], entries(0, MAX_COVARIATES)] = ()
     counts: bool = False
     control: _Label | None = None
+    event: _Label | None = None
+    period_length: Annotated[PeriodLength, BeforeValidator(_checked_length)] | None = None
+    period_start: Annotated[str, BeforeValidator(_checked_start)] | None = None
+    transition_periods: Annotated[int, whole(0, MAX_PERIODS)] | None = None
+    date_order: DateOrder | None = None
     decimal: Literal["point", "comma"] | None = None
     period_order: Annotated[tuple[_Label, ...], entries(0, MAX_PERIODS)] = ()
+
+    def _unused_keys(self) -> list[str]:
+        return [key for key, field in type(self).model_fields.items() if getattr(self, key) == field.default]
+
+    @model_validator(mode="after")
+    def _check_treatment(self) -> Self:
+        if self.treatment is None and self.switch is None:
+            raise InputError("treatment", "is missing; name that column, or the one that holds each cluster’s switch")
+        if self.treatment is not None and self.switch is not None:
+            raise InputError("switch", "goes in place of the treatment, so name only one of them")
+        if self.control is not None and self.treatment is None:
+            raise InputError("control", "goes with a column of the treatment, and not of switches")
+        if self.transition_periods and self.switch is None:
+            raise InputError("transition_periods", "needs a column of switches, or else a study that plans them")
+        return self
+
+    @model_validator(mode="after")
+    def _check_periods(self) -> Self:
+        if isinstance(self.period_length, int) and self.period_start is None:
+            raise InputError("period_start", "periods of so many days need the date on which the first begins")
+        if self.period_length is None and self.period_start is not None:
+            raise InputError("period_length", "is needed with the date on which the first period begins")
+        if self.period_length is not None and self.period_order:
+            raise InputError("period_order", "dates that are grouped into periods need no order")
+        return self
 
     @model_validator(mode="after")
     def _check_layout(self) -> Self:
@@ -107,6 +172,8 @@ class Columns(Value):
             raise InputError("outcome", "name either the outcome; or the events and size; or the mean, SD and size")
         if self.individual is not None and self.outcome is None:
             raise InputError("individual", "needs a row for each measurement, and not summaries")
+        if self.event is not None and self.outcome is None:
+            raise InputError("event", "names a value of the outcome, and so needs a row for each measurement")
         return self
 
     @model_validator(mode="after")
@@ -128,7 +195,7 @@ def named_columns(columns: Columns) -> list[tuple[str, str]]:
 
 
 def guess_columns(names: Sequence[str]) -> dict[str, str]:
-    """By role, from the names alone. It may leave roles out, and holds at most one layout."""
+    """Return a guess at the column of each role, from the names alone. It may leave roles out."""
     words = {name: re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()) for name in names}
     guess: dict[str, str] = {}
     for role, hints in _HINTS.items():
@@ -143,5 +210,6 @@ def guess_columns(names: Sequence[str]) -> dict[str, str]:
         if matches:
             guess[role] = min(matches, key=lambda match: match[:2])[2]
     layout = next((roles for roles in LAYOUTS[::-1] if guess.keys() >= set(roles)), LAYOUTS[0])
-    kept = ("cluster", "period", "treatment", *layout, *(["individual"] if layout == LAYOUTS[0] else []))
+    exposure = "treatment" if "treatment" in guess else "switch"
+    kept = ("cluster", "period", exposure, *layout, *(["individual"] if layout == LAYOUTS[0] else []))
     return {role: guess[role] for role in kept if role in guess}

@@ -6,7 +6,7 @@ from itertools import compress, filterfalse
 import numpy as np
 
 from gssw_core.data.columns import Columns
-from gssw_core.data.entries import Entry, Labelled, is_missing, text_of
+from gssw_core.data.entries import Entry, Labelled, is_missing, meaning_of, text_of
 from gssw_core.data.labels import LabelColumn, natural_key
 from gssw_core.data.limits import MAX_LEVELS
 from gssw_core.data.numbers import NumberColumn, is_number
@@ -38,11 +38,11 @@ class CovariateColumn:
         distinct = list(self._places)
         _, first, uses = np.unique(places, return_index=True, return_counts=True)
         if not self._is_categorical:
-            is_present = np.array([not is_missing(text_of(entry)) for entry in distinct], dtype=bool)
+            is_present = np.array([not is_missing(meaning_of(entry)) for entry in distinct], dtype=bool)
             is_word = is_present & ~np.array(list(map(is_number, distinct)), dtype=bool)
             if not is_word.any():
                 self._numbers.add(rows[first].tolist(), distinct)
-                return Covariate(self._name, self._numbers.values(log.notes, log.warnings)[places])
+                return Covariate(self._name, self._numbers.values(log)[places])
             if 2 * uses[is_word].sum() < uses[is_present].sum():
                 stray = int(is_word.argmax())
                 raise InputError(

@@ -1,14 +1,12 @@
 """How the data depart from the planned rollout."""
 
-import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from gssw_core.data.entries import key_of, text_of
+from gssw_core.data.matching import match_clusters, names_by_row
 from gssw_core.data.trial_data import TrialData
 from gssw_core.design.design import Design, check_grid
 from gssw_core.design.scenario import Scenario
@@ -42,9 +40,22 @@ class RolloutCheck:
 def compare_rollout(
     data: TrialData, scenario: Scenario | None = None, design: Design | None = None, names: Sequence[str] = ()
 ) -> RolloutCheck:
-    """Up to the data's last period. `names` are the study's names for its clusters, which may be blank.
+    """Compare a trial's data with its planned rollout, up to the data's last period.
 
-    With no design it finds only what no stepped wedge should have, such as a return to control.
+    Parameters
+    ----------
+    data : TrialData
+        The data, as `read_trial_data` returns them.
+    scenario : Scenario, optional
+    design : Design, optional
+        The plan. Without both, only what no stepped wedge should have is found, such as a return to control.
+    names : sequence of str, optional
+        The study's names for the design's clusters, any of which may be blank.
+
+    Returns
+    -------
+    RolloutCheck
+        The departures, and how the clusters were matched. A design that does not suit the scenario counts as none.
     """
     found = [departure for cluster in range(len(data.clusters)) for departure in _against_any_plan(data, cluster)]
     try:
@@ -58,8 +69,8 @@ def compare_rollout(
     found += _periods_against_plan(data, grid)
     plan = np.pad(grid, [(0, 0), (0, max(numbers[-1] - scenario.periods, 0))], constant_values=np.nan)[:, numbers - 1]
     is_planned = numbers <= scenario.periods
-    given = [text_of(name) for name in (*names, *[""] * scenario.clusters)[: scenario.clusters]]
-    matched, rows = _match(data.clusters, given)
+    given = names_by_row(names, scenario.clusters)
+    matched, rows = match_clusters(data.clusters, given, scenario.clusters)
     if matched is None:
         found += _counts_against_plan(data, plan, is_planned)
         basis = (
@@ -82,21 +93,6 @@ def compare_rollout(
     if data.periods[0] != str(numbers[0]):
         basis += f" The plan’s period {numbers[0]} was taken to be {quoted(data.periods[0])}."
     return RolloutCheck(matched, basis, tuple(found))
-
-
-def _match(labels: Sequence[str], names: Sequence[str]) -> tuple[Literal["name", "number"] | None, dict[int, int]]:
-    """Each cluster's row. A row with no name answers to its number, and a name that two rows share to nothing."""
-
-    def key(label: str) -> str:
-        return key_of(re.sub(r"(?i)^cluster[ _]?(?=[0-9]+$)", "", label))
-
-    keys, own = [key(name or str(row + 1)) for row, name in enumerate(names)], list(map(key, labels))
-    uses, own_uses = Counter(keys), Counter(own)
-    rows = {cluster: keys.index(each) for cluster, each in enumerate(own) if uses[each] == own_uses[each] == 1}
-    if any(names[row] for row in rows.values()):
-        return "name", rows
-    # A few numbers in common are a coincidence.
-    return ("number", rows) if len(rows) > 0.75 * len(labels) else (None, {})
 
 
 def _against_any_plan(data: TrialData, cluster: int) -> Iterator[RolloutDeparture]:

@@ -11,12 +11,15 @@ from typing import Any
 from gssw_core.data.columns import guess_columns
 from gssw_core.data.formats.frames import DataFrame, read_frame
 from gssw_core.data.formats.recognition import open_content
+from gssw_core.data.formats.text import is_utf8
 from gssw_core.data.grid import Grid, Loaders
-from gssw_core.data.limits import PastLimit, check_bytes
+from gssw_core.data.limits import MAX_ROWS, PastLimit, check_bytes
+from gssw_core.data.settings import DataSettings
 from gssw_core.data.table import Batch, Log, Named, Row, Table
 from gssw_core.foundation.cancelling import Checkpoint, carry_on
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.phrases import listed, quoted
+from gssw_core.foundation.values import checked_whole
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | DataFrame
 
@@ -25,9 +28,17 @@ class DataFile:
     """A file's content, read once, so that the checksum is that of the data analysed.
 
     `sheets` names a workbook's sheets, an R file's data frames, or the tables of any other file that has several.
+    A `usual_encoding` is one that an earlier file needed, and so is not forced on text that is plainly UTF-8.
     """
 
-    def __init__(self, source: Source, encoding: str | None = None, checkpoint: Checkpoint = carry_on) -> None:
+    def __init__(
+        self,
+        source: Source,
+        encoding: str | None = None,
+        checkpoint: Checkpoint = carry_on,
+        *,
+        usual_encoding: str | None = None,
+    ) -> None:
         self._loaded: dict[str, Table | Grid | InputError] = {}
         self._tables: dict[tuple[str, int | None], Table] = {}
         self._interruption: BaseException | None = None
@@ -39,6 +50,8 @@ class DataFile:
         self.name = Path(source).name
         content = _content(Path(source))
         self.sha256 = hashlib.sha256(content).hexdigest()
+        if encoding is None and usual_encoding is not None and not is_utf8(content):
+            encoding = usual_encoding
         is_opening = True
 
         def watched() -> None:
@@ -78,10 +91,24 @@ class DataFile:
         loaded = self._load(sheet)
         return loaded.head if isinstance(loaded, Grid) else ()
 
-    def table_with(self, sheet: str, named: Named) -> Table:
+    def table_with(self, sheet: str, named: Named, usual_row: int | None = None) -> Table:
         """Return a sheet's table, taking as its header the row that has these names."""
         loaded = self._load(sheet)
-        return self.table(sheet, loaded.header_with(named) if isinstance(loaded, Grid) else None)
+        return self.table(sheet, loaded.header_with(named, usual_row) if isinstance(loaded, Grid) else None)
+
+    def find_table(
+        self, named: Named, sheet: str | None = None, header_row: int | None = None, usual: DataSettings | None = None
+    ) -> Table:
+        """Return the table that has these columns, looking for its sheet and its header unless they are given.
+
+        Where several sheets or rows would do, the `usual` ones are taken.
+        """
+        sheet = self.sheet_with(named, None if usual is None else usual.sheet) if sheet is None else sheet
+        if header_row is None:
+            return self.table_with(sheet, named, None if usual is None else usual.header_row)
+        if not self.possible_headers(sheet):
+            raise InputError("header_row", "this kind of file names its own columns")
+        return self.table(sheet, checked_whole(header_row, "header_row", 1, MAX_ROWS))
 
     def likeliest_sheet(self) -> str:
         """Return the sheet whose columns are named most like a trial's."""
@@ -96,9 +123,14 @@ class DataFile:
                 having.append(sheet)
         return having
 
-    def sheet_with(self, named: Named) -> str:
-        """Return the one sheet that has these columns. If none has, return one whose error will say why."""
+    def sheet_with(self, named: Named, usual: str | None = None) -> str:
+        """Return the one sheet that has these columns, or the `usual` one among several.
+
+        If none has them, return one whose error will say why.
+        """
         having = self.sheets_with(named)
+        if usual is not None and usual in having:
+            return usual
         if len(having) > 1:
             raise InputError("sheet", f"these columns are in each of {listed(map(quoted, having))}; name one")
         too_large = [sheet for sheet, loaded in self._loaded.items() if isinstance(loaded, PastLimit)]

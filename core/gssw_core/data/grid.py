@@ -35,9 +35,11 @@ class Grid:
             raise InputError("", NO_HEADER)
         self._likeliest, self._names_found = find_header(self.head)
 
-    def header_with(self, named: Named) -> int | None:
+    def header_with(self, named: Named, usual_row: int | None = None) -> int | None:
         """Return the number of the row that has most of these names, or None if the likeliest header does as well."""
         counts = [has_names(row, named) for _, row in self.head]
+        if any(number == usual_row and has_names(row, named) == len(named) for number, row in self.head):
+            return usual_row
         if counts[self._likeliest] == len(named) or max(counts) <= max(counts[self._likeliest], 1):
             return None
         return self.head[counts.index(max(counts))][0]

@@ -8,6 +8,7 @@ MAX_COLUMNS = 120_000  # as many as Stata allows
 MAX_SHEET_CELLS = 50_000_000  # a sheet is held whole, at 32 bytes a cell
 MAX_TABLES = 1_000  # in one file
 MAX_SIZE = 1_000_000_000  # measurements in one row of summaries
+MAX_DATES = 50_000  # different ones, in a column that is grouped into periods
 MAX_COVARIATES = 50
 MAX_LEVELS = 50  # of a covariate that is a category
 LARGEST_VALUE = 1e20

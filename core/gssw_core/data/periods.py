@@ -4,10 +4,10 @@ import calendar
 import math
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from datetime import datetime
+from functools import partial
 from itertools import pairwise
 
+from gssw_core.data.dates import CLOCK, LATEST_YEAR, MONTH_NUMBERS, DateOrder, date_of, month_count, orders_allowed
 from gssw_core.data.entries import Labelled, key_of, text_of
 from gssw_core.data.numbers import fraction_of
 from gssw_core.foundation.errors import InputError
@@ -16,33 +16,20 @@ from gssw_core.foundation.phrases import listed, quoted
 
 Reading = Sequence[float]  # one way to take the labels: each one's time, in any unit
 
-_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
-_MONTH_NUMBERS = {name[:letters]: n for n, name in enumerate(_MONTHS, start=1) for letters in (3, 4, 9)}
-_PLAIN_DATES = ("%Y %m %d", "%Y %m", "%m %Y", "%Y m %m", "%Y m %m %d", "%d m %m %Y", "m %m %d %Y", "m %m %Y")
-_DATE_ORDERS = (
-    ("%d %m %Y", "%d %m %y", "%d m %m %y", "m %m %y"),
-    ("%m %d %Y", "%m %d %y", "m %m %d %y", "m %m %y"),
-    ("%y %m %d", "%y m %m"),
-)
-_CLOCK = re.compile(r"[ t]([0-9]{1,2}:[0-9]{2}.*)")
-_PACKED_DATE = re.compile(r"((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])?")
 _YEAR_DOT_MONTH = re.compile(r"([0-9]{1,4})[.,](0?[1-9]|1[0-2])")
 _NUMBER = re.compile(r"(?:(?<![^ ])-)?[0-9]{1,15}")
 _PARTS_OF_A_YEAR = {"q": 4, "qtr": 4, "quarter": 4, "h": 2}
 _FIRST_LABELS = ("baseline", "base", "bl")
-_LATEST_YEAR = 3000
 
 
-def period_numbers(labels: Sequence[str], name: str, given: Sequence[str]) -> list[int]:
-    """Each label's period, counted from 1 or more. Labels of one date share a number.
+def period_numbers(labels: Sequence[str], name: str, given: Sequence[str], order: DateOrder | None = None) -> list[int]:
+    """Return each label's period, counted from 1 or more. Labels of one date share a number.
 
-    Raises where the order is unknown or ambiguous. `name` is the column's, in quotes.
+    Raise InputError where the order is unknown or ambiguous. `name` is the column's, in quotes.
     """
     if given:
         return _as_given(labels, name, given)
-    readings = next(
-        (found for read in (_dates, _numbers, _months, _numbered, _codes) if (found := [*read(labels)])), []
-    )
+    readings = time_readings(labels, order)
     if len(labels) == 1 and not readings:
         return [1]
     if not readings or len({tuple(_ranks(reading)) for reading in readings}) > 1:
@@ -56,6 +43,12 @@ def period_numbers(labels: Sequence[str], name: str, given: Sequence[str]) -> li
         )
     spacings = {tuple(_spaced(reading)) for reading in readings}
     return list(spacings.pop()) if len(spacings) == 1 else _ranks(readings[0])
+
+
+def time_readings(labels: Sequence[str], order: DateOrder | None) -> list[Reading]:
+    """Return the ways to put labels in time order, by the first kind of label that they all are."""
+    kinds = (partial(_dates, order=order), _numbers, _months, _numbered, _codes)
+    return next((found for read in kinds if (found := [*read(labels)])), [])
 
 
 def _as_given(labels: Sequence[str], name: str, given: Sequence[str]) -> list[int]:
@@ -95,37 +88,24 @@ def _numbers(labels: Sequence[str]) -> Iterator[Reading]:
         yield _ranks([12 * int(match[1]) + int(match[2]) for match in dotted])
     # 2016.1 and 2016.10 are two months, and not one number.
     if len(dotted) < len(labels) or len(set(values)) == len(labels):
-        yield values if max(values) < _LATEST_YEAR else _ranks(values)
+        yield values if max(values) < LATEST_YEAR else _ranks(values)
 
 
-def _dates(labels: Sequence[str]) -> Iterator[Reading]:
-    texts = [label.casefold() for label in labels]
-    if len({clock[1] for text in texts if (clock := _CLOCK.search(text)) and clock[1].strip("0:.z+")}) > 1:
+def _dates(labels: Sequence[str], order: DateOrder | None) -> Iterator[Reading]:
+    clocks = {clock[1] for label in labels if (clock := CLOCK.search(label.casefold())) and clock[1].strip("0:.z+")}
+    if len(clocks) > 1:
         return
-    for formats in _DATE_ORDERS:
-        dates = [date for text in texts if (date := _date(_CLOCK.sub("", text), formats))]
+    for each in orders_allowed(order):
+        dates = [span.first for label in labels if (span := date_of(label, each))]
         if len(dates) == len(labels):
             days = {date.day for date in dates}
             is_monthly = len(days) == 1 or all(d.day == calendar.monthrange(d.year, d.month)[1] for d in dates)
-            yield [12 * date.year + date.month if is_monthly else date.toordinal() for date in dates]
-
-
-def _date(text: str, formats: Sequence[str]) -> datetime | None:
-    packed = _PACKED_DATE.fullmatch(text)
-    words = filter(None, packed.groups()) if packed else re.findall(r"[0-9]+|[^\W\d_]+", text)
-    # Month names are replaced here, since strptime would take them in the system's language.
-    plain = " ".join(f"m {_MONTH_NUMBERS[word]}" if word in _MONTH_NUMBERS else word for word in words)
-    for pattern in (*_PLAIN_DATES, *formats):
-        with suppress(ValueError):
-            date = datetime.strptime(plain, pattern)
-            if 1900 <= date.year < _LATEST_YEAR and not re.fullmatch(r"[0-9]{4}[.,][0-9]+", text):
-                return date
-    return None
+            yield [month_count(date) if is_monthly else date.toordinal() for date in dates]
 
 
 def _months(labels: Sequence[str]) -> Iterator[Reading]:
     """With no year, a run of months may begin at any one that follows a gap."""
-    months = [_MONTH_NUMBERS.get(label.casefold(), 0) for label in labels]
+    months = [MONTH_NUMBERS.get(label.casefold(), 0) for label in labels]
     if all(months):
         starts = [month for month in months if (month - 2) % 12 + 1 not in months]
         if len(starts) == 1:
@@ -153,7 +133,7 @@ def _by_numbers(pattern: str, numbers: Sequence[tuple[int, ...]]) -> Iterator[Re
         yield [each[0] for each in numbers]
         return
     fields = list(zip(*numbers, strict=True))
-    years = [place for place, field in enumerate(fields) if min(field) >= 1900 and max(field) < _LATEST_YEAR]
+    years = [place for place, field in enumerate(fields) if min(field) >= 1900 and max(field) < LATEST_YEAR]
     words = [re.sub(r"\W", "", word) for word in pattern.split("#")]
     parts = [place for place in range(len(fields)) if words[place] in _PARTS_OF_A_YEAR]
     if len(fields) == 2 and len(parts) == 1 and max(fields[parts[0]]) <= _PARTS_OF_A_YEAR[words[parts[0]]]:

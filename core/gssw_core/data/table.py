@@ -23,6 +23,14 @@ Batch = tuple[Sequence[int], Sequence[Sequence[Entry]]]  # the rows' numbers, an
 Named = Sequence[tuple[str, str]]  # the role and the name of each column that is wanted
 
 
+class Question(InputError):
+    """A setting that must be given, with the values that it could take."""
+
+    def __init__(self, field: str, reason: str, options: tuple[str, ...] = ()) -> None:
+        super().__init__(field, reason)
+        self.options = options
+
+
 class Log:
     """Collects what the user must be told: rows that were left out, and how values were taken."""
 
@@ -30,7 +38,8 @@ class Log:
         self.notes = list(notes)
         self.warnings: list[str] = []
         self.left_out: dict[str, list[int]] = {}  # the rows' numbers, by reason
-        self.worth_offering: set[str] = set()  # settings that these data do not need, but might be better for
+        # Settings that these data do not need but might be better for, each with any values that it could take.
+        self.worth_offering: dict[str, tuple[str, ...]] = {}
 
     def leave_out(self, reason: str, rows: Sequence[int]) -> None:
         if rows:

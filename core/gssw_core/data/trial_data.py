@@ -1,13 +1,15 @@
 """A trial's data, summarised by cluster and period."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
 import numpy as np
 
 from gssw_core.foundation.arrays import Flags, Floats, Wholes
+from gssw_core.foundation.display import Summarised
 from gssw_core.foundation.errors import InputError
-from gssw_core.foundation.phrases import counted, quoted
+from gssw_core.foundation.phrases import counted, listed, quoted
 from gssw_core.foundation.values import checked_whole
 
 AFTER_THE_CUT = "after the last period analysed"
@@ -21,8 +23,10 @@ OUTCOME_KINDS: tuple[OutcomeKind, ...] = ("binary", "count", "continuous")  # ea
 
 
 @dataclass(frozen=True)
-class LeftOut:
+class LeftOut(Summarised):
     """Rows that were not used, with the first few of their numbers in the file."""
+
+    _headline = ("reason", "count", "first_rows")
 
     reason: str
     count: int
@@ -74,7 +78,7 @@ class UsedRows:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TrialData:
+class TrialData(Summarised):
     """A trial's data, summarised by cluster and period, as `read_trial_data` returns them.
 
     The arrays have a row for each cluster and a column for each period.
@@ -132,6 +136,19 @@ class TrialData:
         sizes = map(counted, (*self.sizes.shape, self.measurements), ("cluster", "period", "measurement"))
         return f"<TrialData from {quoted(self.file_name)}: {', '.join(sizes)}>"
 
+    def _fields(self) -> Iterator[tuple[str, object]]:
+        yield "file name", self.file_name
+        for name in ("clusters", "periods"):
+            yield name, f"{len(getattr(self, name)):,}: {listed(getattr(self, name), 8)}"
+        yield from (("measurements", self.measurements), ("outcome", self.outcome_kind))
+        if self.used_rows is not None and self.used_rows.covariates:
+            yield "covariates", listed((covariate.name for covariate in self.used_rows.covariates), 8)
+        yield from (("rows read", self.rows_read), ("rows used", self.rows_used))
+        yield from (("warning", warning) for warning in self.warnings)
+        yield from (("note", note) for note in self.notes)
+        if self.left_out:
+            yield "left out", self.left_out
+
     @property
     def outcome_kind(self) -> OutcomeKind:
         return max(self.period_kinds, key=OUTCOME_KINDS.index, default="continuous")
@@ -160,7 +177,23 @@ class TrialData:
         return self.rows_used + sum(group.count for group in self.left_out)
 
     def through(self, periods: int) -> Self:
-        """Return the data of the first so many periods. Raises InputError if there are fewer."""
+        """Return the data of the first so many periods.
+
+        Parameters
+        ----------
+        periods : int
+            How many periods to keep, from the first in time order.
+
+        Returns
+        -------
+        TrialData
+            The data as they stood then. The later rows are counted in `rows_after_cut`.
+
+        Raises
+        ------
+        InputError
+            If the data have fewer periods.
+        """
         periods = checked_whole(periods, "through_period", 1, 10**9)
         if periods > len(self.periods):
             raise InputError("through_period", f"the data have only {counted(len(self.periods), 'period')}")

@@ -3,6 +3,7 @@
 from gssw_core.study.files import encode_study, parse_study, read_study_file
 from gssw_core.study.kept import checked_kept_name, has_other_assumptions, scenario_for
 from gssw_core.study.randomisation import follows_its_seed
+from gssw_core.study.reading import planned_columns, planned_transition, remembered_columns
 from gssw_core.study.recording import changes_a_running_trial, default_method, next_period, plain_period
 
 __all__ = [
@@ -15,6 +16,9 @@ __all__ = [
     "next_period",
     "parse_study",
     "plain_period",
+    "planned_columns",
+    "planned_transition",
     "read_study_file",
+    "remembered_columns",
     "scenario_for",
 ]

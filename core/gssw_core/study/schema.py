@@ -6,11 +6,12 @@ from pydantic import model_validator
 
 from gssw_core.analysis.final import Observation
 from gssw_core.analysis.records import AnalysisRecord
+from gssw_core.data.settings import DataSettings
 from gssw_core.design.design import Design
 from gssw_core.design.scenario import Scenario
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_ANALYSES, MAX_CLUSTERS, MAX_KEPT_DESIGNS, MAX_SIMULATIONS
-from gssw_core.foundation.values import NAME, Value, entries
+from gssw_core.foundation.values import ADDED, NAME, Value, entries
 from gssw_core.simulation.results import Simulation
 from gssw_core.study.kept import KeptDesign
 
@@ -30,6 +31,7 @@ class Study(Value):
     kept: Annotated[tuple[KeptDesign, ...], entries(0, MAX_KEPT_DESIGNS)] = ()
     simulations: Annotated[tuple[Simulation, ...], entries(0, MAX_SIMULATIONS)] = ()
     records: Annotated[tuple[AnalysisRecord, ...], entries(0, MAX_ANALYSES)] = ()
+    data_settings: Annotated[DataSettings | None, ADDED] = None
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:

@@ -7,7 +7,7 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent, QShowEvent
 from PySide6.QtWidgets import QSizePolicy
 
 from gssw_core import Fit, InputError, TrialData, fit
-from gssw_core.data import SUFFIXES, DataFile, compare_rollout, summarise_sheet
+from gssw_core.data import SUFFIXES, DataFile, compare_rollout, summarise_table
 from gssw_core.foundation import Checkpoint
 from gssw_desktop.tabs.analyse.data_columns import ColumnsForm
 from gssw_desktop.tabs.analyse.data_fit_form import FitForm
@@ -164,7 +164,9 @@ class DataPage(Page):
         columns = form.columns().replace(counts=outcome is not None and outcome.kind == "count")
         if not self._is_confirmed:
             return
-        whole = result(_READING, (file, sheet, columns), lambda stop: summarise_sheet(file, sheet, columns, stop))
+        whole = result(
+            _READING, (file, sheet, columns), lambda stop: summarise_table(file, table, columns, None, stop).data
+        )
         if whole.period_numbers[-1] > len(whole.periods):
             form.offer("period_order")
         periods, study = self._settings.periods_of(whole), self._document.study

@@ -75,9 +75,9 @@ def test_labels_dates_and_row_numbers_are_the_file_s_own():
 
 def test_a_labelled_outcome_is_read_by_its_meaning_or_else_by_its_codes_with_a_warning():
     def read(**codes):
-        column, notes, warnings = NumberColumn("outcome", "y", None, point_may_group=False), [], []
+        column, log = NumberColumn("outcome", "y", None, point_may_group=False), table.Log()
         column.add(range(len(codes)), [Labelled(label, code, code_is_value=True) for label, code in codes.items()])
-        return np.nan_to_num(column.values(notes, warnings), nan=-1).tolist(), notes, warnings
+        return np.nan_to_num(column.values(log), nan=-1).tolist(), log.notes, log.warnings
 
     assert read(Yes=1, No=2, Missing=9) == (
         [1, 0, -1],

@@ -63,6 +63,6 @@ def _table(frame: RObject, decoder: Decoder) -> Table:
         log.warnings += [warning for position in positions for warning in columns[position].warnings]
         if decoder.has_assumed:
             log.notes.append(ASSUMED_ENCODING)
-            log.worth_offering.add("encoding")
+            log.worth_offering["encoding"] = ()
 
     return replace(table, batches=batches, is_encoding_assumed=decoder.has_assumed)

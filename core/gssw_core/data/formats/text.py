@@ -44,6 +44,13 @@ def check_encoding(name: str) -> None:
         raise InputError("encoding", f"{quoted(name)} is not a known text encoding") from None
 
 
+def is_utf8(content: bytes) -> bool:
+    """Return whether the content is UTF-8 text, rather than text in another encoding or a binary file."""
+    with suppress(UnicodeError):
+        return b"\0" not in content and bool(content.decode())
+    return False
+
+
 def decoded(content: bytes, encoding: str | None, checkpoint: Checkpoint) -> Text:
     """Decode a file by its byte-order mark, or else by `encoding`, or else by what its content shows."""
     text = _decoded(content, encoding, checkpoint)
