@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gssw_core.estimation.generalised import starts
-from made_up_events import NESTED, ODDS, RATE, STRUCTURES, each_alone, made_up_totals, made_up_trial
+from made_up_events import NESTED, ODDS, RATE, STRUCTURES, made_up_trial
 
 # The estimate, standard error and log likelihood from glmmTMB, through benchmarks.mixed_models.fit_in_r.
 GLMMTMB = [
@@ -115,12 +114,6 @@ def test_clusters_that_do_not_vary_put_the_fit_on_the_boundary():
     assert fit.on_boundary == tuple(fit.parameters)
 
 
-def test_a_variance_of_zero_does_not_hide_a_better_fit_at_another_decay(monkeypatch):
-    variances = {"cluster": 0.05, "decay": 0.8}
-    trials = each_alone(ODDS, variances, *made_up_totals(1, ODDS, variances, 12, clusters=8, periods=4, size=20))
-    monkeypatch.setattr(starts, "_CORRELATION_STARTS", (1.0,))
-    at_zero = [(trial, fit) for trial in trials if not (fit := trial.fit()).parameters["cluster"]]
-    assert at_zero
-    for trial, fit in at_zero:
-        for decay in (0, 0.5, 1):
-            assert trial.fit(known={"cluster": 1e-3, "decay": decay}).log_likelihood < fit.log_likelihood
+def test_a_variance_of_zero_does_not_hide_a_better_fit_at_another_decay():
+    fit = made_up_trial(33, ODDS, {"cluster": 0.003, "decay": 0.3}, clusters=4, periods=4, size=2000).fit()
+    assert fit.log_likelihood == pytest.approx(-14343.9168, abs=1e-3)  # glmmTMB's; it is 2.1 less at 0
