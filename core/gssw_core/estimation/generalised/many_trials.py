@@ -111,7 +111,9 @@ class _Fitter:
         is_possible, trials = _has_events_in_each_condition(trials, rows), _without_one_sided_periods(trials)
         plain = plain_fit(trials)
         if len(regular := np.flatnonzero(is_possible & plain.is_finite)):
-            fitted = best_maximum(trials.among(regular), plain.coefficients[regular], self.start, known=self.known)
+            fitted = best_maximum(
+                trials.among(regular), plain.coefficients[regular], self.start, known=self.known, thorough=False
+            )
             if len(found := np.flatnonzero(np.isfinite(fitted.value))):
                 errors = np.sqrt(last_variances(trials.among(regular[found]), fitted.among(found)))
                 estimates = fitted.points[found, trials.layout.fixed_effects - 1]

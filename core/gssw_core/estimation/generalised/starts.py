@@ -9,7 +9,7 @@ from gssw_core.estimation.generalised.curvature import Position, gradient_near
 from gssw_core.estimation.generalised.laplace import Trials, damped
 from gssw_core.estimation.generalised.matrices import is_positive, solved_for
 from gssw_core.estimation.generalised.search import correlation_places, maximise
-from gssw_core.foundation.arrays import Flags, Floats
+from gssw_core.foundation.arrays import Flags, Floats, Wholes
 from gssw_core.model.structure import value_if_absent
 from gssw_core.model.terms import CORRELATION_KEYS
 
@@ -90,8 +90,13 @@ def unidentified(trials: Trials) -> Flags:
     return np.column_stack([reasons.get(key, np.zeros_like(is_seen_once)) for key in keys])
 
 
-def best_maximum(trials: Trials, coefficients: Floats, values: Mapping[str, float], *, known: bool) -> Position:
-    """Return each trial's highest maximum. The variance parameters start from `values`, or stay there if `known`."""
+def best_maximum(
+    trials: Trials, coefficients: Floats, values: Mapping[str, float], *, known: bool, thorough: bool = True
+) -> Position:
+    """Return each trial's highest maximum. The variance parameters start from `values`, or stay there if `known`.
+
+    Unless it is `thorough`, a first maximum with no parameter at the end of its range is taken, as it is seldom beaten.
+    """
     layout, keys, count = trials.layout, trials.structure.parameters, len(coefficients)
     absent = [value_if_absent(key) for key in keys]
     if known:
@@ -105,10 +110,17 @@ def best_maximum(trials: Trials, coefficients: Floats, values: Mapping[str, floa
         starts = [np.where(is_held, absent, np.where(is_correlation, each, variances)) for each in correlations]
     is_empty = layout.by_period(layout.by_cell(trials.totals)).T == 0
     is_held = np.column_stack([is_empty, np.zeros((count, layout.columns.shape[1]), dtype=bool), is_held])
-    trial = np.tile(np.arange(count), len(starts))
-    points = np.column_stack([coefficients[trial], np.concatenate(starts)])
-    found = maximise(trials.among(trial), points, layout.fixed_part(coefficients[trial]), is_held[trial])
-    best = found.among(found.value.reshape(len(starts), count).argmin(axis=0) * count + np.arange(count))
+
+    def best_from(chosen: Wholes, some_starts: list[Floats]) -> Position:
+        trial = np.tile(chosen, len(some_starts))
+        points = np.column_stack([coefficients[trial], np.concatenate([start[chosen] for start in some_starts])])
+        found = maximise(trials.among(trial), points, layout.fixed_part(coefficients[trial]), is_held[trial])
+        return found.among(found.value.reshape(-1, len(chosen)).argmin(axis=0) * len(chosen) + np.arange(len(chosen)))
+
+    first, later = (starts, []) if thorough else (starts[:1], starts[1:])
+    best = best_from(np.arange(count), first)
+    if later and len(doubtful := np.flatnonzero(np.isinf(best.value) | ~(best.is_free | is_held).all(axis=1))):
+        _improve(best, doubtful, best_from(doubtful, later))
     for variance, correlation in correlation_places(trials):
         _revive(trials, best, is_held, variance, correlation)
     return best
@@ -126,5 +138,9 @@ def _revive(trials: Trials, best: Position, is_held: Flags, variance: int, corre
     if len(steepest := steepest[slopes.min(axis=1) < 0]):
         chosen = tried[steepest]
         found = maximise(trials.among(chosen), points[steepest], best.predictors[chosen].T, is_held[chosen])
-        better = np.flatnonzero(found.value < best.value[chosen] - _LEAST_GAIN)
-        best.put(chosen[better], found.among(better))
+        _improve(best, chosen, found)
+
+
+def _improve(best: Position, chosen: Wholes, found: Position) -> None:
+    better = np.flatnonzero(found.value < best.value[chosen] - _LEAST_GAIN)
+    best.put(chosen[better], found.among(better))
