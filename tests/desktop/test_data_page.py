@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QMenu, QPushButton
 
 from cases import TDS1, TDS1_DESIGN
 from driver import LEFT, Key, cells
-from gssw_core import Study
+from gssw_core import DataSettings, Study
 from gssw_desktop.tabs.analyse import data_page
 from gssw_desktop.widgets.export_actions import Exports
-from made_up_data import FILES, RowByRow, made_up, write
+from made_up_data import COHORT, FILES, RowByRow, made_up, write
 
 NESTED = json.loads((FILES / "lme4.json").read_text())["cases"][1]
 
@@ -41,7 +41,7 @@ def test_from_a_file_to_a_recorded_analysis(user, page, tmp_path):
     user.refocus()
     user.wait_for(page.runner)
     assert (page.fit, user.find("Outcome").currentText()) == (None, "y")
-    assert cells(page.results.views.preview)[0] == ["2", *map(str, rows[0])]
+    assert cells(page.results.views.preview)[0] == ["2", f"Period 1, control, {rows[0][4]}", *map(str, rows[0])]
     user.click("Use these columns")
     user.choose("Model", "Nested exchangeable")
     user.wait_for(page.runner)
@@ -60,7 +60,10 @@ def test_from_a_file_to_a_recorded_analysis(user, page, tmp_path):
     assert "Left out" not in user.text() + page.results.views.rows.toPlainText()
     assert "cut after period 3" in page.results.views.rows.toPlainText()
     user.click("Record as an analysis")
-    assert (recorded[0].periods, user.study) == (("1", "2", "3"), before)
+    assert (recorded[0].periods, user.study) == (
+        ("1", "2", "3"),
+        before.replace(data_settings=DataSettings(columns=COHORT)),
+    )
     controls = [widget for kind in (QComboBox, QLineEdit, QPushButton) for widget in page.findChildren(kind)]
     assert all(widget.toolTip() for widget in controls)
     assert page.minimumSizeHint().height() <= 610
@@ -107,12 +110,14 @@ def test_a_dropped_file_is_asked_for_what_it_leaves_unclear(user, page, tmp_path
     dragged.setUrls([QUrl.fromLocalFile(path)])
     page.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, dragged, LEFT, Qt.KeyboardModifier.NoModifier))
     user.wait_for(page.runner)
+    assert "time order" in user.find("Period order").notice.text()
+    user.type("Period order", "a; b; c")
+    user.wait_for(page.runner)
+    assert 'clusters move from "A" to "B"' in page.results.warning.text()
+    assert not user.find("Record as an analysis").isEnabled()
+    user.choose("Control value", "A")
+    user.wait_for(page.runner)
     user.click("Use these columns")
-    for field, problem, answer in (("Period order", "time order", "a; b; c"), ("Control value", "must be named", "a")):
-        user.wait_for(page.runner)
-        assert problem in user.find(field).notice.text()
-        assert not user.find("Record as an analysis").isEnabled()
-        user.type(field, answer)
     user.wait_for(page.runner)
     direct = RowByRow(rows)
     assert page.fit.estimate == pytest.approx(direct.solve(**direct.reml(["cluster"]))[0], abs=1e-5)

@@ -1,12 +1,12 @@
 """Reads and checks a trial's data. Nothing here fits a model."""
 
-from gssw_core.data.columns import LAYOUTS, guess_columns, named_columns
+from gssw_core.data.columns import guess_columns, named_columns
 from gssw_core.data.departures import RolloutCheck, compare_rollout
 from gssw_core.data.entries import text_of
 from gssw_core.data.files import DataFile
 from gssw_core.data.formats.recognition import SUFFIXES
 from gssw_core.data.summarising import RowAsRead, TableAsRead, summarise_table
-from gssw_core.data.table import EMPTY, Question, Row, Table
+from gssw_core.data.table import EMPTY, Question, Row, Table, matching_name
 from gssw_core.data.transition import IN_TRANSITION, Transition
 from gssw_core.data.trial_data import AFTER_THE_CUT, LeftOut
 
@@ -14,7 +14,6 @@ __all__ = [
     "AFTER_THE_CUT",
     "EMPTY",
     "IN_TRANSITION",
-    "LAYOUTS",
     "SUFFIXES",
     "DataFile",
     "LeftOut",
@@ -27,6 +26,7 @@ __all__ = [
     "Transition",
     "compare_rollout",
     "guess_columns",
+    "matching_name",
     "named_columns",
     "summarise_table",
     "text_of",

@@ -44,7 +44,7 @@ LAYOUTS = (("outcome",), ("events", "size"), ("mean", "sd", "size"))
 
 # Words in the names of columns, likeliest first. Roles are filled in this order.
 _HINTS = {
-    "switch": "switch crossover rollout golive starts",
+    "switch": "switch crossover rollout golive live starts",
     "period": "period quarter month time wave step week epoch visit date year t j",
     "treatment": "treatment trt treat treated intervention exposure exposed condition arm phase tx rx group x",
     "cluster": "cluster site centre center clinic hospital practice ward school village facility community unit id i",
@@ -53,7 +53,7 @@ _HINTS = {
     "events": "events event numerator num successes cases",
     "size": "size denominator denom n total trials count m",
     "individual": "individual person participant patient subject pid usubjid id",
-    "outcome": "outcome y response score result value aval",
+    "outcome": "outcome y response score result value aval status died",
 }
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -116,12 +116,7 @@ class DataFile:
 
     def sheets_with(self, named: Named) -> list[str]:
         """Return the sheets that have all these columns."""
-        having = []
-        for sheet in self._readable():
-            with suppress(InputError):
-                self.table_with(sheet, named).positions(named)
-                having.append(sheet)
-        return having
+        return [sheet for sheet in self._readable() if self.table_with(sheet, named).has_columns(named)]
 
     def sheet_with(self, named: Named, usual: str | None = None) -> str:
         """Return the one sheet that has these columns, or the `usual` one among several.

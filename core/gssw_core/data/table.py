@@ -63,9 +63,7 @@ class Table:
         """Return the position of each column. Letter case matters only where it tells two columns apart."""
         found: dict[int, str] = {}
         for role, name in named:
-            wanted = text_of(name)
-            matches = [index for index, own in enumerate(self.names) if own == wanted]
-            matches = matches or [index for index, own in enumerate(self.names) if name_key(own) == name_key(wanted)]
+            matches = _places_named(self.names, name)
             if not matches:
                 raise self._no_such_column(role, name)
             if len(matches) > 1:
@@ -76,6 +74,10 @@ class Table:
             found[matches[0]] = in_words
         return list(found)
 
+    def has_columns(self, named: Named) -> bool:
+        """Return whether each of these names belongs to just one column."""
+        return all(matching_name(self.names, name) is not None for _, name in named)
+
     def _no_such_column(self, role: str, name: str) -> InputError:
         if not self.has_header:
             return InputError("", NO_HEADER)
@@ -83,6 +85,19 @@ class Table:
         known = listed(map(quoted, self.names), 12)
         hint = f"the nearest is {quoted(nearest)}" if nearest else f"the columns are {known}"
         return InputError(role, f"no column is named {quoted(name)}; {hint}")
+
+
+def matching_name(names: Sequence[str], name: str) -> str | None:
+    """Return the one of a table's `names` that answers to this name, or None if none or several do."""
+    places = _places_named(names, name)
+    return names[places[0]] if len(places) == 1 else None
+
+
+def _places_named(names: Sequence[str], name: str) -> list[int]:
+    wanted = text_of(name)
+    key = name_key(wanted)
+    exact = [place for place, own in enumerate(names) if own == wanted]
+    return exact or [place for place, own in enumerate(names) if name_key(own) == key]
 
 
 def name_key(name: str) -> str:

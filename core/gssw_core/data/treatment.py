@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from gssw_core.data.entries import YES_NO, Labelled, is_coded, key_of, meaning_of, text_of
-from gssw_core.data.labels import labels_meaning
+from gssw_core.data.labels import labels_meaning, natural_key
 from gssw_core.data.numbers import fraction_of
-from gssw_core.data.table import Log
+from gssw_core.data.table import Log, Question
 from gssw_core.foundation.arrays import Floats, Wholes
-from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.phrases import counted, listed, quoted
 
+_MOST_OFFERED = 100
 _WORDS = (
     YES_NO
     | dict.fromkeys(("control", "ctrl", "usual care", "standard care", "untreated", "unexposed", "placebo", "off"), 0.0)
@@ -28,12 +28,14 @@ def exposures_of(
     labels: Sequence[str], code: Wholes, cluster: Wholes, period: Wholes, name: str, control: str | None, log: Log
 ) -> Floats:
     """Return each row's share of the effect. `code` is its place in `labels`, and `name` is the column's, in quotes."""
-    shares = _by_meaning(labels) if control is None else _by_control(labels, name, control)
+    options = log.worth_offering["control"] = tuple(sorted(map(str, labels), key=natural_key)[:_MOST_OFFERED])
+    shares = _by_meaning(labels) if control is None else _by_control(labels, name, control, options)
     if shares is None:
-        raise InputError(
+        raise Question(
             "control",
             f"{name} has {_values(labels)}, and not just values from 0 to 1, so its control value must be named"
             + _hint(labels, code, cluster, period),
+            options,
         )
     exposures = np.array(shares)[code]
     if control is not None or any(key_of(label) not in ("0", "1") for label in labels):
@@ -60,9 +62,8 @@ def _check_direction(
         f"in {counted(back, 'cluster')} it goes from {intervention} to {control}, and in {onward:,} the other way"
     )
     if rests_on_codes and back >= max(onward, 1):
-        raise InputError(
-            "control", f"the codes of {name} make {control} the control, but {evidence}; name the control value"
-        )
+        reason = f"the codes of {name} make {control} the control, but {evidence}; name the control value"
+        raise Question("control", reason, log.worth_offering["control"])
     if back > onward:
         log.warnings.append(
             f"The sign of the effect may be reversed. In {name}, {control} was taken as control, but {evidence}. "
@@ -93,12 +94,12 @@ def _hint(labels: Sequence[str], code: Wholes, cluster: Wholes, period: Wholes) 
     return f"; clusters move from {first} to {second}" if max(onward, back) > 2 * min(onward, back) else ""
 
 
-def _by_control(labels: Sequence[str], name: str, control: str) -> list[float]:
+def _by_control(labels: Sequence[str], name: str, control: str, options: tuple[str, ...]) -> list[float]:
     named = labels_meaning(labels, control)
     if not named and (value := _WORDS.get(text_of(control).casefold())) is not None:
         named = [label for label in labels if fraction_of(label) == value]  # such as "control" for 0
     if not named:
-        raise InputError("control", f"{name} never has the value {quoted(control)}; it has {_values(labels)}")
+        raise Question("control", f"{name} never has the value {quoted(control)}; it has {_values(labels)}", options)
     return [float(label not in named) for label in labels]
 
 

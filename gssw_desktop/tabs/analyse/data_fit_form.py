@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QGroupBox
 
 from gssw_core import Scenario, TrialData, Variance
 from gssw_core.model import MODELS, Structure
-from gssw_desktop.tabs.analyse.data_columns import narrow
+from gssw_desktop.tabs.analyse.data_answers import narrow
 from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.fields import Form
 from gssw_desktop.wording.data_summaries import MODEL_TITLES
@@ -21,7 +21,7 @@ class FitForm(QGroupBox):
         tip = "The correlation structure. A cohort needs a column for the person."
         self._model = narrow(choice("Model", ["", *(MODEL_TITLES[name] for name in MODELS)], tip))
         self._through = narrow(choice("Through period", (), "Analyse the periods up to and including this one."))
-        form = Form(self, label_letters=12)
+        form = Form(self, label_letters=13)
         for box in (self._method, self._model, self._through):
             form.add(box)
             box.activated.connect(lambda: self.changed.emit())

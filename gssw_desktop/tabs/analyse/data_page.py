@@ -4,13 +4,14 @@ from pathlib import Path
 
 from PySide6.QtCore import QFileSystemWatcher, QMimeData, Qt, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QShowEvent
-from PySide6.QtWidgets import QSizePolicy
+from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy
 
-from gssw_core import Fit, InputError, TrialData, fit
-from gssw_core.data import SUFFIXES, DataFile, compare_rollout, summarise_table
-from gssw_core.foundation import Checkpoint
+from gssw_core import DataSettings, Fit, InputError, TrialData, fit
+from gssw_core.data import SUFFIXES, TableAsRead, compare_rollout, named_columns
+from gssw_core.study import planned_transition, remembered_columns
 from gssw_desktop.tabs.analyse.data_columns import ColumnsForm
 from gssw_desktop.tabs.analyse.data_fit_form import FitForm
+from gssw_desktop.tabs.analyse.data_reading import Unanswered, opened, read_or_ask, settings_of
 from gssw_desktop.tabs.analyse.data_results import DataResults, Progress
 from gssw_desktop.tabs.analyse.data_stages import Pending, Stages
 from gssw_desktop.tabs.base import Page, Placeholder
@@ -19,19 +20,20 @@ from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.workspace import dialogs
 from gssw_desktop.workspace.document import Document
+from gssw_desktop.workspace.theme import Ink
 
 _FILTERS = f"Data files ({' '.join(f'*.{suffix}' for suffix in SUFFIXES)} *.RData);;All files (*)"
 _INVITATION = (
     "Open the trial’s data, or drop the file here.",
     "CSV, Excel, Stata, SAS, SPSS or R, with a row for each measurement or for each cluster-period.\n"
-    "Fitting needs no design, and no row of data is kept in the study.",
+    "Fitting needs no design, and the study keeps how the file is read, but no row of it.",
 )
 _OPENING, _READING, _FITTING = "Opening the file…", "Reading the data…", "Fitting the model…"
 _SEARCHING = "Finding the columns…"
 
 
 class DataPage(Page):
-    """`data` and `fit` are what it shows, and are None while they do not match its settings."""
+    """Reads and fits a data file. Its `data` and `fit` are None while they do not match its settings."""
 
     wants_recording = Signal(object)  # the TrialData, cut to the periods chosen
 
@@ -40,6 +42,9 @@ class DataPage(Page):
         self._document = document
         self._path: Path | None = None
         self._is_confirmed = False
+        self._has_new_answers = False  # which the study does not yet remember
+        self._answers: DataSettings | None = None  # those by which the data shown were read
+        self._as_read: TableAsRead | None = None
         self._progress = Progress()
         self._stages = Stages(self)
         self.runner = self._stages.runner
@@ -53,14 +58,20 @@ class DataPage(Page):
         self._file_name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._columns, self._settings, self.results = ColumnsForm(), FitForm(), DataResults()
         another = button("Open another file…", self.choose_file, tip)
-        left = panel(column(self._file_name, another, self._columns, self._settings, 1))
-        left.setFixedWidth(self.fontMetrics().horizontalAdvance("n" * 43))
+        forms = QScrollArea(widgetResizable=True)
+        forms.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        forms.setFrameShape(QFrame.Shape.NoFrame)
+        forms.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        forms.setWidget(panel(column(self._columns, self._settings, 1)))
+        left = panel(column(self._file_name, another, (forms, 1)))
+        left.setFixedWidth(self.fontMetrics().horizontalAdvance("n" * 46))
         self._page = panel(row(left, (self.results, 1)))
         layout = column((self.placeholder, 1), (self._page, 1))
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
-        for signal in (self._stages.advanced, self._columns.changed, self._settings.changed):
+        for signal in (self._stages.advanced, self._settings.changed):
             signal.connect(self._update)
+        self._columns.changed.connect(self._take_answers)
         self.results.confirmed.connect(self._confirm_columns)
         self.results.cancelled.connect(self.runner.cancel)
         self.results.retried.connect(self._try_again)
@@ -104,13 +115,14 @@ class DataPage(Page):
             self.open_path(path)
 
     def _close_file(self) -> None:
-        self._path, self._is_confirmed = None, False
-        self._columns.start_afresh()
+        self._path, self._is_confirmed, self._has_new_answers = None, False, False
+        usual = self._document.study.data_settings
+        self._columns.start_afresh(None if usual is None else usual.encoding)
         self._settings.forget_periods()
         self._read_again()
 
     def _read_again(self) -> None:
-        """A file that is saved by replacement must be watched anew."""
+        """Forget what was read. A file that is saved by replacement must also be watched anew."""
         if watched := self._watcher.files():
             self._watcher.removePaths(watched)
         if self._path is not None and self._path.is_file():
@@ -121,6 +133,10 @@ class DataPage(Page):
     def _confirm_columns(self) -> None:
         self._is_confirmed = True
         self._settings.setFocus()
+        self._take_answers()
+
+    def _take_answers(self) -> None:
+        self._has_new_answers = True
         self._update()
 
     def _try_again(self) -> None:
@@ -134,10 +150,12 @@ class DataPage(Page):
             self._progress.fit = None
 
     def _update(self) -> None:
-        """Goes as far as the finished work allows, and shows that much."""
+        """Go as far as the finished work allows, and show that much."""
         progress = self._progress = Progress()
+        self._answers = self._as_read = None
         self.placeholder.stand_in_for(self._page, _INVITATION if self._path is None else None)
         self._settings.show_plan(self._document.study.scenario)
+        self._columns.show_plan(self._document.study)
         try:
             if self._path is not None:
                 self._advance(self._path, progress)
@@ -147,28 +165,53 @@ class DataPage(Page):
             progress.error = InputError(refusal.field, refusal.reason)  # its traceback would hold the file
         if not progress.working:
             self.runner.abandon()
+        self._show(progress)
+        if self._has_new_answers and self._is_confirmed and (answers := self._answers) is not None:
+            self._has_new_answers = False
+            self._document.edit("How the data are read", lambda study: study.replace(data_settings=answers), self)
+
+    def _show(self, progress: Progress) -> None:
         is_marked = self._columns.mark(progress.error)
-        self.results.show_progress(progress, is_confirmed=self._is_confirmed, is_error_marked=is_marked)
+        # A question about the values comes before any request to confirm the columns.
+        is_asking = progress.error is not None and self._columns.is_complete
+        self.results.show_progress(progress, is_confirmed=self._is_confirmed or is_asking, is_error_marked=is_marked)
+        self.results.views.show_reading(None if self._as_read is None else self._as_read.preview)
+        if self._as_read is not None and not self._is_confirmed:
+            self.results.warning.say(" ".join(self._as_read.data.warnings), Ink.AMBER)
+
+    def _read(self, path: Path, progress: Progress) -> TrialData:
+        """Return all the file's data as the form says to read them, and offer whatever settings they call for."""
+        result, form, study = self._stages.result, self._columns, self._document.study
+        encoding, remembered = form.encoding, remembered_columns(study)
+        start = result(_OPENING, (path, encoding), lambda stop: opened(path, encoding, study.data_settings, stop))
+        file = start.file
+        form.show_sheets(file.sheets, start.sheet)
+        sheet = form.sheet.currentText()
+        header = form.header_row or (start.header_row if sheet == start.sheet else None)
+        table = progress.table = result(_SEARCHING, (file, sheet, header), lambda _: file.table(sheet, header))
+        form.show_headers(file.possible_headers(sheet), table.header_row)
+        if form.show_names(table.names, remembered, study):
+            self._is_confirmed = remembered is not None and table.has_columns(named_columns(remembered))
+        if table.is_encoding_assumed:
+            form.offer({"encoding": ()})
+        columns, transition = form.columns(), planned_transition(study)
+        found = result(
+            _READING, (table, columns, transition), lambda stop: read_or_ask(file, table, columns, transition, stop)
+        )
+        if isinstance(found, Unanswered):
+            form.offer({found.field: found.options})
+            raise InputError(found.field, found.reason)
+        form.offer(found.worth_offering)
+        self._as_read = found
+        self._answers = self._stages.at_once(
+            "answers", (found, encoding), lambda: settings_of(file, sheet, table, columns, encoding)
+        )
+        return found.data
 
     def _advance(self, path: Path, progress: Progress) -> None:
-        result, form, encoding = self._stages.result, self._columns, self._columns.encoding
-        file, likeliest = result(_OPENING, (path, encoding), lambda stop: _opened(path, encoding, stop))
-        form.show_sheets(file.sheets, likeliest)
-        sheet = form.sheet.currentText()
-        table = progress.table = result(_SEARCHING, (file, sheet), lambda _: file.table(sheet))
-        if table.is_encoding_assumed:
-            form.offer("encoding")
-        if form.show_names(table.names):
-            self._is_confirmed = False
-        outcome = self._document.study.scenario.outcome
-        columns = form.columns().replace(counts=outcome is not None and outcome.kind == "count")
+        result, whole = self._stages.result, self._read(path, progress)
         if not self._is_confirmed:
             return
-        whole = result(
-            _READING, (file, sheet, columns), lambda stop: summarise_table(file, table, columns, None, stop).data
-        )
-        if whole.period_numbers[-1] > len(whole.periods):
-            form.offer("period_order")
         periods, study = self._settings.periods_of(whole), self._document.study
         data = self._stages.at_once("cut", (whole, periods), lambda: whole.through(periods))
         plan = study.scenario, study.design, study.cluster_names
@@ -180,12 +223,7 @@ class DataPage(Page):
         )
 
 
-def _opened(path: Path, encoding: str | None, checkpoint: Checkpoint) -> tuple[DataFile, str]:
-    file = DataFile(path, encoding, checkpoint)
-    return file, file.likeliest_sheet()
-
-
 def _dropped_file(mime: QMimeData) -> Path | None:
-    """A study file is left for the window to open."""
+    """Return the one data file that is dragged. A study file is left for the window to open."""
     paths = [Path(url.toLocalFile()) for url in mime.urls() if url.isLocalFile()]
     return paths[0] if len(paths) == 1 and paths[0].suffix.lower() != ".gssw" else None

@@ -22,6 +22,10 @@ _REQUESTS = {
     "control": "Name the treatment’s control value.",
     "decimal": "Choose the decimal mark.",
     "period_order": "List the periods in time order.",
+    "event": "Choose the outcome’s value that is the event.",
+    "period_length": "Say how the dates are grouped into periods.",
+    "period_start": "Give the first day of the first period.",
+    "date_order": "Choose the order of day, month and year.",
     "encoding": "Name the file’s text encoding.",
 }
 _CARDS = {

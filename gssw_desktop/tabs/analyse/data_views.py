@@ -1,9 +1,11 @@
 """The views of a data file: its grid, its first rows, what was done with its rows, and its departures."""
 
+from collections.abc import Mapping
+
 from PySide6.QtWidgets import QPlainTextEdit, QTabWidget
 
 from gssw_core import TrialData
-from gssw_core.data import RolloutCheck, Table, text_of
+from gssw_core.data import RolloutCheck, RowAsRead, Table, text_of
 from gssw_desktop.widgets.data_grid import DataGrid
 from gssw_desktop.widgets.tables import ResultTable
 from gssw_desktop.wording import data_summaries
@@ -28,11 +30,13 @@ class DataViews(QTabWidget):
         self.setDocumentMode(True)
         self._table: Table | None = None
         self._shown: tuple[TrialData, RolloutCheck] | None = None
+        self._columns: list[Column] = []
+        self._reading: Mapping[int, RowAsRead | str] | None = None
         self._wanted = 0
         self._is_arranging = False
         self.grid = DataGrid()
-        self.preview = ResultTable("Preview", most_rows=None, labelled=range(_MOST_PREVIEW_COLUMNS + 1))
-        self.preview.setToolTip("The file’s first rows, as they were read.")
+        self.preview = ResultTable("Preview", most_rows=None, labelled=range(_MOST_PREVIEW_COLUMNS + 2))
+        self.preview.setToolTip("The file’s first rows, each with the period, condition and outcome that it gives.")
         self.rows = _page("Rows and notes", "The rows that were used and left out, and how their values were taken.")
         self.departures = _page("Departures", "Where the data differ from the planned rollout.")
         for view, title in ((self.grid, "Grid"), (self.preview, "Preview"), (self.rows, ""), (self.departures, "")):
@@ -42,11 +46,25 @@ class DataViews(QTabWidget):
 
     def show_table(self, table: Table | None) -> None:
         if table is not self._table:
-            self._table = table
-            self.preview.show_columns([] if table is None else _preview_columns(table))
+            self._table, self._reading = table, None
+            self._columns = [] if table is None else _preview_columns(table)
+            self._show_preview()
+
+    def show_reading(self, reading: Mapping[int, RowAsRead | str] | None) -> None:
+        """Show beside each row of the preview what it was read as, or why it was left out."""
+        if reading is not self._reading:
+            self._reading = reading
+            self._show_preview()
+
+    def _show_preview(self) -> None:
+        columns = list(self._columns)
+        if self._table is not None:
+            rows = ((self._reading or {}).get(number) for number, _ in self._table.preview)
+            columns.insert(1, Column.named("Read as: period, condition, outcome", map(_in_words, rows)))
+        self.preview.show_columns(columns)
 
     def show_data(self, shown: tuple[TrialData, RolloutCheck] | None) -> None:
-        """With none, only the preview is open."""
+        """Show the data and their departures. With none, only the preview is open."""
         if shown != self._shown:
             self._shown = shown
             if shown is not None:
@@ -83,3 +101,10 @@ def _preview_columns(table: Table) -> list[Column]:
         entries = (text_of(row[place])[:_LONGEST_ENTRY] if place < len(row) else "" for _, row in table.preview)
         columns.append(Column(name, name[:_LONGEST_ENTRY], tuple(entries)))
     return columns
+
+
+def _in_words(row: RowAsRead | str | None) -> str:
+    if not isinstance(row, RowAsRead):
+        return "" if row is None else f"Left out: {row}"
+    condition = {0.0: "control", 1.0: "intervention"}.get(row.exposure, f"{row.exposure:.0%} of the effect")
+    return f"{'Period ' if row.period.isdigit() else ''}{row.period}, {condition}, {row.mean:.6g}"
