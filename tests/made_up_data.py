@@ -53,10 +53,11 @@ class RowByRow:
         self.together, self.lags = cluster[:, None] == cluster, np.abs(period[:, None] - period)
         self.same_person = self.together & (person[:, None] == person)
 
-    def solve(self, residual, cluster=0, cluster_period=0, individual=0, decay=1):
-        """The estimate, its standard error and -2 times the restricted log likelihood."""
+    def solve(self, residual, cluster=0, cluster_period=0, individual=0, decay=1, treatment=0, retention=1):
+        """The estimate, its standard error and -2 times the restricted log likelihood. The rows show who stayed."""
         covariance = self.together * (cluster * decay**self.lags + cluster_period * (self.lags == 0))
         covariance = covariance + individual * self.same_person + residual * np.eye(len(self.y))
+        covariance = covariance + treatment * self.together * np.outer(self.design[:, 0], self.design[:, 0])
         precision = np.linalg.inv(covariance)
         information = self.design.T @ precision @ self.design
         effects = np.linalg.solve(information, self.design.T @ precision @ self.y)

@@ -4,19 +4,21 @@ The names in `__all__` are the public API. The submodules are internal and may c
 """
 
 from gssw_core.analysis.final import Analysis, Observation, analyse
-from gssw_core.analysis.monitoring import Look, Monitoring, Stage, monitor
-from gssw_core.analysis.records import AnalysisRecord, DataRecord, UsedBoundaries
+from gssw_core.analysis.monitoring import monitor
+from gssw_core.analysis.records import AnalysisRecord, DataRecord, Guarded, UsedBoundaries
+from gssw_core.analysis.results import Look, Monitoring, Stage
 from gssw_core.data.columns import Columns
 from gssw_core.data.reading import read_trial_data
 from gssw_core.data.settings import DataSettings
 from gssw_core.data.trial_data import TrialData
-from gssw_core.design.calibration import Calibration, Figure, SimulatedRates
+from gssw_core.design.calibration import AsAnalysed, Calibration, Figure, SimulatedRates, Sizing
 from gssw_core.design.characteristics import Behaviour, Characteristics, Spread, behaviour, evaluate
-from gssw_core.design.design import Design, Randomisation
+from gssw_core.design.design import Design, Randomisation, SpendingRecord
 from gssw_core.design.fixed_sample import FixedSample, fixed_sample
 from gssw_core.design.rollout import Pin, Rollout
 from gssw_core.design.scenario import ObservedWindow, Scenario, Unobserved
-from gssw_core.estimation.fitting import Fit, fit
+from gssw_core.estimation.fitting import fit
+from gssw_core.estimation.results import Coefficient, Condition, Fit, JointTest
 from gssw_core.foundation.cancelling import Cancelled
 from gssw_core.foundation.errors import InputError
 from gssw_core.model.outcome import Outcome
@@ -29,12 +31,14 @@ from gssw_core.optimiser.schedules import Schedule, ScheduleRanking
 from gssw_core.optimiser.searches import error_spending, find_clusters, optimise, rank_schedules
 from gssw_core.sequential.inference import Inference
 from gssw_core.sequential.spending import Spending
+from gssw_core.simulation.analysed import as_analysed
 from gssw_core.simulation.calibration import calibrate
 from gssw_core.simulation.exact import exact_performance
 from gssw_core.simulation.results import Accuracy, Performance, Simulation, SimulationPlan
 from gssw_core.simulation.run import simulate
 from gssw_core.simulation.sensitivity import SensitivityCase, sensitivity
 from gssw_core.study.files import load_study, save_study
+from gssw_core.study.fitting import fit_for_study
 from gssw_core.study.kept import KeptDesign
 from gssw_core.study.randomisation import randomise
 from gssw_core.study.reading import read_study_data
@@ -47,12 +51,15 @@ __all__ = [
     "Analysis",
     "AnalysisPlan",
     "AnalysisRecord",
+    "AsAnalysed",
     "Behaviour",
     "Calibration",
     "Cancelled",
     "Characteristics",
     "ClusterSearch",
+    "Coefficient",
     "Columns",
+    "Condition",
     "CrossEntropy",
     "DataRecord",
     "DataSettings",
@@ -60,8 +67,10 @@ __all__ = [
     "Figure",
     "Fit",
     "FixedSample",
+    "Guarded",
     "Inference",
     "InputError",
+    "JointTest",
     "KeptDesign",
     "Look",
     "Monitoring",
@@ -80,7 +89,9 @@ __all__ = [
     "SimulatedRates",
     "Simulation",
     "SimulationPlan",
+    "Sizing",
     "Spending",
+    "SpendingRecord",
     "Spread",
     "Stage",
     "Study",
@@ -89,6 +100,7 @@ __all__ = [
     "UsedBoundaries",
     "Variance",
     "analyse",
+    "as_analysed",
     "behaviour",
     "calibrate",
     "error_spending",
@@ -96,6 +108,7 @@ __all__ = [
     "exact_performance",
     "find_clusters",
     "fit",
+    "fit_for_study",
     "fixed_sample",
     "load_study",
     "monitor",

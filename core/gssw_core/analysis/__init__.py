@@ -1,5 +1,5 @@
 """Decisions at each analysis, and inference once the trial stops."""
 
-from gssw_core.analysis.final import actual_information, standardise
+from gssw_core.analysis.final import actual_information
 
-__all__ = ["actual_information", "standardise"]
+__all__ = ["actual_information"]

@@ -2,27 +2,43 @@
 
 import math
 from dataclasses import dataclass
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from gssw_core.design.calibrated_boundaries import binding_boundaries, inflation
+from gssw_core.analysis.conclusions import benefit_in, conclusions, suggests_harm
+from gssw_core.analysis.records import StandardError
+from gssw_core.analysis.rule import Decision, StoppingRule
 from gssw_core.design.characteristics import checked_accrual
-from gssw_core.design.design import Design, ZValue, boundaries_of
-from gssw_core.design.scenario import Scenario
+from gssw_core.design.design import Design, ZValue
+from gssw_core.design.scenario import Scenario, estimates_variances
+from gssw_core.estimation.estimate import Estimate, t_score
+from gssw_core.estimation.results import DegreesOfFreedom
 from gssw_core.foundation.arguments import checking_kinds
+from gssw_core.foundation.display import Summarised
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import LARGEST_Z, MAX_ANALYSES
-from gssw_core.foundation.values import Value, checked_whole, number, whole
-from gssw_core.sequential.inference import Inference, naive_inference, stagewise_inference
+from gssw_core.foundation.values import ADDED, Value, checked_whole, number, whole
+from gssw_core.sequential.inference import Inference
+
+_PLANNED_ERROR = (
+    "No standard error was given, so the planned one stands in for that of the plan’s fit. "
+    "Give the fitted standard error and its degrees of freedom."
+)
+_NO_FREEDOM = "No degrees of freedom were given, so the statistic was taken as normal, though the plan’s test uses t."
 
 
 class Observation(Value):
-    """What was seen at analysis `stage`, counted from 1: the statistic `z`, or else an `estimate`."""
+    """What was seen at analysis `stage`, counted from 1: the statistic `z`, or else an `estimate`.
+
+    With no `standard_error` the planned one is used. With `degrees_of_freedom`, the estimate over it is t.
+    """
 
     stage: Annotated[int, whole(1, MAX_ANALYSES)]
     z: ZValue | None = None
     estimate: Annotated[float, number("a finite number", math.isfinite)] | None = None
+    standard_error: Annotated[StandardError | None, ADDED] = None
+    degrees_of_freedom: Annotated[DegreesOfFreedom | None, ADDED] = None
 
     @model_validator(mode="after")
     def _check_one_given(self) -> Self:
@@ -32,71 +48,114 @@ class Observation(Value):
 
 
 @dataclass(frozen=True)
-class Analysis:
-    """`naive` and `adjusted` are None when the trial continues: there is no final analysis yet."""
+class Analysis(Summarised):
+    """The result of one planned analysis.
+
+    Attributes
+    ----------
+    stage : int
+        The analysis, counted from 1.
+    z, standard_error : float
+        The statistic that met the boundaries, with the outcome's own sign, and the estimate's standard error.
+    estimate : float
+        Intervention minus control, as it was given or as `z` implies.
+    decision : {"efficacy", "futility", "harm", "continue"}
+        Only a two-sided trial stops for harm.
+    naive, adjusted : Inference or None
+        The results that ignore and that allow for the design, or None while the trial continues.
+    suggests_harm : bool
+        Whether the trial stopped with the intervention significantly worse than control.
+    warnings : tuple of str
+        Where the input falls short of what the analysis plan needs.
+    """
+
+    _headline = "stage", "z", "decision", "adjusted"
 
     stage: int
     z: float
     standard_error: float
-    decision: Literal["efficacy", "futility", "continue"]
+    decision: Decision
     naive: Inference | None
     adjusted: Inference | None
+    estimate: float = math.nan
+    suggests_harm: bool = False
+    warnings: tuple[str, ...] = ()
 
     @property
     def reject(self) -> bool:
+        """Whether the trial showed a benefit."""
         return self.decision == "efficacy"
 
 
 @checking_kinds
 def analyse(
-    scenario: Scenario, design: Design, *, stage: int, z: float | None = None, estimate: float | None = None
+    scenario: Scenario,
+    design: Design,
+    *,
+    stage: int,
+    z: float | None = None,
+    estimate: float | None = None,
+    standard_error: float | None = None,
+    degrees_of_freedom: float | None = None,
 ) -> Analysis:
-    """Decides at analysis `stage`, counted from 1, from `z` or an `estimate` and the planned information.
+    """Decide at a planned analysis by the design's own boundaries, and give the results if the trial stops.
 
-    The estimate is intervention minus control. `z` is that less its value under the null hypothesis, over
-    its standard error, so it is negative in a successful trial where lower is better.
+    Parameters
+    ----------
+    scenario, design
+        The trial and its design.
+    stage
+        The analysis, counted from 1.
+    z, estimate
+        One or the other. The estimate is intervention minus control. `z` is the normal value with the tail
+        probability of the test against the null hypothesis, so it is negative in a success if lower is better.
+    standard_error, degrees_of_freedom
+        Those of the fit. By default the standard error is the planned one, and the statistic is normal.
+
+    Returns
+    -------
+    Analysis
+        The decision, with the naive and adjusted results after a stop.
+
+    Raises
+    ------
+    InputError
+        If the design does not suit the scenario, or cannot reach that analysis.
     """
-    z, standard_error = standardise(scenario, design, stage, z, estimate)
-    stage, boundaries, evidence = int(stage), boundaries_of(design), scenario.hypothesis.direction * z
-    if boundaries.futility[stage - 1] < evidence <= boundaries.efficacy[stage - 1]:
-        return Analysis(stage, z, standard_error, "continue", None, None)
-    information = actual_information(scenario, design)
-    naive = naive_inference(information[stage - 1], evidence, scenario.alpha)
-    factor = inflation(scenario, design)
-    nominal = binding_boundaries(scenario, design).divided_by(factor)
-    levels = [level / factor**2 for level in information]
-    adjusted = stagewise_inference(levels, nominal, stage, evidence / factor, scenario.alpha)
+    information, rule = actual_information(scenario, design), StoppingRule.of(scenario, design)
+    stage, hypothesis = checked_whole(stage, "stage", 1, len(information)), scenario.hypothesis
+    seen = Observation(
+        stage=stage, z=z, estimate=estimate, standard_error=standard_error, degrees_of_freedom=degrees_of_freedom
+    )
+    error, freedom = seen.standard_error or information[stage - 1] ** -0.5, seen.degrees_of_freedom
+    if seen.z is None:
+        benefit = benefit_in(hypothesis, Estimate(seen.estimate or 0.0, error, freedom))
+    else:
+        benefit = Estimate(error * float(t_score(hypothesis.signed(seen.z), freedom)), error, freedom)
+    if seen.z is None and abs(benefit.value) > LARGEST_Z * error:
+        raise InputError("estimate", "must be within a million standard errors of the null hypothesis")
+    _check_is_reached(rule, stage)
+    z = hypothesis.signed(float(benefit.z)) if seen.z is None else seen.z
+    decision, warnings = rule.decision(stage - 1, hypothesis.signed(z)), _shortfalls(scenario, seen)
+    estimate = hypothesis.effect_of(benefit.value)
+    if decision == "continue":
+        return Analysis(stage, z, error, decision, None, None, estimate, False, warnings)
+    naive, adjusted = conclusions(rule, information[:stage], benefit, decision)
     return Analysis(
         stage,
         z,
-        standard_error,
-        "efficacy" if evidence > boundaries.efficacy[stage - 1] else "futility",
-        on_outcome_scale(scenario, naive),
-        on_outcome_scale(scenario, adjusted),
+        error,
+        decision,
+        naive,
+        adjusted,
+        estimate,
+        decision == "harm" or suggests_harm(hypothesis, benefit, adjusted),
+        warnings,
     )
 
 
-def standardise(
-    scenario: Scenario, design: Design, stage: int, z: float | None, estimate: float | None
-) -> tuple[float, float]:
-    """Z and its standard error, once the observation is known to be one that the design can give."""
-    information = actual_information(scenario, design)
-    stage = checked_whole(stage, "stage", 1, len(information))
-    standard_error = 1 / math.sqrt(information[stage - 1])
-    seen = Observation(stage=stage, z=z, estimate=estimate)
-    z = ((seen.estimate or 0) - scenario.hypothesis.null_effect) / standard_error if seen.z is None else seen.z
-    if abs(z) > LARGEST_Z:
-        raise InputError("estimate", "must be within a million standard errors of the null hypothesis")
-    binding = binding_boundaries(scenario, design)
-    for earlier in range(1, stage):
-        if binding.futility[earlier - 1] == binding.efficacy[earlier - 1]:
-            raise InputError(
-                "stage", f"this design always stops by analysis {earlier}, so it cannot reach analysis {stage}"
-            )
-    return z, standard_error
-
-
 def actual_information(scenario: Scenario, design: Design) -> list[float]:
+    """Return the planned information at each analysis. Raises InputError until unequal clusters are assigned."""
     information = checked_accrual(scenario, design).information
     if len(information) > 1:
         raise InputError(
@@ -106,8 +165,22 @@ def actual_information(scenario: Scenario, design: Design) -> list[float]:
     return list(information[0].tolist())
 
 
-def on_outcome_scale(scenario: Scenario, found: Inference) -> Inference:
-    """From the benefit beyond the margin, back to intervention minus control."""
-    origin, sign = scenario.hypothesis.null_effect, scenario.hypothesis.direction
-    lower, upper = sorted(origin + sign * limit for limit in (found.lower, found.upper))
-    return Inference(origin + sign * found.estimate, found.p_value, lower, upper)
+def lacks_freedom(scenario: Scenario, degrees_of_freedom: float | None) -> list[str]:
+    """Return a warning if a typed result has no degrees of freedom although the plan's test has."""
+    uses_t = scenario.plan is not None and scenario.plan.test not in ("known", "wald")
+    return [_NO_FREEDOM] if uses_t and degrees_of_freedom is None else []
+
+
+def _shortfalls(scenario: Scenario, seen: Observation) -> tuple[str, ...]:
+    if not estimates_variances(scenario):
+        return ()
+    return (_PLANNED_ERROR,) if seen.standard_error is None else tuple(lacks_freedom(scenario, seen.degrees_of_freedom))
+
+
+def _check_is_reached(rule: StoppingRule, stage: int) -> None:
+    binding = rule.ordering()
+    for earlier in range(1, stage):
+        if binding.futility[earlier - 1] == binding.efficacy[earlier - 1]:
+            raise InputError(
+                "stage", f"this design always stops by analysis {earlier}, so it cannot reach analysis {stage}"
+            )

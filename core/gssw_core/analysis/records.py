@@ -7,17 +7,21 @@ from pydantic import BeforeValidator, StrictBool, StrictStr, model_validator
 
 from gssw_core.design.calibration import Finite
 from gssw_core.design.design import ZValue
+from gssw_core.estimation.results import Coefficient, Condition, DegreesOfFreedom, JointTest
 from gssw_core.foundation.errors import InputError
-from gssw_core.foundation.limits import LARGEST_MAGNITUDE, MAX_PERIODS, SMALLEST_MAGNITUDE
-from gssw_core.foundation.values import NAME, Value, checked_name, entries, number, whole
+from gssw_core.foundation.limits import LARGEST_MAGNITUDE, MAX_ANALYSES, MAX_PERIODS, SMALLEST_MAGNITUDE
+from gssw_core.foundation.values import ADDED, NAME, Value, checked_name, entries, number, whole
+from gssw_core.model.specification import Test
 from gssw_core.model.variance import Variance
 
 MOST_WARNINGS = 20
 
-Method = Literal["planned", "reml"]
+Method = Literal["planned", "reml", "ml"]
 _Count = Annotated[int, whole(0, 10**15)]
 _Text = Annotated[str, NAME]
-_Error = Annotated[float, number("a number above 0", lambda x: SMALLEST_MAGNITUDE <= x <= LARGEST_MAGNITUDE)]
+StandardError = Annotated[float, number("a number above 0", lambda x: SMALLEST_MAGNITUDE <= x <= LARGEST_MAGNITUDE)]
+_Factor = Annotated[float, number("a factor of 1 or more", lambda x: 1 <= x <= LARGEST_MAGNITUDE)]
+_Fraction = Annotated[float, number("a fraction above 0", lambda x: 1e-6 <= x <= 100)]
 
 
 def _checked_date(value: object) -> str:
@@ -27,8 +31,37 @@ def _checked_date(value: object) -> str:
         raise InputError("", "must be a date written as 2027-03-31") from None
 
 
+class Guarded(Value):
+    """What the default analysis plan gives for the same data. `z` is as in a Look."""
+
+    estimate: Finite
+    standard_error: StandardError
+    degrees_of_freedom: DegreesOfFreedom
+    z: Finite
+
+
+class Growth(Value):
+    """The factors by which information will have grown, with the `planned` variances and with those `seen`."""
+
+    planned: _Factor
+    seen: _Factor
+
+
+class Forecast(Value):
+    """The growth by a later `period`, with recruitment `as_planned` from now on, and `at_rate` so far."""
+
+    period: Annotated[int, whole(1, MAX_PERIODS)]
+    as_planned: Growth
+    at_rate: Growth
+
+
 class DataRecord(Value):
-    """The file that an analysis read, and the model that was fitted to it."""
+    """The file that an analysis read, and the model that was fitted to it.
+
+    `planned_standard_error` is what the observed cells give with the planned variances. `recruitment` is the share
+    of the planned measurements that they hold. A study with no analysis plan also keeps the `guarded` result.
+    The other fields are as in TrialData and Fit.
+    """
 
     file_name: _Text
     sha256: _Text
@@ -41,8 +74,18 @@ class DataRecord(Value):
     model: _Text
     variance: Variance
     degrees_of_freedom: Finite | None = None
-    planned_standard_error: _Error  # that these data have with the planned variances
+    planned_standard_error: StandardError
     warnings: Annotated[tuple[StrictStr, ...], entries(0, MOST_WARNINGS)] = ()  # from the reading and the fit
+    random_treatment: Annotated[StrictBool, ADDED] = False
+    covariates: Annotated[tuple[StrictStr, ...], ADDED] = ()
+    icc: Annotated[Finite | None, ADDED] = None
+    coefficients: Annotated[tuple[Coefficient, ...], ADDED] = ()
+    conditions: Annotated[tuple[Condition, ...], entries(0, 2), ADDED] = ()
+    exposure_effects: Annotated[tuple[Coefficient, ...], ADDED] = ()
+    constancy: Annotated[JointTest | None, ADDED] = None
+    recruitment: Annotated[Finite | None, ADDED] = None
+    forecasts: Annotated[tuple[Forecast, ...], entries(0, MAX_ANALYSES), ADDED] = ()
+    guarded: Annotated[Guarded | None, ADDED] = None
 
 
 class UsedBoundaries(Value):
@@ -59,17 +102,37 @@ class UsedBoundaries(Value):
 
 
 class AnalysisRecord(Value):
-    """The `estimate`, intervention minus control, from the data up to a `period`.
+    """One analysis of the real trial.
 
-    `final` is by default whether that is the last period. Once `boundaries` are here they never change.
+    Parameters
+    ----------
+    period
+        The last period of the data.
+    estimate, standard_error, degrees_of_freedom
+        Intervention minus control, which is a log for a ratio. With no degrees of freedom its test is normal.
+    method, test
+        Where the variances came from, and the test if one was planned or asked for.
+    information_fraction
+        The share of the planned final information to spend α by, in place of the usual rule.
+    final
+        Whether the analysis must decide. By default, whether it follows the last period.
+    boundaries
+        Those that the analysis met. Once they are here they never change.
+    date, software_version, data
+        When and how it was done. `data` is None for a result that was typed.
     """
+
+    _headline = "period", "estimate", "standard_error", "method"
 
     period: Annotated[int, whole(1, MAX_PERIODS)]
     estimate: Finite
-    standard_error: _Error
+    standard_error: StandardError
     method: Method = "planned"
     final: StrictBool | None = None
     boundaries: UsedBoundaries | None = None
     date: Annotated[str, BeforeValidator(_checked_date)] | None = None
     software_version: _Text | None = None
     data: DataRecord | None = None
+    degrees_of_freedom: Annotated[DegreesOfFreedom | None, ADDED] = None
+    test: Annotated[Test | None, ADDED] = None
+    information_fraction: Annotated[_Fraction | None, ADDED] = None

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import brentq
 
-from gssw_core.design.calibration import Calibration
+from gssw_core.design.calibration import Calibration, Sizing
 from gssw_core.design.characteristics import checked_accrual
 from gssw_core.design.design import Design, boundaries_of, check_shape
 from gssw_core.design.scenario import Scenario, fields_that_bear_on_a_design, futility_can_be_overruled
@@ -52,13 +52,22 @@ def _first_release_facts(scenario: Scenario, design: Design) -> list[object]:
 
 def valid_calibration(scenario: Scenario, design: Design) -> Calibration | None:
     """Return the design's calibration, or None if it has none or something that it depends on has changed."""
-    if design.calibration is None:
-        return None
+    return (
+        design.calibration if design.calibration and _matches(design.calibration.checksum, scenario, design) else None
+    )
+
+
+def valid_sizing(scenario: Scenario, design: Design) -> Sizing | None:
+    """Return the record of the design's sizing for its plan, or None if it has none or that is out of date."""
+    return design.sizing if design.sizing and _matches(design.sizing.checksum, scenario, design) else None
+
+
+def _matches(digest: str, scenario: Scenario, design: Design) -> bool:
     try:
         check_shape(scenario, design)
     except InputError:
-        return None
-    return design.calibration if design.calibration.checksum == checksum(scenario, design) else None
+        return False
+    return digest == checksum(scenario, design)
 
 
 def binding_boundaries(scenario: Scenario, design: Design) -> Boundaries:

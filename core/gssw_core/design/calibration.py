@@ -1,4 +1,4 @@
-"""What a design records of its calibration by simulation."""
+"""What a design records of its calibration or sizing by simulation."""
 
 import math
 from typing import Annotated
@@ -19,7 +19,7 @@ class Figure(Value):
 
 
 class SimulatedRates(Value):
-    """A design's error rates and sizes when each analysis estimates the variances by REML."""
+    """A design's error rates and sizes when each analysis estimates the variances."""
 
     m: ClusterPeriodSize
     type_i_error: Figure
@@ -30,7 +30,9 @@ class SimulatedRates(Value):
 
 
 class Calibration(Value):
-    """Marks a design's boundaries as set for the Wald statistic of a REML fit, if the truth is `variance`.
+    """Marks a design's boundaries as set for a fit that estimates the variances, if the truth is `variance`.
+
+    That fit is the analysis plan's or, with no plan, REML with a Wald statistic.
 
     `after` comes from fresh random numbers. `checksum` shows whether the design or scenario has changed since.
     """
@@ -40,4 +42,37 @@ class Calibration(Value):
     replicates: Annotated[int, whole(1, MAX_REPLICATES)]
     before: SimulatedRates
     after: SimulatedRates
+    checksum: Annotated[str, NAME]
+
+
+class AsAnalysed(Value):
+    """The error rates and expected sizes of the analysis that will be done.
+
+    They come from so many simulated trials, with these Monte Carlo standard errors, or are calculated if
+    `replicates` is None.
+    """
+
+    _headline = "type_i_error", "power"
+
+    type_i_error: Finite
+    power: Finite
+    enm_null: Finite
+    enm_alternative: Finite
+    replicates: Annotated[int, whole(1, MAX_REPLICATES)] | None = None
+    type_i_error_se: Finite = 0.0
+    power_se: Finite = 0.0
+
+
+class Sizing(Value):
+    """Marks a design as sized for its scenario's analysis plan.
+
+    `rates` are those of that analysis, from simulated trials that played no part in the search. With known
+    variances the same search gave an m of `known_m`, and `known_measurements` at most. `checksum` shows whether
+    the design or scenario has changed since.
+    """
+
+    rates: AsAnalysed
+    seed: Annotated[int, whole(0, MAX_SEED)]
+    known_m: ClusterPeriodSize
+    known_measurements: Finite
     checksum: Annotated[str, NAME]

@@ -8,23 +8,40 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import model_validator
 
-from gssw_core.design.calibration import Calibration
+from gssw_core.design.calibration import Calibration, Sizing
 from gssw_core.design.rollout import SwitchTime, why_not_estimable
 from gssw_core.design.scenario import ClusterPeriodSize, Scenario, allowed_m, allowed_switches
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import LARGEST_Z, MAX_ANALYSES, MAX_CLUSTERS, MAX_SEED
 from gssw_core.foundation.phrases import listed
-from gssw_core.foundation.values import Value, entries, number, whole
+from gssw_core.foundation.values import ADDED, Value, entries, number, whole
 from gssw_core.sequential.boundaries import Boundaries
+from gssw_core.sequential.spending import Spending
 
 ZValue = Annotated[float, number("a number between -1e6 and 1e6", lambda z: abs(z) <= LARGEST_Z)]
 _Boundary = Annotated[tuple[ZValue | None, ...], entries(1, MAX_ANALYSES)]
+_Rate = Annotated[float, number("above 0 and below 1", lambda x: 0 < x < 1)]
+_ROUNDING = 0.0051  # boundaries quoted to two decimals are still the same ones
 
 
 class Randomisation(Value):
     """Marks a design's switch times as those of the clusters in their rows. With no `seed`, it was drawn elsewhere."""
 
     seed: Annotated[int, whole(0, MAX_SEED)] | None = None
+
+
+class SpendingRecord(Value):
+    """The functions by which a design spends its error rates, and the one-sided totals that they spend.
+
+    They hold for as long as the design has the boundaries that they gave, which are kept here to show that.
+    """
+
+    alpha: Spending
+    beta: Spending
+    type_i_error: _Rate
+    type_ii_error: _Rate
+    futility: _Boundary
+    efficacy: _Boundary
 
 
 class Design(Value):
@@ -40,6 +57,8 @@ class Design(Value):
     efficacy: _Boundary
     randomisation: Randomisation | None = None
     calibration: Calibration | None = None
+    spending: Annotated[SpendingRecord | None, ADDED] = None
+    sizing: Annotated[Sizing | None, ADDED] = None
 
     @model_validator(mode="after")
     def _check_boundaries(self) -> Self:
@@ -70,6 +89,18 @@ def design_with(
         futility=tuple(None if value == -math.inf else value for value in boundaries.futility),
         efficacy=tuple(None if value == math.inf else value for value in boundaries.efficacy),
     )
+
+
+def valid_spending(scenario: Scenario, design: Design) -> SpendingRecord | None:
+    """Return the design's spending functions, or None if it has none or its boundaries or α have since changed."""
+    record = design.spending
+    if record is None or not math.isclose(record.type_i_error, scenario.hypothesis.alpha):
+        return None
+    given, now = record.futility + record.efficacy, design.futility + design.efficacy
+    is_same = len(given) == len(now) and all(
+        a is b if a is None or b is None else abs(a - b) <= _ROUNDING for a, b in zip(given, now, strict=True)
+    )
+    return record if is_same else None
 
 
 def check_grid(scenario: Scenario, switch_times: Sequence[int]) -> None:

@@ -8,7 +8,7 @@ from gssw_core.design.calibrated_boundaries import valid_calibration
 from gssw_core.design.characteristics import Spread, evaluate
 from gssw_core.design.design import Design
 from gssw_core.design.events import error_at_null_variance
-from gssw_core.design.scenario import Scenario
+from gssw_core.design.scenario import Scenario, estimates_variances
 
 _NOTABLE_EXCESS = 1.05
 _NOTABLE_SHARE = 0.01  # of α; rounded boundaries miss it by less
@@ -45,7 +45,8 @@ def share_with_power_at_most(spread: Spread, power: float) -> float:
 
 def excess_error_at_null_variance(scenario: Scenario, design: Design) -> float | None:
     """Return the type-I error when events vary as under the null hypothesis, if that is notably above the plan's."""
-    rate = None if valid_calibration(scenario, design) else error_at_null_variance(scenario, design)
+    is_guarded = estimates_variances(scenario) or valid_calibration(scenario, design)
+    rate = None if is_guarded else error_at_null_variance(scenario, design)
     if rate is None or rate <= _NOTABLE_EXCESS * max(scenario.alpha, evaluate(scenario, design).type_i_error):
         return None
     return rate
@@ -57,5 +58,5 @@ def is_near_alpha(scenario: Scenario, rate: float) -> bool:
 
 
 def is_significant(scenario: Scenario, p_value: float) -> bool:
-    """Return whether a one-sided p-value rejects the null hypothesis."""
+    """Return whether a p-value, which has the scenario's number of sides, rejects the null hypothesis."""
     return p_value <= scenario.alpha

@@ -43,12 +43,12 @@ def target_power(scenario: Scenario) -> float:
 
 def two_sided_alpha(scenario: Scenario) -> float:
     """Return the level of the two-sided test that has the same critical value."""
-    return 2 * scenario.alpha
+    return 2 * scenario.hypothesis.alpha
 
 
 def limit_confidence(scenario: Scenario) -> float:
     """Return the confidence level of the one-sided limit that agrees with the test."""
-    return 1 - scenario.alpha
+    return 1 - scenario.hypothesis.alpha
 
 
 def interval_confidence(scenario: Scenario) -> float:

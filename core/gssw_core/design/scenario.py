@@ -450,3 +450,8 @@ def scaled_weights(scenario: Scenario) -> tuple[float, ...]:
 def futility_can_be_overruled(scenario: Scenario) -> bool:
     """Return whether the trial has futility stops that are not binding."""
     return not scenario.binding_futility and scenario.reasons_to_stop != "efficacy"
+
+
+def estimates_variances(scenario: Scenario) -> bool:
+    """Return whether the trial has an analysis plan that estimates the variances from its data."""
+    return scenario.plan is not None and scenario.plan.test != "known"

@@ -1,44 +1,30 @@
-"""Fits the linear mixed model, with fixed period effects and one treatment effect."""
+"""Fits a mixed model with fixed period effects to one trial's data."""
 
-import math
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Sequence
 
-from scipy.special import chdtrc, fdtrc
+import numpy as np
 
 from gssw_core.data.trial_data import TrialData
-from gssw_core.estimation.likelihood import Likelihood
-from gssw_core.estimation.models import ABSENT, check_identified, distinct_terms, has_repeated_people
-from gssw_core.estimation.reml import LARGEST_RATIO, Search
+from gssw_core.estimation.aliasing import covariates_left_out, not_estimable
+from gssw_core.estimation.conditions import conditions_of
+from gssw_core.estimation.contrasts import Contrasts
+from gssw_core.estimation.exposure import ExposureHistory, exposure_history, has_mixed_cells, is_treatment_binary
+from gssw_core.estimation.fixed_effects import FixedEffects
+from gssw_core.estimation.linear import Fitted, fit_by_reml, fit_with_known_variances
+from gssw_core.estimation.observations import Observations
+from gssw_core.estimation.ratios import check_scale, fit_ratio, implied_icc
+from gssw_core.estimation.results import Fit
+from gssw_core.estimation.small_samples import between_within_freedom
 from gssw_core.foundation.arguments import checking_kinds
+from gssw_core.foundation.arrays import Flags, Floats
 from gssw_core.foundation.cancelling import Checkpoint, carry_on
 from gssw_core.foundation.errors import InputError
-from gssw_core.foundation.limits import LARGEST_MAGNITUDE, SMALLEST_MAGNITUDE
-from gssw_core.foundation.phrases import listed
-from gssw_core.model.structure import MODELS, Structure
+from gssw_core.model.estimand import ConstantEffect, Estimand, ExposureWindow, checked_window
+from gssw_core.model.family import Scale, family_named, ratio_of
+from gssw_core.model.outcome import latent_icc
+from gssw_core.model.specification import Specification, Test, unplanned_test
+from gssw_core.model.structure import Structure
 from gssw_core.model.variance import Variance
-
-_AS_IF_FIXED = 1e6  # a between-cluster variance, in units of the residual one
-_NOTABLE_EXCESS, _NOTABLE_P = 1.2, 0.01
-
-
-@dataclass(frozen=True)
-class Fit:
-    """The effect is intervention minus control, and `z` tests it against 0.
-
-    `degrees_of_freedom` are Satterthwaite's, or None with planned variances. `on_boundary` names each
-    part of `variance` whose estimate is at the end of its range.
-    """
-
-    estimate: float
-    standard_error: float
-    z: float
-    variance: Variance
-    degrees_of_freedom: float | None
-    on_boundary: tuple[str, ...]
-    method: Literal["reml", "planned"]
-    model: str
-    warnings: tuple[str, ...]
 
 
 @checking_kinds
@@ -47,110 +33,165 @@ def fit(
     model: str | None = None,
     *,
     variance: Variance | None = None,
+    test: Test | None = None,
+    scale: Scale = "difference",
+    exposure_window: Sequence[int] | None = None,
+    random_treatment: bool = False,
     checkpoint: Checkpoint = carry_on,
 ) -> Fit:
-    """By REML, or by generalised least squares if the `variance` is given.
+    """Fit a mixed model with fixed period effects, adjusted for any covariates that the data were read with.
 
-    By default the `model` is "cohort" if the data identify people, and "exchangeable" otherwise.
+    Parameters
+    ----------
+    data
+        As `read_trial_data` returns them.
+    model
+        The random effects, such as "nested". The default is "cohort" if the data identify people, and
+        otherwise "exchangeable".
+    variance
+        Variances to take as known, in place of a `model`. Otherwise they are estimated: by REML for a
+        difference, and by Laplace maximum likelihood for a ratio.
+    test
+        "kenward-roger", "satterthwaite", "between-within", "robust" or "wald". The default is Satterthwaite's
+        for a difference, and between-within for a ratio, which allows only that and Wald's.
+    scale
+        "difference", "odds-ratio" or "rate-ratio".
+    exposure_window
+        A first and a last length of exposure. Each length then has its own effect, and the estimate is their
+        mean over these.
+    random_treatment
+        Whether the effect varies between clusters.
+    checkpoint
+        Called often. It may raise to abandon the work.
+
+    Returns
+    -------
+    Fit
+        The estimate with its test and interval, the coefficients and the variances.
+
+    Raises
+    ------
+    InputError
+        If the arguments conflict, or the data cannot give a finite estimate. The message names the cause.
     """
-    if variance is not None:
-        if model is not None:
-            raise InputError("model", "planned variances settle the model, so give one or the other")
-        return _with_variance(data, variance, checkpoint)
-    if model is None:
-        model = "exchangeable" if data.people is None else "cohort"
-    if model not in MODELS:
-        raise InputError("model", f"must be one of {listed(MODELS, len(MODELS))}")
-    return _by_reml(data, model, checkpoint)
-
-
-def _unmodelled_people(data: TrialData, model: str) -> list[str]:
-    if "individual" in MODELS[model] or not has_repeated_people(data):
-        return []
-    return ["The same people are measured more than once, but the model has no person effect."]
-
-
-def _unmodelled_cells(data: TrialData, likelihood: Likelihood, model: str) -> list[str]:
-    """An F test of the cluster-by-period interaction, to which the exchangeable model's error is very sensitive."""
-    seen = data.sizes > 0
-    within = data.measurements - int(seen.sum())
-    between = int(seen.sum() - seen.any(axis=0).sum() - seen.any(axis=1).sum())
-    is_testable = min(within, between) > 0 and likelihood.varies_within_cells and not data.scatter[..., 0, 0].any()
-    if model != "exchangeable" or not is_testable:
-        return []
-    squares = data.scatter[..., 1, 1].sum()
-    total = likelihood.solve(cluster=_AS_IF_FIXED).residual * likelihood.degrees_of_freedom
-    times = (total - squares) / between / (squares / within)
-    if times < _NOTABLE_EXCESS or fdtrc(between, within, times) > _NOTABLE_P:
-        return []
-    return [
-        f"Clusters vary from period to period {times:,.1f} times as much as the exchangeable model allows, so this "
-        "standard error is probably too small. Compare it with the nested model’s."
-    ]
-
-
-def _unplanned_spread(times: float, freedom: int) -> list[str]:
-    """A wrong guess at the SD, or wrong units, would otherwise give a confident answer that is far out."""
-    above = chdtrc(max(freedom, 1), times * freedom)
-    if freedom < 1 or 1 / _NOTABLE_EXCESS < times < _NOTABLE_EXCESS or min(above, 1 - above) > _NOTABLE_P:
-        return []
-    return [
-        f"The data’s variance is {times:,.3g} times the planned one, so this standard error is too "
-        f"{'small' if times > 1 else 'large'}. Check the outcome’s units, and compare it with REML."
-    ]
-
-
-def _with_variance(data: TrialData, variance: Variance, checkpoint: Checkpoint) -> Fit:
-    likelihood = Likelihood(data, has_people=variance.individual > 0, checkpoint=checkpoint)
-    ratios = {term: getattr(variance, term) / (1 if term == "decay" else variance.residual) for term in ABSENT}
-    solution = likelihood.solve(**ratios)
-    notes = _unmodelled_people(data, Structure.of(variance).name) + _unmodelled_cells(
-        data, likelihood, Structure.of(variance).name
+    family = family_named(scale)
+    estimand = ConstantEffect() if exposure_window is None else checked_window(exposure_window)
+    if variance is None:
+        structure = Structure.named(model or ("exchangeable" if data.people is None else "cohort"))
+        structure = structure.including("treatment") if random_treatment else structure
+        test = test or unplanned_test(family)
+    elif model is not None or random_treatment:
+        raise InputError("model", "planned variances settle the model, so give one or the other")
+    elif not (variance.residual or family.is_ratio):
+        raise InputError("variance.residual", "is missing")
+    else:
+        structure, test = Structure.of(variance), test or "known"
+    return fit_as_specified(
+        data, Specification(family, structure, estimand, test, variance), exposure_history(data), checkpoint
     )
-    if variance.individual and data.people is None:
-        notes.append("No column identifies people, so each cluster was taken to measure the same ones in every period.")
-    if not (variance.individual and data.people is None):
-        notes += _unplanned_spread(solution.residual / variance.residual, likelihood.degrees_of_freedom)
-    error = math.sqrt(variance.residual * solution.unit_variance)
-    estimate = solution.estimate
+
+
+def fit_as_specified(
+    data: TrialData, specification: Specification, history: ExposureHistory, checkpoint: Checkpoint
+) -> Fit:
+    """Return the fit that a specification asks for, given how long each cell has been exposed."""
+    family, estimand = specification.family, specification.estimand
+    _check_suits(data, specification)
+    effects = FixedEffects.of(data, estimand, history)
+    seen = Observations.of(data, effects, history, checkpoint)
+    kept, vanishing = seen.independent_columns()
+    if not kept[-1]:
+        raise not_estimable(data, effects, vanishing[-1], estimand, history.lengths)
+    fitted = _fitted(data, seen, effects, kept, specification, checkpoint)
+    contrasts, conditions = Contrasts(fitted, kept, vanishing), conditions_of(data)
+    singles = np.diag(1 / effects.scales)
+    effect = contrasts.coefficient(effects.names[-1], singles[-1])
+    is_fitted = np.zeros(len(kept), dtype=bool)
+    is_fitted[kept] = np.isfinite(fitted.coefficients)
+    covariates = [
+        contrasts.coefficient(effects.names[each], singles[each])
+        for each in range(len(effects.owners))
+        if is_fitted[each]
+    ]
+    by_length = _contrasts_by_length(estimand, effects, contrasts)
     return Fit(
-        estimate, error, estimate / error, variance, None, (), "planned", Structure.of(variance).name, tuple(notes)
+        estimate=effect.estimate,
+        standard_error=effect.standard_error,
+        z=effect.estimate / effect.standard_error,
+        variance=fitted.variance,
+        degrees_of_freedom=effect.degrees_of_freedom,
+        on_boundary=fitted.on_boundary,
+        method=specification.method,
+        model=specification.structure.name,
+        warnings=(
+            *_unmodelled_people(data, specification.structure),
+            *covariates_left_out(effects, kept, vanishing),
+            *fitted.warnings,
+        ),
+        test=specification.test,
+        scale=family.scale,
+        random_treatment="treatment" in specification.structure,
+        exposure_window=(estimand.first, estimand.last) if isinstance(estimand, ExposureWindow) else None,
+        p_value=effect.p_value,
+        interval=effect.interval,
+        ratio=ratio_of(effect.estimate) if family.is_ratio else None,
+        ratio_interval=(ratio_of(effect.interval[0]), ratio_of(effect.interval[1])) if family.is_ratio else None,
+        icc=implied_icc(family, fitted.variance, conditions),
+        latent_icc=latent_icc(fitted.variance) if family.scale == "odds-ratio" else None,
+        coefficients=(effect, *covariates),
+        conditions=conditions,
+        exposure_effects=tuple(contrasts.coefficient(str(length), each) for length, each in by_length.items()),
+        constancy=contrasts.equality(np.array(list(by_length.values()))),
     )
 
 
-def _by_reml(data: TrialData, model: str, checkpoint: Checkpoint) -> Fit:
-    if "individual" in MODELS[model] and data.people is None:
+def _check_suits(data: TrialData, specification: Specification) -> None:
+    structure = specification.structure
+    if "individual" in structure and data.people is None and specification.known is None:
         raise InputError("individual", "a cohort model needs a row for each measurement, and a column for the person")
     if not data.measurements:
         raise InputError("", "the effect cannot be estimated: there are no measurements in these periods")
-    notes = _unmodelled_people(data, model)
-    terms = distinct_terms(data, MODELS[model], notes)
-    likelihood = Likelihood(data, has_people="individual" in terms, checkpoint=checkpoint)
-    check_identified(data, terms)
-    has_replicates = data.sizes.max() > 1
-    if not likelihood.varies or (has_replicates and not likelihood.varies_within_cells):
-        where = "within any cluster-period" if likelihood.varies else "apart from period and treatment"
-        raise InputError("", f"the outcome does not vary {where}, so its variances cannot be estimated")
-    search = Search(data, likelihood, terms)
-    point = search.best()
-    ratios, solution = search.ratios(point), search.solve(point)
-    on_boundary = [term for term, ratio in ratios.items() if ratio in (0, ABSENT[term])]
-    if max(ratios.values()) > LARGEST_RATIO / 10:
-        if has_replicates:
-            raise InputError("model", "the residual variance is too small beside the others for a reliable fit")
-        on_boundary.append("residual")
-    parts = {term: ratio * (1 if term == "decay" else solution.residual) for term, ratio in ratios.items()}
-    if not SMALLEST_MAGNITUDE <= solution.residual <= LARGEST_MAGNITUDE:
-        raise InputError("", f"the outcome’s variance, {solution.residual:.1g}, is too extreme; change its units")
-    error = math.sqrt(solution.residual * solution.unit_variance)
-    return Fit(
-        estimate=solution.estimate,
-        standard_error=error,
-        z=solution.estimate / error,
-        variance=Variance(residual=solution.residual, **parts),
-        degrees_of_freedom=search.degrees_of_freedom(point),
-        on_boundary=tuple(on_boundary),
-        method="reml",
-        model=model,
-        warnings=(*notes, *_unmodelled_cells(data, likelihood, model)),
-    )
+    check_scale(data, specification.family)
+    if isinstance(specification.estimand, ExposureWindow) and not is_treatment_binary(data):
+        raise InputError(
+            "exposure_window", "each length of exposure has its own effect, so the treatment must be 0 or 1"
+        )
+    if "treatment" in structure and has_mixed_cells(data):
+        raise InputError(
+            "treatment", "an effect that varies between clusters needs one treatment in each cluster-period"
+        )
+
+
+def _fitted(
+    data: TrialData,
+    seen: Observations,
+    effects: FixedEffects,
+    kept: Flags,
+    specification: Specification,
+    checkpoint: Checkpoint,
+) -> Fitted:
+    cluster_level = np.count_nonzero((seen.cluster_level_columns() & kept)[: len(effects.owners)])
+    between_clusters = between_within_freedom(seen.sizes) - int(cluster_level)
+    if specification.family.is_ratio:
+        return fit_ratio(data, seen, effects, kept, specification, between_clusters, checkpoint)
+    if specification.known is None:
+        return fit_by_reml(
+            seen.keeping(kept), specification.structure, specification.test, between_clusters, checkpoint
+        )
+    if not isinstance(specification.known, Variance):
+        raise InputError("scenario.variance", "this needs variance components, and not a covariance function")
+    return fit_with_known_variances(seen.keeping(kept), specification.known, checkpoint)
+
+
+def _contrasts_by_length(estimand: Estimand, effects: FixedEffects, contrasts: Contrasts) -> dict[int, Floats]:
+    """Return the combination that gives the effect at each length of exposure, if the data determine it."""
+    if not isinstance(estimand, ExposureWindow):
+        return {}
+    rows = np.pad(estimand.effects_by_length(effects.intervention.shape[-1]), [(0, 0), (len(effects.owners), 0)])
+    return {length: row for length, row in enumerate(rows, start=1) if contrasts.is_estimable(row)}
+
+
+def _unmodelled_people(data: TrialData, structure: Structure) -> list[str]:
+    if "individual" in structure or data.people is None or np.bincount(data.people, minlength=1).max() < 2:
+        return []
+    return ["The same people are measured more than once, but the model has no person effect."]

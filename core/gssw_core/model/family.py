@@ -1,5 +1,6 @@
 """The law of one measurement given its mean, and the link between that mean and the linear predictor."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import ClassVar, Literal
 
@@ -7,6 +8,8 @@ import numpy as np
 from scipy.special import expit, logit
 
 from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.phrases import listed
 
 Scale = Literal["difference", "odds-ratio", "rate-ratio"]
 
@@ -117,3 +120,15 @@ class Poisson(Family):
 
 
 FAMILIES: dict[str, Family] = {family.scale: family for family in (Normal(), Binomial(), Poisson())}
+
+
+def family_named(scale: str) -> Family:
+    """Return the family whose effect is on this scale."""
+    if scale not in FAMILIES:
+        raise InputError("scale", f"must be one of {listed(FAMILIES)}")
+    return FAMILIES[scale]
+
+
+def ratio_of(log_ratio: float) -> float:
+    """Return the ratio that has this log, or the largest number if that would overflow."""
+    return math.exp(min(log_ratio, _LARGEST_LOG_ODDS))

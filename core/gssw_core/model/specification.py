@@ -82,3 +82,8 @@ class Specification:
 def default_test(family: Family) -> Test:
     """Return the test that holds α best with few clusters."""
     return "between-within" if family.is_ratio else "kenward-roger"
+
+
+def unplanned_test(family: Family) -> Test:
+    """Return the test of a fit that follows no plan and names none."""
+    return "between-within" if family.is_ratio else "satterthwaite"

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from gssw_core.design.calibration import AsAnalysed
 from gssw_core.design.characteristics import Characteristics
 from gssw_core.design.design import Design
 from gssw_core.foundation.display import Summarised
@@ -18,6 +19,10 @@ class SearchResult(Summarised):
     No design has an objective below `lower_bound`. `progress` is a rough share of the work done,
     from 0 to 1, and `elapsed` is in seconds. For the cross-entropy method, `restarts` has each
     run's best penalised objective after each iteration.
+
+    With an analysis plan the design is then sized for it: `as_analysed` has its error rates, and `known` is the
+    result for known variances, to which any proof applies. Reports made meanwhile have that result, marked
+    `is_sizing`. If the sizing is cancelled, `as_analysed` is None and the design may lack the power.
     """
 
     _headline = "design.m", "characteristics.objective", "gap", "proven_optimal", "status"
@@ -30,6 +35,13 @@ class SearchResult(Summarised):
     elapsed: float
     restarts: tuple[tuple[float, ...], ...] = ()
     method: Literal["exact", "local", "cross-entropy"] = "exact"  # only the first has a bound
+    known: "SearchResult | None" = None
+    is_sizing: bool = False
+
+    @property
+    def as_analysed(self) -> AsAnalysed | None:
+        """The error rates under the analysis plan, or None if the design was not sized for one."""
+        return None if self.design.sizing is None else self.design.sizing.rates
 
     @property
     def gap(self) -> float | None:

@@ -1,15 +1,28 @@
 """The public ways to find a design."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
 
-from gssw_core.design.design import Design, Randomisation
-from gssw_core.design.scenario import Scenario
+from gssw_core.design.design import Design, Randomisation, SpendingRecord
+from gssw_core.design.scenario import Scenario, estimates_variances
 from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.cancelling import Checkpoint, carry_on
 from gssw_core.foundation.progress import DEFAULT_TIME_LIMIT, ProgressTracker
 from gssw_core.optimiser.cluster_count import ClusterFinder, ClusterSearch, checked_m, checked_proportions
 from gssw_core.optimiser.cross_entropy import CrossEntropy, CrossEntropySearch
 from gssw_core.optimiser.error_spending import spending_design
+from gssw_core.optimiser.following_plan import (
+    STEP_TIME,
+    Watcher,
+    being_sized,
+    counting_clusters,
+    sized_design,
+    sized_result,
+    stopping_at,
+    with_leaders_sized,
+    with_rollout_of,
+)
 from gssw_core.optimiser.result import SearchResult
 from gssw_core.optimiser.schedules import ScheduleRanker, ScheduleRanking, checked_analyses
 from gssw_core.optimiser.starting import space_for, start_search
@@ -31,6 +44,9 @@ def optimise(
 ) -> SearchResult:
     """Find the m, switch times and boundaries of least objective that meet both error rates.
 
+    With an analysis plan, the rollout that is best for known variances is kept, and m and the boundaries are then
+    found again until simulated trials have the power under that plan.
+
     Parameters
     ----------
     scenario
@@ -42,7 +58,8 @@ def optimise(
     method
         Settings for the paper's cross-entropy search. By default the search is exact where it can be.
     time_limit
-        The seconds after which the best design so far is returned, or None for no limit.
+        The seconds after which the search settles for the best design so far, or None for no limit. Sizing for a
+        plan follows that.
     on_progress, should_cancel
         Called often, on this thread. The first is given the result so far. Once the second returns true,
         that result is returned.
@@ -57,12 +74,18 @@ def optimise(
     InputError
         If no design within the limits has the power. The message says what would be enough.
     """
-    tracker = ProgressTracker(time_limit, on_progress, should_cancel)
-    search = start_search(scenario, tracker, switch_times, randomisation)
+    tracker, watcher = ProgressTracker(time_limit, on_progress, should_cancel), Watcher(on_progress, should_cancel)
+    with counting_clusters(scenario, watcher.checkpoint):
+        search = start_search(scenario, tracker, switch_times, randomisation)
     if method is None:
-        return tracker.run(search.run, search.incumbent.result)
-    sampler = CrossEntropySearch(search.incumbent, space_for(scenario, switch_times), method, tracker)
-    return tracker.run(sampler.run, sampler.result)
+        known = tracker.run(search.run, search.incumbent.result)
+    else:
+        sampler = CrossEntropySearch(search.incumbent, space_for(scenario, switch_times), method, tracker)
+        known = tracker.run(sampler.run, sampler.result)
+    if not estimates_variances(scenario) or known.status == "cancelled":
+        return known
+    watcher.so_far = being_sized(known)
+    return sized_result(scenario, known, with_rollout_of(known.design, watcher.checkpoint), watcher.checkpoint)[1]
 
 
 @checking_kinds
@@ -93,14 +116,23 @@ def error_spending(
     Returns
     -------
     Design
-        That m with its boundaries.
+        That m with its boundaries and spending functions. With an analysis plan it has the power under that plan.
 
     Raises
     ------
     InputError
         If the rollout does not suit the scenario, or no m within the limits has the power.
     """
-    return spending_design(scenario, switch_times, (alpha, beta), randomisation, checkpoint)
+
+    def spending_for(target: Scenario) -> tuple[Scenario, Design]:
+        design = spending_design(target, switch_times, (alpha, beta), randomisation, checkpoint)
+        rates = {"type_i_error": target.hypothesis.alpha, "type_ii_error": target.beta}
+        record = SpendingRecord(alpha=alpha, beta=beta, futility=design.futility, efficacy=design.efficacy, **rates)
+        return target, design.replace(spending=record)
+
+    with counting_clusters(scenario, checkpoint):
+        known = spending_for(scenario)[1]
+    return sized_design(scenario, known, spending_for, checkpoint)[1] if estimates_variances(scenario) else known
 
 
 @checking_kinds
@@ -142,7 +174,22 @@ def find_clusters(
     """
     tracker = ProgressTracker(time_limit, on_progress, should_cancel)
     finder = ClusterFinder(scenario, checked_m(scenario, m), checked_proportions(scenario, proportions), tracker)
-    return tracker.run(lambda: finder.run(optimise_allocation), finder.result)
+    known = tracker.run(lambda: finder.run(optimise_allocation), finder.result)
+    if not estimates_variances(scenario) or known.result.status == "cancelled":
+        return known
+    watcher, found = Watcher(on_progress, should_cancel), {known.result.design.switch_times: known}
+    watcher.so_far = replace(known, result=being_sized(known.result))
+
+    def clusters_for(target: Scenario) -> tuple[Scenario, Design]:
+        options: dict[str, Any] = {"proportions": proportions, "optimise_allocation": optimise_allocation}
+        search = find_clusters(
+            target, m, **options, time_limit=STEP_TIME, should_cancel=stopping_at(watcher.checkpoint)
+        )
+        found[search.result.design.switch_times] = search
+        return search.scenario, search.result.design
+
+    suited, result = sized_result(known.scenario, known.result, clusters_for, watcher.checkpoint)
+    return replace(found[result.design.switch_times], scenario=suited, result=result)
 
 
 @checking_kinds
@@ -168,7 +215,8 @@ def rank_schedules(
     Returns
     -------
     ScheduleRanking
-        For each number of analyses, the schedules that were tried, best first.
+        For each number of analyses, the schedules that were tried, best first for known variances. With an
+        analysis plan the first of each is sized for it.
 
     Raises
     ------
@@ -177,4 +225,7 @@ def rank_schedules(
     """
     tracker = ProgressTracker(time_limit, on_progress, should_cancel)
     ranker = ScheduleRanker(scenario, checked_analyses(scenario, max_analyses), tracker)
-    return tracker.run(ranker.run, ranker.result)
+    ranking = tracker.run(ranker.run, ranker.result)
+    if not estimates_variances(scenario) or ranking.status == "cancelled":
+        return ranking
+    return with_leaders_sized(scenario, ranking, Watcher(on_progress, should_cancel))

@@ -7,13 +7,20 @@ from dataclasses import dataclass
 from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
+from gssw_core.foundation.display import Summarised
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.crossing import crossing_probabilities
 
 
 @dataclass(frozen=True)
-class Inference:
-    """`lower` and `upper` are each a one-sided 1-α limit; together they make a two-sided 1-2α interval."""
+class Inference(Summarised):
+    """An estimate of the effect with its p-value and confidence limits. For a ratio they are logs.
+
+    In a one-sided trial the p-value is one-sided, and `lower` and `upper` are each a 1 - α limit, so that together
+    they make a 1 - 2α interval. In a two-sided trial the p-value is two-sided, and the interval's level is 1 - α.
+    """
+
+    _headline = "estimate", "p_value", "lower", "upper"
 
     estimate: float
     p_value: float

@@ -1,25 +1,32 @@
 """Draws trials and analyses them, a batch at a time, so that memory does not grow with their number."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from gssw_core.analysis.conclusions import benefit_in
 from gssw_core.design.characteristics import checked_accrual
 from gssw_core.design.design import Design
 from gssw_core.design.scenario import Scenario
-from gssw_core.foundation.arrays import Flags, Floats, Wholes
+from gssw_core.estimation.batch.cut import groups_of
+from gssw_core.estimation.batch.fitting import check_can_be_fitted, fit_trials
+from gssw_core.estimation.batch.layout import Events, Layout, Trials
+from gssw_core.estimation.batch.linear import needs_matrices, planned_ratios
+from gssw_core.estimation.estimate import Estimate
+from gssw_core.foundation.arrays import Floats, Wholes
 from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import LARGEST_Z
-from gssw_core.model.structure import Structure
+from gssw_core.model.model import Model
+from gssw_core.model.specification import Specification
 from gssw_core.model.variance import Variance
-from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.simulation.event_trials import EventTrials
-from gssw_core.simulation.fitting import fit_trials, has_decay
-from gssw_core.simulation.layout import Layout, Trials
 from gssw_core.simulation.normal_trials import normal_trials, with_squares
+from gssw_core.simulation.ratio_trials import RatioTrials
 from gssw_core.simulation.results import SimulationPlan
+from gssw_core.simulation.true_effect import true_shares
 
 _BATCH_CELLS = 600_000  # in the largest array
 _LARGEST_BATCH = 8192
@@ -27,38 +34,31 @@ _LARGEST_BATCH = 8192
 
 @dataclass(frozen=True)
 class Fits:
-    """Every analysis of some trials, as if none had stopped. Estimates are of the benefit beyond the margin."""
+    """Every analysis of some trials, as if none had stopped."""
 
-    estimates: Floats
-    information: Floats
+    benefits: Estimate[Floats]  # by trial and analysis
     assignments: Wholes
 
-    @property
+    @cached_property
     def statistics(self) -> Floats:
-        return np.asarray(self.estimates * np.sqrt(self.information))
-
-
-def stops(statistics: Floats, boundaries: Boundaries) -> tuple[Wholes, Flags]:
-    """For each trial, the index of the analysis at which it stops, and whether it rejects there."""
-    stages, rejects = np.zeros(len(statistics), dtype=np.int64), np.zeros(len(statistics), dtype=bool)
-    goes_on = ~rejects
-    for z, lower, upper in zip(statistics.T, boundaries.futility, boundaries.efficacy, strict=True):
-        rejects |= goes_on & (z > upper)
-        goes_on &= (z > lower) & (z <= upper)
-        stages += goes_on
-    return stages, rejects
-
-
-def beyond_null(scenario: Scenario, effect: float) -> float:
-    return scenario.hypothesis.direction * effect + scenario.margin
+        """The Z that meets each boundary."""
+        return self.benefits.z
 
 
 def check_effects(scenario: Scenario, information: Floats, effects: tuple[float, ...], field: str = "effects") -> None:
-    if (
-        max((abs(effect - scenario.hypothesis.null_effect) for effect in effects), default=0)
-        > LARGEST_Z / information.max() ** 0.5
-    ):
+    """Raise if an effect is too far from the null hypothesis to be computed with."""
+    furthest = max((abs(scenario.hypothesis.benefit_of(effect)) for effect in effects), default=0)
+    if furthest > LARGEST_Z / information.max() ** 0.5:
         raise InputError(field, "must be within a million standard errors of the null hypothesis")
+
+
+def specification_of(model: Model, variance: str) -> Specification:
+    """Return the analysis that a SimulationPlan's `variance` names."""
+    if variance != "plan":
+        return model.with_known_variances() if variance == "known" else model.with_estimated_variances()
+    if model.plan is None:
+        raise InputError("variance", "the scenario has no analysis plan to follow")
+    return model.by_plan(model.plan)
 
 
 class Simulator:
@@ -66,9 +66,29 @@ class Simulator:
 
     def __init__(self, scenario: Scenario, design: Design, plan: SimulationPlan, stream: int = 0) -> None:
         self.information = checked_accrual(scenario, design).information  # as planned, by assignment
-        self._scenario, self._plan, self._stream, self._reml = scenario, plan, stream, plan.variance == "estimated"
-        if self._reml:
-            Structure.of(scenario.model.variance)
+        self._model, self._plan, self._stream = scenario.model, plan, stream
+        self._specification = specification = specification_of(self._model, plan.variance)
+        self._is_estimated, self._fits_people = specification.known is None, "individual" in specification.structure
+        self._truth = plan.true_variance or scenario.variance
+        self._has_people = self._fits_people or (isinstance(self._truth, Variance) and self._truth.individual > 0)
+        self._check(scenario)
+        outcome = None if plan.normal_outcome else scenario.outcome
+        self.layout = layout = Layout(scenario, design, whole_people=outcome is not None)
+        if plan.variance == "plan":
+            check_can_be_fitted(layout, specification)
+        self._trend = np.zeros(layout.observed.shape) + (plan.period_effects or 0)
+        self._shares = true_shares(self._model, layout.switch_times, plan.true_build_up) * layout.observed
+        self._events: list[EventTrials | RatioTrials] = []
+        if outcome is not None:
+            truth, kind = (
+                plan.true_variance or self._model.variance,
+                RatioTrials if outcome.family.is_ratio else EventTrials,
+            )
+            baseline = outcome.family.link(outcome.control) + self._trend
+            self._events = [kind(outcome, layout, baseline + effect * self._shares, truth) for effect in plan.effects]
+
+    def _check(self, scenario: Scenario) -> None:
+        plan = self._plan
         if len(plan.period_effects) not in (0, scenario.periods):
             raise InputError(
                 "period_effects",
@@ -76,73 +96,66 @@ class Simulator:
             )
         check_effects(scenario, self.information, plan.effects)
         check_effects(scenario, self.information, plan.period_effects, "period_effects")
-        self._truth = plan.true_variance or scenario.variance
-        outcome = None if plan.normal_outcome else scenario.outcome
-        self.layout = layout = Layout(scenario, design, whole_people=outcome is not None)
-        self._trend = np.zeros(layout.observed.shape) + (plan.period_effects or 0)
-        self._events = []
-        if outcome is not None:
-            truth, baseline = plan.true_variance or scenario.model.variance, outcome.control + self._trend
-            self._events = [
-                EventTrials(outcome, layout, baseline + effect * layout.exposures, truth) for effect in plan.effects
-            ]
+        if plan.normal_outcome and self._model.family.is_ratio:
+            raise InputError("normal_outcome", "a ratio is fitted to events, so its outcome cannot be drawn as normal")
+        if self._has_people and set(scenario.period_sizes) - {1}:
+            raise InputError(
+                "scenario.period_sizes", "periods of unequal size cannot go with a cohort, which has one size"
+            )
+        if isinstance(self._truth, Variance) and not (self._truth.residual or self._model.family.is_ratio):
+            raise InputError("true_variance.residual", "is missing")
 
     def batches(self, checkpoint: Checkpoint) -> Iterator[list[Fits]]:
-        """The same trials' fits at each effect."""
+        """Yield the same trials' fits at each effect."""
         plan, size = self._plan, self._batch_size()
         for index, first in enumerate(range(0, plan.replicates, size)):
-            count, seed = (
-                min(size, plan.replicates - first),
-                np.random.SeedSequence(plan.seed, spawn_key=(self._stream, index)),
-            )
-            if self._events:
-                yield [self._fits(np.random.default_rng(seed), count, events, checkpoint) for events in self._events]
+            count = min(size, plan.replicates - first)
+            seed = np.random.SeedSequence(plan.seed, spawn_key=(self._stream, index))
+            if self._events or plan.true_build_up:
+                yield [self._fits(seed, count, place, checkpoint) for place in range(len(plan.effects))]
             else:
                 # An effect in normal data adds to the estimate and changes nothing else, so one fit serves all.
-                fits = self._fits(np.random.default_rng(seed), count, None, checkpoint)
-                shifts = (self._scenario.hypothesis.direction * effect for effect in plan.effects)
-                yield [Fits(fits.estimates + shift, fits.information, fits.assignments) for shift in shifts]
+                fits = self._fits(seed, count, None, checkpoint)
+                benefits, shifts = fits.benefits, (self._model.hypothesis.signed(effect) for effect in plan.effects)
+                yield [Fits(replace(benefits, value=benefits.value + shift), fits.assignments) for shift in shifts]
 
-    def _fits(
-        self, random: np.random.Generator, count: int, events: EventTrials | None, checkpoint: Checkpoint
-    ) -> Fits:
-        scenario, assignments = self._scenario, self.layout.assign(random, count)
-        sizes = self.layout.sizes[assignments]
-        if events is None:
-            trials = self._normal_trials(random, count, sizes)
-        else:
-            trials = events.draw(
-                random, count, sizes, squares=self._reml, cohort=scenario.model.is_cohort, checkpoint=checkpoint
+    def draw(
+        self, random: np.random.Generator, count: int, sizes: Floats, place: int | None, checkpoint: Checkpoint
+    ) -> Trials | Events:
+        """Return some trials at the effect with this place in the plan, or with no effect."""
+        if self._events and place is not None:
+            return self._events[place].draw(
+                random, count, sizes, squares=self._is_estimated, cohort=self._fits_people, checkpoint=checkpoint
             )
-        estimates, information = fit_trials(
-            self.layout, trials, scenario.variance, reml=self._reml, checkpoint=checkpoint
-        )
-        return Fits(
-            scenario.hypothesis.direction * estimates + scenario.margin,
-            information,
-            np.broadcast_to(assignments, count),
-        )
-
-    def _normal_trials(self, random: np.random.Generator, count: int, sizes: Floats) -> Trials:
-        trials = normal_trials(random, count, sizes, self._trend, self._truth)
-        if self._reml and isinstance(self._truth, Variance):
-            return with_squares(random, trials, self.layout, self._truth, self._scenario.model.is_cohort)
+        expected = self._trend if place is None else self._trend + self._plan.effects[place] * self._shares
+        trials = normal_trials(random, count, sizes, self.layout, expected, self._truth)
+        if self._is_estimated and isinstance(self._truth, Variance):
+            return with_squares(random, trials, self.layout, self._truth, self._fits_people)
         return trials
+
+    def _fits(self, seed: np.random.SeedSequence, count: int, place: int | None, checkpoint: Checkpoint) -> Fits:
+        random = np.random.default_rng(seed)
+        assignments = self.layout.assign(random, count)
+        trials = self.draw(random, count, self.layout.sizes[assignments], place, checkpoint)
+        estimates = fit_trials(self.layout, trials, self._specification, checkpoint)
+        return Fits(benefit_in(self._model.hypothesis, estimates), np.broadcast_to(assignments, count))
 
     def _batch_size(self) -> int:
         """It depends on the problem alone, so that a seed gives the same trials on any machine."""
-        layout, (clusters, periods) = self.layout, self.layout.observed.shape
-        groups = len(np.unique(np.vstack([layout.pattern_of, layout.sizes]), axis=1).T)
-        cells = [clusters * periods, len(self._plan.effects) * len(layout.analyses) // 4]
-        if groups > 1:
-            cells.append((periods + 2) ** 2)
-        if has_decay(self._scenario.variance):
-            cells.append(groups * periods**2)
-        has_people = self._scenario.model.is_cohort or (
-            isinstance(self._truth, Variance) and self._truth.individual > 0
+        layout, (clusters, periods, columns), specification = (
+            self.layout,
+            self.layout.columns.shape,
+            self._specification,
         )
-        if has_people:
+        groups = len(groups_of(layout, periods, specification.structure)[0])
+        cells = [clusters * periods, len(self._plan.effects) * len(layout.analyses) // 4]
+        if groups > 1 or columns > 1:
+            cells.append((periods + columns + 1) ** 2)
+        if needs_matrices(layout, planned_ratios(layout, specification)):
+            cells.append(groups * periods**2 * columns)
+        if specification.test == "robust":
+            cells.append(clusters * periods * (periods + columns))
+        if self._has_people:
             cells.append(layout.visits.size * len(layout.analyses))
-        if any(events.needs_people(squares=self._reml, cohort=has_people) for events in self._events):
-            cells.append(int(layout.sizes.max()) * periods // 4)
+        cells += [events.numbers_held(squares=self._is_estimated, cohort=self._has_people) for events in self._events]
         return max(1, min(_BATCH_CELLS // max(cells), _LARGEST_BATCH))

@@ -3,26 +3,23 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
-import numpy as np
-
+from gssw_core.analysis.rule import EFFICACY, StoppingRule
 from gssw_core.design.calibrated_boundaries import checksum, inflation_to_spend_alpha
-from gssw_core.design.calibration import Calibration, Figure, SimulatedRates
+from gssw_core.design.calibration import Calibration, Figure
 from gssw_core.design.characteristics import checked_accrual
-from gssw_core.design.design import Design, boundaries_of, design_with
+from gssw_core.design.design import Design, boundaries_of, design_with, valid_spending
 from gssw_core.design.information import least_passing
-from gssw_core.design.scenario import Scenario, allowed_m, futility_can_be_overruled
+from gssw_core.design.scenario import Scenario, allowed_m, estimates_variances, futility_can_be_overruled
 from gssw_core.foundation.arguments import checking_kinds
-from gssw_core.foundation.arrays import Floats, Wholes
 from gssw_core.foundation.cancelling import Cancelled
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_CALIBRATION_CELLS
-from gssw_core.model.structure import Structure
 from gssw_core.sequential.boundaries import Boundaries
-from gssw_core.simulation.batches import Simulator, stops
-from gssw_core.simulation.fitting import has_decay
+from gssw_core.simulation.analysed import usual_replicates
 from gssw_core.simulation.results import SimulationPlan
-from gssw_core.simulation.run import mean_of
+from gssw_core.simulation.samples import Sample, is_quick_to_fit, sample_of, under_each_hypothesis
 
 _FEWEST_ERRORS = 100  # of each kind, expected among the replicates
 _ATTEMPTS = 3
@@ -31,9 +28,11 @@ _LARGEST_SHIFT = 30.0
 
 
 def default_replicates(scenario: Scenario) -> int:
-    """Fewer where each REML fit is slow, but enough to see a small error rate."""
-    usual = 200_000 if scenario.model.cells.is_uniform and not has_decay(scenario.variance) else 40_000
-    wanted = max(usual, 10_000 * math.ceil(0.1 / min(scenario.alpha, scenario.beta)))
+    """Return how many trials to simulate: fewer where each fit is slow, but enough to see a small error rate."""
+    usual = 200_000 if is_quick_to_fit(scenario) else 40_000
+    if estimates_variances(scenario) or scenario.model.family.is_ratio:  # whose fits take longer
+        usual = 2 * usual_replicates(scenario)
+    wanted = max(usual, min(usual // 4, 10_000) * math.ceil(0.1 / _least_rate(scenario)))
     return min(wanted, MAX_CALIBRATION_CELLS // len(scenario.analyses))
 
 
@@ -47,26 +46,51 @@ def calibrate(
     on_progress: Callable[[str, float], None] | None = None,
     should_cancel: Callable[[], bool] | None = None,
 ) -> Design:
-    """The design with its efficacy boundaries shifted, and m raised if need be, for the Wald statistic of a REML fit.
+    """Shift the efficacy boundaries, and raise m if need be, so that the error rates hold with estimated variances.
 
-    `on_progress` is given the step in words and the share of it that is done. Cancelling raises Cancelled.
+    The trials are analysed by the scenario's plan, and the boundaries are then never lowered: any slack is what
+    protects α when the variances are not as assumed. With no plan the analysis is REML with a Wald statistic.
+
+    Parameters
+    ----------
+    scenario, design
+        The trial and its design.
+    seed, replicates
+        For the simulations. By default the number of trials depends on how long each takes to fit.
+    on_progress, should_cancel
+        Called often, on this thread. The first is given the step in words, and the share of it that is done.
+
+    Returns
+    -------
+    Design
+        With its error rates before and after, the latter from fresh random numbers.
+
+    Raises
+    ------
+    InputError
+        If the plan takes the variances as known, or no m within the limits has the power.
+    Cancelled
+        Once `should_cancel` returns true.
     """
-    plan = SimulationPlan(
-        effects=(scenario.hypothesis.null_effect, scenario.hypothesis.alternative_effect),
+    if scenario.plan is not None and not estimates_variances(scenario):
+        raise InputError("scenario.plan", "takes the variances as known, so there is nothing to calibrate")
+    plan = under_each_hypothesis(
+        scenario,
         replicates=default_replicates(scenario) if replicates is None else replicates,
         seed=seed,
-        variance="estimated",
+        variance="estimated" if scenario.plan is None else "plan",
     )
     _check_replicates(scenario, plan.replicates)
-    search = _Search(scenario, design.replace(calibration=None), plan, on_progress, should_cancel)
+    search = _Search(scenario, design.replace(calibration=None, sizing=None), plan, on_progress, should_cancel)
     before = None
     for attempt in range(_ATTEMPTS):
         sample = search.sample(design.m, 2 * attempt + 1)
-        before = before or sample.rates(boundaries_of(design))
+        before = before or sample.rates(search.rule(boundaries_of(design)))
         m, boundaries = search.meet_targets(sample, 2 * attempt + 1)
-        after = search.sample(m, 2 * attempt + 2).rates(boundaries)
+        after = search.sample(m, 2 * attempt + 2).rates(search.rule(boundaries))
         if _confirms(after.type_i_error, scenario.alpha, 1) and _confirms(after.power, 1 - scenario.beta, -1):
             found = design_with(m, design.switch_times, boundaries, design.randomisation)
+            found = found.replace(spending=valid_spending(scenario, found.replace(spending=design.spending)))
             inflation_to_spend_alpha(scenario, found)
             record = Calibration(
                 variance=scenario.model.variance,
@@ -82,10 +106,13 @@ def calibrate(
     )
 
 
+def _least_rate(scenario: Scenario) -> float:
+    return min(scenario.hypothesis.alpha, scenario.beta)
+
+
 def _check_replicates(scenario: Scenario, replicates: int) -> None:
-    Structure.of(scenario.model.variance)
     least, most = (
-        math.ceil(_FEWEST_ERRORS / min(scenario.alpha, scenario.beta)),
+        math.ceil(_FEWEST_ERRORS / _least_rate(scenario)),
         MAX_CALIBRATION_CELLS // len(scenario.analyses),
     )
     if least > most:
@@ -101,49 +128,18 @@ def _confirms(figure: Figure, target: float, sign: int) -> bool:
 
 
 def _shifted(boundaries: Boundaries, shift: float) -> Boundaries:
-    """Futility moves only where it meets efficacy."""
+    """Return the boundaries with efficacy shifted. Futility moves only where it meets efficacy."""
     efficacy = tuple(upper + shift for upper in boundaries.efficacy)
     sides = zip(boundaries.futility, boundaries.efficacy, efficacy, strict=True)
     return Boundaries(tuple(new if lower == old else min(lower, new) for lower, old, new in sides), efficacy)
 
 
 def _least(passes: Callable[[float], bool], low: float, high: float) -> float:
-    """To four decimals, by bisection. It is `high` if none passes."""
+    """Return the least value that passes, to four decimals, or `high` if none does."""
     while high - low > 5e-5:
         middle = (low + high) / 2
         low, high = (low, middle) if passes(middle) else (middle, high)
     return high
-
-
-@dataclass(frozen=True)
-class _Sample:
-    """Wald statistics by trial and analysis, under each hypothesis."""
-
-    scenario: Scenario
-    m: int
-    null: Floats
-    alternative: Floats
-    drifts: Floats  # the part of the latter that is the effect
-    assignments: Wholes
-    measurements: Floats
-
-    def false_rejections(self, boundaries: Boundaries) -> Floats:
-        obeyed = boundaries.without_futility() if futility_can_be_overruled(self.scenario) else boundaries
-        return stops(self.null, obeyed)[1].astype(float)
-
-    def rates(self, boundaries: Boundaries) -> SimulatedRates:
-        def mean(scores: Floats) -> Figure:
-            return mean_of(float(scores.sum()), float((scores**2).sum()), len(scores))
-
-        (null_stages, _), (stages, rejects) = stops(self.null, boundaries), stops(self.alternative, boundaries)
-        return SimulatedRates(
-            m=self.m,
-            type_i_error=mean(self.false_rejections(boundaries)),
-            power=mean(rejects.astype(float)),
-            enm_null=mean(self.measurements[self.assignments, null_stages]),
-            enm_alternative=mean(self.measurements[self.assignments, stages]),
-            max_measurements=self.measurements[:, -1].mean(),
-        )
 
 
 @dataclass(frozen=True)
@@ -154,22 +150,18 @@ class _Search:
     on_progress: Callable[[str, float], None] | None
     should_cancel: Callable[[], bool] | None
 
-    def sample(self, m: int, stream: int) -> _Sample:
-        """Odd streams search, and even ones confirm."""
-        simulator = Simulator(self.scenario, self.design.replace(m=m), self.plan, stream)
-        step = f"Trying m = {m:,}" if stream % 2 else f"Confirming m = {m:,} on fresh random numbers"
-        parts, done = [], 0
-        for null, alternative in simulator.batches(self._checkpoint):
-            drifts = self.scenario.hypothesis.effect_to_detect * np.sqrt(alternative.information)
-            parts.append((null.statistics, alternative.statistics, drifts, null.assignments))
-            done += len(drifts)
-            if self.on_progress is not None:
-                self.on_progress(step, done / self.plan.replicates)
-        null_z, alternative_z, drifts, assignments = map(np.concatenate, zip(*parts, strict=True))
-        return _Sample(self.scenario, m, null_z, alternative_z, drifts, assignments, simulator.layout.measurements)
+    def rule(self, boundaries: Boundaries) -> StoppingRule:
+        """Return the rule with these boundaries."""
+        return StoppingRule(self.scenario.hypothesis, boundaries, 1, not futility_can_be_overruled(self.scenario))
 
-    def meet_targets(self, sample: _Sample, stream: int) -> tuple[int, Boundaries]:
-        """Raises m by a forecast until it is enough, and then tries any lower one that the forecast favours."""
+    def sample(self, m: int, stream: int) -> Sample:
+        """Simulate the design with this m. Odd streams search, and even ones confirm."""
+        step = f"Trying m = {m:,}" if stream % 2 else f"Confirming m = {m:,} on fresh random numbers"
+        on_share = None if self.on_progress is None else partial(self.on_progress, step)
+        return sample_of(self.scenario, self.design.replace(m=m), self.plan, stream, self._checkpoint, on_share)
+
+    def meet_targets(self, sample: Sample, stream: int) -> tuple[int, Boundaries]:
+        """Raise m by a forecast until it is enough, and then try any lower one that the forecast favours."""
         too_small, best = self.design.m - 1, None
         while True:
             boundaries, growth = self._solve(sample)
@@ -181,7 +173,7 @@ class _Search:
             if best is not None and (m is None or m >= best[0]):
                 return best
             if m is None:
-                power, most = sample.rates(boundaries).power.value, allowed_m(self.scenario)[-1]
+                power, most = sample.rates(self.rule(boundaries)).power.value, allowed_m(self.scenario)[-1]
                 raise InputError(
                     "design.m",
                     f"once the type-I error is held, the power is {power:.1%} at m = {sample.m:,}, and no m up to "
@@ -189,27 +181,31 @@ class _Search:
                 )
             sample = self.sample(m, stream)
 
-    def _solve(self, sample: _Sample) -> tuple[Boundaries, float]:
-        """The boundaries that hold α, and the factor on the effect at which they would have the power."""
+    def _solve(self, sample: Sample) -> tuple[Boundaries, float]:
+        """Return the boundaries that hold α, and the factor on the effect at which they would have the power."""
         alpha, beta = (
             # One Monte Carlo standard error inside, so that fresh numbers are likely to confirm it.
             rate - math.sqrt(rate * (1 - rate) / self.plan.replicates)
-            for rate in (self.scenario.alpha, self.scenario.beta)
+            for rate in (self.scenario.hypothesis.alpha, self.scenario.beta)
         )
 
         def holds_alpha(shift: float) -> bool:
             self._checkpoint()
-            return bool(sample.false_rejections(_shifted(boundaries_of(self.design), shift)).mean() <= alpha)
+            return bool(sample.false_rejections(self.rule(_shifted(boundaries_of(self.design), shift))).mean() <= alpha)
 
         def has_power(growth: float) -> bool:
             self._checkpoint()
-            return bool(stops(sample.alternative + (growth - 1) * sample.drifts, boundaries)[1].mean() >= 1 - beta)
+            decisions = self.rule(boundaries).stops(sample.alternative + (growth - 1) * sample.drifts)[1]
+            return bool((decisions == EFFICACY).mean() >= 1 - beta)
 
-        boundaries = _shifted(boundaries_of(self.design), _least(holds_alpha, -_LARGEST_SHIFT, _LARGEST_SHIFT))
+        is_kept = self.scenario.plan is not None and holds_alpha(0)
+        boundaries = _shifted(
+            boundaries_of(self.design), 0 if is_kept else _least(holds_alpha, -_LARGEST_SHIFT, _LARGEST_SHIFT)
+        )
         return boundaries, _least(has_power, 0, 1) if has_power(1) else _least(has_power, 1, 1000)
 
     def _m_for(self, m: int, growth: float, least: int) -> int | None:
-        """The least m whose standard error is that many times smaller than this one's."""
+        """Return the least m whose standard error is that many times smaller than this one's."""
 
         def information(size: int) -> float:
             return float(checked_accrual(self.scenario, self.design.replace(m=size)).information[:, -1].mean())

@@ -8,6 +8,12 @@ from gssw_core.design.scenario import Scenario
 from gssw_core.simulation.results import Performance, Simulation
 
 
+def mean_of(total: float, squares: float, count: float) -> Figure:
+    """Return the mean of some scores with its standard error, given their sum and that of their squares."""
+    mean = total / max(count, 1)
+    return Figure(value=mean, error=math.sqrt(max(squares / max(count, 1) - mean**2, 0) / max(count, 1)))
+
+
 def performance_at(scenario: Scenario, results: Sequence[Performance], effect: float) -> Performance | None:
     """Return the result at this true effect, or None if it was not simulated."""
     tolerance = 1e-6 * scenario.hypothesis.effect_to_detect
@@ -15,9 +21,12 @@ def performance_at(scenario: Scenario, results: Sequence[Performance], effect: f
 
 
 def simulated_type_i_error(simulation: Simulation) -> Figure | None:
-    """Return the rejection rate under the null hypothesis, or None if that was not among the effects."""
+    """Return the type-I error, with a two-sided one as twice the benefit's, or None if the null was not simulated."""
     null = performance_at(simulation.scenario, simulation.results, simulation.scenario.hypothesis.null_effect)
-    return None if null is None else null.rejection_rate_ignoring_futility or null.rejection_rate
+    if null is None:
+        return None
+    rate, sides = null.rejection_rate_ignoring_futility or null.rejection_rate, simulation.scenario.sides
+    return Figure(value=sides * rate.value, error=sides * rate.error)
 
 
 def exceeds_alpha(simulation: Simulation) -> bool:

@@ -1,24 +1,32 @@
 """Adds an analysis of the real trial to its study."""
 
 import datetime
+from typing import get_args
 
-from gssw_core.analysis.monitoring import Stage, monitor
-from gssw_core.analysis.records import MOST_WARNINGS, AnalysisRecord, DataRecord, Method, UsedBoundaries
-from gssw_core.data.departures import compare_rollout
-from gssw_core.data.trial_data import AFTER_THE_CUT, TrialData
+from gssw_core.analysis.monitoring import monitor
+from gssw_core.analysis.records import AnalysisRecord, Method, UsedBoundaries
+from gssw_core.analysis.results import Stage
+from gssw_core.data.trial_data import TrialData
 from gssw_core.design.calibrated_boundaries import valid_calibration
-from gssw_core.design.scenario import fields_that_bear_on_a_design
-from gssw_core.estimation.fitting import fit
+from gssw_core.design.scenario import Scenario, estimates_variances, fields_that_bear_on_a_design
 from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.cancelling import Checkpoint, carry_on
 from gssw_core.foundation.errors import InputError
-from gssw_core.foundation.limits import MAX_ANALYSES, MAX_NAME_LENGTH
+from gssw_core.foundation.limits import MAX_ANALYSES, MAX_PERIODS
+from gssw_core.foundation.phrases import listed
+from gssw_core.foundation.values import checked_whole
+from gssw_core.model.specification import Test, default_test
+from gssw_core.study.data_analysis import analyse_data
+from gssw_core.study.fitting import FitChoices
 from gssw_core.study.schema import Study
 from gssw_core.version import __version__
 
 
 def default_method(study: Study) -> Method:
-    return "reml" if study.design is not None and valid_calibration(study.scenario, study.design) else "planned"
+    """Return where an analysis takes its variances from, unless it is told otherwise."""
+    scenario = study.scenario
+    is_calibrated = study.design is not None and valid_calibration(scenario, study.design) is not None
+    return _estimating_method(scenario) if estimates_variances(scenario) or is_calibrated else "planned"
 
 
 def next_period(study: Study) -> int:
@@ -46,22 +54,64 @@ def record_analysis(
     final: bool | None = None,
     method: Method | None = None,
     date: str | None = None,
+    degrees_of_freedom: float | None = None,
+    information_fraction: float | None = None,
+    test: Test | None = None,
+    random_treatment: bool = False,
     checkpoint: Checkpoint = carry_on,
 ) -> Study:
-    """From `data`, or from an `estimate` and its `standard_error`. The record holds the boundaries that it met.
+    """Add an analysis of the real trial to its study, with the boundaries that it meets.
 
-    By default the `period` is the data's last, or else the next planned one, and the `date` is today's.
-    An interim analysis that reaches the planned maximum information is refused unless it is made `final`.
-    The `method` is REML for a calibrated design, and otherwise GLS with the planned variances.
+    Parameters
+    ----------
+    study
+        A study with a design.
+    data
+        The data so far, which are fitted by the study's analysis plan.
+    estimate, standard_error, degrees_of_freedom
+        A result from other software, in place of `data`. For a ratio, the first two are on the log scale.
+    period
+        The last period analysed. By default it is the data's last, or else the next planned one.
+    final
+        Whether the analysis must decide. An interim one that reaches the planned final information is refused.
+    method
+        "planned" variances, or "reml" to estimate them, which for a ratio is done by "ml". By default they are
+        estimated if the study has a plan or its design is calibrated.
+    date
+        As in 2027-03-31. The default is today.
+    information_fraction
+        The share of the planned final information to spend α by. By default a typed result has the planned
+        share under an analysis plan, and otherwise what its standard error implies.
+    test, random_treatment
+        As for `fit`, in place of what the study says.
+    checkpoint
+        Called often. It may raise to abandon the work.
+
+    Returns
+    -------
+    Study
+        The study with one more record. Pass its records to `monitor` for the decision.
+
+    Raises
+    ------
+    InputError
+        If the data cannot be fitted, the trial has ended, or the arguments conflict.
     """
     if study.design is None:
         raise InputError("design", "monitoring needs a design")
     if (data is None) == (estimate is None) or (estimate is None) != (standard_error is None):
         raise InputError("estimate", "give either data, or an estimate and its standard error")
-    method, summary = method or default_method(study), None
+    if data is not None and degrees_of_freedom is not None:
+        raise InputError("degrees_of_freedom", "go with a typed result; data get theirs from the fit")
+    method, test = _method_and_test(study, method, test, random_treatment)
+    summary = None
     if data is not None:
-        period = _period_of(data) if period is None else period
-        estimate, standard_error, summary = _fitted(study, data, method, checkpoint)
+        period = _period_of(data) if period is None else checked_whole(period, "period", 1, MAX_PERIODS)
+        _check_is_within(data, period)
+        choices = FitChoices(test="known" if method == "planned" else test, random_treatment=random_treatment)
+        found, summary = analyse_data(study, study.design, data, period, choices, checkpoint)
+        estimate, standard_error = found.estimate, found.standard_error
+        degrees_of_freedom = None if test is None else found.degrees_of_freedom  # the paper's REML statistic is normal
     record = AnalysisRecord(
         period=next_period(study) if period is None else period,
         estimate=estimate,  # type: ignore[arg-type]
@@ -71,18 +121,19 @@ def record_analysis(
         date=datetime.date.today().isoformat() if date is None else date,
         software_version=__version__,
         data=summary,
+        degrees_of_freedom=degrees_of_freedom,
+        test=test,
+        information_fraction=information_fraction,
     )
     stage = monitor(study.scenario, study.design, [*study.records, record]).looks[-1].stage
     _check_is_meant(study, record, stage)
-    futility, efficacy = (
-        None if z is None else study.scenario.hypothesis.direction * z for z in (stage.futility_z, stage.efficacy_z)
-    )
+    futility, efficacy = map(study.scenario.hypothesis.signed, (stage.futility_z, stage.efficacy_z))
     record = record.replace(final=stage.is_final, boundaries=UsedBoundaries(futility=futility, efficacy=efficacy))
     return study.replace(records=[*study.records, record])
 
 
 def plain_period(data: TrialData) -> int | None:
-    """The data's last, unless their labels start late or have gaps, and so may not be the trial's own numbers."""
+    """Return the data's last period, or None if their labels start late or have gaps and so leave it in doubt."""
     return len(data.periods) if data.period_numbers[-1] == len(data.periods) else None
 
 
@@ -96,37 +147,42 @@ def _period_of(data: TrialData) -> int:
     return period
 
 
-def _check_is_meant(study: Study, record: AnalysisRecord, stage: Stage) -> None:
-    if record.data is not None and record.data.periods > record.period:
-        raise InputError(
-            "period",
-            f"is {record.period}, but the data have {record.data.periods} periods; keep only those through it",
+def _estimating_method(scenario: Scenario) -> Method:
+    return "ml" if scenario.model.family.is_ratio else "reml"
+
+
+def _method_and_test(
+    study: Study, method: Method | None, test: Test | None, random_treatment: bool
+) -> tuple[Method, Test | None]:
+    """Return what to record. There is a test only if one is planned or asked for."""
+    scenario = study.scenario
+    if method not in (None, *get_args(Method)):
+        raise InputError("method", f"must be one of {listed(get_args(Method))}")
+    if method is not None and test is not None and (method == "planned") != (test == "known"):
+        raise InputError("test", 'planned variances go with the test "known", and with no other')
+    if method is None:
+        method = (
+            default_method(study) if test is None and not random_treatment else "planned" if test == "known" else "reml"
         )
+    if method == "planned":
+        return method, None if scenario.plan is None else "known"
+    if test is None and scenario.plan is not None:
+        test = scenario.plan.test if estimates_variances(scenario) else None
+        test = test or default_test(scenario.model.family)
+    return _estimating_method(scenario), test
+
+
+def _check_is_within(data: TrialData, period: int) -> None:
+    if len(data.periods) > period:
+        raise InputError(
+            "period", f"is {period}, but the data have {len(data.periods)} periods; keep only those through it"
+        )
+
+
+def _check_is_meant(study: Study, record: AnalysisRecord, stage: Stage) -> None:
     if (last := max((each.date or "" for each in study.records), default="")) > (record.date or ""):
         raise InputError("date", f"the date must not be before that of an earlier analysis, {last}")
     if stage.is_final and not (record.period >= study.scenario.periods if record.final is None else record.final):
         is_full = len(study.records) + 1 == MAX_ANALYSES
         cause = "is the last that a study can hold" if is_full else "reaches the information planned for the end"
         raise InputError("final", f"this analysis {cause}, so it can only be recorded as the final one")
-
-
-def _fitted(study: Study, data: TrialData, method: Method, checkpoint: Checkpoint) -> tuple[float, float, DataRecord]:
-    planned = fit(data, variance=study.scenario.model.variance, checkpoint=checkpoint)
-    found = fit(data, planned.model, checkpoint=checkpoint) if method == "reml" else planned
-    printable = "".join(letter if letter.isprintable() else "?" for letter in data.file_name)
-    summary = DataRecord(
-        file_name=printable[-MAX_NAME_LENGTH:],
-        sha256=data.sha256,
-        clusters=int(data.sizes.any(axis=1).sum()),
-        periods=len(data.periods),
-        measurements=data.measurements,
-        rows_used=data.rows_used,
-        rows_left_out=sum(group.count for group in data.left_out if group.reason != AFTER_THE_CUT),
-        departures=len(compare_rollout(data, study.scenario, study.design, study.cluster_names).departures),
-        model=found.model,
-        variance=found.variance,
-        degrees_of_freedom=found.degrees_of_freedom,
-        planned_standard_error=planned.standard_error,
-        warnings=(*found.warnings, *data.warnings)[:MOST_WARNINGS],
-    )
-    return found.estimate, found.standard_error, summary

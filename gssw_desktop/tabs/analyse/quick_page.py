@@ -3,8 +3,6 @@
 from PySide6.QtWidgets import QComboBox, QGroupBox
 
 from gssw_core import Analysis, Characteristics, Design, InputError, Observation, Study, analyse
-from gssw_core.analysis import standardise
-from gssw_core.design import estimate_at_z
 from gssw_desktop.editing import edits
 from gssw_desktop.plots.boundaries import BoundaryPlot
 from gssw_desktop.tabs.analyse.design_page import DesignPage
@@ -64,12 +62,10 @@ class QuickPage(DesignPage):
             if typed is not None:
                 return text.entry(typed)
             try:
-                z, standard_error = standardise(
-                    study.scenario, edits.design_of(study), seen.stage, seen.z, seen.estimate
-                )
+                found = analyse(study.scenario, edits.design_of(study), **dict(seen))
             except InputError:
                 return ""
-            return text.entry(z if key == "z" else estimate_at_z(study.scenario, z, standard_error))
+            return text.entry(found.z if key == "z" else found.estimate)
 
         def write(study: Study, typed: str) -> Study:
             if not typed.strip():

@@ -31,12 +31,13 @@ def test_the_two_sided_interval_matches_adaptive_quadrature(binding):
     scenario = TDS1.replace(binding_futility=binding)
     information = evaluate(scenario, TDS1_DESIGN).information
 
-    def more_extreme(effect):
+    def more_extreme(effect, obeying):
         first = ndtr(effect * information[0] ** 0.5 - 2.274)
-        return first + second_stage_rejection(information, 0.409 if binding else -math.inf, 2.274, 2.0, effect)
+        return first + second_stage_rejection(information, 0.409 if obeying else -math.inf, 2.274, 2.0, effect)
 
     found = analyse(scenario, TDS1_DESIGN, stage=2, z=2.0).adjusted
-    assert [more_extreme(limit) for limit in (found.lower, found.upper)] == pytest.approx([0.05, 0.95], abs=1e-10)
+    # With non-binding futility each limit is the wider one: the lower ignores the boundary, and the upper obeys it.
+    assert [more_extreme(found.lower, binding), more_extreme(found.upper, True)] == pytest.approx([0.05, 0.95], abs=1e-10)
 
 
 def test_simulated_trials_show_exact_coverage_and_no_median_bias():

@@ -6,9 +6,9 @@ from scipy.stats import ks_2samp
 
 from cases import TDS1
 from gssw_core import Design, Outcome, Variance
+from gssw_core.estimation.batch.fitting import fit_trials
+from gssw_core.estimation.batch.layout import Layout, Trials
 from gssw_core.simulation.event_trials import EventTrials
-from gssw_core.simulation.fitting import fit_trials
-from gssw_core.simulation.layout import Layout, Trials
 from gssw_core.simulation.normal_trials import normal_trials, with_squares
 from independent import cell_by_cell
 from individuals import gls, period_by_period, reml, rows_of, summarised
@@ -45,9 +45,9 @@ def full_trials(terms, rollout, replicates):
 @every_model
 def test_fits_match_gls_and_reml_on_individual_measurements(terms, rollout):
     variance, sizes, shares, layout, outcomes, trials = full_trials(terms, rollout, 3)
-    known, estimated = (
-        np.array(fit_trials(layout, trials, variance, reml=r, checkpoint=lambda: None)) for r in (False, True)
-    )
+    analyses = layout.model.with_known_variances(), layout.model.with_estimated_variances()
+    fits = (fit_trials(layout, trials, each, lambda: None) for each in analyses)
+    known, estimated = (np.array([each.value, each.standard_error**-2]) for each in fits)
     for index, end in enumerate(layout.analyses):
         for trial, values in enumerate(outcomes[:, rows_of(sizes, shares)[1] < end]):
             assert known[:, trial, index] == pytest.approx(gls(variance, sizes, shares[:, :end], values), rel=1e-9)
@@ -60,7 +60,7 @@ def test_fits_match_gls_and_reml_on_individual_measurements(terms, rollout):
 def test_sufficient_statistics_have_the_joint_law_of_full_trials(terms, rollout):
     variance, _, shares, layout, _, full = full_trials(terms, rollout, 4000)
     random, expected = np.random.default_rng(2), np.array([1, 0, 2, 5]) + 0.3 * np.nan_to_num(shares)
-    short = normal_trials(random, 4000, layout.sizes, expected, variance)
+    short = normal_trials(random, 4000, layout.sizes, layout, expected, variance)
     short = with_squares(random, short, layout, variance, bool(variance.individual))
 
     def features(trials):
@@ -95,7 +95,5 @@ def test_events_have_the_planned_mean_and_variances(kind, mean, correlations):
     )
     assert np.array_equal(3 * means, (3 * means).round())
     assert means.mean() == pytest.approx(mean, rel=0.01)
-    # Two visits agree less when their periods' proportions differ, which takes up to a quarter off a binary IAC.
-    slack = 0.25 * truth.individual / 3 if kind == "binary" else 0
-    assert np.cov(means.T) == pytest.approx(planned, abs=0.02 * planned.max() + slack)
+    assert np.cov(means.T) == pytest.approx(planned, abs=0.02 * planned.max())
     assert trials.squares[:, -1].mean() / 40 == pytest.approx(truth.residual + truth.individual, rel=0.01)

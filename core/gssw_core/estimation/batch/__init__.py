@@ -1,0 +1,1 @@
+"""Estimates for thousands of simulated trials at once. Tests hold each path here to the solver for one trial."""

@@ -1,0 +1,104 @@
+"""The exact error rates of an analysis that keeps the planned variances when the truth is otherwise.
+
+Its estimates are then still normal, but their increments are not independent, so the chances of stopping are
+integrated by Genz's method of conditioning on each analysis in turn.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from gssw_core.analysis.rule import StoppingRule
+from gssw_core.design.calibration import AsAnalysed
+from gssw_core.design.design import Design
+from gssw_core.design.scenario import Scenario
+from gssw_core.estimation.batch.layout import Layout
+from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.cancelling import Checkpoint
+from gssw_core.model.covariance import Variation
+from gssw_core.model.model import Model
+from gssw_core.sequential.boundaries import Boundaries
+from gssw_core.simulation.true_effect import true_shares
+
+_POINTS = 16_384  # which gives each chance to about 1e-5
+_MOST_ASSIGNMENTS = 32
+
+
+def rates_with_planned_variances(
+    scenario: Scenario, design: Design, truth: Variation, build_up: tuple[float, ...], checkpoint: Checkpoint
+) -> AsAnalysed:
+    """Return the error rates and expected sizes if the outcome is normal, with this variation and course of effect."""
+    layout, rule, hypothesis = (
+        Layout(scenario, design, whole_people=False),
+        StoppingRule.of(scenario, design),
+        scenario.hypothesis,
+    )
+    shares, true_model = (
+        true_shares(scenario.model, layout.switch_times, build_up),
+        replace(scenario.model, variation=truth),
+    )
+    rows = np.unique(np.linspace(0, len(layout.sizes) - 1, _MOST_ASSIGNMENTS).round().astype(int))
+    points, totals = _spread_points(_POINTS // len(rows), len(scenario.analyses)), np.zeros(4)
+    for row in rows:
+        checkpoint()
+        errors, gains, covariance = _law_of_estimates(layout, true_model, layout.sizes[row], shares)
+        root = np.linalg.cholesky(covariance / np.outer(errors, errors) + 1e-12 * np.eye(len(errors)))
+        null, alternative = (
+            hypothesis.benefit_of(effect * gains) / errors
+            for effect in (hypothesis.null_effect, hypothesis.alternative_effect)
+        )
+        stops = [
+            _stops(each.stopping_boundaries, means, root, points)
+            for each, means in (
+                (rule if rule.is_binding else rule.ignoring_futility(), null),
+                (rule, null),
+                (rule, alternative),
+            )
+        ]
+        sizes = (each.sum(axis=0) @ layout.measurements[row] for each in stops[1:])
+        totals += np.array([hypothesis.sides * stops[0][1].sum(), stops[2][1].sum(), *sizes]) / len(rows)
+    type_i_error, power, enm_null, enm_alternative = totals.tolist()
+    return AsAnalysed(
+        type_i_error=min(type_i_error, 1), power=min(power, 1), enm_null=enm_null, enm_alternative=enm_alternative
+    )
+
+
+def _law_of_estimates(layout: Layout, truth: Model, sizes: Floats, shares: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return, by analysis, the claimed standard errors, the mean estimate if τ is 1, and the true covariance."""
+    kinds = np.column_stack([sizes, layout.switch_times, layout.pattern_of])
+    _, first, counts = np.unique(kinds, axis=0, return_index=True, return_counts=True)
+    seen, times, identity = layout.observed[first], layout.switch_times[first], np.eye(layout.observed.shape[1])
+    planned = np.where(seen[:, :, None] & seen[:, None], layout.model.covariances(sizes[first], times), identity)
+    roots = np.linalg.inv(np.linalg.cholesky(planned))
+    whitened = roots @ np.concatenate([identity * seen[:, :, None], layout.columns[first]], axis=2)
+    weights, errors = [], []
+    for end in layout.analyses:
+        rows = whitened[:, :end]
+        matrix = np.einsum("c,cta,ctb->ab", counts, rows, rows, optimize=True)
+        scales = np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), 1))
+        last = np.linalg.pinv(matrix / np.outer(scales, scales), 1e-12, hermitian=True)[-1] / (scales * scales[-1])
+        weights.append(np.einsum("ct,cts->cs", rows @ last, roots[:, :end]))
+        errors.append(last[-1] ** 0.5)
+    by_cell = np.stack(weights, axis=2)  # what each cell's mean adds to each estimate
+    covariance = np.einsum("c,ckl->kl", counts, by_cell.mT @ truth.covariances(sizes[first], times) @ by_cell)
+    return np.array(errors), np.einsum("c,ct,ctk->k", counts, shares[first], by_cell), covariance
+
+
+def _stops(boundaries: Boundaries, means: Floats, root: Floats, points: Floats) -> Floats:
+    """Return the chances of stopping below and above the boundaries, by analysis."""
+    shocks, reaching, chances = np.zeros_like(points), np.ones(len(points)), np.zeros((2, len(means)))
+    for k, edges in enumerate(zip(boundaries.futility, boundaries.efficacy, strict=True)):
+        centres = means[k] + shocks[:, :k] @ root[k, :k]
+        below, not_above = (ndtr((edge - centres) / root[k, k]) for edge in edges)
+        chances[:, k] = (reaching * below).mean(), (reaching * (1 - not_above)).mean()
+        reaching = reaching * (not_above - below)
+        shocks[:, k] = ndtri(np.clip(below + points[:, k] * (not_above - below), 1e-15, 1 - 1e-15))
+    return chances
+
+
+def _spread_points(count: int, dimensions: int) -> Floats:
+    """Return points spread evenly over the unit cube: a grid on the first axis, and irrational steps on the others."""
+    primes = [n for n in range(2, 100) if all(n % d for d in range(2, n))][: dimensions - 1]
+    places = np.arange(count)[:, None] + 0.5
+    return np.hstack([places / count, np.abs(2 * (places * np.sqrt(primes) % 1) - 1)])

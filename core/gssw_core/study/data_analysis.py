@@ -1,0 +1,92 @@
+"""Fits the data of an interim or final analysis, and sums them up for the record."""
+
+from dataclasses import replace
+
+from gssw_core.analysis.conclusions import benefit_in
+from gssw_core.analysis.final import actual_information
+from gssw_core.analysis.outlook import Outlook
+from gssw_core.analysis.records import MOST_WARNINGS, DataRecord, Guarded
+from gssw_core.data.departures import compare_rollout
+from gssw_core.data.trial_data import AFTER_THE_CUT, TrialData
+from gssw_core.design.design import Design
+from gssw_core.design.scenario import estimates_variances
+from gssw_core.estimation.estimate import Estimate
+from gssw_core.estimation.exposure import has_mixed_cells
+from gssw_core.estimation.results import Fit
+from gssw_core.foundation.cancelling import Checkpoint
+from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import MAX_NAME_LENGTH
+from gssw_core.model.specification import AnalysisPlan
+from gssw_core.study.fitting import (
+    FitChoices,
+    covariates_of,
+    design_rows,
+    fit_in_study,
+    history_in_study,
+    specification_for,
+)
+from gssw_core.study.schema import Study
+
+
+def analyse_data(
+    study: Study, design: Design, data: TrialData, period: int, choices: FitChoices, checkpoint: Checkpoint
+) -> tuple[Fit, DataRecord]:
+    """Return the fit of the data up to a period, and what the study is to keep of them."""
+    scenario = study.scenario
+    actual_information(scenario, design)  # so that a fault of the design is not laid on the data
+    found = fit_in_study(study, data, specification_for(scenario, choices), checkpoint)
+    outlook = Outlook(scenario, design, data, history_in_study(study, data), design_rows(study, data), period)
+    guarded, notes = (None, []) if estimates_variances(scenario) else _guarded(study, data, checkpoint)
+    printable = "".join(letter if letter.isprintable() else "?" for letter in data.file_name)
+    return found, DataRecord(
+        file_name=printable[-MAX_NAME_LENGTH:],
+        sha256=data.sha256,
+        clusters=int(data.sizes.any(axis=1).sum()),
+        periods=len(data.periods),
+        measurements=data.measurements,
+        rows_used=data.rows_used,
+        rows_left_out=sum(group.count for group in data.left_out if group.reason != AFTER_THE_CUT),
+        departures=len(compare_rollout(data, scenario, design, study.cluster_names).departures),
+        model=found.model,
+        variance=found.variance,
+        degrees_of_freedom=found.degrees_of_freedom,
+        planned_standard_error=_planned_standard_error(study, data, outlook, checkpoint),
+        warnings=(*found.warnings, *notes, *data.warnings)[:MOST_WARNINGS],
+        random_treatment=found.random_treatment,
+        covariates=covariates_of(data),
+        icc=found.icc,
+        coefficients=found.coefficients,
+        conditions=found.conditions,
+        exposure_effects=found.exposure_effects,
+        constancy=found.constancy,
+        recruitment=outlook.recruitment,
+        forecasts=outlook.forecasts(found.variance),
+        guarded=guarded,
+    )
+
+
+def _planned_standard_error(study: Study, data: TrialData, outlook: Outlook, checkpoint: Checkpoint) -> float:
+    """The cells' sizes settle it, unless it matters who was measured twice or a cell has both conditions."""
+    model = study.scenario.model
+    if model.family.is_ratio or not (has_mixed_cells(data) or (model.is_cohort and data.people is not None)):
+        return float(outlook.information() ** -0.5)
+    unadjusted = replace(data, used_rows=data.used_rows and replace(data.used_rows, covariates=()))
+    return fit_in_study(study, unadjusted, model.with_known_variances(), checkpoint).standard_error
+
+
+def _guarded(study: Study, data: TrialData, checkpoint: Checkpoint) -> tuple[Guarded | None, list[str]]:
+    """Return what the default plan gives, or else a note of why it gives nothing."""
+    model = study.scenario.model
+    specification = model.by_plan(AnalysisPlan())
+    if data.people is None:
+        specification = replace(specification, structure=specification.structure.excluding("individual"))
+    try:
+        found = fit_in_study(study, data, specification, checkpoint)
+    except InputError as error:
+        return None, [f"There is no guarded result to compare with: {error.reason}."]
+    assert found.degrees_of_freedom is not None
+    benefit = benefit_in(model.hypothesis, Estimate(found.estimate, found.standard_error, found.degrees_of_freedom))
+    z = model.hypothesis.signed(float(benefit.z))
+    return Guarded(
+        estimate=found.estimate, standard_error=found.standard_error, degrees_of_freedom=found.degrees_of_freedom, z=z
+    ), []
