@@ -70,6 +70,7 @@ def run_sensitivity(arguments: Namespace) -> Output:
     results = [
         {"parameter": each.parameter, "value": each.value, "assumed": each.is_assumed}
         | {key: getattr(each.characteristics, key) for key in ("power", "type_i_error", "enm_null", "enm_alternative")}
+        | {"as_analysed": each.as_analysed and dict(each.as_analysed)}
         for each in departures
     ]
     return Output(text, {"results": results})

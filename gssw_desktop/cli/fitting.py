@@ -5,9 +5,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from gssw_core import Fit, InputError, Study, TrialData, fit, load_study
+from gssw_core import Fit, InputError, Study, TrialData, fit, fit_for_study, load_study
 from gssw_core.data import RolloutCheck, compare_rollout
-from gssw_core.model import MODELS, Structure
+from gssw_core.foundation import Value
+from gssw_core.model import FAMILIES, MODELS, TESTS, default_test
 from gssw_desktop.cli.data_flags import DATA_FLAGS, add_data_flags, read_data
 from gssw_desktop.cli.flags import flags_named
 from gssw_desktop.cli.output import Output
@@ -16,6 +17,7 @@ from gssw_desktop.wording import data_summaries
 
 _DATA_KEYS = "file_name sha256 rows_read rows_used rows_after_cut measurements clusters periods notes warnings"
 _MOST_DEPARTURES = 20
+MODEL_FLAGS = ("test", "scale", "exposure_window", "random_treatment")
 
 
 def add_fit(command: ArgumentParser) -> None:
@@ -23,17 +25,33 @@ def add_fit(command: ArgumentParser) -> None:
     add_data_flags(command)
     purpose = "the correlation structure (default: the study's; or cohort with --individual; or exchangeable)"
     command.add_argument("--model", choices=MODELS, metavar="MODEL", help=f"{purpose}; one of {', '.join(MODELS)}")
-    command.add_argument("--study", type=Path, metavar="STUDY", help="list departures from this study's rollout")
-    purpose = "estimate the variances by REML, or take the study's (default: %(default)s)"
-    command.add_argument("--method", choices=["reml", "planned"], default="reml", help=purpose)
+    add_model_flags(command)
+    purpose = "follow this study's plan and scenario, and list departures from its rollout"
+    command.add_argument("--study", type=Path, metavar="STUDY", help=purpose)
+    purpose = "estimate the variances by REML, or take the study's (default: reml, or as the study plans)"
+    command.add_argument("--method", choices=["reml", "planned"], help=purpose)
+
+
+def add_model_flags(command: ArgumentParser) -> None:
+    """Add the flags that say what to fit, besides the random structure."""
+    flags = command.add_argument_group("the analysis, which by default follows any study")
+    tests = [test for test in TESTS if test != "known"]
+    flags.add_argument("--test", choices=tests, metavar="TEST", help=f"one of {', '.join(tests)}")
+    purpose = f"one of {', '.join(FAMILIES)}; a ratio's estimate is its log"
+    flags.add_argument("--scale", choices=FAMILIES, metavar="SCALE", help=purpose)
+    purpose = "give each length of exposure its own effect, and estimate their mean over these"
+    flags.add_argument("--exposure-window", type=int, nargs=2, metavar=("FIRST", "LAST"), help=purpose)
+    flags.add_argument("--random-treatment", action="store_true", help="let the effect vary between clusters")
 
 
 def run_fit(arguments: Namespace) -> Output:
     study = None if arguments.study is None else load_study(arguments.study)
     if arguments.method == "planned" and study is None:
         raise InputError("--method", "the planned variances are a study's, so give --study too")
+    if arguments.scale == "rate-ratio" and arguments.events is not None:
+        arguments.counts = True
     data = read_data(arguments.data, arguments, study)
-    with flags_named(*DATA_FLAGS, "model"):
+    with flags_named(*DATA_FLAGS, *MODEL_FLAGS, "model"):
         found = _fit(data, study, arguments)
     check = compare_rollout(data, study.scenario, study.design, study.cluster_names) if study else compare_rollout(data)
     warnings = data_summaries.fit_warnings(found)
@@ -44,16 +62,31 @@ def run_fit(arguments: Namespace) -> Output:
         *(f"Warning: {warning}" for warning in warnings),
         data_text(data, check),
     )
-    return Output(
-        text, vars(found) | {"variance": dict(found.variance), "warnings": warnings} | data_fields(data, check)
-    )
+    return Output(text, fit_fields(found) | {"warnings": warnings} | data_fields(data, check))
 
 
 def _fit(data: TrialData, study: Study | None, arguments: Namespace) -> Fit:
-    planned = None if study is None else study.scenario.model.variance
+    options = {key: value for key in MODEL_FLAGS if (value := getattr(arguments, key))}
+    if study is None:
+        return fit(data, arguments.model, **options)
     if arguments.method == "planned":
-        return fit(data, arguments.model, variance=planned)
-    return fit(data, arguments.model or (None if planned is None else Structure.of(planned).name))
+        if arguments.test is not None:
+            raise InputError("test", "is for estimated variances, so it cannot go with --method planned")
+        options["test"] = "known"
+    elif arguments.method == "reml" and study.scenario.plan is not None and study.scenario.plan.test == "known":
+        options.setdefault("test", default_test(study.scenario.model.family))
+    return fit_for_study(study, data, arguments.model, **options)
+
+
+def fit_fields(found: Fit) -> dict[str, Any]:
+    """Return a fit's JSON keys."""
+
+    def plain(value: object) -> object:
+        if isinstance(value, tuple):
+            return list(map(plain, value))
+        return dict(value) if isinstance(value, Value) else value
+
+    return {key: plain(value) for key, value in vars(found).items()}
 
 
 def data_text(data: TrialData, check: RolloutCheck) -> str:

@@ -5,14 +5,17 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from gssw_core import InputError, Look, load_study, monitor, record_analysis, save_study
+from gssw_core import InputError, Look, Scenario, load_study, monitor, record_analysis, save_study
 from gssw_core.data import compare_rollout
+from gssw_core.model import log_of
 from gssw_desktop.cli.data_flags import add_data_flags, given_data_flags, read_data
-from gssw_desktop.cli.fitting import data_fields, data_text
+from gssw_desktop.cli.fitting import add_model_flags, data_fields, data_text
 from gssw_desktop.cli.flags import flags_named, number
 from gssw_desktop.cli.output import Output, design_of, futility_rule
 from gssw_desktop.cli.text_layout import column_table, paragraphs
 from gssw_desktop.wording import monitoring_summaries as words
+
+_PASSED_ON = ("standard_error", "final", "method", "date", "test", "information_fraction")
 
 
 def add_monitor(command: ArgumentParser) -> None:
@@ -22,15 +25,22 @@ def add_monitor(command: ArgumentParser) -> None:
     new.add_argument("--data", type=Path, metavar="FILE", help="the data so far")
     new.add_argument("--estimate", type=number, metavar="X", help="intervention minus control")
     new.add_argument("--standard-error", type=number, metavar="X", help="of the estimate")
+    new.add_argument(
+        "--ratio", type=number, metavar="R", help="in place of --estimate; the standard error is its log's"
+    )
+    new.add_argument("--df", type=number, metavar="N", help="the degrees of freedom of a typed result's t statistic")
+    purpose = "the share of the planned final information to spend α by"
+    new.add_argument("--information-fraction", type=number, metavar="X", help=purpose)
     new.add_argument("--after-period", type=int, metavar="N", help="default: the data's last, or the next planned")
     ending = new.add_mutually_exclusive_group()
     ending.add_argument("--final", action="store_true", default=None, help="end the trial, spending what is left of α")
     ending.add_argument(
         "--interim", action="store_false", default=None, dest="final", help="go on past the last period"
     )
-    new.add_argument("--method", choices=words.METHODS, help="default: reml if the design is calibrated, else planned")
+    new.add_argument("--method", choices=words.METHODS, help="default: reml with a plan or a calibration, else planned")
     new.add_argument("--date", metavar="YYYY-MM-DD", help="default: today")
     new.add_argument("--output", type=Path, metavar="FILE", help="write the study with the analysis recorded")
+    add_model_flags(command)
     add_data_flags(command)
 
 
@@ -38,13 +48,20 @@ def run_monitor(arguments: Namespace) -> Output:
     before = load_study(arguments.study)
     scenario, design = before.scenario, design_of(before)
     data = None if arguments.data is None else read_data(arguments.data, arguments, before)
-    given = {key: getattr(arguments, key) for key in ("estimate", "standard_error", "final", "method", "date")}
-    given["period"] = arguments.after_period
+    _check_estimand(arguments, scenario)
+    given = {key: getattr(arguments, key) for key in _PASSED_ON}
+    given |= {
+        "period": arguments.after_period,
+        "degrees_of_freedom": arguments.df,
+        "estimate": _estimate(arguments, scenario),
+    }
     is_adding = data is not None or any(value is not None for value in given.values())
     if data is None and given_data_flags(arguments):
         raise InputError("--data", "is needed with the flags that describe a data file")
-    with flags_named("estimate", "standard_error", "date", "final", period="--after-period", effects="--effect"):
-        study = record_analysis(before, data, **given) if is_adding else before
+    with flags_named("estimate", *_PASSED_ON, period="--after-period", effects="--effect", degrees_of_freedom="--df"):
+        study = (
+            record_analysis(before, data, random_treatment=arguments.random_treatment, **given) if is_adding else before
+        )
         found = monitor(scenario, design, study.records, arguments.effect)
     if arguments.output is not None:
         save_study(study, arguments.output)
@@ -66,11 +83,18 @@ def run_monitor(arguments: Namespace) -> Output:
         "looks": list(map(_look_fields, found.looks)),
         "ahead": list(map(asdict, found.ahead)),
         "conditional_power": [{"effect": effect, "power": chance} for effect, chance in found.conditional_power],
+        "conditional_power_at_rate": [
+            {"effect": effect, "power": chance} for effect, chance in found.conditional_power_at_rate
+        ],
+        "recruitment": found.recruitment,
+        "suggests_harm": found.suggests_harm,
         "naive": found.naive and asdict(found.naive),
         "adjusted": found.adjusted and asdict(found.adjusted),
         "futility_rule": futility_rule(scenario),
         "warnings": warnings,
     }
+    if study.records and (last := study.records[-1].data) is not None and last.guarded is not None:
+        fields["guarded"] = dict(last.guarded)
     if data is not None:
         check = compare_rollout(data, scenario, design, study.cluster_names)
         blocks.append(data_text(data, check))
@@ -79,6 +103,25 @@ def run_monitor(arguments: Namespace) -> Output:
     return Output(paragraphs(*blocks, unsaved), fields)
 
 
+def _estimate(arguments: Namespace, scenario: Scenario) -> float | None:
+    if arguments.ratio is None:
+        return None if arguments.estimate is None else float(arguments.estimate)
+    if arguments.estimate is not None or scenario.scale == "difference":
+        raise InputError("--ratio", "goes with a study on a ratio scale, and in place of --estimate")
+    with flags_named("ratio"):
+        return log_of(arguments.ratio)
+
+
+def _check_estimand(arguments: Namespace, scenario: Scenario) -> None:
+    """The boundaries were made for the scenario's effect, and would mean nothing for another."""
+    if arguments.scale not in (None, scenario.scale):
+        raise InputError("--scale", f"the design is for the {scenario.scale} scale; use gssw fit for another")
+    if arguments.exposure_window is not None and tuple(arguments.exposure_window) != scenario.exposure_window:
+        raise InputError(
+            "--exposure-window", "is not the scenario's, for which the design was made; use gssw fit for another"
+        )
+
+
 def _look_fields(look: Look) -> dict[str, Any]:
-    seen = {key: getattr(look, key) for key in ("z", "decision", "interval", "falls_back")}
+    seen = {key: getattr(look, key) for key in ("z", "decision", "interval", "falls_back", "repeated_p_value")}
     return look.record.model_dump(exclude={"boundaries", "final"}) | asdict(look.stage) | seen

@@ -42,7 +42,9 @@ def add_simulate(command: ArgumentParser) -> None:
     )
     command.add_argument("--seed", type=int, default=0, metavar="N", help="for the random numbers (default: 0)")
     command.add_argument(
-        "--variance", choices=["known", "estimated"], default="known", help="in each analysis (default: known)"
+        "--variance",
+        choices=["known", "estimated", "plan"],
+        help="in each analysis (default: plan if there is one, else known)",
     )
     command.add_argument("--kept", action="store_true", help="simulate the kept designs, and not the current one")
     command.add_argument("--output", type=Path, metavar="FILE", help="write the study with the results")
@@ -121,10 +123,11 @@ def _plan(arguments: Namespace, study: Study) -> SimulationPlan:
         effects=arguments.tau or default_effects(study.scenario),
         true_variance=true_variance(study.scenario, departures),
         **{
-            key: getattr(arguments, key)
+            key: value
             for key in ("replicates", "seed", "variance", "period_effects", "normal_outcome")
+            if (value := getattr(arguments, key)) is not None
         },
-    )
+    ).for_scenario(study.scenario)
 
 
 def _standing(simulation: Simulation) -> str:

@@ -12,11 +12,14 @@ from PySide6.QtCore import QEvent, QRectF, QSize, QSizeF, Qt
 from PySide6.QtGui import QImage, QPainter, QPaintEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QSizePolicy, QVBoxLayout, QWidget
 
+from gssw_core.model import ratio_of
+from gssw_desktop.plots.ratio_ticks import ratio_ticks
 from gssw_desktop.widgets.export_actions import add_figure_exports, paint_focus
 from gssw_desktop.workspace.theme import Ink
 
 _LEAST_FIGURE = QSize(560, 360)
 _LEGEND_SAMPLE, _LEGEND_MARGINS = 44, 10
+_TICK_ROOM = 45  # pixels
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,16 @@ def distinct_style(index: int) -> Style:
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
+    shows_ratios = False  # whether its coordinates are logs, to be labelled with their ratios
+
+    def tickValues(self, minVal: float, maxVal: float, size: float) -> Any:
+        if not self.shows_ratios:
+            return super().tickValues(minVal, maxVal, size)
+        return [(1.0, ratio_ticks(min(minVal, maxVal), max(minVal, maxVal), max(int(size / _TICK_ROOM), 3)))]
+
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        if self.shows_ratios:
+            return [f"{ratio_of(value):,.6g}" for value in values]
         return [f"{0 if abs(value) < spacing * 1e-6 else value:,.10g}" for value in values]
 
     def paint(self, painter: QPainter, option: Any, widget: QWidget | None) -> None:
@@ -140,6 +152,13 @@ class Plot(QWidget):
     def set_ranges(self, x: tuple[float, float], y: tuple[float, float]) -> None:
         self.item.setXRange(*x, padding=0.02)
         self.item.setYRange(*y, padding=0.07)
+
+    def label_axis(self, side: str, label: str, *, as_ratios: bool = False) -> None:
+        """Name the "bottom" or "left" axis. With `as_ratios` the points are logs, and it becomes a log axis."""
+        axis = self.item.getAxis(side)
+        if (self._labels[side], axis.shows_ratios) != (label, as_ratios):
+            self._labels[side], axis.shows_ratios, axis.picture = label, as_ratios, None
+            self._apply_theme()
 
     def tick_whole_numbers(self, first: int, last: int) -> None:
         """Put the ticks of the bottom axis at whole numbers, as suits a count."""

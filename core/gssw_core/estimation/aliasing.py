@@ -36,7 +36,7 @@ def not_estimable(
 
 
 def covariates_left_out(effects: FixedEffects, kept: Flags, vanishing: Floats) -> list[str]:
-    """Return a warning for each covariate's column that adds nothing. `vanishing` has a row for each column not kept."""
+    """Return a warning for each covariate's column that adds nothing. `vanishing` has a row for each one not kept."""
     warnings = []
     for column, combination in zip(np.flatnonzero(~kept).tolist(), vanishing, strict=True):
         if effects.covariates is not None and column < len(effects.owners):

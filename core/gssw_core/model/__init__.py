@@ -1,9 +1,24 @@
 """What is assumed of a trial: its family, random terms, observed cells, estimand and hypothesis."""
 
 from gssw_core.model.covariance import correlations_between_periods
+from gssw_core.model.family import FAMILIES, Scale, log_of, ratio_of
 from gssw_core.model.outcome import variance_of
+from gssw_core.model.specification import TESTS, default_test
 from gssw_core.model.structure import MODELS, Structure
 from gssw_core.model.terms import TERM_NAMES
 from gssw_core.model.variance import correlations_of
 
-__all__ = ["MODELS", "TERM_NAMES", "Structure", "correlations_between_periods", "correlations_of", "variance_of"]
+__all__ = [
+    "FAMILIES",
+    "MODELS",
+    "TERM_NAMES",
+    "TESTS",
+    "Scale",
+    "Structure",
+    "correlations_between_periods",
+    "correlations_of",
+    "default_test",
+    "log_of",
+    "ratio_of",
+    "variance_of",
+]

@@ -10,6 +10,7 @@ from scipy.special import expit, logit
 from gssw_core.foundation.arrays import Floats
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.phrases import listed
+from gssw_core.foundation.values import checked_number
 
 Scale = Literal["difference", "odds-ratio", "rate-ratio"]
 
@@ -132,3 +133,8 @@ def family_named(scale: str) -> Family:
 def ratio_of(log_ratio: float) -> float:
     """Return the ratio that has this log, or the largest number if that would overflow."""
     return math.exp(min(log_ratio, _LARGEST_LOG_ODDS))
+
+
+def log_of(ratio: float) -> float:
+    """Return the log of a ratio, or raise if it is not above 0."""
+    return math.log(checked_number(ratio, "ratio", "a ratio above 0", lambda x: 0 < x < math.inf))

@@ -37,7 +37,9 @@ def test_the_two_sided_interval_matches_adaptive_quadrature(binding):
 
     found = analyse(scenario, TDS1_DESIGN, stage=2, z=2.0).adjusted
     # With non-binding futility each limit is the wider one: the lower ignores the boundary, and the upper obeys it.
-    assert [more_extreme(found.lower, binding), more_extreme(found.upper, True)] == pytest.approx([0.05, 0.95], abs=1e-10)
+    assert [more_extreme(found.lower, binding), more_extreme(found.upper, True)] == pytest.approx(
+        [0.05, 0.95], abs=1e-10
+    )
 
 
 def test_simulated_trials_show_exact_coverage_and_no_median_bias():

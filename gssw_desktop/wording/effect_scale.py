@@ -1,0 +1,45 @@
+"""Shows an effect as a difference or as a ratio. The core holds a ratio as its log, and users see only the ratio."""
+
+from dataclasses import dataclass
+
+from gssw_core.model import Scale, log_of, ratio_of
+from gssw_desktop.wording import number_text as text
+
+CONDITIONAL = "The ratio is conditional on the random effects: it compares the two conditions within one cluster."
+
+_NOUNS = {"difference": "effect", "odds-ratio": "odds ratio", "rate-ratio": "rate ratio"}
+
+
+@dataclass(frozen=True)
+class EffectScale:
+    """Turns the core's effects into text and back, for the `scale` of a Scenario or a Fit."""
+
+    scale: Scale
+
+    @property
+    def is_ratio(self) -> bool:
+        return self.scale != "difference"
+
+    @property
+    def noun(self) -> str:
+        """What the effect is called within a sentence."""
+        return _NOUNS[self.scale]
+
+    def value(self, effect: float) -> float:
+        """Return the number that a user reads."""
+        return ratio_of(effect) if self.is_ratio else effect
+
+    def shown(self, effect: float | None, standard_error: float) -> str:
+        """Return an estimate, limit or boundary as text, with the digits that its standard error calls for."""
+        if effect is None or not self.is_ratio:
+            return text.effect(effect, standard_error)
+        return text.significant(ratio_of(effect), 3 if standard_error > 0.03 and effect < 0 else 4)
+
+    def entry(self, effect: float | None) -> str:
+        """Return an effect as the text of a field that can be edited."""
+        return text.entry(None if effect is None else self.value(effect))
+
+    def parse(self, typed: str) -> float:
+        """Return the core's effect for what a user typed."""
+        number = text.parse_float(typed)
+        return log_of(number) if self.is_ratio else number
