@@ -26,7 +26,8 @@ FIRST_PAGE = "tutorial.md"
 TABS_PAGE = "window.md"
 _READING_ORDER = (
     *("tutorial", "window", "install", "files", "data", "monitoring", "reports"),
-    *("methods", "searches", "simulation", "validation", "performance", "study-file", "scripting", "architecture"),
+    *("methods", "analysis-plan", "searches", "simulation", "validation", "performance"),
+    *("study-file", "scripting", "architecture"),
 )
 _MARGIN = 18
 _Property = QTextFormat.Property
