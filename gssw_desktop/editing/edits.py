@@ -7,7 +7,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
-from gssw_core import Design, InputError, Pin, Study, Unobserved
+from gssw_core import AnalysisPlan, Design, InputError, Pin, Study, Unobserved
 from gssw_core.design import allowed_switches, check_grid, signed_boundary
 from gssw_core.foundation import MAX_CLUSTERS, MAX_PERIODS, checked_whole
 from gssw_desktop.editing.matrix_text import Cell, cluster_names, default_name, parse_matrix
@@ -15,6 +15,11 @@ from gssw_desktop.editing.matrix_text import Cell, cluster_names, default_name, 
 
 def with_scenario(study: Study, **changes: Any) -> Study:
     return study.replace(scenario=study.scenario.replace(**changes))
+
+
+def with_default_plan(study: Study) -> Study:
+    """Return the study with the default analysis plan, in place of any other. Its design stays as it is."""
+    return with_scenario(study, plan=AnalysisPlan())
 
 
 def with_periods(study: Study, periods: int) -> Study:
