@@ -14,6 +14,8 @@ Finite = Annotated[float, number("a finite number", math.isfinite)]
 class Figure(Value):
     """A `value` with its Monte Carlo standard `error`, which is 0 if it was calculated."""
 
+    _headline = "value", "error"
+
     value: Finite
     error: Annotated[float, number("a standard error of 0 or more", lambda x: x >= 0)] = 0.0
 

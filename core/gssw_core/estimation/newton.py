@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
+from gssw_core.estimation.small_matrices import eigen
 from gssw_core.foundation.arrays import Floats, Wholes
 from gssw_core.foundation.cancelling import Checkpoint
 
@@ -58,7 +59,7 @@ def _newton_moves(
         curvature[:, i, j] = curvature[:, j, i] = rise(steps[i] + steps[j]) - near[:, i] - near[:, j]
     is_low, is_high = (points < _STEP) & (slopes > 0), (points > upper - _STEP) & (slopes < 0)
     is_free = ~(is_low | is_high)
-    bends, axes = np.linalg.eigh(curvature * (is_free[:, :, None] & is_free[:, None, :]) / _STEP**2)
+    bends, axes = eigen(curvature * (is_free[:, :, None] & is_free[:, None, :]) / _STEP**2)
     along = np.einsum("rp,rpq->rq", -slopes * is_free, axes) / np.maximum(np.abs(bends), _LEAST_CURVATURE)
     moves = np.einsum("rq,rpq->rp", np.clip(along, -_LONGEST_MOVE, _LONGEST_MOVE), axes)
     return np.where(is_free, moves, np.where(is_low, 0, upper) - points)

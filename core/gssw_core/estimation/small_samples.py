@@ -10,6 +10,7 @@ from itertools import combinations, combinations_with_replacement
 import numpy as np
 
 from gssw_core.estimation.estimate import Estimate
+from gssw_core.estimation.small_matrices import eigen, generalised_inverse
 from gssw_core.estimation.solution import DECAY_SLOPE, Coordinates, Solution, Solver
 from gssw_core.foundation.arrays import Flags, Floats
 from gssw_core.foundation.errors import InputError
@@ -133,7 +134,7 @@ def kenward_roger(fit: RemlFit) -> Uncertainty:
     scales = np.sqrt(np.maximum(np.diagonal(information, axis1=-2, axis2=-1), 1e-300))
     scales = np.where(scales > _FLAT * _CURVATURE_STEP, scales, np.inf)
     outer = scales[..., :, None] * scales[..., None, :]
-    errors = 2 * _inverse_where_curved(information / outer, _FLAT) / outer
+    errors = 2 * generalised_inverse(information / outer, _FLAT) / outer
     adjusted = centre.covariance - sum(errors[..., i, j, None, None] * bend for (i, j), (_, bend) in bends.items())
     slopes = [*(single[1][1] for single in singles), centre.covariance]
 
@@ -171,7 +172,7 @@ def _linear_steps(fit: RemlFit, ratios: dict[str, Floats]) -> list[tuple[str, Fl
 
 
 def _inverse_where_curved(matrices: Floats, least: float) -> Floats:
-    values, vectors = np.linalg.eigh(matrices)
+    values, vectors = eigen(matrices)
     inverses = np.divide(1, values, out=np.zeros_like(values), where=values > least)
     return np.asarray((vectors * inverses[..., None, :]) @ vectors.mT)
 

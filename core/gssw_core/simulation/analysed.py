@@ -93,10 +93,10 @@ def rates_at_hand(scenario: Scenario, design: Design) -> AsAnalysed | None:
 def usual_replicates(scenario: Scenario) -> int:
     """Return how many trials to simulate for one design: as many as take a few seconds."""
     if is_quick_to_fit(scenario):
-        return 40_000 if scenario.outcome is None else 20_000
+        return 80_000 if scenario.outcome is None else 20_000
     model = scenario.model
     is_slow = model.family.is_ratio and (model.is_cohort or model.variance.decay < 1 or model.variance.treatment > 0)
-    return 4_000 if is_slow else 10_000
+    return 4_000 if is_slow else 20_000 if scenario.outcome is None else 10_000
 
 
 def simulated_rates(

@@ -105,17 +105,24 @@ class Simulator:
         if isinstance(self._truth, Variance) and not (self._truth.residual or self._model.family.is_ratio):
             raise InputError("true_variance.residual", "is missing")
 
-    def batches(self, checkpoint: Checkpoint) -> Iterator[list[Fits]]:
-        """Yield the same trials' fits at each effect."""
-        plan, size = self._plan, self._batch_size()
+    def batches(self, checkpoint: Checkpoint, *, mirrored: bool = False) -> Iterator[list[Fits]]:
+        """Yield the same trials' fits at each effect.
+
+        If they may be `mirrored`, normal trials come in pairs with opposite errors. The second of a pair has the
+        same variance estimates, and so costs nothing to fit.
+        """
+        plan, is_shifted = self._plan, not (self._events or self._plan.true_build_up)
+        mirrored &= is_shifted
+        size = self._batch_size() * (1 + mirrored)
         for index, first in enumerate(range(0, plan.replicates, size)):
             count = min(size, plan.replicates - first)
             seed = np.random.SeedSequence(plan.seed, spawn_key=(self._stream, index))
-            if self._events or plan.true_build_up:
+            if not is_shifted:
                 yield [self._fits(seed, count, place, checkpoint) for place in range(len(plan.effects))]
             else:
                 # An effect in normal data adds to the estimate and changes nothing else, so one fit serves all.
-                fits = self._fits(seed, count, None, checkpoint)
+                fits = self._fits(seed, (count + 1) // 2 if mirrored else count, None, checkpoint)
+                fits = _with_mirror_images(fits, self._model.hypothesis.benefit_of(0.0), count) if mirrored else fits
                 benefits, shifts = fits.benefits, (self._model.hypothesis.signed(effect) for effect in plan.effects)
                 yield [Fits(replace(benefits, value=benefits.value + shift), fits.assignments) for shift in shifts]
 
@@ -159,3 +166,11 @@ class Simulator:
             cells.append(layout.visits.size * len(layout.analyses))
         cells += [events.numbers_held(squares=self._is_estimated, cohort=self._has_people) for events in self._events]
         return max(1, min(_BATCH_CELLS // max(cells), _LARGEST_BATCH))
+
+
+def _with_mirror_images(fits: Fits, centre: float, count: int) -> Fits:
+    """Return so many trials: these, and then the same with their estimates reflected about their mean."""
+    benefits, rows = fits.benefits, np.arange(count) % len(fits.assignments)
+    values = np.concatenate([benefits.value, 2 * centre - benefits.value])[:count]
+    freedom = None if benefits.degrees_of_freedom is None else benefits.degrees_of_freedom[rows]
+    return Fits(Estimate(values, benefits.standard_error[rows], freedom), fits.assignments[rows])

@@ -62,7 +62,7 @@ class SimulationPlan(Value):
 class Accuracy(Value):
     """How well one way of analysing a stopped trial does. `coverage` is that of the one-sided limit."""
 
-    _headline = "bias.value", "rmse.value", "coverage.value"
+    _headline = "bias", "rmse", "coverage"
 
     bias: Figure
     rmse: Figure
@@ -78,7 +78,7 @@ class Performance(Value):
     was: they do not reject, and the accuracy leaves them out.
     """
 
-    _headline = "effect", "rejection_rate.value", "enm.value"
+    _headline = "effect", "rejection_rate", "enm"
 
     effect: _Effect
     rejection_rate: Figure

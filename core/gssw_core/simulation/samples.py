@@ -10,7 +10,6 @@ from gssw_core.analysis.rule import EFFICACY, StoppingRule
 from gssw_core.design.calibration import Figure, SimulatedRates
 from gssw_core.design.design import Design
 from gssw_core.design.scenario import Scenario, estimates_variances
-from gssw_core.estimation.estimate import normal_score
 from gssw_core.foundation.arrays import Flags, Floats
 from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.simulation.batches import Simulator
@@ -65,11 +64,11 @@ def sample_of(
 ) -> Sample:
     """Simulate a plan whose last effect is the alternative. If it has no other, the null's statistics are the same."""
     simulator, parts, done = Simulator(scenario, design, plan, stream), [], 0
-    for batch in simulator.batches(checkpoint):
+    for batch in simulator.batches(checkpoint, mirrored=plan.variance == "plan"):
         null, alternative = batch[0], batch[-1]
         drifts = scenario.hypothesis.effect_to_detect / alternative.benefits.standard_error
-        if alternative.benefits.degrees_of_freedom is not None:
-            drifts = normal_score(drifts, alternative.benefits.degrees_of_freedom)
+        if alternative.benefits.degrees_of_freedom is not None:  # about as much less as Z is than t
+            drifts = drifts / np.sqrt(1 + drifts**2 / (2 * alternative.benefits.degrees_of_freedom))
         parts.append((null.statistics, alternative.statistics, drifts, simulator.layout.measurements[null.assignments]))
         done += len(drifts)
         if on_share is not None:

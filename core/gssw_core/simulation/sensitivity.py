@@ -141,7 +141,11 @@ def departures(
 
 
 def _replicates(scenario: Scenario, asked: int | None) -> int:
-    return usual_replicates(scenario) // 4 if asked is None else checked_whole(asked, "replicates", 0, MAX_REPLICATES)
+    return (
+        min(usual_replicates(scenario) // 4, 10_000)
+        if asked is None
+        else checked_whole(asked, "replicates", 0, MAX_REPLICATES)
+    )
 
 
 def _own_values(scenario: Scenario) -> dict[Parameter, tuple[float, Sequence[float]]]:
