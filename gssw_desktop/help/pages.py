@@ -26,7 +26,7 @@ FIRST_PAGE = "tutorial.md"
 TABS_PAGE = "window.md"
 _READING_ORDER = (
     *("tutorial", "window", "install", "files", "data", "monitoring", "reports"),
-    *("methods", "analysis-plan", "searches", "simulation", "validation", "performance"),
+    *("methods", "analysis-plan", "ratios", "searches", "simulation", "validation", "performance"),
     *("study-file", "scripting", "architecture"),
 )
 _MARGIN = 18
