@@ -1,5 +1,6 @@
 """Shows an effect as a difference or as a ratio. The core holds a ratio as its log, and users see only the ratio."""
 
+import math
 from dataclasses import dataclass
 
 from gssw_core.model import Scale, log_of, ratio_of
@@ -33,7 +34,10 @@ class EffectScale:
         """Return an estimate, limit or boundary as text, with the digits that its standard error calls for."""
         if effect is None or not self.is_ratio:
             return text.effect(effect, standard_error)
-        return text.significant(ratio_of(effect), 3 if standard_error > 0.03 and effect < 0 else 4)
+        digits = max(
+            3, math.ceil(1.5 - math.log10(standard_error))
+        )  # counted from the first decimal, near a ratio of 1
+        return text.significant(ratio_of(effect), min(digits, 12) + (0 if effect < 0 else 1))
 
     def entry(self, effect: float | None) -> str:
         """Return an effect as the text of a field that can be edited."""

@@ -1,5 +1,6 @@
 """Decisions at each analysis, and inference once the trial stops."""
 
 from gssw_core.analysis.final import actual_information
+from gssw_core.analysis.monitoring import own_z
 
-__all__ = ["actual_information"]
+__all__ = ["actual_information", "own_z"]

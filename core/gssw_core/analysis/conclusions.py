@@ -55,6 +55,13 @@ def interval_within(hypothesis: Hypothesis, benefit: Estimate[float], z: float) 
     return lower, upper
 
 
+def effect_at(hypothesis: Hypothesis, benefit: Estimate[float], z: float | None) -> float | None:
+    """Return the estimate that would have this Z, in the outcome's own sign, if it were as precise as the `benefit`."""
+    return (
+        None if z is None else hypothesis.effect_of(float(replace(benefit, value=0.0).shifted_by(hypothesis.signed(z))))
+    )
+
+
 def suggests_harm(hypothesis: Hypothesis, benefit: Estimate[float], adjusted: Inference) -> bool:
     """Return whether the intervention is significantly worse than control, by the naive test or a two-sided one."""
     is_worse = benefit.value < hypothesis.margin

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from gssw_core.analysis.conclusions import conclusions, suggests_harm
+from gssw_core.analysis.conclusions import benefit_in, conclusions, suggests_harm
 from gssw_core.analysis.final import lacks_freedom
 from gssw_core.analysis.projection import Projection
 from gssw_core.analysis.records import AnalysisRecord
@@ -11,6 +11,7 @@ from gssw_core.analysis.results import Monitoring
 from gssw_core.analysis.running_trial import RunningTrial
 from gssw_core.design.design import Design
 from gssw_core.design.scenario import Scenario
+from gssw_core.estimation.estimate import Estimate
 from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.limits import LARGEST_MAGNITUDE
 from gssw_core.foundation.values import checked_number
@@ -91,3 +92,9 @@ def _alpha_left(trial: RunningTrial) -> float | None:
     )
     is_little = is_late or alpha - stage.alpha_spent < _LITTLE_ALPHA * alpha
     return max(alpha - stage.alpha_spent, 0) if is_little and not trial.why_ended() else None
+
+
+def own_z(scenario: Scenario, record: AnalysisRecord) -> float:
+    """Return a record's Z, with the outcome's own sign. Its Look has another if that falls back on an earlier one."""
+    effect = Estimate(record.estimate, record.standard_error, record.degrees_of_freedom)
+    return scenario.hypothesis.signed(float(benefit_in(scenario.hypothesis, effect).z))

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Literal
 
 from gssw_core.analysis.records import AnalysisRecord
+from gssw_core.analysis.rule import Decision
 from gssw_core.foundation.display import Summarised
 from gssw_core.sequential.inference import Inference
 
@@ -60,6 +61,10 @@ class Look(Summarised):
         The repeated confidence interval, or None if the analysis spent no α.
     falls_back : bool
         Whether this is a final analysis with no more information than an earlier one, whose `z` it then has.
+    futility_effect, efficacy_effect, harm_effect : float or None
+        The estimates that would lie on each boundary, with this standard error and these degrees of freedom.
+    guarded_decision : str or None
+        What the record's guarded result would decide at the same boundaries, if it has one.
     """
 
     _headline = "stage.period", "record.estimate", "z", "decision", "interval"
@@ -71,6 +76,10 @@ class Look(Summarised):
     interval: tuple[float, float] | None
     falls_back: bool
     _find_p_value: Callable[[], float] | None = field(default=None, repr=False, compare=False)
+    futility_effect: float | None = None
+    efficacy_effect: float | None = None
+    harm_effect: float | None = None
+    guarded_decision: Decision | None = None
 
     @cached_property
     def repeated_p_value(self) -> float | None:

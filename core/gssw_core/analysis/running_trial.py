@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from functools import partial
 
-from gssw_core.analysis.conclusions import benefit_in, interval_within
+from gssw_core.analysis.conclusions import benefit_in, effect_at, interval_within
 from gssw_core.analysis.error_spending import AnalysisHistory, SpendingPlan
 from gssw_core.analysis.records import AnalysisRecord
 from gssw_core.analysis.results import Look, Stage
@@ -83,15 +83,21 @@ class RunningTrial:
         self.counted.append(deciding)
         benefit, critical = self.benefit(deciding), self.history.repeated.efficacy[-1] * plan.rule.inflation
         z, is_tested = float(benefit.z), math.isfinite(critical)
+        stage = self.stage(record.period, is_final, information, self.history)
+        guarded = None if deciding.data is None else deciding.data.guarded
         self.looks.append(
             Look(
                 record,
-                self.stage(record.period, is_final, information, self.history),
+                stage,
                 hypothesis.signed(z),
                 self.rule.decision(-1, z),
                 interval_within(hypothesis, benefit, critical) if is_tested else None,
                 not has_grown,
                 partial(plan.repeated_p_value, self.history, is_final, z) if is_tested else None,
+                futility_effect=effect_at(hypothesis, benefit, stage.futility_z),
+                efficacy_effect=effect_at(hypothesis, benefit, stage.efficacy_z),
+                harm_effect=effect_at(hypothesis, benefit, stage.harm_z),
+                guarded_decision=None if guarded is None else self.rule.decision(-1, hypothesis.signed(guarded.z)),
             )
         )
 

@@ -2,7 +2,7 @@
 
 from gssw_core.design.calibrated_boundaries import checksum, valid_calibration
 from gssw_core.design.characteristics import checked_accrual, has_extreme_final_boundary
-from gssw_core.design.design import check_grid, check_shape, is_estimable, limit_breaches
+from gssw_core.design.design import check_grid, check_shape, is_estimable, limit_breaches, valid_spending
 from gssw_core.design.diagnostics import (
     central_powers,
     excess_error_at_null_variance,
@@ -37,7 +37,13 @@ from gssw_core.design.scales import (
     two_sided_alpha,
     z_of_estimate,
 )
-from gssw_core.design.scenario import allowed_m, allowed_switches, futility_can_be_overruled, scaled_weights
+from gssw_core.design.scenario import (
+    allowed_m,
+    allowed_switches,
+    estimates_variances,
+    futility_can_be_overruled,
+    scaled_weights,
+)
 from gssw_core.design.scenario_changes import (
     changes_for_aim,
     changes_for_correlations,
@@ -68,6 +74,7 @@ __all__ = [
     "effects_to_plot",
     "error_at_null_variance",
     "estimate_at_z",
+    "estimates_variances",
     "excess_error_at_null_variance",
     "fewest_events",
     "final_power",
@@ -94,5 +101,6 @@ __all__ = [
     "two_sided_alpha",
     "unobserved_count",
     "valid_calibration",
+    "valid_spending",
     "z_of_estimate",
 ]

@@ -74,14 +74,19 @@ def _planned_standard_error(study: Study, data: TrialData, outlook: Outlook, che
     return fit_in_study(study, unadjusted, model.with_known_variances(), checkpoint).standard_error
 
 
+def guarded_fit(study: Study, data: TrialData, checkpoint: Checkpoint) -> Fit:
+    """Return what the default analysis plan gives for these data, whatever the study's own plan is."""
+    specification = study.scenario.model.by_plan(AnalysisPlan())
+    if data.people is None:
+        specification = replace(specification, structure=specification.structure.excluding("individual"))
+    return fit_in_study(study, data, specification, checkpoint)
+
+
 def _guarded(study: Study, data: TrialData, checkpoint: Checkpoint) -> tuple[Guarded | None, list[str]]:
     """Return what the default plan gives, or else a note of why it gives nothing."""
     model = study.scenario.model
-    specification = model.by_plan(AnalysisPlan())
-    if data.people is None:
-        specification = replace(specification, structure=specification.structure.excluding("individual"))
     try:
-        found = fit_in_study(study, data, specification, checkpoint)
+        found = guarded_fit(study, data, checkpoint)
     except InputError as error:
         return None, [f"There is no guarded result to compare with: {error.reason}."]
     assert found.degrees_of_freedom is not None

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 from scipy.special import ndtr
+from scipy.stats import norm
+from scipy.stats import t as student
 
 from cases import TDS1, TDS1_DESIGN, TDS2, TDS2_DESIGN
 from gssw_core import (
@@ -199,3 +201,14 @@ def test_a_trial_is_not_ended_or_misdated_by_accident(given, message):
     with pytest.raises(InputError, match=message):
         record_analysis(study, estimate=0.1, **{"period": 4, "date": "2027-04-01"} | given)
     assert record_analysis(study, estimate=0.1, standard_error=0.06, period=4, final=True, date="2027-04-01")
+
+
+@pytest.mark.parametrize("changes", [{"sides": 2, "alpha": 0.1}, {"better": "lower", "margin": 0.05}])
+def test_an_estimate_on_a_boundary_as_an_effect_has_that_boundarys_z(changes):
+    scenario = TDS1.replace(**changes)
+    record = AnalysisRecord(period=3, estimate=0.01, standard_error=0.09, degrees_of_freedom=4)
+    look = monitor(scenario, TDS1_DESIGN, [record]).looks[0]
+    assert (look.harm_effect is None) == (scenario.sides == 1)
+    for kind in ("futility", "efficacy", "harm")[: scenario.sides + 1]:
+        statistic = (getattr(look, f"{kind}_effect") - scenario.hypothesis.null_effect) / 0.09
+        assert norm.ppf(student.cdf(statistic, 4)) == pytest.approx(getattr(look.stage, f"{kind}_z"))
