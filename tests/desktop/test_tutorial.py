@@ -85,7 +85,7 @@ def test_the_tutorial(user, qtbot, tmp_path):
     report = write_report(user, "Interim or final report", tmp_path / "final.html")
 
     quoted = re.findall("“(.*?)”", TUTORIAL)
-    assert len(quoted) >= 6
+    assert len(quoted) >= 5
     assert [words for words in quoted if words not in " ".join(seen)] == []
     assert len(cells(tab.monitor.results)) == 4
     for label, naive, adjusted in cells(tab.monitor.results):

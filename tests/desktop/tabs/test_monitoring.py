@@ -72,7 +72,7 @@ def test_the_command(tmp_path, monkeypatch, capsys):
             period // 2,
             2 if period < 7 else 0,
         )
-    fitted = json.loads(gssw(f"fit a-data.csv {COLUMNS} --study a.gssw --method planned --json")[1])
+    fitted = json.loads(gssw(f"fit a-data.csv {COLUMNS} --study a.gssw --json")[1])
     assert found["naive"]["estimate"] == pytest.approx(fitted["estimate"])
     assert "analysis 3 was the final one" in gssw("monitor a.gssw --estimate 1 --standard-error 1")[2]
     assert "give --change-design to confirm" in gssw("spend a.gssw --output a.gssw")[2]
