@@ -7,7 +7,7 @@ from pathlib import Path
 
 from gssw_core import CrossEntropy, __version__
 from gssw_core.foundation import DEFAULT_TIME_LIMIT
-from gssw_desktop.cli import commands, designing, fitting, monitoring, reporting, self_check, simulating
+from gssw_desktop.cli import commands, designing, fitting, monitoring, reporting, self_check, sensitivity, simulating
 from gssw_desktop.cli.flags import number
 from gssw_desktop.cli.output import Command
 from gssw_desktop.wording.number_text import parse_z
@@ -70,7 +70,9 @@ def _parser() -> argparse.ArgumentParser:
     compare.add_argument("--use", metavar="NAME", help="make this kept design the current one")
     compare.add_argument("--output", type=Path, metavar="FILE", help="write the study with those changes")
 
-    add("sensitivity", commands.run_sensitivity, "show the design's power and size under other variances")
+    sensitivity.add_sensitivity(
+        add("sensitivity", sensitivity.run_sensitivity, "show the design's error rates if an assumption is wrong")
+    )
 
     simulating.add_simulate(add("simulate", simulating.run_simulate, "simulate trials, and analyse each"))
     simulating.add_calibrate(

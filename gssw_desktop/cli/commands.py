@@ -3,16 +3,16 @@
 from argparse import Namespace
 from dataclasses import asdict
 
-from gssw_core import InputError, analyse, evaluate, load_study, randomise, save_study, sensitivity
+from gssw_core import InputError, analyse, evaluate, load_study, randomise, save_study
 from gssw_core.foundation import write_file
 from gssw_desktop.cli.flags import check_may_change_design, flags_named
-from gssw_desktop.cli.output import Output, design_of, design_output, futility_rule
+from gssw_desktop.cli.output import Output, described, design_of, design_output, futility_rule
 from gssw_desktop.cli.text_layout import column_table, paragraphs, table
 from gssw_desktop.editing import kept_design_edits
 from gssw_desktop.editing.examples import load_example
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.exports.randomisation_list import list_columns, list_csv
-from gssw_desktop.wording import analysis_summaries, comparison, design_summaries, sensitivity_summaries
+from gssw_desktop.wording import analysis_summaries, comparison, design_summaries
 from gssw_resources import EXAMPLE_WITH_DATA, example_data
 
 
@@ -31,8 +31,7 @@ def run_example(arguments: Namespace) -> Output:
 
 def run_evaluate(arguments: Namespace) -> Output:
     study = load_study(arguments.study)
-    design = design_of(study)
-    return design_output(study.scenario, design, evaluate(study.scenario, design))
+    return design_output(study.scenario, design_of(study))
 
 
 def run_analyse(arguments: Namespace) -> Output:
@@ -59,23 +58,6 @@ def run_analyse(arguments: Namespace) -> Output:
     return Output(text, {"reject": analysis.reject, **asdict(analysis), **extras})
 
 
-def run_sensitivity(arguments: Namespace) -> Output:
-    study = load_study(arguments.study)
-    departures = sensitivity(study.scenario, design_of(study))
-    text = paragraphs(
-        sensitivity_summaries.verdict(departures),
-        column_table(sensitivity_summaries.sensitivity_columns(study.scenario, departures)),
-        sensitivity_summaries.METHOD,
-    )
-    results = [
-        {"parameter": each.parameter, "value": each.value, "assumed": each.is_assumed}
-        | {key: getattr(each.characteristics, key) for key in ("power", "type_i_error", "enm_null", "enm_alternative")}
-        | {"as_analysed": each.as_analysed and dict(each.as_analysed)}
-        for each in departures
-    ]
-    return Output(text, {"results": results})
-
-
 def run_randomise(arguments: Namespace) -> Output:
     study = load_study(arguments.study)
     if (drawn := design_of(study).randomisation) is not None and drawn.seed != arguments.seed:
@@ -86,12 +68,11 @@ def run_randomise(arguments: Namespace) -> Output:
     with flags_named("seed"):
         study = randomise(study, arguments.seed, redraw=True)
     scenario, design = study.scenario, design_of(study)
-    found = evaluate(scenario, design)
     if arguments.output is not None:
         save_study(study, arguments.output)
     if arguments.list is not None:
         write_file(arguments.list, list_csv(study))
-    output = design_output(scenario, design, found)
+    output = design_output(scenario, design)
     assignments = [
         {"name": name, "switch_time": time}
         for name, time in zip(cluster_names(study), design.switch_times, strict=True)
@@ -110,7 +91,7 @@ def run_compare(arguments: Namespace) -> Output:
         if arguments.use not in names:
             raise InputError("--use", f'no kept design is named "{arguments.use}"')
         study = kept_design_edits.with_kept_made_current(study, names.index(arguments.use))
-    rows = comparison.compared_designs(study)
+    rows = list(map(comparison.with_rates, comparison.compared_designs(study)))
     if not rows:
         raise InputError("kept", 'there are no designs to compare; add one with "--output FILE --keep NAME"')
     if arguments.output is not None:
@@ -118,13 +99,13 @@ def run_compare(arguments: Namespace) -> Output:
     text = paragraphs(
         comparison.verdict(rows),
         column_table(comparison.comparison_columns(rows)),
-        comparison.basis(study.scenario),
+        comparison.basis(study.scenario, rows),
         comparison.scenario_changes(before.scenario, study.scenario),
     )
     designs = [
         {"name": None if row.index is None else row.name, "current": row.is_current}
         | {"clusters": row.scenario.clusters, "analyses": row.scenario.analyses}
-        | design_output(row.scenario, row.design, row.found).fields
+        | described(row.scenario, row.design, row.found, row.rates).fields
         for row in rows
     ]
     return Output(text, {"designs": designs})

@@ -12,17 +12,16 @@ from gssw_core import (
     Spending,
     Study,
     error_spending,
-    evaluate,
     find_clusters,
     load_study,
     optimise,
     rank_schedules,
     save_study,
 )
-from gssw_core.design import balanced_switch_times
+from gssw_core.design import balanced_switch_times, estimates_variances
 from gssw_core.optimiser import checked_analyses
 from gssw_desktop.cli.flags import check_may_change_design, flags_named
-from gssw_desktop.cli.output import Output, design_fields, design_of, design_output
+from gssw_desktop.cli.output import Output, design_fields, design_of, design_output, rates_fields
 from gssw_desktop.cli.progress import progress_and_cancelling
 from gssw_desktop.cli.text_layout import column_table, paragraphs
 from gssw_desktop.editing import kept_design_edits
@@ -38,10 +37,12 @@ def run_optimise(arguments: Namespace) -> Output:
     times = design_of(study).switch_times if arguments.keep_rollout else None
     drawn = design_of(study).randomisation if arguments.keep_rollout else None
     method = _cross_entropy(arguments)
-    with progress_and_cancelling(_standing, time_limit=arguments.time_limit) as supervision:
-        result = optimise(scenario, switch_times=times, randomisation=drawn, method=method, **supervision)
+    with progress_and_cancelling(_standing, time_limit=arguments.time_limit) as watching:
+        result = optimise(scenario, switch_times=times, randomisation=drawn, method=method, **watching)
     scope = "That is among designs with the given switch times." if times and method is None else ""
-    opening = " ".join(filter(None, [words.search_outcome(result), scope, words.search_remark(scenario, result)]))
+    opening = " ".join(
+        filter(None, [words.search_outcome(scenario, result), words.search_remark(scenario, result), scope])
+    )
     extras = {} if method is None else {"seed": method.seed, "restarts": result.restarts}
     return _deliver(arguments, study, scenario, result.design, [opening], _proof(result) | extras)
 
@@ -62,10 +63,8 @@ def run_spend(arguments: Namespace) -> Output:
 def run_clusters(arguments: Namespace) -> Output:
     study = _study_to_change(arguments)
     rule = {"proportions": arguments.proportions, "optimise_allocation": arguments.optimise_allocation}
-    with progress_and_cancelling(
-        lambda search: _standing(search.result), time_limit=arguments.time_limit
-    ) as supervision:
-        search = find_clusters(study.scenario, arguments.m, **rule, **supervision)
+    with progress_and_cancelling(lambda search: _standing(search.result), time_limit=arguments.time_limit) as watching:
+        search = find_clusters(study.scenario, arguments.m, **rule, **watching)
     fields = {
         "clusters": search.scenario.clusters,
         "objectives": [{"clusters": clusters, "objective": objective} for clusters, objective in search.objectives],
@@ -82,18 +81,19 @@ def run_schedules(arguments: Namespace) -> Output:
         checked_analyses(study.scenario, count)
     with progress_and_cancelling(
         lambda ranking: f"{sum(ranking.tried):,} schedules tried", time_limit=arguments.time_limit
-    ) as supervision:
-        ranking = rank_schedules(study.scenario, count, **supervision)
+    ) as watching:
+        ranking = rank_schedules(study.scenario, count, **watching)
     best = words.best_schedules(ranking)[-1]
     schedules = [
         {"analyses": schedule.analyses, "design": design_fields(schedule.result.design)}
         | {"objective": schedule.result.characteristics.objective, **_proof(schedule.result)}
+        | ({"as_analysed": rates_fields(schedule.result.as_analysed)} if estimates_variances(study.scenario) else {})
         for group in ranking.ranked
         for schedule in group
     ]
     fields = {"analyses": best.analyses, "schedules": schedules, "tried": ranking.tried, "possible": ranking.possible}
     blocks = [
-        words.schedule_outcome(ranking),
+        f"{words.schedule_outcome(ranking)} {words.ranking_basis(study.scenario)}".strip(),
         column_table(words.further_analysis_columns(ranking)),
         column_table(
             words.schedule_columns(study.scenario, ranking.ranked[len(best.analyses) - 1][:_SCHEDULES_PRINTED])
@@ -124,7 +124,8 @@ def _deliver(
         study = kept_design_edits.with_kept(study, arguments.keep, scenario, design)
     if arguments.output is not None:
         save_study(study.replace(scenario=scenario, design=design), arguments.output)
-    output = design_output(scenario, design, evaluate(scenario, design))
+    # A search sizes its design unless it is cancelled, and then no more work is wanted.
+    output = design_output(scenario, design, may_simulate=False)
     if study.design is not None and study.design.randomisation is not None and design.randomisation is None:
         lost = "The study’s design was randomised, and this one is not. “gssw optimise --keep-rollout” keeps the draw."
         output.fields["warnings"].append(lost)
@@ -155,8 +156,20 @@ def _spending(arguments: Namespace, rate: str, scenario: Scenario) -> Spending:
 
 
 def _proof(result: SearchResult) -> dict[str, Any]:
-    return {"lower_bound": result.lower_bound, "proven_optimal": result.proven_optimal, "status": result.status}
+    fields: dict[str, Any] = {
+        "lower_bound": result.lower_bound,
+        "proven_optimal": result.proven_optimal,
+        "status": result.status,
+    }
+    if (known := result.known) is not None:
+        fields["known"] = {
+            "design": design_fields(known.design),
+            "objective": known.characteristics.objective,
+        } | _proof(known)
+    return fields
 
 
 def _standing(result: SearchResult) -> str:
+    if result.is_sizing:
+        return f"sizing for the analysis plan, from m = {result.design.m:,} with known variances"
     return f"objective {result.characteristics.objective:,.2f}, {words.optimality(result)}"

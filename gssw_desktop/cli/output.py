@@ -1,13 +1,16 @@
 """Defines what a command returns, and builds the parts that several commands share."""
 
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from gssw_core import Characteristics, Design, InputError, Scenario, Study
+from gssw_core import AsAnalysed, Characteristics, Design, InputError, Scenario, Study, as_analysed, evaluate
+from gssw_core.design import estimates_variances, harm_boundary
+from gssw_core.simulation import rates_at_hand
 from gssw_desktop.cli.text_layout import design_text
-from gssw_desktop.wording import design_summaries
+from gssw_desktop.wording import design_summaries, error_rates
+from gssw_desktop.wording.sentences import sentence
 
 _CHARACTERISTICS = (
     "information",
@@ -57,12 +60,36 @@ def design_fields(design: Design) -> dict[str, Any]:
     return design.model_dump(exclude_none=True)
 
 
-def design_output(scenario: Scenario, design: Design, found: Characteristics) -> Output:
-    figures = asdict(found)
-    fields = {
+def design_output(scenario: Scenario, design: Design, *, may_simulate: bool = True) -> Output:
+    """Return a design with its figures. Under a plan they are simulated, unless the design already holds them."""
+    rates, refusals = error_rates.simulated_at_hand(scenario, design), []
+    found = evaluate(scenario, design)
+    if rates is None and may_simulate and estimates_variances(scenario):
+        try:
+            rates = as_analysed(scenario, design)
+        except InputError as error:
+            refusals = [f"The analysis plan cannot be simulated. {sentence(error.reason)}"]
+    return described(scenario, design, found, rates, refusals)
+
+
+def described(
+    scenario: Scenario, design: Design, found: Characteristics, rates: AsAnalysed | None, refusals: Sequence[str] = ()
+) -> Output:
+    """Return a design with figures that are already worked out. `rates` are the simulated ones, if there are any."""
+    figures, warnings = asdict(found), [*refusals, *design_summaries.shortfalls(scenario, design, found, rates)]
+    fields: dict[str, Any] = {
         "design": design_fields(design),
         "characteristics": {key: figures[key] for key in _CHARACTERISTICS},
         "futility_rule": futility_rule(scenario),
-        "warnings": design_summaries.shortfalls(scenario, design, found),
+        "warnings": warnings,
     }
-    return Output(design_text(scenario, design, found), fields)
+    if scenario.plan is not None or rates is not None:
+        fields["as_analysed"] = rates_fields(rates or rates_at_hand(scenario, design))
+    if scenario.sides == 2:
+        fields["harm_z"] = harm_boundary(scenario, found.efficacy_z)
+    return Output(design_text(scenario, design, found, rates, warnings), fields)
+
+
+def rates_fields(rates: AsAnalysed | None) -> dict[str, Any] | None:
+    """Return error rates as analysed for JSON output."""
+    return None if rates is None else dict(rates)

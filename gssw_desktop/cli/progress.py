@@ -11,9 +11,8 @@ from typing import Any
 _INTERVAL = 1.0
 
 
-@contextmanager
-def progress_and_cancelling(describe: Callable[..., str], **others: Any) -> Iterator[dict[str, Any]]:
-    """Yield the progress and cancellation arguments for long work. Ctrl+C ends it with what it has so far."""
+def progress_reporter(describe: Callable[..., str]) -> Callable[..., None]:
+    """Return a function that prints the state that it is given, at most once a second."""
     started = reported = time.monotonic()
 
     def report(*state: object) -> None:
@@ -22,9 +21,15 @@ def progress_and_cancelling(describe: Callable[..., str], **others: Any) -> Iter
             reported = time.monotonic()
             print(f"{reported - started:4.0f} s  {describe(*state)}", file=sys.stderr)
 
+    return report
+
+
+@contextmanager
+def progress_and_cancelling(describe: Callable[..., str], **others: Any) -> Iterator[dict[str, Any]]:
+    """Yield the progress and cancellation arguments for long work. Ctrl+C ends it with what it has so far."""
     interrupted = threading.Event()
     previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
     try:
-        yield {"on_progress": report, "should_cancel": interrupted.is_set, **others}
+        yield {"on_progress": progress_reporter(describe), "should_cancel": interrupted.is_set, **others}
     finally:
         signal.signal(signal.SIGINT, previous)

@@ -11,7 +11,6 @@ from gssw_core import (
     SimulationPlan,
     Study,
     calibrate,
-    evaluate,
     exact_performance,
     load_study,
     save_study,
@@ -27,15 +26,20 @@ from gssw_desktop.cli.progress import progress_and_cancelling
 from gssw_desktop.cli.text_layout import column_table, paragraphs
 from gssw_desktop.editing.simulation_edits import with_simulations
 from gssw_desktop.wording import simulation_summaries as words
+from gssw_desktop.wording.effect_scale import CONDITIONAL, EffectScale
 
 _PICTURES = ("png", "svg", "pdf")
 _MOST_PLOTTED = 5
-_FLAGS = ("replicates", "seed", "period_effects")
+_FLAGS = ("replicates", "seed", "period_effects", "true_build_up", "variance", "normal_outcome")
 
 
 def add_simulate(command: ArgumentParser) -> None:
     command.add_argument(
-        "--tau", type=number, nargs="+", metavar="X", help="true effects (default: 17 around the two hypotheses)"
+        "--tau",
+        type=number,
+        nargs="+",
+        metavar="X",
+        help="true effects, as logs for a ratio (default: 17 around the two hypotheses)",
     )
     command.add_argument(
         "--replicates", type=int, default=100_000, metavar="N", help="trials at each (default: %(default)s)"
@@ -52,6 +56,8 @@ def add_simulate(command: ArgumentParser) -> None:
     truth = command.add_argument_group("the true model, where it differs from the scenario")
     for key, name in TRUE_VALUES.items():
         truth.add_argument(f"--true-{key}", type=number, metavar="X", help=f"the {name} that the data are drawn with")
+    purpose = "the share of the effect at each length of exposure, the last lasting: 0.5 1 builds up, and 1 0.5 fades"
+    truth.add_argument("--true-build-up", type=number, nargs="+", default=(), metavar="X", help=purpose)
     truth.add_argument("--period-effects", type=number, nargs="+", default=(), metavar="X", help="one for each period")
     truth.add_argument("--normal-outcome", action="store_true", help="draw a binary or count outcome as normal")
 
@@ -70,9 +76,9 @@ def run_simulate(arguments: Namespace) -> Output:
         raise InputError("--kept", "the study has no kept designs")
     _check_plot(arguments, len(subjects))
     true_flags = {key: f"--true-{key}" for key in TRUE_VALUES}
-    with flags_named(*_FLAGS, effects="--tau", **true_flags), progress_and_cancelling(_standing) as supervision:
+    with flags_named(*_FLAGS, effects="--tau", **true_flags), progress_and_cancelling(_standing) as watching:
         plan = _plan(arguments, study)
-        found = {name: simulate(*subject, plan, **supervision) for name, subject in subjects.items()}
+        found = {name: simulate(*subject, plan, **watching) for name, subject in subjects.items()}
     if not (found := {name: each for name, each in found.items() if each.results}):
         raise KeyboardInterrupt
     if arguments.output is not None:
@@ -84,7 +90,10 @@ def run_simulate(arguments: Namespace) -> Output:
     blocks = []
     for name, each in found.items():
         verdicts = dict.fromkeys([words.verdict(each), words.coverage(each.results)])
-        blocks += [name, " ".join(verdicts), column_table(words.performance_columns(each.results)), words.method(each)]
+        columns = list(words.performance_columns(each.scenario, each.results).values())
+        blocks += [name, " ".join(verdicts), column_table(columns), words.undecided(each.results), words.method(each)]
+    if EffectScale(study.scenario.scale).is_ratio:
+        blocks.append(CONDITIONAL)
     results = [row for name, each in found.items() for row in _rows(name, each)]
     return Output(paragraphs(*blocks, words.ERRORS), {"results": results, "seed": plan.seed, "variance": plan.variance})
 
@@ -93,18 +102,16 @@ def run_calibrate(arguments: Namespace) -> Output:
     study = load_study(arguments.study)
     scenario = study.scenario
     check_may_change_design(arguments, study)
-    with flags_named(*_FLAGS), progress_and_cancelling(lambda step, share: f"{step}: {share:.0%}") as supervision:
-        design = calibrate(
-            scenario, design_of(study), seed=arguments.seed, replicates=arguments.replicates, **supervision
-        )
+    with flags_named(*_FLAGS), progress_and_cancelling(lambda step, share: f"{step}: {share:.0%}") as watching:
+        design = calibrate(scenario, design_of(study), seed=arguments.seed, replicates=arguments.replicates, **watching)
     if arguments.output is not None:
         save_study(study.replace(design=design), arguments.output)
     assert design.calibration is not None
-    output = design_output(scenario, design, evaluate(scenario, design))
+    output = design_output(scenario, design)
     text = paragraphs(
         column_table(words.calibration_columns(scenario, design.calibration)),
         words.calibration_price(scenario, design.calibration),
-        f"{words.calibration_basis(design.calibration)} {words.ERRORS}",
+        f"{words.calibration_basis(scenario, design.calibration)} {words.ERRORS}",
         output.text,
     )
     return Output(text, output.fields)
@@ -124,7 +131,7 @@ def _plan(arguments: Namespace, study: Study) -> SimulationPlan:
         true_variance=true_variance(study.scenario, departures),
         **{
             key: value
-            for key in ("replicates", "seed", "variance", "period_effects", "normal_outcome")
+            for key in ("replicates", "seed", "variance", "period_effects", "normal_outcome", "true_build_up")
             if (value := getattr(arguments, key)) is not None
         },
     ).for_scenario(study.scenario)

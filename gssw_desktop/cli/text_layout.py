@@ -3,9 +3,9 @@
 import textwrap
 from collections.abc import Sequence
 
-from gssw_core import Characteristics, Design, Scenario
-from gssw_core.design import valid_calibration
-from gssw_desktop.wording import design_summaries
+from gssw_core import AsAnalysed, Characteristics, Design, Scenario
+from gssw_core.simulation import characteristics_as_analysed, is_simulated
+from gssw_desktop.wording import design_summaries, error_rates
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.scenario_summaries import approximation, cases, hypothesis
 from gssw_desktop.wording.stage_columns import Column, stage_columns
@@ -28,31 +28,40 @@ def column_table(columns: Sequence[Column]) -> str:
     return table(list(zip(*([column.title, *column.cells] for column in columns), strict=True)))
 
 
-def design_text(scenario: Scenario, design: Design, found: Characteristics) -> str:
+def design_text(
+    scenario: Scenario, design: Design, found: Characteristics, rates: AsAnalysed | None, warnings: Sequence[str]
+) -> str:
+    """Return a design with its figures. `rates` are those of its analysis, if that had to be simulated."""
     never = f" ({scenario.periods + 1} means never)" if scenario.periods + 1 in design.switch_times else ""
-    null, alternative = cases(scenario)
-    average = ", on average" if scenario.model.cells.has_unequal_sizes else ""
-    known = ", if the variances were known" if valid_calibration(scenario, design) else ""
-    figures = [
-        [f"Measurements per cluster-period (m){average}", text.size(design.m)],
-        [f"Type-I error{known}", text.against(found.type_i_error, scenario.alpha)],
-        [f"Power{known}", design_summaries.power(scenario, found)],
-        [f"Expected measurements {null.phrase}", text.size(found.enm_null)],
-        [f"Expected measurements {alternative.phrase}", text.size(found.enm_alternative)],
-        ["Maximum measurements", text.size(found.max_measurements)],
-        *([["People in the cohort", text.size(found.people)]] if found.people else []),
-        ["Objective", text.objective(found.objective)],
-    ]
-    columns = stage_columns(scenario, design, found)
+    columns, is_known = stage_columns(scenario, design, found), not is_simulated(scenario, design)
     return paragraphs(
-        table(figures),
+        table(_figures(scenario, design, found, rates)),
         f"Switch times{never}: {', '.join(map(str, design.switch_times))}",
         table([[column.title, *column.cells] for column in columns.values()]),
-        *(f"Warning: {problem}" for problem in design_summaries.shortfalls(scenario, design, found)),
+        "" if is_known else "That table takes the variances as known.",
+        *(f"Warning: {warning}" for warning in warnings),
         design_summaries.assignment(design.randomisation) if design.randomisation else "",
-        design_summaries.power_spread(found.spread) if found.spread else "",
+        design_summaries.power_spread(found.spread, is_simulated=not is_known) if found.spread else "",
         f"{hypothesis(scenario)} {approximation(scenario)}".strip(),
+        design_summaries.sides_note(scenario, is_simulated=rates is not None),
+        error_rates.cost_of_plan(scenario, design, found),
         design_summaries.savings(scenario, found),
-        "The table takes the variances as known." if valid_calibration(scenario, design) else "",
-        design_summaries.variances_note(scenario, design),
+        error_rates.basis(scenario, design, rates) if rates or is_known else "",
     )
+
+
+def _figures(scenario: Scenario, design: Design, found: Characteristics, rates: AsAnalysed | None) -> list[list[str]]:
+    (null, alternative), quoted = cases(scenario), characteristics_as_analysed(scenario, found, rates)
+    average = ", on average" if scenario.model.cells.has_unequal_sizes else ""
+    known = ", if the variances were known" if rates is None and is_simulated(scenario, design) else ""
+    error = error_rates.type_i_error(scenario, rates) if rates else text.against(found.type_i_error, scenario.alpha)
+    return [
+        [f"Measurements per cluster-period (m){average}", text.size(design.m)],
+        [f"Type-I error{', two-sided' if scenario.sides == 2 else ''}{known}", error],
+        [f"Power{known}", error_rates.power(scenario, rates) if rates else design_summaries.power(scenario, found)],
+        [f"Expected measurements {null.phrase}", text.size(quoted.enm_null)],
+        [f"Expected measurements {alternative.phrase}", text.size(quoted.enm_alternative)],
+        ["Maximum measurements", text.size(found.max_measurements)],
+        *([["People in the cohort", text.size(found.people)]] if found.people else []),
+        ["Objective", text.objective(quoted.objective)],
+    ]

@@ -2,9 +2,9 @@
 
 from itertools import count
 
-from gssw_core import Design, InputError, KeptDesign, Scenario, Study, fixed_sample
-from gssw_core.design import comparator, design_without_early_stops
+from gssw_core import Design, InputError, KeptDesign, Scenario, Study
 from gssw_core.foundation import MAX_KEPT_DESIGNS, MAX_NAME_LENGTH
+from gssw_core.optimiser import fixed_sample_design
 from gssw_core.study import checked_kept_name, scenario_for
 
 
@@ -32,11 +32,9 @@ def with_kept_once(study: Study, name: str, scenario: Scenario, design: Design) 
     return study if twin in study.kept else with_kept(study, name, scenario, design)
 
 
-def with_fixed_sample_kept(study: Study) -> Study:
-    fixed = fixed_sample(study.scenario)
-    scenario = comparator(study.scenario)
-    design = design_without_early_stops(scenario, fixed.m, fixed.switch_times)
-    return with_kept_once(study, "Fixed-sample", scenario, design)
+def with_fixed_sample_kept(study: Study, fixed: tuple[Scenario, Design] | None = None) -> Study:
+    """Return the study with the fixed-sample trial kept. If not given it is found here, slowly with a plan."""
+    return with_kept_once(study, "Fixed-sample", *(fixed or fixed_sample_design(study.scenario)))
 
 
 def with_kept_renamed(study: Study, index: int, name: str) -> Study:

@@ -211,7 +211,7 @@ def _kept(scenario: Scenario, rows: Sequence[comparison.ComparedDesign], checkpo
     verdict = comparison.verdict(rows) if len(rows) > 1 else ""
     return [
         Paragraph("Other designs that were considered", "subheading"),
-        Paragraph(f"{comparison.basis(scenario)} {verdict}".strip()),
+        Paragraph(f"{comparison.basis(scenario, rows)} {verdict}".strip()),
         Table("The designs that were kept for comparison", [number, name, notes, analyses, clusters, m], (0, 1, 2, 3)),
         Table("Their error rates, and sizes in measurements", [number, *figures]),
         Picture("The designs’ expected numbers of measurements (ENM).", ComparisonChart(scenario, curves)),

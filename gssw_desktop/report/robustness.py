@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from gssw_core import Calibration, Design, Scenario, Simulation
-from gssw_core.design import effects_spanning, limit_confidence, valid_calibration
+from gssw_core.design import effects_spanning, limit_confidence
 from gssw_core.foundation import Checkpoint
 from gssw_core.simulation import departures, performance_curves
 from gssw_desktop.report.charts import SensitivityChart, SimulationChart
@@ -21,11 +21,10 @@ def sensitivity_section(scenario: Scenario, design: Design, checkpoint: Checkpoi
     for departure in departures(scenario, design):
         checkpoint()
         found.append(departure)
-    known = "These figures take the variances as known." if valid_calibration(scenario, design) else ""
     return Section(
         "Sensitivity to the assumptions",
         [
-            prose(sensitivity_summaries.verdict(found), sensitivity_summaries.METHOD, known),
+            prose(sensitivity_summaries.verdict(found), sensitivity_summaries.method(scenario, found)),
             Picture(
                 "Power, and the expected number of measurements (ENM), if an assumption is wrong.",
                 SensitivityChart(scenario, found),
@@ -41,7 +40,7 @@ def calibration_section(scenario: Scenario, calibration: Calibration) -> Section
         [
             prose(
                 "The efficacy boundaries and m were set by simulation, for the Wald statistic of a REML fit.",
-                simulation_summaries.calibration_basis(calibration),
+                simulation_summaries.calibration_basis(scenario, calibration),
                 simulation_summaries.calibration_price(scenario, calibration),
             ),
             Table(
@@ -76,8 +75,9 @@ def _simulation(simulation: Simulation, checkpoint: Checkpoint) -> list[Block]:
         )
         exact = performance_curves(scenario, simulation.design, effects, checkpoint)
         blocks.append(Picture(caption, SimulationChart(scenario, exact, results)))
-    effect, rate, size, *accuracy, naive_coverage, adjusted_coverage = simulation_summaries.performance_columns(results)
-    rates = [rate]
+    columns = simulation_summaries.performance_columns(scenario, results)
+    effect, *rates, size = (column for path, column in columns.items() if "." not in path)
+    *accuracy, naive_coverage, adjusted_coverage = (column for path, column in columns.items() if "." in path)
     if overruled := [
         each.rejection_rate_ignoring_futility for each in results if each.rejection_rate_ignoring_futility
     ]:

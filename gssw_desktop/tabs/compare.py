@@ -98,7 +98,7 @@ class CompareTab(Tab):
         if picked is None:
             return
         self.headline.setText(comparison.verdict(rows))
-        self._basis.setText(comparison.basis(study.scenario))
+        self._basis.setText(comparison.basis(study.scenario, rows))
         self.plot.show_designs(rows)
         self._picture.show_design(picked.scenario, picked.design, picked.found)
         self.table.show_rows(comparison.comparison_columns(rows), self._picked)

@@ -10,7 +10,7 @@ from gssw_core.simulation import departures
 from gssw_desktop.plots.sensitivity import PowerDeparturePlot, SizeDeparturePlot
 from gssw_desktop.tabs.base import Placeholder, Tab, why_design_is_unusable
 from gssw_desktop.widgets.actions import button
-from gssw_desktop.widgets.labels import Text, headline
+from gssw_desktop.widgets.labels import headline
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.widgets.tables import ResultTable
 from gssw_desktop.wording import sensitivity_summaries as words
@@ -32,7 +32,7 @@ class SensitivityTab(Tab):
         self.plots = {key: (PowerDeparturePlot(name), SizeDeparturePlot(name)) for key, name in words.NAMES.items()}
         self._columns = {key: panel(column(*pair)) for key, pair in self.plots.items()}
         plots = row(*((each, 1) for each in self._columns.values()))
-        self._page = panel(column(self.headline, Text(words.METHOD, muted=True), (row((plots, 1), self.table), 1)))
+        self._page = panel(column(self.headline, (row((plots, 1), self.table), 1)))
         self._optimise_button = button("Find the optimal design", self.wants_optimising.emit, "Search for one (F5).")
         self.placeholder = Placeholder(self._optimise_button)
         self.body.addWidget(self.placeholder, 1)

@@ -1,18 +1,21 @@
 """Sets the current and kept designs side by side, all under today's assumptions and weights."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
-from gssw_core import Characteristics, Design, InputError, Scenario, Study, evaluate
-from gssw_core.design import futility_can_be_overruled, limit_breaches, valid_calibration
+from gssw_core import AsAnalysed, Characteristics, Design, InputError, Scenario, Study, as_analysed, evaluate
+from gssw_core.design import estimates_variances, futility_can_be_overruled, limit_breaches, valid_calibration
+from gssw_core.foundation import Checkpoint, carry_on
+from gssw_core.simulation import characteristics_as_analysed
 from gssw_core.study import has_other_assumptions, scenario_for
-from gssw_desktop.wording import design_summaries
+from gssw_desktop.wording import design_summaries, error_rates
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.search_summaries import periods_text, weights_text
 from gssw_desktop.wording.stage_columns import Column, size_columns
 
 UNKEPT = "(current design, not kept)"
+_NO_FIGURE = "–"
 
 _evaluate = lru_cache(maxsize=64)(evaluate)
 
@@ -27,19 +30,48 @@ class ComparedDesign:
     is_current: bool
     has_other_assumptions: bool
     has_own_sizes: bool = False  # since the scenario's are for another number of clusters
+    simulated: AsAnalysed | None = None  # for the plan, if the design holds no such rates of its own
+    is_refused: bool = False  # by the plan, whose model it has too few clusters for
 
     @property
     def is_calibrated(self) -> bool:
         return valid_calibration(self.scenario, self.design) is not None
 
+    @cached_property
+    def rates(self) -> AsAnalysed | None:
+        """The simulated error rates as analysed, if there are any."""
+        return error_rates.simulated_at_hand(self.scenario, self.design) or self.simulated
+
+    @property
+    def lacks_rates(self) -> bool:
+        """Whether the plan's error rates are needed, but have not been simulated."""
+        return self.rates is None and estimates_variances(self.scenario)
+
+    @property
+    def quoted(self) -> Characteristics:
+        """The figures of the analysis that will be done."""
+        return characteristics_as_analysed(self.scenario, self.found, self.rates)
+
     @property
     def faults(self) -> list[str]:
         checks = {
-            "misses α": self.found.meets_alpha or self.is_calibrated,
-            "misses power": self.found.meets_power or self.is_calibrated,
+            "misses α": self.lacks_rates or self.quoted.meets_alpha,
+            "misses power": self.lacks_rates or self.quoted.meets_power,
+            "cannot be analysed by the plan": not self.is_refused,
             "outside the limits": not limit_breaches(self.scenario, self.design),
         }
         return [fault for fault, is_fine in checks.items() if not is_fine]
+
+
+def with_rates(row: ComparedDesign, checkpoint: Checkpoint = carry_on) -> ComparedDesign:
+    """Return the row with the plan's error rates. Simulating them takes seconds."""
+    if not row.lacks_rates:
+        return row
+    try:
+        return replace(row, simulated=as_analysed(row.scenario, row.design, checkpoint=checkpoint))
+    except InputError:
+        checkpoint()  # it may be what raised
+        return replace(row, is_refused=True)
 
 
 def compared_designs(study: Study) -> list[ComparedDesign]:
@@ -61,18 +93,29 @@ def compared_designs(study: Study) -> list[ComparedDesign]:
 
 
 def verdict(rows: Sequence[ComparedDesign]) -> str:
-    best = min((row for row in rows if not row.faults), key=lambda row: row.found.objective, default=None)
+    if any(row.lacks_rates and not row.is_refused for row in rows):
+        return "The error rates under the analysis plan are yet to be simulated."
+    best = min((row for row in rows if not row.faults), key=lambda row: row.quoted.objective, default=None)
     if best is None:
         return "No design here meets both error rates within the limits."
     name = "The current design" if best.index is None else f"“{best.name}”"
     if len(rows) == 1:
-        return f"{name} has an objective of {text.objective(best.found.objective)}. Keep more to compare."
+        return f"{name} has an objective of {text.objective(best.quoted.objective)}. Keep more to compare."
     among = ", among those with no fault" if any(row.faults for row in rows) else ""
-    return f"{name} has the lowest objective{among}: {text.objective(best.found.objective)}."
+    return f"{name} has the lowest objective{among}: {text.objective(best.quoted.objective)}."
 
 
-def basis(scenario: Scenario) -> str:
-    return f"All use the scenario’s assumptions, with the variances known, and its weights, {weights_text(scenario)}."
+def basis(scenario: Scenario, rows: Sequence[ComparedDesign]) -> str:
+    """Return what the figures of a comparison assume."""
+    if estimates_variances(scenario):
+        analysis = (
+            f"Error rates and expected sizes are simulated, for analysis by {error_rates.analysis_name(scenario)}."
+        )
+    elif any(row.is_calibrated for row in rows):
+        analysis = "The variances are taken as known, except that a calibrated design has its simulated figures."
+    else:
+        analysis = "The variances are taken as known."
+    return f"All use the scenario’s assumptions and its weights, {weights_text(scenario)}. {analysis}"
 
 
 def scenario_changes(before: Scenario, after: Scenario) -> str:
@@ -89,6 +132,9 @@ def scenario_changes(before: Scenario, after: Scenario) -> str:
         "cluster_sizes": "cluster sizes",
         "transition_periods": "transition periods",
         "build_up": "build-up of the effect",
+        "exposure_window": "exposure window",
+        "observed_window": "periods measured around each switch",
+        "period_sizes": "sizes of the periods",
     }
     changed = [name for key, name in names.items() if getattr(before, key) != getattr(after, key)]
     return f"To suit that design, the scenario has changed in its {' and '.join(changed)}." if changed else ""
@@ -101,10 +147,27 @@ def comparison_columns(rows: Sequence[ComparedDesign]) -> list[Column]:
         Column.named("Clusters", (text.size(row.scenario.clusters) for row in rows)),
         Column.named("Analyses\nafter", (periods_text(row.scenario.analyses) for row in rows)),
         Column.named("m", (text.size(row.design.m) for row in rows)),
-        Column.named("Type-I\nerror", (text.against(row.found.type_i_error, row.scenario.alpha) for row in rows)),
-        Column.named("Power", (design_summaries.power(row.scenario, row.found) for row in rows)),
-        *size_columns(rows[0].scenario, [row.found for row in rows]),
+        Column.named("Type-I\nerror", map(_type_i_error, rows)),
+        Column.named("Power", map(_power, rows)),
+        *(_without_unsimulated(each, rows) for each in size_columns(rows[0].scenario, [row.quoted for row in rows])),
     ]
+
+
+def _type_i_error(row: ComparedDesign) -> str:
+    if row.rates is not None:
+        return error_rates.type_i_error(row.scenario, row.rates)
+    return _NO_FIGURE if row.lacks_rates else text.against(row.found.type_i_error, row.scenario.alpha)
+
+
+def _power(row: ComparedDesign) -> str:
+    if row.rates is not None:
+        return error_rates.power(row.scenario, row.rates)
+    return _NO_FIGURE if row.lacks_rates else design_summaries.power(row.scenario, row.found)
+
+
+def _without_unsimulated(column: Column, rows: Sequence[ComparedDesign]) -> Column:
+    cells = (_NO_FIGURE if row.lacks_rates else cell for row, cell in zip(rows, column.cells, strict=True))
+    return replace(column, cells=tuple(cells))
 
 
 def _notes(row: ComparedDesign) -> str:

@@ -9,6 +9,7 @@ from gssw_desktop.wording import number_text as text
 CONDITIONAL = "The ratio is conditional on the random effects: it compares the two conditions within one cluster."
 
 _NOUNS = {"difference": "effect", "odds-ratio": "odds ratio", "rate-ratio": "rate ratio"}
+_SYMBOLS = {"difference": "τ", "odds-ratio": "OR", "rate-ratio": "RR"}
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,15 @@ class EffectScale:
     def noun(self) -> str:
         """What the effect is called within a sentence."""
         return _NOUNS[self.scale]
+
+    @property
+    def symbol(self) -> str:
+        """What the effect is called in a formula or a narrow heading."""
+        return _SYMBOLS[self.scale]
+
+    def brief(self, effect: float, digits: int = 3) -> str:
+        """Return a true or assumed effect with no more digits than it needs."""
+        return f"{self.value(effect):z.{digits}g}".replace("-", "−")
 
     def value(self, effect: float) -> float:
         """Return the number that a user reads."""

@@ -14,7 +14,7 @@ from gssw_core import (
     SearchResult,
     Spending,
 )
-from gssw_core.design import futility_can_be_overruled
+from gssw_core.design import estimates_variances, futility_can_be_overruled
 from gssw_core.foundation import Status
 from gssw_core.optimiser import runs_near
 from gssw_core.sequential import Family
@@ -38,6 +38,9 @@ _OPENINGS: dict[Status, str] = {
 
 
 def optimality(result: SearchResult) -> str:
+    """Return what is proven about a result's design, as it reads after "the design is"."""
+    if result.known is not None:
+        return f"sized from one that is {optimality(result.known)} for known variances"
     if result.proven_optimal:
         return "proven optimal"
     if result.gap is None:
@@ -47,7 +50,25 @@ def optimality(result: SearchResult) -> str:
     return f"within {math.ceil(100 * result.gap / unit) * unit:.10g}% of the best possible"
 
 
-def search_outcome(result: SearchResult) -> str:
+def awaits_sizing(scenario: Scenario, design: Design) -> bool:
+    """Return whether a design that a search gave is still the one for known variances, though there is a plan."""
+    return estimates_variances(scenario) and design.sizing is None
+
+
+def _sizing_outcome(result: SearchResult) -> str:
+    """Return how a search stands that has a plan to size its design for."""
+    if result.design.sizing is not None:
+        return f"{_OPENINGS[result.status]}With m = {result.design.m:,}, the design has its power under the plan."
+    if result.is_sizing:
+        return "Sizing for the analysis plan. The design shown is for known variances."
+    if result.status == "running":
+        return "Searching, for known variances first."
+    return "Cancelled before the design was sized for the analysis plan."
+
+
+def search_outcome(scenario: Scenario, result: SearchResult) -> str:
+    if estimates_variances(scenario):
+        return _sizing_outcome(result)
     subject = _OPENINGS[result.status] + (
         "The design found" if result.status == "finished" else "The best design so far"
     )
@@ -63,7 +84,20 @@ def search_outcome(result: SearchResult) -> str:
 
 
 def search_remark(scenario: Scenario, result: SearchResult) -> str:
-    """Return advice on what to make of a result that is not proven optimal."""
+    """Return what a proof covers if there is a plan, and advice on a result that is not proven optimal."""
+    known = result.known or result
+    return " ".join(filter(None, [_proof_under_plan(scenario, result), _advice(scenario, known)]))
+
+
+def _proof_under_plan(scenario: Scenario, result: SearchResult) -> str:
+    if not estimates_variances(scenario):
+        return ""
+    if result.known is None:
+        return f"For known variances this design is {optimality(result)}."
+    return f"It keeps the rollout of a design that is {optimality(result.known)}; any proof is for known variances."
+
+
+def _advice(scenario: Scenario, result: SearchResult) -> str:
     if result.method == "local":
         if result.characteristics.spread is not None:
             return "There is no lower bound for error rates that are averaged over assignments."
@@ -89,11 +123,15 @@ def weights_text(scenario: Scenario) -> str:
 
 
 def weights_name(scenario: Scenario, result: SearchResult) -> str:
+    if estimates_variances(scenario):
+        return f"{'Sized' if result.design.sizing else 'Not sized,'} for weights {weights_text(scenario)}"
     return f"{'Optimal' if result.proven_optimal else 'Best found'} for weights {weights_text(scenario)}"
 
 
 def cluster_outcome(search: ClusterSearch) -> str:
     result, so_far = search.result, "" if search.result.status == "finished" else " so far"
+    if awaits_sizing(search.scenario, result.design):
+        return _sizing_outcome(result)
     return (
         f"{_OPENINGS[result.status]}With m = {result.design.m:,}, the best number of clusters{so_far} "
         f"is {search.scenario.clusters:,}."
@@ -101,6 +139,12 @@ def cluster_outcome(search: ClusterSearch) -> str:
 
 
 def cluster_remark(search: ClusterSearch) -> str:
+    if estimates_variances(search.scenario):
+        known = search.result.known or search.result
+        return (
+            f"With known variances the search gives {len(known.design.switch_times):,} clusters, and a design that is "
+            f"{optimality(known)}. Any proof is for known variances."
+        )
     if search.allocation_is_free:
         return (
             f"The rule chose that number; the switch times were then optimised. With {search.scenario.clusters:,} "
@@ -149,10 +193,20 @@ def best_schedules(ranking: ScheduleRanking) -> list[Schedule]:
     return [group[0] for group in ranking.ranked if group]
 
 
+def for_known_variances(schedule: Schedule) -> SearchResult:
+    """Return the result that a schedule is ranked by, which is the one before any sizing."""
+    return schedule.result.known or schedule.result
+
+
+def ranking_basis(scenario: Scenario) -> str:
+    """Return a note on what a ranking's figures assume, or nothing if there is no plan."""
+    return "Schedules are ranked for known variances." if estimates_variances(scenario) else ""
+
+
 def further_analysis_columns(ranking: ScheduleRanking) -> list[Column]:
     """Return the table of what further analyses gain, with a row for each number of them that has a schedule."""
     best = best_schedules(ranking)
-    objectives = [schedule.result.characteristics.objective for schedule in best]
+    objectives = [for_known_variances(schedule).characteristics.objective for schedule in best]
     counts = [len(schedule.analyses) for schedule in best]
     savings = (f"{earlier - later:z,.1f} ({1 - later / earlier:z.1%})" for earlier, later in pairwise(objectives))
     return [
@@ -167,11 +221,13 @@ def further_analysis_columns(ranking: ScheduleRanking) -> list[Column]:
 
 
 def schedule_columns(scenario: Scenario, schedules: Sequence[Schedule]) -> list[Column]:
-    results = [schedule.result for schedule in schedules]
+    results = list(map(for_known_variances, schedules))
+    sized = (text.size(each.result.design.m) if each.result.design.sizing else "not sized" for each in schedules)
     return [
         Column.named("Rank", map(str, range(1, len(schedules) + 1))),
         Column.named("After\nperiods", (periods_text(schedule.analyses) for schedule in schedules)),
         Column.named("m", (text.size(result.design.m) for result in results)),
+        *([Column.named("m for\nthe plan", sized)] if estimates_variances(scenario) else []),
         *size_columns(scenario, [result.characteristics for result in results]),
         Column.named("Design is", (optimality(result).removesuffix(" of the best possible") for result in results)),
     ]

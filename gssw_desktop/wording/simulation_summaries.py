@@ -1,11 +1,15 @@
 """Words simulations and calibrations as sentences and tables, the same in every front end."""
 
 from collections.abc import Callable, Sequence
+from itertools import product
 from operator import attrgetter
 
-from gssw_core import Calibration, Figure, Performance, Scenario, SimulatedRates, Simulation
+from gssw_core import Calibration, Figure, Performance, Scenario, SimulatedRates, Simulation, SimulationPlan
+from gssw_core.design import estimates_variances
 from gssw_core.simulation import TRUE_VALUES, departures_in, performance_at, simulated_type_i_error
+from gssw_desktop.wording import error_rates
 from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.effect_scale import EffectScale
 from gssw_desktop.wording.scenario_summaries import cases
 from gssw_desktop.wording.stage_columns import Column
 
@@ -13,15 +17,38 @@ ERRORS = "Each ± is one Monte Carlo standard error."
 MEASURES = {"bias": "Bias", "rmse": "RMSE", "coverage": "Coverage"}
 
 
+def analysis_words(plan: SimulationPlan) -> str:
+    """Return how a simulation's trials are analysed, as it reads after "with"."""
+    return "the analysis plan" if plan.variance == "plan" else f"{plan.variance} variances"
+
+
+def has_other_truth(simulation: Simulation) -> bool:
+    """Return whether the variation or the course of the effect was drawn otherwise than the scenario assumes."""
+    return bool(departures_in(simulation.scenario, simulation.plan) or simulation.plan.true_build_up)
+
+
 def excess(simulation: Simulation, name: str) -> str:
     """Return the warning for a simulation whose type-I error exceeds α."""
-    rate, scenario, plan = simulated_type_i_error(simulation), simulation.scenario, simulation.plan
+    rate = simulated_type_i_error(simulation)
     assert rate is not None
-    truth = " and another true model" if departures_in(scenario, plan) else ""
+    truth = " and another true model" if has_other_truth(simulation) else ""
     return (
-        f"In {name}, with {plan.variance} variances{truth}, "
-        f"the type-I error is {text.rate(rate)}, which is above the limit of {text.percent(scenario.alpha)}."
+        f"In {name}, with {analysis_words(simulation.plan)}{truth}, the type-I error is {text.rate(rate)}, "
+        f"which is above the limit of {text.percent(simulation.scenario.alpha)}."
     )
+
+
+def advice_on_excess(simulation: Simulation) -> str:
+    """Return what would restore α, for a simulation in which it is exceeded."""
+    if simulation.plan.variance != "plan" or not estimates_variances(simulation.scenario):
+        remedy = "A plan that estimates the variances protects it"
+        if simulation.plan.variance == "estimated" and not has_other_truth(simulation):
+            remedy += ", and so does calibration if the scenario’s model is true"
+    elif has_other_truth(simulation):
+        remedy = "The Sensitivity tab says which plan would allow for this true model"
+    else:
+        remedy = "Calibration restores it, if the scenario’s model is true"
+    return f"The type-I error is above α. {remedy}."
 
 
 def verdict(simulation: Simulation) -> str:
@@ -29,7 +56,17 @@ def verdict(simulation: Simulation) -> str:
     alternative = performance_at(scenario, simulation.results, scenario.hypothesis.alternative_effect)
     rates = {"type-I error": false, "power": alternative and alternative.rejection_rate}
     said = " and ".join(f"the {name} is {text.rate(rate)}" for name, rate in rates.items() if rate)
-    return f"With {simulation.plan.variance} variances, {said}." if said else coverage(simulation.results)
+    return f"With {analysis_words(simulation.plan)}, {said}." if said else coverage(simulation.results)
+
+
+def undecided(results: Sequence[Performance]) -> str:
+    """Return a note on the trials whose last fit gave no decision, or nothing if there were none."""
+    if not (rates := [each.undecided_rate.value for each in results if each.undecided_rate]):
+        return ""
+    return (
+        f"Up to {text.significant(100 * max(rates), 2)}% of trials are undecided, since their last fit had no events "
+        "in a condition or did not converge. They do not reject, and the bias, RMSE and coverage leave them out."
+    )
 
 
 def coverage(results: Sequence[Performance]) -> str:
@@ -47,42 +84,68 @@ def method(simulation: Simulation) -> str:
         f" of the {plan.replicates:,}" if simulation.replicates < plan.replicates else ""
     )
     kind = "normal" if scenario.outcome is None or plan.normal_outcome else scenario.outcome.kind
-    analysis = "estimates the variances by REML" if plan.variance == "estimated" else "uses the planned variances"
     truth = [f"{TRUE_VALUES[key]} {value:.4g}" for key, value in departures_in(scenario, plan).items()]
     trend = ", ".join(f"{value:.4g}" for value in plan.period_effects)
+    is_ratio = EffectScale(scenario.scale).is_ratio
     sentences = [
-        f"{count} trials at each effect, with a {kind} outcome and seed {plan.seed}. Each analysis {analysis}.",
+        f"{count} trials at each effect, with a {kind} outcome and seed {plan.seed}.",
+        f"Each analysis {_analysis(scenario, plan)}.",
         f"The true model has {', '.join(truth)}." if truth else "",
-        f"The period effects are {trend}." if trend else "",
+        _course(scenario, plan.true_build_up) if plan.true_build_up else "",
+        f"The period effects{' on the log scale' if is_ratio else ''} are {trend}." if trend else "",
         "The type-I error ignores the non-binding futility boundaries."
         if any(each.rejection_rate_ignoring_futility for each in simulation.results)
+        else "",
+        "The type-I error is twice the chance of showing a benefit, which bounds the two-sided total."
+        if scenario.sides == 2 and simulated_type_i_error(simulation)
         else "",
     ]
     return " ".join(filter(None, sentences))
 
 
-def performance_columns(results: Sequence[Performance]) -> list[Column]:
-    standard_error = max((each.naive.rmse.value for each in results), default=0) or 1
+def _analysis(scenario: Scenario, plan: SimulationPlan) -> str:
+    if plan.variance == "estimated":
+        return f"estimates the variances by {error_rates.estimation_name(scenario)}, for a Wald test"
+    if plan.variance == "plan" and estimates_variances(scenario):
+        return f"uses {error_rates.analysis_name(scenario)}"
+    return "uses the planned variances"
+
+
+def _course(scenario: Scenario, shares: Sequence[float]) -> str:
+    listed = ", ".join(f"{100 * share:.4g}%" for share in shares)
+    scaled = ", scaled so that their mean over the exposure window is the effect" if scenario.exposure_window else ""
+    return f"By length of exposure, the true effect has shares of {listed}{scaled}; the last share lasts."
+
+
+def performance_columns(scenario: Scenario, results: Sequence[Performance]) -> dict[str, Column]:
+    """Return the columns of a simulation's table, by the paths of their figures. A rate that none has is left out."""
+    scale, standard_error = EffectScale(scenario.scale), max((each.naive.rmse.value for each in results), default=0)
 
     def column(heading: str, path: str, exact: Callable[[float], str]) -> Column:
-        figures: list[Figure] = list(map(attrgetter(path), results))
-        if not any(each.error for each in figures):
-            return Column.named(heading, (exact(each.value) for each in figures))
-        return Column.named(heading, text.figures(figures))
+        figures: list[Figure | None] = list(map(attrgetter(path), results))
+        given = [each for each in figures if each]
+        cells = iter(text.figures(given) if any(each.error for each in given) else (exact(f.value) for f in given))
+        return Column.named(heading, (next(cells) if each else "–" for each in figures))
 
     def effect(value: float) -> str:
-        return text.effect(value, standard_error)
+        return text.effect(value, standard_error or 1)
 
-    return [
-        Column.named("True\neffect", (f"{each.effect:.6g}" for each in results)),
-        column("Rejection\nrate", "rejection_rate", text.probability),
-        column("ENM", "enm", lambda size: text.size(float(size))),
-        *(
-            column(f"{name},\n{analysis}", f"{analysis}.{key}", text.probability if key == "coverage" else effect)
-            for key, name in MEASURES.items()
-            for analysis in ("naive", "adjusted")
-        ),
-    ]
+    effects = (f"{scale.value(each.effect):.{4 if scale.is_ratio else 6}g}" for each in results)
+    rates = {
+        "rejection_rate": "Benefit\nshown" if scenario.sides == 2 else "Rejection\nrate",
+        "harm_rate": "Harm\nshown",
+        "undecided_rate": "Undecided",
+    }
+    columns = {"effect": Column.named(f"True\n{scale.noun}", effects)}
+    for path, heading in rates.items():
+        if any(getattr(each, path) for each in results):
+            columns[path] = column(heading, path, text.probability)
+    columns["enm"] = column("ENM", "enm", lambda size: text.size(float(size)))
+    for (key, name), analysis in product(MEASURES.items(), ("naive", "adjusted")):
+        is_rate, path = key == "coverage", f"{analysis}.{key}"
+        unit = " (log)" if scale.is_ratio and not is_rate else ""
+        columns[path] = column(f"{name}{unit},\n{analysis}", path, text.probability if is_rate else effect)
+    return columns
 
 
 def calibration_price(scenario: Scenario, calibration: Calibration) -> str:
@@ -98,9 +161,17 @@ def calibration_price(scenario: Scenario, calibration: Calibration) -> str:
     )
 
 
-def calibration_basis(calibration: Calibration) -> str:
+def calibration_basis(scenario: Scenario, calibration: Calibration) -> str:
     variance = calibration.variance
-    shown = {"sd": True, "icc": True, "cac": variance.cac < 1, "decay": variance.decay < 1, "iac": variance.iac > 0}
+    shown = {
+        "sd": scenario.scale == "difference",
+        "icc": True,
+        "cac": variance.cac < 1,
+        "decay": variance.decay < 1,
+        "iac": variance.iac > 0,
+        "retention": variance.retention < 1,
+        "treatment": variance.treatment > 0,
+    }
     truth = ", ".join(f"{TRUE_VALUES[key]} {getattr(variance, key):.4g}" for key in shown if shown[key])
     return (
         f"It was calibrated at {truth}, with seed {calibration.seed}, and confirmed on "

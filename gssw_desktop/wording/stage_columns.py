@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Self
 
 from gssw_core import Characteristics, Design, Scenario
-from gssw_core.design import signed_boundary, standard_error_at
+from gssw_core.design import harm_boundary, signed_boundary, standard_error_at
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.design_summaries import futility_name
+from gssw_desktop.wording.effect_scale import EffectScale
 from gssw_desktop.wording.scenario_summaries import cases
 
 
@@ -34,36 +34,51 @@ def size_columns(scenario: Scenario, designs: Sequence[Characteristics]) -> list
     ]
 
 
+def crossing_sign(scenario: Scenario, boundary: str) -> str:
+    """Return the sign that a result must bear to the "futility", "efficacy" or "harm" boundary to cross it."""
+    at_or_worse, better = "≤>" if scenario.better == "higher" else "≥<"
+    return better if boundary == "efficacy" else at_or_worse
+
+
 def stage_columns(scenario: Scenario, design: Design, found: Characteristics | None) -> dict[str, Column]:
-    """Return the columns of the table of analyses, by key. Without `found`, return only those that the design gives."""
+    """Return the columns of the table of analyses, by key. Without `found`, return only those that the design gives.
+
+    A two-sided trial also has "harm" and "harm_effect". Chances of stopping are for known variances.
+    """
     columns = {}
 
     def add(key: str, title: str, heading: str, cells: Iterable[str]) -> None:
         columns[key] = Column(title, heading, tuple(cells))
 
-    futility = futility_name(scenario)
     add("stage", "Analysis", "Analysis", map(str, range(1, len(scenario.analyses) + 1)))
     add("period", "After period", "After\nperiod", map(str, scenario.analyses))
-    sides = "≤>" if scenario.better == "higher" else "≥<"
-    for key, name, side in zip(("futility", "efficacy"), (futility, "Efficacy"), sides, strict=True):
-        values = signed_boundary(scenario, getattr(design, key))
-        add(key, f"{name} boundary (Z)", f"{name}\nZ {side}", map(text.boundary, values))
+    boundaries = {key: signed_boundary(scenario, getattr(design, key)) for key in ("futility", "efficacy")}
+    if scenario.sides == 2:
+        boundaries["harm"] = harm_boundary(scenario, boundaries["efficacy"])
+    names = {"futility": futility_name(scenario), "efficacy": "Efficacy", "harm": "Harm"}
+    for key, values in boundaries.items():
+        heading = f"{names[key]}\nZ {crossing_sign(scenario, key)}"
+        add(key, f"{names[key]} boundary (Z)", heading, map(text.boundary, values))
     if found is None:
         return columns
-    as_effect = partial(text.effect, standard_error=standard_error_at(found.information[-1]))
-    for key, name, effects in (
-        ("futility", futility, found.futility_effects),
-        ("efficacy", "Efficacy", found.efficacy_effects),
-    ):
-        add(f"{key}_effect", f"{name} boundary (effect)", f"{name}\neffect", map(as_effect, effects))
+    scale, error = EffectScale(scenario.scale), standard_error_at(found.information[-1])
+    effects = {
+        "futility": found.futility_effects,
+        "efficacy": found.efficacy_effects,
+        "harm": harm_boundary(scenario, found.efficacy_effects),
+    }
+    for key in boundaries:
+        cells = (scale.shown(effect, error) for effect in effects[key])
+        add(f"{key}_effect", f"{names[key]} boundary ({scale.noun})", f"{names[key]}\n{scale.noun}", cells)
     add("measurements", "Measurements so far", "Measurements\nso far", map(text.size, found.measurements))
     add("information", "Information", "Information", map(text.significant, found.information))
     null, alternative = cases(scenario)
-    for key, tau, behaviour in (("null", null.tau, found.null), ("alternative", alternative.tau, found.alternative)):
+    for key, case, behaviour in (("null", null, found.null), ("alternative", alternative, found.alternative)):
+        truth = f"{scale.symbol} = {scale.brief(behaviour.effect) if scale.is_ratio else case.tau}"
         for reason, chances in (
             ("futility", behaviour.stop_for_futility),
             ("efficacy", behaviour.stop_for_efficacy),
         ):
-            title = f"Chance of stopping for {reason} if τ = {tau}"
-            add(f"{key}_{reason}", title, f"P({reason})\nif τ = {tau}", map(text.probability, chances))
+            title = f"Chance of stopping for {reason} if {truth}"
+            add(f"{key}_{reason}", title, f"P({reason})\nif {truth}", map(text.probability, chances))
     return columns

@@ -1,6 +1,6 @@
 """Scenarios and designs, and the information and operating characteristics that they give."""
 
-from gssw_core.design.calibrated_boundaries import checksum, valid_calibration
+from gssw_core.design.calibrated_boundaries import checksum, valid_calibration, valid_sizing
 from gssw_core.design.characteristics import checked_accrual, has_extreme_final_boundary
 from gssw_core.design.design import check_grid, check_shape, is_estimable, limit_breaches, valid_spending
 from gssw_core.design.diagnostics import (
@@ -28,6 +28,7 @@ from gssw_core.design.power_curve import power_by_m
 from gssw_core.design.scales import (
     crosses_efficacy,
     estimate_at_z,
+    harm_boundary,
     interval_confidence,
     limit_confidence,
     nominal_p_value,
@@ -79,6 +80,7 @@ __all__ = [
     "fewest_events",
     "final_power",
     "futility_can_be_overruled",
+    "harm_boundary",
     "has_extreme_final_boundary",
     "interval_confidence",
     "is_estimable",
@@ -101,6 +103,7 @@ __all__ = [
     "two_sided_alpha",
     "unobserved_count",
     "valid_calibration",
+    "valid_sizing",
     "valid_spending",
     "z_of_estimate",
 ]

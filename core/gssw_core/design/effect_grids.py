@@ -38,5 +38,5 @@ def default_effects(scenario: Scenario) -> tuple[float, ...]:
     effects = rounded_effects(scenario.hypothesis.effects_at(step / 4) for step in range(-6, 11))
     if (outcome := scenario.outcome) is not None:
         most = 1 if outcome.kind == "binary" else np.inf
-        effects = tuple(effect for effect in effects if 1e-13 < outcome.control + effect < most - 1e-13)
+        effects = tuple(effect for effect in effects if 1e-13 < outcome.mean_at(effect) < most - 1e-13)
     return tuple(sorted(effects))

@@ -21,6 +21,11 @@ def signed_boundary(scenario: Scenario, boundary: Iterable[float | None]) -> lis
     return [scenario.hypothesis.signed(z) for z in boundary]
 
 
+def harm_boundary(scenario: Scenario, efficacy: Iterable[float | None]) -> list[float | None]:
+    """Return the harm boundary that mirrors an efficacy boundary, as Z or as an effect. A one-sided trial has none."""
+    return [None if value is None or scenario.sides == 1 else -value for value in efficacy]
+
+
 def crosses_efficacy(scenario: Scenario, z: float, efficacy_z: float) -> bool:
     """Return whether Z lies beyond an efficacy boundary. Both have the outcome's own sign."""
     return scenario.hypothesis.signed(z) > scenario.hypothesis.signed(efficacy_z)

@@ -5,12 +5,14 @@ from gssw_core.optimiser.comparisons import is_clearly_below, is_within_gap, run
 from gssw_core.optimiser.error_spending import spending_design
 from gssw_core.optimiser.result import PROOF_GAP
 from gssw_core.optimiser.schedules import checked_analyses
+from gssw_core.optimiser.searches import fixed_sample_design
 
 __all__ = [
     "PROOF_GAP",
     "checked_analyses",
     "checked_m",
     "checked_proportions",
+    "fixed_sample_design",
     "is_clearly_below",
     "is_within_gap",
     "runs_near",

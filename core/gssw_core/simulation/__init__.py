@@ -1,6 +1,8 @@
 """Simulated trials, and calibration by simulation."""
 
+from gssw_core.simulation.analysed import is_simulated, rates_at_hand
 from gssw_core.simulation.exact import performance_curves
+from gssw_core.simulation.judging import characteristics_as_analysed, loses_much_power
 from gssw_core.simulation.monte_carlo import (
     error_bar,
     exceeds_alpha,
@@ -15,14 +17,18 @@ from gssw_core.simulation.true_variation import TRUE_VALUES, departures_in, true
 __all__ = [
     "TRUE_VALUES",
     "Parameter",
+    "characteristics_as_analysed",
     "departures",
     "departures_in",
     "error_bar",
     "exceeds_alpha",
+    "is_simulated",
     "largest_mean_error",
+    "loses_much_power",
     "performance_at",
     "performance_curves",
     "rate_error",
+    "rates_at_hand",
     "simulated_type_i_error",
     "true_variance",
 ]

@@ -17,7 +17,8 @@ from gssw_core.foundation.limits import MAX_REPLICATES
 from gssw_core.foundation.values import checked_whole
 from gssw_core.model.outcome import variance_of
 from gssw_core.model.variance import Variance, correlations_of
-from gssw_core.simulation.analysed import is_simulated, rates_at_hand, simulated_rates, usual_replicates
+from gssw_core.simulation.analysed import as_analysed, is_simulated, rates_at_hand, simulated_rates, usual_replicates
+from gssw_core.simulation.judging import is_above_alpha
 from gssw_core.simulation.misspecified import rates_with_planned_variances
 from gssw_core.simulation.samples import under_each_hypothesis
 from gssw_core.simulation.true_effect import course_of_effect
@@ -116,7 +117,10 @@ def departures(
         return simulated_rates(scenario, design, plan, _STREAM, checkpoint)
 
     variance = scenario.model.variance
-    planned_rates = rates_at_hand(scenario, design) or rates(variance, ())
+    if replicates is None:  # so that the case as assumed has the figures that are quoted for the design
+        planned_rates: AsAnalysed | None = as_analysed(scenario, design, checkpoint=checkpoint)
+    else:
+        planned_rates = rates_at_hand(scenario, design) or rates(variance, ())
     for parameter, (assumed, values) in (_further_values if further else _own_values)(scenario).items():
         for value in sorted([assumed, *(each for each in values if abs(each - assumed) > 1e-3 * assumed)]):
             checkpoint()
@@ -134,9 +138,7 @@ def departures(
                 )
             else:
                 continue
-            is_excessive = found is not None and found.type_i_error > scenario.alpha + max(
-                0.1 * scenario.alpha, 2.5 * found.type_i_error_se
-            )
+            is_excessive = found is not None and is_above_alpha(scenario, found)
             yield SensitivityCase(parameter, value, value == assumed, characteristics, found, is_excessive)
 
 

@@ -10,7 +10,15 @@ from gssw_core.model.outcome import variance_of
 from gssw_core.model.variance import Variance, correlations_of
 from gssw_core.simulation.results import SimulationPlan
 
-TRUE_VALUES = {"icc": "ICC", "cac": "CAC", "decay": "decay", "iac": "IAC", "sd": "SD"}
+TRUE_VALUES = {
+    "icc": "ICC",
+    "cac": "CAC",
+    "decay": "decay",
+    "iac": "IAC",
+    "sd": "SD",
+    "treatment": "treatment variance",
+    "retention": "retention",
+}
 
 
 def true_variance(scenario: Scenario, departures: Mapping[str, float]) -> Variance | None:
@@ -19,6 +27,8 @@ def true_variance(scenario: Scenario, departures: Mapping[str, float]) -> Varian
         return None
     assumed = scenario.model.variance
     correlations = correlations_of(assumed) | dict(departures)
+    if departures.get("retention", 1) < 1 and not correlations["iac"]:
+        raise InputError("retention", "applies only to a cohort, which has an IAC above 0")
     if scenario.outcome is None:
         return Variance.from_correlations(**{"sd": assumed.sd} | correlations)
     if "sd" in departures:

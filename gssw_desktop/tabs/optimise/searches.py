@@ -84,4 +84,4 @@ class CrossEntropyMethod(DesignMethod[tuple[Scenario, CrossEntropy], SearchResul
 
 
 def _finding(scenario: Scenario, result: SearchResult, name: str) -> FoundDesign:
-    return FoundDesign.of(scenario, result, search_outcome(result), search_remark(scenario, result), name)
+    return FoundDesign.of(scenario, result, search_outcome(scenario, result), search_remark(scenario, result), name)

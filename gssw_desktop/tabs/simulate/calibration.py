@@ -43,7 +43,7 @@ class CalibrationPage(QWidget):
             return "The current design is not calibrated.", design_summaries.STALE_CALIBRATION if is_stale else ""
         self.rates.show_columns(words.calibration_columns(scenario, calibration))
         self._boundaries.show_columns(list(stage_columns(scenario, design, None).values()))
-        self._basis.setText(f"{words.calibration_basis(calibration)} {words.ERRORS}")
+        self._basis.setText(f"{words.calibration_basis(scenario, calibration)} {words.ERRORS}")
         return design_summaries.variances_note(scenario, design), words.calibration_price(scenario, calibration)
 
     def _remove(self) -> None:

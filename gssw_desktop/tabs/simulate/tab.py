@@ -254,7 +254,12 @@ class SimulateTab(Tab):
         ]
         points = [point for _, point in listed]
         self.table.show_columns(
-            [Column.named("Design", (name for name, _ in listed)), *words.performance_columns(points)] if points else []
+            [
+                Column.named("Design", (name for name, _ in listed)),
+                *words.performance_columns(self.document.study.scenario, points).values(),
+            ]
+            if points
+            else []
         )
         first = next((each for each in simulations if each), None)
         coverage = words.coverage(points) if points else ""
