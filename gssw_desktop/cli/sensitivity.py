@@ -10,8 +10,8 @@ from gssw_desktop.cli.flags import flags_named
 from gssw_desktop.cli.output import Output, design_of, rates_fields
 from gssw_desktop.cli.progress import progress_reporter
 from gssw_desktop.cli.text_layout import column_table, paragraphs
-from gssw_desktop.editing.remedies import remedies_for
 from gssw_desktop.wording import sensitivity_summaries as words
+from gssw_desktop.wording.remedies import remedies_for
 
 
 def add_sensitivity(command: ArgumentParser) -> None:
