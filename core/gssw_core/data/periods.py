@@ -19,6 +19,7 @@ Reading = Sequence[float]  # one way to take the labels: each one's time, in any
 _YEAR_DOT_MONTH = re.compile(r"([0-9]{1,4})[.,](0?[1-9]|1[0-2])")
 _NUMBER = re.compile(r"(?:(?<![^ ])-)?[0-9]{1,15}")
 _PARTS_OF_A_YEAR = {"q": 4, "qtr": 4, "quarter": 4, "h": 2}
+_WEEK_WORDS = ("w", "wk", "week")
 _FIRST_LABELS = ("baseline", "base", "bl")
 
 
@@ -140,6 +141,13 @@ def _by_numbers(pattern: str, numbers: Sequence[tuple[int, ...]]) -> Iterator[Re
         times = [_PARTS_OF_A_YEAR[words[parts[0]]] * each[1 - parts[0]] + each[parts[0]] for each in numbers]
         yield [time - min(times) for time in times]
         return
+    if len(fields) == 2 and len(years) == 1 and words[1 - years[0]] in _WEEK_WORDS:
+        weeks = [(each[years[0]], each[1 - years[0]]) for each in numbers]
+        if all(1 <= week <= 53 for _, week in weeks):
+            long_years = {year for year, week in weeks if week == 53}
+            times = [52 * year + week + sum(other < year for other in long_years) for year, week in weeks]
+            yield [time - min(times) for time in times]
+            return
     orders = (
         [1] if years[:1] == [0] or words[0] in ("y", "yr", "year") else [-1] if len(fields) == 2 and years else [1, -1]
     )

@@ -24,6 +24,7 @@ from gssw_core.foundation.phrases import listed, quoted
 _NEVER = re.compile(r"never|none|no|not yet|control|\+?inf(inity)?|.*\b9999\b.*", re.IGNORECASE)
 _ONE_NUMBER = re.compile(r"[^0-9]*([0-9]{1,9})[^0-9]*")
 _ROUNDING = 1e-9
+_FAR = 1e6  # periods from the data, beyond which all switches are alike
 
 
 class _Switch(NamedTuple):
@@ -185,7 +186,8 @@ class _Placer:
         if (np.diff(numbers) <= 0).any() or (np.diff(known) <= 0).any():
             raise InputError("switch", f"a value of {self._name} is not one of the periods, whose order was given")
         step = (np.diff(known) / np.diff(numbers)).min() if len(known) > 1 else usual_step
-        number = float(np.interp(time, known, numbers) + (time - np.clip(time, known[0], known[-1])) / step)
+        beyond = (time - min(max(time, float(known[0])), float(known[-1]))) / float(step)
+        number = float(np.interp(time, known, numbers)) + min(max(beyond, -_FAR), _FAR)
         period = math.floor(number + _ROUNDING) if are_starts else math.ceil(number - _ROUNDING)
         return _Switch(period, abs(period - number) > _ROUNDING)
 

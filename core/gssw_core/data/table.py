@@ -79,7 +79,7 @@ class Table:
         return all(matching_name(self.names, name) is not None for _, name in named)
 
     def _no_such_column(self, role: str, name: str) -> InputError:
-        if not self.has_header:
+        if not self.has_header or not self.names:
             return InputError("", NO_HEADER)
         nearest = nearest_name(text_of(name), self.names[:_MOST_NAMES_COMPARED])
         known = listed(map(quoted, self.names), 12)

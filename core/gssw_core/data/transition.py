@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -28,10 +29,20 @@ class Transition:
 
         A cluster that did not switch as planned keeps its rows, since nothing shows when its transition was.
         """
+        if not self.periods:
+            return np.zeros(len(cluster), dtype=bool)
         first = np.full(len(clusters), np.inf)
-        if self.periods and self.switch_times:
-            for place, row in match_clusters(clusters, self.names, len(self.switch_times))[1].items():
-                first[place] = self.switch_times[row]
+        for place, row in match_clusters(clusters, self.names, len(self.switch_times))[1].items():
+            first[place] = self.switch_times[row]
+        is_unplaced = np.isinf(first) & (
+            _gaps_at_switches(len(clusters), cluster, period_number, exposures) < self.periods
+        )
+        if unplaced := list(compress(clusters, is_unplaced)):
+            log.warnings.append(
+                f"The study plans a transition, but has no switch time for the cluster "
+                f"{listed(map(quoted, unplaced))}, so none of those rows was left out. Give the design’s clusters "
+                "the data’s names, or read a column of switches."
+            )
         since = period_number - first[cluster]
         is_planned = (since >= 0) & (since < self.periods)
         is_astray = np.zeros(len(clusters), dtype=bool)
@@ -43,3 +54,11 @@ class Transition:
                 "rows in its planned transition were used."
             )
         return np.asarray(is_planned & ~is_astray[cluster])
+
+
+def _gaps_at_switches(clusters: int, cluster: Wholes, period_number: Wholes, exposures: Floats) -> Floats:
+    """Return how many periods lie between each cluster's rows under control and its first under intervention."""
+    last_control, first_exposed = np.full(clusters, -np.inf), np.full(clusters, np.inf)
+    np.maximum.at(last_control, cluster[exposures == 0], period_number[exposures == 0].astype(float))
+    np.minimum.at(first_exposed, cluster[exposures > 0], period_number[exposures > 0].astype(float))
+    return np.asarray(first_exposed - last_control - 1)

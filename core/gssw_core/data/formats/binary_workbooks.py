@@ -19,6 +19,7 @@ _XLS_VALUES = frozenset((0x06, 0xD6, 0xFD, 0x203, 0x204, 0x205, 0x27E, _XLS_NUMB
 # And in an .xlsb file.
 _XLSB_ROW, _XLSB_STATED_SIZE, _XLSB_SHEET = 0, 148, 156
 _XLSB_VALUES = range(2, 12)
+_XLSB_RECORDS_CHECKED = 100_000
 
 
 class CompoundFile:
@@ -113,13 +114,18 @@ def xlsb_sheets(book: bytes) -> dict[str, str]:
 
 
 def xlsb_cells(part: IO[bytes], checkpoint: Checkpoint) -> int:
-    """Return the cells from A1 to the furthest values, or as the sheet states them if that is within the limit."""
-    width, height, row = 0, 0, 0
-    for kind, record in _xlsb_records(part):
+    """Return the cells from A1 to the furthest values.
+
+    Visiting every cell of a large sheet is slow, so it is believed if it states a size that is within the limit
+    and its first cells keep to that size.
+    """
+    width, height, row, stated = 0, 0, 0, 0
+    for count, (kind, record) in enumerate(_xlsb_records(part)):
+        if count == _XLSB_RECORDS_CHECKED and width * height <= stated <= limits.MAX_SHEET_CELLS:
+            return stated
         if kind == _XLSB_STATED_SIZE:
             _, last_row, _, last_column = struct.unpack_from("<4I", record)
-            if (stated := (last_row + 1) * (last_column + 1)) <= limits.MAX_SHEET_CELLS:
-                return int(stated)
+            stated = (last_row + 1) * (last_column + 1)
         elif kind == _XLSB_ROW:
             checkpoint()
             row = int.from_bytes(record[:4], "little") + 1

@@ -102,7 +102,7 @@ def _row_sources(page: bytes, stretches: Sequence[_Stretch]) -> Iterator[str]:
 
 def _rows(page: bytes, stretches: Sequence[_Stretch], log: Log) -> Iterator[Row]:
     merged: dict[int, tuple[int, str]] = {}  # by column: the last row that a cell reaches down to, and its text
-    cells, has_merged = 0, False
+    cells, widest, has_merged = 0, 0, False
     for number, source in enumerate(_row_sources(page, stretches), start=1):
         check_columns(source.count("<") // 8)
         row: list[str] = []
@@ -124,6 +124,9 @@ def _rows(page: bytes, stretches: Sequence[_Stretch], log: Log) -> Iterator[Row]
         if merged:
             row += [merged[column][1] if column in merged else "" for column in range(len(row), max(merged) + 1)]
             merged = {column: cell for column, cell in merged.items() if cell[0] > number}
+        widest = max(widest, len(row))
+        if not source.startswith(("<t", "<T")):  # Excel's XML leaves out a row's last cells if they are empty
+            row += [""] * (widest - len(row))
         cells += len(row)
         check_cells(cells, "a table")
         yield number, row

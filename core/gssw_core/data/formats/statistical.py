@@ -11,6 +11,7 @@ import pyreadstat
 from gssw_core.data.entries import Entry, value_labels
 from gssw_core.data.formats.calendars import Package, calendar_of
 from gssw_core.data.formats.sas_transport import count_rows, split_tables
+from gssw_core.data.formats.spss_dictionary import check_dictionary
 from gssw_core.data.grid import Loaders
 from gssw_core.data.limits import check_columns, check_rows
 from gssw_core.data.table import NOT_SHOWN, PREVIEW_ROWS, Batch, Log, Table, column_names
@@ -23,6 +24,8 @@ _PACKAGES: dict[str, Package] = {"dta": "stata", "sav": "spss", "por": "spss", "
 
 def read_statistical(content: bytes, kind: str, encoding: str | None) -> Loaders:
     """Return a loader for each of the file's tables. `kind` is pyreadstat's name for the format."""
+    if kind == "sav":
+        check_dictionary(content)
     tables = split_tables(content) if kind == "xport" else {"": content}
     return {name: _Dataset(own, kind, encoding).table for name, own in tables.items()}
 
