@@ -11,6 +11,7 @@ from gssw_core.data.reading import read_trial_data
 
 FILES = Path(__file__).parent / "core" / "data" / "files"
 HEADER = ("cluster", "period", "treatment", "person", "y")
+ADJUSTED_HEADER = (*HEADER, "age", "ward", "region")
 COLUMNS = Columns(cluster="cluster", period="period", treatment="treatment", outcome="y")
 COHORT = COLUMNS.replace(individual="person")
 
@@ -32,6 +33,15 @@ def made_up(seed, clusters=8, periods=5, m=6, *, sds=(0.5, 0.3, 0, 1), decay=1, 
                     rows.append((cluster, period, exposure, person, outcome))
             people = {person: own for person, own in people.items() if random.rand() >= drop_out}
     return rows
+
+
+def with_covariates(rows):
+    """Rows in the order of ADJUSTED_HEADER. Age and ward vary within cells, and region is the cluster's."""
+    random, adjusted = np.random.RandomState(0), []
+    for *design, y in rows:
+        age, ward, region = random.randint(20, 90), "ABC"[random.randint(3)], "NS"[design[0] % 3 == 0]
+        adjusted.append((*design, round(y + 0.01 * age + 0.3 * (ward == "B"), 4), age, ward, region))
+    return adjusted
 
 
 def write(path, rows, header=HEADER, **style):
