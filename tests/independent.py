@@ -13,6 +13,10 @@ def cell_by_cell(scenario, switch_times):
     for row, time in zip(shares, switch_times, strict=True):
         after = [np.nan] * scenario.transition_periods + list(scenario.build_up) + [1] * scenario.periods
         row[time - 1 :] = after[: scenario.periods - time + 1]
+        if window := scenario.observed_window:
+            row[: max(time - 1 - window.before, 0)] = row[time - 1 + scenario.transition_periods + window.after :] = (
+                np.nan
+            )
     for gap in scenario.unobserved:
         shares[gap.cluster - 1, [period - 1 for period in gap.periods]] = np.nan
     return shares

@@ -39,6 +39,16 @@ def in_own_process(work, *arguments):
         return pool.apply(work, arguments), pool.apply(_peak_megabytes)
 
 
+def print_times(names, timed):
+    """Times each case in a process of its own, against the first."""
+    print(f"{'':42} seconds  x first  peak MB")
+    unit = None
+    for name in names:
+        elapsed, peak = in_own_process(timed, name)
+        unit = unit or elapsed
+        print(f"{name:42} {elapsed:7.2f} {elapsed / unit:8.1f} {peak:8.0f}", flush=True)
+
+
 def _peak_megabytes():
     """The kernel's own count, since getrusage can report the parent's peak."""
     status = Path("/proc/self/status")

@@ -1,6 +1,6 @@
 """Simulations and a calibration, each in a process of its own, against the paper's first design alone."""
 
-from benchmarks.scenarios import in_own_process, seconds
+from benchmarks.scenarios import print_times, seconds
 from cases import PUBLISHED, TDS1, TDS1_DESIGN, published
 from gssw_core import SimulationPlan, calibrate, exact_performance, simulate
 
@@ -21,9 +21,4 @@ def timed(name):
 
 
 def report():
-    print(f"{'':30} seconds  x first  peak MB")
-    unit = None
-    for name in CASES:
-        elapsed, peak = in_own_process(timed, name)
-        unit = unit or elapsed
-        print(f"{name:30} {elapsed:7.2f} {elapsed / unit:8.1f} {peak:8.0f}", flush=True)
+    print_times(CASES, timed)

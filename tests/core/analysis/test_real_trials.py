@@ -76,7 +76,10 @@ def test_a_design_is_monitored_by_its_spending_function_until_its_boundaries_are
         2 * stats.norm.sf(0.5 * stats.norm.isf(stats.norm.sf(2.8) / 2)), abs=1e-6
     )
     edited = design.replace(efficacy=[2.7, design.efficacy[1]])
-    assert monitor(scenario, edited, records[:1]).looks[0].stage.efficacy_z < 3
+    interpolated = stats.norm.sf(2.7) * 0.25 / np.divide(*evaluate(scenario, edited).information)
+    assert monitor(scenario, edited, records[:1]).looks[0].stage.efficacy_z == pytest.approx(
+        stats.norm.isf(interpolated)
+    )
 
 
 @pytest.mark.parametrize("design", [DESIGN, DESIGN.replace(spending=None)], ids=["function", "implied"])

@@ -65,8 +65,8 @@ def test_each_quick_path_matches_the_solver_for_one_trial(name, test):
     found = fit_for_study(Study(scenario=scenario, design=DESIGN), data)
     assert quick.value[0, 0] == pytest.approx(found.estimate, abs=1e-3 * found.standard_error)
     assert quick.standard_error[0, 0] == pytest.approx(found.standard_error, rel=1e-3)
-    freedom = None if quick.degrees_of_freedom is None else quick.degrees_of_freedom[0, 0]
-    assert freedom == pytest.approx(found.degrees_of_freedom, rel=5e-3)
+    freedom = np.inf if quick.degrees_of_freedom is None else quick.degrees_of_freedom[0, 0]
+    assert freedom == pytest.approx(found.degrees_of_freedom or np.inf, rel=5e-3)
 
 
 def monitored(study, path, columns):

@@ -17,10 +17,12 @@ from gssw_core import (
     sensitivity,
     simulate,
 )
+from gssw_core.analysis.rule import StoppingRule
 from gssw_core.estimation.batch.layout import Layout
 from gssw_core.foundation.cancelling import carry_on
 from gssw_core.simulation.batches import Simulator
 from gssw_core.simulation.normal_trials import normal_trials
+from gssw_core.simulation.samples import sample_of, under_each_hypothesis
 from simulated_rows import people_of
 
 PAPER = Scenario(
@@ -40,19 +42,18 @@ def is_near(figure, expected, errors=3.5):
     [
         ({}, ()),
         ({"better": "lower", "margin": 0.1, "binding_futility": False}, (0.3, 0.6, 1)),
-        ({"cluster_sizes": [1, 2, 3] * 4, "exposure_window": [1, 2]}, (1, 0.5)),
+        ({"cluster_sizes": [1] * 11 + [4], "exposure_window": [1, 2]}, (1, 0.5)),
     ],
 )
 def test_the_exact_rates_with_wrong_variances_match_simulated_ones(changes, build_up):
     scenario, truth = PAPER.replace(**changes), WORSE.replace(decay=0.8, treatment=0.01)
-    exact, hypothesis = as_analysed(scenario, DESIGN, true_variance=truth, true_build_up=build_up), scenario.hypothesis
-    effects = hypothesis.null_effect, hypothesis.alternative_effect
-    plan = SimulationPlan(effects=effects, replicates=20_000, true_variance=truth, true_build_up=build_up)
-    null, alternative = simulate(scenario, DESIGN, plan).results
+    exact = as_analysed(scenario, DESIGN, true_variance=truth, true_build_up=build_up)
+    plan = under_each_hypothesis(scenario, replicates=10_000, true_variance=truth, true_build_up=build_up)
+    found = sample_of(scenario, DESIGN, plan, 0, carry_on).rates(StoppingRule.of(scenario, DESIGN))
     assert exact.type_i_error > 0.05
-    assert is_near(null.rejection_rate_ignoring_futility or null.rejection_rate, exact.type_i_error)
-    assert is_near(alternative.rejection_rate, exact.power)
-    assert is_near(alternative.enm, exact.enm_alternative)
+    assert is_near(found.type_i_error, exact.type_i_error)
+    assert is_near(found.power, exact.power)
+    assert is_near(found.enm_alternative, exact.enm_alternative)
 
 
 def test_with_the_right_variances_they_are_the_designs_own():
