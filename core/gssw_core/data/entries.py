@@ -16,6 +16,7 @@ _MISSING = re.compile(
 _WHOLE = re.compile(r"([+-]?[0-9]{1,60})(?:[.,]0{1,20})?")
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b-\u200f\u2060\ufeff]")
 _FULL_WIDTH = {0xFEE0 + letter: letter for letter in range(33, 127)}
+_TYPESET = str.maketrans("\u2018\u2019\u201c\u201d\u2010\u2011\u2013\u2014", "''\"\"----")  # quotation marks and dashes
 _FORCED_TEXT = re.compile(r'="(.*)"')  # how exports stop a spreadsheet from changing a value
 
 YES_NO = dict.fromkeys(("yes", "y", "true", "t"), 1.0) | dict.fromkeys(("no", "n", "false", "f"), 0.0)
@@ -94,5 +95,7 @@ def is_missing(text: str) -> bool:
 
 
 def key_of(text: str) -> str:
-    """Return a key that is equal for labels that differ only in letter case, or in how a whole number is written."""
-    return str(int(whole[1])) if (whole := _WHOLE.fullmatch(text)) else text.casefold()
+    """Return a key that is equal for labels that differ only in letter case, typesetting, or a number's zeros."""
+    if whole := _WHOLE.fullmatch(text):
+        return str(int(whole[1]))
+    return text.casefold() if text.isascii() else text.casefold().translate(_TYPESET)

@@ -33,8 +33,10 @@ class EventColumn:
     def values(self, log: Log) -> Floats:
         self._check_has_two_values()
         labels, name = self._column.labels, self._column.name
+        if not labels:
+            return np.full(sum(map(len, self._batches)), np.nan)
         options = tuple(sorted({_value(label): meaning_of(label) for label in reversed(labels)}.values()))
-        shown = listed(map(quoted, options)) if options else "no values"
+        shown = listed(map(quoted, options))
         if self._event is None:
             raise Question("event", f"{name} has {shown}, so the one that is the event must be named", options)
         named = {_value(label) for label in labels_meaning(labels, self._event)}

@@ -55,8 +55,8 @@ class LabelColumn:
         other, first = next(iter(self._respelt.items()))
         example = "" if self.role == "individual" else f", such as {quoted(other)} for {quoted(first)}"
         return [
-            f"In {self.name}, {counted(len(self._respelt), 'label')} differed from another only in letter case or "
-            f"zeros, and counted as the same{example}."
+            f"In {self.name}, {counted(len(self._respelt), 'label')} differed from another only in letter case, "
+            f"punctuation or zeros, and counted as the same{example}."
         ]
 
     def _code(self, entry: Entry) -> int:

@@ -1,5 +1,6 @@
 """The periods of a trial's data, and the period of each label in their column."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -145,9 +146,10 @@ def _spans(rows: Rows, used: Flags, measured: list[int], order: DateOrder | None
     column = rows.labels["period"]
     if (stray := next((code for code in measured if not is_span(column.labels[code])), None)) is not None:
         row = rows.numbers[(used & (rows.codes["period"] == stray)).argmax()]
-        raise InputError(
-            "period", f"{quoted(column.labels[stray])} in row {row:,} of {column.name} is not a date such as 2027-01-31"
-        )
+        reason = f"{quoted(column.labels[stray])} in row {row:,} of {column.name} is not a date such as 2027-01-31"
+        if re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", column.labels[stray]):
+            reason += "; programs count days from different dates, so give the column a date format and save it again"
+        raise InputError("period", reason)
     needed = [column.labels[code] for code in measured]
     switches = list(filter(is_span, rows.labels["switch"].labels)) if "switch" in rows.labels else []
     unmeasured = [

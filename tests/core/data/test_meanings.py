@@ -42,6 +42,10 @@ def test_a_word_for_missing_is_a_cluster_only_if_its_rows_look_like_one():
     assert (mixed.clusters, mixed.left_out[0].count) == (("A",), 8)
 
 
+def test_a_typeset_apostrophe_does_not_make_another_cluster():
+    assert read(sites=["St Mary's", "St Mary’s", "B"]).clusters == ("B", "St Mary's")
+
+
 def test_an_outcome_of_two_words_needs_its_event():
     words = ["Died", "alive", "ALIVE ", "NA"]
     with pytest.raises(InputError, match='event: "y" has "Died" and "alive", so'):
@@ -172,13 +176,14 @@ def test_the_order_of_day_and_month_is_never_guessed():
         ({"period_length": "month", "periods": ["2027Q1"] * 4}, "does not lie in one of the months"),
         ({"period_length": "week", "periods": ["2027-01-01", "2072-01-01"] * 2}, "any date that is mistyped"),
         ({"period_length": "week", "periods": MONTHS, "period_start": "2030-01-01"}, "is after the last date"),
+        ({"period_length": "month", "periods": [46392] * 4}, "give the column a date format"),
         ({"period_length": "fortnight"}, "period_length: must be week, month, quarter, year, or a whole number"),
         ({"period_length": 14}, "period_start: periods of so many days need"),
         ({"period_length": 14, "period_start": "1/2/27"}, "period_start: must be a date such as"),
         ({"transition_periods": 1}, "needs a column of switches"),
         ({"starts": (1, 2, 3), "control": 0}, "control: goes with a column of the treatment"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_settings_that_do_not_suit_are_named(settings, message):
     with pytest.raises(InputError, match=message):

@@ -11,7 +11,7 @@ def check_dictionary(content: bytes) -> None:
     """Raise an error if a variable has an impossible width, or if value labels belong to no variable."""
     order = "<" if content[_LAYOUT_CODE_AT] else ">"
     at = _HEADER_LENGTH
-    widths: list[int] = []
+    records, variables = 0, set()  # long text takes several records, and labels refer to a variable by its first
 
     def numbers(count: int) -> tuple[int, ...]:
         nonlocal at
@@ -28,13 +28,15 @@ def check_dictionary(content: bytes) -> None:
             at += -(-label_length // 4) * 4 + 8 * abs(missing_values)
             if not _CONTINUATION <= width <= _LONGEST_TEXT:
                 raise ValueError
-            widths.append(width)
+            records += 1
+            if width != _CONTINUATION:
+                variables.add(records)
         elif kind == _VALUE_LABELS:
             for _ in range(numbers(1)[0]):
                 at += 16 + content[at + 8] // 8 * 8
         elif kind == _LABELLED_VARIABLES:
             places = numbers(numbers(1)[0])
-            if not places or any(not 1 <= place <= len(widths) or widths[place - 1] == _CONTINUATION for place in places):
+            if not places or not variables.issuperset(places):
                 raise ValueError
         elif kind == _DOCUMENT:
             (lines,) = numbers(1)
