@@ -15,6 +15,7 @@ from gssw_desktop.wording import (
     analysis_summaries,
     comparison,
     monitoring_summaries,
+    monitoring_tables,
     sensitivity_summaries,
     simulation_summaries,
 )
@@ -104,12 +105,12 @@ def randomise_tab(tab, study):
 def analyse_tab(tab, study):
     scenario, design, seen = study.scenario, study.design, study.observation
     if tab.quick.results.isVisible():
-        found = analyse(scenario, design, stage=seen.stage, z=seen.z, estimate=seen.estimate)
+        found = analyse(scenario, design, **dict(seen))
         assert cells(tab.quick.results) == list(map(list, analysis_summaries.inference_rows(scenario, found)))
     if tab.monitor.boundaries.isVisible():
         found = monitor(scenario, design, study.records)
-        assert cells(tab.monitor.boundaries) == rows(monitoring_summaries.boundary_columns(scenario, found))
-        assert tab.monitor.headline.text() == monitoring_summaries.decision(found)
+        assert cells(tab.monitor.boundaries) == rows(monitoring_tables.boundary_columns(scenario, found))
+        assert tab.monitor.headline.text() == monitoring_summaries.decision(scenario, found)
     return tab.quick.results.isVisible() or tab.monitor.boundaries.isVisible()
 
 

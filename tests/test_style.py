@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-NOT_YET_CHECKED = {"data_results.py"}
 CONDITION_PREFIXES = ("is_", "has_", "can_", "may_")
 
 
@@ -42,7 +41,7 @@ def test_the_scan_finds_a_product_with_a_condition(source):
 
 @pytest.mark.parametrize("folder", ["gssw_desktop", "packaging"])
 def test_nothing_is_multiplied_by_a_condition(folder):
-    paths = [path for path in (ROOT / folder).rglob("*.py") if path.name not in NOT_YET_CHECKED]
+    paths = list((ROOT / folder).rglob("*.py"))
     found = {path.name: lines for path in paths if (lines := products_with_conditions(path.read_bytes()))}
     assert paths
     assert found == {}

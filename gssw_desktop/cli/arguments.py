@@ -89,6 +89,10 @@ def _parser() -> argparse.ArgumentParser:
     seen = analyse.add_mutually_exclusive_group(required=True)
     seen.add_argument("--z", type=lambda text: number(text, parse_z), help="the test statistic")
     seen.add_argument("--estimate", type=number, metavar="X", help="the estimated effect, in place of --z")
+    seen.add_argument("--ratio", type=number, metavar="R", help="on a ratio scale, in place of its log in --estimate")
+    purpose = "of the estimate, or of a ratio's log (default: as planned)"
+    analyse.add_argument("--standard-error", type=number, metavar="X", help=purpose)
+    analyse.add_argument("--df", type=number, metavar="N", help="the degrees of freedom, if the test is a t test")
 
     fitting.add_fit(add("fit", fitting.run_fit, "fit the mixed model to a data file", study=False))
     monitoring.add_monitor(add("monitor", monitoring.run_monitor, "record an analysis of the real trial, and decide"))

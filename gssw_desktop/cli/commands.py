@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 from gssw_core import InputError, analyse, evaluate, load_study, randomise, save_study
 from gssw_core.foundation import write_file
-from gssw_desktop.cli.flags import check_may_change_design, flags_named
+from gssw_desktop.cli.flags import check_may_change_design, flags_named, typed_estimate
 from gssw_desktop.cli.output import Output, described, design_of, design_output, futility_rule
 from gssw_desktop.cli.text_layout import column_table, paragraphs, table
 from gssw_desktop.editing import kept_design_edits
@@ -13,19 +13,19 @@ from gssw_desktop.editing.examples import load_example
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.exports.randomisation_list import list_columns, list_csv
 from gssw_desktop.wording import analysis_summaries, comparison, design_summaries
-from gssw_resources import EXAMPLE_WITH_DATA, example_data
+from gssw_resources import EXAMPLES_WITH_DATA, example_data
 
 
 def run_example(arguments: Namespace) -> Output:
     paths = {"output": arguments.output}
-    if arguments.name == EXAMPLE_WITH_DATA:
+    if arguments.name in EXAMPLES_WITH_DATA:
         paths["data"] = arguments.output.parent / f"{arguments.output.stem}-data.csv"
     for path in paths.values():
         if path.exists():
             raise InputError("--output", f"{path} already exists")
     save_study(load_example(arguments.name), paths["output"])
     if "data" in paths:
-        write_file(paths["data"], example_data().read_bytes())
+        write_file(paths["data"], example_data(arguments.name).read_bytes())
     return Output(f"Wrote {' and '.join(map(str, paths.values()))}.", {key: str(path) for key, path in paths.items()})
 
 
@@ -37,8 +37,10 @@ def run_evaluate(arguments: Namespace) -> Output:
 def run_analyse(arguments: Namespace) -> Output:
     study = load_study(arguments.study)
     scenario, design = study.scenario, design_of(study)
-    with flags_named("stage", "z", "estimate"):
-        analysis = analyse(scenario, design, stage=arguments.stage, z=arguments.z, estimate=arguments.estimate)
+    given = {key: getattr(arguments, key) for key in ("stage", "z", "standard_error")}
+    given |= {"estimate": typed_estimate(arguments, scenario), "degrees_of_freedom": arguments.df}
+    with flags_named("stage", "z", "estimate", "standard_error", degrees_of_freedom="--df"):
+        analysis = analyse(scenario, design, **given)
     reason = analysis_summaries.decision_reason(scenario, design, analysis)
     verdict = f"{analysis_summaries.decision(scenario, analysis)} {reason}"
     if analysis.decision == "continue":
@@ -46,15 +48,16 @@ def run_analyse(arguments: Namespace) -> Output:
     found = evaluate(scenario, design)
     warnings = [
         *design_summaries.shortfalls(scenario, design, found),
-        analysis_summaries.inference_warning(scenario, found, analysis),
+        *analysis_summaries.inference_warnings(scenario, found, analysis),
     ]
     text = paragraphs(
-        verdict,
+        f"{verdict} {analysis_summaries.from_t(arguments.df)}",
         table([["", "Naive", "Adjusted"], *analysis_summaries.inference_rows(scenario, analysis)]),
         analysis_summaries.inference_method(scenario, design, analysis),
-        *(f"Warning: {warning}" for warning in warnings if warning),
+        analysis_summaries.alpha_basis(scenario, design),
+        *(f"Warning: {warning}" for warning in warnings),
     )
-    extras = {"futility_rule": futility_rule(scenario), "warnings": list(filter(None, warnings))}
+    extras = {"futility_rule": futility_rule(scenario), "warnings": warnings}
     return Output(text, {"reject": analysis.reject, **asdict(analysis), **extras})
 
 

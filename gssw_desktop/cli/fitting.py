@@ -12,10 +12,14 @@ from gssw_core.model import FAMILIES, MODELS, TESTS, default_test
 from gssw_desktop.cli.data_flags import DATA_FLAGS, add_data_flags, read_data
 from gssw_desktop.cli.flags import flags_named
 from gssw_desktop.cli.output import Output
-from gssw_desktop.cli.text_layout import paragraphs, table
-from gssw_desktop.wording import data_summaries
+from gssw_desktop.cli.text_layout import column_table, paragraphs, table
+from gssw_desktop.wording import data_summaries, fit_summaries
+from gssw_desktop.wording.analysis_summaries import alpha_basis
+from gssw_desktop.wording.effect_scale import EffectScale
+from gssw_desktop.wording.guarded_fit import guarded_beside, needs_guarding
 
 _DATA_KEYS = "file_name sha256 rows_read rows_used rows_after_cut measurements clusters periods notes warnings"
+_GUARDED_KEYS = "estimate standard_error degrees_of_freedom z p_value interval"
 _MOST_DEPARTURES = 20
 MODEL_FLAGS = ("test", "scale", "exposure_window", "random_treatment")
 
@@ -54,15 +58,28 @@ def run_fit(arguments: Namespace) -> Output:
     with flags_named(*DATA_FLAGS, *MODEL_FLAGS, "model"):
         found = _fit(data, study, arguments)
     check = compare_rollout(data, study.scenario, study.design, study.cluster_names) if study else compare_rollout(data)
-    warnings = data_summaries.fit_warnings(found)
-    text = paragraphs(
-        data_summaries.answer(found),
-        data_summaries.method(found),
-        table([(data_summaries.FIGURE_NAMES[key], shown) for key, shown in data_summaries.figures(found).items()]),
-        *(f"Warning: {warning}" for warning in warnings),
-        data_text(data, check),
-    )
-    return Output(text, fit_fields(found) | {"warnings": warnings} | data_fields(data, check))
+    warnings, fields = fit_summaries.warnings(found), fit_fields(found)
+    blocks = [fit_summaries.answer(found), fit_summaries.method(found)]
+    if study is not None and needs_guarding(study, found):
+        guarded, said = guarded_beside(study, data)
+        blocks.append(f"{alpha_basis(study.scenario, study.design)} {said}")
+        fields["guarded"] = guarded and {key: getattr(guarded, key) for key in _GUARDED_KEYS.split()}
+    blocks += [*(f"Warning: {warning}" for warning in warnings), *_tables(found, data), data_text(data, check)]
+    return Output(paragraphs(*blocks), fields | {"warnings": warnings} | data_fields(data, check))
+
+
+def _tables(found: Fit, data: TrialData) -> list[str]:
+    scale, blocks = EffectScale(found.scale), []
+    if found.conditions:
+        is_binary = data.outcome_kind == "binary"
+        blocks.append(column_table(fit_summaries.condition_columns(found.conditions, is_binary=is_binary)))
+    blocks.append(column_table(fit_summaries.coefficient_columns(scale, found.coefficients)))
+    blocks.append(fit_summaries.coefficient_note(found.coefficients))
+    if found.exposure_effects:
+        blocks.append(column_table(fit_summaries.exposure_columns(scale, found.exposure_effects)))
+        blocks.append(fit_summaries.constancy(found.constancy))
+    figures = [(fit_summaries.FIGURE_NAMES[key], shown) for key, shown in fit_summaries.figures(found).items()]
+    return [*blocks, table(figures), fit_summaries.variance_scale(scale)]
 
 
 def _fit(data: TrialData, study: Study | None, arguments: Namespace) -> Fit:
@@ -86,7 +103,10 @@ def fit_fields(found: Fit) -> dict[str, Any]:
             return list(map(plain, value))
         return dict(value) if isinstance(value, Value) else value
 
-    return {key: plain(value) for key, value in vars(found).items()}
+    is_absent = {"treatment": not found.random_treatment, "retention": found.variance.retention == 1}
+    is_absent["residual"] = found.scale != "difference"
+    variance = {key: value for key, value in found.variance if not is_absent.get(key)}
+    return {key: plain(value) for key, value in vars(found).items()} | {"variance": variance}
 
 
 def data_text(data: TrialData, check: RolloutCheck) -> str:

@@ -5,25 +5,32 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from gssw_core import InputError, Look, Scenario, load_study, monitor, record_analysis, save_study
+from gssw_core import Design, InputError, Look, Monitoring, Scenario, load_study, monitor, record_analysis, save_study
 from gssw_core.data import compare_rollout
-from gssw_core.model import log_of
 from gssw_desktop.cli.data_flags import add_data_flags, given_data_flags, read_data
 from gssw_desktop.cli.fitting import add_model_flags, data_fields, data_text
-from gssw_desktop.cli.flags import flags_named, number
+from gssw_desktop.cli.flags import flags_named, number, typed_estimate
 from gssw_desktop.cli.output import Output, design_of, futility_rule
-from gssw_desktop.cli.text_layout import column_table, paragraphs
+from gssw_desktop.cli.text_layout import column_table, paragraphs, table
 from gssw_desktop.wording import monitoring_summaries as words
+from gssw_desktop.wording import monitoring_tables as tables
+from gssw_desktop.wording.analysis_summaries import alpha_basis
+from gssw_desktop.wording.effect_scale import CONDITIONAL, EffectScale
+from gssw_desktop.wording.monitoring_cautions import cautions
+from gssw_desktop.wording.stage_columns import Column
 
+_LOOK_KEYS = (
+    "z decision interval falls_back repeated_p_value futility_effect efficacy_effect harm_effect guarded_decision"
+)
 _PASSED_ON = ("standard_error", "final", "method", "date", "test", "information_fraction")
 
 
 def add_monitor(command: ArgumentParser) -> None:
-    purpose = "also give the conditional power at these true effects"
+    purpose = "also give the conditional power at these true effects, which are logs for a ratio"
     command.add_argument("--effect", type=number, nargs="+", default=(), metavar="X", help=purpose)
     new = command.add_argument_group("to add an analysis, give --data, or --estimate and --standard-error")
     new.add_argument("--data", type=Path, metavar="FILE", help="the data so far")
-    new.add_argument("--estimate", type=number, metavar="X", help="intervention minus control")
+    new.add_argument("--estimate", type=number, metavar="X", help="intervention minus control, or a ratio's log")
     new.add_argument("--standard-error", type=number, metavar="X", help="of the estimate")
     new.add_argument(
         "--ratio", type=number, metavar="R", help="in place of --estimate; the standard error is its log's"
@@ -37,7 +44,9 @@ def add_monitor(command: ArgumentParser) -> None:
     ending.add_argument(
         "--interim", action="store_false", default=None, dest="final", help="go on past the last period"
     )
-    new.add_argument("--method", choices=words.METHODS, help="default: reml with a plan or a calibration, else planned")
+    new.add_argument(
+        "--method", choices=["planned", "reml"], help="default: reml with a plan or a calibration, else planned"
+    )
     new.add_argument("--date", metavar="YYYY-MM-DD", help="default: today")
     new.add_argument("--output", type=Path, metavar="FILE", help="write the study with the analysis recorded")
     add_model_flags(command)
@@ -53,7 +62,7 @@ def run_monitor(arguments: Namespace) -> Output:
     given |= {
         "period": arguments.after_period,
         "degrees_of_freedom": arguments.df,
-        "estimate": _estimate(arguments, scenario),
+        "estimate": typed_estimate(arguments, scenario),
     }
     is_adding = data is not None or any(value is not None for value in given.values())
     if data is None and given_data_flags(arguments):
@@ -65,17 +74,8 @@ def run_monitor(arguments: Namespace) -> Output:
         found = monitor(scenario, design, study.records, arguments.effect)
     if arguments.output is not None:
         save_study(study, arguments.output)
-    warnings, results, power = (
-        words.cautions(scenario, design, found),
-        words.result_columns(scenario, found),
-        words.power_columns(found),
-    )
-    blocks = [f"{words.decision(found)} {words.reason(scenario, found)}", *(f"Warning: {each}" for each in warnings)]
-    blocks += [column_table(results), words.result_method(scenario, design, found)] if results else []
-    blocks += [column_table(power), words.CONDITIONAL_POWER] if power else []
-    blocks += [column_table(words.look_columns(scenario, found))] if found.looks else []
-    blocks += [column_table(words.boundary_columns(scenario, found)), words.updating(scenario, design)]
-    blocks += [f"Analysis {number}: {words.provenance(record)}" for number, record in enumerate(study.records, start=1)]
+    warnings = cautions(scenario, design, found)
+    blocks = _blocks(scenario, design, found, warnings)
     fields = {
         "decision": found.looks[-1].decision if found.looks else None,
         "reject": found.reject,
@@ -87,6 +87,7 @@ def run_monitor(arguments: Namespace) -> Output:
             {"effect": effect, "power": chance} for effect, chance in found.conditional_power_at_rate
         ],
         "recruitment": found.recruitment,
+        "alpha_left": found.alpha_left,
         "suggests_harm": found.suggests_harm,
         "naive": found.naive and asdict(found.naive),
         "adjusted": found.adjusted and asdict(found.adjusted),
@@ -103,13 +104,28 @@ def run_monitor(arguments: Namespace) -> Output:
     return Output(paragraphs(*blocks, unsaved), fields)
 
 
-def _estimate(arguments: Namespace, scenario: Scenario) -> float | None:
-    if arguments.ratio is None:
-        return None if arguments.estimate is None else float(arguments.estimate)
-    if arguments.estimate is not None or scenario.scale == "difference":
-        raise InputError("--ratio", "goes with a study on a ratio scale, and in place of --estimate")
-    with flags_named("ratio"):
-        return log_of(arguments.ratio)
+def _blocks(scenario: Scenario, design: Design, found: Monitoring, warnings: list[str]) -> list[str]:
+    """Return the paragraphs and tables that are printed."""
+    blocks = [f"{words.decision(scenario, found)} {words.reason(scenario, found)}"]
+    blocks += [f"Warning: {each}" for each in warnings]
+    if basis := alpha_basis(scenario, design):
+        blocks.append(f"{basis} {words.guarded(scenario, found)}")
+    if results := tables.result_columns(scenario, found):
+        blocks += [column_table(results), words.result_method(scenario, design, found)]
+    if power := tables.power_columns(scenario, found):
+        blocks += [column_table(power), words.power_note(found)]
+    if found.looks:
+        looks = [*tables.look_columns(scenario, found), *tables.guarded_z_columns(found)]
+        blocks.append(_by_analysis([*looks, *tables.effect_boundary_columns(scenario, found)[1:]]))
+        blocks.append(CONDITIONAL if EffectScale(scenario.scale).is_ratio and not results else "")
+    blocks += [_by_analysis(tables.boundary_columns(scenario, found)), words.updating(scenario, design)]
+    sources = (words.provenance(scenario, look.record) for look in found.looks)
+    return [*blocks, *(f"Analysis {number}: {source}" for number, source in enumerate(sources, start=1))]
+
+
+def _by_analysis(columns: list[Column]) -> str:
+    """Return a table with a column for each analysis, since one with a row for each would be too wide to read."""
+    return table([[column.title, *column.cells] for column in columns])
 
 
 def _check_estimand(arguments: Namespace, scenario: Scenario) -> None:
@@ -123,5 +139,5 @@ def _check_estimand(arguments: Namespace, scenario: Scenario) -> None:
 
 
 def _look_fields(look: Look) -> dict[str, Any]:
-    seen = {key: getattr(look, key) for key in ("z", "decision", "interval", "falls_back", "repeated_p_value")}
+    seen = {key: getattr(look, key) for key in _LOOK_KEYS.split()}
     return look.record.model_dump(exclude={"boundaries", "final"}) | asdict(look.stage) | seen

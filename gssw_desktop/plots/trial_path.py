@@ -13,12 +13,15 @@ from gssw_desktop.workspace.theme import Ink
 
 class PathPlot(Plot):
     def __init__(self) -> None:
-        super().__init__("The trial’s path", "Information, as % of that planned", "Test statistic (Z)")
+        super().__init__(
+            "The trial’s path", "Information, as % of that planned", "Test statistic (Z)", legend_columns=5
+        )
         self.add_series("zero", REFERENCE)
         for key in ("planned efficacy", "planned futility"):
             self.add_series(key, Style(Ink.GREY, Qt.PenStyle.DotLine, "+", 11))
         self.add_series("efficacy", Style(Ink.BLUE, symbol="o"))
         self.add_series("futility", Style(Ink.RED, symbol="s", symbol_size=8))
+        self.add_series("harm", Style(Ink.PURPLE, symbol="t", symbol_size=10))
         self.add_series("observed", Style(Ink.TEXT, symbol="d", symbol_size=14))
 
     def show_trial(self, scenario: Scenario, planned: Characteristics, found: Monitoring) -> None:
@@ -39,6 +42,7 @@ class PathPlot(Plot):
             "planned futility": ("", planned_places, heights(planned.futility_z)),
             "efficacy": ("Efficacy", places, heights(stage.efficacy_z for stage in stages)),
             "futility": (futility_name(scenario), places, heights(stage.futility_z for stage in stages)),
+            "harm": ("Harm", places, heights(stage.harm_z for stage in stages)),
             "observed": ("Observed", places[: len(looks)], [look.z for look in looks]),
         }
         span = 0, 1.04 * max(*places, 100)

@@ -3,7 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gssw_core import Analysis, Behaviour, Characteristics, Monitoring, Performance, Scenario, SensitivityCase, Spread
+from gssw_core import (
+    Analysis,
+    Behaviour,
+    Characteristics,
+    Coefficient,
+    Monitoring,
+    Performance,
+    Scenario,
+    SensitivityCase,
+    Spread,
+)
 from gssw_core.foundation import Floats
 
 
@@ -55,3 +65,15 @@ class SimulationChart(Chart):
 class PathChart(Chart):
     planned: Characteristics
     found: Monitoring
+
+
+@dataclass(frozen=True)
+class EstimatesChart(Chart):
+    found: Monitoring
+
+
+@dataclass(frozen=True)
+class ExposureChart(Chart):
+    effects: Sequence[Coefficient]
+    window: Sequence[int]
+    mean: float  # over the window

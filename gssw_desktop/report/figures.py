@@ -16,6 +16,7 @@ from gssw_desktop.plots.base import Plot
 from gssw_desktop.plots.boundaries import BoundaryPlot
 from gssw_desktop.plots.comparison import ComparisonPlot
 from gssw_desktop.plots.curves import PowerPlot, SizePlot
+from gssw_desktop.plots.estimates import EstimatesPlot, ExposurePlot
 from gssw_desktop.plots.figure_grid import FigureGrid
 from gssw_desktop.plots.performance import Curves, performance_plots
 from gssw_desktop.plots.power_spread import SpreadPlot
@@ -23,6 +24,7 @@ from gssw_desktop.plots.sensitivity import PowerDeparturePlot, SizeDeparturePlot
 from gssw_desktop.plots.trial_path import PathPlot
 from gssw_desktop.report import charts
 from gssw_desktop.widgets.rollout_diagram import RolloutDiagram
+from gssw_desktop.wording.effect_scale import EffectScale
 from gssw_desktop.wording.sensitivity_summaries import NAMES
 
 # Sizes are in pixels, for a font this high. Across the page, that makes the lettering about 8 points.
@@ -138,3 +140,17 @@ def _path(chart: charts.PathChart) -> _Panels:
     plot = PathPlot()
     plot.show_trial(chart.scenario, chart.planned, chart.found)
     return _Panels([plot], 290)
+
+
+@_panels.register
+def _estimates(chart: charts.EstimatesChart) -> _Panels:
+    plot = EstimatesPlot()
+    plot.show_trial(chart.scenario, chart.found)
+    return _Panels([plot], 270)
+
+
+@_panels.register
+def _exposure(chart: charts.ExposureChart) -> _Panels:
+    plot = ExposurePlot()
+    plot.show_effects(EffectScale(chart.scenario.scale), chart.effects, chart.window, chart.mean)
+    return _Panels([plot], 270)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+import gssw_core
 from gssw_core.foundation import Value
 
 WIDTH = 94
@@ -39,7 +40,8 @@ def _call(opening: str, arguments: Mapping[str, object]) -> _Group:
 def _literal(value: object, prefix: str = "") -> _Group | str:
     if isinstance(value, Value):
         fields = type(value).model_fields
-        return _call(prefix + type(value).__name__, {key: own for key, own in value if own != fields[key].default})
+        name = type(value).__name__ if type(value).__name__ in gssw_core.__all__ else "dict"  # which is taken as well
+        return _call(prefix + name, {key: own for key, own in value if own != fields[key].default})
     if not isinstance(value, list | tuple):
         return prefix + (json.dumps(value) if isinstance(value, str) else repr(value).removesuffix(".0"))
     runs = [(item, len(list(like))) for item, like in groupby(value)]

@@ -1,17 +1,14 @@
 """Writes the results paragraph, which stands alone so that it can go into a paper or the committee's minutes."""
 
-from gssw_core import Analysis, Design, Inference, Look, Monitoring, Scenario, __version__
-from gssw_core.design import estimate_at_z, futility_can_be_overruled, interval_confidence, valid_calibration
+from gssw_core import Analysis, AnalysisRecord, Design, Inference, Look, Monitoring, Observation, Scenario, __version__
+from gssw_core.design import futility_can_be_overruled, interval_confidence, valid_calibration
+from gssw_core.foundation import counted
 from gssw_desktop.report import references
 from gssw_desktop.report.content import Paragraph, prose
-from gssw_desktop.report.sentence_parts import amount, as_percent, effect_name
-from gssw_desktop.wording import analysis_summaries, monitoring_summaries
+from gssw_desktop.report.sentence_parts import amount, as_percent, effect_name, series
+from gssw_desktop.wording import analysis_summaries, fit_summaries, monitoring_summaries
 from gssw_desktop.wording import number_text as text
-
-_METHODS = {
-    "planned": "generalised least squares with the planned variances",
-    "reml": "restricted maximum likelihood (REML)",
-}
+from gssw_desktop.wording.effect_scale import CONDITIONAL, EffectScale
 
 
 def monitoring_paragraph(scenario: Scenario, design: Design, found: Monitoring) -> Paragraph:
@@ -20,42 +17,43 @@ def monitoring_paragraph(scenario: Scenario, design: Design, found: Monitoring) 
     extent = f", with {data.measurements:,} measurements from {data.clusters:,} clusters" if data else ""
     said = [
         f"{_occasion(scenario, number, record.period, is_final=look.stage.is_final)}{extent}.",
-        f"The effect was estimated by {_METHODS[record.method]}.",
+        _method(scenario, record),
         _estimate(scenario, record.estimate, record.standard_error),
+        "" if look.falls_back else analysis_summaries.from_t(record.degrees_of_freedom),
         monitoring_summaries.reason(scenario, found),
-        _conclusion(scenario, look.decision, is_final=look.stage.is_final),
+        _conclusion(scenario, look.decision, is_final=look.stage.is_final, suggests_harm=found.suggests_harm),
     ]
     if found.naive and found.adjusted:
-        counted = sum(each.decision != "skipped" and not each.falls_back for each in found.looks)
-        said += _inference(
-            scenario,
-            design,
-            (found.naive, found.adjusted),
-            record.standard_error,
-            is_first=counted == 1,
-            may_go_on=found.can_continue,
-        )
+        was_overruled = monitoring_summaries.was_overruled(found)
+        quality = analysis_summaries.adjustment_quality(scenario, design, look.decision, was_overruled=was_overruled)
+        is_adjusted = not monitoring_summaries.is_first_counted(found) or bool(valid_calibration(scenario, design))
+        pair = found.naive, found.adjusted
+        said += _inference(scenario, pair, record.standard_error, quality if is_adjusted else "", found.can_continue)
     else:
-        said.append(_repeated_interval(scenario, look))
+        said.append(_repeated_results(scenario, look))
     if found.can_continue:
         said.append(_outlook(found))
     return prose(*said, _software())
 
 
-def observation_paragraph(scenario: Scenario, design: Design, analysis: Analysis) -> Paragraph:
-    stage, error = analysis.stage, analysis.standard_error
+def observation_paragraph(scenario: Scenario, design: Design, seen: Observation, analysis: Analysis) -> Paragraph:
+    stage, error, decision = analysis.stage, analysis.standard_error, analysis.decision
     is_final = stage == len(scenario.analyses)
     said = [
         f"{_occasion(scenario, stage, scenario.analyses[stage - 1], is_final=is_final)}.",
-        "The information was taken to be as planned.",
-        _estimate(scenario, estimate_at_z(scenario, analysis.z, error), error),
+        analysis_summaries.typed_basis(scenario, seen),
+        _estimate(scenario, analysis.estimate, error),
+        analysis_summaries.from_t(seen.degrees_of_freedom),
         analysis_summaries.decision_reason(scenario, design, analysis),
-        _conclusion(scenario, analysis.decision, is_final=is_final),
+        _conclusion(scenario, decision, is_final=is_final, suggests_harm=analysis.suggests_harm),
     ]
     if analysis.naive and analysis.adjusted:
-        may_go_on = not (is_final or analysis.reject) and futility_can_be_overruled(scenario)
-        pair = analysis.naive, analysis.adjusted
-        said += _inference(scenario, design, pair, error, is_first=stage == 1, may_go_on=may_go_on)
+        may_go_on = decision == "futility" and not is_final and futility_can_be_overruled(scenario)
+        quality = analysis_summaries.adjustment_quality(scenario, design, decision, was_overruled=False)
+        is_adjusted = stage > 1 or bool(valid_calibration(scenario, design))
+        said += _inference(
+            scenario, (analysis.naive, analysis.adjusted), error, quality if is_adjusted else "", may_go_on
+        )
     else:
         said.append(f"The next analysis follows period {scenario.analyses[stage]}.")
     return prose(*said, _software())
@@ -66,83 +64,95 @@ def _occasion(scenario: Scenario, number: int, period: int, *, is_final: bool) -
     return f"{name} took place after period {period}, of the {scenario.periods} planned"
 
 
+def _method(scenario: Scenario, record: AnalysisRecord) -> str:
+    """The covariates are counted and not named, since a paragraph of prose holds none of the user's words."""
+    if record.data is None:
+        return "The result was typed from other software."
+    count = len(record.data.covariates)
+    adjusted = f" and {counted(count, 'covariate')}" if count else ""
+    how = monitoring_summaries.fitted_how(scenario, record)
+    return f"A mixed model with fixed effects for period{adjusted} was fitted by {how}."
+
+
 def _estimate(scenario: Scenario, estimate: float, error: float) -> str:
+    scale = EffectScale(scenario.scale)
+    name, of_log = (scale.noun, " of its log") if scale.is_ratio else (effect_name(scenario), "")
+    margin = amount(scale.value(scenario.hypothesis.null_effect))
     return (
-        f"Allowing for period and cluster, but not for the sequential design, the {effect_name(scenario)}, "
-        f"intervention minus control, was {text.effect(estimate, error)} "
-        f"(standard error {text.effect(error, error)}), where {scenario.better} is better"
-        + (
-            f" and the non-inferiority margin lies at {amount(scenario.hypothesis.null_effect)}"
-            if scenario.margin
-            else ""
-        )
-        + "."
+        f"With no allowance for the sequential design, the {name}, "
+        f"{fit_summaries.comparison(scale, scenario.exposure_window)}, was {scale.shown(estimate, error)} "
+        f"(standard error{of_log} {text.effect(error, error)}), where {scenario.better} is better"
+        + (f" and the non-inferiority margin lies at {margin}." if scenario.margin else ".")
+        + (f" {CONDITIONAL}" if scale.is_ratio else "")
     )
 
 
-def _conclusion(scenario: Scenario, decision: str, *, is_final: bool) -> str:
+def _conclusion(scenario: Scenario, decision: str, *, is_final: bool, suggests_harm: bool) -> str:
     if decision in ("continue", "skipped"):
         return "Under the stopping rule, the trial continues."
-    if decision == "futility" and not is_final and futility_can_be_overruled(scenario):
-        return "That boundary is non-binding, so the trial may stop without rejecting the null hypothesis, or go on."
-    rejects = decision == "efficacy"
-    claim = "non-inferior" if scenario.margin else "superior"
-    opening = "The" if is_final else f"Under the stopping rule, the trial stops for {decision}. The"
-    return (
-        f"{opening} null hypothesis is {'' if rejects else 'not '}rejected at the one-sided "
-        f"{text.percent(scenario.alpha)} level: the trial {'shows' if rejects else 'does not show'} that the "
-        f"intervention is {claim} to control."
-    )
+    opening = "" if is_final else f"Under the stopping rule, the trial stops for {decision}. "
+    level = f"at the {analysis_summaries.sided(scenario)} {text.percent(scenario.alpha)} level"
+    claim = f"that the intervention is {'non-inferior' if scenario.margin else 'superior'} to control"
+    if decision == "efficacy":
+        said = f"{opening}The null hypothesis is rejected {level}: the trial shows {claim}."
+    elif decision == "harm":
+        said = f"{opening}The null hypothesis is rejected {level}: the trial shows that the intervention does harm."
+    elif not is_final and futility_can_be_overruled(scenario):
+        said = "That boundary is non-binding, so the trial may stop without rejecting the null hypothesis, or go on."
+    else:
+        said = f"{opening}The null hypothesis is not rejected {level}: the trial does not show {claim}."
+        said = said if scenario.sides == 1 else f"{opening}The trial does not show, {level}, {claim}."
+    return analysis_summaries.with_any_harm(said, decision, suggests_harm=suggests_harm)
 
 
 def _inference(
-    scenario: Scenario,
-    design: Design,
-    results: tuple[Inference, Inference],
-    error: float,
-    *,
-    is_first: bool,
-    may_go_on: bool,
+    scenario: Scenario, results: tuple[Inference, Inference], error: float, quality: str, may_go_on: bool
 ) -> list[str]:
+    """`quality` is what to say of the adjustment, and is empty if there was nothing to adjust for."""
+    scale = EffectScale(scenario.scale)
+
     def figures(result: Inference) -> str:
-        estimate, lower, upper = (text.effect(value, error) for value in (result.estimate, result.lower, result.upper))
-        p = text.against(result.p_value, scenario.alpha)
-        relation = f"{p[0]} {p[1:]}" if p[0] in "<>" else f"= {p}"
+        estimate, lower, upper = (scale.shown(value, error) for value in (result.estimate, result.lower, result.upper))
         level = text.percent(interval_confidence(scenario))
-        return f"{estimate} ({level} confidence interval {lower} to {upper}; one-sided p {relation})"
+        return f"{estimate} ({level} confidence interval {lower} to {upper}; {_p_value(scenario, result.p_value)})"
 
     naive, adjusted = results
-    is_calibrated = valid_calibration(scenario, design) is not None
     condition = "If the trial stops here, the results are as follows." if may_go_on else ""
-    if is_first and not is_calibrated:
-        return [condition, f"With no earlier analysis to adjust for, the estimated effect is {figures(naive)}."]
-    if is_calibrated:
-        quality = "As the design is calibrated for estimated variances, that adjustment is approximate."
-    elif futility_can_be_overruled(scenario):
-        quality = "That adjustment ignores the non-binding futility boundaries, which makes the p-value conservative."
-    else:
-        quality = "With the variances taken as known, that estimate is median unbiased."
+    if not quality:
+        return [condition, f"With no earlier analysis to adjust for, the estimated {scale.noun} is {figures(naive)}."]
     return [
         condition,
         f"Adjusted for the sequential design by the stage-wise ordering ({references.STAGE_WISE.label}), "
-        f"the estimated effect is {figures(adjusted)}.",
+        f"the estimated {scale.noun} is {figures(adjusted)}.",
         quality,
         f"An analysis that ignored the design would give {figures(naive)}.",
     ]
 
 
-def _repeated_interval(scenario: Scenario, look: Look) -> str:
-    if look.interval is None:
+def _p_value(scenario: Scenario, p_value: float) -> str:
+    return f"{analysis_summaries.sided(scenario)} {fit_summaries.p_statement(text.against(p_value, scenario.alpha))}"
+
+
+def _repeated_results(scenario: Scenario, look: Look) -> str:
+    if look.interval is None or look.repeated_p_value is None:
         return ""
-    lower, upper = (text.effect(limit, look.record.standard_error) for limit in look.interval)
-    return f"The repeated {text.percent(interval_confidence(scenario))} confidence interval is {lower} to {upper}."
+    lower, upper = (EffectScale(scenario.scale).shown(limit, look.record.standard_error) for limit in look.interval)
+    return (
+        f"The repeated {text.percent(interval_confidence(scenario))} confidence interval is {lower} to {upper} "
+        f"(repeated {_p_value(scenario, look.repeated_p_value)})."
+    )
 
 
 def _outlook(found: Monitoring) -> str:
-    designed, estimated = (as_percent(text.probability(power)) for _, power in found.conditional_power[:2])
+    as_planned, at_rate = (
+        [as_percent(text.probability(power)) for _, power in pairs[:2]]
+        for pairs in (found.conditional_power, found.conditional_power_at_rate)
+    )
+    otherwise = "" if at_rate == as_planned else f" At the rate of recruitment so far, those are {series(at_rate)}."
     return (
-        f"If the trial goes on, its conditional power is {designed} at the effect that it was designed for and "
-        f"{estimated} at the estimated effect, and the next analysis follows period {found.ahead[0].period}."
+        f"If the trial goes on and recruits as planned, its conditional power is {as_planned[0]} at the effect that "
+        f"it was designed for and {as_planned[1]} at the estimated effect.{otherwise} "
+        f"The next analysis follows period {found.ahead[0].period}."
     )
 
 

@@ -24,8 +24,11 @@ varied = [(d.parameter, d.value, d.characteristics) for d in sensitivity(scenari
 pprint([(*d, c.power, c.type_i_error, c.enm_null, c.enm_alternative) for *d, c in varied])"""
 _MONITORING = """trial = monitor(scenario, design, records)
 pprint([(vars(look.stage), look.z, look.decision, look.interval) for look in trial.looks])
+pprint([(look.repeated_p_value, look.guarded_decision) for look in trial.looks])
+pprint([(at.harm_effect, at.futility_effect, at.efficacy_effect) for at in trial.looks])
 pprint([vars(stage) for stage in trial.ahead])
 print("Conditional power:", trial.conditional_power)
+print("At the rate so far:", trial.conditional_power_at_rate)
 print("Naive:", trial.naive and vars(trial.naive))
 print("Adjusted:", trial.adjusted and vars(trial.adjusted))"""
 
@@ -86,12 +89,10 @@ def _kept(scenario: Scenario, design: Design, row: ComparedDesign, number: int) 
 
 def monitoring_script(scenario: Scenario, design: Design, records: Sequence[AnalysisRecord]) -> Script:
     def record_for_script(record: AnalysisRecord) -> AnalysisRecord:
-        """Return the record with only what the script needs.
-
-        Only calibrated boundaries depend on details of the data.
-        """
-        data = record.data if record.method == "reml" and valid_calibration(scenario, design) else None
-        data = data and data.replace(file_name="", sha256="", model="", warnings=())
+        """Return the record without the user's words, or the details of its fit that no decision depends on."""
+        words = {"file_name": "", "sha256": "", "model": "", "warnings": (), "covariates": ()}
+        details = {"coefficients": (), "conditions": (), "exposure_effects": (), "constancy": None}
+        data = record.data and record.data.replace(**words, **details)
         return record.replace(date=None, software_version=None, data=data)
 
     return _script(
@@ -102,8 +103,8 @@ def monitoring_script(scenario: Scenario, design: Design, records: Sequence[Anal
 
 
 def observation_script(scenario: Scenario, design: Design, seen: Observation) -> Script:
-    given = ", ".join(f"{key}={value!r}" for key, value in seen if value is not None)
-    analysis = f"analysis = analyse(scenario, design, {given})\npprint(vars(analysis))"
+    given = call("seen = dict", {key: value for key, value in seen if value is not None})
+    analysis = f"{given}\nanalysis = analyse(scenario, design, **seen)\npprint(vars(analysis))"
     results = "pprint([vars(each) for each in (analysis.naive, analysis.adjusted) if each])"
     return _script(scenario, design, [_EVALUATION, f"{analysis}\n{results}\npprint(analysis)"])
 

@@ -1,49 +1,8 @@
-"""Words what both front ends say about a data file and its fit."""
+"""Words what both front ends say about a data file."""
 
-from gssw_core import Fit, TrialData
+from gssw_core import TrialData
 from gssw_core.data import AFTER_THE_CUT, EMPTY, LeftOut, RolloutCheck
 from gssw_core.foundation import counted, listed
-from gssw_core.model import MODELS, TERM_NAMES
-from gssw_desktop.wording import number_text as text
-
-MODEL_TITLES = {
-    "exchangeable": "Exchangeable",
-    "nested": "Nested exchangeable",
-    "decay": "Exponential decay",
-    "nested-decay": "Nested, with decay",
-    "cohort": "Cohort, nested",
-    "cohort-exchangeable": "Cohort, exchangeable",
-    "cohort-decay": "Cohort, decay",
-    "cohort-nested-decay": "Cohort, nested with decay",
-}
-FIGURE_NAMES = {term: name.capitalize() for term, name in TERM_NAMES.items()} | {
-    "icc": "Intracluster correlation (ICC)",
-    "degrees_of_freedom": "Satterthwaite degrees of freedom",
-}
-UNADJUSTED = "These figures make no allowance for interim analyses."
-
-
-def answer(found: Fit) -> str:
-    estimate, error = (text.effect(value, found.standard_error) for value in (found.estimate, found.standard_error))
-    return f"The estimated effect is {estimate}, with a standard error of {error} (Z = {found.z:z.3f})."
-
-
-def method(found: Fit) -> str:
-    how = "REML" if found.method == "reml" else "generalised least squares with the planned variances"
-    return f"Intervention minus control, by {how}. Model: {MODEL_TITLES[found.model].lower()}. {UNADJUSTED}"
-
-
-def figures(found: Fit) -> dict[str, str]:
-    """Return the model's variances and the degrees of freedom that they leave, by the keys of FIGURE_NAMES."""
-    terms = [term for term in TERM_NAMES if term == "residual" or term in MODELS[found.model]]
-    shown = {term: _figure(getattr(found.variance, term)) for term in (*terms, "icc")}
-    if found.degrees_of_freedom is not None:
-        shown["degrees_of_freedom"] = f"{found.degrees_of_freedom:,.1f}"
-    return shown
-
-
-def _figure(value: float) -> str:
-    return text.significant(value, 4) if value else "0"
 
 
 def extent(data: TrialData) -> str:
@@ -75,17 +34,13 @@ def _left_out(group: LeftOut) -> str:
     return f"Left out {counted(group.count, 'row')}: {group.reason}{where}."
 
 
-def lost_rows(data: TrialData) -> int:
-    """Return how many rows were left out that may have held a measurement of the periods analysed."""
-    return sum(group.count for group in unusable(data) if group.reason != EMPTY)
-
-
-def fit_warnings(found: Fit) -> list[str]:
-    ends = [
-        f"the {TERM_NAMES[term]} is estimated as {1 if term == 'decay' and found.variance.decay else 0}"
-        for term in found.on_boundary
-    ]
-    return [*([f"The fit is on the boundary: {listed(ends)}."] if ends else []), *found.warnings]
+def lost_rows(data: TrialData) -> str:
+    """Return a sentence on the rows left out that may have held a measurement of the periods analysed, if any were."""
+    lost = [group for group in unusable(data) if group.reason != EMPTY]
+    if not lost:
+        return ""
+    cause = lost[0].reason if len(lost) == 1 else "see Rows and notes"
+    return f"Left out {counted(sum(group.count for group in lost), 'row')}: {cause}."
 
 
 def departures(check: RolloutCheck) -> str:

@@ -5,8 +5,8 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-EXAMPLES = ("TDS1", "TDS2", "TRIAL", "TDS1-PAPER", "TDS2-PAPER")
-EXAMPLE_WITH_DATA = "TRIAL"
+EXAMPLES = ("TDS1", "TDS2", "TRIAL", "HOSPITALS", "TDS1-PAPER", "TDS2-PAPER")
+EXAMPLES_WITH_DATA = ("TRIAL", "HOSPITALS")
 
 
 def example_study(name: str) -> bytes:
@@ -14,9 +14,9 @@ def example_study(name: str) -> bytes:
     return (files(__name__) / "examples" / f"{name.lower()}.gssw").read_bytes()
 
 
-def example_data() -> Path:
-    """The made-up measurements of `EXAMPLE_WITH_DATA`."""
-    return Path(__file__).parent / "examples" / "trial.csv"
+def example_data(name: str) -> Path:
+    """The made-up measurements of one of `EXAMPLES_WITH_DATA`."""
+    return Path(__file__).parent / "examples" / f"{name.lower()}.csv"
 
 
 def reference_figures(name: str) -> dict[str, Any]:

@@ -93,7 +93,7 @@ def test_the_tutorial(user, qtbot, tmp_path):
         assert adjusted in report.replace("−", "-")
 
     assert len(tab.monitor.plot.points("observed")) == 3
-    record, checksum = user.study.records[-1], hashlib.sha256(example_data().read_bytes()).hexdigest()
+    record, checksum = user.study.records[-1], hashlib.sha256(example_data("TRIAL").read_bytes()).hexdigest()
     assert (record.date, record.software_version) == (datetime.date.today().isoformat(), __version__)
     assert (record.data.file_name, record.data.sha256) == ("trial.csv", checksum)
     save_study(user.study, tmp_path / "a.gssw")

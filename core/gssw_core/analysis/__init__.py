@@ -2,5 +2,6 @@
 
 from gssw_core.analysis.final import actual_information
 from gssw_core.analysis.monitoring import own_z
+from gssw_core.analysis.records import Method
 
-__all__ = ["actual_information", "own_z"]
+__all__ = ["Method", "actual_information", "own_z"]

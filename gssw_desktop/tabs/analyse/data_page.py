@@ -6,7 +6,7 @@ from PySide6.QtCore import QFileSystemWatcher, QMimeData, Qt, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy
 
-from gssw_core import DataSettings, Fit, InputError, TrialData, fit
+from gssw_core import DataSettings, Fit, InputError, TrialData, fit_for_study
 from gssw_core.data import SUFFIXES, TableAsRead, compare_rollout, named_columns
 from gssw_core.study import planned_transition, remembered_columns
 from gssw_desktop.tabs.analyse.data_columns import ColumnsForm
@@ -18,6 +18,7 @@ from gssw_desktop.tabs.base import Page, Placeholder
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.wording.guarded_fit import guarded_beside, needs_guarding
 from gssw_desktop.workspace import dialogs
 from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.theme import Ink
@@ -29,7 +30,7 @@ _INVITATION = (
     "Fitting needs no design, and the study keeps how the file is read, but no row of it.",
 )
 _OPENING, _READING, _FITTING = "Opening the file…", "Reading the data…", "Fitting the model…"
-_SEARCHING = "Finding the columns…"
+_SEARCHING, _GUARDING = "Finding the columns…", "Fitting by the default plan…"
 
 
 class DataPage(Page):
@@ -56,7 +57,7 @@ class DataPage(Page):
         self._file_name = Text(bold=True)
         self._file_name.setWordWrap(False)
         self._file_name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self._columns, self._settings, self.results = ColumnsForm(), FitForm(), DataResults()
+        self._columns, self._settings, self.results = ColumnsForm(), FitForm(), DataResults(document)
         another = button("Open another file…", self.choose_file, tip)
         forms = QScrollArea(widgetResizable=True)
         forms.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -77,6 +78,7 @@ class DataPage(Page):
         self.results.retried.connect(self._try_again)
         self.results.wants_recording.connect(lambda: self.wants_recording.emit(self.data))
         self._watcher.fileChanged.connect(self._read_again)
+        document.replaced.connect(self._settings.start_afresh)
         document.replaced.connect(self._close_file)
         document.changed.connect(self._update_if_shown)
         self._update()
@@ -172,6 +174,7 @@ class DataPage(Page):
 
     def _show(self, progress: Progress) -> None:
         is_marked = self._columns.mark(progress.error)
+        self._settings.mark(progress.error)
         # A question about the values comes before any request to confirm the columns.
         is_asking = progress.error is not None and self._columns.is_complete
         self.results.show_progress(progress, is_confirmed=self._is_confirmed or is_asking, is_error_marked=is_marked)
@@ -217,10 +220,12 @@ class DataPage(Page):
         plan = study.scenario, study.design, study.cluster_names
         progress.check = self._stages.at_once("rollout", (data, plan), lambda: compare_rollout(data, *plan))
         progress.data = data
-        model, variance = self._settings.request(study.scenario)
-        progress.fit = result(
-            _FITTING, (data, model, variance), lambda stop: fit(data, model, variance=variance, checkpoint=stop)
+        choices = self._settings.request()
+        found = progress.fit = result(
+            _FITTING, (data, plan, choices), lambda stop: fit_for_study(study, data, **vars(choices), checkpoint=stop)
         )
+        if needs_guarding(study, found):
+            progress.guarded = result(_GUARDING, (data, plan), lambda stop: guarded_beside(study, data, stop)[1])
 
 
 def _dropped_file(mime: QMimeData) -> Path | None:

@@ -10,12 +10,15 @@ from gssw_core.data import RolloutCheck, Table
 from gssw_core.foundation import counted
 from gssw_desktop.tabs.analyse.data_stages import CANCELLED
 from gssw_desktop.tabs.analyse.data_views import DataViews
+from gssw_desktop.tabs.analyse.fit_views import CoefficientView, ExposureView
+from gssw_desktop.tabs.analyse.plan_offer import PlanOffer
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.key_figures import Card
 from gssw_desktop.widgets.labels import Notice, Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
-from gssw_desktop.wording import data_summaries
+from gssw_desktop.wording import data_summaries, fit_summaries
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.theme import Ink
 
 _REQUESTS = {
@@ -32,12 +35,16 @@ _CARDS = {
     "cluster": "Between clusters",
     "cluster_period": "Cluster by period",
     "individual": "Between people",
+    "treatment": "Of the effect",
     "residual": "Residual",
     "decay": "Decay factor",
     "icc": "ICC",
+    "latent_icc": "Latent ICC",
     "degrees_of_freedom": "Degrees of freedom",
 }
-_CARD_NOTES = {"decay": "per period", "icc": "within a period", "degrees_of_freedom": "Satterthwaite"}
+_CARD_NOTES = {"decay": "per period", "icc": "within a period", "latent_icc": "on the logistic scale"}
+# An error's reason may have no subject but its field.
+_SUBJECTS = {"exposure_window": "the exposure window", "person_time": "time at risk"}
 
 
 @dataclass
@@ -48,6 +55,7 @@ class Progress:
     data: TrialData | None = None
     check: RolloutCheck | None = None
     fit: Fit | None = None
+    guarded: str = ""  # what the default plan gives, if the study has none
     working: str = ""
     error: InputError | None = None
 
@@ -58,7 +66,7 @@ class DataResults(QWidget):
     retried = Signal()
     wants_recording = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, document: Document) -> None:
         super().__init__()
         self.headline, self.detail, self.warning = headline(), Text(muted=True), Notice()
         self._confirm = button("Use these columns", self.confirmed.emit, "Read the whole file and fit the model.")
@@ -66,11 +74,18 @@ class DataResults(QWidget):
         self._retry = button("Try again", self.retried.emit, "Start again from where the work was cancelled.")
         tip = "Add these data to the trial’s monitoring, fitted by its own method."
         self._record = button("Record as an analysis…", self.wants_recording.emit, tip)
-        self._cards = {key: Card(title, data_summaries.FIGURE_NAMES[key]) for key, title in _CARDS.items()}
+        self._cards = {key: Card(title, fit_summaries.FIGURE_NAMES[key]) for key, title in _CARDS.items()}
         self._figures = panel(row(*((card, 1) for card in self._cards.values())))
-        self.views = DataViews()
+        self.offer, self.views = PlanOffer(document), DataViews()
+        self.coefficients, self.exposure = CoefficientView(), ExposureView()
+        for view, title, tip in (
+            (self.coefficients, "Coefficients", "The events and sizes by condition, and the fixed effects."),
+            (self.exposure, "Effect by exposure", "The effect at each length of exposure."),
+        ):
+            self.views.setTabToolTip(self.views.addTab(view, title), tip)
+        self.views.setTabVisible(self.views.indexOf(self.exposure), False)
         top = row((self.headline, 1), row(self._confirm, self._cancel, self._retry, self._record))
-        layout = column(top, self.detail, self._figures, self.warning, (self.views, 1))
+        layout = column(top, self.detail, self._figures, self.warning, self.offer, (self.views, 1))
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
 
@@ -85,7 +100,7 @@ class DataResults(QWidget):
         is_cancelled = error is not None and error.field == CANCELLED
         awaits_columns = progress.table is not None and not is_confirmed
         self.views.show_table(progress.table)
-        self.views.show_data(None if data is None or check is None else (data, check))
+        self._show_views(progress)
         self._confirm.setVisible(awaits_columns)
         self._confirm.setEnabled(error is None)
         self._cancel.setVisible(bool(working))
@@ -96,9 +111,12 @@ class DataResults(QWidget):
         self._figures.setVisible(found is not None or (bool(working) and data is not None))
         self._show_figures(found)
         title, detail, problem = working, "", ""
+        self.offer.hide()
         if found is not None and data is not None:
-            title = data_summaries.answer(found)
-            detail = f"{data_summaries.method(found)} {data_summaries.extent(data)}"
+            if progress.guarded:
+                self.offer.show_basis(progress.guarded)
+            title = fit_summaries.answer(found)
+            detail = f"{fit_summaries.method(found)} {data_summaries.extent(data)}"
         elif is_cancelled:
             title = "Cancelled."
         elif awaits_columns:
@@ -108,28 +126,52 @@ class DataResults(QWidget):
             title = "The model cannot be fitted." if data is not None else "The data cannot be read yet."
             title = title if progress.table is not None else "This file cannot be read."
             title = _REQUESTS.get(error.field, title)
-            problem = "" if is_error_marked else sentence(error.reason)
+            problem = "" if is_error_marked else _in_a_sentence(error)
         self.headline.setText(title)
         self.detail.setText(detail)
         self.detail.setVisible(bool(detail or working))
         self.warning.say(problem or " ".join(_cautions(data, check, found)), Ink.RED if problem else Ink.AMBER)
 
+    def _show_views(self, progress: Progress) -> None:
+        data, found, views = progress.data, progress.fit, self.views
+        shown = None if data is None or progress.check is None else (data, progress.check)
+        if shown is None:  # first, or disabling the current view would be taken for the user's choice of another
+            views.show_data(None)
+        for view in (self.coefficients, self.exposure):
+            views.setTabEnabled(views.indexOf(view), shown is not None)
+        views.show_data(shown)
+        self.coefficients.show_fit(found, is_binary=data is not None and data.outcome_kind == "binary")
+        self.exposure.show_fit(found)
+        place = views.indexOf(self.exposure)
+        if found is not None and views.isTabVisible(place) != (has_window := bool(found.exposure_effects)):
+            if has_window or views.currentIndex() == place:
+                views.setCurrentIndex(place if has_window else 0)
+            views.setTabVisible(place, has_window)
+
     def _show_figures(self, found: Fit | None) -> None:
-        figures = {} if found is None else data_summaries.figures(found)
+        figures = {} if found is None else fit_summaries.figures(found)
+        notes = dict(_CARD_NOTES)
+        if found is not None:
+            notes |= {"degrees_of_freedom": fit_summaries.TEST_NAMES[found.test]}
+            notes |= dict.fromkeys(found.on_boundary, "on the boundary")
+        usual = "variance" if found is None or found.ratio is None else "variance of the log"
         for key, card in self._cards.items():
             if found is not None:
                 card.setVisible(key in figures)
-            is_at_end = found is not None and key in found.on_boundary
-            card.set(figures.get(key, "–"), "on the boundary" if is_at_end else _CARD_NOTES.get(key, "variance"))
+            card.set(figures.get(key, "–"), notes.get(key, usual))
+
+
+def _in_a_sentence(error: InputError) -> str:
+    subject = _SUBJECTS.get(error.field.partition(".")[0].partition("[")[0])
+    return sentence(
+        f"{subject} {error.reason}" if subject and error.reason.startswith(("is ", "must ")) else error.reason
+    )
 
 
 def _cautions(data: TrialData | None, check: RolloutCheck | None, found: Fit | None) -> list[str]:
     if data is None or check is None:
         return []
-    lost, departures = data_summaries.lost_rows(data), len(check.departures)
-    return [
-        *([] if found is None else data_summaries.fit_warnings(found)),
-        *[f"Left out {counted(lost, 'row')}: see Rows and notes."] * bool(lost),
-        *data.warnings,
-        *[f"Found {counted(departures, 'departure')} from the planned rollout: see Departures."] * bool(departures),
-    ]
+    said = [*([] if found is None else fit_summaries.warnings(found)), data_summaries.lost_rows(data), *data.warnings]
+    if check.departures:
+        said.append(f"Found {counted(len(check.departures), 'departure')} from the planned rollout: see Departures.")
+    return list(filter(None, said))

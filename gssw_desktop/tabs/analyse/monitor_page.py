@@ -1,9 +1,13 @@
 """Follows the real trial: its recorded analyses, the updated boundaries, and the results."""
 
+from PySide6.QtWidgets import QTabWidget
+
 from gssw_core import Characteristics, Design, InputError, Monitoring, Study, monitor
 from gssw_core.foundation import LARGEST_MAGNITUDE
+from gssw_desktop.plots.estimates import EstimatesPlot
 from gssw_desktop.plots.trial_path import PathPlot
 from gssw_desktop.tabs.analyse.design_page import DesignPage
+from gssw_desktop.tabs.analyse.plan_offer import PlanOffer
 from gssw_desktop.tabs.analyse.record_form import RecordForm
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.fields import Entry, Form
@@ -11,7 +15,9 @@ from gssw_desktop.widgets.labels import Notice, Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.widgets.tables import ResultTable, RowPicker
 from gssw_desktop.wording import monitoring_summaries as words
-from gssw_desktop.wording.number_text import parse_float
+from gssw_desktop.wording import monitoring_tables as tables
+from gssw_desktop.wording.effect_scale import EffectScale
+from gssw_desktop.wording.monitoring_cautions import cautions
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.theme import Ink
@@ -21,70 +27,84 @@ class MonitorPage(DesignPage):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.headline, self.reason, self.warning, self.form = headline(), Text(), Notice(), RecordForm(document)
-        self.looks = RowPicker("Recorded analyses", most_rows=3, labelled=[0, 1, 2])
+        self.looks = RowPicker("Recorded analyses", most_rows=3, labelled=[0])
         self.boundaries = ResultTable("Planned and updated boundaries", most_rows=4)
         self.results = ResultTable("Naive and adjusted results", most_rows=4, labelled=[0])
         self.power = ResultTable("Conditional power", most_rows=3, labelled=[0])
-        self.power.setToolTip(words.CONDITIONAL_POWER)
+        self.offer, self._looks_shown = PlanOffer(document), tuple[object, ...]()
         self._provenance, self._updating, self._method = (Text(muted=True) for _ in range(3))
-        self.effect = Entry("Conditional power for another effect", "Any true effect, intervention minus control.")
+        self.effect = Entry("Conditional power for another effect", "Any true effect, or ratio on a ratio scale.")
         self.effect.textEdited.connect(self.redraw)
         self.looks.picked.connect(self._show_provenance)
         effect = Form()
         effect.add(self.effect)
-        self._outlook, self.plot = panel(column(self.power, effect)), PathPlot()
+        self._outlook, self.plot, self.estimates = panel(column(self.power, effect)), PathPlot(), EstimatesPlot()
+        self._plots = QTabWidget(documentMode=True)
+        self._plots.setAccessibleName("Scale of the plot")
+        self._plots.addTab(self.plot, "Z scale")
+        self._plots.addTab(self.estimates, "")
         self._remove = button("Remove the last analysis", self._remove_last, "For one that was recorded by mistake.")
         left = column(self.looks, self._provenance, self.boundaries, self._updating, self.results, self._method, 1)
-        self._body = panel(row((left, 3), (column((self.plot, 1), self._outlook), 2)))
+        self._body = panel(row((left, 3), (column((self._plots, 1), self._outlook), 2)))
         top = row((self.headline, 1), self._remove)
-        self.lay_out(column(top, self.reason, self.warning, self.form, (self._body, 100), 1))
+        self.lay_out(column(top, self.reason, self.warning, self.offer, self.form, (self._body, 100), 1))
 
     def show_design(self, study: Study, design: Design, found: Characteristics) -> None:
-        scenario = study.scenario
+        scenario, scale = study.scenario, EffectScale(study.scenario.scale)
         self._remove.setVisible(bool(study.records))
         try:
-            trial = monitor(scenario, design, study.records, self._typed_effect())
+            trial = monitor(scenario, design, study.records, self._typed_effect(scale))
         except InputError as error:
             self.headline.setText("The recorded analyses do not fit this design.")
             self.reason.setText(f"{sentence(str(error))} Undo the change to the design, or remove the analyses.")
-            for widget in (self.warning, self.form, self._body):
+            for widget in (self.warning, self.offer, self.form, self._body):
                 widget.hide()
             return
         self._body.show()
-        self.headline.setText(words.decision(trial))
+        self.headline.setText(words.decision(scenario, trial))
         self.reason.setText(words.reason(scenario, trial) or "Record it from the data, or type its estimate.")
-        self.warning.say(" ".join(words.cautions(scenario, design, trial)), Ink.AMBER)
+        self.warning.say(" ".join(cautions(scenario, design, trial)), Ink.AMBER)
+        self.offer.show_basis(words.guarded(scenario, trial), may_adopt=trial.can_continue)
         self.form.setVisible(trial.can_continue)
         self._show_tables(study, design, trial)
         self.plot.show_trial(scenario, found, trial)
+        self._plots.setTabText(1, f"{scale.noun.capitalize()} scale")
+        self._plots.setTabEnabled(1, bool(trial.looks))
+        if trial.looks:
+            self.estimates.show_trial(scenario, trial)
 
     def _show_tables(self, study: Study, design: Design, trial: Monitoring) -> None:
         scenario, last = study.scenario, len(trial.looks) - 1
         for widget in (self.looks, self._provenance):
             widget.setVisible(bool(trial.looks))
-        if trial.looks:
-            self.looks.show_rows(words.look_columns(scenario, trial), last)
+        # Repeated p-values are too slow to find again at every keystroke.
+        if trial.looks and self._looks_shown != (shown := (scenario, design, study.records)):
+            self._looks_shown = shown
+            guarded = tables.guarded_z_columns(trial)
+            self.looks.show_rows([*tables.look_columns(scenario, trial), *guarded], last)
             self._show_provenance(last)
-        self.boundaries.show_columns(words.boundary_columns(scenario, trial))
+        self.boundaries.show_columns(tables.boundary_columns(scenario, trial))
         self._updating.setText(words.updating(scenario, design))
-        self.power.show_columns(words.power_columns(trial))
+        self.power.show_columns(tables.power_columns(scenario, trial))
+        self.power.setToolTip(words.power_note(trial))
         self._outlook.setVisible(bool(trial.conditional_power))
-        self.results.show_columns(words.result_columns(scenario, trial))
+        self.results.show_columns(tables.result_columns(scenario, trial))
         self._method.setText(words.result_method(scenario, design, trial))
         self.results.setVisible(trial.adjusted is not None)
         self._method.setVisible(trial.adjusted is not None)
 
     def _show_provenance(self, index: int) -> None:
-        self._provenance.setText(words.provenance(self.document.study.records[index]))
+        study = self.document.study
+        self._provenance.setText(words.provenance(study.scenario, study.records[index]))
 
-    def _typed_effect(self) -> list[float]:
+    def _typed_effect(self, scale: EffectScale) -> list[float]:
         effects, problem = [], ""
         try:
-            effects = [parse_float(self.effect.text())] if self.effect.text().strip() else []
+            effects = [scale.parse(self.effect.text())] if self.effect.text().strip() else []
             if any(abs(effect) > LARGEST_MAGNITUDE for effect in effects):
                 raise InputError("", "is too large")
         except InputError as error:
-            effects, problem = [], f"The effect {error.reason}."
+            effects, problem = [], f"The {scale.noun} {error.reason}."
         self.effect.set_error(problem)
         return effects
 

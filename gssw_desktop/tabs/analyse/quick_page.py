@@ -3,15 +3,18 @@
 from PySide6.QtWidgets import QComboBox, QGroupBox
 
 from gssw_core import Analysis, Characteristics, Design, InputError, Observation, Study, analyse
+from gssw_core.design import standard_error_at
 from gssw_desktop.editing import edits
 from gssw_desktop.plots.boundaries import BoundaryPlot
 from gssw_desktop.tabs.analyse.design_page import DesignPage
+from gssw_desktop.tabs.analyse.plan_offer import PlanOffer
 from gssw_desktop.widgets.fields import Field, Form
 from gssw_desktop.widgets.labels import Notice, Text, headline
 from gssw_desktop.widgets.layouts import column, row
 from gssw_desktop.widgets.tables import ResultTable
 from gssw_desktop.wording import analysis_summaries, design_summaries
 from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.effect_scale import EffectScale
 from gssw_desktop.wording.scenario_summaries import hypothesis
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.wording.stage_columns import Column, stage_columns
@@ -29,16 +32,22 @@ class QuickPage(DesignPage):
         self.stage.setAccessibleName("Analysis")
         self.stage.setToolTip("The analysis that the trial has reached, having continued at all before it.")
         self.stage.activated.connect(self._choose_stage)
-        tip = "The estimated effect, less its value under the null hypothesis, over its standard error."
+        tip = "The test against the null hypothesis, as a normal value. For a t statistic, give the estimate instead."
         self.z_field = self._field("z", "Test statistic (Z)", tip)
-        tip = "Intervention minus control. Z follows from it and the planned standard error."
+        tip = "A ratio, or else intervention minus control. Z follows from it and its standard error."
         self.estimate_field = self._field("estimate", "Or the estimated effect", tip)
-        self._standard_error = Text(muted=True)
+        tip = "As other software gave it, and on the log scale for a ratio. If it is blank, the planned one is used."
+        self.error_field = self._further_field("standard_error", "Standard error", tip)
+        tip = "Those of the t statistic. Leave it blank if the test is normal."
+        self.freedom_field = self._further_field("degrees_of_freedom", "Degrees of freedom", tip)
+        self.freedom_field.setPlaceholderText("None: a normal test")
+        self._fields = self.z_field, self.estimate_field, self.error_field, self.freedom_field
+        self._hypothesis = Text(muted=True)
         inputs = QGroupBox("What the trial saw")
-        form = Form(inputs)
-        for widget in (self.stage, self.z_field, self.estimate_field):
+        form = self._form = Form(inputs)
+        for widget in (self.stage, *self._fields):
             form.add(widget)
-        form.addRow(self._standard_error)
+        form.addRow(self._hypothesis)
         self.headline, self.reason, self.warning, self._method = (
             headline(),
             Text(),
@@ -51,29 +60,45 @@ class QuickPage(DesignPage):
         caption = Text("The design’s boundaries", bold=True)
         left = column(inputs, self.results, self._method, self.warning, 1, caption, self._boundaries)
         left.setSpacing(10)
-        self.lay_out(column(self.headline, self.reason, (row((left, 1), (self.plot, 1)), 1)))
+        self.offer = PlanOffer(document)
+        self.lay_out(column(self.headline, self.reason, self.offer, (row((left, 1), (self.plot, 1)), 1)))
 
     def _field(self, key: str, name: str, tip: str) -> Field:
         def read(study: Study) -> str:
             seen = study.observation
             if seen is None:
                 return ""
-            typed = getattr(seen, key)
-            if typed is not None:
-                return text.entry(typed)
+            show = text.entry if key == "z" else EffectScale(study.scenario.scale).entry
+            if (typed := getattr(seen, key)) is not None:
+                return show(typed)
             try:
                 found = analyse(study.scenario, edits.design_of(study), **dict(seen))
             except InputError:
                 return ""
-            return text.entry(found.z if key == "z" else found.estimate)
+            return show(getattr(found, key))
 
         def write(study: Study, typed: str) -> Study:
             if not typed.strip():
                 return study.replace(observation=None)
-            value = {key: float((text.parse_z if key == "z" else text.parse_number)(typed))}
-            return study.replace(observation=Observation(stage=max(self.stage.currentIndex(), 0) + 1, **value))
+            value = float(text.parse_z(typed)) if key == "z" else EffectScale(study.scenario.scale).parse(typed)
+            given = dict(study.observation or ()) | {"z": None, "estimate": None, key: value}
+            return study.replace(observation=Observation(**given | {"stage": max(self.stage.currentIndex(), 0) + 1}))
 
-        field = Field(self.document, name, tip, read, write)
+        return self._watched(Field(self.document, name, tip, read, write))
+
+    def _further_field(self, key: str, name: str, tip: str) -> Field:
+        """Return a field that adds to a statistic or estimate that has been entered."""
+
+        def read(study: Study) -> str:
+            return text.entry(getattr(study.observation, key, None))
+
+        def write(study: Study, typed: str) -> Study:
+            value = text.parse_float(typed) if typed.strip() else None
+            return study.replace(observation=study.observation and study.observation.replace(**{key: value}))
+
+        return self._watched(Field(self.document, name, tip, read, write))
+
+    def _watched(self, field: Field) -> Field:
         field.error_changed.connect(self.redraw)
         return field
 
@@ -88,9 +113,14 @@ class QuickPage(DesignPage):
         scenario = study.scenario
         self._list_stages(study)
         index = self.stage.currentIndex()
-        error_text = text.significant(found.information[index] ** -0.5, 4)
-        planned = f"The planned standard error here is {error_text}. " if index >= 0 else ""
-        self._standard_error.setText(planned + hypothesis(scenario))
+        scale, error = EffectScale(scenario.scale), text.significant(standard_error_at(found.information[index]), 4)
+        self._form.rename(self.estimate_field, f"Or the estimated {scale.noun}")
+        self._form.rename(self.error_field, "Standard error of its log" if scale.is_ratio else "Standard error")
+        self.error_field.setPlaceholderText(f"As planned: {error}" if index >= 0 else "")
+        for field in (self.error_field, self.freedom_field):
+            field.setEnabled(study.observation is not None)
+        self._hypothesis.setText(hypothesis(scenario))
+        self.offer.show_basis()
         analysis = self._decide(study)
         rows = analysis_summaries.inference_rows(scenario, analysis) if analysis else []
         self.results.setVisible(bool(rows))
@@ -101,7 +131,7 @@ class QuickPage(DesignPage):
         self.results.show_columns([Column(title, title, cells) for title, cells in titles])
         warnings = design_summaries.shortfalls(scenario, design, found)
         if analysis:
-            warnings.append(analysis_summaries.inference_warning(scenario, found, analysis))
+            warnings += analysis_summaries.inference_warnings(scenario, found, analysis)
         self.warning.say(" ".join(warnings).strip(), Ink.AMBER)
         self.plot.show_design(scenario, found, analysis)
         columns = stage_columns(scenario, design, found)
@@ -120,12 +150,12 @@ class QuickPage(DesignPage):
 
     def _decide(self, study: Study) -> Analysis | None:
         """Fill in the headline, and return the analysis if there is one."""
-        if study.observation is None or self.z_field.problem or self.estimate_field.problem:
+        if study.observation is None or any(field.problem for field in self._fields):
             self.headline.setText("Enter the analysis that the trial has reached, and its statistic.")
             self.reason.setText("The decision follows at once, with the adjusted results if the trial stops.")
             return None
         try:
-            analysis = _analysis_of(study, study.observation)
+            analysis = analyse(study.scenario, edits.design_of(study), **dict(study.observation))
         except InputError as error:
             self.headline.setText("This result does not fit the design.")
             stage = study.observation.stage
@@ -133,9 +163,6 @@ class QuickPage(DesignPage):
             self.reason.setText(sentence(gone if stage > len(study.scenario.analyses) else str(error)))
             return None
         self.headline.setText(analysis_summaries.decision(study.scenario, analysis))
-        self.reason.setText(analysis_summaries.decision_reason(study.scenario, edits.design_of(study), analysis))
+        reason = analysis_summaries.decision_reason(study.scenario, edits.design_of(study), analysis)
+        self.reason.setText(f"{reason} {analysis_summaries.from_t(study.observation.degrees_of_freedom)}".strip())
         return analysis
-
-
-def _analysis_of(study: Study, seen: Observation) -> Analysis:
-    return analyse(study.scenario, edits.design_of(study), stage=seen.stage, z=seen.z, estimate=seen.estimate)

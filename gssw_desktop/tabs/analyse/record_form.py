@@ -4,20 +4,38 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QGroupBox, QLabel
+from PySide6.QtWidgets import QGroupBox, QLabel, QWidget
 
-from gssw_core import InputError, Study, TrialData, record_analysis
+from gssw_core import InputError, Scenario, Study, TrialData, record_analysis
+from gssw_core.analysis import Method
 from gssw_core.study import default_method, next_period, plain_period
 from gssw_desktop.widgets.actions import button, check_box, choice
 from gssw_desktop.widgets.fields import Entry
 from gssw_desktop.widgets.labels import Notice, Text
 from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.wording.analysis_summaries import planned_fit
+from gssw_desktop.wording.effect_scale import EffectScale
+from gssw_desktop.wording.fit_summaries import estimate_heading
 from gssw_desktop.wording.number_text import parse_float, parse_whole
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.tasks import TaskHandle, TaskRunner
 
-_METHODS = {"planned": "Planned variances", "reml": "Variances estimated by REML"}
+_METHODS: dict[Method, str] = {"planned": "Planned variances", "reml": "Variances estimated"}
+_FIELDS = {  # each with its name, its width in digits and its tooltip
+    "estimate": ("Estimate", 11, "As other software gave it: a ratio, or else intervention minus control."),
+    "standard_error": ("Standard error", 11, "Of the estimate or, for a ratio, of its natural log."),
+    "degrees_of_freedom": ("Degrees of freedom", 8, "Of the t statistic. Leave it blank if the test is normal."),
+    "period": ("After period", 5, "The last period whose data are in the analysis."),
+    "information_fraction": (
+        "Information fraction",
+        10,
+        "The share of the planned final information to spend α by. If it is blank, data give their own. A typed "
+        "result then has the planned share under an analysis plan, and otherwise what its standard error implies.",
+    ),
+}
+_TYPED = ("estimate", "standard_error", "degrees_of_freedom")
+_OPTIONAL = ("degrees_of_freedom", "information_fraction")
 
 
 class RecordForm(QGroupBox):
@@ -29,31 +47,34 @@ class RecordForm(QGroupBox):
         self._data: TrialData | None = None
         self._asked: Study | None = None
         self._defaults: object = None
-        self._entries: dict[str, tuple[Entry, Callable[[str], float]]] = {
-            "period": (Entry("After period", "The last period whose data are in the analysis."), parse_whole),
-            "estimate": (Entry("Estimate", "Of the effect: intervention minus control."), parse_float),
-            "standard_error": (Entry("Standard error", "Of the estimate. It gives the information."), parse_float),
-        }
-        labelled = {key: (QLabel(field.accessibleName()), field) for key, (field, _) in self._entries.items()}
-        for key, (_, field) in labelled.items():
-            field.setFixedWidth(field.fontMetrics().horizontalAdvance("0" * (5 if key == "period" else 11)))
+        self._scale = EffectScale(document.study.scenario.scale)
+        self._entries = {key: Entry(name, tip) for key, (name, _, tip) in _FIELDS.items()}
+        self._labels = {key: QLabel(name) for key, (name, _, _) in _FIELDS.items()}
+        for key, field in self._entries.items():
+            field.setFixedWidth(field.fontMetrics().horizontalAdvance("0" * _FIELDS[key][1]))
             field.returnPressed.connect(self._record)
-        labelled["period"][1].textEdited.connect(self._follow_period)
+        for key in _OPTIONAL:
+            self._entries[key].setPlaceholderText("optional")
+        self._entries["period"].textEdited.connect(self._follow_period)
         self._method = choice("Variances", _METHODS.values(), "How the estimate and its standard error are found.")
         self._final = check_box("Final", "The trial ends here, and this analysis spends what is left of α.")
         from_data = button("From data…", self.wants_data.emit, "Read a data file, in place of typing.")
-        self._typed = panel(row(*labelled["estimate"], *labelled["standard_error"], from_data))
-        self._source, self.notice = Text(bold=True), Notice()
-        self._source.setWordWrap(False)
+        self._typed = panel(row(*self._labelled(*_TYPED), from_data))
+        self._source, self._plan, self.notice = Text(bold=True), Text(muted=True), Notice()
+        for label in (self._source, self._plan):
+            label.setWordWrap(False)
         self._read = panel(row(self._source, button("Type instead", self.start_afresh, "Set these data aside.")))
         self._button = button("Record", self._record, "Decide at this analysis, and keep it in the study.")
-        controls = row(self._typed, self._read, *labelled["period"], self._method, self._final, self._button, 1)
-        self.setLayout(column(controls, self.notice))
+        self._cancel = button("Cancel", self.runner.cancel, "Stop the fit, and record nothing (Esc).")
+        timing = self._labelled("period", "information_fraction")
+        controls = row(*timing, self._method, self._final, self._button, self._cancel, self._plan, 1)
+        self.setLayout(column(row(self._typed, self._read, 1), controls, self.notice))
         self.runner.finished.connect(self._adopt)
         self.runner.refused.connect(self._refuse)
-        self.runner.running_changed.connect(lambda: self._button.setEnabled(not self.runner.is_running))
+        self.runner.running_changed.connect(self._show_running)
         document.replaced.connect(self.start_afresh)
         document.changed.connect(self._follow_document)
+        self._show_running()
         self.start_afresh()
 
     def use_data(self, data: TrialData | None) -> None:
@@ -65,41 +86,65 @@ class RecordForm(QGroupBox):
             name = data.file_name if len(data.file_name) <= 40 else f"…{data.file_name[-39:]}"
             self._source.setText(f"{name}: {data.measurements:,} measurements")
             self._button.setFocus()
-        self._defaults = next_period(study), default_method(study), study.scenario.periods
-        self._entries["period"][0].setText(str(next_period(study) if data is None else plain_period(data) or ""))
-        self._method.setCurrentIndex(list(_METHODS).index(default_method(study)))
+        self._defaults = _defaults_of(study)
+        self._entries["period"].setText(str(next_period(study) if data is None else plain_period(data) or ""))
+        self._method.setCurrentIndex(0 if default_method(study) == "planned" else 1)
+        self._show_scenario(study.scenario)
         self._follow_period()
         self.notice.say("")
 
     def start_afresh(self) -> None:
-        for field, _ in self._entries.values():
+        for field in self._entries.values():
             field.clear()
         self.use_data(None)
+
+    def _labelled(self, *keys: str) -> list[QWidget]:
+        return [widget for key in keys for widget in (self._labels[key], self._entries[key])]
+
+    def _show_scenario(self, scenario: Scenario) -> None:
+        if (scale := EffectScale(scenario.scale)) != self._scale:  # what was typed would now mean something else
+            self._scale = scale
+            for key in _TYPED:
+                self._entries[key].clear()
+        names = {
+            "estimate": estimate_heading(scale),
+            "standard_error": "Standard error of its log" if scale.is_ratio else "Standard error",
+        }
+        for key, name in names.items():
+            self._entries[key].setAccessibleName(name)
+            self._labels[key].setText(name)
+        self._method.setVisible(scenario.plan is None)
+        self._plan.setText("" if scenario.plan is None else f"By the plan: {planned_fit(scenario)}.")
+
+    def _show_running(self) -> None:
+        self._button.setEnabled(not self.runner.is_running)
+        self._cancel.setVisible(self.runner.is_running and self._data is not None)
 
     def _follow_document(self) -> None:
         study = self._document.study
         if study is not self._asked:
             self.runner.abandon()
-        if self._defaults != (next_period(study), default_method(study), study.scenario.periods):
+        if self._defaults != _defaults_of(study):
             self.use_data(self._data)
 
     def _follow_period(self) -> None:
-        typed = self._entries["period"][0].text().strip()
+        typed = self._entries["period"].text().strip()
         self._final.setChecked(typed.isdecimal() and int(typed[:9]) >= self._document.study.scenario.periods)
 
     def _record(self) -> None:
-        given: dict[str, Any] = {
-            "final": self._final.isChecked(),
-            "method": list(_METHODS)[self._method.currentIndex()],
-        }
-        for key in self._entries if self._data is None else ["period"]:
-            field, parse = self._entries[key]
+        study, data = self._document.study, self._data
+        given: dict[str, Any] = {"final": self._final.isChecked()}
+        if study.scenario.plan is None:
+            given["method"] = list(_METHODS)[self._method.currentIndex()]
+        parsers: dict[str, Callable[[str], float]] = {"period": parse_whole, "estimate": self._scale.parse}
+        for key, field in self._entries.items():
+            if (data is not None and key in _TYPED) or (key in _OPTIONAL and not field.text().strip()):
+                continue
             try:
-                given[key] = parse(field.text())
+                given[key] = parsers.get(key, parse_float)(field.text())
             except InputError as error:
                 self._refuse(InputError(key, error.reason))
                 return
-        study, data = self._document.study, self._data
 
         def work(task: TaskHandle) -> Study:
             return record_analysis(study, data, checkpoint=task.checkpoint, **given)
@@ -113,9 +158,15 @@ class RecordForm(QGroupBox):
         self.start_afresh()
 
     def _refuse(self, error: InputError) -> None:
-        if error.field in self._entries:
-            field = self._entries[error.field][0]
+        field = self._entries.get(error.field)
+        if field is not None and field.isVisible():
             field.setFocus()
-            self.notice.say(f"Not recorded. {field.accessibleName()} {error.reason}.")
-        else:
-            self.notice.say(f"Not recorded. {sentence(error.reason)}")
+        has_no_subject = field is not None and error.reason.startswith(("must ", "is "))
+        subject = f"{field.accessibleName()} " if field is not None and has_no_subject else ""
+        self.notice.say(f"Not recorded. {sentence(subject + error.reason)}")
+
+
+def _defaults_of(study: Study) -> object:
+    """Return all that the form's defaults and labels depend on."""
+    scenario = study.scenario
+    return next_period(study), default_method(study), scenario.periods, scenario.scale, planned_fit(scenario)

@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QTabWidget
 
 from gssw_core import TrialData
-from gssw_desktop.editing.examples import has_example_data
+from gssw_desktop.editing.examples import example_data_of
 from gssw_desktop.tabs.analyse.data_page import DataPage
 from gssw_desktop.tabs.analyse.design_page import DesignPage
 from gssw_desktop.tabs.analyse.monitor_page import MonitorPage
@@ -13,7 +13,6 @@ from gssw_desktop.tabs.analyse.quick_page import QuickPage
 from gssw_desktop.tabs.base import Tab
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.workspace.document import Document
-from gssw_resources import example_data
 
 
 class AnalyseTab(Tab):
@@ -27,7 +26,7 @@ class AnalyseTab(Tab):
             self.pages.addTab(page, name)
             page.setContentsMargins(0, 8, 0, 0)
         tip = "The made-up measurements that go with this example."
-        self._example = button("Open the example’s data", lambda: self.open_data(example_data()), tip)
+        self._example = button("Open the example’s data", self._open_example_data, tip)
         self.pages.setCornerWidget(self._example)
         self.body.setContentsMargins(14, 6, 14, 8)
         self.body.addWidget(self.pages)
@@ -43,9 +42,13 @@ class AnalyseTab(Tab):
         self.data.open_path(path)
 
     def redraw(self) -> None:
-        self._example.setVisible(has_example_data(self.document.study))
+        self._example.setVisible(example_data_of(self.document.study) is not None)
         if isinstance(page := self.pages.currentWidget(), DesignPage):
             page.redraw()
+
+    def _open_example_data(self) -> None:
+        if path := example_data_of(self.document.study):
+            self.open_data(path)
 
     def _follow_page(self) -> None:
         if self.pages.currentWidget() is self.data:  # where the data that were offered can change
@@ -58,4 +61,4 @@ class AnalyseTab(Tab):
 
     def _choose_page(self) -> None:
         study = self.document.study
-        self.pages.setCurrentWidget(self.monitor if study.records or has_example_data(study) else self.quick)
+        self.pages.setCurrentWidget(self.monitor if study.records or example_data_of(study) else self.quick)
