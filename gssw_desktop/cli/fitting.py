@@ -17,6 +17,7 @@ from gssw_desktop.wording import data_summaries, fit_summaries
 from gssw_desktop.wording.analysis_summaries import alpha_basis
 from gssw_desktop.wording.effect_scale import EffectScale
 from gssw_desktop.wording.guarded_fit import guarded_beside, needs_guarding
+from gssw_desktop.wording.stage_columns import Column
 
 _DATA_KEYS = "file_name sha256 rows_read rows_used rows_after_cut measurements clusters periods notes warnings"
 _GUARDED_KEYS = "estimate standard_error degrees_of_freedom z p_value interval"
@@ -71,15 +72,21 @@ def run_fit(arguments: Namespace) -> Output:
 def _tables(found: Fit, data: TrialData) -> list[str]:
     scale, blocks = EffectScale(found.scale), []
     if found.conditions:
-        is_binary = data.outcome_kind == "binary"
-        blocks.append(column_table(fit_summaries.condition_columns(found.conditions, is_binary=is_binary)))
-    blocks.append(column_table(fit_summaries.coefficient_columns(scale, found.coefficients)))
+        kind = fit_summaries.outcome_kind(data, found)
+        blocks.append(column_table(fit_summaries.condition_columns(found.conditions, kind)))
+    blocks.append(_narrow_table(fit_summaries.coefficient_columns(scale, found.coefficients)))
     blocks.append(fit_summaries.coefficient_note(found.coefficients))
     if found.exposure_effects:
-        blocks.append(column_table(fit_summaries.exposure_columns(scale, found.exposure_effects)))
+        blocks.append(_narrow_table(fit_summaries.exposure_columns(scale, found.exposure_effects)))
         blocks.append(fit_summaries.constancy(found.constancy))
     figures = [(fit_summaries.FIGURE_NAMES[key], shown) for key, shown in fit_summaries.figures(found).items()]
     return [*blocks, table(figures), fit_summaries.variance_scale(scale)]
+
+
+def _narrow_table(columns: list[Column]) -> str:
+    """Return a table whose headings take two lines."""
+    headed = ([*["", *column.heading.split("\n")][-2:], *column.cells] for column in columns)
+    return table(list(zip(*headed, strict=True)))
 
 
 def _fit(data: TrialData, study: Study | None, arguments: Namespace) -> Fit:

@@ -20,6 +20,7 @@ _NAMES = {
     "enm_alternative": "expected measurements at δ",
     "max_measurements": "maximum measurements",
     "p_value": "p-value",
+    "standard_error": "standard error",
     "lower": "lower limit",
     "cluster_period": "cluster-by-period",
 }
@@ -155,6 +156,23 @@ def _model_fits() -> Iterator[Comparison]:
             )
 
 
+def _planned_fits() -> Iterator[Comparison]:
+    for _, case in _cases("planned-fits"):
+        columns, name, source, share = core.Columns(**case["columns"]), case["name"], case["source"], case["tolerance"]
+        data = core.read_trial_data(reference_data(case["file"]), columns, through_period=case["through_period"])
+        found = core.fit(data, **case["options"])
+        for expected, obtained in zip(case["coefficients"], found.coefficients, strict=True):
+            term = "" if obtained is found.coefficients[0] else f", {obtained.name}"
+            for key, value in expected.items():
+                tolerance = share * expected["standard_error"]
+                yield Comparison(f"{name}{term}: {_words(key)}", source, value, getattr(obtained, key), tolerance)
+        if freedom := case.get("degrees_of_freedom"):
+            yield Comparison(f"{name}: degrees of freedom", source, freedom, found.degrees_of_freedom, share * freedom)
+        for term, value in case.get("variance", {}).items():
+            variance = getattr(found.variance, term)
+            yield Comparison(f"{name}: {_words(term)} variance", source, value, variance, share * value)
+
+
 def _monitoring() -> Iterator[Comparison]:
     for source, case in _cases("monitoring"):
         scenario, design = _trial(case["design"])
@@ -221,6 +239,7 @@ AREAS: dict[str, Callable[[], Iterator[Comparison]]] = {
     "Error spending": _error_spending,
     "Optimal designs": _optima,
     "Model fits": _model_fits,
+    "Ratios and Kenward–Roger": _planned_fits,
     "Monitoring": _monitoring,
     "Simulation": _simulation,
 }

@@ -89,7 +89,7 @@ def observation_report(study: Study, design: Design, seen: Observation) -> Repor
         "Z": text.boundary(analysis.z),
     }
     source = (
-        f"The {'estimate' if seen.z is None else 'Z statistic'} was typed from other software, and no data file was read. "
+        f"The {'estimate' if seen.z is None else 'Z statistic'} was typed from other software, and no data were read. "
         "The information at every analysis is taken to be as planned"
         + (", and the trial to have passed the earlier analyses without stopping" if seen.stage > 1 else "")
     )

@@ -44,8 +44,8 @@ def model_sections(scenario: Scenario, records: Sequence[AnalysisRecord]) -> lis
 def _last_fit(scenario: Scenario, data: DataRecord) -> list[Block]:
     scale, blocks = EffectScale(scenario.scale), list[Block]()
     if data.conditions:
-        is_binary = scenario.outcome is not None and scenario.outcome.kind == "binary"
-        columns = fit_summaries.condition_columns(data.conditions, is_binary=is_binary)
+        kind = "continuous" if scenario.outcome is None else scenario.outcome.kind
+        columns = fit_summaries.condition_columns(data.conditions, kind)
         note = "Crude figures allow for neither period nor cluster, so their contrast is not the effect."
         blocks.append(Table("The data by condition", columns, note=note))
     note = f"{fit_summaries.coefficient_note(data.coefficients)} {CONDITIONAL if scale.is_ratio else ''}".strip()

@@ -183,7 +183,7 @@ def adjustment_quality(scenario: Scenario, design: Design, decision: str, *, was
     if futility_can_be_overruled(scenario):
         return (
             "The adjusted estimate and p-value ignore the non-binding futility boundaries. "
-            "Each limit is the wider of two, which ignore and obey them."
+            "Each limit is found both ignoring and obeying them, and the wider is given."
         )
     if estimates_variances(scenario) or EffectScale(scenario.scale).is_ratio:
         return "The adjusted estimate is approximately median unbiased."
@@ -197,10 +197,19 @@ def p_value_disagrees(scenario: Scenario, adjusted: Inference | None, decision: 
     return is_significant(scenario, adjusted.p_value) != (decision in ("efficacy", "harm"))
 
 
+def interval_warnings(scenario: Scenario, adjusted: Inference | None, decision: str) -> list[str]:
+    """Return why a two-sided p-value after a stop for futility is below α although its interval includes 0."""
+    if adjusted is None or scenario.sides == 1 or decision != "futility" or not futility_can_be_overruled(scenario):
+        return []
+    if not (is_significant(scenario, adjusted.p_value) and adjusted.lower < 0 < adjusted.upper):
+        return []
+    return ["The adjusted interval allows for futility stops and its p-value does not, so here they disagree."]
+
+
 def inference_warnings(scenario: Scenario, found: Characteristics, analysis: Analysis) -> list[str]:
     """Return the analysis's own warnings, and why the adjusted p-value and the decision disagree if they do."""
     if not p_value_disagrees(scenario, analysis.adjusted, analysis.decision, suggests_harm=analysis.suggests_harm):
-        return list(analysis.warnings)
+        return [*analysis.warnings, *interval_warnings(scenario, analysis.adjusted, analysis.decision)]
     cause = (
         "The adjusted p-value and the decision disagree, because this design’s type-I error is "
         f"{found.type_i_error:.9g} and not exactly {scenario.alpha:g}."

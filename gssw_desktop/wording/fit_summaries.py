@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gssw_core import Coefficient, Condition, Fit, JointTest
+from gssw_core import Coefficient, Condition, Fit, JointTest, TrialData
 from gssw_core.foundation import listed
 from gssw_core.model import MODELS, TERM_NAMES
 from gssw_desktop.wording import number_text as text
@@ -180,17 +180,23 @@ def constancy(test: JointTest | None) -> str:
     return f"Test of a constant effect: {statistic}, {p_statement(text.probability(test.p_value))}."
 
 
-def condition_columns(conditions: Sequence[Condition], *, is_binary: bool) -> list[Column]:
-    """Return the sizes, events and crude means under each condition."""
+def outcome_kind(data: TrialData, found: Fit) -> str:
+    """Return "binary", "count" or "continuous". Whole numbers are not counts unless they were read or fitted so."""
+    is_counted = found.scale == "rate-ratio" or data.layout == "events"
+    return "continuous" if data.outcome_kind == "count" and not is_counted else data.outcome_kind
+
+
+def condition_columns(conditions: Sequence[Condition], kind: str) -> list[Column]:
+    """Return the sizes, events and crude means under each condition, for this kind of outcome."""
     columns = [
         Column.named("Condition", (each.name.capitalize() for each in conditions)),
         Column.named("Measurements", (f"{each.measurements:,}" for each in conditions)),
     ]
-    has_events = all(each.events is not None for each in conditions)
+    has_events = kind != "continuous" and all(each.events is not None for each in conditions)
     has_time = all(each.person_time is not None for each in conditions)
     if has_events:
         columns.append(Column.named("Events", (f"{each.events:,}" for each in conditions)))
     if has_time:
         columns.append(Column.named("Time at risk", (text.significant(each.person_time or 0) for each in conditions)))
-    name = "rate" if has_time else "proportion" if has_events and is_binary else "mean"
+    name = "rate" if has_time else "proportion" if has_events and kind == "binary" else "mean"
     return [*columns, Column.named(f"Crude {name}", (text.significant(each.mean, 4) for each in conditions))]

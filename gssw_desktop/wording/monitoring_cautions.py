@@ -23,6 +23,7 @@ def cautions(scenario: Scenario, design: Design, found: Monitoring) -> list[str]
     if not found.looks:
         return said
     said += _about_the_last_look(scenario, last := found.looks[-1])
+    said += analysis_summaries.interval_warnings(scenario, found.adjusted, last.decision)
     if analysis_summaries.p_value_disagrees(scenario, found.adjusted, last.decision, suggests_harm=found.suggests_harm):
         cause = "ignores non-binding futility" if found.can_continue else "assumes boundaries that spend all of α"
         said.append(f"The adjusted p-value {cause}, and here it disagrees with the decision.")

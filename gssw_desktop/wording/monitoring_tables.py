@@ -47,7 +47,7 @@ def look_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
 
 def guarded_z_columns(found: Monitoring) -> list[Column]:
     """Return a column of each analysis's guarded Z, or no column if none has one."""
-    results = [look.record.data and look.record.data.guarded for look in found.looks]
+    results = [None if look.record.data is None else look.record.data.guarded for look in found.looks]
     cells = (_ABSENT if result is None else text.boundary(result.z) for result in results)
     return [Column.named("Guarded Z", cells)] if any(results) else []
 

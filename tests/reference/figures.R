@@ -1,6 +1,6 @@
-# Writes three of the self-check's reference files, with no code of GSSW's. It needs lme4, lmerTest, mvtnorm and
-# jsonlite. From the top folder: Rscript tests/reference/figures.R
-suppressMessages({library(lmerTest); library(mvtnorm); library(jsonlite)})
+# Writes four of the self-check's reference files, with no code of GSSW's. It needs lme4, lmerTest, pbkrtest, glmmTMB,
+# mvtnorm and jsonlite. From the top folder: Rscript tests/reference/figures.R
+suppressMessages({library(lmerTest); library(pbkrtest); library(glmmTMB); library(mvtnorm); library(jsonlite)})
 resources <- "resources/gssw_resources"
 
 save_cases <- function(name, source, cases) {
@@ -60,6 +60,64 @@ save_cases(
     fit_case("nested, on the boundary", "reference/cohort.csv", c(plain, outcome = "y"), "nested"),
     fit_case("closed cohort", "reference/cohort.csv", c(plain, outcome = "y", individual = "person"), "cohort"),
     fit_case("nested, binary", "reference/events.csv", c(plain, events = "events", size = "size"), "nested")
+  )
+)
+
+# Fits with a test that holds α with few clusters: Kenward-Roger for a difference, and t on the clusters less 2 for a ratio.
+rows_of <- function(file, columns, through_period) {
+  data <- na.omit(read.csv(file.path(resources, file)))
+  roles <- columns[!names(columns) %in% c("covariates", "categorical", "counts")]
+  rows <- cbind(setNames(data[unlist(roles)], names(roles)), data[unlist(columns$covariates)])
+  for (name in columns$categorical) rows[[name]] <- factor(rows[[name]])
+  if (is.character(rows$treatment)) rows$treatment <- 1 * (rows$treatment != "control")
+  rows$period <- as.integer(factor(rows$period))
+  rows$cluster_period <- paste(rows$cluster, rows$period)
+  if (is.na(through_period)) rows else rows[rows$period <= through_period, ]
+}
+nested <- c("factor(period)", "(1 | cluster)", "(1 | cluster_period)")
+kenward_roger_case <- function(name, file, columns, model, through_period = NA) {
+  terms <- c("treatment", nested, if (model == "cohort") "(1 | individual)")
+  control <- lmerControl("bobyqa", optCtrl = list(rhoend = 1e-12))
+  fitted <- lme4::lmer(reformulate(terms, "outcome"), rows_of(file, columns, through_period), control = control)
+  adjusted <- vcovAdj(fitted)
+  list(
+    name = name, source = sprintf("R %s and %s, by REML, on made-up data that ship with GSSW.", release("lme4"), release("pbkrtest")),
+    file = file, columns = columns, through_period = through_period, options = list(model = model, test = "kenward-roger"),
+    tolerance = 1e-4, coefficients = list(list(estimate = fixef(fitted)[["treatment"]], standard_error = sqrt(adjusted[2, 2]))),
+    degrees_of_freedom = Lb_ddf(1 * (names(fixef(fitted)) == "treatment"), vcov(fitted), adjusted)
+  )
+}
+ratio_case <- function(name, file, columns, scale, through_period = NA) {
+  rows <- rows_of(file, columns, through_period)
+  response <- if (is.null(rows$events)) "outcome" else if (is.null(rows$size)) "events" else "cbind(events, size - events)"
+  terms <- c("treatment", unlist(columns$covariates), nested, if (!is.null(rows$person_time)) "offset(log(person_time))")
+  fitted <- glmmTMB(reformulate(terms, response), rows, if (scale == "odds-ratio") binomial else poisson)
+  table <- coef(summary(fitted))$cond
+  shown <- grep("Intercept|period", rownames(table), invert = TRUE)
+  list(
+    name = name, source = sprintf("R %s, by Laplace maximum likelihood, on made-up data that ship with GSSW.", release("glmmTMB")),
+    file = file, columns = columns, through_period = through_period, options = list(model = "nested", scale = scale),
+    tolerance = 2e-3, coefficients = lapply(shown, function(row) list(estimate = table[row, 1], standard_error = table[row, 2])),
+    variance = lapply(VarCorr(fitted)$cond, c)
+  )
+}
+set.seed(1)
+counts <- transform(expand.grid(period = 1:5, cluster = 1:12), treatment = 1 * (period > 1 + cluster %% 4))
+counts$years <- round(runif(60, 20, 80), 1)
+counts$events <- with(counts, rpois(60, years * exp(-1 - 0.3 * treatment + rnorm(12, 0, 0.3)[cluster] + rnorm(60, 0, 0.2))))
+writeLines(c(paste(names(counts), collapse = ","), do.call(paste, c(counts, sep = ","))), file.path(resources, "reference/counts.csv"))
+hospitals <- list(
+  cluster = "hospital", period = "quarter", treatment = "pathway", outcome = "delirium",
+  covariates = list("age", "asa_grade"), categorical = list("asa_grade")
+)
+save_cases(
+  "planned-fits", "R, as each case says.",
+  list(
+    kenward_roger_case("Kenward-Roger, at an interim", "examples/trial.csv", example, "nested", 3),
+    kenward_roger_case("Kenward-Roger, closed cohort", "reference/cohort.csv", c(plain, outcome = "y", individual = "person"), "cohort"),
+    ratio_case("Odds ratio with covariates", "examples/hospitals.csv", hospitals, "odds-ratio", 5),
+    ratio_case("Odds ratio from totals", "reference/events.csv", c(plain, events = "events", size = "size"), "odds-ratio"),
+    ratio_case("Rate ratio with person-time", "reference/counts.csv", c(plain, events = "events", person_time = "years"), "rate-ratio")
   )
 )
 

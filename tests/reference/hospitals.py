@@ -11,7 +11,7 @@ from scipy.special import expit, logit
 from gssw_core import AnalysisPlan, Columns, DataSettings, Scenario, Study, error_spending, randomise, save_study
 
 EXAMPLES = Path(__file__).parents[2] / "resources" / "gssw_resources" / "examples"
-DRAW_SEED, DATA_SEED = 2028, 1
+DRAW_SEED, DATA_SEED = 2028, 10
 RECRUITMENT = 0.93  # as a share of that planned
 AGE_MISSING = 0.01
 GRADE_SHARES, GRADE_EFFECTS = (0.3, 0.5, 0.2), (-0.4, 0.0, 0.5)

@@ -74,9 +74,8 @@ class FitForm(QGroupBox):
     def show_plan(self, scenario: Scenario) -> None:
         """Name what the study would fit, and offer only the choices that go with those already made."""
         scale = self._scale.currentData() or scenario.scale
-        tests = [each for each in (TESTS if scale == "difference" else RATIO_TESTS) if each != "known"]
-        tests += ["known"] if scale == scenario.scale else []
-        _offer(self._test, {each: TEST_NAMES[each] for each in tests})
+        tests = TESTS if scale == "difference" else RATIO_TESTS
+        _offer(self._test, {each: TEST_NAMES[each] for each in tests if each != "known" or scale == scenario.scale})
         is_known = self._test.currentData() == "known"
         if is_known:
             self._model.setCurrentIndex(0)

@@ -140,7 +140,7 @@ class DataResults(QWidget):
         for view in (self.coefficients, self.exposure):
             views.setTabEnabled(views.indexOf(view), shown is not None)
         views.show_data(shown)
-        self.coefficients.show_fit(found, is_binary=data is not None and data.outcome_kind == "binary")
+        self.coefficients.show_fit(found, data)
         self.exposure.show_fit(found)
         place = views.indexOf(self.exposure)
         if found is not None and views.isTabVisible(place) != (has_window := bool(found.exposure_effects)):

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from gssw_core import Fit
+from gssw_core import Fit, TrialData
 from gssw_desktop.plots.estimates import ExposurePlot
 from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column
@@ -20,14 +20,14 @@ class CoefficientView(QWidget):
         self.setLayout(layout := column(self.conditions, (self.coefficients, 1), self._note))
         layout.setContentsMargins(0, 8, 0, 0)
 
-    def show_fit(self, found: Fit | None, *, is_binary: bool) -> None:
+    def show_fit(self, found: Fit | None, data: TrialData | None) -> None:
         for widget in (self.conditions, self.coefficients, self._note):
             widget.setVisible(found is not None)
-        if found is None:
+        if found is None or data is None:
             return
-        scale = EffectScale(found.scale)
+        scale, kind = EffectScale(found.scale), fit_summaries.outcome_kind(data, found)
         self.conditions.setVisible(bool(found.conditions))
-        self.conditions.show_columns(fit_summaries.condition_columns(found.conditions, is_binary=is_binary))
+        self.conditions.show_columns(fit_summaries.condition_columns(found.conditions, kind))
         self.coefficients.show_columns(fit_summaries.coefficient_columns(scale, found.coefficients))
         self._note.setText(
             f"{fit_summaries.coefficient_note(found.coefficients)} {fit_summaries.variance_scale(scale)}"

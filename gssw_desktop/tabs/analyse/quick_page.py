@@ -1,5 +1,7 @@
 """Shows the quick-entry page: the decision and the final analysis, from a stage and its statistic."""
 
+from typing import Any
+
 from PySide6.QtWidgets import QComboBox, QGroupBox
 
 from gssw_core import Analysis, Characteristics, Design, InputError, Observation, Study, analyse
@@ -81,7 +83,7 @@ class QuickPage(DesignPage):
             if not typed.strip():
                 return study.replace(observation=None)
             value = float(text.parse_z(typed)) if key == "z" else EffectScale(study.scenario.scale).parse(typed)
-            given = dict(study.observation or ()) | {"z": None, "estimate": None, key: value}
+            given: dict[str, Any] = dict(study.observation or ()) | {"z": None, "estimate": None, key: value}
             return study.replace(observation=Observation(**given | {"stage": max(self.stage.currentIndex(), 0) + 1}))
 
         return self._watched(Field(self.document, name, tip, read, write))
