@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from PySide6.QtCore import Qt
 
 from gssw_core import Characteristics, Monitoring, Scenario
+from gssw_core.design import harm_boundary
 from gssw_desktop.plots.base import REFERENCE, Plot, Style
 from gssw_desktop.wording.design_summaries import futility_name
 from gssw_desktop.workspace.theme import Ink
@@ -17,7 +18,7 @@ class PathPlot(Plot):
             "The trial’s path", "Information, as % of that planned", "Test statistic (Z)", legend_columns=5
         )
         self.add_series("zero", REFERENCE)
-        for key in ("planned efficacy", "planned futility"):
+        for key in ("planned efficacy", "planned futility", "planned harm"):
             self.add_series(key, Style(Ink.GREY, Qt.PenStyle.DotLine, "+", 11))
         self.add_series("efficacy", Style(Ink.BLUE, symbol="o"))
         self.add_series("futility", Style(Ink.RED, symbol="s", symbol_size=8))
@@ -40,6 +41,7 @@ class PathPlot(Plot):
         series = {
             "planned efficacy": ("Planned", planned_places, heights(planned.efficacy_z)),
             "planned futility": ("", planned_places, heights(planned.futility_z)),
+            "planned harm": ("", planned_places, heights(harm_boundary(scenario, planned.efficacy_z))),
             "efficacy": ("Efficacy", places, heights(stage.efficacy_z for stage in stages)),
             "futility": (futility_name(scenario), places, heights(stage.futility_z for stage in stages)),
             "harm": ("Harm", places, heights(stage.harm_z for stage in stages)),

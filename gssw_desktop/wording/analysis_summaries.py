@@ -6,6 +6,7 @@ from gssw_core import Analysis, Characteristics, Design, Inference, Observation,
 from gssw_core.design import (
     estimates_variances,
     futility_can_be_overruled,
+    harm_boundary,
     interval_confidence,
     is_significant,
     limit_confidence,
@@ -78,7 +79,7 @@ def crossing_reason(
 ) -> str:
     """Return why Z led to the decision. `lower` and `upper` are futility and efficacy, with the outcome's own sign."""
     beyond, short_of = ("above", "below") if scenario.better == "higher" else ("below", "above")
-    harm = -upper if scenario.sides == 2 and upper is not None else None
+    (harm,) = harm_boundary(scenario, [upper])
     is_close = any(limit is not None and abs(limit - z) < 1e-4 for limit in (lower, upper, harm))
 
     def shown(value: float | None) -> str:

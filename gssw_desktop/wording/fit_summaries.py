@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from gssw_core import Coefficient, Condition, Fit, JointTest, TrialData
 from gssw_core.foundation import listed
 from gssw_core.model import MODELS, TERM_NAMES
+from gssw_desktop.wording import error_rates
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.effect_scale import CONDITIONAL, EffectScale
 from gssw_desktop.wording.stage_columns import Column
@@ -19,14 +20,7 @@ MODEL_TITLES = {
     "cohort-decay": "Cohort, decay",
     "cohort-nested-decay": "Cohort, nested with decay",
 }
-TEST_NAMES = {
-    "kenward-roger": "Kenward–Roger",
-    "satterthwaite": "Satterthwaite",
-    "between-within": "between-within",
-    "robust": "robust (CR2)",
-    "wald": "Wald",
-    "known": "planned variances",
-}
+TEST_NAMES = error_rates.TEST_NAMES | {"known": "planned variances"}
 FIGURE_NAMES = {term: name.capitalize() for term, name in TERM_NAMES.items()} | {
     "icc": "Intracluster correlation (ICC)",
     "latent_icc": "ICC on the latent scale",

@@ -23,7 +23,7 @@ from gssw_desktop.wording.stage_columns import Column, stage_columns
 from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.theme import Ink
 
-_COLUMNS = ("stage", "period", "futility", "efficacy", "futility_effect", "efficacy_effect")
+_COLUMNS = ("stage", "period", "futility", "efficacy", "harm", "futility_effect", "efficacy_effect", "harm_effect")
 _NOT_YET = "Estimates, p-values and intervals appear here once the trial has stopped."
 
 
@@ -137,7 +137,7 @@ class QuickPage(DesignPage):
         self.warning.say(" ".join(warnings).strip(), Ink.AMBER)
         self.plot.show_design(scenario, found, analysis)
         columns = stage_columns(scenario, design, found)
-        self._boundaries.show_columns([columns[key] for key in _COLUMNS])
+        self._boundaries.show_columns([columns[key] for key in _COLUMNS if key in columns])
 
     def _list_stages(self, study: Study) -> None:
         periods = study.scenario.analyses

@@ -17,7 +17,7 @@ from gssw_core import (
 )
 from gssw_core.design.events import error_at_null_variance
 from gssw_desktop.cli.main import main
-from gssw_desktop.wording.monitoring_summaries import cautions
+from gssw_desktop.wording.monitoring_cautions import cautions
 
 Button = QMessageBox.StandardButton
 BEGUN = record_analysis(Study(scenario=TDS1, design=TDS1_DESIGN), estimate=0.1, standard_error=0.09)
