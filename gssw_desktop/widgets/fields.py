@@ -166,7 +166,7 @@ class Form(QFormLayout):
         self._add_notice(least)
         self._add_notice(most)
 
-    def rename(self, field: Field, name: str) -> None:
+    def rename(self, field: Entry, name: str) -> None:
         field.setAccessibleName(name)
         if isinstance(label := self.labelForField(field), QLabel):
             label.setText(name)

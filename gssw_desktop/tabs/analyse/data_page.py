@@ -63,7 +63,7 @@ class DataPage(Page):
         forms.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         forms.setFrameShape(QFrame.Shape.NoFrame)
         forms.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        forms.setWidget(panel(column(self._columns, self._settings, 1)))
+        forms.setWidget(panel(column(self._settings, self._columns, 1)))
         left = panel(column(self._file_name, another, (forms, 1)))
         left.setFixedWidth(self.fontMetrics().horizontalAdvance("n" * 46))
         self._page = panel(row(left, (self.results, 1)))
@@ -134,8 +134,8 @@ class DataPage(Page):
 
     def _confirm_columns(self) -> None:
         self._is_confirmed = True
-        self._settings.setFocus()
         self._take_answers()
+        self._settings.setFocus()
 
     def _take_answers(self) -> None:
         self._has_new_answers = True
@@ -175,6 +175,7 @@ class DataPage(Page):
     def _show(self, progress: Progress) -> None:
         is_marked = self._columns.mark(progress.error)
         self._settings.mark(progress.error)
+        self._settings.setVisible(self._is_confirmed)
         # A question about the values comes before any request to confirm the columns.
         is_asking = progress.error is not None and self._columns.is_complete
         self.results.show_progress(progress, is_confirmed=self._is_confirmed or is_asking, is_error_marked=is_marked)

@@ -35,7 +35,7 @@ _CARDS = {
     "cluster": "Between clusters",
     "cluster_period": "Cluster by period",
     "individual": "Between people",
-    "treatment": "Of the effect",
+    "treatment": "Cluster’s effect",
     "residual": "Residual",
     "decay": "Decay factor",
     "icc": "ICC",
@@ -143,6 +143,8 @@ class DataResults(QWidget):
         self.coefficients.show_fit(found, data)
         self.exposure.show_fit(found)
         place = views.indexOf(self.exposure)
+        if progress.error and found is None and views.currentWidget() in (self.coefficients, self.exposure):
+            views.setCurrentWidget(views.grid)  # which may show why there is no fit
         if found is not None and views.isTabVisible(place) != (has_window := bool(found.exposure_effects)):
             if has_window or views.currentIndex() == place:
                 views.setCurrentIndex(place if has_window else 0)
@@ -154,7 +156,7 @@ class DataResults(QWidget):
         if found is not None:
             notes |= {"degrees_of_freedom": fit_summaries.TEST_NAMES[found.test]}
             notes |= dict.fromkeys(found.on_boundary, "on the boundary")
-        usual = "variance" if found is None or found.ratio is None else "variance of the log"
+        usual = "variance" if found is None or found.ratio is None else "variance, log scale"
         for key, card in self._cards.items():
             if found is not None:
                 card.setVisible(key in figures)

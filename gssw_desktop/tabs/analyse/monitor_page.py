@@ -16,7 +16,7 @@ from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.widgets.tables import ResultTable, RowPicker
 from gssw_desktop.wording import monitoring_summaries as words
 from gssw_desktop.wording import monitoring_tables as tables
-from gssw_desktop.wording.effect_scale import EffectScale
+from gssw_desktop.wording.effect_scale import CONDITIONAL, EffectScale
 from gssw_desktop.wording.monitoring_cautions import cautions
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.workspace.document import Document
@@ -33,10 +33,10 @@ class MonitorPage(DesignPage):
         self.power = ResultTable("Conditional power", most_rows=3, labelled=[0])
         self.offer, self._looks_shown = PlanOffer(document), tuple[object, ...]()
         self._provenance, self._updating, self._method = (Text(muted=True) for _ in range(3))
-        self.effect = Entry("Conditional power for another effect", "Any true effect, or ratio on a ratio scale.")
+        self.effect = Entry("Conditional power for another effect", "Any true effect, on the scale of the estimates.")
         self.effect.textEdited.connect(self.redraw)
         self.looks.picked.connect(self._show_provenance)
-        effect = Form()
+        effect = self._effect_form = Form()
         effect.add(self.effect)
         self._outlook, self.plot, self.estimates = panel(column(self.power, effect)), PathPlot(), EstimatesPlot()
         self._plots = QTabWidget(documentMode=True)
@@ -44,7 +44,7 @@ class MonitorPage(DesignPage):
         self._plots.addTab(self.plot, "Z scale")
         self._plots.addTab(self.estimates, "")
         self._remove = button("Remove the last analysis", self._remove_last, "For one that was recorded by mistake.")
-        left = column(self.looks, self._provenance, self.boundaries, self._updating, self.results, self._method, 1)
+        left = column(self.results, self._method, self.looks, self._provenance, self.boundaries, self._updating, 1)
         self._body = panel(row((left, 3), (column((self._plots, 1), self._outlook), 2)))
         top = row((self.headline, 1), self._remove)
         self.lay_out(column(top, self.reason, self.warning, self.offer, self.form, (self._body, 100), 1))
@@ -84,9 +84,11 @@ class MonitorPage(DesignPage):
             self.looks.show_rows([*tables.look_columns(scenario, trial), *guarded], last)
             self._show_provenance(last)
         self.boundaries.show_columns(tables.boundary_columns(scenario, trial))
-        self._updating.setText(words.updating(scenario, design))
+        is_unsaid = EffectScale(scenario.scale).is_ratio and trial.adjusted is None  # the results have their own note
+        self._updating.setText(f"{words.updating(scenario, design)} {CONDITIONAL if is_unsaid else ''}".strip())
         self.power.show_columns(tables.power_columns(scenario, trial))
         self.power.setToolTip(words.power_note(trial))
+        self._effect_form.rename(self.effect, f"Conditional power for another {EffectScale(scenario.scale).noun}")
         self._outlook.setVisible(bool(trial.conditional_power))
         self.results.show_columns(tables.result_columns(scenario, trial))
         self._method.setText(words.result_method(scenario, design, trial))
