@@ -47,7 +47,8 @@ def test_from_a_file_to_a_recorded_analysis(user, page, tmp_path):
     user.wait_for(page.runner)
     assert page.fit.estimate == pytest.approx(NESTED["estimate"], rel=1e-5)
     for shown in (
-        "effect is 0.471, with a standard error of 0.507",
+        "effect is 0.471 (95% interval",
+        "standard error 0.507",
         "0.1338",
         "41.3",
         "Left out 1 row",
@@ -76,7 +77,7 @@ def test_the_grid_and_departures_and_a_fit_that_follows_the_scenario(user, page,
     first = [row[4] for row in rows if row[:2] == (4, 1)]  # cluster 4 is the first to switch
     assert cells(page.results.views.grid.table)[0][0] == f"{sum(first) / len(first):.3f}\n({len(first)})"
     assert "Cluster 4 switched early" in page.results.views.departures.toPlainText()
-    user.choose("Variances", "As planned")
+    user.choose("Test", "Planned variances")
     user.wait_for(page.runner)
     variance = TDS1.variance.replace(residual=1.1)
     user.window.document.edit("", lambda study: study.replace(scenario=TDS1.replace(variance=variance)))
@@ -138,14 +139,14 @@ def test_a_file_that_changes_on_disk_is_read_again(user, page, tmp_path, qtbot):
 
 
 def test_a_fit_can_be_cancelled_and_tried_again(user, page, monkeypatch, qtbot):
-    fit, released = data_page.fit, threading.Event()
+    fit, released = data_page.fit_for_study, threading.Event()
 
     def slow(*given, checkpoint, **options):
         while not released.wait(0.002):
             checkpoint()
         return fit(*given, **options)
 
-    monkeypatch.setattr(data_page, "fit", slow)
+    monkeypatch.setattr(data_page, "fit_for_study", slow)
     page.open_path(FILES / "sheets.xlsx")
     user.wait_for(page.runner)
     assert user.find("Sheet").currentText() == "Data"

@@ -28,7 +28,7 @@ def test_the_data_are_those_of_their_script_and_the_design_is_still_sized():
 
 def test_from_scenario_to_final_report(user, qtbot):
     menus.pick(user, "File", "New from example", EXAMPLE.title)
-    assert "odds ratio" in user.text()
+    assert user.study == EXAMPLE
     tab = user.go("Analyse")
     user.click("Open the example’s data")
     decisions = []

@@ -169,8 +169,9 @@ monitoring_case <- function(name, design, information, z) {
   found <- respent(published, information)
   last <- length(z)
   more_extreme <- function(effect) sum(by_stage(information, found$futility, c(head(found$efficacy, -1), z[last]), effect))
-  # After the first analysis, with the rest at their planned information.
-  ahead <- c(information[1], published$characteristics$information[-1])
+  # After the first analysis, with the information growing as planned from there.
+  planned <- published$characteristics$information
+  ahead <- information[1] + planned - planned[1]
   added <- ahead[-1] - ahead[1]
   edges <- lapply(respent(published, ahead), function(side) (side[-1] * sqrt(ahead[-1]) - z[1] * sqrt(ahead[1])) / sqrt(added))
   list(

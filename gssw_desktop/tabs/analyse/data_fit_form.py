@@ -80,14 +80,13 @@ class FitForm(QGroupBox):
         if is_known:
             self._model.setCurrentIndex(0)
         self._model.setEnabled(not is_known)
-        own = specification_for(scenario, replace(self._choices(), test="known" if is_known else None))
-        planned = specification_for(scenario, FitChoices(test="known" if is_known else None))
+        own = specification_for(scenario, replace(self._choices(), test=None))
+        planned = specification_for(scenario, FitChoices())
         source = "Default" if scenario.plan is None else "Plan"
         self._scale.setItemText(0, f"{source}: {_SCALES[scenario.scale]}")
-        self._model.setItemText(0, f"{source}: {MODEL_TITLES[planned.structure.name].lower()}")
-        if not is_known:
-            follows_plan = own.test == planned.test
-            self._test.setItemText(0, f"{source if follows_plan else 'Default'}: {TEST_NAMES[own.test]}")
+        origin, structure = ("Assumed", scenario.model.structure) if is_known else (source, planned.structure)
+        self._model.setItemText(0, f"{origin}: {MODEL_TITLES[structure.name].lower()}")
+        self._test.setItemText(0, f"{source if own.test == planned.test else 'Default'}: {TEST_NAMES[own.test]}")
         window = scenario.exposure_window
         self._window.setPlaceholderText("None" if window is None else f"{source}: {window[0]} to {window[1]}")
         self._varies.setChecked("treatment" in own.structure)

@@ -247,7 +247,8 @@ def recorded(study, *statistics):
         ({}, [0], "Final report", ["stops for futility", "is not rejected", "does not show"]),
         ({}, [1, 2.4], "Final report", ["final analysis", "stage-wise", "median unbiased"]),
         ({"binding_futility": False}, [0], "Interim report", ["or go on", "If the trial stops here", "conditional"]),
-        ({"binding_futility": False}, [0, 2.4], "Final report", ["is rejected", "conservative"]),
+        ({"binding_futility": False}, [0, 2.4], "Final report", ["is rejected", "was overruled"]),
+        ({"binding_futility": False}, [1, 2.4], "Final report", ["is rejected", "ignoring and obeying"]),
         ({"better": "lower", "margin": 0.01}, [-3], "Final report", ["margin lies at 0.01", "is non-inferior"]),
     ],
 )

@@ -34,7 +34,7 @@ def test_a_typed_ratio_is_decided_at_once_and_can_be_recorded(user):
 
     tab.pages.setCurrentWidget(tab.monitor)
     user.type("Odds ratio", "-0.4")
-    assert "Not recorded. Odds ratio must be a ratio above 0." in user.text()
+    assert "Not recorded. Odds ratio must be a ratio above 0" in user.text()
     user.find("Odds ratio").setText("0.7")
     user.find("Information fraction").setText("0.96")
     user.type("Standard error of its log", "0.19")

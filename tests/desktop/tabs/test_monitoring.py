@@ -2,6 +2,7 @@ import json
 
 import pytest
 from PySide6.QtWidgets import QMessageBox
+from scipy.stats import norm
 
 from cases import TDS1, TDS1_DESIGN
 from driver import CTRL, Key, cells
@@ -11,6 +12,7 @@ from gssw_core import (
     SimulationPlan,
     Study,
     error_spending,
+    evaluate,
     monitor,
     record_analysis,
     simulate,
@@ -28,7 +30,9 @@ def test_a_typed_analysis_with_reml_warns_and_can_be_removed(user):
     user.load(BEGUN)
     page = user.go("Analyse").monitor
     user.type("Conditional power for", "0")
-    assert cells(page.power)[2][2] == "0.1048"
+    seen, (first, last) = 0.09**-2, evaluate(TDS1, TDS1_DESIGN).information
+    score_needed = float(cells(page.boundaries)[1][7]) * (seen + last - first) ** 0.5 - 0.1 * seen
+    assert float(cells(page.power)[2][2]) == pytest.approx(norm.sf(score_needed / (last - first) ** 0.5), abs=1e-4)
     user.type("Estimate", "0,15")
     assert "Not recorded. Standard error must be a number" in user.text()
     user.choose("Variances", "Variances estimated")
