@@ -11,6 +11,6 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 import gssw_desktop  # noqa: F401  (limits BLAS threads before numpy loads)
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ["searches", "evaluation", "simulation", "data", "window"]:
+    for part in sys.argv[1:] or ["searches", "evaluation", "simulation", "plans", "data", "window", "release"]:
         print(f"\n{part.capitalize()}")
         importlib.import_module(f"benchmarks.{part}").report()

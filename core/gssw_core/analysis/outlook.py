@@ -12,6 +12,7 @@ from gssw_core.design.gls import information_about_effect, whitened_design
 from gssw_core.design.scenario import Scenario
 from gssw_core.estimation.exposure import ExposureHistory
 from gssw_core.foundation.arrays import Flags, Floats, Wholes
+from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.foundation.limits import LARGEST_MAGNITUDE
 from gssw_core.model.model import Model
 from gssw_core.model.variance import Variance
@@ -33,8 +34,9 @@ class Outlook:
         history: ExposureHistory,
         rows: Mapping[int, int],
         period: int,
+        checkpoint: Checkpoint,
     ) -> None:
-        self._model, self._period = scenario.model, period
+        self._model, self._period, self._checkpoint = scenario.model, period, checkpoint
         cells, times = scenario.model.cells, np.array(design.switch_times)
         numbers = np.array(data.period_numbers)
         places = numbers - 1 if numbers[-1] <= period else np.arange(len(numbers))
@@ -84,6 +86,7 @@ class Outlook:
         width, step = sum(columns.shape[1:]), max(1, _CELLS // sum(columns.shape[1:]) ** 2)
         matrices = np.zeros((len(ends), width, width))
         for part in (slice(first, first + step) for first in range(0, len(sizes), step)):
+            self._checkpoint()
             covariances = model.covariances_of(np.where(sizes[part] > 0, sizes[part], 1), self._exposures[part])
             whitened = whitened_design(covariances, columns[part], sizes[part] > 0)
             for matrix, end in zip(matrices, ends, strict=True):

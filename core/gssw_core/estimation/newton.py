@@ -14,25 +14,30 @@ Objective = Callable[[Floats], Floats]  # from a row of parameters for each func
 _STEP = 1e-3  # of the finite differences, and the distance within which a bound counts as reached
 _LONGEST_MOVE = 2.0
 _LEAST_CURVATURE = 1e-4
-_LAST_GAIN = 1e-5  # convergence is quadratic, so a move that gains less leaves almost nothing
+_LAST_GAIN = 3e-4  # convergence is quadratic, so a move that gains less leaves almost nothing
+_ROUNDING = 1e-7
 _MOST_ITERATIONS = 60
 _MOST_RETREATS = 8
 
 
 def minimise(among: Callable[[Wholes], Objective], start: Floats, upper: Floats, checkpoint: Checkpoint) -> Floats:
-    """`among` gives the functions in some rows. Parameters run from 0 to `upper`, and must be of like scale."""
+    """Return each function's least point, by Newton's method.
+
+    `among` gives the functions in some rows. Parameters run from 0 to `upper`, and must be of like scale.
+    """
     points, rows = start.copy(), np.arange(len(start))
     values = among(rows)(points)
     for _ in range(_MOST_ITERATIONS):
         checkpoint()
         before = values[rows]
-        moves, pending = _newton_moves(among(rows), points[rows], before, upper, checkpoint), rows
+        objective, pending = among(rows), rows
+        moves = _newton_moves(objective, points[rows], before, upper, checkpoint)
         for _ in range(_MOST_RETREATS):
             tried = np.clip(points[pending] + moves, 0, upper)
-            found = among(pending)(tried)
+            found = (objective if pending is rows else among(pending))(tried)
             is_better = found < values[pending]
             points[pending[is_better]], values[pending[is_better]] = tried[is_better], found[is_better]
-            is_worse = found > values[pending] + _LAST_GAIN / 100
+            is_worse = found > values[pending] + _ROUNDING
             pending, moves = pending[is_worse], moves[is_worse] / 4
             if not len(pending):
                 break

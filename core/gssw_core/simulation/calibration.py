@@ -30,8 +30,8 @@ _LARGEST_SHIFT = 30.0
 def default_replicates(scenario: Scenario) -> int:
     """Return how many trials to simulate: fewer where each fit is slow, but enough to see a small error rate."""
     usual = 200_000 if is_quick_to_fit(scenario) else 40_000
-    if estimates_variances(scenario) or scenario.model.family.is_ratio:  # whose fits take longer
-        usual = 2 * usual_replicates(scenario)
+    if estimates_variances(scenario) or scenario.model.family.is_ratio or scenario.model.cells.has_random_sizes:
+        usual = usual_replicates(scenario)  # since these fits take longer
     wanted = max(usual, min(usual // 4, 10_000) * math.ceil(0.1 / _least_rate(scenario)))
     return min(wanted, MAX_CALIBRATION_CELLS // len(scenario.analyses))
 

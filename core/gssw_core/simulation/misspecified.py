@@ -22,7 +22,7 @@ from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.simulation.true_effect import true_shares
 
 _POINTS = 16_384  # which gives each chance to about 1e-5
-_MOST_ASSIGNMENTS = 32
+_CLUSTERS_AVERAGED = 400  # over all the assignments that are used; with many clusters, they differ little
 
 
 def rates_with_planned_variances(
@@ -38,7 +38,9 @@ def rates_with_planned_variances(
         true_shares(scenario.model, layout.switch_times, build_up),
         replace(scenario.model, variation=truth),
     )
-    rows = np.unique(np.linspace(0, len(layout.sizes) - 1, _MOST_ASSIGNMENTS).round().astype(int))
+    rows = np.unique(
+        np.linspace(0, len(layout.sizes) - 1, min(1 + _CLUSTERS_AVERAGED // scenario.clusters, 32)).round().astype(int)
+    )
     points, totals = _spread_points(_POINTS // len(rows), len(scenario.analyses)), np.zeros(4)
     for row in rows:
         checkpoint()

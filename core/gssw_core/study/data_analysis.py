@@ -35,7 +35,9 @@ def analyse_data(
     scenario = study.scenario
     actual_information(scenario, design)  # so that a fault of the design is not laid on the data
     found = fit_in_study(study, data, specification_for(scenario, choices), checkpoint)
-    outlook = Outlook(scenario, design, data, history_in_study(study, data), design_rows(study, data), period)
+    outlook = Outlook(
+        scenario, design, data, history_in_study(study, data), design_rows(study, data), period, checkpoint
+    )
     guarded, notes = (None, []) if estimates_variances(scenario) else _guarded(study, data, checkpoint)
     printable = "".join(letter if letter.isprintable() else "?" for letter in data.file_name)
     return found, DataRecord(

@@ -64,22 +64,25 @@ class ClosedForm:
             outer = left[:, :, None] * right[:, None]
             fixed.append((outer + outer.mT) / 2)
             varying.append(np.dstack([(left * right_outcome + right * left_outcome) / 2, left_outcome * right_outcome]))
-        self._fixed = np.concatenate([cut.totals(part[None])[0] for part in fixed])
+        # With room for the outcome's row, so that one product fills each trial's whole matrix.
+        self._fixed = np.pad(np.concatenate([cut.totals(part[None])[0] for part in fixed]), [(0, 0), (0, 1), (0, 1)])
         self._varying = np.hstack([cut.totals(part) for part in varying])
 
     def among(self, rows: Wholes | slice) -> Equations:
         """Return the equations of some trials."""
         varying, sizes, columns = self._varying[rows], of_trials(self._cut.sizes, rows), self._fixed.shape[1]
-        if self._cut.is_balanced and columns == 1:
+        if self._cut.is_balanced and columns == 2:
             return self._balanced(np.ascontiguousarray(varying.T), sizes[:, 0])
+
+        noise = 1 / sizes
 
         def equations(ratios: Mapping[str, Floats], within_cells: Floats) -> Reduced:
             cluster, cluster_period, individual, treatment = (
                 np.reshape(ratios.get(key, 0.0), (-1, 1))
                 for key in ("cluster", "cluster_period", "individual", "treatment")
             )
-            within = cluster_period + 1 / sizes
-            between = within + self._visits * (cluster + individual / sizes)
+            within = cluster_period + noise
+            between = within + self._visits * (cluster + individual * noise if "individual" in ratios else cluster)
             parts, logs = [1 / within, 1 / between], (self._visits - 1) * np.log(within) + np.log(between)
             if self._has_treatment:  # by the Sherman-Morrison formula
                 level, step = self._height / between, 1 / within
@@ -87,10 +90,9 @@ class ClosedForm:
                 share = treatment / growth
                 parts[1:] = parts[1] - share * level**2, -share * step**2, -2 * share * level * step
                 logs = logs + np.log(growth)
-            weights = np.hstack(np.broadcast_arrays(*parts))
-            products = np.zeros((len(varying), columns + 1, columns + 1))
-            products[:, :-1, :-1] = np.tensordot(weights, self._fixed, 1)
-            products[:, -1] = np.einsum("rg,rgq->rq", weights, varying)
+            weights = np.hstack(np.broadcast_arrays(*parts, varying[:, :1, 0])[:-1])
+            products = (weights @ self._fixed.reshape(len(self._fixed), -1)).reshape(-1, columns, columns)
+            products[:, -1] = (weights[:, None] @ varying)[:, 0]
             return _reduced(products, within_cells, logs @ self._cut.copies)
 
         return equations
