@@ -3,6 +3,9 @@
 An information matrix has the intervention's columns first, with τ's the last of those, and then the periods.
 """
 
+from dataclasses import dataclass
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
@@ -16,42 +19,57 @@ from gssw_core.model.model import Model
 _CELLS = 2_000_000  # in any one array: bounds the memory, and the time between checkpoints
 
 
-def gls_information(
-    model: Model,
-    m: int,
-    switch_times: ArrayLike,
-    patterns: ArrayLike,
-    sizes: ArrayLike,
-    weights: ArrayLike = 1.0,
-    checkpoint: Checkpoint = carry_on,
-) -> Floats:
+def gls_information(model: Model, m: int, switch_times: ArrayLike, patterns: ArrayLike, sizes: ArrayLike) -> Floats:
     """Return the information about τ, by trial and analysis.
 
-    The arrays broadcast to a row for each trial and a column for each kind of cluster. `sizes` are
-    multiples of m, and `weights` say how many clusters there are of each kind.
+    The arrays broadcast to a row for each trial and a column for each cluster. `sizes` are multiples of m.
     """
-    cells, ends, effects = model.cells, model.analyses, model.columns.shape[-1]
-    levels, level_of = np.unique(sizes, return_inverse=True)
-    shape = len(levels), len(cells.patterns), cells.periods + 1
-    codes, counts = np.broadcast_arrays(
-        np.ravel_multi_index((level_of, np.asarray(patterns), np.asarray(switch_times) - 1), shape), weights
-    )
-    information = np.empty((len(codes), len(ends)))
-    batch = max(1, _CELLS // max(len(ends) * (cells.periods + effects) ** 2, codes.shape[1]))
-    for first in range(0, len(codes), batch):
-        rows = slice(first, first + batch)
-        kinds, kind_of = np.unique(codes[rows], return_inverse=True)
-        starts = np.arange(0, kind_of.size + 1, codes.shape[1])
-        mix = csr_array((counts[rows].ravel().astype(float), kind_of.ravel(), starts))
-        level, pattern, time = np.unravel_index(kinds, shape)
-        gains = _gains(model, mix, m * levels[level], pattern, time, checkpoint)
-        total: Floats = np.zeros((mix.shape[0], 0, 0))
-        for index, gain in enumerate(gains):
-            checkpoint()
-            gain[:, : total.shape[1], : total.shape[1]] += total
-            total = gain
-            information[rows, index] = information_about_effect(total, effects)
+    effects = model.columns.shape[-1]
+    arrays = np.broadcast_arrays(switch_times, patterns, np.atleast_2d(sizes))
+    trials, clusters = arrays[0].shape
+    information = np.empty((trials, len(model.analyses)))
+    batch = max(1, _CELLS // max(len(model.analyses) * (model.cells.periods + effects) ** 2, clusters))
+    for first in range(0, trials, batch):
+        times, own_patterns, own_sizes = (rows[first : first + batch].ravel() for rows in arrays)
+        groups = Members(np.arange(0, len(times) + 1, clusters), times, own_patterns, own_sizes, np.ones(len(times)))
+        for index, total in enumerate(information_matrices(model, m, groups)):
+            information[first : first + batch, index] = information_about_effect(total, effects)
     return np.maximum.accumulate(np.maximum(information, 1e-200), axis=1)
+
+
+@dataclass(frozen=True)
+class Members:
+    """Groups of clusters, listed one after another. `starts` has where each group begins, and then the end."""
+
+    starts: Wholes
+    switch_times: Wholes
+    patterns: Wholes
+    sizes: Floats  # as multiples of m
+    weights: Floats  # how many such clusters there are, which may be a fraction
+
+
+def information_matrices(model: Model, m: int, members: Members, checkpoint: Checkpoint = carry_on) -> list[Floats]:
+    """Return, for each analysis, the information matrix of each group of clusters."""
+    cells, ends, effects = model.cells, model.analyses, model.columns.shape[-1]
+    levels, level_of = np.unique(members.sizes, return_inverse=True)
+    shape = len(levels), len(cells.patterns), cells.periods + 1
+    codes = np.ravel_multi_index((level_of, members.patterns, members.switch_times - 1), shape)
+    kinds, kind_of = np.unique(codes, return_inverse=True)
+    mix = csr_array((members.weights, kind_of, members.starts), shape=(len(members.starts) - 1, len(kinds)))
+    totals = [np.zeros((mix.shape[0], end + effects, end + effects)) for end in ends]
+    batch = _CELLS // (4 * (cells.periods + effects) ** 2)
+    for first in range(0, len(kinds), batch):
+        level, pattern, time = np.unravel_index(kinds[first : first + batch], shape)
+        part = mix if len(kinds) <= batch else mix[:, first : first + batch]
+        observed = cells.patterns[pattern] & cells.measured[time]
+        whitened = whitened_design(model.covariances(m * levels[level], time + 1), model.columns[time], observed)
+        for total, start, end in zip(totals, (0, *ends), ends, strict=False):
+            checkpoint()
+            new = whitened[:, start:end, : end + effects]
+            total += (part @ (new.mT @ new).reshape(len(new), -1)).reshape(total.shape)
+    for earlier, total in pairwise(totals):
+        total[:, : earlier.shape[1], : earlier.shape[1]] += earlier
+    return totals
 
 
 def whitened_design(covariances: Floats, columns: Floats, observed: Flags) -> Floats:
@@ -76,25 +94,6 @@ def information_about_effect(matrices: Floats, effects: int) -> Floats:
     except np.linalg.LinAlgError:
         raise _lost_in_rounding() from None
     return left_for_last(left, np.diagonal(matrices, axis1=1, axis2=2)[:, :effects])
-
-
-def _gains(
-    model: Model, mix: csr_array, sizes: Floats, patterns: Wholes, times: Wholes, checkpoint: Checkpoint
-) -> list[Floats]:
-    """Return what each analysis adds to each trial's information matrix. `times` are switch times less 1."""
-    cells, ends, effects = model.cells, model.analyses, model.columns.shape[-1]
-    gains = [np.zeros((mix.shape[0], end + effects, end + effects)) for end in ends]
-    batch = _CELLS // (4 * (cells.periods + effects) ** 2)
-    for first in range(0, len(sizes), batch):
-        kinds = slice(first, first + batch)
-        time, part = times[kinds], mix[:, kinds]
-        observed = cells.patterns[patterns[kinds]] & cells.measured[time]
-        whitened = whitened_design(model.covariances(sizes[kinds], time + 1), model.columns[time], observed)
-        for gain, start, end in zip(gains, (0, *ends), ends, strict=False):
-            checkpoint()
-            new = whitened[:, start:end, : end + effects]
-            gain += (part @ (new.mT @ new).reshape(len(new), -1)).reshape(gain.shape)
-    return gains
 
 
 def _lost_in_rounding() -> InputError:

@@ -1,8 +1,13 @@
-"""The allocations that a search may use, each held as the count of clusters at every switch time."""
+"""The allocations that a search may use.
+
+Free clusters with the same unobserved periods form a group, in which any two can be swapped. An allocation is
+held as counts: those of the first group at each open switch time, then those of the second, and so on.
+"""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -10,104 +15,165 @@ from numpy.typing import NDArray
 
 from gssw_core.design.information import Counts, counts_of
 from gssw_core.design.scenario import Scenario, allowed_switches
-from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.arrays import Flags, Floats, Wholes
 from gssw_core.foundation.limits import MAX_CLUSTERS
 
-Starts = NDArray[np.int16]  # rows of counts for the earliest switch times
+Starts = NDArray[np.int16]  # rows with the first few counts of an allocation
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class AllocationSpace:
-    """Counts between `least` and `most`. `decided` has each cluster's switch time, or None where it is free."""
+    """`decided` has each cluster's switch time, or 0 where it is free."""
 
-    decided: tuple[int | None, ...]
-    first_analysis: int  # the last switch time that has an effect by then
-    least: Counts
-    most: Counts
+    scenario: Scenario
+    decided: Wholes
 
     @classmethod
     def allowed_by(cls, scenario: Scenario) -> Self:
-        most = np.zeros(scenario.periods + 1, dtype=np.int64)
-        most[np.array(allowed_switches(scenario)) - 1] = scenario.clusters
-        most[:-1] = np.minimum(most[:-1], scenario.rollout.max_per_period or scenario.clusters)
-        pins = {pin.cluster - 1: pin.switch_time for pin in scenario.rollout.pinned}
-        least = counts_of(list(pins.values()), scenario.periods)
-        decided = tuple(map(pins.get, range(scenario.clusters)))
-        return cls(
-            decided,
-            scenario.analyses[0] - scenario.model.cells.delay,
-            least,
-            np.minimum(most, least + decided.count(None)),
-        )
+        decided = np.zeros(scenario.clusters, dtype=np.int64)
+        for pin in scenario.rollout.pinned:
+            decided[pin.cluster - 1] = pin.switch_time
+        return cls(scenario, decided)
 
     @classmethod
-    def holding_only(cls, scenario: Scenario, switch_times: Sequence[int]) -> Self:
-        counts = counts_of(switch_times, scenario.periods)
-        return cls(tuple(switch_times), scenario.analyses[0] - scenario.model.cells.delay, counts, counts)
+    def holding_only(cls, scenario: Scenario, switch_times: Sequence[int] | Wholes) -> Self:
+        return cls(scenario, np.array(switch_times, dtype=np.int64))
 
-    @property
-    def clusters(self) -> int:
-        return len(self.decided)
+    @cached_property
+    def groups(self) -> list[Wholes]:
+        """The rows of the free clusters in each group."""
+        free = np.flatnonzero(self.decided == 0)
+        patterns = self.scenario.model.cells.pattern_of[free]
+        return [free[patterns == pattern] for pattern in np.unique(patterns)]
 
-    @property
+    @cached_property
+    def group_sizes(self) -> Wholes:
+        return np.array([len(rows) for rows in self.groups], dtype=np.int64)
+
+    @cached_property
     def free_clusters(self) -> int:
-        return self.clusters - int(self.least.sum())
+        return int(self.group_sizes.sum())
+
+    @cached_property
+    def times(self) -> Wholes:
+        """The switch times that are open to free clusters."""
+        return np.flatnonzero(self._room_by_time) + 1
+
+    @cached_property
+    def room(self) -> Wholes:
+        """The most free clusters that each open time can take."""
+        return self._room_by_time[self.times - 1]
+
+    @cached_property
+    def capped(self) -> Wholes:
+        """Which of the open times cannot take every free cluster."""
+        return np.flatnonzero(self.room < self.free_clusters)
 
     @property
-    def size_bound(self) -> int:
-        """At least the number of allocations."""
-        open_times = max(1, int(np.count_nonzero(self.most > self.least)))
-        return math.comb(self.free_clusters + open_times - 1, open_times - 1)
+    def width(self) -> int:
+        """The number of counts in an allocation."""
+        return len(self.groups) * len(self.times)
 
-    def estimable(self, counts: Counts) -> NDArray[np.bool_]:
-        """For each row, whether the first analysis sees at least two different sequences."""
-        early = counts[:, : self.first_analysis]
-        return np.asarray(early.any(axis=1) & (early.max(axis=1) < counts.sum(axis=1)))
+    @cached_property
+    def _room_by_time(self) -> Wholes:
+        scenario = self.scenario
+        room = np.zeros(scenario.periods + 1, dtype=np.int64)
+        room[np.array(allowed_switches(scenario)) - 1] = scenario.clusters
+        room[:-1] = np.minimum(room[:-1], scenario.rollout.max_per_period or scenario.clusters)
+        return np.clip(
+            room - counts_of(self.decided[self.decided > 0].tolist(), scenario.periods), 0, self.free_clusters
+        )
 
-    def best_for(self, scores: Floats) -> Counts:
-        """The allocation with the greatest total, given a score for a cluster at each switch time."""
-        order = np.argsort(-scores, kind="stable")
-        filled = np.minimum(np.cumsum((self.most - self.least)[order]), self.free_clusters)
-        counts = self.least.copy()
-        counts[order] += np.diff(filled, prepend=0)
-        return counts
+    def by_group(self, values: NDArray[np.generic]) -> np.ndarray:
+        """Return values with their last axis divided into one for the group and one for the time."""
+        return values.reshape(*values.shape[:-1], len(self.groups), len(self.times))
+
+    def switch_times(self, counts: Counts) -> Wholes:
+        """Return each cluster's switch time, for one allocation or each row. A group takes its times in order."""
+        rows = np.atleast_2d(counts)
+        times = np.tile(self.decided, (len(rows), 1))
+        if self.groups:
+            free = np.tile(self.times, len(rows) * len(self.groups)).repeat(rows.ravel())
+            times[:, np.concatenate(self.groups)] = free.reshape(len(rows), self.free_clusters)
+        return times if counts.ndim > 1 else times[0]
+
+    def counts(self, switch_times: Wholes) -> Counts:
+        """Return the counts for each row of switch times."""
+        places = np.searchsorted(self.times, switch_times)
+        parts = [tallies(places[:, rows], len(self.times)) for rows in self.groups]
+        return np.hstack([np.zeros((len(switch_times), 0), dtype=np.int64), *parts])
+
+    def excess(self, counts: Counts) -> Wholes:
+        """Return, for each row, how many clusters are over the caps."""
+        return np.asarray(np.maximum(self.by_group(counts).sum(axis=1) - self.room, 0).sum(axis=1))
+
+    def estimable(self, counts: Counts) -> Flags:
+        """Return, for each row, whether the first analysis can estimate the effect."""
+        model, first = self.scenario.model, self.scenario.analyses[0]
+        if model.cells.has_gaps or self.scenario.exposure_window or not self.groups:
+            return model.estimable(self.switch_times(counts), first)
+        used = np.tile(np.isin(np.arange(1, model.cells.periods + 2), self.decided), (len(counts), 1))
+        used[:, self.times - 1] |= counts > 0
+        return np.asarray(used[:, : first - model.cells.delay].any(axis=1) & (used.sum(axis=1) > 1))
+
+    def usable(self, counts: Counts) -> Counts:
+        """Return the rows that keep the limits and can estimate the effect."""
+        counts = counts[(counts >= 0).all(axis=1) & (self.excess(counts) == 0)]
+        return counts[self.estimable(counts)]
+
+    def spread(self, shares: Floats) -> Counts:
+        """Return an allocation with about these shares at the open times."""
+        return self.rounded(np.outer(self.group_sizes, shares / shares.sum()).ravel())
 
     def rounded(self, fractional: Floats) -> Counts:
-        """An allocation close to `fractional`."""
-        counts = np.clip(whole_counts(fractional), self.least, self.most)
-        while surplus := int(counts.sum()) - self.clusters:
-            room = counts - self.least if surplus > 0 else self.most - counts
-            counts[room.argmax()] -= np.sign(surplus)
-        return counts
+        """Return an allocation that keeps the caps and is close to a fractional one."""
+        wanted = self.by_group(fractional)
+        totals = whole_counts(wanted.sum(axis=0))
+        for time in np.flatnonzero(totals > self.room):
+            for other in np.argsort(np.abs(self.times - self.times[time]), kind="stable"):
+                moved = max(min(totals[time] - self.room[time], self.room[other] - totals[other]), 0)
+                totals[[time, other]] += -moved, moved
+        if len(self.groups) == 1:
+            return totals
+        counts, unplaced, wanted = np.zeros(wanted.shape, dtype=np.int64), self.group_sizes.copy(), wanted.copy()
+        for _ in range(self.free_clusters):
+            wanted[unplaced == 0], wanted[:, totals == 0] = -np.inf, -np.inf
+            group, time = divmod(int(wanted.argmax()), len(self.times))
+            counts[group, time] += 1
+            wanted[group, time] -= 1
+            unplaced[group] -= 1
+            totals[time] -= 1
+        return counts.ravel()
 
-    def moves(self, counts: Counts) -> tuple[Counts, Counts]:
-        """Each way to move one cluster, as the indices that it leaves and joins."""
-        possible = np.outer(counts > self.least, counts < self.most)
-        np.fill_diagonal(possible, False)
-        leaves, joins = np.nonzero(possible)
-        return leaves, joins
-
-    def switch_times(self, counts: Counts) -> tuple[int, ...]:
-        """The free clusters take their times in order."""
-        free = iter(np.repeat(np.arange(1, len(counts) + 1), counts - self.least).tolist())
-        return tuple(next(free) if time is None else time for time in self.decided)
+    def greatest(self, scores: Floats) -> Floats:
+        """Return at least the greatest total of any allocation, given a score for each count on the last axis."""
+        by_group = self.by_group(scores)
+        if len(self.groups) != 1 or not len(self.capped):
+            return np.asarray(by_group.max(axis=-1, initial=-1e300) @ self.group_sizes)
+        order = np.argsort(-scores, axis=-1)
+        taken = np.diff(np.minimum(self.room[order].cumsum(axis=-1), self.free_clusters), prepend=0)
+        return np.asarray((taken * np.take_along_axis(scores, order, axis=-1)).sum(axis=-1))
 
     def listed(self, limit: int) -> Counts | None:
-        """Every estimable allocation, or None if there are more allocations than `limit`."""
-        counts = np.zeros((1, 0), dtype=np.int16)
-        for _ in range(len(self.most) - 1):
-            if (extension := self.extended(counts, limit)) is None:
+        """Return every usable allocation, or None if there could be more than `limit`."""
+        most = math.prod(math.comb(size + len(self.times) - 1, size) for size in self.group_sizes.tolist())
+        if most > limit and not (len(self.capped) and len(self.groups) == 1):
+            return None
+        starts = np.zeros((1, 0), dtype=np.int16)
+        for _ in range(self.width):
+            if (extension := self.extended(starts, limit)) is None:
                 return None
-            counts = extension[0]
-        return self.completed(counts)
+            starts = extension[0]
+        return self.usable(starts.astype(np.int64))
 
     def extended(
         self, starts: Starts, limit: int, fewest: Floats | int = 0, most: Floats | int = MAX_CLUSTERS
     ) -> tuple[Starts, Counts] | None:
-        """Each way to add the next count within a range, and the row that it extends; None past `limit`."""
-        time, unplaced = starts.shape[1], self.clusters - starts.sum(axis=1)
-        low = np.maximum(fewest, np.maximum(self.least[time], unplaced - self.most[time + 1 :].sum()))
-        high = np.minimum(most, np.minimum(self.most[time], unplaced - self.least[time + 1 :].sum()))
+        """Return each way to add the next count within a range, and the row that it extends; None past `limit`."""
+        group, time = divmod(starts.shape[1], len(self.times))
+        unplaced = self.group_sizes[group] - starts[:, group * len(self.times) :].sum(axis=1)
+        low = np.maximum(fewest, np.maximum(0, unplaced - self.room[time + 1 :].sum()))
+        high = np.minimum(most, np.minimum(self.room[time], unplaced))
         choices = np.maximum(high - low + 1, 0).astype(np.int64)
         if choices.sum() > limit:
             return None
@@ -115,20 +181,13 @@ class AllocationSpace:
         placed = low[parent] + np.arange(len(parent)) - (np.cumsum(choices) - choices)[parent]
         return np.column_stack([starts[parent], placed.astype(np.int16)]), parent
 
-    def completed(self, starts: Starts) -> Counts:
-        """The estimable ones, with the clusters that are left never switching."""
-        counts = np.column_stack([starts, self.clusters - starts.sum(axis=1)]).astype(np.int64)
-        return counts[self.estimable(counts)]
-
 
 def whole_counts(fractional: Floats) -> Counts:
-    """Rounds the number treated in each period, for one allocation or for each row."""
+    """Return counts in which the number treated by each period is rounded, for one allocation or for each row."""
     return np.diff(np.floor(np.cumsum(fractional, axis=-1) + 0.5 + 1e-9), prepend=0).astype(np.int64)
 
 
-def after_moves(counts: Counts, leaves: Counts, joins: Counts) -> Counts:
-    """A row for each move."""
-    moved = np.tile(counts, (len(leaves), 1))
-    moved[np.arange(len(leaves)), leaves] -= 1
-    moved[np.arange(len(leaves)), joins] += 1
-    return moved
+def tallies(values: np.ndarray, kinds: int) -> Wholes:
+    """Return how often each value occurs in each row."""
+    cells = values + kinds * np.arange(len(values))[:, None]
+    return np.bincount(cells.ravel(), minlength=kinds * len(values)).reshape(len(values), kinds)

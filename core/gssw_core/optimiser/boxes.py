@@ -1,82 +1,55 @@
-"""Branch and bound on information itself, for spaces with too many allocations to list.
+"""Boxes that between them hold every design that could beat the best so far.
 
-More information is never worse, so the top corner of a box bounds the cost of everything inside it.
-Supporting planes cut the corners down to what allocations can attain.
+A box has a range of m, and ranges for the steps of information between analyses and for those of the
+measurements. Measurements are for each unit of m, as shares of a fixed total.
 """
 
-from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from gssw_core.foundation.arrays import Floats
-from gssw_core.optimiser.frontier import Plane
-
-CostBounds = Callable[[Floats], Floats]
+from gssw_core.foundation.arrays import Flags, Floats, Wholes
 
 
+@dataclass(frozen=True)
 class Boxes:
-    """Boxes that hold the information of every allocation whose cost could be below a cutoff."""
+    """Each array has a row for each box.
 
-    def __init__(self, planes: list[Plane], least: Floats, most: Floats, cost_bounds: CostBounds) -> None:
-        """The first plane's weights say how much each analysis matters."""
-        self._weights = np.array([plane.weights for plane in planes])
-        self._heights = np.array([plane.height for plane in planes])
-        self._cost_bounds = cost_bounds
-        self.lows, self.highs, self.bounds = self._assess(least[None], most[None])
-
-    def refine(self, count: int, cutoff: float) -> None:
-        """Halves the `count` boxes with the lowest bounds, and drops any that reach the cutoff."""
-        order = np.argsort(self.bounds, kind="stable")
-        chosen, rest = order[:count], order[count:]
-        lows, highs = self.lows[chosen], self.highs[chosen]
-        while True:
-            lows, highs = self._halves(lows, highs)
-            if not 0 < len(lows) <= count:
-                break
-        parts = zip((self.lows, self.highs, self.bounds), self._assess(lows, highs), strict=True)
-        lows, highs, bounds = (np.concatenate([old[rest], new]) for old, new in parts)
-        alive = bounds < cutoff
-        self.lows, self.highs, self.bounds = lows[alive], highs[alive], bounds[alive]
-
-    def _halves(self, lows: Floats, highs: Floats) -> tuple[Floats, Floats]:
-        rows, axes = np.arange(len(lows)), ((highs - lows) * self._weights[0]).argmax(axis=1)
-        upper_lows, lower_highs = lows.copy(), highs.copy()
-        upper_lows[rows, axes] = lower_highs[rows, axes] = (lows[rows, axes] + highs[rows, axes]) / 2
-        return np.vstack([lows, upper_lows]), np.vstack([lower_highs, highs])
-
-    def _assess(self, lows: Floats, highs: Floats) -> tuple[Floats, Floats, Floats]:
-        lows = np.maximum.accumulate(lows, axis=1)  # information never falls between analyses
-        headroom = self._heights - lows @ self._weights.T
-        rises = np.column_stack([(headroom / column).min(axis=1) for column in self._weights.T])
-        highs = np.minimum.accumulate(np.minimum(highs, lows + rises)[:, ::-1], axis=1)[:, ::-1]
-        attainable = (highs >= lows).all(axis=1)
-        return lows[attainable], highs[attainable], self._cost_bounds(highs[attainable])
-
-
-def grouped_bounds(
-    information: Floats, weights: Floats, cost_bounds: CostBounds, cutoff: float, resolution: float = 0.0
-) -> Floats:
-    """A bound for each row, from the componentwise maximum of a group that holds it.
-
-    A group is divided until it reaches the cutoff, or its weighted extent is within the resolution.
+    No design in a box has an objective below its entry in `bounds`. `losses` say roughly how much of that is
+    lost to the width of each side, with m last. The rest is what was learnt of a box, or of the one that it was
+    cut from: the `multipliers` of the error rates, and the objective's `slopes` along each side.
     """
-    bounds = np.zeros(len(information))
-    rows = np.arange(len(information))
-    groups = np.zeros(len(rows), dtype=np.int64)
-    while len(rows):
-        points = information[rows]
-        starts = np.flatnonzero(np.diff(groups, prepend=-1))
-        highs, lows = np.maximum.reduceat(points, starts), np.minimum.reduceat(points, starts)
-        spans = np.where(highs - lows <= 1e-12 * np.abs(highs), 0, (highs - lows) * weights)
-        fine = spans.sum(axis=1) <= resolution
-        # A few wide groups are seldom ruled out, so they are divided without being tried.
-        found = cost_bounds(highs) if len(starts) >= 16 or fine.any() else np.zeros(len(starts))
-        groups = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(rows)))
-        bounds[rows] = found[groups]
-        axes = spans.argmax(axis=1)[groups]
-        upper = points[np.arange(len(rows)), axes] > (highs[groups, axes] + lows[groups, axes]) / 2
-        divided = ((found < cutoff) & ~fine)[groups]
-        rows, groups = rows[divided], (2 * groups + upper)[divided]
-        order = np.argsort(groups, kind="stable")
-        rows, groups = rows[order], groups[order]
-    return bounds
+
+    sizes: Wholes  # the first m and the last
+    lows: Floats
+    highs: Floats
+    bounds: Floats
+    losses: Floats
+    multipliers: Floats
+    slopes: Floats
+
+    def __len__(self) -> int:
+        return len(self.bounds)
+
+    def taking(self, rows: Wholes | Flags) -> Self:
+        return type(self)(*(values[rows] for values in vars(self).values()))
+
+    def joined(self, other: Self) -> Self:
+        return type(self)(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
+
+    def halved(self) -> Self:
+        """Return both halves of each box, cut across the side that loses most."""
+        rows, sides, analyses = np.arange(len(self)), self.losses.argmax(axis=1), self.lows.shape[1] // 2
+        lows, highs = np.hstack([self.lows, self.sizes[:, :1]]), np.hstack([self.highs, self.sizes[:, 1:]])
+        low, high, is_m = lows[rows, sides], highs[rows, sides], sides == 2 * analyses
+        middle = np.where(sides < analyses, (np.sqrt(low + 0.3) + np.sqrt(high + 0.3)) ** 2 / 4 - 0.3, (low + high) / 2)
+        middle = np.where(is_m, np.floor(np.sqrt(low * high)), np.clip(middle, low, high))
+        upper_lows, lower_highs = lows.copy(), highs.copy()
+        upper_lows[rows, sides], lower_highs[rows, sides] = middle + is_m, middle
+        lows, highs = np.vstack([lows, upper_lows]), np.vstack([lower_highs, highs])
+        sizes = np.column_stack([lows[:, -1], highs[:, -1]]).astype(np.int64)
+        halves = replace(self.joined(self), sizes=sizes, lows=lows[:, :-1], highs=highs[:, :-1])
+        halves.losses[np.arange(len(halves)), np.tile(sides, 2)] /= 4
+        halves.losses[sizes[:, 0] == sizes[:, 1], -1] = 0
+        return halves

@@ -17,7 +17,6 @@ from gssw_core.foundation.progress import ProgressTracker, Status
 from gssw_core.foundation.values import checked_number, checked_whole
 from gssw_core.optimiser.allocations import AllocationSpace, whole_counts
 from gssw_core.optimiser.enumeration import bounds_per_m
-from gssw_core.optimiser.frontier import Frontier
 from gssw_core.optimiser.incumbent import Incumbent
 from gssw_core.optimiser.objective import boundary_problem, objective_of, with_measurements
 from gssw_core.optimiser.result import SearchResult

@@ -1,7 +1,6 @@
 """The paper's search: the cross-entropy method on an objective with a penalty for missed error rates."""
 
 import math
-from functools import lru_cache, partial
 from typing import Annotated, Self
 
 import numpy as np
@@ -17,11 +16,10 @@ from gssw_core.foundation.limits import MAX_RESTARTS, MAX_SEED
 from gssw_core.foundation.progress import ProgressTracker, Status
 from gssw_core.foundation.values import Value, number, whole
 from gssw_core.optimiser.allocations import AllocationSpace
-from gssw_core.optimiser.frontier import Frontier
 from gssw_core.optimiser.incumbent import Incumbent
+from gssw_core.optimiser.landscape import Landscape
 from gssw_core.optimiser.objective import objective_of
 from gssw_core.optimiser.result import SearchResult
-from gssw_core.optimiser.rollouts import Rollouts
 from gssw_core.optimiser.sampling import Proposal, Samples
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.crossing import ROUGH
@@ -87,11 +85,10 @@ class CrossEntropySearch:
         if start.characteristics.spread is not None:
             raise InputError("method", "cross-entropy cannot average over assignments of unequal clusters")
         assigned = start.design.randomisation is not None
-        self._rollouts = Rollouts(scenario, space, assigned=assigned, checkpoint=tracker.checkpoint)
+        self._landscape = Landscape(space, assigned=assigned, checkpoint=tracker.checkpoint)
         self._scenario, self._space, self._settings, self._tracker = scenario, space, settings, tracker
         self._traces: list[list[float]] = []
         self._samples = settings.samples or min(3000 * (space.free_clusters + 2 * len(scenario.analyses)), 30_000)
-        self._frontier_at = lru_cache(2_000_000 // scenario.periods**2)(partial(Frontier, scenario, space))
         try:
             fixed = fixed_sample(scenario)
             reference_m, self._penalty = fixed.m, fixed.measurements  # the paper's M_SW
@@ -129,7 +126,7 @@ class CrossEntropySearch:
     def _elite(self, proposal: Proposal, random: np.random.Generator) -> tuple[Samples, Floats]:
         """Return the best of one iteration's samples in order, with their scores. Batches bound the memory."""
         count = max(2, math.ceil(self._samples * self._settings.rarity))
-        batch = min(_BATCH, 1_000_000 // self._space.clusters)
+        batch = min(_BATCH, 1_000_000 // max(self._scenario.clusters, self._space.width))
         elite, scores = proposal.draw(0, random), np.zeros(0)
         for drawn in range(0, self._samples, batch):
             samples = proposal.draw(min(batch, self._samples - drawn), random)
@@ -139,11 +136,9 @@ class CrossEntropySearch:
         return elite, scores
 
     def _scores(self, proposal: Proposal, samples: Samples) -> Floats:
-        scenario, counts, times = self._scenario, proposal.counts(samples), proposal.switch_times(samples)
-        uniform = scenario.model.has_one_covariance
-        estimable = self._space.estimable(counts) if uniform else self._rollouts.estimable(times)
+        scenario, counts = self._scenario, proposal.counts(samples)
         # Allocations that break a limit rank last, by how far they break it.
-        breaches = np.maximum(counts - self._space.most, 0).sum(axis=1) + ~estimable
+        breaches = self._space.excess(counts) + ~self._space.estimable(counts)
         scores: Floats = _INADMISSIBLE * breaches
         rows = np.flatnonzero(breaches == 0)
         if not len(rows):
@@ -153,15 +148,8 @@ class CrossEntropySearch:
         levels = []
         for m, group in zip(sizes.tolist(), np.split(rows, starts[1:]), strict=True):
             self._tracker.checkpoint()
-            if uniform:
-                levels.append(self._frontier_at(m).information(counts[group]))
-            else:
-                levels.append(self._rollouts.information(m, times[group]))
-        measurements = (
-            scenario.clusters * np.array([scenario.analyses], dtype=float)
-            if uniform
-            else self._rollouts.measurements(times[rows])
-        )
+            levels.append(self._landscape.information(m, counts[group]))
+        measurements = self._landscape.measurements(counts[rows])
         growth = _LEAST_GROWTH ** np.arange(len(scenario.analyses))
         information = np.minimum.accumulate((np.vstack(levels) / growth)[:, ::-1], axis=1)[:, ::-1] * growth
         futility, efficacy = proposal.boundaries(samples.taking(rows))
@@ -185,7 +173,7 @@ class CrossEntropySearch:
     def _consider(self, proposal: Proposal, samples: Samples) -> float:
         """Evaluate the first sample exactly, keep it if it is the best yet, and return its penalised objective."""
         futility, efficacy = (tuple(values[0].tolist()) for values in proposal.boundaries(samples))
-        times = self._rollouts.in_order(proposal.switch_times(samples)[0]).tolist()
+        times = self._space.switch_times(proposal.counts(samples)[0]).tolist()
         design = design_with(int(samples.m[0]), times, Boundaries(futility, efficacy), self._design.randomisation)
         found = evaluate(self._scenario, design)
         if self._merit(found) < self._merit(self._characteristics):

@@ -7,16 +7,16 @@ allocation dominates another only if it has as much information from as few meas
 
 import heapq
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from gssw_core.design.scenario import allowed_m
-from gssw_core.foundation.arrays import Floats
-from gssw_core.optimiser.boxes import grouped_bounds
+from gssw_core.design.information import Counts
+from gssw_core.foundation.arrays import Floats, Wholes
 from gssw_core.optimiser.incumbent import Incumbent
+from gssw_core.optimiser.landscape import Landscape
 from gssw_core.optimiser.objective import objective_of, with_measurements
-from gssw_core.optimiser.pool import Pool, Rows
 from gssw_core.sequential.bayes import BayesRules
 from gssw_core.sequential.dual import cost_bounds, information_values, solve_dual
 
@@ -33,7 +33,7 @@ class _Range:
     bound: float
     first: int
     last: int
-    rows: Rows = field(compare=False)
+    rows: Wholes = field(compare=False)
     rates: Floats = field(compare=False)
     is_fresh: bool = field(compare=False)  # whether `rates` have yet to be worked out at `last`
 
@@ -51,24 +51,27 @@ def bounds_per_m(incumbent: Incumbent, information: Floats, measurements: Floats
 class ListedSearch:
     """Finds the best m and allocation among those in a list, and proves it."""
 
-    def __init__(self, incumbent: Incumbent, pool: Pool) -> None:
-        self._incumbent, self._problem, self._pool = incumbent, incumbent.problem, pool
+    def __init__(self, incumbent: Incumbent, landscape: Landscape, allocations: Counts) -> None:
+        self._incumbent, self._problem = incumbent, incumbent.problem
+        self._landscape, self._allocations = landscape, allocations
+        self._measurements = landscape.measurements(allocations)
         self._cheapest: dict[int, float] = {}  # the rate at each m, among the allocations solved there
         self._rules: dict[int, BayesRules] = {}
 
-    def settle(self) -> None:
-        incumbent, measurements = self._incumbent, self._pool.measurements
+    def settle(self, sizes: range, *, is_whole: bool) -> None:
+        """Search these values of m. The lower bound is raised only if they and the list hold every design."""
+        incumbent, measurements = self._incumbent, self._measurements
         rates = bounds_per_m(incumbent, np.full_like(measurements, np.inf), measurements, None)
-        last = min(int(incumbent.characteristics.objective / rates.min()), allowed_m(incumbent.scenario)[-1])
-        whole = _Range(0, incumbent.least_m, max(last, incumbent.least_m), np.arange(len(measurements)), rates, True)
-        ranges = [self._tightened(whole)]
+        ranges = [self._tightened(_Range(0, sizes[0], sizes[-1], np.arange(len(measurements)), rates, True))]
         while ranges[0].bound < incumbent.target:
-            incumbent.raise_bound(ranges[0].bound)
+            if is_whole:
+                incumbent.raise_bound(ranges[0].bound)
             span = heapq.heappop(ranges)
             middle = math.isqrt(span.first * span.last - 1)
             for half in (replace(span, last=middle, is_fresh=True), replace(span, first=middle + 1)):
                 heapq.heappush(ranges, self._tightened(half))
-        incumbent.raise_bound(math.inf)
+        if is_whole:
+            incumbent.raise_bound(math.inf)
 
     def _tightened(self, span: _Range) -> _Range:
         """Bound the rates as finely as the range's width makes worthwhile. A single m is settled exactly."""
@@ -77,7 +80,7 @@ class ListedSearch:
         alive = span.rates < self._cutoff(span)
         rows = span.rows[alive]
         # Measurements are negated, so that more of any column is never worse.
-        merits = np.hstack([self._pool.information(m, rows), -self._pool.measurements[rows]])
+        merits = np.hstack([self._landscape.information(m, self._allocations[rows]), -self._measurements[rows]])
         rates = np.where(_split(merits)[0][:, -1] < self._problem.sufficient_information, np.inf, span.rates[alive])
         nearest = min(self._rules, key=lambda solved: abs(solved - m), default=0)
         rule = self._rules.get(nearest)
@@ -96,7 +99,9 @@ class ListedSearch:
             assert dual is not None
             rate, solves = objective_of(incumbent.scenario, float(measurements[-1]), dual.bound), solves + 1
             if m * rate < incumbent.target:
-                incumbent.offer(m, self._pool.switch_times(int(rows[lead])), dual, m * rate)
+                incumbent.offer(
+                    m, self._landscape.space.switch_times(self._allocations[rows[lead]]).tolist(), dual, m * rate
+                )
             if rate < self._cheapest.get(m, math.inf):
                 self._cheapest[m] = rate
                 if dual.rule is not None:
@@ -137,7 +142,9 @@ class ListedSearch:
             values = information_values(self._problem, rule)
             shares = np.full_like(values, -1 / (len(values) * merits[rows[0], -1]))
             weights = np.append(values + 1e-4 * values.max() + 1e-12, shares)
-            fresh = grouped_bounds(merits[rows], weights, bounds, cutoff, span.width * max(float(rule.bound[0]), 0) / 2)
+            fresh = _grouped_bounds(
+                merits[rows], weights, bounds, cutoff, span.width * max(float(rule.bound[0]), 0) / 2
+            )
         raised = rates.copy()
         raised[rows] = np.maximum(rates[rows], fresh)
         return raised
@@ -147,3 +154,32 @@ def _split(merits: Floats) -> tuple[Floats, Floats]:
     """Return the information and the measurements that are held side by side in `merits`."""
     analyses = merits.shape[-1] // 2
     return merits[..., :analyses], -merits[..., analyses:]
+
+
+def _grouped_bounds(
+    information: Floats, weights: Floats, cost_bounds: Callable[[Floats], Floats], cutoff: float, resolution: float
+) -> Floats:
+    """Return a bound for each row, from the componentwise maximum of a group that holds it.
+
+    A group is divided until it reaches the cutoff, or its weighted extent is within the resolution.
+    """
+    bounds = np.zeros(len(information))
+    rows = np.arange(len(information))
+    groups = np.zeros(len(rows), dtype=np.int64)
+    while len(rows):
+        points = information[rows]
+        starts = np.flatnonzero(np.diff(groups, prepend=-1))
+        highs, lows = np.maximum.reduceat(points, starts), np.minimum.reduceat(points, starts)
+        spans = np.where(highs - lows <= 1e-12 * np.abs(highs), 0, (highs - lows) * weights)
+        fine = spans.sum(axis=1) <= resolution
+        # A few wide groups are seldom ruled out, so they are divided without being tried.
+        found = cost_bounds(highs) if len(starts) >= 16 or fine.any() else np.zeros(len(starts))
+        groups = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(rows)))
+        bounds[rows] = found[groups]
+        axes = spans.argmax(axis=1)[groups]
+        upper = points[np.arange(len(rows)), axes] > (highs[groups, axes] + lows[groups, axes]) / 2
+        divided = ((found < cutoff) & ~fine)[groups]
+        rows, groups = rows[divided], (2 * groups + upper)[divided]
+        order = np.argsort(groups, kind="stable")
+        rows, groups = rows[order], groups[order]
+    return bounds

@@ -4,38 +4,54 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from gssw_core.design.characteristics import evaluate
 from gssw_core.design.design import Design, design_with
-from gssw_core.design.fixed_sample import has_power
 from gssw_core.design.information import accrual
-from gssw_core.design.scenario import Scenario
-from gssw_core.foundation.errors import InputError
+from gssw_core.design.scenario import Scenario, allowed_m
+from gssw_core.foundation.arrays import Floats
 from gssw_core.foundation.progress import ProgressTracker, Status
-from gssw_core.optimiser.objective import boundary_problem, problem_for_rollout
+from gssw_core.optimiser.objective import boundary_problem, objective_of, problem_for_rollout
 from gssw_core.optimiser.result import PROOF_GAP, SearchResult
+from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.dual import Dual, solve_dual
 from gssw_core.sequential.optimal import optimal_boundaries
+from gssw_core.sequential.problem import BoundaryProblem
 
 TIE = 1e-8  # costs this close, relatively, count as equal
 _SETTLED = 1 - 10 * TIE
+_WORTH_BUILDING = 0.92  # a search that is stopped early must not lose a gain larger than this
 
 
 class Incumbent:
-    """Holds a valid `design` from the start, and a `lower_bound` that is true at every moment, if there is one.
+    """Holds a valid `design` from the start, and a `lower_bound` that is true at every moment, if there is one."""
 
-    No m below `least_m` is allowed or has the power.
-    """
-
-    def __init__(self, scenario: Scenario, design: Design, least_m: int, tracker: ProgressTracker[Any]) -> None:
-        self.scenario, self.design, self.least_m, self._tracker = scenario, design, least_m, tracker
+    def __init__(self, scenario: Scenario, design: Design, tracker: ProgressTracker[Any]) -> None:
+        self.scenario, self.design, self._tracker = scenario, design, tracker
         self.problem = boundary_problem(scenario, tracker.checkpoint)
-        if self.problem.has_fixed_futility:
-            raise InputError("scenario.fixed_futility", "only error spending can keep these boundaries so far")
         self.characteristics = evaluate(scenario, design)
         self.lower_bound: float | None = None
-        # The offer that would be best with binding futility and known information, and its objective then.
-        self.best_rollout: Sequence[int] = design.switch_times
-        self._ideal = self.characteristics.objective
+        self.fewest_measurements = np.zeros(len(scenario.analyses))  # by each analysis, for each unit of m
+        # The m and rollout that would be best if the Bayes rule could be used, and their objective then.
+        self.best_offer = design.m, list(design.switch_times)
+        self._ideal = math.inf
+        self._least_rate = 0.0
+
+    def start_bound(self, fewest_measurements: Floats, *, is_true: bool) -> None:
+        """Record the fewest measurements that any allocation takes, and bound the objective if that `is_true`."""
+        # Some two cells must be measured by the first analysis, or it would have nothing to compare.
+        cells = self.scenario.model.cells
+        fewest = np.maximum(fewest_measurements, 2 * cells.cluster_sizes.min() * cells.period_sizes.min())
+        cost = float(self.problem.least_costs(fewest / fewest[-1]))
+        self.fewest_measurements, self._least_rate = fewest, objective_of(self.scenario, float(fewest[-1]), cost)
+        self.lower_bound = allowed_m(self.scenario)[0] * self._least_rate if is_true else None
+
+    @property
+    def useful_m(self) -> range:
+        """The allowed values of m, up to the last at which any design could be better."""
+        allowed, reach = allowed_m(self.scenario), int(self.characteristics.objective / self._least_rate)
+        return range(allowed[0], min(max(reach, self.design.m), allowed[-1]) + 1)
 
     @property
     def target(self) -> float:
@@ -51,39 +67,40 @@ class Incumbent:
             self._tracker.report_next()
         self.lower_bound = bound
 
-    def offer(self, m: int, switch_times: Sequence[int], dual: Dual, ideal: float) -> float:
-        """Keep the best design with this rollout if it is the best yet, and return its objective.
+    def offer(self, m: int, switch_times: list[int], dual: Dual, ideal: float) -> None:
+        """Note the `ideal` objective at a dual's bound, and keep the design if that makes it the best yet.
 
-        `ideal` is the objective at the dual's bound. Designs that are averaged over assignments are
-        slow to make, so for those the offer is only noted.
+        Where the Bayes rule cannot attain its bound, designs are slow to make and the best offer is refined later.
         """
         if ideal < self._ideal:
-            self.best_rollout, self._ideal = switch_times, ideal
-        # Non-binding futility costs more than its bound, and a scan over m has to know by how much.
-        allowance = 1 if self.problem.binding else 1.05
-        if ideal >= self.characteristics.objective * (allowance - TIE) or self.characteristics.spread is not None:
-            return ideal
-        return self.build(m, switch_times, dual)
+            self.best_offer, self._ideal = (m, switch_times), ideal
+        is_attained = self.problem.can_attain_bound and self.characteristics.spread is None
+        if ideal <= self.characteristics.objective * (1 + TIE if is_attained else _WORTH_BUILDING):
+            self.build(m, switch_times, dual if is_attained else None)
 
-    def build(self, m: int, switch_times: Sequence[int], dual: Dual | None = None) -> float:
+    def problem_for(self, m: int, switch_times: Sequence[int]) -> tuple[BoundaryProblem, Floats]:
+        """Return the problem that the boundaries of one rollout and m must solve, and its mean information."""
+        accrued = accrual(self.scenario.model, m, switch_times, assigned=self.design.randomisation is not None)
+        return problem_for_rollout(self.problem, self.scenario, accrued)
+
+    def build(
+        self, m: int, switch_times: Sequence[int], dual: Dual | None = None, start: Boundaries | None = None
+    ) -> float:
         """Find the best boundaries, consider the design, and return its objective: infinity without the power."""
-        scenario, randomisation = self.scenario, self.design.randomisation
-        assigned = randomisation is not None
-        problem, information = problem_for_rollout(
-            self.problem, scenario, accrual(scenario.model, m, switch_times, assigned=assigned)
-        )
-        if dual is None and has_power(scenario, m, switch_times, assigned=assigned):
-            dual = solve_dual(problem, information)
-        if dual is None:
-            return math.inf
-        solution = optimal_boundaries(problem, information, dual)
-        assert solution is not None
-        return self.consider(design_with(m, switch_times, solution.boundaries, randomisation))
+        problem, information = self.problem_for(m, switch_times)
+        dual = dual or solve_dual(problem, information)
+        solution = dual and optimal_boundaries(problem, information, dual, start)
+        return math.inf if solution is None else self.consider_boundaries(m, switch_times, solution.boundaries)
+
+    def consider_boundaries(self, m: int, switch_times: Sequence[int], boundaries: Boundaries) -> float:
+        """Consider the design that these make, and return its objective."""
+        return self.consider(design_with(m, switch_times, boundaries, self.design.randomisation))
 
     def consider(self, design: Design) -> float:
-        """Keep a design if it is valid and the best yet, and return its objective."""
-        found = evaluate(self.scenario, design)
-        if found.meets_alpha and found.meets_power and found.objective < self.characteristics.objective:
+        """Keep a design if it is valid and the best yet, and return its objective. More power breaks a tie."""
+        found, best = evaluate(self.scenario, design), self.characteristics
+        is_stronger = found.objective <= best.objective * (1 + 1e-14) and found.power > best.power + 1e-9
+        if found.meets_alpha and found.meets_power and (found.objective < best.objective or is_stronger):
             self.design, self.characteristics = design, found
             self._tracker.report_next()
         return found.objective

@@ -8,8 +8,7 @@ from scipy.special import ndtr, ndtri
 
 from gssw_core.design.information import Counts
 from gssw_core.foundation.arrays import Floats
-from gssw_core.optimiser.allocations import AllocationSpace
-from gssw_core.optimiser.rollouts import tallies
+from gssw_core.optimiser.allocations import AllocationSpace, tallies
 from gssw_core.sequential.problem import BoundaryProblem
 
 _FIRST_SD = 10.0
@@ -37,9 +36,11 @@ class Proposal:
         """If the clusters are `alike` they can be swapped, so the first may as well be one that switches early."""
         self._space, self._sizes, self._problem = space, sizes, problem
         self._m = np.full(len(sizes), 1 / len(sizes))
-        is_open = np.tile(space.most > space.least, (space.free_clusters, 1))
-        if alike and space.free_clusters and not space.least[: space.first_analysis].any():
-            is_open[0, space.first_analysis :] = False  # some cluster must have switched by then
+        scenario = space.scenario
+        is_open = np.tile(np.isin(np.arange(1, scenario.periods + 2), space.times), (space.free_clusters, 1))
+        in_time = scenario.analyses[0] - scenario.model.cells.delay
+        if alike and space.free_clusters and not ((space.decided > 0) & (space.decided <= in_time)).any():
+            is_open[0, in_time:] = False  # some cluster must have switched by then
         self._switches = is_open / is_open.sum(axis=1, keepdims=True)
         self._analyses = len(problem.costs)
         self._has_width = np.flatnonzero(
@@ -59,17 +60,14 @@ class Proposal:
 
     def move_towards(self, elite: Samples, share: float) -> None:
         self._m += share * (np.bincount(elite.m - self._sizes[0], minlength=len(self._m)) / len(elite.m) - self._m)
-        self._switches += share * (tallies(elite.switches.T, len(self._space.most)) / len(elite.m) - self._switches)
+        self._switches += share * (tallies(elite.switches.T, self._switches.shape[1]) / len(elite.m) - self._switches)
         self._means += share * (elite.shape.mean(axis=0) - self._means)
         self._sds += share * (np.maximum(elite.shape.std(axis=0), 1e-9) - self._sds)
 
     def counts(self, samples: Samples) -> Counts:
-        return self._space.least + tallies(samples.switches, len(self._space.most))
-
-    def switch_times(self, samples: Samples) -> Counts:
-        times = np.tile([time or 0 for time in self._space.decided], (len(samples.m), 1))
-        times[:, [time is None for time in self._space.decided]] = samples.switches + 1
-        return times
+        times = np.tile(self._space.decided, (len(samples.m), 1))
+        times[:, self._space.decided == 0] = samples.switches + 1
+        return self._space.counts(times)
 
     def boundaries(self, samples: Samples) -> tuple[Floats, Floats]:
         """Return each sample's futility boundaries, and its efficacy ones."""

@@ -12,7 +12,8 @@ from gssw_core.foundation.limits import MAX_ANALYSES
 from gssw_core.foundation.progress import ProgressTracker, Status
 from gssw_core.foundation.values import checked_whole
 from gssw_core.optimiser.result import SearchResult
-from gssw_core.optimiser.starting import Search, start_search
+from gssw_core.optimiser.search import Search
+from gssw_core.optimiser.starting import start_search
 
 Periods = tuple[int, ...]
 

@@ -1,4 +1,4 @@
-"""Chooses the search that suits a scenario."""
+"""Sets a search up, over the allocations that a scenario allows or for one rollout."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,10 +8,7 @@ from gssw_core.design.scenario import Scenario
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.progress import ProgressTracker
 from gssw_core.optimiser.allocations import AllocationSpace
-from gssw_core.optimiser.search import UniformSearch
-from gssw_core.optimiser.unequal_clusters import UnequalClustersSearch
-
-Search = UniformSearch | UnequalClustersSearch
+from gssw_core.optimiser.search import Search
 
 
 def space_for(scenario: Scenario, switch_times: Sequence[int] | None) -> AllocationSpace:
@@ -30,5 +27,4 @@ def start_search(
     """Return a search whose `incumbent` already has a valid design, or raise to say why there is none."""
     if randomisation is not None and switch_times is None:
         raise InputError("randomisation", "applies only to given switch times")
-    kind = UniformSearch if scenario.model.has_one_covariance else UnequalClustersSearch
-    return kind(scenario, space_for(scenario, switch_times), randomisation, tracker)
+    return Search(space_for(scenario, switch_times), randomisation, tracker)

@@ -7,7 +7,6 @@ x takes a normal step with variance d and mean -d/2 or +d/2. Futility boundaries
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from gssw_core.foundation.arrays import Floats
@@ -81,51 +80,88 @@ def bayes_rules(
     quicker. Rows of `costs` replace the problem's.
     """
     multipliers = np.broadcast_to(multipliers, (len(information), 2))
-    indifference = np.log(multipliers[:, 0] / multipliers[:, 1])
-    sds = np.sqrt(np.diff(information, axis=1, prepend=0))
+    spent = np.broadcast_to(problem.costs if costs is None else costs, information.shape)
+    steps, step_costs = (list(np.diff(rows, prepend=0).T[:, :, None]) for rows in (information, spent))
+    guesses = None if similar is None else np.stack([similar.futility[:1], similar.efficacy[:1]], axis=-1)
+    errors, bounds, regions = backward_induction(problem, steps, step_costs, multipliers, guesses)
+    futility, efficacy = np.transpose(regions, (2, 1, 0))
+    return BayesRules(information, multipliers, futility, efficacy, errors, bounds)
+
+
+def backward_induction(
+    problem: BoundaryProblem,
+    steps: list[Floats],
+    step_costs: list[Floats],
+    multipliers: Floats,
+    guesses: Floats | None = None,
+) -> tuple[Floats, Floats, list[Floats]]:
+    """Return the error rates of the Bayes rules, their bounds on the cost, and their continuation regions.
+
+    `steps` and `step_costs` have what each analysis adds, with a row for each problem and a column for each
+    alternative. Every combination of alternatives is solved, and those that end alike share that work. Results
+    run through the problems, then the last analysis's alternatives, and so back to the first's. `guesses` are
+    regions by problem and analysis.
+    """
+    problems = len(multipliers)
+    owners = np.arange(problems)
     # Each analysis covers all that the last one's edge can reach. Otherwise going on from there would be misjudged.
-    edges = np.minimum(np.cumsum(_reach(sds**2), axis=1), _DECISIVE)
-    spent = (np.array([problem.costs]) if costs is None else costs).T[:, :, None, None]
-    step_costs = np.diff(spent, axis=0, prepend=0)
-    futility, efficacy = np.empty_like(information), np.empty_like(information)
-    futility[:, -1] = efficacy[:, -1] = indifference
-    ahead = _Continuation(sds[:, -1], step_costs[-1], indifference, indifference)
-    accepts_at = rejects_at = information.shape[1] - 1  # the next analysis with each kind of stop
-    for k in reversed(range(information.shape[1] - 1)):
-        problem.checkpoint()
-        guess = indifference[:, None] if similar is None else [similar.futility[0, k], similar.efficacy[0, k]]
-        lower, upper = _continuation_region(problem, k, ahead, multipliers, edges[:, k], guess)
-        futility[:, k], efficacy[:, k] = lower, upper
-        # Beyond the reach of the later boundaries, a trial that cannot stop yet has its fate sealed.
-        if problem.futility_stops[k]:
-            accepts_at = k
-        else:
-            nearest = np.minimum(efficacy[:, k + 1 : accepts_at + 1].min(axis=1), futility[:, accepts_at])
-            reach = _reach(information[:, accepts_at] - information[:, k])
-            lower = np.minimum(np.maximum(lower, nearest - reach), upper)
-        if problem.efficacy_stops[k]:
-            rejects_at = k
-        else:
-            nearest = np.maximum(futility[:, k + 1 : rejects_at + 1].max(axis=1), efficacy[:, rejects_at])
-            reach = _reach(information[:, rejects_at] - information[:, k])
-            upper = np.maximum(np.minimum(upper, nearest + reach), lower)
-        # This many nodes integrate the product of the steps in and out to about 1e-12.
-        widths = (upper - lower) * np.hypot(1 / sds[:, k], 1 / sds[:, k + 1])
-        nodes, weights = rule_on(lower, upper, rule_size(9 + 1.8 * widths.max()))
-        weights = weights / (ROOT_TWO_PI * sds[:, k, None])
-        ahead = _Continuation(
-            sds[:, k],
-            step_costs[k],
-            lower,
-            upper,
-            (nodes, ahead.at(nodes, problem.checkpoint) * weights[:, None, :, None]),
-            cost_below=None if accepts_at == k else spent[accepts_at] - spent[k],
-            cost_above=None if rejects_at == k else spent[rejects_at] - spent[k],
+    edges = np.minimum(np.cumsum([_reach(step.max(axis=1)) for step in steps], axis=0), _DECISIVE)
+    lower = upper = np.log(multipliers[:, 0] / multipliers[:, 1])
+    regions = [np.column_stack([lower, upper])]
+    # For accepting and for rejecting: the boundary to be passed, and the information and cost until that can be done.
+    waits = np.zeros((problems, 2, 3))
+    waits[:, :, 0] = regions[0]
+    inside: tuple[Floats, Floats] | None = None
+    for k in reversed(range(len(steps))):
+        step, cost = steps[k][owners].ravel(), step_costs[k][owners].ravel()
+        if (alternatives := steps[k].shape[1]) > 1:
+            owners, lower, upper, waits = (rows.repeat(alternatives, axis=0) for rows in (owners, lower, upper, waits))
+            inside = inside and (inside[0].repeat(alternatives, axis=0), inside[1].repeat(alternatives, axis=0))
+        sd = np.sqrt(step)
+        below, above = (
+            None if inside is None or stops[k] else waits[:, side, 2, None, None].copy()
+            for side, stops in enumerate((problem.futility_stops, problem.efficacy_stops))
         )
-    start = ahead.at(np.zeros((len(information), 1)))[:, :, 0]
+        inside = inside and (inside[0], inside[1] / (ROOT_TWO_PI * sd[:, None, None, None]))
+        ahead = _Continuation(sd, cost[:, None, None], lower, upper, inside, below, above)
+        if not k:
+            break
+        problem.checkpoint()
+        guess = None if guesses is None else guesses[owners if len(guesses) > 1 else 0, k - 1]
+        lower, upper = _continuation_region(problem, k - 1, ahead, multipliers[owners], edges[k - 1, owners], guess)
+        regions.insert(0, np.column_stack([lower, upper]))
+        waits[:, :, 1] += step[:, None]
+        waits[:, :, 2] += cost[:, None]
+        lower, upper = _unsettled(problem, k - 1, lower, upper, waits)
+        # This many nodes integrate the product of the steps in and out to about 1e-12.
+        widths = (upper - lower) * np.sqrt(1 / steps[k - 1].min(axis=1)[owners] + 1 / step)
+        nodes, weights = rule_on(lower, upper, rule_size(9 + 1.8 * widths.max()))
+        inside = nodes, ahead.at(nodes, problem.checkpoint) * weights[:, None, :, None]
+    start = ahead.at(np.zeros((len(owners), 1)))[:, :, 0]
     errors = np.column_stack([start[:, 0, 0], 1 - start[:, 1, 0]])
-    penalty = (multipliers * (errors - [problem.alpha, problem.beta])).sum(axis=1)
-    return BayesRules(information, multipliers, futility, efficacy, errors, start[:, :, 1] @ problem.shares + penalty)
+    penalty = (multipliers[owners] * (errors - [problem.alpha, problem.beta])).sum(axis=1)
+    return errors, start[:, :, 1] @ problem.shares + penalty, regions
+
+
+def _unsettled(
+    problem: BoundaryProblem, interim: int, lower: Floats, upper: Floats, waits: Floats
+) -> tuple[Floats, Floats]:
+    """Return the part of a continuation region in which the decision is in doubt, and bring `waits` up to date.
+
+    Beyond the reach of the later boundaries, a trial that cannot stop yet has its fate sealed.
+    """
+    start, end = lower, upper
+    if problem.futility_stops[interim]:
+        waits[:, 0, 0], waits[:, 0, 1:] = lower, 0
+    else:
+        start = np.minimum(np.maximum(lower, waits[:, 0, 0] - _reach(waits[:, 0, 1])), upper)
+        waits[:, 0, 0] = np.minimum(waits[:, 0, 0], upper)
+    if problem.efficacy_stops[interim]:
+        waits[:, 1, 0], waits[:, 1, 1:] = upper, 0
+    else:
+        end = np.maximum(np.minimum(upper, waits[:, 1, 0] + _reach(waits[:, 1, 1])), start)
+        waits[:, 1, 0] = np.maximum(waits[:, 1, 0], lower)
+    return start, end
 
 
 def _reach(information: Floats) -> Floats:
@@ -179,7 +215,12 @@ def _within_reach(nodes: Floats, centres: Floats) -> slice:
 
 
 def _continuation_region(
-    problem: BoundaryProblem, interim: int, ahead: _Continuation, multipliers: Floats, edge: Floats, guess: ArrayLike
+    problem: BoundaryProblem,
+    interim: int,
+    ahead: _Continuation,
+    multipliers: Floats,
+    edge: Floats,
+    guess: Floats | None,
 ) -> tuple[Floats, Floats]:
     """Return the ends of the interval of x in which going on beats stopping.
 
@@ -194,7 +235,7 @@ def _continuation_region(
     else:
         least = np.column_stack([-edge, -edge if rejects else edge])
         most = np.column_stack([edge if accepts else -edge, edge])
-    x = np.minimum(np.maximum(guess, least), most)
+    x = np.minimum(np.maximum(start[:, None] if guess is None else guess, least), most)
     for _ in range(100):
         outlook = ahead.at(x)
         loss = null_price * outlook[:, 0, :, 0] + problem.null_share * outlook[:, 0, :, 1]

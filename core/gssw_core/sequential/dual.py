@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -21,6 +21,8 @@ _SCREENING_GROWTH = 2e-3
 _SCREENING_BATCH = 256
 # The least multiplier stands for zero, and keeps the last boundary finite.
 _LOG_LEAST, _LOG_MOST = math.log(1e-7), math.log(1e12)
+_ROUGH_GROWTH, _ROUGH_STEPS, _ROUGH_TOLERANCE = 0.02, 3, 2e-3
+_ROUGH_LOGS = math.log(1e-3), math.log(1e4)
 _DIFFERENCE = 1e-5
 _PROBES = np.array([[0, 0], [_DIFFERENCE, 0], [0, _DIFFERENCE]])
 
@@ -46,7 +48,7 @@ def solve_dual(problem: BoundaryProblem, information: Floats, similar: BayesRule
     if problem.first_can_decide and information[0] >= problem.sufficient_information:
         return Dual(problem.least_cost, problem.deciding_at(1), None)
     equations = _Equations(problem, separated(information, _SOLVING_GROWTH), similar)
-    starts = [np.log(_typical_multipliers(problem))]
+    starts = [np.log(typical_multipliers(problem))]
     if similar is not None:
         starts.insert(0, np.log(similar.multipliers[0]))
     rule = next(filter(None, map(equations.newton, starts)), None) or equations.nested_search(starts[0])
@@ -76,6 +78,33 @@ def cost_bounds(
     return bounds
 
 
+def rough_multipliers(problem: BoundaryProblem, information: Floats, costs: Floats, start: Floats) -> BayesRules:
+    """Return rules whose multipliers are nearly the best for each row, after a few steps of Newton's method."""
+    levels, logs = separated(information, _ROUGH_GROWTH), np.log(start)
+    targets, found = ndtri([problem.alpha, problem.beta]), bayes_rules(problem, levels, start, None, costs)
+    rows, reach = np.arange(len(logs)), np.full(len(logs), 1.5)
+    found = replace(found, multipliers=start.copy())
+    for _ in range(_ROUGH_STEPS):
+        excess = ndtri(np.clip(found.errors[rows], 1e-300, 1 - 1e-15)) - targets
+        unsolved = np.abs(excess).max(axis=1) > _ROUGH_TOLERANCE
+        if not len(rows := rows[unsolved]):
+            break
+        twice, probes = rows.repeat(2), np.exp(logs[rows, None] + _PROBES[1:]).reshape(-1, 2)
+        errors = bayes_rules(problem, levels[twice], probes, found, costs[twice]).errors.reshape(-1, 2, 2)
+        jacobians = (ndtri(np.clip(errors, 1e-300, 1 - 1e-15)) - targets - excess[unsolved, None]).mT / _DIFFERENCE
+        # The ridge gives a step towards zero where the error rates no longer respond.
+        steps = -np.linalg.solve(jacobians - 1e-4 * np.eye(2), excess[unsolved, :, None])[..., 0]
+        steps /= np.maximum(1, np.abs(steps).max(axis=1) / reach[rows])[:, None]
+        trial = np.clip(logs[rows] + steps, *_ROUGH_LOGS)
+        rules = bayes_rules(problem, levels[rows], np.exp(trial), found, costs[rows])
+        better = rules.bound > found.bound[rows]
+        reach[rows[~better]] = np.abs(steps[~better]).max(axis=1) / 3 + 1e-9
+        logs[rows[better]] = trial[better]
+        for field in ("multipliers", "futility", "efficacy", "errors", "bound"):
+            getattr(found, field)[rows[better]] = getattr(rules, field)[better]
+    return found
+
+
 def information_values(problem: BoundaryProblem, rule: BayesRules) -> Floats:
     """Return how fast the cost falls as each analysis gains information."""
     levels = separated(rule.information[0], _SCREENING_GROWTH)
@@ -90,7 +119,7 @@ def _closeness(levels: Floats) -> Floats:
     return np.asarray(np.min(np.diff(levels) / step_spans(levels), axis=-1, initial=1))
 
 
-def _typical_multipliers(problem: BoundaryProblem) -> Floats:
+def typical_multipliers(problem: BoundaryProblem) -> Floats:
     """Return first guesses: the rates at which a fixed-sample trial's size trades against each error rate."""
     drift = math.sqrt(required_information(problem.alpha, problem.beta))
     return 1.5 / (drift * normal_density(ndtri(np.array([problem.alpha, problem.beta]))))

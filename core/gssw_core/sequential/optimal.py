@@ -20,7 +20,7 @@ def optimal_boundaries(
 
     The search covers non-binding and fixed futility, averages over variants, analyses with almost equal
     information, and ties. It is quicker from the `start` that solved a similar problem. There is no result
-    only where fixed boundaries leave too little power.
+    only where fixed boundaries or the variants leave too little power.
     """
     if not problem.has_fixed_futility:
         performance = problem.performance(information, dual.boundaries)
@@ -38,9 +38,9 @@ def optimal_boundaries(
 
 
 def most_powerful(problem: BoundaryProblem, information: Floats) -> Solution | None:
-    """Return the test that stops early only where it must, or None if fixed boundaries leave it short of power."""
+    """Return the test that stops early only where it must, or None if even that is short of power."""
     boundaries = fewest_stops(problem, information)
-    if not problem.has_fixed_futility:
+    if not problem.has_fixed_futility and problem.variants is None:
         return Solution(boundaries, 1.0)
     performance = problem.performance(information, boundaries)
     return None if exceeds(performance.type_ii_error, problem.beta) else Solution(boundaries, performance.cost)

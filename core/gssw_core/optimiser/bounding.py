@@ -1,0 +1,140 @@
+"""Branch and bound over m and every allocation, where there are too many allocations to list."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from gssw_core.design.information import Counts
+from gssw_core.optimiser.boxes import Boxes
+from gssw_core.optimiser.climbing import Climber
+from gssw_core.optimiser.enumeration import ListedSearch
+from gssw_core.optimiser.incumbent import Incumbent
+from gssw_core.optimiser.landscape import Landscape
+from gssw_core.optimiser.planes import Planes, allocations_above, heights
+from gssw_core.optimiser.relaxation import Assessment, Relaxation
+from gssw_core.sequential.bayes import BayesRules
+from gssw_core.sequential.dual import typical_multipliers
+
+_FINEST = 2e-5  # no box is divided for a smaller gain in its bound than this
+_EFFORT = 60_000
+_MOST_LISTED = 20_000
+DEBUG = False
+
+
+class BoxSearch:
+    """Divides the boxes with the lowest bounds, and climbs from the fractional allocations that they point to."""
+
+    def __init__(self, incumbent: Incumbent, landscape: Landscape, climber: Climber, rule: BayesRules | None) -> None:
+        self._incumbent, self._landscape, self._climber = incumbent, landscape, climber
+        m = climber.best_m
+        counts = climber.summits[m].counts
+        self._relaxation = Relaxation(landscape, incumbent.problem, m, counts)
+        self._boxes = self._whole(m, counts, rule)
+        self._batch = int(
+            np.clip(min(TUNE[0] // self._relaxation.corner_count, 4_000_000 // landscape.cells), 2, TUNE[1])
+        )
+        self._climbed: dict[int, float] = {}  # the gap when each m was last climbed
+        self._assessed = 0
+
+    def settle(self) -> None:
+        """Raise the lower bound until it meets the best design, or more work will not help."""
+        incumbent, effort, listing_gap = self._incumbent, 0.0, TUNE[2]
+        while len(boxes := self._boxes):
+            gaps = 1 - boxes.bounds / incumbent.target
+            incumbent.raise_bound(float(boxes.bounds.min()))
+            is_coarse = boxes.losses.sum(axis=1) > np.maximum(gaps / 8, _FINEST)
+            is_last = not (is_coarse & (gaps > gaps.max() * 0.8)).any() or effort > _EFFORT * (
+                1 if gaps.max() < 1e-3 else 4
+            )
+            if DEBUG:
+                print(
+                    self._assessed,
+                    len(boxes),
+                    f"{gaps.max():.5f}",
+                    boxes.sizes[gaps.argmax()],
+                    boxes.losses[gaps.argmax()].round(4),
+                    incumbent.target,
+                )
+            if is_last or gaps.max() < listing_gap:
+                listing_gap = gaps.max() / 3
+                if self._list():
+                    continue
+            if is_last:
+                return
+            chosen = np.flatnonzero(is_coarse & (gaps > gaps.max() / TUNE[3]))
+            chosen = chosen[np.argsort(-gaps[chosen], kind="stable")[: self._batch // 2]]
+            parts = boxes.taking(chosen).halved()
+            while 2 * len(parts) <= min(self._batch, TUNE[4]) and parts.losses.max(axis=1).min() > 0:
+                parts = parts.halved()
+            found = self._relaxation.assess(parts, incumbent.target)
+            self._assessed += len(parts)
+            effort += len(parts) * (20 + self._relaxation.corner_count / 3 + self._landscape.cells / 1000)
+            self._climb_from(found)
+            self._keep(boxes.taking(np.delete(np.arange(len(boxes)), chosen)).joined(found.boxes))
+        incumbent.raise_bound(math.inf)
+
+    def _keep(self, boxes: Boxes) -> None:
+        self._boxes = boxes.taking((boxes.bounds < self._incumbent.target) & (boxes.sizes[:, 0] <= boxes.sizes[:, 1]))
+
+    def _climb_from(self, found: Assessment) -> None:
+        """Climb from the weakest box's plane, if its bound is sharp enough to suggest a better design."""
+        boxes, row = found.boxes, int(found.boxes.bounds.argmin())
+        gap, m = 1 - boxes.bounds[row] / self._incumbent.target, int(found.planes.m[row])
+        if 0 < boxes.losses[row].sum() < gap < self._climbed.get(m, math.inf) / 2 or (
+            gap > 0 and not boxes.losses[row].any()
+        ):
+            self._climbed[m] = gap
+            self._climber.climb_near(found.planes.row(row))
+
+    def _list(self) -> bool:
+        """Settle the m with the lowest bound by listing the allocations that are left, and return whether it was."""
+        boxes, incumbent, landscape = self._boxes, self._incumbent, self._landscape
+        m = int(boxes.sizes[boxes.bounds.argmin()].sum() // 2)
+        inside = (boxes.sizes[:, 0] <= m) & (m <= boxes.sizes[:, 1])
+        if not landscape.space.scenario.model.has_one_covariance or inside.sum() > 4 * self._batch:
+            return False
+        own = boxes.taking(inside)
+        found = self._relaxation.assess(replace(own, sizes=np.full_like(own.sizes, m)), incumbent.target)
+        if (alive := found.boxes.bounds < incumbent.target).any():
+            plane = found.planes.row(int(found.boxes.bounds.argmin()))
+            floor = self._relaxation.floors(found, plane, incumbent.target)[alive].min()
+            counts = allocations_above(landscape, plane, float(floor), _MOST_LISTED)
+            if DEBUG:
+                print("list", m, inside.sum(), None if counts is None else len(counts))
+            if counts is None:
+                return False
+            ListedSearch(incumbent, landscape, counts).settle(range(m, m + 1), is_whole=False)
+        below, above = own.sizes.copy(), own.sizes.copy()
+        below[:, 1], above[:, 0] = m - 1, m + 1
+        self._keep(boxes.taking(~inside).joined(replace(own, sizes=below)).joined(replace(own, sizes=above)))
+        return True
+
+    def _whole(self, m: int, counts: Counts, rule: BayesRules | None) -> Boxes:
+        """Return one box that holds every design that could beat the best so far."""
+        landscape, problem, sizes = self._landscape, self._incumbent.problem, self._incumbent.useful_m
+        space, analyses = landscape.space, len(problem.costs)
+        smooth = 0.9 * counts + 0.1 * (space.group_sizes / len(space.times)).repeat(len(space.times))
+        each = np.eye(analyses)
+        planes = Planes(
+            np.full(analyses, m), each, 0 * each, np.tile(smooth, (analyses, 1)), np.zeros((analyses, len(space.times)))
+        )
+        most = heights(landscape, planes, np.full((analyses, 1), sizes[-1]))[:, 0]
+        steps = np.diff(landscape.measurement_terms, prepend=0).T / self._relaxation.unit
+        lows = np.append(np.zeros(analyses), steps[:, 0] - space.greatest(-steps[:, 1:]))
+        highs = np.append(most, steps[:, 0] + space.greatest(steps[:, 1:]))
+        multipliers = typical_multipliers(problem) if rule is None else np.clip(rule.multipliers[0], 0.1, 100)
+        worth = np.linspace(1, 0.5, analyses) / (2 * problem.sufficient_information)
+        span = math.log(sizes[-1] / sizes[0])
+        return Boxes(
+            np.array([[sizes[0], sizes[-1]]]),
+            lows[None],
+            highs[None],
+            np.array([self._incumbent.lower_bound]),
+            np.concatenate([worth * most / 4, (highs - lows)[analyses:] ** 2 / 50, [0.3 * span**2]])[None],
+            multipliers[None],
+            np.append(-worth, np.linspace(1, 0.5, analyses))[None],
+        )
+
+
+TUNE = [8192, 128, 0.004, 4, 32]
