@@ -1,6 +1,7 @@
 """Branch and bound over m and every allocation, where there are too many allocations to list."""
 
 import math
+from functools import cache
 from dataclasses import replace
 
 import numpy as np
@@ -11,8 +12,9 @@ from gssw_core.optimiser.climbing import Climber
 from gssw_core.optimiser.enumeration import ListedSearch
 from gssw_core.optimiser.incumbent import Incumbent
 from gssw_core.optimiser.landscape import Landscape
-from gssw_core.optimiser.planes import Planes, allocations_above, heights
+from gssw_core.optimiser.planes import Planes, allocations_above, heights, planes_for
 from gssw_core.optimiser.relaxation import Assessment, Relaxation
+from gssw_core.optimiser.scan import least_near
 from gssw_core.sequential.bayes import BayesRules
 from gssw_core.sequential.dual import typical_multipliers
 
@@ -64,15 +66,33 @@ class BoxSearch:
                 return
             chosen = np.flatnonzero(is_coarse & (gaps > gaps.max() / TUNE[3]))
             chosen = chosen[np.argsort(-gaps[chosen], kind="stable")[: self._batch // 2]]
-            parts = boxes.taking(chosen).halved()
-            while 2 * len(parts) <= min(self._batch, TUNE[4]) and parts.losses.max(axis=1).min() > 0:
-                parts = parts.halved()
+            parts = self._attainable(boxes.taking(chosen).halved())
+            while 0 < 2 * len(parts) <= min(self._batch, TUNE[4]) and parts.losses.max(axis=1).min() > 0:
+                parts = self._attainable(parts.halved())
+            if not len(parts):
+                self._keep(boxes.taking(np.delete(np.arange(len(boxes)), chosen)))
+                continue
             found = self._relaxation.assess(parts, incumbent.target)
             self._assessed += len(parts)
             effort += len(parts) * (20 + self._relaxation.corner_count / 3 + self._landscape.cells / 1000)
             self._climb_from(found)
             self._keep(boxes.taking(np.delete(np.arange(len(boxes)), chosen)).joined(found.boxes))
         incumbent.raise_bound(math.inf)
+
+    def _attainable(self, boxes: Boxes) -> Boxes:
+        """Return the boxes cut down to the most information that each analysis can have, and the least for power."""
+        analyses, needed = len(self._incumbent.problem.costs), self._incumbent.problem.sufficient_information
+        most = np.array([self._most(size) for size in boxes.sizes[:, 1].tolist()])
+        lows, highs = boxes.lows.copy(), boxes.highs.copy()
+        low, high = lows[:, :analyses], highs[:, :analyses]
+        spare = np.minimum.accumulate((most - low.cumsum(axis=1))[:, ::-1], axis=1)[:, ::-1]
+        np.minimum(high, low + spare, out=high)
+        before = np.minimum(most, high.cumsum(axis=1))[:, :-1]
+        later = high.sum(axis=1, keepdims=True) - high.cumsum(axis=1)
+        np.maximum(low, (needed - later - np.column_stack([0 * later[:, 0], before])) * (1 - 1e-12), out=low)
+        losses = boxes.losses.copy()
+        losses[:, :-1] *= ((highs - lows) / np.maximum(boxes.highs - boxes.lows, 1e-300)) ** 2
+        return replace(boxes, lows=lows, highs=highs, losses=losses).taking((high >= low).all(axis=1))
 
     def _keep(self, boxes: Boxes) -> None:
         self._boxes = boxes.taking((boxes.bounds < self._incumbent.target) & (boxes.sizes[:, 0] <= boxes.sizes[:, 1]))
@@ -114,12 +134,11 @@ class BoxSearch:
         """Return one box that holds every design that could beat the best so far."""
         landscape, problem, sizes = self._landscape, self._incumbent.problem, self._incumbent.useful_m
         space, analyses = landscape.space, len(problem.costs)
-        smooth = 0.9 * counts + 0.1 * (space.group_sizes / len(space.times)).repeat(len(space.times))
-        each = np.eye(analyses)
-        planes = Planes(
-            np.full(analyses, m), each, 0 * each, np.tile(smooth, (analyses, 1)), np.zeros((analyses, len(space.times)))
-        )
-        most = heights(landscape, planes, np.full((analyses, 1), sizes[-1]))[:, 0]
+        each = np.eye(analyses) / problem.sufficient_information
+        peaks = planes_for(landscape, m, each, 0 * each)
+        self._most = cache(lambda size: heights(landscape, peaks, np.full((analyses, 1), size))[:, 0] / each[0, 0])
+        least = least_near(lambda size: self._most(size)[-1] >= problem.sufficient_information, m, sizes) or m
+        sizes, most = range(least, max(sizes.stop, least + 1)), self._most(sizes[-1])
         steps = np.diff(landscape.measurement_terms, prepend=0).T / self._relaxation.unit
         lows = np.append(np.zeros(analyses), steps[:, 0] - space.greatest(-steps[:, 1:]))
         highs = np.append(most, steps[:, 0] + space.greatest(steps[:, 1:]))

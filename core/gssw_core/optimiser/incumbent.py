@@ -21,7 +21,8 @@ from gssw_core.sequential.problem import BoundaryProblem
 
 TIE = 1e-8  # costs this close, relatively, count as equal
 _SETTLED = 1 - 10 * TIE
-_WORTH_BUILDING = 0.92  # a search that is stopped early must not lose a gain larger than this
+_WORTH_BUILDING = 0.92
+_QUICK_WORK = 60  # periods times analyses
 
 
 class Incumbent:
@@ -75,8 +76,13 @@ class Incumbent:
         if ideal < self._ideal:
             self.best_offer, self._ideal = (m, switch_times), ideal
         is_attained = self.problem.can_attain_bound and self.characteristics.spread is None
-        if ideal <= self.characteristics.objective * (1 + TIE if is_attained else _WORTH_BUILDING):
+        if ideal <= self.characteristics.objective * (1 + TIE) and (is_attained or self._is_worth_building(ideal)):
             self.build(m, switch_times, dual if is_attained else None)
+
+    def _is_worth_building(self, ideal: float) -> bool:
+        """Return whether the search is so large that it may be stopped before it refines an offer as good as this."""
+        is_large = self.scenario.periods * len(self.scenario.analyses) > _QUICK_WORK
+        return is_large and ideal < _WORTH_BUILDING * self.characteristics.objective
 
     def problem_for(self, m: int, switch_times: Sequence[int]) -> tuple[BoundaryProblem, Floats]:
         """Return the problem that the boundaries of one rollout and m must solve, and its mean information."""

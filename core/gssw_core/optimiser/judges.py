@@ -20,6 +20,7 @@ from gssw_core.sequential.dual import solve_dual
 from gssw_core.sequential.optimal import optimal_boundaries
 from gssw_core.sequential.problem import BoundaryProblem, critical_value
 
+_SLACK = 2e-4
 _TIE_BREAK = 1e-7  # where the objective is level, the weight on the log of the information that decides
 
 
@@ -68,14 +69,17 @@ class BayesJudge:
     def __call__(self, m: int, counts: Counts) -> Verdict | None:
         landscape, incumbent = self._landscape, self._incumbent
         information, measurements = landscape.information(m, counts[None])[0], landscape.measurements(counts)
-        dual = solve_dual(with_measurements(incumbent.problem, measurements), information, self.rule)
+        problem = with_measurements(incumbent.problem, measurements)
+        dual = solve_dual(problem, information, self.rule, _SLACK)
         if dual is None:
             return None
         self.rule = dual.rule or self.rule
         objective = objective_of(incumbent.scenario, m * float(measurements[-1]), dual.bound)
 
         def keep() -> None:
-            incumbent.offer(m, landscape.space.switch_times(counts).tolist(), dual, objective)
+            exact = solve_dual(problem, information, dual.rule) or dual
+            ideal = objective_of(incumbent.scenario, m * float(measurements[-1]), exact.bound)
+            incumbent.offer(m, landscape.space.switch_times(counts).tolist(), exact, ideal)
 
         if dual.rule is None:
             return _level_verdict(incumbent, m, objective, information, keep)
@@ -102,7 +106,7 @@ class DirectJudge:
         times = landscape.space.switch_times(counts).tolist()
         exact, information = incumbent.problem_for(m, times)
         problem = exact.with_stand_ins()
-        dual = solve_dual(problem, information, self._rule)
+        dual = solve_dual(problem, information, self._rule, 100 * _SLACK)
         solution = dual and optimal_boundaries(problem, information, dual, self._start)
         if dual is None or solution is None:
             return None

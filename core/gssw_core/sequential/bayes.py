@@ -21,9 +21,24 @@ _DECISIVE = 36.0  # the odds are 2e-16 that x gets this far on the wrong side
 _EVERYWHERE = 1e30
 _LEAST_INFORMATION = 1e-6
 _LEAST_SPAN = 1e-6
-_BOUNDARY_TOLERANCE = 1e-6  # on a step of Newton's method, which leaves an error of about its square
+_ROOT_TWO = float(np.sqrt(2))
 _BAND_POINTS = 48  # with many more nodes than this, most are too far from any one point to matter
-_KERNEL_CELLS = 1_000_000  # keeps memory, and the time between checkpoints, small
+_KERNEL_CELLS = 200_000  # keeps memory, and the time between checkpoints, small
+
+
+@dataclass(frozen=True)
+class Precision:
+    """The nodes on a continuation region, and the last step of Newton's method for its ends."""
+
+    least_nodes: int
+    nodes_per_sd: float
+    last_step: float  # it leaves an error of about its square
+
+
+EXACT = Precision(9, 1.8, 1e-6)  # probabilities to about 1e-12
+CLOSE = Precision(4, 1.25, 3e-2)  # to within CLOSE_ERROR
+CLOSE_ERROR = 2e-6
+LOOSE = Precision(3, 0.9, 3e-2)  # good enough to choose multipliers
 
 
 @dataclass(frozen=True)
@@ -73,6 +88,7 @@ def bayes_rules(
     multipliers: Floats,
     similar: BayesRules | None = None,
     costs: Floats | None = None,
+    precision: Precision = EXACT,
 ) -> BayesRules:
     """Return the rule of least risk for each row of `information`, which must rise strictly.
 
@@ -82,8 +98,8 @@ def bayes_rules(
     multipliers = np.broadcast_to(multipliers, (len(information), 2))
     spent = np.broadcast_to(problem.costs if costs is None else costs, information.shape)
     steps, step_costs = (list(np.diff(rows, prepend=0).T[:, :, None]) for rows in (information, spent))
-    guesses = None if similar is None else np.stack([similar.futility[:1], similar.efficacy[:1]], axis=-1)
-    errors, bounds, regions = backward_induction(problem, steps, step_costs, multipliers, guesses)
+    guesses = None if similar is None else np.stack([similar.futility, similar.efficacy], axis=-1)
+    errors, bounds, regions = backward_induction(problem, steps, step_costs, multipliers, guesses, precision)
     futility, efficacy = np.transpose(regions, (2, 1, 0))
     return BayesRules(information, multipliers, futility, efficacy, errors, bounds)
 
@@ -94,6 +110,7 @@ def backward_induction(
     step_costs: list[Floats],
     multipliers: Floats,
     guesses: Floats | None = None,
+    precision: Precision = EXACT,
 ) -> tuple[Floats, Floats, list[Floats]]:
     """Return the error rates of the Bayes rules, their bounds on the cost, and their continuation regions.
 
@@ -122,21 +139,22 @@ def backward_induction(
             None if inside is None or stops[k] else waits[:, side, 2, None, None].copy()
             for side, stops in enumerate((problem.futility_stops, problem.efficacy_stops))
         )
-        inside = inside and (inside[0], inside[1] / (ROOT_TWO_PI * sd[:, None, None, None]))
         ahead = _Continuation(sd, cost[:, None, None], lower, upper, inside, below, above)
         if not k:
             break
         problem.checkpoint()
-        guess = None if guesses is None else guesses[owners if len(guesses) > 1 else 0, k - 1]
-        lower, upper = _continuation_region(problem, k - 1, ahead, multipliers[owners], edges[k - 1, owners], guess)
+        guess = None if guesses is None else guesses[owners if len(guesses) == problems else 0, k - 1]
+        lower, upper = _continuation_region(problem, k - 1, ahead, multipliers[owners], edges[k - 1, owners], guess, precision.last_step)
         regions.insert(0, np.column_stack([lower, upper]))
         waits[:, :, 1] += step[:, None]
         waits[:, :, 2] += cost[:, None]
         lower, upper = _unsettled(problem, k - 1, lower, upper, waits)
-        # This many nodes integrate the product of the steps in and out to about 1e-12.
+        # The nodes must resolve the product of the steps in and out.
         widths = (upper - lower) * np.sqrt(1 / steps[k - 1].min(axis=1)[owners] + 1 / step)
-        nodes, weights = rule_on(lower, upper, rule_size(9 + 1.8 * widths.max()))
-        inside = nodes, ahead.at(nodes, problem.checkpoint) * weights[:, None, :, None]
+        nodes, weights = rule_on(lower, upper, rule_size(precision.least_nodes + precision.nodes_per_sd * widths.max()))
+        weighted = ahead.at(nodes, problem.checkpoint)
+        weighted *= (weights[:, None] * np.exp(_DRIFTS * _within_edges(nodes)[:, None]))[..., None]
+        inside = nodes, weighted.transpose(0, 2, 1, 3).reshape(*nodes.shape, 4)
     start = ahead.at(np.zeros((len(owners), 1)))[:, :, 0]
     errors = np.column_stack([start[:, 0, 0], 1 - start[:, 1, 0]])
     penalty = (multipliers[owners] * (errors - [problem.alpha, problem.beta])).sum(axis=1)
@@ -191,21 +209,29 @@ class _Continuation:
         result[..., 1] = self.step_cost if self.cost_above is None else self.step_cost + self.cost_above * above
         if self.cost_below is not None:
             result[..., 1] += self.cost_below * ndtr(self.lower[:, None, None] / sd - means)
-        if self.inside is not None:
-            nodes, weighted = self.inside
-            nodes = nodes[:, None, None, :] / sd[..., None]
-            batch = max(1, _KERNEL_CELLS // (2 * nodes.size))
-            is_banded = min(x.shape[1], nodes.shape[-1]) > 2 * _BAND_POINTS
-            batch = min(batch, _BAND_POINTS) if is_banded else batch
-            for first in range(0, x.shape[1], batch):
-                checkpoint()
-                centres = means[:, :, first : first + batch, None]
-                near = _within_reach(nodes, centres) if is_banded else slice(None)
-                kernel = nodes[..., near] - centres
-                kernel *= kernel
-                kernel *= -0.5
-                result[:, :, first : first + batch] += np.exp(kernel, out=kernel) @ weighted[:, :, near]
-        return result
+        if self.inside is None:
+            return result
+        # The step's density under each hypothesis is one kernel times a factor at each end. The nodes have theirs.
+        nodes, weighted = self.inside
+        nodes, points = nodes[:, None, :] / (_ROOT_TWO * sd), x[..., None] / (_ROOT_TWO * sd)
+        totals = np.empty((*x.shape, 4))
+        batch = max(1, _KERNEL_CELLS // nodes.size)
+        is_banded = min(x.shape[1], nodes.shape[-1]) > 2 * _BAND_POINTS
+        batch = min(batch, _BAND_POINTS) if is_banded else batch
+        for first in range(0, x.shape[1], batch):
+            checkpoint()
+            rows = slice(first, first + batch)
+            near = _within_reach(_ROOT_TWO * nodes, means[:, :, rows]) if is_banded else slice(None)
+            kernel = nodes[..., near] - points[:, rows]
+            kernel *= kernel
+            np.maximum(np.negative(kernel, out=kernel), -600, out=kernel)  # underflow is slow
+            totals[:, rows] = np.exp(kernel, out=kernel) @ weighted[:, near]
+        factors = np.exp(-_DRIFTS * _within_edges(x)[:, None] - sd * sd / 8) / (ROOT_TWO_PI * sd)
+        return result + factors[..., None] * totals.reshape(*x.shape, 2, 2).transpose(0, 2, 1, 3)
+
+
+def _within_edges(x: Floats) -> Floats:
+    return np.asarray(np.minimum(np.maximum(x, -2 * _DECISIVE), 2 * _DECISIVE))
 
 
 def _within_reach(nodes: Floats, centres: Floats) -> slice:
@@ -220,7 +246,7 @@ def _continuation_region(
     ahead: _Continuation,
     multipliers: Floats,
     edge: Floats,
-    guess: Floats | None,
+    guess: Floats | None, tolerance: float,
 ) -> tuple[Floats, Floats]:
     """Return the ends of the interval of x in which going on beats stopping.
 
@@ -246,7 +272,7 @@ def _continuation_region(
         crossing = np.log(np.maximum(loss, 1e-200) / np.maximum(gain, 1e-100))
         crossing[gain[:, 0] <= 0, 0] = np.inf
         previous, x = x, np.minimum(np.maximum(crossing, least), most)
-        if np.abs(x - previous).max() < _BOUNDARY_TOLERANCE:
+        if np.abs(x - previous).max() < tolerance:
             break
     if not accepts:
         x[x[:, 1] <= -edge] = -_EVERYWHERE

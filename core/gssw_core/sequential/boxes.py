@@ -12,10 +12,10 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri_exp, wrightomega
 
 from gssw_core.foundation.arrays import Flags, Floats
-from gssw_core.sequential.bayes import BayesRules, backward_induction
+from gssw_core.sequential.bayes import CLOSE, CLOSE_ERROR, BayesRules, backward_induction
 from gssw_core.sequential.problem import BoundaryProblem
 
-_LEAST_STEP, _LEAST_SHARE = 2e-3, 1 / 16  # smaller steps are slow to integrate, and are raised to these
+_LEAST_STEP, _LEAST_SHARE = 2e-3, 1 / 12  # smaller steps are slow to integrate, and are raised to these
 
 
 def corner_bounds(
@@ -35,7 +35,9 @@ def corner_bounds(
         [np.tile(ends[:, analyses + k, :size], 2) for k, size in enumerate(sizes)],
         rules.multipliers,
         np.stack([rules.futility, rules.efficacy], axis=-1),
-    )[1]
+        CLOSE,
+    )[1].reshape(len(lows), -1)
+    bounds -= CLOSE_ERROR * (rules.multipliers.sum(axis=1) + highs[:, analyses:].sum(axis=1))[:, None]
     table = bounds.reshape(len(lows), *(length for size in sizes[::-1] for length in (2, size)))
     return table.transpose(0, *range(2 * analyses - 1, 0, -2), *range(2 * analyses, 0, -2))
 

@@ -72,6 +72,11 @@ def crossings(
     chances = ndtr(-edges)
     if levels.shape[-1] == 1 or not len(means):
         return chances[0], chances[1]
+    # An interim analysis with no boundary in any test can be left out.
+    if not (acts := np.append(edges[:, :, :-1].min(axis=(0, 1)) < np.inf, True)).all():
+        sides = (np.broadcast_to(side, means.shape)[:, acts] for side in (futility, efficacy))
+        chances[:, :, acts] = crossings(levels[..., acts], next(sides), next(sides), effects, accuracy, checkpoint)
+        return chances[0], chances[1]
     steps = np.empty_like(means)  # each analysis's share of its information that is new
     steps[:, 0] = 1
     steps[:, 1:] = np.maximum((levels[..., 1:] - levels[..., :-1]) / levels[..., 1:], _SMALLEST_VARIANCE)
@@ -121,7 +126,7 @@ def _later_stops(edges: Floats, steps: Floats, middles: Floats, halves: Floats, 
     if steps.shape[1] > 1:
         kernels = (nodes[:, 1:] / sds[:, :-1])[..., None] - carried[:, :-1, None]
         kernels *= kernels
-        kernels *= -0.5
+        np.maximum(np.multiply(kernels, -0.5, out=kernels), -600, out=kernels)  # underflow is slow
         np.exp(kernels, out=kernels)
         masses[:, 1:] /= sds[:, :-1]
         for k in range(1, steps.shape[1]):

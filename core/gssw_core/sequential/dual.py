@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtri
 
 from gssw_core.foundation.arrays import Floats
-from gssw_core.sequential.bayes import BayesRules, bayes_rules, separated, step_spans
+from gssw_core.sequential.bayes import LOOSE, BayesRules, bayes_rules, separated, step_spans
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.problem import ERROR_MARGIN, BoundaryProblem, required_information
 from gssw_core.sequential.quadrature import normal_density
@@ -21,7 +21,7 @@ _SCREENING_GROWTH = 2e-3
 _SCREENING_BATCH = 256
 # The least multiplier stands for zero, and keeps the last boundary finite.
 _LOG_LEAST, _LOG_MOST = math.log(1e-7), math.log(1e12)
-_ROUGH_GROWTH, _ROUGH_STEPS, _ROUGH_TOLERANCE = 0.02, 3, 2e-3
+_ROUGH_GROWTH, _ROUGH_STEPS, _ROUGH_DIFFERENCE, _TRUSTED_STEP = 0.08, 4, 1e-2, 0.25
 _ROUGH_LOGS = math.log(1e-3), math.log(1e4)
 _DIFFERENCE = 1e-5
 _PROBES = np.array([[0, 0], [_DIFFERENCE, 0], [0, _DIFFERENCE]])
@@ -36,10 +36,11 @@ class Dual:
     rule: BayesRules | None  # None where both multipliers are zero
 
 
-def solve_dual(problem: BoundaryProblem, information: Floats, similar: BayesRules | None = None) -> Dual | None:
+def solve_dual(problem: BoundaryProblem, information: Floats, similar: BayesRules | None = None, slack: float = 0.0) -> Dual | None:
     """Return the best bound on the cost at this information, or None if no test has the power.
 
-    The search starts from the rule of a `similar` problem, if there is one.
+    The search starts from the rule of a `similar` problem, if there is one. It is quicker with some `slack` in
+    the probits of the error rates, which lowers the bound by about its square.
     """
     if information[-1] < problem.sufficient_information:
         return None
@@ -47,7 +48,7 @@ def solve_dual(problem: BoundaryProblem, information: Floats, similar: BayesRule
         return Dual(1.0, problem.deciding_at(len(information)), None)
     if problem.first_can_decide and information[0] >= problem.sufficient_information:
         return Dual(problem.least_cost, problem.deciding_at(1), None)
-    equations = _Equations(problem, separated(information, _SOLVING_GROWTH), similar)
+    equations = _Equations(problem, separated(information, _SOLVING_GROWTH), similar, slack)
     starts = [np.log(typical_multipliers(problem))]
     if similar is not None:
         starts.insert(0, np.log(similar.multipliers[0]))
@@ -81,28 +82,31 @@ def cost_bounds(
 def rough_multipliers(problem: BoundaryProblem, information: Floats, costs: Floats, start: Floats) -> BayesRules:
     """Return rules whose multipliers are nearly the best for each row, after a few steps of Newton's method."""
     levels, logs = separated(information, _ROUGH_GROWTH), np.log(start)
-    targets, found = ndtri([problem.alpha, problem.beta]), bayes_rules(problem, levels, start, None, costs)
-    rows, reach = np.arange(len(logs)), np.full(len(logs), 1.5)
-    found = replace(found, multipliers=start.copy())
+    targets, rows = ndtri([problem.alpha, problem.beta]), np.arange(len(logs))
+    futility, efficacy, errors = np.empty_like(levels), np.empty_like(levels), np.empty_like(logs)
+    bounds, steps, latest = np.full(len(logs), -np.inf), np.zeros_like(logs), None
     for _ in range(_ROUGH_STEPS):
-        excess = ndtri(np.clip(found.errors[rows], 1e-300, 1 - 1e-15)) - targets
-        unsolved = np.abs(excess).max(axis=1) > _ROUGH_TOLERANCE
-        if not len(rows := rows[unsolved]):
-            break
-        twice, probes = rows.repeat(2), np.exp(logs[rows, None] + _PROBES[1:]).reshape(-1, 2)
-        errors = bayes_rules(problem, levels[twice], probes, found, costs[twice]).errors.reshape(-1, 2, 2)
-        jacobians = (ndtri(np.clip(errors, 1e-300, 1 - 1e-15)) - targets - excess[unsolved, None]).mT / _DIFFERENCE
+        trials, thrice = np.clip(logs[rows] + steps[rows], *_ROUGH_LOGS), rows.repeat(3)
+        probes = np.exp(trials[:, None] + _PROBES * (_ROUGH_DIFFERENCE / _DIFFERENCE)).reshape(-1, 2)
+        if latest is not None:
+            latest = replace(latest, futility=futility[thrice], efficacy=efficacy[thrice])
+        latest = bayes_rules(problem, levels[thrice], probes, latest, costs[thrice], LOOSE)
+        better = latest.bound[::3] > bounds[rows]
+        moved, kept = rows[better], 3 * np.flatnonzero(better)
+        logs[moved], bounds[moved], errors[moved] = trials[better], latest.bound[kept], latest.errors[kept]
+        futility[moved], efficacy[moved] = latest.futility[kept], latest.efficacy[kept]
+        excess = ndtri(np.clip(latest.errors.reshape(-1, 3, 2)[better], 1e-12, 1 - 1e-12)) - targets
         # The ridge gives a step towards zero where the error rates no longer respond.
-        steps = -np.linalg.solve(jacobians - 1e-4 * np.eye(2), excess[unsolved, :, None])[..., 0]
-        steps /= np.maximum(1, np.abs(steps).max(axis=1) / reach[rows])[:, None]
-        trial = np.clip(logs[rows] + steps, *_ROUGH_LOGS)
-        rules = bayes_rules(problem, levels[rows], np.exp(trial), found, costs[rows])
-        better = rules.bound > found.bound[rows]
-        reach[rows[~better]] = np.abs(steps[~better]).max(axis=1) / 3 + 1e-9
-        logs[rows[better]] = trial[better]
-        for field in ("multipliers", "futility", "efficacy", "errors", "bound"):
-            getattr(found, field)[rows[better]] = getattr(rules, field)[better]
-    return found
+        jacobians = (excess[:, 1:] - excess[:, :1]).mT / _ROUGH_DIFFERENCE - 1e-4 * np.eye(2)
+        steps[rows[~better]] /= 3
+        steps[moved] = -np.linalg.solve(jacobians, excess[:, 0, :, None])[..., 0]
+        steps /= np.maximum(1, np.abs(steps).max(axis=1, keepdims=True) / 1.5)
+        # A short step is taken on trust.
+        is_short = np.abs(np.clip(logs[rows] + steps[rows], *_ROUGH_LOGS) - logs[rows]).max(axis=1) < _TRUSTED_STEP
+        logs[rows[is_short]] += steps[rows[is_short]].clip(-_TRUSTED_STEP, _TRUSTED_STEP)
+        if not len(rows := rows[~is_short]):
+            break
+    return BayesRules(levels, np.exp(logs.clip(*_ROUGH_LOGS)), futility, efficacy, errors, bounds)
 
 
 def information_values(problem: BoundaryProblem, rule: BayesRules) -> Floats:
@@ -128,14 +132,14 @@ def typical_multipliers(problem: BoundaryProblem) -> Floats:
 class _Equations:
     """Each error rate's excess over its target, on the probit scale, against the log multipliers."""
 
-    def __init__(self, problem: BoundaryProblem, information: Floats, similar: BayesRules | None) -> None:
+    def __init__(self, problem: BoundaryProblem, information: Floats, similar: BayesRules | None, slack: float) -> None:
         self._latest = similar
         self._problem = problem
         self._information = information
         rates = np.array([problem.alpha, problem.beta])
         self._targets = ndtri(rates * (1 - ERROR_MARGIN))
         # Half the margin, or as near as the quadrature can tell.
-        self._tolerance = np.maximum(rates * ERROR_MARGIN / 2, 1e-14) / normal_density(self._targets)
+        self._tolerance = np.maximum(rates * ERROR_MARGIN / 2, 1e-14) / normal_density(self._targets) + slack
 
     def rules(self, logs: Floats) -> BayesRules:
         self._latest = bayes_rules(

@@ -22,7 +22,7 @@ def optimal_boundaries(
     information, and ties. It is quicker from the `start` that solved a similar problem. There is no result
     only where fixed boundaries or the variants leave too little power.
     """
-    if not problem.has_fixed_futility:
+    if not problem.has_fixed_futility and (problem.variants is None or dual.rule is None):
         performance = problem.performance(information, dual.boundaries)
         if problem.is_met_by(performance) and performance.cost <= dual.bound * (1 + 1e-6):
             return Solution(dual.boundaries, performance.cost)
@@ -71,7 +71,8 @@ def _spending_all_alpha(problem: BoundaryProblem, information: Floats, boundarie
         return spent - problem.alpha * (1 - ERROR_MARGIN)
 
     lowest, current = critical_value(problem.alpha) - FAR, boundaries.efficacy[-1]
-    if excess(current) >= 0:
+    # A mean over variants is slow, and a direct search leaves only its margin unspent.
+    if excess(current) >= (0 if problem.variants is None else -20 * ERROR_MARGIN * problem.alpha):
         return boundaries
     # Mostly next to nothing is left to spend.
     lower = next((value for value in (current - 1e-4, lowest) if excess(value) > 0), None)

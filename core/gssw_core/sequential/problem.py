@@ -137,7 +137,13 @@ class BoundaryProblem:
         return Boundaries.deciding_at(stage, len(self.costs), critical_value(self.alpha))
 
     def type_i_error(self, information: Floats, boundaries: Boundaries) -> float:
-        return self.performance(information, boundaries).type_i_error
+        obeyed, levels = boundaries if self.binding else boundaries.without_futility(), self.levels(information)
+        rejecting = crossings(levels, obeyed.futility, obeyed.efficacy, np.zeros(len(levels)), FULL, self.checkpoint)[1]
+        return float(rejecting.sum(axis=1).mean())
+
+    def levels(self, information: Floats) -> Floats:
+        """Return a row of information for each variant, given their mean."""
+        return np.maximum.accumulate(information * (self.variants[0] if self.variants else np.ones((1, 1))), axis=1)
 
     def performance(self, information: Floats, boundaries: Boundaries) -> Performance:
         found = self.performances(information, np.array([boundaries.futility]), np.array([boundaries.efficacy]))
@@ -162,17 +168,19 @@ class BoundaryProblem:
         cases = [(futility, 0.0), (futility, 1.0)]
         if not self.binding:
             cases.append((np.column_stack([np.full_like(futility[:, :-1], -np.inf), futility[:, -1]]), 0.0))
-        accepting, rejecting = (
-            chances.reshape(len(cases), tests, -1)
-            for chances in crossings(
-                np.tile(np.broadcast_to(information, futility.shape), (len(cases), 1)),
-                np.vstack([lower for lower, _ in cases]),
-                np.tile(efficacy, (len(cases), 1)),
-                np.repeat([effect for _, effect in cases], tests),
+        # Regions with no futility boundary need many more nodes, so among many tests they are taken apart.
+        found = [
+            crossings(
+                np.tile(np.broadcast_to(information, futility.shape), (len(part), 1)),
+                np.vstack([lower for lower, _ in part]),
+                np.tile(efficacy, (len(part), 1)),
+                np.repeat([effect for _, effect in part], tests),
                 accuracy,
                 self.checkpoint,
             )
-        )
+            for part in ([cases] if self.binding or tests < 4 else [cases[:2], cases[2:]])
+        ]
+        accepting, rejecting = np.concatenate(found, axis=1).reshape(2, len(cases), tests, -1)
         cost = self.shares @ np.vecdot(accepting[:2] + rejecting[:2], self.costs if costs is None else costs)
         return np.column_stack([rejecting[0 if self.binding else 2].sum(axis=1), 1 - rejecting[1].sum(axis=1), cost])
 

@@ -79,7 +79,7 @@ def spending_boundaries(
     relative `margin`, so the power is whatever results.
     """
     fractions = information[:-1] / information[-1]
-    levels = np.maximum.accumulate(information * (problem.variants[0] if problem.variants else np.ones((1, 1))), axis=1)
+    levels = problem.levels(information)
     alphas = spent_by(alpha, problem.alpha, fractions) * (1 - 2 * ERROR_MARGIN) * problem.efficacy_stops
     betas = spent_by(beta, problem.beta, fractions) * problem.futility_stops
     spender = Spender(problem.alpha, problem.binding, problem.checkpoint)
