@@ -34,7 +34,7 @@ class BoxSearch:
         self._relaxation = Relaxation(landscape, incumbent.problem, m, counts)
         self._boxes = self._whole(m, counts, rule)
         self._batch = int(
-            np.clip(min(TUNE[0] // self._relaxation.corner_count, 4_000_000 // landscape.cells), 2, TUNE[1])
+            np.clip(min(400_000 // self._relaxation.grid_size, 4_000_000 // landscape.cells), 2, TUNE[1])
         )
         self._climbed: dict[int, float] = {}  # the gap when each m was last climbed
         self._assessed = 0
@@ -74,7 +74,7 @@ class BoxSearch:
                 continue
             found = self._relaxation.assess(parts, incumbent.target)
             self._assessed += len(parts)
-            effort += len(parts) * (20 + self._relaxation.corner_count / 3 + self._landscape.cells / 1000)
+            effort += len(parts) * (20 + self._relaxation.grid_size / 100 + self._landscape.cells / 1000)
             self._climb_from(found)
             self._keep(boxes.taking(np.delete(np.arange(len(boxes)), chosen)).joined(found.boxes))
         incumbent.raise_bound(math.inf)
@@ -118,7 +118,7 @@ class BoxSearch:
         found = self._relaxation.assess(replace(own, sizes=np.full_like(own.sizes, m)), incumbent.target)
         if (alive := found.boxes.bounds < incumbent.target).any():
             plane = found.planes.row(int(found.boxes.bounds.argmin()))
-            floor = self._relaxation.floors(found, plane, incumbent.target)[alive].min()
+            floor = self._relaxation.floors(found.grids, plane, incumbent.target)[alive].min()
             counts = allocations_above(landscape, plane, float(floor), _MOST_LISTED)
             if DEBUG:
                 print("list", m, inside.sum(), None if counts is None else len(counts))

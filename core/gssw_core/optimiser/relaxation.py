@@ -5,6 +5,9 @@ first part is least at a corner of the box, and the second is at most the plane'
 finds the plane that makes the most of this.
 """
 
+import math
+from collections.abc import Callable
+from functools import reduce
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,25 +18,72 @@ from gssw_core.optimiser.boxes import Boxes
 from gssw_core.optimiser.interior_point import Optimum, Programme, minimise
 from gssw_core.optimiser.landscape import Landscape
 from gssw_core.optimiser.planes import Planes, heights
-from gssw_core.sequential.boxes import corner_bounds, interpolation_slack, step_between
+from gssw_core.sequential.boxes import grid_bounds, interpolation_slack, step_between
 from gssw_core.sequential.dual import rough_multipliers
 from gssw_core.sequential.problem import BoundaryProblem
 
-MOST_CORNERS = 512
+MOST_ANALYSES = 11  # with more, even the corners of a box are too many
+_MOST_ROWS = 2 ** (MOST_ANALYSES - 1)  # of a grid, leaving out the first step, whose points cost next to nothing
 _ROOM_TO_STOP = 1.01  # multipliers are infinite where information is only just sufficient
 
 
 @dataclass(frozen=True)
-class Assessment:
-    """Boxes with their new bounds, trimmed to what could beat the cutoff, and the plane that bounds each.
+class Grids:
+    """Bounds on the objective at the points of a grid in each box. `values` has an axis for each side."""
 
-    `corners` has a bound at each corner of each box as it was before it was trimmed, in `untrimmed`.
-    """
+    values: Floats
+    points: list[Floats]
+    slacks: list[Floats]  # what interpolation next to each point adds to a step of information
+
+    def faces(self, tolls: Floats) -> list[Floats]:
+        """Return, for each side, the least at each of its points of the objective plus a toll on every side."""
+        totals, sides, extras = self.values, range(len(self.points)), []
+        for side, (points, slacks) in enumerate(zip(self.points, self.slacks, strict=True)):
+            extra = tolls[:, side, None] * (points - slacks)
+            lowest = extra.min(axis=1, keepdims=True)
+            extras.append(extra - lowest)
+            along = extra if totals.shape[side + 1] > 1 else lowest
+            totals = totals + np.expand_dims(along, [other + 1 for other in sides if other != side])
+        faces = []
+        for length, extra in zip(totals.shape[1:], extras, strict=True):
+            totals = totals.reshape(len(totals), length, -1)
+            faces.append(totals.min(axis=2) + (0 if length > 1 else extra))
+            totals = totals.min(axis=1)
+        return faces
+
+    def trends(self, near: Floats) -> tuple[Floats, Floats]:
+        """Return the objective's slope along each side about a point, and how far it strays from that."""
+        slopes, strays = np.zeros((2, *near.shape))
+        weights = []
+        for side, points in enumerate(self.points):
+            distances = (points - near[:, side, None]) / (points[:, -1:] - points[:, :1] + 1e-12)
+            each = np.exp(-TUNE[5] * distances[:, : self.values.shape[side + 1]] ** 2)
+            weights.append(each / each.sum(axis=1, keepdims=True))
+        values = self.values
+        for side, (points, own) in enumerate(zip(self.points, weights, strict=True)):
+            if own.shape[1] == 1:
+                continue
+            others = reduce(_outer, weights[:side] + weights[side + 1 :])
+            lines = np.moveaxis(values, side + 1, 1).reshape(len(values), own.shape[1], -1)
+            centred = points - np.vecdot(own, points)[:, None]
+            each = ((own * centred)[:, None] @ lines)[:, 0] / (np.vecdot(own, centred**2)[:, None] + 1e-24)
+            slopes[:, side] = np.vecdot(each, others)
+            spread = np.sqrt(np.vecdot((each - slopes[:, side, None]) ** 2, others))
+            strays[:, side] = TUNE[6] * spread * (points[:, -1] - points[:, 0])
+        return slopes, strays
+
+
+def _outer(first: Floats, second: Floats) -> Floats:
+    return (first[:, :, None] * second[:, None]).reshape(len(first), -1)
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """Boxes with their new bounds, trimmed to what could beat the cutoff, and the plane that bounds each."""
 
     boxes: Boxes
     planes: Planes
-    untrimmed: Boxes
-    corners: Floats
+    grids: Grids
 
 
 class Relaxation:
@@ -41,103 +91,97 @@ class Relaxation:
 
     def __init__(self, landscape: Landscape, problem: BoundaryProblem, m: int, counts: Wholes) -> None:
         """The `m` and `counts` of a good design set the scales."""
-        self._landscape, self._problem = landscape, problem
+        self._landscape, self._problem, self._m = landscape, problem, m
         self._analyses = analyses = len(problem.costs)
         self._weight = scaled_weights(landscape.space.scenario)[2] if problem.stops_early else 1.0
         self.unit = float(landscape.measurements(counts)[-1])
         levels = [landscape.information(size, counts[None])[0] for size in (m, m + 1)]
         self._growth = m * np.maximum(levels[1] - levels[0], 0) * landscape.is_concave_in_m  # as log m rises
-        # The first step's cost is always paid, so it needs no corners.
-        paired = 0 if landscape.has_fixed_measurements else (MOST_CORNERS >> analyses).bit_length() - 1
-        self._has_two_costs = (np.arange(analyses) > 0) & (np.arange(analyses) <= paired)
-        self.corner_count = 2 ** (analyses + int(self._has_two_costs.sum())) if problem.stops_early else 1
+        # The slopes of the part of the objective that does not depend on the boundaries.
+        self._sure_slopes = np.repeat([0.0, 1.0, self._weight], [analyses, 1, analyses - 1])
+        later = max(analyses - 1, 1)
+        paired = 0 if landscape.has_fixed_measurements else max(min(later, MOST_ANALYSES - analyses), 0)
+        points = int(np.clip((TUNE[7] / 2**paired) ** (1 / later) + 1e-9, 2, 8))
+        self._lengths = [8] + [points] * (analyses - 1) + [1 + (0 < k <= paired) for k in range(analyses)]
+        if not problem.stops_early:
+            self._lengths = [1] * 2 * analyses
+        self.grid_size = math.prod(self._lengths)
 
     def assess(self, boxes: Boxes, cutoff: float) -> Assessment:
         """Bound some boxes afresh."""
-        problem, analyses = self._problem, self._analyses
-        corners = np.zeros((len(boxes), *[1] * 2 * analyses))
+        problem, analyses, gaps = self._problem, self._analyses, 1 - boxes.bounds / cutoff
+        grids, likely = self._empty_grids(boxes), boxes.lows
         if problem.stops_early:
-            rules = rough_multipliers(problem, *self._likely_optima(boxes, cutoff), boxes.multipliers)
-            lows, highs = boxes.lows.copy(), boxes.highs.copy()
-            lows[:, analyses] = 0
-            corners = (1 - self._weight) * corner_bounds(problem, lows, highs, self._has_two_costs, rules)
-            boxes = replace(boxes, multipliers=rules.multipliers)
-        widths = boxes.highs - boxes.lows
-        rises, wobbles = _rises(corners)
-        boxes = replace(boxes, slopes=rises / np.maximum(widths, 1e-12) + self._sure_slopes)
-        lowest = self._faces(boxes, corners, -boxes.slopes).min(axis=(1, 2)) + np.vecdot(boxes.slopes, boxes.lows)
-        gaps = 1 - boxes.bounds / cutoff
-        found = self._optima(boxes, cutoff, np.clip(gaps / 50, 1e-6, 1e-3), lowest)
-        planes, for_power = self._planes(boxes, found)
-        tolls, constants = self.tolls(boxes, planes.weights - for_power, planes.prices)
-        faces = (
-            self._faces(boxes, corners, tolls)
-            + (constants + for_power[:, -1] * problem.sufficient_information)[:, None, None]
-        )
-        ends = heights(self._landscape, planes, boxes.sizes)
-        at_ends = self.unit * boxes.sizes * (faces.min(axis=(1, 2))[:, None] - ends)
+            likely = self._likely_optima(boxes, cutoff)
+            information, costs = likely[:, :analyses].cumsum(axis=1) + 1e-3, likely[:, analyses:].cumsum(axis=1)
+            information *= np.maximum(1, _ROOM_TO_STOP * problem.sufficient_information / information[:, -1:])
+            rules = rough_multipliers(problem, information, costs, boxes.multipliers)
+            sides = [points[:, :length] for points, length in zip(grids.points, self._lengths, strict=True)]
+            sides[analyses] = 0 * sides[analyses]
+            spacing = float(np.clip(math.sqrt(TUNE[8] * np.median(gaps)), 0.04, 0.25))
+            values = grid_bounds(problem, sides[:analyses], sides[analyses:], rules, spacing)
+            grids, boxes = replace(grids, values=(1 - self._weight) * values), replace(boxes, multipliers=rules.multipliers)
+        slopes, strays = grids.trends(likely)
+        boxes = replace(boxes, slopes=slopes + self._sure_slopes)
+        lowest = grids.faces(-slopes)[0].min(axis=1) + np.vecdot(boxes.slopes, boxes.lows)
+        planes, for_power = self._planes(boxes, self._optima(boxes, cutoff, np.clip(gaps / 100, 1e-6, 1e-3), lowest))
+        faces, ends = self._faces(grids, planes, for_power), heights(self._landscape, planes, boxes.sizes)
+        at_ends = self.unit * boxes.sizes * (faces[0].min(axis=1)[:, None] - ends)
         least = self._weight * boxes.lows[:, analyses:].sum(axis=1)
         least += (1 - self._weight) * problem.least_costs(boxes.lows[:, analyses:].cumsum(axis=1))
         bounds = np.maximum(np.maximum(boxes.bounds, at_ends.min(axis=1)), self.unit * boxes.sizes[:, 0] * least)
-        needed = (cutoff / (self.unit * boxes.sizes) + ends).max(axis=1)
-        trimmed = self._trimmed(boxes, faces - needed[:, None, None], at_ends - cutoff)
-        shrinkage = (trimmed.highs - trimmed.lows) / np.maximum(widths, 1e-300)
-        losses = self._losses(trimmed, wobbles * shrinkage, tolls)
-        return Assessment(replace(trimmed, bounds=bounds, losses=losses), planes, boxes, corners)
+        needed = (cutoff / (self.unit * boxes.sizes) + ends).max(axis=1, keepdims=True)
+        trimmed = self._trimmed(boxes, grids, [face - needed for face in faces], at_ends - cutoff)
+        shrinkage = (trimmed.highs - trimmed.lows) / np.maximum(boxes.highs - boxes.lows, 1e-300)
+        losses = self._losses(trimmed, strays * shrinkage, _from_here_on(planes.weights - for_power))
+        return Assessment(replace(trimmed, bounds=bounds, losses=losses), planes, grids)
 
-    def floors(self, found: Assessment, plane: Planes, cutoff: float) -> Floats:
+    def floors(self, grids: Grids, plane: Planes, cutoff: float) -> Floats:
         """Return the least score on a plane, at its own m, with which a design in each box could beat the cutoff."""
-        floors = []
-        # Any part of the weight on the last analysis can be set against the information that the power needs.
-        for share in (0, 0.5, 1):
-            for_power = share * plane.weights * np.eye(self._analyses)[-1]
-            tolls, constants = self.tolls(found.untrimmed, plane.weights - for_power, plane.prices)
-            lowest = self._faces(found.untrimmed, found.corners, tolls).min(axis=(1, 2))
-            floors.append(lowest + constants + for_power[0, -1] * self._problem.sufficient_information)
+        last = plane.weights * np.eye(self._analyses)[-1]
+        floors = [self._faces(grids, plane, share * last)[0].min(axis=1) for share in (0, 0.5, 1)]
         return np.asarray(np.max(floors, axis=0) - cutoff / (self.unit * plane.m))
 
-    def tolls(self, boxes: Boxes, weights: Floats, prices: Floats) -> tuple[Floats, Floats]:
-        """Return slopes and a constant that, between a box's corners, give at most the score on a plane."""
-        on_steps = np.hstack([_from_here_on(weights), -self.unit * _from_here_on(prices)])
-        slack = interpolation_slack(boxes.lows[:, : self._analyses], boxes.highs[:, : self._analyses])
-        return on_steps, -np.vecdot(on_steps[:, : self._analyses], slack * self._problem.stops_early)
+    def _faces(self, grids: Grids, planes: Planes, for_power: Floats) -> list[Floats]:
+        """Return the least, on each face of each grid, of the objective plus the score on a plane.
 
-    @property
-    def _sure_slopes(self) -> Floats:
-        """The slopes of the part of the objective that does not depend on the boundaries."""
-        return np.repeat([0.0, 1.0, self._weight], [self._analyses, 1, self._analyses - 1])
+        Any part of the weight on the last analysis can be set against the information that the power needs.
+        """
+        tolls = np.hstack([_from_here_on(planes.weights - for_power), -self.unit * _from_here_on(planes.prices)])
+        power = for_power[:, -1:] * self._problem.sufficient_information
+        return [face + power for face in grids.faces(tolls + self._sure_slopes)]
 
-    def _faces(self, boxes: Boxes, corners: Floats, tolls: Floats) -> Floats:
-        """Return the least of the objective plus the tolls on each face, by box, side and end."""
-        ends = np.stack([boxes.lows, boxes.highs], axis=-1) * (tolls + self._sure_slopes)[..., None]
-        sides = range(ends.shape[1])
-        lowest = ends.min(axis=2)
-        ends -= lowest[..., None]
-        totals = corners
-        for side in sides:
-            if corners.shape[side + 1] > 1:
-                totals = totals + np.expand_dims(ends[:, side], [other + 1 for other in sides if other != side])
-        overall = totals.reshape(len(boxes), -1).min(axis=1)
-        faces = ends + overall[:, None, None]
-        for side in sides:
-            if corners.shape[side + 1] > 1:
-                faces[:, side] = np.moveaxis(totals, side + 1, 1).reshape(len(boxes), 2, -1).min(axis=2)
-        return np.asarray(faces + lowest.sum(axis=1)[:, None, None])
+    def _empty_grids(self, boxes: Boxes) -> Grids:
+        points, slacks = [], []
+        for side, length in enumerate(self._lengths):
+            low, high = boxes.lows[:, side], boxes.highs[:, side]
+            own, slack = np.column_stack([low, high]), np.zeros((len(boxes), 2))
+            if side < self._analyses and length > 1:
+                own = np.linspace(np.sqrt(low), np.sqrt(high), length, axis=1) ** 2
+                own[:, 0], own[:, -1] = low, high
+                between = np.pad(interpolation_slack(own[:, :-1], own[:, 1:]), ((0, 0), (1, 1)))
+                slack = np.maximum(between[:, :-1], between[:, 1:])
+            points.append(own)
+            slacks.append(slack)
+        return Grids(np.zeros((len(boxes), *[1] * len(points))), points, slacks)
+
+    def _slack(self, boxes: Boxes) -> Floats:
+        """Return about what interpolation adds to each step of information."""
+        lows, highs = (np.sqrt(ends[:, : self._analyses]) for ends in (boxes.lows, boxes.highs))
+        intervals = np.array(self._lengths[: self._analyses]) - 1.0
+        spacings = (highs - lows) / np.where(intervals > 0, intervals, np.inf)
+        return np.asarray(spacings**2 * (1 / 4 + lows * highs / 16))
 
     def _middles(self, boxes: Boxes) -> Wholes:
         return boxes.sizes.sum(axis=1) // 2 if self._landscape.is_concave_in_m else boxes.sizes[:, 1]
 
-    def _likely_optima(self, boxes: Boxes, cutoff: float) -> tuple[Floats, Floats]:
-        """Return the information and the costs at which each box's objective is least, going by its old slopes."""
-        analyses = self._analyses
-        shares = self._optima(boxes, cutoff, 1e-2, None).further
-        sides = analyses if self._landscape.has_fixed_measurements else 2 * analyses
-        points = boxes.lows.copy()
+    def _likely_optima(self, boxes: Boxes, cutoff: float) -> Floats:
+        """Return the point at which each box's objective is least, going by its old slopes."""
+        nearest = np.clip(self._m, *boxes.sizes.T)
+        shares = self._optima(replace(boxes, sizes=np.column_stack([nearest, nearest])), cutoff, 1e-2, None).further
+        sides, points = shares.shape[1] - 1, boxes.lows.copy()
         points[:, :sides] += shares[:, :sides] * (boxes.highs - boxes.lows)[:, :sides]
-        slack = interpolation_slack(boxes.lows[:, :analyses], boxes.highs[:, :analyses])
-        information = np.maximum(points[:, :analyses] - slack / 2, 0).cumsum(axis=1) + 1e-3
-        information *= np.maximum(1, _ROOM_TO_STOP * self._problem.sufficient_information / information[:, -1:])
-        return information, points[:, analyses:].cumsum(axis=1)
+        return points
 
     def _optima(self, boxes: Boxes, cutoff: float, tolerance: Floats | float, lowest: Floats | None) -> Optimum:
         """Minimise a linear objective over the points of each box that some fractional allocation can better.
@@ -152,7 +196,7 @@ class Relaxation:
         uses = np.zeros((sides + 1, analyses))
         uses[:analyses], uses[analyses, -1] = np.eye(analyses) / sufficient, 1 / sufficient
         rows, offsets = np.zeros((len(boxes), sides + 1, width + sides + 1)), np.zeros((len(boxes), sides + 1))
-        slack = interpolation_slack(boxes.lows[:, :analyses], boxes.highs[:, :analyses]) * self._problem.stops_early
+        slack = self._slack(boxes)
         rows[:, :analyses, width : width + analyses] = -so_far * widths[:, None, :analyses] / sufficient
         offsets[:, :analyses], offsets[:, analyses] = (slack - boxes.lows[:, :analyses]) @ so_far.T / sufficient, -1
         if sides > analyses:
@@ -180,53 +224,47 @@ class Relaxation:
         )
         return Planes(self._middles(boxes), weights, prices, found.counts, found.cap_prices), for_power
 
-    def _trimmed(self, boxes: Boxes, faces: Floats, at_ends: Floats) -> Boxes:
-        """Cut off what is ruled out, given by how much each face and each end of m is. The bound is concave between."""
-        analyses, (start, end) = self._analyses, _unruled(faces)
-        lows, highs = (boxes.lows + share * (boxes.highs - boxes.lows) for share in (start, end))
-        if self._problem.stops_early:
-            for sides, share in ((lows, start), (highs, end)):
-                steps = step_between(boxes.lows[:, :analyses], boxes.highs[:, :analyses], share[:, :analyses])
-                sides[:, :analyses] = np.where(np.isin(share[:, :analyses], (0, 1)), sides[:, :analyses], steps)
-        first, last = (boxes.sizes[:, 0] + share * np.diff(boxes.sizes)[:, 0] for share in _unruled(at_ends))
+    def _trimmed(self, boxes: Boxes, grids: Grids, faces: list[Floats], at_ends: Floats) -> Boxes:
+        """Cut off what is ruled out, given by how much each face and each end of m is."""
+        lows, highs = boxes.lows.copy(), boxes.highs.copy()
+        for side, (points, margins) in enumerate(zip(grids.points, faces, strict=True)):
+            is_curved = side < self._analyses and self._problem.stops_early
+            lows[:, side], highs[:, side] = _open_part(points, margins, step_between if is_curved else _between)
+        first, last = _open_part(boxes.sizes.astype(float), at_ends, _between)
         sizes = np.column_stack([np.ceil(first - 1e-9), np.floor(last + 1e-9)]).astype(np.int64)
         return replace(boxes, lows=lows, highs=np.maximum(highs, lows), sizes=sizes)
 
-    def _losses(self, boxes: Boxes, wobbles: Floats, tolls: Floats) -> Floats:
+    def _losses(self, boxes: Boxes, strays: Floats, tolls: Floats) -> Floats:
         analyses, widths = self._analyses, boxes.highs - boxes.lows
         span = np.log(boxes.sizes[:, 1] / boxes.sizes[:, 0])
-        losses = np.column_stack(
-            [wobbles, TUNE[0] * span + TUNE[1] * span**2 + span * (not self._landscape.is_concave_in_m)]
-        )
+        losses = np.column_stack([strays, (TUNE[0] if self._landscape.is_concave_in_m else 1) * span + TUNE[1] * span**2])
         if self._problem.stops_early:
-            slack = interpolation_slack(boxes.lows[:, :analyses], boxes.highs[:, :analyses])
-            worth = np.maximum(tolls[:, :analyses], -boxes.slopes[:, :analyses])
-            losses[:, :analyses] += (np.minimum(worth, 0.3) + 0.005) * slack
-            losses[:, analyses + 1 : -1] += np.where(
-                self._has_two_costs[1:], TUNE[2] * widths[:, analyses + 1 :] ** 2, widths[:, analyses + 1 :] / 4
-            )
-            losses[:, analyses] += TUNE[3] * widths[:, analyses] ** 2
+            worth = np.minimum(np.maximum(tolls, -boxes.slopes[:, :analyses]), 0.3) + 0.005
+            losses[:, :analyses] += worth * (self._slack(boxes) + TUNE[3] * widths[:, :analyses] ** 2)
+            later, is_paired = widths[:, analyses + 1 :], np.array(self._lengths[analyses + 1 :]) > 1
+            losses[:, analyses + 1 : -1] += np.where(is_paired, TUNE[2] * later**2, later / 4)
         return losses
 
 
-TUNE = [0.03, 0.3, 0.02, 0.0]
+TUNE = [0.03, 0.3, 0.02, 0.002, 0.5, 4, 0.2, 256, 1.0]
 
 
 def _from_here_on(values: Floats) -> Floats:
     return np.asarray(values[:, ::-1].cumsum(axis=1)[:, ::-1])
 
 
-def _rises(corners: Floats) -> tuple[Floats, Floats]:
-    """Return the mean rise along each side of each box, and a measure of how it varies between the edges."""
-    rises, wobbles = np.zeros((2, len(corners), corners.ndim - 1))
-    for side in np.flatnonzero(np.array(corners.shape[1:]) > 1):
-        edges = np.diff(corners, axis=side + 1).reshape(len(corners), -1)
-        rises[:, side], wobbles[:, side] = edges.mean(axis=1), edges.std(axis=1) / 3
-    return rises, wobbles
+def _between(lows: Floats, highs: Floats, shares: Floats) -> Floats:
+    return lows + shares * (highs - lows)
 
 
-def _unruled(margins: Floats) -> tuple[Floats, Floats]:
-    """Return the shares of the way between two ends from which and to which the chord of their margins is negative."""
-    low, high = margins[..., 0], margins[..., 1]
-    crossing = np.divide(low, low - high, out=np.zeros_like(low), where=(low > 0) != (high > 0))
-    return np.where((low > 0) & (high <= 0), crossing, 0.0), np.where((low <= 0) & (high > 0), crossing, 1.0)
+def _open_part(points: Floats, margins: Floats, between: Callable[[Floats, Floats, Floats], Floats]) -> list[Floats]:
+    """Return the first and last places in each row at which the margins, interpolated, are not above 0."""
+    rows, is_open, last = np.arange(len(points)), margins <= 0, points.shape[1] - 1
+    ends = []
+    for inner, outwards in ((is_open.argmax(axis=1), -1), (last - is_open[:, ::-1].argmax(axis=1), 1)):
+        outer = np.clip(inner + outwards, 0, last)
+        low, high = np.minimum(inner, outer), np.maximum(inner, outer)
+        fall = margins[rows, low] - margins[rows, high]
+        shares = np.clip(np.divide(margins[rows, low], fall, out=np.zeros(len(rows)), where=fall != 0), 0, 1)
+        ends.append(between(points[rows, low], points[rows, high], shares))
+    return ends

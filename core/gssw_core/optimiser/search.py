@@ -18,7 +18,7 @@ from gssw_core.optimiser.first_design import PowerSearch, usable_starts
 from gssw_core.optimiser.incumbent import Incumbent
 from gssw_core.optimiser.judges import BayesJudge, DirectJudge
 from gssw_core.optimiser.landscape import Landscape, matrix_cells
-from gssw_core.optimiser.relaxation import MOST_CORNERS
+from gssw_core.optimiser.relaxation import MOST_ANALYSES
 from gssw_core.optimiser.scan import scan
 
 _MOST_LISTED = 60_000  # covers 12 clusters over 7 periods
@@ -76,7 +76,7 @@ class Search:
             return True
         if quick:
             return False
-        if incumbent.problem.stops_early and 2 ** len(incumbent.problem.costs) > MOST_CORNERS:
+        if incumbent.problem.stops_early and len(incumbent.problem.costs) > MOST_ANALYSES:
             raise_by_corners(incumbent, landscape, self._climber.best_m, self._bayes.rule)
         else:
             BoxSearch(incumbent, landscape, self._climber, self._bayes.rule).settle()
