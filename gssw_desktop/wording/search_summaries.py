@@ -101,10 +101,7 @@ def _advice(scenario: Scenario, result: SearchResult) -> str:
     if result.method == "local":
         if result.characteristics.spread is not None:
             return "There is no lower bound for error rates that are averaged over assignments."
-        return (
-            "With cells unmeasured, there are too many rollouts to list, so clusters were moved one at a time. "
-            "There is no lower bound."
-        )
+        return "So many clusters have their own unobserved periods that only some were moved. There is no lower bound."
     if result.method == "cross-entropy":
         ends = [trace[-1] for trace in result.restarts]
         found = result.characteristics
@@ -113,6 +110,8 @@ def _advice(scenario: Scenario, result: SearchResult) -> str:
         if len(ends) == 1:
             return "One run cannot show convergence."
         return f"{runs_near(ends, min(ends, default=math.inf))} of {len(ends)} runs came within 1% of the best."
+    if any(z is not None for z in scenario.fixed_futility) and not result.proven_optimal:
+        return "The lower bound leaves the futility boundaries free, so the gap includes the cost of fixing them."
     if futility_can_be_overruled(scenario) and not result.proven_optimal:
         return "The lower bound is that of binding futility, which a non-binding design seldom reaches."
     return ""

@@ -111,10 +111,3 @@ def _stacked_loadings(variance: Variance, periods: int) -> tuple[Floats, Floats]
 @lru_cache(maxsize=16)
 def _upper_triangle(periods: int) -> Floats:
     return np.triu(np.ones((periods, periods)))
-
-
-def covariances(variation: Variation, sizes: Floats, periods: int) -> Floats:
-    """Return a matrix for each number of measurements per period, for clusters under control."""
-    if not isinstance(variation, Variance):
-        return np.array([given_covariance(variation, size, periods) for size in sizes.tolist()])
-    return covariance_of_means(dict(variation), numbered(periods), np.zeros(periods), sizes[:, None] * np.ones(periods))

@@ -1,8 +1,8 @@
 """Branch and bound over m and every allocation, where there are too many allocations to list."""
 
 import math
-from functools import cache
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from gssw_core.optimiser.climbing import Climber
 from gssw_core.optimiser.enumeration import ListedSearch
 from gssw_core.optimiser.incumbent import Incumbent
 from gssw_core.optimiser.landscape import Landscape
-from gssw_core.optimiser.planes import Planes, allocations_above, heights, planes_for
+from gssw_core.optimiser.planes import allocations_above, heights, planes_for
 from gssw_core.optimiser.relaxation import Assessment, Relaxation
 from gssw_core.optimiser.scan import least_near
 from gssw_core.sequential.bayes import BayesRules
@@ -33,9 +33,7 @@ class BoxSearch:
         counts = climber.summits[m].counts
         self._relaxation = Relaxation(landscape, incumbent.problem, m, counts)
         self._boxes = self._whole(m, counts, rule)
-        self._batch = int(
-            np.clip(min(400_000 // self._relaxation.grid_size, 4_000_000 // landscape.cells), 2, TUNE[1])
-        )
+        self._batch = int(np.clip(min(400_000 // self._relaxation.grid_size, 4_000_000 // landscape.cells), 2, TUNE[1]))
         self._climbed: dict[int, float] = {}  # the gap when each m was last climbed
         self._assessed = 0
 

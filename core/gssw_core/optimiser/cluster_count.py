@@ -1,27 +1,33 @@
 """Fixes m and finds the number of clusters, given a rule for the proportions that switch."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gssw_core.design.fixed_sample import design_without_early_stops
-from gssw_core.design.gls import gls_information
-from gssw_core.design.information import Counts
+from gssw_core.design.design import is_estimable
+from gssw_core.design.information import Counts, counts_of
+from gssw_core.design.rollout import Rollout
 from gssw_core.design.scenario import Scenario, allowed_m, allowed_switches
 from gssw_core.foundation.arrays import Floats
 from gssw_core.foundation.display import Summarised
 from gssw_core.foundation.errors import InputError
-from gssw_core.foundation.limits import MAX_CLUSTERS
+from gssw_core.foundation.limits import MAX_CLUSTERS, MAX_UNEQUAL_WORK
 from gssw_core.foundation.progress import ProgressTracker, Status
 from gssw_core.foundation.values import checked_number, checked_whole
 from gssw_core.optimiser.allocations import AllocationSpace, whole_counts
 from gssw_core.optimiser.enumeration import bounds_per_m
+from gssw_core.optimiser.first_design import can_have_power, plain_design
 from gssw_core.optimiser.incumbent import Incumbent
+from gssw_core.optimiser.landscape import Landscape
 from gssw_core.optimiser.objective import boundary_problem, objective_of, with_measurements
 from gssw_core.optimiser.result import SearchResult
+from gssw_core.optimiser.scan import least_near, scan
 from gssw_core.optimiser.starting import start_search
 from gssw_core.sequential.dual import solve_dual
+
+_LENIENCE = 0.5  # unequal or incomplete clusters are tried where plain ones have this share of the information needed
 
 
 @dataclass(frozen=True)
@@ -31,10 +37,11 @@ class ClusterSearch(Summarised):
     Attributes
     ----------
     scenario
-        The trial, with the number of clusters that was found.
+        The trial, with the number of clusters that was found and sizes for them.
     result
         The design for it. Its bound covers every number of clusters under the rule or, once
-        `allocation_is_free`, every allocation of this number.
+        `allocation_is_free`, every allocation of this number. With sizes or unobserved cells the
+        rule has none.
     objectives
         Each number of clusters that was tried, paired with its objective under the rule.
     allocation_is_free
@@ -80,52 +87,55 @@ def checked_proportions(scenario: Scenario, proportions: Sequence[float] | None)
 
 
 class ClusterFinder:
-    """Tries each number of clusters whose bound is below the best objective so far."""
+    """Tries each number of clusters whose bound is below the best objective so far.
+
+    With sizes or unobserved cells there is no bound, and the numbers round the best are tried instead.
+    """
 
     def __init__(self, scenario: Scenario, m: int, shares: Floats, tracker: ProgressTracker[ClusterSearch]) -> None:
-        if scenario.cluster_sizes or scenario.unobserved:
-            given = "cluster_sizes" if scenario.cluster_sizes else "unobserved"
-            raise InputError(
-                f"scenario.{given}",
-                "sizes and unobserved cells belong to given clusters; remove them to vary the number",
-            )
         self._scenario, self._m, self._tracker = scenario, m, tracker
         self._problem = boundary_problem(scenario, tracker.checkpoint)
-        space, rollout, cells = AllocationSpace.allowed_by(scenario), scenario.rollout, scenario.model.cells
-        clusters = np.arange(max([2, *(pin.cluster for pin in rollout.pinned)]), MAX_CLUSTERS + 1)
-        counts = _making_room(whole_counts(clusters[:, None] * shares), space.least)
-        if scenario.transition_periods:
-            times = np.arange(1, scenario.periods + 2)
-            information = (
-                gls_information(scenario.model, m, times, 0, [1.0], counts) * scenario.hypothesis.effect_to_detect**2
-            )
-        else:
-            information = Frontier(scenario, space, m).information(counts)
-        measurements = (counts @ cells.measured).cumsum(axis=1)[:, np.array(scenario.analyses) - 1].astype(float)
-        powered = cells.estimable_among(counts > 0, scenario.analyses[0])
-        powered &= information[:, -1] >= self._problem.sufficient_information
-        usable = powered & (counts[:, :-1].max(axis=1) <= (rollout.max_per_period or MAX_CLUSTERS))
-        if not usable.any():
-            raise _conflict(scenario, m, clusters[powered])
-        self._clusters, self._counts = clusters[usable], counts[usable]
+        self._is_bounded = not (scenario.model.cells.has_unequal_sizes or scenario.unobserved)
+        most = min(MAX_UNEQUAL_WORK // scenario.periods**2, MAX_CLUSTERS) if scenario.cluster_sizes else MAX_CLUSTERS
+        clusters = np.arange(max(2, _last_named(scenario)), most + 1)
+        pinned = counts_of([pin.switch_time for pin in scenario.rollout.pinned], scenario.periods)
+        counts = _making_room(whole_counts(clusters[:, None] * shares), pinned)
+        plain = scenario.replace(rollout=Rollout(), cluster_sizes=(), unobserved=())
+        landscape = Landscape(AllocationSpace.allowed_by(plain), assigned=False, checkpoint=tracker.checkpoint)
+        information, measurements = landscape.information(m, counts), landscape.measurements(counts)
+        powered = plain.model.cells.estimable_among(counts > 0, scenario.analyses[0]) & (information[:, 0] > 1e-100)
+        powered &= information[:, -1] >= self._problem.sufficient_information * (1 if self._is_bounded else _LENIENCE)
+        usable = powered & (counts[:, :-1].max(axis=1) <= (scenario.rollout.max_per_period or MAX_CLUSTERS))
+        self._clusters, self._counts = clusters[usable], counts[usable] - pinned
         self._information, self._measurements = information[usable], measurements[usable]
+        first = least_near(self._has_power, 0, range(len(self._clusters))) if usable.any() else None
+        if first is None:
+            raise _conflict(scenario, m, clusters[powered & ~usable], most)
         self._tried: dict[int, float] = {}
-        self._best = self._under_rule(0)
+        self._first, self._best = first, self._under_rule(first)
         self._bounds = m * bounds_per_m(self._best, self._information, self._measurements, None)
         self._allocation_is_free = False
 
     def run(self, optimise_allocation: bool) -> None:
-        untried = np.ones(len(self._clusters), dtype=bool)
+        untried = np.full(len(self._clusters), self._is_bounded)
         while (rows := np.flatnonzero(untried & (self._bounds < self._best.characteristics.objective))).size:
             row = int(rows[self._bounds[rows].argmin()])
             self._try(row)
             untried[row] = False
+        if not self._is_bounded:
+            # The scan's steps are shares of the number of clusters.
+            least = int(self._clusters[self._first]) - self._first
+            scan(
+                lambda count: self._try(count - least),
+                least + self._first,
+                range(least, least + len(untried)),
+                0.08,
+                0.01,
+            )
         # Some neighbours too, to show how much the choice matters.
-        best = self._best.scenario.clusters
-        for offset in range(-6, 7):
-            row = int(np.abs(self._clusters - best - offset * max(1, best // 25)).argmin())
-            if int(self._clusters[row]) not in self._tried:
-                self._try(row)
+        best, reach = self._best.scenario.clusters, 6 if self._is_bounded else 2
+        for offset in range(-reach, reach + 1):
+            self._try(int(np.abs(self._clusters - best - offset * max(1, best // 25)).argmin()))
         if optimise_allocation:
             search = start_search(self._best.scenario, self._tracker)
             search.incumbent.consider(self._best.design)
@@ -134,31 +144,75 @@ class ClusterFinder:
 
     def result(self, status: Status) -> ClusterSearch:
         result = self._best.result(status)
-        if not self._allocation_is_free:
+        if self._is_bounded and not self._allocation_is_free:
             bound = min(float(self._bounds.min()), result.characteristics.objective)
             result = replace(result, lower_bound=bound, method="exact")
-        scenario = self._scenario.replace(clusters=self._best.scenario.clusters)
-        return ClusterSearch(scenario, result, tuple(sorted(self._tried.items())), self._allocation_is_free)
+        scenario = self._best.scenario.replace(min_m=self._scenario.min_m, max_m=self._scenario.max_m)
+        objectives = tuple(sorted(pair for pair in self._tried.items() if pair[1] < math.inf))
+        return ClusterSearch(scenario, result, objectives, self._allocation_is_free)
+
+    def _rollout(self, row: int) -> tuple[Scenario, list[int]]:
+        """Return the scenario with a row's number of clusters, and switch times that the free ones take in order."""
+        clusters = int(self._clusters[row])
+        sizes = _sizes_for(self._scenario, clusters)
+        scenario = self._scenario.replace(clusters=clusters, cluster_sizes=sizes, min_m=self._m, max_m=self._m)
+        times = AllocationSpace.allowed_by(scenario).decided
+        times[times == 0] = np.arange(1, scenario.periods + 2).repeat(self._counts[row])
+        return scenario, times.tolist()
+
+    def _has_power(self, row: int) -> bool:
+        scenario, times = self._rollout(row)
+        return is_estimable(scenario, times) and can_have_power(scenario, self._m, times)
 
     def _under_rule(self, row: int) -> Incumbent:
-        scenario = self._scenario.replace(clusters=int(self._clusters[row]), min_m=self._m, max_m=self._m)
-        times = AllocationSpace.allowed_by(scenario).switch_times(self._counts[row])
-        return Incumbent(scenario, design_without_early_stops(scenario, self._m, times), self._m, self._tracker)
+        scenario, times = self._rollout(row)
+        return Incumbent(scenario, plain_design(scenario, self._m, times), self._tracker)
 
-    def _try(self, row: int) -> None:
+    def _try(self, row: int) -> float:
+        """Find the best boundaries for a row's number of clusters, and return the objective."""
         self._tracker.checkpoint()
-        incumbent, measurements = self._under_rule(row), self._measurements[row]
-        dual = solve_dual(with_measurements(self._problem, measurements), self._information[row])
-        assert dual is not None
+        if (clusters := int(self._clusters[row])) in self._tried:
+            return self._tried[clusters]
+        if not self._has_power(row):
+            self._tried[clusters] = self._bounds[row] = math.inf
+            return math.inf
+        incumbent, measurements, dual = self._under_rule(row), self._measurements[row], None
+        if self._is_bounded:
+            dual = solve_dual(with_measurements(self._problem, measurements), self._information[row])
         incumbent.build(self._m, incumbent.design.switch_times, dual)
-        self._tried[incumbent.scenario.clusters] = incumbent.characteristics.objective
+        self._tried[clusters] = incumbent.characteristics.objective
         if incumbent.characteristics.objective < self._best.characteristics.objective:
             self._best = incumbent
-        alive = self._bounds < self._best.characteristics.objective
-        fresh = np.zeros(len(alive))
-        fresh[alive] = bounds_per_m(incumbent, self._information[alive], self._measurements[alive], dual.rule)
-        fresh[row] = objective_of(self._scenario, float(measurements[-1]), dual.bound)
-        self._bounds = np.maximum(self._bounds, self._m * fresh)
+        if dual is not None:
+            alive = self._bounds < self._best.characteristics.objective
+            fresh = np.zeros(len(alive))
+            fresh[alive] = bounds_per_m(incumbent, self._information[alive], self._measurements[alive], dual.rule)
+            fresh[row] = objective_of(self._scenario, float(measurements[-1]), dual.bound)
+            self._bounds = np.maximum(self._bounds, self._m * fresh)
+        return self._tried[clusters]
+
+
+def _last_named(scenario: Scenario) -> int:
+    """Return the highest number of a cluster that is pinned or has unobserved cells, or 0."""
+    return max([0, *(pin.cluster for pin in scenario.rollout.pinned), *(gap.cluster for gap in scenario.unobserved)])
+
+
+def _sizes_for(scenario: Scenario, clusters: int) -> list[float]:
+    """Return sizes for another number of clusters, which vary as the scenario's own do.
+
+    The given sizes are repeated as often as they fit, and the rest are spread evenly over them in order of size.
+    Clusters that the scenario names keep their own.
+    """
+    sizes = np.array(scenario.cluster_sizes)
+    if not len(sizes):
+        return []
+    if clusters >= len(sizes):
+        kept, pool = np.tile(sizes, clusters // len(sizes)), sizes
+    else:
+        kept, pool = sizes[: _last_named(scenario)], sizes[_last_named(scenario) :]
+    rest = clusters - len(kept)
+    ranks = (2 * np.arange(rest) + 1) * len(pool) // max(2 * rest, 1)
+    return [*kept.tolist(), *pool[np.sort(np.argsort(pool, kind="stable")[ranks])].tolist()]
 
 
 def _making_room(counts: Counts, pinned: Counts) -> Counts:
@@ -171,10 +225,10 @@ def _making_room(counts: Counts, pinned: Counts) -> Counts:
     return counts
 
 
-def _conflict(scenario: Scenario, m: int, powered: Counts) -> InputError:
+def _conflict(scenario: Scenario, m: int, powered: Counts, most: int) -> InputError:
     power = f"{100 * (1 - scenario.beta):g}% power"
     if not len(powered):
-        return InputError("m", f"no number of clusters up to {MAX_CLUSTERS:,} gives {power} with an m of {m:,}")
+        return InputError("m", f"no number of clusters up to {most:,} gives {power} with an m of {m:,}")
     return InputError(
         "scenario.rollout.max_per_period",
         f"{power} needs {powered[0]:,} clusters, and then more than "

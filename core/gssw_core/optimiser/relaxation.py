@@ -7,8 +7,8 @@ finds the plane that makes the most of this.
 
 import math
 from collections.abc import Callable
-from functools import reduce
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
@@ -120,7 +120,10 @@ class Relaxation:
             sides[analyses] = 0 * sides[analyses]
             spacing = float(np.clip(math.sqrt(TUNE[8] * np.median(gaps)), 0.04, 0.25))
             values = grid_bounds(problem, sides[:analyses], sides[analyses:], rules, spacing)
-            grids, boxes = replace(grids, values=(1 - self._weight) * values), replace(boxes, multipliers=rules.multipliers)
+            grids, boxes = (
+                replace(grids, values=(1 - self._weight) * values),
+                replace(boxes, multipliers=rules.multipliers),
+            )
         slopes, strays = grids.trends(likely)
         boxes = replace(boxes, slopes=slopes + self._sure_slopes)
         lowest = grids.faces(-slopes)[0].min(axis=1) + np.vecdot(boxes.slopes, boxes.lows)
@@ -237,7 +240,9 @@ class Relaxation:
     def _losses(self, boxes: Boxes, strays: Floats, tolls: Floats) -> Floats:
         analyses, widths = self._analyses, boxes.highs - boxes.lows
         span = np.log(boxes.sizes[:, 1] / boxes.sizes[:, 0])
-        losses = np.column_stack([strays, (TUNE[0] if self._landscape.is_concave_in_m else 1) * span + TUNE[1] * span**2])
+        losses = np.column_stack(
+            [strays, (TUNE[0] if self._landscape.is_concave_in_m else 1) * span + TUNE[1] * span**2]
+        )
         if self._problem.stops_early:
             worth = np.minimum(np.maximum(tolls, -boxes.slopes[:, :analyses]), 0.3) + 0.005
             losses[:, :analyses] += worth * (self._slack(boxes) + TUNE[3] * widths[:, :analyses] ** 2)
@@ -246,7 +251,7 @@ class Relaxation:
         return losses
 
 
-TUNE = [0.03, 0.3, 0.02, 0.002, 0.5, 4, 0.2, 256, 1.0]
+TUNE = [0.03, 0.3, 0.15, 0.002, 0.5, 4, 0.2, 256, 1.0]
 
 
 def _from_here_on(values: Floats) -> Floats:

@@ -39,11 +39,10 @@ def scan(score_at: Callable[[int], float], start: int, allowed: range, step: flo
 def least_near(is_enough: Callable[[int], bool], guess: int, allowed: range) -> int | None:
     """Return the least allowed m that passes a test which every larger m passes too, or None if none does."""
     too_small, enough = allowed[0] - 1, allowed[-1] + 1
-    trial, stride = guess, max(1, guess // 50)
+    trial, stride = max(guess, allowed[0]), max(1, guess // 50)
     while enough - too_small > 1:
         if not too_small < trial < enough:
             trial = (too_small + enough) // 2 if enough in allowed else allowed[-1]
-            trial = allowed[0] if guess < allowed[0] and too_small < allowed[0] else trial
         if is_enough(trial):
             enough, trial = trial, trial - stride
         else:

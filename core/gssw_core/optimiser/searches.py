@@ -152,7 +152,7 @@ def find_clusters(
     Parameters
     ----------
     scenario
-        The trial. Its own number of clusters is not used.
+        The trial. Its own number of clusters is not used, and any cluster sizes stand for how sizes vary.
     m
         The measurements per cluster-period.
     proportions

@@ -144,7 +144,9 @@ def backward_induction(
             break
         problem.checkpoint()
         guess = None if guesses is None else guesses[owners if len(guesses) == problems else 0, k - 1]
-        lower, upper = _continuation_region(problem, k - 1, ahead, multipliers[owners], edges[k - 1, owners], guess, precision.last_step)
+        lower, upper = _continuation_region(
+            problem, k - 1, ahead, multipliers[owners], edges[k - 1, owners], guess, precision.last_step
+        )
         regions.insert(0, np.column_stack([lower, upper]))
         waits[:, :, 1] += step[:, None]
         waits[:, :, 2] += cost[:, None]
@@ -246,7 +248,8 @@ def _continuation_region(
     ahead: _Continuation,
     multipliers: Floats,
     edge: Floats,
-    guess: Floats | None, tolerance: float,
+    guess: Floats | None,
+    tolerance: float,
 ) -> tuple[Floats, Floats]:
     """Return the ends of the interval of x in which going on beats stopping.
 

@@ -24,7 +24,9 @@ _ROUNDING = 1e-9
 _CELLS = 150_000  # in a batch, which then stays in the cache
 
 
-def grid_bounds(problem: BoundaryProblem, steps: list[Floats], costs: list[Floats], rules: BayesRules, spacing: float) -> Floats:
+def grid_bounds(
+    problem: BoundaryProblem, steps: list[Floats], costs: list[Floats], rules: BayesRules, spacing: float
+) -> Floats:
     """Return a bound on the cost at each point of some grids, using the multipliers in each grid's row of `rules`.
 
     For each analysis, `steps` and `costs` have a row of the values that what it adds can take. The result has
@@ -47,7 +49,9 @@ def grid_bounds(problem: BoundaryProblem, steps: list[Floats], costs: list[Float
     return bounds.reshape(-1, *shape).transpose(0, *range(axes, 0, -2), *range(axes - 1, 0, -2))
 
 
-def _least_risks(problem: BoundaryProblem, steps: list[Floats], costs: list[Floats], multipliers: Floats, knots: Floats) -> Floats:
+def _least_risks(
+    problem: BoundaryProblem, steps: list[Floats], costs: list[Floats], multipliers: Floats, knots: Floats
+) -> Floats:
     """Return bounds on the least risks, running through the last analysis's costs, its steps, and so back.
 
     A risk is held as a function of the likelihood ratio: its value at 0, at each knot, and its slope at infinity.
@@ -66,7 +70,9 @@ def _least_risks(problem: BoundaryProblem, steps: list[Floats], costs: list[Floa
     calls = _calls(knots[:, None], steps[0])
     survivals = _survivals(calls, knots[:, None])
     first = (1 - calls[..., :1]) / alternative[..., 1:2]
-    weights = np.concatenate([-np.diff(np.concatenate([first, survivals], axis=-1), prepend=1, append=0), calls[..., -1:]], axis=-1)
+    weights = np.concatenate(
+        [-np.diff(np.concatenate([first, survivals], axis=-1), prepend=1, append=0), calls[..., -1:]], axis=-1
+    )
     return np.asarray(((risks @ weights.mT)[:, :, None] + costs[0][:, None, :, None]).reshape(grids, -1))
 
 

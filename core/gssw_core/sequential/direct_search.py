@@ -10,7 +10,6 @@ from scipy.special import ndtri
 
 from gssw_core.foundation.arrays import Floats
 from gssw_core.sequential.boundaries import Boundaries
-from gssw_core.sequential.crossing import FULL as SMOOTH
 from gssw_core.sequential.problem import ERROR_MARGIN, BoundaryProblem, Performance
 from gssw_core.sequential.quadrature import normal_density
 
@@ -119,7 +118,7 @@ class DirectSearch:
         """Return the gradients, from one batch of differences. Each widens a continuation region, so none is cut."""
         steps = np.repeat([-_DIFFERENCE, _DIFFERENCE], [self._interims, self._interims + 1])[self._free]
         points = np.vstack([point, point + np.diag(steps)])
-        found = _scaled(self._rough.performances(self._information, *self._boundaries(points), SMOOTH))
+        found = _scaled(self._rough.performances(self._information, *self._boundaries(points)))
         return np.ascontiguousarray((found[1:] - found[0]).T / steps)
 
     def _boundaries(self, points: Floats) -> tuple[Floats, Floats]:

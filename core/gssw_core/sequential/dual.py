@@ -36,7 +36,9 @@ class Dual:
     rule: BayesRules | None  # None where both multipliers are zero
 
 
-def solve_dual(problem: BoundaryProblem, information: Floats, similar: BayesRules | None = None, slack: float = 0.0) -> Dual | None:
+def solve_dual(
+    problem: BoundaryProblem, information: Floats, similar: BayesRules | None = None, slack: float = 0.0
+) -> Dual | None:
     """Return the best bound on the cost at this information, or None if no test has the power.
 
     The search starts from the rule of a `similar` problem, if there is one. It is quicker with some `slack` in

@@ -7,12 +7,12 @@ import pytest
 
 from gssw_core import InputError, Scenario, optimise
 from gssw_core.design.design import limit_breaches
-from gssw_core.design.information import counts_of
 from gssw_core.foundation import progress
-from gssw_core.optimiser import allocation_search, enumeration, search
+from gssw_core.optimiser import climbing, enumeration, search
 from gssw_core.optimiser.allocations import AllocationSpace
-from gssw_core.optimiser.frontier import Frontier
+from gssw_core.optimiser.landscape import Landscape
 from gssw_core.optimiser.objective import boundary_problem
+from gssw_core.optimiser.planes import allocations_above, heights, planes_for
 from gssw_core.sequential.dual import solve_dual
 from independent import hussey_hughes_information
 
@@ -104,7 +104,7 @@ def test_the_optimum_and_every_bound_on_the_way_agree_with_brute_force(seed, mon
 
     # Take the route meant for large spaces, and leave the first guess unimproved so that it must find the rest.
     monkeypatch.setattr(search, "_MOST_LISTED", 0)
-    monkeypatch.setattr(allocation_search, "_NEIGHBOURS", 0)
+    monkeypatch.setattr(climbing, "_JUDGED_IN_A_STEP", 0)
     assert_finds_and_proves(scenario, optimum)
 
 
@@ -119,13 +119,17 @@ def test_with_non_binding_futility_the_bound_is_the_binding_optimum(seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_planes_cover_every_allocation_and_listing_misses_none(seed):
     scenario = random_scenario(seed)
-    frontier, allocations = Frontier(scenario, AllocationSpace.allowed_by(scenario), 9), every_allocation(scenario)
-    plane = frontier.plane(np.random.default_rng(seed).uniform(0.01, 1, len(scenario.analyses)))
-    depths = plane.height - scaled_information(scenario, 9, allocations) @ plane.weights
-    assert depths.min() >= 0
-    depth = np.quantile(depths, 0.2)
-    listed = set(map(tuple, frontier.allocations_within(plane, depth, lambda: None)))
-    near = {tuple(counts_of(s, scenario.periods)) for s, d in zip(allocations, depths, strict=True) if d <= depth}
-    assert near <= listed <= {tuple(counts_of(s, scenario.periods)) for s in allocations}
-    whole = frontier.space.listed(10**6)
-    assert sorted(map(tuple, whole)) == sorted(tuple(counts_of(s, scenario.periods)) for s in allocations)
+    space, allocations = AllocationSpace.allowed_by(scenario), every_allocation(scenario)
+    landscape = Landscape(space, assigned=False, checkpoint=lambda: None)
+    weights = np.random.default_rng(seed).uniform(0.001, 0.1, (1, len(scenario.analyses)))
+    plane, sizes = planes_for(landscape, 9, weights, 0 * weights), [2, 9, 10, 40]
+    scores = [scaled_information(scenario, m, allocations) @ weights[0] for m in sizes]
+    assert (heights(landscape, plane, np.array([sizes]))[0] >= np.max(scores, axis=1)).all()
+
+    def rollouts(counts):
+        return sorted(np.sort(space.switch_times(counts)).tolist())
+
+    floor = np.quantile(scores[1], 0.8) * (1 - 1e-7)
+    near = [times for times, score in zip(allocations, scores[1], strict=True) if score >= floor]
+    assert rollouts(allocations_above(landscape, plane, floor, 10**6)) == sorted(near)
+    assert rollouts(space.listed(10**6)) == sorted(allocations)

@@ -67,3 +67,37 @@ def test_pinned_clusters_take_the_nearest_places_in_the_rule():
 def test_conflicts_are_named(changes, arguments, message):
     with pytest.raises(InputError, match=message):
         find_clusters(TDS1.replace(**changes), 20, **arguments)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"cluster_sizes": [1, 2, 3, 6]},
+        {"unobserved": [{"cluster": 1, "periods": [1, 2]}, {"cluster": 3, "periods": [4]}]},
+        {"fixed_futility": [1.0]},
+        {"exposure_window": [1, 2], "delta": 0.26},
+        {"period_sizes": [3, 1, 1, 1, 0.5], "observed_window": {"before": 2, "after": 2}},
+    ],
+    ids=lambda changes: next(iter(changes)),
+)
+def test_no_neighbouring_number_of_clusters_is_better(changes):
+    search = find_clusters(TDS1.replace(**changes), 40)
+    found, best = evaluate(search.scenario, search.result.design), search.scenario.clusters
+    assert (found.meets_alpha, found.meets_power, limit_breaches(search.scenario, search.result.design)) == (
+        True,
+        True,
+        [],
+    )
+    assert search.scenario.unobserved == TDS1.replace(**changes).unobserved
+    assert dict(search.objectives)[best] == found.objective == min(dict(search.objectives).values())
+    assert (search.result.lower_bound is None) == bool(changes.keys() & {"cluster_sizes", "unobserved"})
+    if "cluster_sizes" not in changes:
+        larger = search.scenario.replace(clusters=best + 1, min_m=40, max_m=40)
+        direct = optimise(larger, switch_times=following((0, 1, 1, 1, 1), best + 1)).characteristics.objective
+        assert dict(search.objectives)[best + 1] == pytest.approx(direct, rel=1e-6)
+
+
+@pytest.mark.parametrize(("m", "sizes"), [(38, (6, 1, 3, 2) * 2 + (1, 6)), (1000, (6, 1))])
+def test_sizes_are_repeated_and_the_rest_are_spread_over_them(m, sizes):
+    scenario = TDS1.replace(cluster_sizes=[6, 1, 3, 2], analyses=[5])
+    assert find_clusters(scenario, m).scenario.cluster_sizes == sizes

@@ -21,11 +21,8 @@ from gssw_core import (
 )
 from gssw_core.design.design import limit_breaches
 from gssw_core.foundation import progress
-from gssw_core.optimiser import enumeration, search, unequal_clusters
-from gssw_core.optimiser.allocations import AllocationSpace
-from gssw_core.optimiser.climbing import climb
+from gssw_core.optimiser import enumeration, incumbent, search
 from gssw_core.optimiser.objective import boundary_problem
-from gssw_core.optimiser.rollouts import Rollouts
 from gssw_core.sequential.dual import solve_dual
 from independent import cell_by_cell, cell_mean_information, second_stage_rejection
 
@@ -105,13 +102,12 @@ def test_the_optimum_and_every_bound_agree_with_brute_force(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("rollout", [{}, {"max_per_period": 2, "latest_switch": 6}], ids=str)
-def test_climbing_comes_close_to_the_optimum_and_claims_nothing(rollout, monkeypatch):
+def test_a_search_that_cannot_list_brackets_the_optimum_closely(rollout, monkeypatch):
     scenario = TDS1.replace(clusters=9, periods=6, analyses=[3, 6], transition_periods=1, rollout=rollout)
     optimum = optimise(scenario).lower_bound
-    monkeypatch.setattr(unequal_clusters, "_MOST_LISTED", 0)
+    monkeypatch.setattr(search, "_MOST_LISTED", 0)
     result = optimise(scenario)
-    assert optimum <= result.characteristics.objective < 1.01 * optimum
-    assert (result.method, result.lower_bound, result.proven_optimal) == ("local", None, False)
+    assert 0.98 * optimum < result.lower_bound <= optimum <= result.characteristics.objective < 1.01 * optimum
     assert limit_breaches(scenario, result.design) == []
 
 
@@ -179,7 +175,6 @@ def test_a_covariance_function_is_optimised_and_one_that_grows_is_refused():
     ("work", "message"),
     [
         (lambda: optimise(UNEQUAL, method=CrossEntropy()), "cannot average over assignments"),
-        (lambda: find_clusters(UNEQUAL, 20), "belong to given clusters"),
         (lambda: optimise(UNEQUAL, randomisation=Randomisation()), "only to given switch times"),
         (lambda: optimise(TDS1.replace(transition_periods=1, rollout={"latest_switch": 2})), "no rollout was found"),
         (lambda: optimise(TDS1.replace(transition_periods=1, max_m=20)), "the largest m allowed, 20"),
@@ -190,36 +185,31 @@ def test_what_cannot_be_done_is_named(work, message):
         work()
 
 
-def test_a_climb_among_unequal_clusters_ends():
-    sizes, variance = [24, 13, 21, 12, 33, 24, 18, 18], {"sd": 1, "icc": 0.05, "cac": 0.5}
-    scenario = TDS1.replace(clusters=8, periods=9, analyses=[6, 8, 9], variance=variance, cluster_sizes=sizes)
-    scenario = scenario.replace(build_up=[0.5], rollout={"max_per_period": 1}, max_m=30)
-    rollouts = Rollouts(scenario, AllocationSpace.allowed_by(scenario), assigned=False, checkpoint=lambda: None)
-    visited = []
-
-    def accept(allocation):
-        assert sorted(allocation) not in visited
-        visited.append(sorted(allocation))
-        return True
-
-    climb(rollouts, np.arange(1, 9), lambda allocations: 1 / rollouts.information(30, allocations)[:, -1], accept)
-    assert visited
-
-
 @pytest.mark.parametrize("scenario", [UNEQUAL, TDS2.replace(transition_periods=1)], ids=["unequal", "transition"])
-def test_a_search_that_is_stopped_in_its_first_climb_has_early_stops(scenario, monkeypatch):
-    climbs = []
-    monkeypatch.setattr(unequal_clusters, "_MOST_LISTED", 0)
-    monkeypatch.setattr(unequal_clusters, "climb", lambda *arguments: climbs.append(arguments) or climb(*arguments))
-    result = optimise(scenario, should_cancel=lambda: bool(climbs))
+def test_a_large_search_that_is_stopped_in_its_first_climb_has_early_stops(scenario, monkeypatch):
+    steps = []
+    monkeypatch.setattr(search, "_MOST_LISTED", 0)
+    monkeypatch.setattr(incumbent, "_QUICK_WORK", 0)
+    monkeypatch.setattr(
+        incumbent.Incumbent, "build", lambda *given, build=incumbent.Incumbent.build: steps.append(build(*given))
+    )
+    result = optimise(scenario, should_cancel=lambda: bool(steps))
     found = result.characteristics
     assert (result.status, found.meets_alpha, found.meets_power) == ("cancelled", True, True)
     assert found.objective < 0.9 * found.max_measurements
 
 
-def test_a_search_among_unequal_clusters_keeps_what_climbing_gains(monkeypatch):
-    monkeypatch.setattr(unequal_clusters, "_MOST_LISTED", 0)
-    best, climbed = optimise(UNEQUAL).characteristics.objective, []
-    monkeypatch.setattr(enumeration.ListedSearch, "settle", lambda search: climbed.append(search))
-    stopped = optimise(UNEQUAL, should_cancel=lambda: bool(climbed))
-    assert (stopped.status, stopped.characteristics.objective) == ("cancelled", pytest.approx(best, rel=0.04))
+def test_the_rollout_for_unequal_clusters_is_the_best_on_average():
+    scenario = UNEQUAL.replace(rollout={"earliest_switch": 2, "latest_switch": 4}, transition_periods=1)
+    rollouts = [times for times in combinations_with_replacement((2, 3, 4), 4) if times[0] == 2 and times[-1] == 4]
+    best = min(optimise(scenario, switch_times=times).characteristics.objective for times in rollouts)
+    assert optimise(scenario).characteristics.objective == pytest.approx(best, rel=1e-4)
+
+
+def test_clusters_with_too_many_patterns_are_only_partly_moved_and_no_bound_is_claimed(monkeypatch):
+    scenario = TDS1.replace(unobserved=[{"cluster": 1, "periods": [1]}])
+    optimum = optimise(scenario).characteristics.objective
+    monkeypatch.setattr(search, "_MOST_CELLS", 1)
+    result = optimise(scenario)
+    assert (result.method, result.lower_bound, result.characteristics.meets_power) == ("local", None, True)
+    assert optimum * (1 - 1e-7) <= result.characteristics.objective < 1.1 * optimum
