@@ -80,9 +80,8 @@ class AllocationSpace:
         room = np.zeros(scenario.periods + 1, dtype=np.int64)
         room[np.array(allowed_switches(scenario)) - 1] = scenario.clusters
         room[:-1] = np.minimum(room[:-1], scenario.rollout.max_per_period or scenario.clusters)
-        return np.clip(
-            room - counts_of(self.decided[self.decided > 0].tolist(), scenario.periods), 0, self.free_clusters
-        )
+        room -= counts_of(self.decided[self.decided > 0].tolist(), scenario.periods)
+        return np.asarray(np.clip(room, 0, self.free_clusters))
 
     def by_group(self, values: NDArray[np.generic]) -> np.ndarray:
         """Return values with their last axis divided into one for the group and one for the time."""
@@ -119,17 +118,17 @@ class AllocationSpace:
     def usable(self, counts: Counts) -> Counts:
         """Return the rows that keep the limits and can estimate the effect."""
         counts = counts[(counts >= 0).all(axis=1) & (self.excess(counts) == 0)]
-        return counts[self.estimable(counts)]
+        return np.asarray(counts[self.estimable(counts)])
 
     def spread(self, shares: Floats) -> Counts:
         """Return an allocation with about these shares at the open times."""
-        return self.rounded(np.outer(self.group_sizes, shares / shares.sum()).ravel())
+        return self.rounded(np.outer(self.group_sizes.astype(float), shares / shares.sum()).ravel())
 
     def rounded(self, fractional: Floats) -> Counts:
         """Return an allocation that keeps the caps and is close to a fractional one."""
         wanted = self.by_group(fractional)
         totals = whole_counts(wanted.sum(axis=0))
-        for time in np.flatnonzero(totals > self.room):
+        for time in np.flatnonzero(totals > self.room).tolist():
             for other in np.argsort(np.abs(self.times - self.times[time]), kind="stable"):
                 moved = max(min(totals[time] - self.room[time], self.room[other] - totals[other]), 0)
                 totals[[time, other]] += -moved, moved

@@ -90,7 +90,7 @@ class BoxSearch:
         np.maximum(low, (needed - later - np.column_stack([0 * later[:, 0], before])) * (1 - 1e-12), out=low)
         losses = boxes.losses.copy()
         losses[:, :-1] *= ((highs - lows) / np.maximum(boxes.highs - boxes.lows, 1e-300)) ** 2
-        return replace(boxes, lows=lows, highs=highs, losses=losses).taking((high >= low).all(axis=1))
+        return replace(boxes, lows=lows, highs=highs, losses=losses).taking(np.asarray((high >= low).all(axis=1)))
 
     def _keep(self, boxes: Boxes) -> None:
         self._boxes = boxes.taking((boxes.bounds < self._incumbent.target) & (boxes.sizes[:, 0] <= boxes.sizes[:, 1]))
@@ -151,6 +151,9 @@ class BoxSearch:
             np.concatenate([worth * most / 4, (highs - lows)[analyses:] ** 2 / 50, [0.3 * span**2]])[None],
             multipliers[None],
             np.append(-worth, np.linspace(1, 0.5, analyses))[None],
+            np.append(np.diff(landscape.information(m, counts[None])[0], prepend=0), (lows + highs)[analyses:] / 2)[
+                None
+            ],
         )
 
 

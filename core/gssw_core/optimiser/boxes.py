@@ -18,7 +18,7 @@ class Boxes:
 
     No design in a box has an objective below its entry in `bounds`. `losses` say roughly how much of that is
     lost to the width of each side, with m last. The rest is what was learnt of a box, or of the one that it was
-    cut from: the `multipliers` of the error rates, and the objective's `slopes` along each side.
+    cut from: the `multipliers` of the error rates, and the objective's `slopes` along each side at `centres`.
     """
 
     sizes: Wholes  # the first m and the last
@@ -28,6 +28,7 @@ class Boxes:
     losses: Floats
     multipliers: Floats
     slopes: Floats
+    centres: Floats
 
     def __len__(self) -> int:
         return len(self.bounds)

@@ -3,11 +3,12 @@
 import numpy as np
 
 from gssw_core.design.characteristics import evaluate
-from gssw_core.design.design import Design, Randomisation, design_with
+from gssw_core.design.design import Design, Randomisation, check_estimable, design_with
 from gssw_core.design.fixed_sample import has_power, rounded_down, unreachable_power
 from gssw_core.design.information import Counts, accrual
 from gssw_core.design.rollout import Rollout
 from gssw_core.design.scenario import Scenario, allowed_m
+from gssw_core.foundation.arrays import Floats
 from gssw_core.foundation.cancelling import carry_on
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_M, MIN_M
@@ -28,7 +29,8 @@ def plain_design(
     scenario: Scenario, m: int, switch_times: list[int], randomisation: Randomisation | None = None
 ) -> Design:
     """Return the design that has only the scenario's fixed futility boundaries before its last analysis."""
-    problem, information = boundary_problem(scenario, carry_on), np.ones(len(scenario.analyses))
+    problem = boundary_problem(scenario, carry_on)
+    information: Floats = np.ones(len(scenario.analyses))
     if problem.has_fixed_futility:
         accrued = accrual(scenario.model, m, switch_times, assigned=randomisation is not None)
         problem, information = problem_for_rollout(problem, scenario, accrued)
@@ -47,11 +49,13 @@ def can_have_power(scenario: Scenario, m: int, switch_times: list[int], *, assig
 def usable_starts(space: AllocationSpace, listed: Counts | None) -> Counts:
     """Return a few usable allocations of different shapes, or raise if none is found."""
     scenario, places = space.scenario, np.arange(len(space.times))
-    candidates = [np.zeros((1, 0), dtype=np.int64)]
+    starts = np.zeros((1, 0), dtype=np.int64)
     if space.free_clusters:
         shapes = [np.ones(len(places)), 1.0 * np.isin(places, places[[0, -1]]), 1.0 * (places < space.free_clusters)]
-        candidates = [np.array([space.spread(shape) for shape in shapes])]
-    if len(found := space.usable(candidates[0])):
+        starts = np.array([space.spread(shape) for shape in shapes])
+    else:
+        check_estimable(scenario, space.decided.tolist())
+    if len(found := space.usable(starts)):
         return found
     if listed is None:
         # Gaps may fall just where those shapes differ.

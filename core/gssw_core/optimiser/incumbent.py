@@ -95,7 +95,7 @@ class Incumbent:
         """Find the best boundaries, consider the design, and return its objective: infinity without the power."""
         problem, information = self.problem_for(m, switch_times)
         dual = dual or solve_dual(problem, information)
-        solution = dual and optimal_boundaries(problem, information, dual, start)
+        solution = None if dual is None else optimal_boundaries(problem, information, dual, start)
         return math.inf if solution is None else self.consider_boundaries(m, switch_times, solution.boundaries)
 
     def consider_boundaries(self, m: int, switch_times: Sequence[int], boundaries: Boundaries) -> float:

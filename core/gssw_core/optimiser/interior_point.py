@@ -21,14 +21,16 @@ _LARGEST_MULTIPLIER = 1e4
 
 @dataclass(frozen=True)
 class Programme:
-    """Minimise `prices @ x - weights @ I`, where `rows @ x + uses @ I + offsets` must not be negative.
+    """Minimise `prices @ x + curvatures @ x² / 2 - weights @ I`.
 
-    I is the information. x has the counts, and then any further variables, each from 0 to 1. Every array but
+    `rows @ x + uses @ I + offsets` must not be negative. I is the information.
+    x has the counts, and then any further variables, each from 0 to 1. Every array but
     `uses` has the problems on its first axis. The objective and the constraints should be of order 1.
     """
 
     weights: Floats
     prices: Floats
+    curvatures: Floats
     rows: Floats
     uses: Floats
     offsets: Floats
@@ -61,6 +63,8 @@ def minimise(
     places, size = np.append(np.arange(width), width + 2 * np.arange(further)), width + 2 * further
     caps = len(space.capped)
     prices, rows = np.zeros((problems, size)), np.zeros((problems, constraints + caps, size))
+    curvatures = np.zeros_like(prices)
+    curvatures[:, places] = programme.curvatures
     prices[:, places], rows[:, :constraints, places] = programme.prices, programme.rows
     rows[:, constraints:, :width] = (
         -np.tile(np.eye(len(space.times))[space.capped], len(space.groups)) / space.free_clusters
@@ -79,11 +83,11 @@ def minimise(
         checkpoint()
         x, slacks, multipliers = points[:, :size], points[:, size:], duals[:, size:]
         tangents = surface.tangents(x[:, :width])
-        information, gradients, jacobians = tangents.information, prices.copy(), rows.copy()
+        information, gradients, jacobians = tangents.information, prices + curvatures * x, rows.copy()
         gradients[:, :width] -= (tangents.terms[:, 1:] @ weights[..., None])[..., 0]
         jacobians[:, :, :width] += uses @ tangents.terms[:, 1:].mT
         values = (rows @ x[..., None])[..., 0] + information @ uses.T + offsets
-        objectives = np.vecdot(prices, x) - np.vecdot(weights, information)
+        objectives = np.vecdot(prices + curvatures * x / 2, x) - np.vecdot(weights, information)
         slopes = gradients - (multipliers[:, None] @ jacobians)[:, 0]
         bounds = objectives - np.vecdot(multipliers, values) - np.vecdot(slopes, x) + simplices.least(slopes)
         better = bounds > best[live]
@@ -98,14 +102,14 @@ def minimise(
         bends = tangents.bends(2 * (weights + multipliers @ uses))
         if not going.all():
             surface = surface.taking(np.flatnonzero(going))
-            live, points, duals, prices, rows, offsets, weights = (
-                each[going] for each in (live, points, duals, prices, rows, offsets, weights)
+            live, points, duals, prices, curvatures, rows, offsets, weights = (
+                each[going] for each in (live, points, duals, prices, curvatures, rows, offsets, weights)
             )
             bends, gradients, jacobians, values, slacks, products = (
                 each[going] for each in (bends, gradients, jacobians, values, slacks, products)
             )
         try:
-            direction = _newton(simplices, points, duals, bends, gradients, jacobians, values - slacks)
+            direction = _newton(simplices, points, duals, curvatures, bends, gradients, jacobians, values - slacks)
             moves, dual_moves, length = direction(np.zeros_like(points))
             reached = ((points + length * moves) * (duals + length * dual_moves)).mean(axis=1, keepdims=True)
             centring = products * np.clip((reached / products) ** 2, 0.02, 1)
@@ -140,6 +144,7 @@ def _newton(
     simplices: _Simplices,
     points: Floats,
     duals: Floats,
+    curvatures: Floats,
     bends: Floats,
     gradients: Floats,
     jacobians: Floats,
@@ -147,7 +152,7 @@ def _newton(
 ) -> Callable[[Floats], tuple[Floats, Floats, Floats]]:
     """Return a function from the products wanted to the moves in the points and duals, and how far they can go."""
     size, ratios = gradients.shape[1], duals / points
-    scales = ratios[:, :size, None] ** -0.5
+    scales = (ratios[:, :size] + curvatures)[..., None] ** -0.5
     normals = scales / np.sqrt(simplices.sums(scales**2))
 
     def projected(columns: Floats) -> Floats:

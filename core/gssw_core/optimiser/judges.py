@@ -83,7 +83,11 @@ class BayesJudge:
 
         if dual.rule is None:
             return _level_verdict(incumbent, m, objective, information, keep)
-        return Verdict(math.log(objective), lambda *rows: np.log(m * bounds_per_m(incumbent, *rows, dual.rule)), keep)
+
+        def estimate(levels: Floats, sizes: Floats) -> Floats:
+            return np.log(m * bounds_per_m(incumbent, levels, sizes, dual.rule))
+
+        return Verdict(math.log(objective), estimate, keep)
 
 
 class DirectJudge:
@@ -107,7 +111,7 @@ class DirectJudge:
         exact, information = incumbent.problem_for(m, times)
         problem = exact.with_stand_ins()
         dual = solve_dual(problem, information, self._rule, 100 * _SLACK)
-        solution = dual and optimal_boundaries(problem, information, dual, self._start)
+        solution = None if dual is None else optimal_boundaries(problem, information, dual, self._start)
         if dual is None or solution is None:
             return None
         self._rule, boundaries, multipliers = dual.rule or self._rule, solution.boundaries, solution.multipliers

@@ -84,7 +84,8 @@ class Landscape:
         sizes, weights = cells.cluster_sizes[:, None], np.ones(1)
         if self.is_blended:
             free = cells.cluster_sizes[cells.free_rows]
-            levels, weights = np.unique(free, return_counts=True)
+            levels, frequencies = np.unique(free, return_counts=True)
+            weights = frequencies.astype(float)
             if len(levels) > _SIZE_LEVELS:
                 levels = np.sort(free).repeat(_SIZE_LEVELS).reshape(_SIZE_LEVELS, -1).mean(axis=1)
                 weights = np.ones(_SIZE_LEVELS)

@@ -38,7 +38,7 @@ def promising(landscape: Landscape, m: int, counts: Counts, weights: Floats, pri
         gains[:, :, space.by_group(current).sum(axis=0) >= space.room] = -np.inf
         if gains.max() <= 1e-13:
             break
-        leaves, joins = ends(gains.argmax(keepdims=True).ravel())
+        leaves, joins = ends(np.array([gains.argmax()]))
         current[leaves], current[joins] = current[leaves] - 1, current[joins] + 1
         current_slopes -= 2 * bends @ (bends[joins[0]] - bends[leaves[0]])
         if made.bit_count() == 1:

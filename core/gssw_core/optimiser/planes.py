@@ -34,7 +34,9 @@ def planes_for(landscape: Landscape, m: int, weights: Floats, prices: Floats) ->
     """Return the planes with these rows of weights and prices, which should make scores of order 1."""
     space, (count, analyses) = landscape.space, weights.shape
     costs = prices @ landscape.measurement_terms[1:].T
-    programme = Programme(weights, costs, np.zeros((count, 0, space.width)), np.zeros((0, analyses)), costs[:, :0])
+    programme = Programme(
+        weights, costs, 0 * costs, np.zeros((count, 0, space.width)), np.zeros((0, analyses)), costs[:, :0]
+    )
     found = minimise(programme, landscape.at(m), space, landscape.checkpoint, 1e-6)
     return Planes(np.full(count, m), weights, prices, found.counts, found.cap_prices)
 
@@ -71,7 +73,7 @@ def allocations_above(landscape: Landscape, plane: Planes, floor: float, limit: 
     if not isinstance(surface, QuadraticSurface):
         return None
     bends, peak = surface.tangents(plane.peaks).bends(plane.weights)[0], plane.peaks[0]
-    form = np.linalg.qr((bends[:-1] - bends[-1])[::-1].T, mode="r")[::-1, ::-1]
+    form = np.asarray(np.linalg.qr((bends[:-1] - bends[-1])[::-1].T, mode="r"))[::-1, ::-1]
     room = (heights(landscape, plane, plane.m[:, None])[0] - floor) * (1 + 1e-9)
     starts = np.zeros((1, 0), dtype=np.int16)
     for time, row in enumerate(form):
@@ -87,4 +89,4 @@ def allocations_above(landscape: Landscape, plane: Planes, floor: float, limit: 
         room = room[parent] - (offset[parent] + slope * starts[:, -1]) ** 2
     counts = space.usable(np.column_stack([starts, space.free_clusters - starts.sum(axis=1)]).astype(np.int64))
     scores = landscape.information(int(plane.m[0]), counts) @ plane.weights[0]
-    return counts[scores * (1 + 1e-9) - landscape.measurements(counts) @ plane.prices[0] >= floor]
+    return np.asarray(counts[scores * (1 + 1e-9) - landscape.measurements(counts) @ plane.prices[0] >= floor])

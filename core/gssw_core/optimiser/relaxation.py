@@ -35,25 +35,22 @@ class Grids:
     points: list[Floats]
     slacks: list[Floats]  # what interpolation next to each point adds to a step of information
 
-    def faces(self, tolls: Floats) -> list[Floats]:
-        """Return, for each side, the least at each of its points of the objective plus a toll on every side."""
-        totals, sides, extras = self.values, range(len(self.points)), []
-        for side, (points, slacks) in enumerate(zip(self.points, self.slacks, strict=True)):
-            extra = tolls[:, side, None] * (points - slacks)
-            lowest = extra.min(axis=1, keepdims=True)
-            extras.append(extra - lowest)
-            along = extra if totals.shape[side + 1] > 1 else lowest
+    def faces(self, extras: list[Floats]) -> list[Floats]:
+        """Return, for each side, the least on each face of the values plus an extra for every side's point."""
+        totals, sides = self.values, range(len(extras))
+        for side, extra in enumerate(extras):
+            along = extra if totals.shape[side + 1] > 1 else extra.min(axis=1, keepdims=True)
             totals = totals + np.expand_dims(along, [other + 1 for other in sides if other != side])
         faces = []
         for length, extra in zip(totals.shape[1:], extras, strict=True):
             totals = totals.reshape(len(totals), length, -1)
-            faces.append(totals.min(axis=2) + (0 if length > 1 else extra))
+            faces.append(totals.min(axis=2) + (0 if length > 1 else extra - extra.min(axis=1, keepdims=True)))
             totals = totals.min(axis=1)
         return faces
 
-    def trends(self, near: Floats) -> tuple[Floats, Floats]:
-        """Return the objective's slope along each side about a point, and how far it strays from that."""
-        slopes, strays = np.zeros((2, *near.shape))
+    def trends(self, near: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return the objective's slope along each side near a point, where that holds, and how much it varies."""
+        slopes, strays, centres = np.zeros_like(near), np.zeros_like(near), near.copy()
         weights = []
         for side, points in enumerate(self.points):
             distances = (points - near[:, side, None]) / (points[:, -1:] - points[:, :1] + 1e-12)
@@ -65,12 +62,13 @@ class Grids:
                 continue
             others = reduce(_outer, weights[:side] + weights[side + 1 :])
             lines = np.moveaxis(values, side + 1, 1).reshape(len(values), own.shape[1], -1)
-            centred = points - np.vecdot(own, points)[:, None]
+            centres[:, side] = np.vecdot(own, points)
+            centred = points - centres[:, side, None]
             each = ((own * centred)[:, None] @ lines)[:, 0] / (np.vecdot(own, centred**2)[:, None] + 1e-24)
             slopes[:, side] = np.vecdot(each, others)
             spread = np.sqrt(np.vecdot((each - slopes[:, side, None]) ** 2, others))
             strays[:, side] = TUNE[6] * spread * (points[:, -1] - points[:, 0])
-        return slopes, strays
+        return slopes, centres, strays
 
 
 def _outer(first: Floats, second: Floats) -> Floats:
@@ -118,15 +116,15 @@ class Relaxation:
             rules = rough_multipliers(problem, information, costs, boxes.multipliers)
             sides = [points[:, :length] for points, length in zip(grids.points, self._lengths, strict=True)]
             sides[analyses] = 0 * sides[analyses]
-            spacing = float(np.clip(math.sqrt(TUNE[8] * np.median(gaps)), 0.04, 0.25))
+            spacing = float(np.clip(math.sqrt(TUNE[8] * abs(np.median(gaps))), 0.04, 0.25))
             values = grid_bounds(problem, sides[:analyses], sides[analyses:], rules, spacing)
             grids, boxes = (
                 replace(grids, values=(1 - self._weight) * values),
                 replace(boxes, multipliers=rules.multipliers),
             )
-        slopes, strays = grids.trends(likely)
-        boxes = replace(boxes, slopes=slopes + self._sure_slopes)
-        lowest = grids.faces(-slopes)[0].min(axis=1) + np.vecdot(boxes.slopes, boxes.lows)
+        slopes, centres, strays = grids.trends(likely)
+        boxes = replace(boxes, slopes=slopes + self._sure_slopes, centres=centres)
+        lowest = self._lowest(boxes, grids)
         planes, for_power = self._planes(boxes, self._optima(boxes, cutoff, np.clip(gaps / 100, 1e-6, 1e-3), lowest))
         faces, ends = self._faces(grids, planes, for_power), heights(self._landscape, planes, boxes.sizes)
         at_ends = self.unit * boxes.sizes * (faces[0].min(axis=1)[:, None] - ends)
@@ -152,10 +150,28 @@ class Relaxation:
         """
         tolls = np.hstack([_from_here_on(planes.weights - for_power), -self.unit * _from_here_on(planes.prices)])
         power = for_power[:, -1:] * self._problem.sufficient_information
-        return [face + power for face in grids.faces(tolls + self._sure_slopes)]
+        sides = zip((tolls + self._sure_slopes).T, grids.points, grids.slacks, strict=True)
+        return [
+            face + power for face in grids.faces([toll[:, None] * (points - slack) for toll, points, slack in sides])
+        ]
+
+    def _curvatures(self, boxes: Boxes) -> Floats:
+        """Return a guess at the objective's curvature along each side, which keeps an optimum near the centres."""
+        return np.asarray(np.maximum(-boxes.slopes, 0) * np.repeat([TUNE[4], 0], self._analyses))
+
+    def _lowest(self, boxes: Boxes, grids: Grids) -> Floats:
+        """Return the value at its low corner of a quadratic, with each box's slopes, that lies below its grid."""
+        slopes, curvatures = boxes.slopes - self._sure_slopes, self._curvatures(boxes)
+        extras = [
+            -slopes[:, [side]] * points - curvatures[:, [side]] * (points - boxes.centres[:, [side]]) ** 2 / 2
+            for side, points in enumerate(grids.points)
+        ]
+        at_corner = boxes.slopes * boxes.lows + curvatures * (boxes.lows - boxes.centres) ** 2 / 2
+        return np.asarray(grids.faces(extras)[0].min(axis=1) + at_corner.sum(axis=1))
 
     def _empty_grids(self, boxes: Boxes) -> Grids:
-        points, slacks = [], []
+        points: list[Floats] = []
+        slacks: list[Floats] = []
         for side, length in enumerate(self._lengths):
             low, high = boxes.lows[:, side], boxes.highs[:, side]
             own, slack = np.column_stack([low, high]), np.zeros((len(boxes), 2))
@@ -187,7 +203,7 @@ class Relaxation:
         return points
 
     def _optima(self, boxes: Boxes, cutoff: float, tolerance: Floats | float, lowest: Floats | None) -> Optimum:
-        """Minimise a linear objective over the points of each box that some fractional allocation can better.
+        """Minimise a quadratic over the points of each box that some fractional allocation can better.
 
         The further variables place the point in its box, with m last. The constraints are on the information at
         each analysis, the power, and then the measurements. `lowest` is the objective at the low corner.
@@ -211,10 +227,13 @@ class Relaxation:
         rows[:, :, -1] = np.outer(span, uses @ self._growth)
         offsets += np.outer(below, uses @ self._growth)
         target = cutoff / (self.unit * middles)
-        prices = np.column_stack([np.zeros((len(boxes), width)), boxes.slopes[:, :sides] * widths, span * target])
+        curvatures = self._curvatures(boxes)[:, :sides]
+        slopes = boxes.slopes[:, :sides] + curvatures * (boxes.lows - boxes.centres)[:, :sides]
+        prices = np.column_stack([np.zeros((len(boxes), width)), slopes * widths, span * target])
+        curvatures = np.pad(curvatures * widths**2, ((0, 0), (width, 1)))
         # Work on a box ends once it is ruled out with something to spare for the rougher treatment of m here.
         enough = np.inf if lowest is None else target * (1 - below + span / 4 + 1e-4) - lowest
-        programme = Programme(np.zeros((len(boxes), analyses)), prices, rows, uses, offsets)
+        programme = Programme(np.zeros((len(boxes), analyses)), prices, curvatures, rows, uses, offsets)
         return minimise(programme, landscape.at_each(middles), landscape.space, landscape.checkpoint, tolerance, enough)
 
     def _planes(self, boxes: Boxes, found: Optimum) -> tuple[Planes, Floats]:
@@ -251,7 +270,7 @@ class Relaxation:
         return losses
 
 
-TUNE = [0.03, 0.3, 0.15, 0.002, 0.5, 4, 0.2, 256, 1.0]
+TUNE = [0.03, 0.3, 0.15, 0.002, 0.5, 4, 0.2, 600, 1.0]
 
 
 def _from_here_on(values: Floats) -> Floats:

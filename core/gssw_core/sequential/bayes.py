@@ -36,8 +36,6 @@ class Precision:
 
 
 EXACT = Precision(9, 1.8, 1e-6)  # probabilities to about 1e-12
-CLOSE = Precision(4, 1.25, 3e-2)  # to within CLOSE_ERROR
-CLOSE_ERROR = 2e-6
 LOOSE = Precision(3, 0.9, 3e-2)  # good enough to choose multipliers
 
 
@@ -97,70 +95,61 @@ def bayes_rules(
     """
     multipliers = np.broadcast_to(multipliers, (len(information), 2))
     spent = np.broadcast_to(problem.costs if costs is None else costs, information.shape)
-    steps, step_costs = (list(np.diff(rows, prepend=0).T[:, :, None]) for rows in (information, spent))
-    guesses = None if similar is None else np.stack([similar.futility, similar.efficacy], axis=-1)
-    errors, bounds, regions = backward_induction(problem, steps, step_costs, multipliers, guesses, precision)
-    futility, efficacy = np.transpose(regions, (2, 1, 0))
-    return BayesRules(information, multipliers, futility, efficacy, errors, bounds)
+    guesses = None
+    if similar is not None:
+        rows = slice(None if len(similar.futility) == len(information) else 1)
+        guesses = np.stack([similar.futility[rows], similar.efficacy[rows]], axis=-1)
+    steps, step_costs = np.diff(information, prepend=0), np.diff(spent, prepend=0)
+    start, regions = _backward_induction(problem, steps, step_costs, multipliers, guesses, precision)
+    errors = np.column_stack([start[:, 0, 0], 1 - start[:, 1, 0]])
+    bounds = start[:, :, 1] @ problem.shares + (multipliers * (errors - [problem.alpha, problem.beta])).sum(axis=1)
+    return BayesRules(information, multipliers, regions[..., 0], regions[..., 1], errors, bounds)
 
 
-def backward_induction(
+def _backward_induction(
     problem: BoundaryProblem,
-    steps: list[Floats],
-    step_costs: list[Floats],
+    steps: Floats,
+    costs: Floats,
     multipliers: Floats,
-    guesses: Floats | None = None,
-    precision: Precision = EXACT,
-) -> tuple[Floats, Floats, list[Floats]]:
-    """Return the error rates of the Bayes rules, their bounds on the cost, and their continuation regions.
+    guesses: Floats | None,
+    precision: Precision,
+) -> tuple[Floats, Floats]:
+    """Return the outlook at the start of the trial, and the continuation regions by problem and analysis.
 
-    `steps` and `step_costs` have what each analysis adds, with a row for each problem and a column for each
-    alternative. Every combination of alternatives is solved, and those that end alike share that work. Results
-    run through the problems, then the last analysis's alternatives, and so back to the first's. `guesses` are
-    regions by problem and analysis.
+    `steps` and `costs` have what each analysis adds. `guesses` are regions for one problem or for each.
     """
-    problems = len(multipliers)
-    owners = np.arange(problems)
+    sds = np.sqrt(steps)
     # Each analysis covers all that the last one's edge can reach. Otherwise going on from there would be misjudged.
-    edges = np.minimum(np.cumsum([_reach(step.max(axis=1)) for step in steps], axis=0), _DECISIVE)
-    lower = upper = np.log(multipliers[:, 0] / multipliers[:, 1])
-    regions = [np.column_stack([lower, upper])]
+    edges = np.minimum(np.cumsum(_reach(steps), axis=1), _DECISIVE)
+    regions = np.empty((*steps.shape, 2))
+    regions[:, -1] = np.log(multipliers[:, :1] / multipliers[:, 1:])
     # For accepting and for rejecting: the boundary to be passed, and the information and cost until that can be done.
-    waits = np.zeros((problems, 2, 3))
-    waits[:, :, 0] = regions[0]
-    inside: tuple[Floats, Floats] | None = None
-    for k in reversed(range(len(steps))):
-        step, cost = steps[k][owners].ravel(), step_costs[k][owners].ravel()
-        if (alternatives := steps[k].shape[1]) > 1:
-            owners, lower, upper, waits = (rows.repeat(alternatives, axis=0) for rows in (owners, lower, upper, waits))
-            inside = inside and (inside[0].repeat(alternatives, axis=0), inside[1].repeat(alternatives, axis=0))
-        sd = np.sqrt(step)
-        below, above = (
-            None if inside is None or stops[k] else waits[:, side, 2, None, None].copy()
-            for side, stops in enumerate((problem.futility_stops, problem.efficacy_stops))
-        )
-        ahead = _Continuation(sd, cost[:, None, None], lower, upper, inside, below, above)
-        if not k:
-            break
+    waits = np.zeros((len(steps), 2, 3))
+    waits[:, :, 0] = regions[:, -1]
+    ahead = _Continuation(sds[:, -1], costs[:, -1, None, None], regions[:, -1, 0], regions[:, -1, 1])
+    for k in reversed(range(steps.shape[1] - 1)):
         problem.checkpoint()
-        guess = None if guesses is None else guesses[owners if len(guesses) == problems else 0, k - 1]
-        lower, upper = _continuation_region(
-            problem, k - 1, ahead, multipliers[owners], edges[k - 1, owners], guess, precision.last_step
-        )
-        regions.insert(0, np.column_stack([lower, upper]))
-        waits[:, :, 1] += step[:, None]
-        waits[:, :, 2] += cost[:, None]
-        lower, upper = _unsettled(problem, k - 1, lower, upper, waits)
+        guess = None if guesses is None else guesses[:, k]
+        lower, upper = _continuation_region(problem, k, ahead, multipliers, edges[:, k], guess, precision.last_step)
+        regions[:, k, 0], regions[:, k, 1] = lower, upper
+        waits[:, :, 1] += steps[:, k + 1, None]
+        waits[:, :, 2] += costs[:, k + 1, None]
+        lower, upper = _unsettled(problem, k, lower, upper, waits)
         # The nodes must resolve the product of the steps in and out.
-        widths = (upper - lower) * np.sqrt(1 / steps[k - 1].min(axis=1)[owners] + 1 / step)
+        widths = (upper - lower) * np.hypot(1 / sds[:, k], 1 / sds[:, k + 1])
         nodes, weights = rule_on(lower, upper, rule_size(precision.least_nodes + precision.nodes_per_sd * widths.max()))
         weighted = ahead.at(nodes, problem.checkpoint)
         weighted *= (weights[:, None] * np.exp(_DRIFTS * _within_edges(nodes)[:, None]))[..., None]
-        inside = nodes, weighted.transpose(0, 2, 1, 3).reshape(*nodes.shape, 4)
-    start = ahead.at(np.zeros((len(owners), 1)))[:, :, 0]
-    errors = np.column_stack([start[:, 0, 0], 1 - start[:, 1, 0]])
-    penalty = (multipliers[owners] * (errors - [problem.alpha, problem.beta])).sum(axis=1)
-    return errors, start[:, :, 1] @ problem.shares + penalty, regions
+        ahead = _Continuation(
+            sds[:, k],
+            costs[:, k, None, None],
+            lower,
+            upper,
+            (nodes, weighted.transpose(0, 2, 1, 3).reshape(*nodes.shape, 4)),
+            cost_below=None if problem.futility_stops[k] else waits[:, 0, 2, None, None].copy(),
+            cost_above=None if problem.efficacy_stops[k] else waits[:, 1, 2, None, None].copy(),
+        )
+    return ahead.at(np.zeros((len(steps), 1)))[:, :, 0], regions
 
 
 def _unsettled(
@@ -229,7 +218,8 @@ class _Continuation:
             np.maximum(np.negative(kernel, out=kernel), -600, out=kernel)  # underflow is slow
             totals[:, rows] = np.exp(kernel, out=kernel) @ weighted[:, near]
         factors = np.exp(-_DRIFTS * _within_edges(x)[:, None] - sd * sd / 8) / (ROOT_TWO_PI * sd)
-        return result + factors[..., None] * totals.reshape(*x.shape, 2, 2).transpose(0, 2, 1, 3)
+        result += factors[..., None] * totals.reshape(*x.shape, 2, 2).transpose(0, 2, 1, 3)
+        return result
 
 
 def _within_edges(x: Floats) -> Floats:

@@ -169,7 +169,7 @@ class BoundaryProblem:
         if not self.binding:
             cases.append((np.column_stack([np.full_like(futility[:, :-1], -np.inf), futility[:, -1]]), 0.0))
         # Regions with no futility boundary need many more nodes, so among many tests they are taken apart.
-        found = [
+        chances = [
             crossings(
                 np.tile(np.broadcast_to(information, futility.shape), (len(part), 1)),
                 np.vstack([lower for lower, _ in part]),
@@ -180,7 +180,7 @@ class BoundaryProblem:
             )
             for part in ([cases] if self.binding or tests < 4 else [cases[:2], cases[2:]])
         ]
-        accepting, rejecting = np.concatenate(found, axis=1).reshape(2, len(cases), tests, -1)
+        accepting, rejecting = np.concatenate(chances, axis=1).reshape(2, len(cases), tests, -1)
         cost = self.shares @ np.vecdot(accepting[:2] + rejecting[:2], self.costs if costs is None else costs)
         return np.column_stack([rejecting[0 if self.binding else 2].sum(axis=1), 1 - rejecting[1].sum(axis=1), cost])
 

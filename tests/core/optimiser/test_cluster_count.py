@@ -97,7 +97,7 @@ def test_no_neighbouring_number_of_clusters_is_better(changes):
         assert dict(search.objectives)[best + 1] == pytest.approx(direct, rel=1e-6)
 
 
-@pytest.mark.parametrize(("m", "sizes"), [(38, (6, 1, 3, 2) * 2 + (1, 6)), (1000, (6, 1))])
+@pytest.mark.parametrize(("m", "sizes"), [(30, (6, 1, 3, 2) * 2 + (6, 2)), (1000, (6, 2))])
 def test_sizes_are_repeated_and_the_rest_are_spread_over_them(m, sizes):
     scenario = TDS1.replace(cluster_sizes=[6, 1, 3, 2], analyses=[5])
     assert find_clusters(scenario, m).scenario.cluster_sizes == sizes

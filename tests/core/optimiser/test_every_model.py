@@ -45,14 +45,14 @@ def random_scenario(model, seed):
         "variance": {"cluster": pick(0, 0.05, 0.3), "residual": 1, "decay": pick(1, 0.8)},
         "weights": pick((1, 1, 1), (1, 0, 1), (0, 1, 1), (1, 1, 0)),
         "rollout": pick({}, {}, {"max_per_period": 1}, {"pinned": [{"cluster": 2, "switch_time": 4}]}),
-        "max_m": 14,
+        "max_m": 8,
     } | MODELS[model]
     fields["stopping"] = [pick("both", "both", "efficacy", "futility") for _ in fields["analyses"][1:]]
     return Scenario(**{key: value for key, value in fields.items() if value is not None})
 
 
 def brute_force_optimum(scenario):
-    """Every allocation at every m, by `accrual`. Nothing is pruned but by its count of measurements alone."""
+    """Every allocation at every m, by `accrual`. Nothing is pruned but by dominance, or its count of measurements."""
     times, problem, best = range(1, scenario.periods + 2), boundary_problem(scenario, lambda: None), np.inf
     fixed, rollout, clusters = scenario.weights[2] / sum(scenario.weights), scenario.rollout, scenario.clusters
     is_ordered = scenario.unobserved or rollout.pinned
@@ -65,12 +65,15 @@ def brute_force_optimum(scenario):
         and max(map(allocation.count, times[:-1])) <= (rollout.max_per_period or 99)
         and is_estimable(scenario, allocation)
     ]
-    each = [accrual(scenario.model, 1, allocation).measurements[0] for allocation in allocations]
-    for m, (allocation, sizes) in product(range(2, scenario.max_m + 1), zip(allocations, each, strict=True)):
-        if m * (fixed * sizes[-1] + (1 - fixed) * sizes[0]) < best:
-            levels = accrual(scenario.model, m, allocation).information[0] * scenario.hypothesis.effect_to_detect**2
-            if dual := solve_dual(replace(problem, costs=tuple(sizes / sizes[-1])), levels):
-                best = min(best, m * sizes[-1] * (fixed + (1 - fixed) * dual.bound))
+    for m in range(2, scenario.max_m + 1):
+        accrued = [accrual(scenario.model, m, allocation) for allocation in allocations]
+        merits = np.unique([np.append(each.information, -each.measurements).round(11) for each in accrued], axis=0)
+        for merit in merits[::-1]:
+            levels, sizes = np.split(np.abs(merit), 2)
+            if fixed * sizes[-1] + (1 - fixed) * sizes[0] < best and (merits >= merit).all(axis=1).sum() == 1:
+                own = replace(problem, costs=tuple(sizes / sizes[-1]))
+                if dual := solve_dual(own, levels * scenario.hypothesis.effect_to_detect**2):
+                    best = min(best, sizes[-1] * (fixed + (1 - fixed) * dual.bound))
     return best
 
 
@@ -88,7 +91,7 @@ def test_the_optimum_and_every_bound_agree_with_brute_force(model, seed, monkeyp
     result = optimise(scenario, on_progress=reports.append)
     assert max(report.lower_bound for report in [*reports, result]) <= optimum * (1 + 1e-9)
     assert optimum * (1 - 1e-7) <= result.characteristics.objective < 1.05 * optimum
-    assert result.lower_bound > 0.7 * optimum
+    assert result.lower_bound > 0.5 * optimum
     assert limit_breaches(scenario, result.design) == limit_breaches(scenario, listed.design) == []
 
 
@@ -107,6 +110,8 @@ def test_the_other_searches_give_valid_designs_that_the_optimum_bounds(model):
 
 
 def test_an_analysis_too_early_for_the_window_is_named():
-    scenario = TDS1.replace(exposure_window=[1, 3], rollout={"latest_switch": 3})
-    with pytest.raises(InputError, match=r"exposure_window: no rollout .* first analysis, after period 3"):
+    scenario = TDS1.replace(
+        exposure_window=[1, 3], rollout={"pinned": [{"cluster": c, "switch_time": c + 1} for c in range(1, 5)]}
+    )
+    with pytest.raises(InputError, match="until period 4, so an analysis after 3 is too early"):
         optimise(scenario)

@@ -28,7 +28,7 @@ SEARCHES = {
     "exact": lambda scenario: optimise(scenario).design,
     "cross-entropy": lambda scenario: optimise(scenario, method=SAMPLING).design,
     "spending": lambda scenario: error_spending(scenario, EVEN),
-    "clusters": lambda scenario: find_clusters(scenario, 80).result.design,
+    "clusters": lambda scenario: find_clusters(scenario, 200).result.design,
 }
 
 
@@ -108,7 +108,7 @@ def test_a_design_that_departs_from_the_stops_is_named():
         ({"fixed_futility": [0, 2]}, "at analysis 2 must be below 1.960"),
         ({"fixed_futility": [0, 0], "stopping": ["both", "efficacy"]}, "analysis 2, which stops for efficacy only"),
         (
-            {"fixed_futility": [1.5, None], "max_m": 35},
+            {"fixed_futility": [1.9, None], "max_m": 20},
             "max_m: .* and the fixed futility boundaries; 90% needs an m of",
         ),
     ],
