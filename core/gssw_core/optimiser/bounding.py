@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from gssw_core.design.information import Counts
+from gssw_core.foundation.arrays import Wholes
 from gssw_core.optimiser.boxes import Boxes
 from gssw_core.optimiser.climbing import Climber
 from gssw_core.optimiser.enumeration import ListedSearch
@@ -18,10 +19,12 @@ from gssw_core.optimiser.scan import least_near
 from gssw_core.sequential.bayes import BayesRules
 from gssw_core.sequential.dual import typical_multipliers
 
-_FINEST = 2e-5  # no box is divided for a smaller gain in its bound than this
-_EFFORT = 60_000
-_MOST_LISTED = 20_000
-DEBUG = False
+_FINEST = 1e-4  # no box is divided for a smaller gain in its bound than this
+_FEWEST_AT_ONCE, _MOST_AT_ONCE = 32, 128  # boxes in a round, where they are cheap enough
+_FIRST_LISTING = 0.011  # the gap at which listing is first tried
+_MOST_LISTED = 10_000
+# The boxes of ordinary size that are assessed at most, which is more while the gap is above each of these.
+_EFFORTS = {0: 600, 1e-3: 1_500, 0.008: 12_000}
 
 
 class BoxSearch:
@@ -32,50 +35,48 @@ class BoxSearch:
         m = climber.best_m
         counts = climber.summits[m].counts
         self._relaxation = Relaxation(landscape, incumbent.problem, m, counts)
+        each = np.eye(len(incumbent.problem.costs)) / incumbent.problem.sufficient_information
+        peaks = planes_for(landscape, m, each, 0 * each)
+        self._most = cache(lambda size: heights(landscape, peaks, np.full((len(each), 1), size))[:, 0] / each[0, 0])
         self._boxes = self._whole(m, counts, rule)
-        self._batch = int(np.clip(min(400_000 // self._relaxation.grid_size, 4_000_000 // landscape.cells), 2, TUNE[1]))
+        self._batch = int(
+            np.clip(min(600_000 // self._relaxation.grid_size, 4_000_000 // landscape.cells), 2, _MOST_AT_ONCE)
+        )
         self._climbed: dict[int, float] = {}  # the gap when each m was last climbed
-        self._assessed = 0
 
     def settle(self) -> None:
         """Raise the lower bound until it meets the best design, or more work will not help."""
-        incumbent, effort, listing_gap = self._incumbent, 0.0, TUNE[2]
+        incumbent, effort, listing_gap = self._incumbent, 0.0, _FIRST_LISTING
         while len(boxes := self._boxes):
-            gaps = 1 - boxes.bounds / incumbent.target
             incumbent.raise_bound(float(boxes.bounds.min()))
-            is_coarse = boxes.losses.sum(axis=1) > np.maximum(gaps / 8, _FINEST)
-            is_last = not (is_coarse & (gaps > gaps.max() * 0.8)).any() or effort > _EFFORT * (
-                1 if gaps.max() < 1e-3 else 4
-            )
-            if DEBUG:
-                print(
-                    self._assessed,
-                    len(boxes),
-                    f"{gaps.max():.5f}",
-                    boxes.sizes[gaps.argmax()],
-                    boxes.losses[gaps.argmax()].round(4),
-                    incumbent.target,
-                )
+            gaps = 1 - boxes.bounds / incumbent.target
+            # What is left of a gap once its box is fine is the cost of having whole clusters.
+            is_coarse = boxes.losses.sum(axis=1) > np.maximum(gaps / 16, _FINEST)
+            is_last = not (is_coarse & (gaps > 0.9 * gaps.max())).any()
+            is_last |= effort > max(most for gap, most in _EFFORTS.items() if gap < gaps.max())
             if is_last or gaps.max() < listing_gap:
-                listing_gap = gaps.max() / 3
                 if self._list():
                     continue
+                listing_gap = gaps.max() / 3
             if is_last:
                 return
-            chosen = np.flatnonzero(is_coarse & (gaps > gaps.max() / TUNE[3]))
-            chosen = chosen[np.argsort(-gaps[chosen], kind="stable")[: self._batch // 2]]
-            parts = self._attainable(boxes.taking(chosen).halved())
-            while 0 < 2 * len(parts) <= min(self._batch, TUNE[4]) and parts.losses.max(axis=1).min() > 0:
-                parts = self._attainable(parts.halved())
-            if not len(parts):
-                self._keep(boxes.taking(np.delete(np.arange(len(boxes)), chosen)))
-                continue
-            found = self._relaxation.assess(parts, incumbent.target)
-            self._assessed += len(parts)
-            effort += len(parts) * (20 + self._relaxation.grid_size / 100 + self._landscape.cells / 1000)
-            self._climb_from(found)
-            self._keep(boxes.taking(np.delete(np.arange(len(boxes)), chosen)).joined(found.boxes))
+            chosen = np.flatnonzero(is_coarse & (gaps > gaps.max() / 4))
+            assessed = self._divide(chosen[np.argsort(-gaps[chosen], kind="stable")[: self._batch // 2]])
+            effort += (8 + assessed) * (1 + self._landscape.cells / 20_000)
         incumbent.raise_bound(math.inf)
+
+    def _divide(self, rows: Wholes) -> int:
+        """Put the parts of some boxes in their place, and return how many parts were assessed."""
+        parts = self._attainable(self._boxes.taking(rows).halved())
+        rest = self._boxes.taking(np.delete(np.arange(len(self._boxes)), rows))
+        while 0 < 2 * len(parts) <= min(self._batch, _FEWEST_AT_ONCE) and parts.losses.max(axis=1).min() > _FINEST / 16:
+            parts = self._attainable(parts.halved())
+        if len(parts):
+            found = self._relaxation.assess(parts, self._incumbent.target)
+            self._climb_from(found)
+            rest = rest.joined(found.boxes)
+        self._keep(rest)
+        return len(parts)
 
     def _attainable(self, boxes: Boxes) -> Boxes:
         """Return the boxes cut down to the most information that each analysis can have, and the least for power."""
@@ -118,8 +119,6 @@ class BoxSearch:
             plane = found.planes.row(int(found.boxes.bounds.argmin()))
             floor = self._relaxation.floors(found.grids, plane, incumbent.target)[alive].min()
             counts = allocations_above(landscape, plane, float(floor), _MOST_LISTED)
-            if DEBUG:
-                print("list", m, inside.sum(), None if counts is None else len(counts))
             if counts is None:
                 return False
             ListedSearch(incumbent, landscape, counts).settle(range(m, m + 1), is_whole=False)
@@ -132,9 +131,6 @@ class BoxSearch:
         """Return one box that holds every design that could beat the best so far."""
         landscape, problem, sizes = self._landscape, self._incumbent.problem, self._incumbent.useful_m
         space, analyses = landscape.space, len(problem.costs)
-        each = np.eye(analyses) / problem.sufficient_information
-        peaks = planes_for(landscape, m, each, 0 * each)
-        self._most = cache(lambda size: heights(landscape, peaks, np.full((analyses, 1), size))[:, 0] / each[0, 0])
         least = least_near(lambda size: self._most(size)[-1] >= problem.sufficient_information, m, sizes) or m
         sizes, most = range(least, max(sizes.stop, least + 1)), self._most(sizes[-1])
         steps = np.diff(landscape.measurement_terms, prepend=0).T / self._relaxation.unit
@@ -155,6 +151,3 @@ class BoxSearch:
                 None
             ],
         )
-
-
-TUNE = [8192, 128, 0.004, 4, 32]

@@ -1,78 +1,30 @@
 """A bound on the objective in a box, which allows fractions of a cluster.
 
 For any plane, the objective for each unit of m is what it is with the plane's score added, less that score. The
-first part is least at a corner of the box, and the second is at most the plane's height. A convex programme
+first part is least at a point of a grid in the box, and the second is at most the plane's height. A convex programme
 finds the plane that makes the most of this.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import reduce
 
 import numpy as np
 
 from gssw_core.design.scenario import scaled_weights
 from gssw_core.foundation.arrays import Floats, Wholes
 from gssw_core.optimiser.boxes import Boxes
+from gssw_core.optimiser.grids import Grids, open_part, straight_between
 from gssw_core.optimiser.interior_point import Optimum, Programme, minimise
 from gssw_core.optimiser.landscape import Landscape
 from gssw_core.optimiser.planes import Planes, heights
-from gssw_core.sequential.boxes import grid_bounds, interpolation_slack, step_between
+from gssw_core.sequential.boxes import grid_bounds, step_between
 from gssw_core.sequential.dual import rough_multipliers
 from gssw_core.sequential.problem import BoundaryProblem
 
 MOST_ANALYSES = 11  # with more, even the corners of a box are too many
-_MOST_ROWS = 2 ** (MOST_ANALYSES - 1)  # of a grid, leaving out the first step, whose points cost next to nothing
+_ROWS = 600  # of a grid, leaving out the first step, whose points cost next to nothing
+_CURVATURE = 0.5  # about the share by which a slope falls with each unit of information
 _ROOM_TO_STOP = 1.01  # multipliers are infinite where information is only just sufficient
-
-
-@dataclass(frozen=True)
-class Grids:
-    """Bounds on the objective at the points of a grid in each box. `values` has an axis for each side."""
-
-    values: Floats
-    points: list[Floats]
-    slacks: list[Floats]  # what interpolation next to each point adds to a step of information
-
-    def faces(self, extras: list[Floats]) -> list[Floats]:
-        """Return, for each side, the least on each face of the values plus an extra for every side's point."""
-        totals, sides = self.values, range(len(extras))
-        for side, extra in enumerate(extras):
-            along = extra if totals.shape[side + 1] > 1 else extra.min(axis=1, keepdims=True)
-            totals = totals + np.expand_dims(along, [other + 1 for other in sides if other != side])
-        faces = []
-        for length, extra in zip(totals.shape[1:], extras, strict=True):
-            totals = totals.reshape(len(totals), length, -1)
-            faces.append(totals.min(axis=2) + (0 if length > 1 else extra - extra.min(axis=1, keepdims=True)))
-            totals = totals.min(axis=1)
-        return faces
-
-    def trends(self, near: Floats) -> tuple[Floats, Floats, Floats]:
-        """Return the objective's slope along each side near a point, where that holds, and how much it varies."""
-        slopes, strays, centres = np.zeros_like(near), np.zeros_like(near), near.copy()
-        weights = []
-        for side, points in enumerate(self.points):
-            distances = (points - near[:, side, None]) / (points[:, -1:] - points[:, :1] + 1e-12)
-            each = np.exp(-TUNE[5] * distances[:, : self.values.shape[side + 1]] ** 2)
-            weights.append(each / each.sum(axis=1, keepdims=True))
-        values = self.values
-        for side, (points, own) in enumerate(zip(self.points, weights, strict=True)):
-            if own.shape[1] == 1:
-                continue
-            others = reduce(_outer, weights[:side] + weights[side + 1 :])
-            lines = np.moveaxis(values, side + 1, 1).reshape(len(values), own.shape[1], -1)
-            centres[:, side] = np.vecdot(own, points)
-            centred = points - centres[:, side, None]
-            each = ((own * centred)[:, None] @ lines)[:, 0] / (np.vecdot(own, centred**2)[:, None] + 1e-24)
-            slopes[:, side] = np.vecdot(each, others)
-            spread = np.sqrt(np.vecdot((each - slopes[:, side, None]) ** 2, others))
-            strays[:, side] = TUNE[6] * spread * (points[:, -1] - points[:, 0])
-        return slopes, centres, strays
-
-
-def _outer(first: Floats, second: Floats) -> Floats:
-    return (first[:, :, None] * second[:, None]).reshape(len(first), -1)
 
 
 @dataclass(frozen=True)
@@ -94,12 +46,13 @@ class Relaxation:
         self._weight = scaled_weights(landscape.space.scenario)[2] if problem.stops_early else 1.0
         self.unit = float(landscape.measurements(counts)[-1])
         levels = [landscape.information(size, counts[None])[0] for size in (m, m + 1)]
+        self._best_information = levels[0][-1]
         self._growth = m * np.maximum(levels[1] - levels[0], 0) * landscape.is_concave_in_m  # as log m rises
         # The slopes of the part of the objective that does not depend on the boundaries.
         self._sure_slopes = np.repeat([0.0, 1.0, self._weight], [analyses, 1, analyses - 1])
         later = max(analyses - 1, 1)
         paired = 0 if landscape.has_fixed_measurements else max(min(later, MOST_ANALYSES - analyses), 0)
-        points = int(np.clip((TUNE[7] / 2**paired) ** (1 / later) + 1e-9, 2, 8))
+        points = int(np.clip((_ROWS / 2**paired) ** (1 / later) + 1e-9, 2, 8))
         self._lengths = [8] + [points] * (analyses - 1) + [1 + (0 < k <= paired) for k in range(analyses)]
         if not problem.stops_early:
             self._lengths = [1] * 2 * analyses
@@ -108,15 +61,15 @@ class Relaxation:
     def assess(self, boxes: Boxes, cutoff: float) -> Assessment:
         """Bound some boxes afresh."""
         problem, analyses, gaps = self._problem, self._analyses, 1 - boxes.bounds / cutoff
-        grids, likely = self._empty_grids(boxes), boxes.lows
+        grids, likely = Grids.across(boxes, self._lengths), boxes.lows
         if problem.stops_early:
-            likely = self._likely_optima(boxes, cutoff)
+            likely, least_likely = self._likely_optima(boxes, cutoff)
             information, costs = likely[:, :analyses].cumsum(axis=1) + 1e-3, likely[:, analyses:].cumsum(axis=1)
-            information *= np.maximum(1, _ROOM_TO_STOP * problem.sufficient_information / information[:, -1:])
+            information *= np.maximum(1, least_likely[:, None] / information[:, -1:])
             rules = rough_multipliers(problem, information, costs, boxes.multipliers)
             sides = [points[:, :length] for points, length in zip(grids.points, self._lengths, strict=True)]
             sides[analyses] = 0 * sides[analyses]
-            spacing = float(np.clip(math.sqrt(TUNE[8] * abs(np.median(gaps))), 0.04, 0.25))
+            spacing = float(np.clip(math.sqrt(abs(np.median(gaps))), 0.04, 0.25))
             values = grid_bounds(problem, sides[:analyses], sides[analyses:], rules, spacing)
             grids, boxes = (
                 replace(grids, values=(1 - self._weight) * values),
@@ -125,7 +78,9 @@ class Relaxation:
         slopes, centres, strays = grids.trends(likely)
         boxes = replace(boxes, slopes=slopes + self._sure_slopes, centres=centres)
         lowest = self._lowest(boxes, grids)
-        planes, for_power = self._planes(boxes, self._optima(boxes, cutoff, np.clip(gaps / 100, 1e-6, 1e-3), lowest))
+        planes, for_power = self._planes(
+            boxes, self._optima(boxes, cutoff, np.clip(gaps / 100, 1e-6, 1e-3), problem.sufficient_information, lowest)
+        )
         faces, ends = self._faces(grids, planes, for_power), heights(self._landscape, planes, boxes.sizes)
         at_ends = self.unit * boxes.sizes * (faces[0].min(axis=1)[:, None] - ends)
         least = self._weight * boxes.lows[:, analyses:].sum(axis=1)
@@ -157,7 +112,7 @@ class Relaxation:
 
     def _curvatures(self, boxes: Boxes) -> Floats:
         """Return a guess at the objective's curvature along each side, which keeps an optimum near the centres."""
-        return np.asarray(np.maximum(-boxes.slopes, 0) * np.repeat([TUNE[4], 0], self._analyses))
+        return np.asarray(np.maximum(-boxes.slopes, 0) * np.repeat([_CURVATURE, 0], self._analyses))
 
     def _lowest(self, boxes: Boxes, grids: Grids) -> Floats:
         """Return the value at its low corner of a quadratic, with each box's slopes, that lies below its grid."""
@@ -169,21 +124,6 @@ class Relaxation:
         at_corner = boxes.slopes * boxes.lows + curvatures * (boxes.lows - boxes.centres) ** 2 / 2
         return np.asarray(grids.faces(extras)[0].min(axis=1) + at_corner.sum(axis=1))
 
-    def _empty_grids(self, boxes: Boxes) -> Grids:
-        points: list[Floats] = []
-        slacks: list[Floats] = []
-        for side, length in enumerate(self._lengths):
-            low, high = boxes.lows[:, side], boxes.highs[:, side]
-            own, slack = np.column_stack([low, high]), np.zeros((len(boxes), 2))
-            if side < self._analyses and length > 1:
-                own = np.linspace(np.sqrt(low), np.sqrt(high), length, axis=1) ** 2
-                own[:, 0], own[:, -1] = low, high
-                between = np.pad(interpolation_slack(own[:, :-1], own[:, 1:]), ((0, 0), (1, 1)))
-                slack = np.maximum(between[:, :-1], between[:, 1:])
-            points.append(own)
-            slacks.append(slack)
-        return Grids(np.zeros((len(boxes), *[1] * len(points))), points, slacks)
-
     def _slack(self, boxes: Boxes) -> Floats:
         """Return about what interpolation adds to each step of information."""
         lows, highs = (np.sqrt(ends[:, : self._analyses]) for ends in (boxes.lows, boxes.highs))
@@ -194,19 +134,34 @@ class Relaxation:
     def _middles(self, boxes: Boxes) -> Wholes:
         return boxes.sizes.sum(axis=1) // 2 if self._landscape.is_concave_in_m else boxes.sizes[:, 1]
 
-    def _likely_optima(self, boxes: Boxes, cutoff: float) -> Floats:
-        """Return the point at which each box's objective is least, going by its old slopes."""
+    def _likely_optima(self, boxes: Boxes, cutoff: float) -> tuple[Floats, Floats]:
+        """Return where each box's objective is least, going by its old slopes, and the least likely final information.
+
+        Slopes cannot show how steeply the objective rises as the power runs short, so the final information is held
+        up to that of the best design wherever it can be.
+        """
         nearest = np.clip(self._m, *boxes.sizes.T)
-        shares = self._optima(replace(boxes, sizes=np.column_stack([nearest, nearest])), cutoff, 1e-2, None).further
+        attainable = self._best_information - self._growth[-1] * np.maximum(1 - nearest / self._m, 0)
+        needed = np.minimum(0.995 * attainable, boxes.highs[:, : self._analyses].sum(axis=1))
+        needed = np.maximum(needed, self._problem.sufficient_information)
+        shares = self._optima(replace(boxes, sizes=np.column_stack([nearest, nearest])), cutoff, 2e-2, needed).further
         sides, points = shares.shape[1] - 1, boxes.lows.copy()
         points[:, :sides] += shares[:, :sides] * (boxes.highs - boxes.lows)[:, :sides]
-        return points
+        return points, np.maximum(needed, _ROOM_TO_STOP * self._problem.sufficient_information)
 
-    def _optima(self, boxes: Boxes, cutoff: float, tolerance: Floats | float, lowest: Floats | None) -> Optimum:
+    def _optima(
+        self,
+        boxes: Boxes,
+        cutoff: float,
+        tolerance: Floats | float,
+        needed: Floats | float,
+        lowest: Floats | None = None,
+    ) -> Optimum:
         """Minimise a quadratic over the points of each box that some fractional allocation can better.
 
         The further variables place the point in its box, with m last. The constraints are on the information at
-        each analysis, the power, and then the measurements. `lowest` is the objective at the low corner.
+        each analysis, the power, and then the measurements. `needed` is the least final information, and `lowest`
+        the objective at the low corner.
         """
         landscape, analyses, sufficient = self._landscape, self._analyses, self._problem.sufficient_information
         width, middles = landscape.space.width, self._middles(boxes)
@@ -217,7 +172,10 @@ class Relaxation:
         rows, offsets = np.zeros((len(boxes), sides + 1, width + sides + 1)), np.zeros((len(boxes), sides + 1))
         slack = self._slack(boxes)
         rows[:, :analyses, width : width + analyses] = -so_far * widths[:, None, :analyses] / sufficient
-        offsets[:, :analyses], offsets[:, analyses] = (slack - boxes.lows[:, :analyses]) @ so_far.T / sufficient, -1
+        offsets[:, :analyses], offsets[:, analyses] = (
+            (slack - boxes.lows[:, :analyses]) @ so_far.T / sufficient,
+            -needed / sufficient,
+        )
         if sides > analyses:
             terms = landscape.measurement_terms / self.unit
             rows[:, analyses + 1 :, :width] = -terms[1:].T
@@ -251,44 +209,23 @@ class Relaxation:
         lows, highs = boxes.lows.copy(), boxes.highs.copy()
         for side, (points, margins) in enumerate(zip(grids.points, faces, strict=True)):
             is_curved = side < self._analyses and self._problem.stops_early
-            lows[:, side], highs[:, side] = _open_part(points, margins, step_between if is_curved else _between)
-        first, last = _open_part(boxes.sizes.astype(float), at_ends, _between)
+            lows[:, side], highs[:, side] = open_part(points, margins, step_between if is_curved else straight_between)
+        first, last = open_part(boxes.sizes.astype(float), at_ends, straight_between)
         sizes = np.column_stack([np.ceil(first - 1e-9), np.floor(last + 1e-9)]).astype(np.int64)
         return replace(boxes, lows=lows, highs=np.maximum(highs, lows), sizes=sizes)
 
     def _losses(self, boxes: Boxes, strays: Floats, tolls: Floats) -> Floats:
+        """Return rough estimates of what each side costs the bound. They only choose where to cut."""
         analyses, widths = self._analyses, boxes.highs - boxes.lows
         span = np.log(boxes.sizes[:, 1] / boxes.sizes[:, 0])
-        losses = np.column_stack(
-            [strays, (TUNE[0] if self._landscape.is_concave_in_m else 1) * span + TUNE[1] * span**2]
-        )
+        losses = np.column_stack([strays, (0.03 if self._landscape.is_concave_in_m else 1) * span + 0.3 * span**2])
         if self._problem.stops_early:
             worth = np.minimum(np.maximum(tolls, -boxes.slopes[:, :analyses]), 0.3) + 0.005
-            losses[:, :analyses] += worth * (self._slack(boxes) + TUNE[3] * widths[:, :analyses] ** 2)
+            losses[:, :analyses] += worth * (self._slack(boxes) + 0.002 * widths[:, :analyses] ** 2)
             later, is_paired = widths[:, analyses + 1 :], np.array(self._lengths[analyses + 1 :]) > 1
-            losses[:, analyses + 1 : -1] += np.where(is_paired, TUNE[2] * later**2, later / 4)
+            losses[:, analyses + 1 : -1] += np.where(is_paired, 0.15 * later**2, later / 4)
         return losses
-
-
-TUNE = [0.03, 0.3, 0.15, 0.002, 0.5, 4, 0.2, 600, 1.0]
 
 
 def _from_here_on(values: Floats) -> Floats:
     return np.asarray(values[:, ::-1].cumsum(axis=1)[:, ::-1])
-
-
-def _between(lows: Floats, highs: Floats, shares: Floats) -> Floats:
-    return lows + shares * (highs - lows)
-
-
-def _open_part(points: Floats, margins: Floats, between: Callable[[Floats, Floats, Floats], Floats]) -> list[Floats]:
-    """Return the first and last places in each row at which the margins, interpolated, are not above 0."""
-    rows, is_open, last = np.arange(len(points)), margins <= 0, points.shape[1] - 1
-    ends = []
-    for inner, outwards in ((is_open.argmax(axis=1), -1), (last - is_open[:, ::-1].argmax(axis=1), 1)):
-        outer = np.clip(inner + outwards, 0, last)
-        low, high = np.minimum(inner, outer), np.maximum(inner, outer)
-        fall = margins[rows, low] - margins[rows, high]
-        shares = np.clip(np.divide(margins[rows, low], fall, out=np.zeros(len(rows)), where=fall != 0), 0, 1)
-        ends.append(between(points[rows, low], points[rows, high], shares))
-    return ends
