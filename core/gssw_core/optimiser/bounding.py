@@ -47,7 +47,7 @@ class BoxSearch:
     def settle(self) -> None:
         """Raise the lower bound until it meets the best design, or more work will not help."""
         incumbent, effort, listing_gap = self._incumbent, 0.0, _FIRST_LISTING
-        while len(boxes := self._boxes):
+        while len(boxes := self._open()):
             incumbent.raise_bound(float(boxes.bounds.min()))
             gaps = 1 - boxes.bounds / incumbent.target
             # What is left of a gap once its box is fine is the cost of having whole clusters.
@@ -75,7 +75,7 @@ class BoxSearch:
             found = self._relaxation.assess(parts, self._incumbent.target)
             self._climb_from(found)
             rest = rest.joined(found.boxes)
-        self._keep(rest)
+        self._boxes = rest
         return len(parts)
 
     def _attainable(self, boxes: Boxes) -> Boxes:
@@ -93,8 +93,11 @@ class BoxSearch:
         losses[:, :-1] *= ((highs - lows) / np.maximum(boxes.highs - boxes.lows, 1e-300)) ** 2
         return replace(boxes, lows=lows, highs=highs, losses=losses).taking(np.asarray((high >= low).all(axis=1)))
 
-    def _keep(self, boxes: Boxes) -> None:
+    def _open(self) -> Boxes:
+        """Drop the boxes that are ruled out, and return the rest."""
+        boxes = self._boxes
         self._boxes = boxes.taking((boxes.bounds < self._incumbent.target) & (boxes.sizes[:, 0] <= boxes.sizes[:, 1]))
+        return self._boxes
 
     def _climb_from(self, found: Assessment) -> None:
         """Climb from the weakest box's plane, if its bound is sharp enough to suggest a better design."""
@@ -124,7 +127,7 @@ class BoxSearch:
             ListedSearch(incumbent, landscape, counts).settle(range(m, m + 1), is_whole=False)
         below, above = own.sizes.copy(), own.sizes.copy()
         below[:, 1], above[:, 0] = m - 1, m + 1
-        self._keep(boxes.taking(~inside).joined(replace(own, sizes=below)).joined(replace(own, sizes=above)))
+        self._boxes = boxes.taking(~inside).joined(replace(own, sizes=below)).joined(replace(own, sizes=above))
         return True
 
     def _whole(self, m: int, counts: Counts, rule: BayesRules | None) -> Boxes:

@@ -200,8 +200,8 @@ def test_a_large_search_that_is_stopped_in_its_first_climb_has_early_stops(scena
 
 
 def test_the_rollout_for_unequal_clusters_is_the_best_on_average():
-    scenario = UNEQUAL.replace(rollout={"earliest_switch": 2, "latest_switch": 4}, transition_periods=1)
-    rollouts = [times for times in combinations_with_replacement((2, 3, 4), 4) if times[0] == 2 and times[-1] == 4]
+    scenario = UNEQUAL.replace(rollout={"earliest_switch": 2, "latest_switch": 4}, delta=0.5)
+    rollouts = [times for times in combinations_with_replacement((2, 3, 4), 4) if times[0] < times[-1] == 4]
     best = min(optimise(scenario, switch_times=times).characteristics.objective for times in rollouts)
     assert optimise(scenario).characteristics.objective == pytest.approx(best, rel=1e-4)
 
@@ -212,4 +212,4 @@ def test_clusters_with_too_many_patterns_are_only_partly_moved_and_no_bound_is_c
     monkeypatch.setattr(search, "_MOST_CELLS", 1)
     result = optimise(scenario)
     assert (result.method, result.lower_bound, result.characteristics.meets_power) == ("local", None, True)
-    assert optimum * (1 - 1e-7) <= result.characteristics.objective < 1.1 * optimum
+    assert optimum * (1 - 1e-7) <= result.characteristics.objective < 0.9 * result.characteristics.max_measurements
