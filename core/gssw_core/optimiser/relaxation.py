@@ -81,8 +81,10 @@ class Relaxation:
         planes, for_power = self._planes(
             boxes, self._optima(boxes, cutoff, np.clip(gaps / 100, 1e-6, 1e-3), problem.sufficient_information, lowest)
         )
-        faces, ends = self._faces(grids, planes, for_power), heights(self._landscape, planes, boxes.sizes)
-        at_ends = self.unit * boxes.sizes * (faces[0].min(axis=1)[:, None] - ends)
+        faces, sizes = self._faces(grids, planes, for_power), np.column_stack([boxes.sizes, planes.m])
+        tops = heights(self._landscape, planes, sizes)
+        at_sizes = self.unit * sizes * (faces[0].min(axis=1)[:, None] - tops)
+        ends, at_ends = tops[:, :2], at_sizes[:, :2]
         least = self._weight * boxes.lows[:, analyses:].sum(axis=1)
         least += (1 - self._weight) * problem.least_costs(boxes.lows[:, analyses:].cumsum(axis=1))
         bounds = np.maximum(np.maximum(boxes.bounds, at_ends.min(axis=1)), self.unit * boxes.sizes[:, 0] * least)
@@ -90,6 +92,11 @@ class Relaxation:
         trimmed = self._trimmed(boxes, grids, [face - needed for face in faces], at_ends - cutoff)
         shrinkage = (trimmed.highs - trimmed.lows) / np.maximum(boxes.highs - boxes.lows, 1e-300)
         losses = self._losses(trimmed, strays * shrinkage, _from_here_on(planes.weights - for_power))
+        # One plane serves the whole range of m, and suits its ends least.
+        sag = (at_sizes[:, 2] - at_ends.min(axis=1)) / cutoff
+        losses[:, -1] += (
+            np.maximum(sag, 0) * np.diff(trimmed.sizes)[:, 0] / np.maximum(np.diff(boxes.sizes)[:, 0], 1) / 2
+        )
         return Assessment(replace(trimmed, bounds=bounds, losses=losses), planes, grids)
 
     def floors(self, grids: Grids, plane: Planes, cutoff: float) -> Floats:
@@ -218,7 +225,7 @@ class Relaxation:
         """Return rough estimates of what each side costs the bound. They only choose where to cut."""
         analyses, widths = self._analyses, boxes.highs - boxes.lows
         span = np.log(boxes.sizes[:, 1] / boxes.sizes[:, 0])
-        losses = np.column_stack([strays, (0.03 if self._landscape.is_concave_in_m else 1) * span + 0.3 * span**2])
+        losses = np.column_stack([strays, (0.01 if self._landscape.is_concave_in_m else 1) * span + 0.3 * span**2])
         if self._problem.stops_early:
             worth = np.minimum(np.maximum(tolls, -boxes.slopes[:, :analyses]), 0.3) + 0.005
             losses[:, :analyses] += worth * (self._slack(boxes) + 0.002 * widths[:, :analyses] ** 2)
