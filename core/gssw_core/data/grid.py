@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from operator import itemgetter
+from itertools import compress, dropwhile, islice
+from operator import itemgetter, not_
 
 from gssw_core.data.entries import Entry
 from gssw_core.data.header import LEAST_COLUMNS, filled_width, find_header, has_names, head_of, label_rows
@@ -74,26 +75,21 @@ class Grid:
         pick, width, named_width, last = itemgetter(*positions), len(header), filled_width(header), max(positions)
         repeats = [pick([*row, *[""] * width]) for _, row in headings]
         short: list[int] = []
-        numbers: list[int] = []
-        picked: list[Entry] = []  # flat, since keeping a container for each row makes garbage collection slow
-        for number, row in self._rows(log):
-            if number <= start:
-                continue
-            if len(row) != width:
-                _check_width(number, filled_width(row), width)
-                if last < len(row) < named_width and filled_width(row):
-                    short.append(number)
-                row = [*row, *[""] * (last + 1 - len(row))]
-            if (entries := pick(row)) in repeats:
-                log.leave_out("a repeat of the header", [number])
-                continue
-            numbers.append(number)
-            picked += entries
-            if len(numbers) == BATCH_ROWS:
-                yield self._batch(numbers, picked)
-                numbers, picked = [], []
-        if numbers:
-            yield self._batch(numbers, picked)
+        rows = dropwhile(lambda row: row[0] <= start, self._rows(log))
+        while True:
+            numbers: list[int] = []
+            picked: list[Entry] = []  # flat, since keeping a container for each row makes garbage collection slow
+            for number, row in islice(rows, BATCH_ROWS):
+                if len(row) != width:
+                    _check_width(number, filled_width(row), width)
+                    if last < len(row) < named_width and filled_width(row):
+                        short.append(number)
+                    row = [*row, *[""] * (last + 1 - len(row))]
+                numbers.append(number)
+                picked += pick(row)
+            if not numbers:
+                break
+            yield _without_repeats(self._batch(numbers, picked), repeats, log)
         if short:
             log.warnings.append(
                 f"Fewer values than the header has names were found in {counted(len(short), 'row')}, starting with "
@@ -110,6 +106,16 @@ class Grid:
                         "encoding", f"row {row:,} has a byte that is not UTF-8, unlike the rest; correct it"
                     )
         return numbers, [picked[place::columns] for place in range(columns)]
+
+
+def _without_repeats(batch: Batch, repeats: Sequence[tuple[Entry, ...]], log: Log) -> Batch:
+    """Return a batch without the rows that repeat the header or its labels, as files that were joined have."""
+    numbers, columns = batch
+    if not any(repeat[0] in columns[0] for repeat in repeats):
+        return batch
+    kept = [entries not in repeats for entries in zip(*columns, strict=True)]
+    log.leave_out("a repeat of the header", list(compress(numbers, map(not_, kept))))
+    return list(compress(numbers, kept)), [list(compress(column, kept)) for column in columns]
 
 
 def _check_width(number: int, values: int, names: int) -> None:

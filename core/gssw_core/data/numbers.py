@@ -41,6 +41,8 @@ class _Style:
         if kinds == {str} and self._only_figures("".join(filterfalse(_USUAL_GAPS.__contains__, entries))):
             texts = entries if self._decimal == "." else [text.replace(self._decimal, ".") for text in entries]
             with suppress(ValueError):
+                if _USUAL_GAPS.isdisjoint(entries):
+                    return np.fromiter(map(float, texts), float, len(texts)), None
                 return np.array([math.nan if text in _USUAL_GAPS else float(text) for text in texts]), None
         read: list[float] = []
         for entry in entries:

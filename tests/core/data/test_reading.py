@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from gssw_core import InputError
-from gssw_core.data import limits, table
+from gssw_core.data import grid, limits, table
 from gssw_core.data.columns import Columns, guess_columns
 from gssw_core.data.entries import Labelled
 from gssw_core.data.files import DataFile
@@ -146,7 +146,8 @@ def test_every_row_is_accounted_for(read):
 
 
 def test_batches_join_up(read, monkeypatch):
-    monkeypatch.setattr(table, "BATCH_ROWS", 7)
+    monkeypatch.setattr(grid, "BATCH_ROWS", 1)
+    assert_is_the_trial(read(SAME["a repeated header"]))
     assert_is_the_trial(read(SAME["empty rows"]))
     assert_is_the_trial(read(SAME["decimal commas"]))
     with pytest.raises(InputError, match=r"row 50 .* decimal mark"):

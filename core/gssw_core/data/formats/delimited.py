@@ -3,7 +3,7 @@
 import csv
 import io
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from gssw_core.data.entries import is_missing
@@ -32,10 +32,10 @@ def read_delimited(text: Text) -> Grid:
 
     def rows(log: Log) -> Iterator[Row]:
         records = _records(content, separator, log)
-        if has_row_names:
-            number, header = next(records)
-            yield number, ["", *header]
-        yield from records
+        if not has_row_names:
+            return records
+        number, header = next(records)
+        return chain([(number, ["", *header])], records)
 
     notes = text.notes
     if has_row_names:
