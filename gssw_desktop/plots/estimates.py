@@ -21,8 +21,8 @@ class _IntervalPlot(Plot):
 
     def __init__(self, title: str, x_label: str, further: Mapping[str, Style]) -> None:
         super().__init__(title, x_label, "Effect", legend_columns=5)
-        own = {"interval": Style(Ink.TEXT), "estimate": Style(Ink.TEXT, Qt.PenStyle.NoPen, "d", 13)}
-        for key, style in {"null": REFERENCE, **own, **further}.items():
+        own = {"estimate": Style(Ink.TEXT, Qt.PenStyle.NoPen, "d", 13), "interval": Style(Ink.TEXT)}
+        for key, style in {"null": REFERENCE, **further, **own}.items():
             self.add_series(key, style)
 
     def _show(self, scale: EffectScale, null: float, last: int, series: Mapping[str, _Series]) -> None:

@@ -42,7 +42,7 @@ _GUARDED = (
 def monitoring_report(study: Study, design: Design) -> Report:
     scenario = study.scenario
     planned, found = evaluate(scenario, design), monitor(scenario, design, study.records)
-    results: list[Block] = [results_text.monitoring_paragraph(scenario, design, found)]
+    results: list[Block] = [*results_text.monitoring_paragraphs(scenario, design, found)]
     if compared := tables.result_columns(scenario, found):
         results.append(_results_table(compared, words.result_method(scenario, design, found), found.can_continue))
     if power := tables.power_columns(scenario, found):

@@ -1,4 +1,4 @@
-"""Writes the results paragraph, which stands alone so that it can go into a paper or the committee's minutes."""
+"""Writes the paragraphs of results, which stand alone so that they can go into a paper or the committee's minutes."""
 
 from gssw_core import Analysis, AnalysisRecord, Design, Inference, Look, Monitoring, Observation, Scenario, __version__
 from gssw_core.design import futility_can_be_overruled, interval_confidence, valid_calibration
@@ -11,14 +11,16 @@ from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.effect_scale import CONDITIONAL, EffectScale
 
 
-def monitoring_paragraph(scenario: Scenario, design: Design, found: Monitoring) -> Paragraph:
+def monitoring_paragraphs(scenario: Scenario, design: Design, found: Monitoring) -> list[Paragraph]:
     look, number = found.looks[-1], len(found.looks)
     record, data = look.record, look.record.data
     extent = f", with {data.measurements:,} measurements from {data.clusters:,} clusters" if data else ""
-    said = [
+    seen = prose(
         f"{_occasion(scenario, number, record.period, is_final=look.stage.is_final)}{extent}.",
         _method(scenario, record),
         _estimate(scenario, record.estimate, record.standard_error),
+    )
+    said = [
         "" if look.falls_back else analysis_summaries.from_t(record.degrees_of_freedom),
         monitoring_summaries.reason(scenario, found),
         _conclusion(scenario, look.decision, is_final=look.stage.is_final, suggests_harm=found.suggests_harm),
@@ -33,7 +35,7 @@ def monitoring_paragraph(scenario: Scenario, design: Design, found: Monitoring) 
         said.append(_repeated_results(scenario, look))
     if found.can_continue:
         said.append(_outlook(found))
-    return prose(*said, _software())
+    return [seen, prose(*said, _software())]
 
 
 def observation_paragraph(scenario: Scenario, design: Design, seen: Observation, analysis: Analysis) -> Paragraph:

@@ -107,7 +107,8 @@ def from_t(degrees_of_freedom: float | None) -> str:
     if degrees_of_freedom is None:
         return ""
     freedom = fit_summaries.freedom(degrees_of_freedom)
-    return f"Z is the normal value with the same tail probability as t on {freedom} degrees of freedom."
+    degrees = "degree" if freedom == "1" else "degrees"
+    return f"Z is the normal value with the same tail probability as t on {freedom} {degrees} of freedom."
 
 
 def typed_basis(scenario: Scenario, seen: Observation) -> str:

@@ -61,7 +61,13 @@ def p_statement(rounded: str) -> str:
 
 
 def freedom(degrees_of_freedom: float | None) -> str:
-    return "–" if degrees_of_freedom is None else f"{degrees_of_freedom:,.1f}".removesuffix(".0")
+    if degrees_of_freedom is None:
+        return "–"
+    return (
+        f"{degrees_of_freedom:,.1f}".removesuffix(".0")
+        if 1 <= degrees_of_freedom < 1e9
+        else f"{degrees_of_freedom:.2g}"
+    )
 
 
 def method_name(scale: EffectScale, method: str) -> str:

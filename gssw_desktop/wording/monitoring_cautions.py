@@ -16,10 +16,7 @@ def cautions(scenario: Scenario, design: Design, found: Monitoring) -> list[str]
         if data.departures:
             said.append(f"The last data have {counted(data.departures, 'departure')} from the planned rollout.")
     if found.alpha_left is not None:
-        said.append(
-            f"Little α is left: {found.alpha_left:.2g} of {scenario.alpha:g}. A later analysis will add little to "
-            "the chance of showing a benefit."
-        )
+        said.append(f"Little α is left for later analyses: {found.alpha_left:.2g} of {scenario.alpha:g}.")
     if not found.looks:
         return said
     said += _about_the_last_look(scenario, last := found.looks[-1])

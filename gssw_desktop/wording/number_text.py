@@ -89,7 +89,7 @@ def effect(value: float | None, standard_error: float) -> str:
 
 
 def _to_decimals(value: float, decimals: int) -> str:
-    return f"{value:z,.{max(decimals, 0)}f}" if -9 <= decimals <= 9 else f"{value:z.4g}"
+    return f"{value:z,.{max(decimals, 0)}f}" if -9 <= decimals <= 9 and abs(value) < 1e15 else f"{value:z.4g}"
 
 
 def probability(value: float) -> str:
