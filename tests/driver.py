@@ -4,6 +4,8 @@ from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QLineEdit, QMessageBox, QProgressDialog, QWidget
 
+from gssw_desktop.widgets.sections import Section
+
 Key = Qt.Key
 CTRL = Qt.KeyboardModifier.ControlModifier
 LEFT = Qt.MouseButton.LeftButton
@@ -29,13 +31,24 @@ class Driver:
         return self.window.tabs.currentWidget()
 
     def find(self, start):
-        """The visible widget whose accessible name, or button text, starts so."""
-        (widget,) = (
-            widget
-            for widget in self.window.tabs.currentWidget().findChildren(QWidget)
-            if widget.isVisible()
-            and (widget.text() if isinstance(widget, QAbstractButton) else widget.accessibleName()).startswith(start)
-        )
+        """The visible widget whose accessible name, or button text, starts so. A section is opened to reach it."""
+        tab = self.window.tabs.currentWidget()
+
+        def matches(within):
+            return [
+                widget
+                for widget in within.findChildren(QWidget)
+                if widget.isVisibleTo(within)
+                and (widget.text() if isinstance(widget, QAbstractButton) else widget.accessibleName()).startswith(
+                    start
+                )
+            ]
+
+        if not matches(tab):
+            for section in [each for each in tab.findChildren(Section) if matches(each.body)][:1]:
+                QTest.mouseClick(section.heading, LEFT)
+                self.settle()
+        (widget,) = matches(tab)
         return widget
 
     def text(self):

@@ -9,11 +9,13 @@ import pytest
 
 from driver import cells
 from gssw_core import InputError, analyse, evaluate, exact_performance, fixed_sample, monitor, sensitivity
+from gssw_core.design.scenario import estimates_variances
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.editing.simulation_edits import simulations_of
 from gssw_desktop.wording import (
     analysis_summaries,
     comparison,
+    error_rates,
     monitoring_summaries,
     monitoring_tables,
     sensitivity_summaries,
@@ -59,8 +61,12 @@ def design_tab(tab, study):
         assert tab.figures.maximum.value.text() == "–"
         return False
     assert tab.editor.matrix.switch_times == study.design.switch_times
-    assert [row[4] for row in cells(tab.table)] == list(map(text.significant, found.information))
-    if study.design.calibration is None:
+    chances = list(map(text.probability, found.alternative.stop_for_efficacy))
+    assert [row[-1] for row in cells(tab.table)] == chances
+    if estimates_variances(study.scenario):
+        rates = tab.rates.current().rates
+        assert tab.figures.power.value.text() == ("–" if rates is None else error_rates.power(study.scenario, rates))
+    elif study.design.calibration is None:
         assert tab.figures.objective.value.text() == text.objective(found.objective)
     return True
 

@@ -8,7 +8,7 @@ from operator import itemgetter
 from typing import Any
 
 from gssw_core import AnalysisPlan, Design, InputError, Pin, Study, Unobserved
-from gssw_core.design import allowed_switches, check_grid, signed_boundary
+from gssw_core.design import allowed_switches, check_grid, signed_boundary, valid_sizing, valid_spending
 from gssw_core.foundation import MAX_CLUSTERS, MAX_PERIODS, checked_whole
 from gssw_desktop.editing.matrix_text import Cell, cluster_names, default_name, parse_matrix
 
@@ -38,7 +38,15 @@ def with_periods(study: Study, periods: int) -> Study:
         if periods < pin.switch_time < never:
             raise InputError("periods", f"cluster {pin.cluster} is pinned to period {pin.switch_time}")
     gaps = _as_gaps({(row, period) for row, period in unobserved_cells(study) if period <= periods})
-    changed = with_scenario(study, periods=periods, analyses=(*interims, periods), rollout=rollout, unobserved=gaps)
+    sizes = study.scenario.period_sizes
+    changed = with_scenario(
+        study,
+        periods=periods,
+        analyses=(*interims, periods),
+        rollout=rollout,
+        unobserved=gaps,
+        period_sizes=(*sizes, *[1] * periods)[:periods] if sizes else (),
+    )
     # The design follows only if it fits both before and after.
     times = study.design.switch_times if study.design else ()
     if times and all(time == never or time <= min(periods, never) for time in times):
@@ -61,6 +69,25 @@ def with_sizes(study: Study, sizes: Sequence[float]) -> Study:
     return with_scenario(study, cluster_sizes=sizes, clusters=len(sizes) or study.scenario.clusters)
 
 
+def with_exposure_window(study: Study, lengths: Sequence[int]) -> Study:
+    """Return the study with an exposure window from a first length to a last, of one length, or with none."""
+    if len(lengths) > 2:
+        raise InputError("exposure_window", "must be a first and a last length of exposure, such as 1 to 3")
+    return with_scenario(study, exposure_window=(lengths[0], lengths[-1]) if lengths else None)
+
+
+def with_observed_window(study: Study, side: str, periods: int | None) -> Study:
+    """Return the study measured in so many periods "before" or "after" each switch, or with None in all of them.
+
+    A new window starts with as many periods on its other side.
+    """
+    if periods is None:
+        return with_scenario(study, observed_window=None)
+    if (window := study.scenario.observed_window) is not None:
+        return with_scenario(study, observed_window=window.replace(**{side: periods}))
+    return with_scenario(study, observed_window={"before": periods, "after": periods or 1, side: periods})
+
+
 def unobserved_cells(study: Study) -> frozenset[Cell]:
     return frozenset((gap.cluster - 1, period) for gap in study.scenario.unobserved for period in gap.periods)
 
@@ -73,12 +100,6 @@ def with_cells_marked(study: Study, cells: Set[Cell], *, unobserved: bool) -> St
 def _as_gaps(cells: Set[Cell]) -> list[Unobserved]:
     by_row = groupby(sorted(cells), key=itemgetter(0))
     return [Unobserved(cluster=row + 1, periods=tuple(period for _, period in group)) for row, group in by_row]
-
-
-def with_analysis_toggled(study: Study, period: int) -> Study:
-    if period == study.scenario.periods:
-        raise InputError("analyses", "must include the last period, which always has the final analysis")
-    return with_scenario(study, analyses=sorted(set(study.scenario.analyses) ^ {period}))
 
 
 def with_power(study: Study, power: Fraction) -> Study:
@@ -158,7 +179,15 @@ def drawn_switch_times(study: Study) -> tuple[int, ...]:
 
 
 def with_design(study: Study, **changes: Any) -> Study:
-    return study.replace(design=design_of(study).replace(**changes))
+    return without_stale_sizing(study.replace(design=design_of(study).replace(**changes)))
+
+
+def without_stale_sizing(study: Study) -> Study:
+    """Return the study without any record of its design's sizing that no longer applies."""
+    design = design_of(study)
+    if design.sizing is None or valid_sizing(study.scenario, design):
+        return study
+    return study.replace(design=design.replace(sizing=None))
 
 
 def with_switches(study: Study, switches: Mapping[int, int]) -> Study:
@@ -184,7 +213,7 @@ def with_boundary(study: Study, kind: str, index: int, value: float | None) -> S
         and value is not None
         and (reasons := study.scenario.reasons_by_interim[index]) not in ("both", kind)
     ):
-        raise InputError(kind, f"the scenario stops early for {reasons} only")
+        raise InputError(kind, f"the scenario stops early for {reasons} only at this analysis")
     changes = {name: list(getattr(design, name)) for name in (("futility", "efficacy") if is_last else (kind,))}
     for values in changes.values():
         values[index] = study.scenario.hypothesis.signed(value)
@@ -192,7 +221,7 @@ def with_boundary(study: Study, kind: str, index: int, value: float | None) -> S
     if study.scenario.better == "lower" and lower is not None and upper is not None and lower > upper:
         futility, efficacy = signed_boundary(study.scenario, (lower, upper))
         raise InputError(kind, f"lower is better, so efficacy ({efficacy:g}) must not be above futility ({futility:g})")
-    return with_design(study, **changes)
+    return with_design(study, **changes, spending=valid_spending(study.scenario, design.replace(**changes)))
 
 
 def with_names(study: Study, names: Mapping[int, str]) -> Study:
@@ -206,5 +235,10 @@ def with_pasted_matrix(study: Study, text: str) -> Study:
     pasted, now = parse_matrix(text, study.scenario.clusters, study.scenario.periods), drawn_switch_times(study)
     # Where unobserved cells hide a switch, it stays put if it can.
     times = [now[row] if now and now[row] in possible else possible[-1] for row, possible in enumerate(pasted.switches)]
-    study = with_scenario(with_design(study, switch_times=times), unobserved=_as_gaps(pasted.unobserved))
+    gaps = pasted.unobserved
+    if study.scenario.observed_window is not None:
+        # Cells outside a staircase need no mark, which would stay behind when the switch moves.
+        measured = study.scenario.model.cells.measured
+        gaps = frozenset((row, period) for row, period in gaps if measured[times[row] - 1, period - 1])
+    study = with_design(with_scenario(study, unobserved=_as_gaps(gaps)), switch_times=times)
     return with_names(study, dict(enumerate(pasted.names)))

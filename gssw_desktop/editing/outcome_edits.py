@@ -2,8 +2,16 @@
 
 from typing import Literal
 
-from gssw_core import InputError, Study
-from gssw_core.design import changes_for_aim, changes_for_correlations, changes_for_direction, changes_for_kind
+from gssw_core import InputError, Outcome, Study
+from gssw_core.design import (
+    changes_for_aim,
+    changes_for_correlations,
+    changes_for_direction,
+    changes_for_kind,
+    changes_for_scale,
+    changes_for_sides,
+)
+from gssw_core.model import RATIO_SCALES
 from gssw_desktop.editing.edits import with_scenario
 
 Kind = Literal["continuous", "binary", "count"]
@@ -19,21 +27,51 @@ def with_kind(study: Study, kind: Kind) -> Study:
     return with_scenario(study, **changes_for_kind(scenario, kind))
 
 
+def with_ratio_scale(study: Study, is_ratio: bool) -> Study:
+    """Return the study with its effect as a ratio or as a difference of the same two means."""
+    scale = RATIO_SCALES[_outcome_of(study).kind] if is_ratio else "difference"
+    return with_scenario(study, **changes_for_scale(study.scenario, scale))
+
+
 def with_mean(study: Study, arm: str, mean: float) -> Study:
     """Return the study with one arm's proportion or rate changed.
 
     For superiority, the two means say which way is better. For non-inferiority, equal ones move together.
     """
     scenario = study.scenario
-    if (outcome := scenario.outcome) is None:
+    arms = ("control", "intervention") if arm == "control" and scenario.margin and not scenario.delta else (arm,)
+    outcome = _outcome_of(study).replace(**dict.fromkeys(arms, mean))
+    return _with_outcome(study, outcome, "must differ between control and intervention")
+
+
+def with_ratio(study: Study, ratio: float) -> Study:
+    """Return the study with the intervention's proportion or rate set by this ratio to the control's."""
+    outcome = _outcome_of(study)
+    changed = outcome.replace(intervention=outcome.control) if ratio == 1 else outcome.replace(ratio=ratio)
+    return _with_outcome(study, changed, "must differ from 1")
+
+
+def with_follow_up(study: Study, time: float) -> Study:
+    return with_scenario(study, outcome=_outcome_of(study).replace(follow_up=time))
+
+
+def _outcome_of(study: Study) -> Outcome:
+    if study.scenario.outcome is None:
         raise InputError("outcome", "a continuous outcome has no proportions or rates")
-    if scenario.margin:
-        arms = ("control", "intervention") if arm == "control" and not scenario.delta else (arm,)
-        return with_scenario(study, outcome=outcome.replace(**dict.fromkeys(arms, mean)))
-    outcome = outcome.replace(**{arm: mean})
+    return study.scenario.outcome
+
+
+def _with_outcome(study: Study, outcome: Outcome, need_for_effect: str) -> Study:
+    if study.scenario.margin:
+        return with_scenario(study, outcome=outcome)
     if outcome.intervention == outcome.control:
-        raise InputError(arm, "must differ between control and intervention, unless the aim is non-inferiority")
+        raise InputError("outcome", f"{need_for_effect}, unless the aim is non-inferiority")
     return with_scenario(study, outcome=outcome, better="higher" if outcome.intervention > outcome.control else "lower")
+
+
+def with_sides(study: Study, sides: int) -> Study:
+    """Return the study with a test of so many sides. α doubles or halves, so that a design keeps its boundaries."""
+    return with_scenario(study, **changes_for_sides(study.scenario, sides))
 
 
 def with_better(study: Study, better: str) -> Study:
@@ -49,6 +87,11 @@ def with_aim(study: Study, *, non_inferiority: bool) -> Study:
 
 
 def with_margin(study: Study, margin: float) -> Study:
+    """Return the study with this margin, which is a ratio if the effect is."""
+    if study.scenario.scale != "difference":
+        if margin == 1:
+            raise InputError("margin", "must differ from 1, which is no margin")
+        return with_scenario(study, margin_ratio=margin)
     if margin <= 0:
         raise InputError("margin", "must be above 0, whichever way is better")
     return with_scenario(study, margin=margin)

@@ -60,7 +60,9 @@ def _panels(chart: charts.Chart) -> _Panels:
 def _rollout(chart: charts.RolloutChart) -> _Panels:
     clusters = len(chart.shares)
     height = max(min(28 * clusters, 220), 16 * len(chart.names), min(6 * clusters, 360))
-    return _Panels([RolloutDiagram(chart.shares, chart.scenario.analyses, chart.names)], 80 + height)
+    return _Panels(
+        [RolloutDiagram(chart.shares, chart.scenario.analyses, chart.names, chart.scenario.period_sizes)], 80 + height
+    )
 
 
 @_panels.register

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
-from PySide6.QtWidgets import QLineEdit, QMainWindow, QTabWidget
+from PySide6.QtWidgets import QLineEdit, QMainWindow, QTabWidget, QWidget
 
 from gssw_desktop.editing.examples import load_example
 from gssw_desktop.shell import menus
@@ -23,7 +23,9 @@ from gssw_desktop.widgets.cell_editing import finish_cell_editing
 from gssw_desktop.widgets.fields import Field
 from gssw_desktop.widgets.labels import Notice
 from gssw_desktop.widgets.layouts import column, panel
+from gssw_desktop.widgets.sections import Section
 from gssw_desktop.workspace import settings
+from gssw_desktop.workspace.analysed_rates import AnalysedRates
 from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.study_files import STUDY_SUFFIXES, StudyFiles
 from gssw_desktop.workspace.tasks import TaskRunner
@@ -44,14 +46,15 @@ class MainWindow(QMainWindow):
         self.document.replaced.connect(self._guard.forget)
         self.scenario_tab = ScenarioTab(self.document)
         self.optimise_tab = OptimiseTab(self.document)
-        self.design_tab = DesignTab(self.document)
+        self._rates = AnalysedRates(self.document)
+        self.design_tab = DesignTab(self.document, self._rates)
         self.simulate_tab = SimulateTab(self.document)
         self.analyse_tab = AnalyseTab(self.document)
         between = (
             CompareTab(self.document),
             SensitivityTab(self.document),
             self.simulate_tab,
-            RandomiseTab(self.document),
+            RandomiseTab(self.document, self._rates),
         )
         self.tabs = QTabWidget()
         self.tabs.setDocumentMode(True)
@@ -63,6 +66,7 @@ class MainWindow(QMainWindow):
         self.design_tab.wants_spending.connect(partial(self.optimise_tab.show_method, self.optimise_tab.spending))
         self.design_tab.wants_error_check.connect(self.simulate_tab.check_error_rates)
         self.scenario_tab.wants_example.connect(self.files.open_example)
+        self.scenario_tab.wants_new_study.connect(self.files.start_new)
         self.refusals, self.autosave_notice = Notice(), Notice()
         self.files.autosave.problem_changed.connect(partial(self.autosave_notice.say, ink=Ink.AMBER))
         layout = column((self.tabs, 1), self.refusals, self.autosave_notice)
@@ -72,6 +76,8 @@ class MainWindow(QMainWindow):
         for field in self.findChildren(Field):
             field.error_changed.connect(self._show_refusals)
             self.document.declined.connect(field.revert)
+        for section in self.findChildren(Section):
+            section.toggled.connect(self._show_refusals)
         for entry in self.findChildren(QLineEdit):
             entry.setAcceptDrops(False)  # it would take a dropped file for text
         self.setAcceptDrops(True)
@@ -125,6 +131,7 @@ class MainWindow(QMainWindow):
         event.setAccepted(self.files.may_discard())
         if event.isAccepted():
             self.files.autosave.stop()
+            self._rates.forget()
             settings.remember("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
             for runner in self.findChildren(TaskRunner):
                 runner.shut_down()
@@ -151,15 +158,21 @@ class MainWindow(QMainWindow):
             runner.cancel()
 
     def _show_refusals(self) -> None:
-        """Point out values refused on other tabs, so that they do not pass for those that the results use."""
+        """Point out refused values that are out of sight, so that they do not pass for those that the results use."""
         tab = self.tabs.currentWidget()
-        hidden = [field for field in self.findChildren(Field) if field.problem and not tab.isAncestorOf(field)]
+        hidden = [field for field in self.findChildren(Field) if field.problem and _is_out_of_sight(field, tab)]
         self.refusals.say(" ".join(f"{field.accessibleName()} was not changed. {field.problem}" for field in hidden))
 
     def _show_title(self) -> None:
         # Qt takes [*] for the modified mark, and a doubled one for the text itself.
         self.setWindowTitle(f"{self.files.name.replace('[*]', '[*][*]')}[*] – GSSW")
         self.setWindowModified(self.document.is_modified)
+
+
+def _is_out_of_sight(field: Field, tab: QWidget) -> bool:
+    """Return whether a field is on another tab, or in a section of this one that is closed."""
+    closed = (section.body for section in tab.findChildren(Section) if not section.is_open)
+    return not tab.isAncestorOf(field) or any(body.isAncestorOf(field) for body in closed)
 
 
 def _dragged_file(dragged: QMimeData) -> Path | None:

@@ -27,11 +27,11 @@ _PATH_LETTERS = 70
 
 def add_file_menu(window: QMainWindow, files: StudyFiles, tabs: QTabWidget) -> None:
     menu = window.menuBar().addMenu("&File")
-    examples = menu.addMenu("&New from example")
+    menu.addAction(action(window, "&New study", files.start_new, _Key.New))
+    examples = menu.addMenu("New from e&xample")
     for name in EXAMPLES:
         title = menu_text(load_example(name).title)
-        shortcut = _Key.New if name == EXAMPLES[0] else ""
-        examples.addAction(action(window, title, partial(files.open_example, name), shortcut))
+        examples.addAction(action(window, title, partial(files.open_example, name)))
     menu.addAction(action(window, "&Open…", files.open, _Key.Open))
     recent = menu.addMenu("Open &recent")
     recent.aboutToShow.connect(partial(_list_recent, recent, files.open_path))

@@ -6,13 +6,15 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QGridLayout, QLabel
 
-from gssw_core import Characteristics, InputError, SearchResult, Study, behaviour, evaluate, optimise
-from gssw_core.design import balanced_design, effects_to_plot, valid_calibration
+from gssw_core import Characteristics, Design, InputError, SearchResult, Study, behaviour, evaluate, optimise
+from gssw_core.design import balanced_design, effects_to_plot, estimates_variances
+from gssw_core.simulation import is_simulated
 from gssw_desktop.editing import edits
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.plots.boundaries import BoundaryPlot
 from gssw_desktop.plots.curves import PowerPlot, SizePlot
 from gssw_desktop.tabs.base import Placeholder, Tab, why_design_is_unusable
+from gssw_desktop.tabs.design_standing import is_better_than, standing
 from gssw_desktop.widgets.actions import action, button, button_for
 from gssw_desktop.widgets.fields import Field
 from gssw_desktop.widgets.key_figures import KeyFigures
@@ -22,26 +24,21 @@ from gssw_desktop.widgets.matrix_editor import MatrixEditor
 from gssw_desktop.widgets.matrix_model import Matrix
 from gssw_desktop.widgets.rollout_picture import RolloutKey, RolloutPicture
 from gssw_desktop.widgets.tables import ResultTable
-from gssw_desktop.wording import design_summaries
+from gssw_desktop.wording import design_summaries, error_rates
 from gssw_desktop.wording.number_text import parse_boundary, parse_whole
 from gssw_desktop.wording.search_summaries import optimality
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.wording.stage_columns import stage_columns
+from gssw_desktop.workspace.analysed_rates import AnalysedRates, RatesSoFar
 from gssw_desktop.workspace.document import Change, Document
 from gssw_desktop.workspace.tasks import TaskRunner
 from gssw_desktop.workspace.theme import Ink
 
-_COLUMNS = (
-    "stage",
-    "period",
-    "futility",
-    "efficacy",
-    "information",
-    "null_futility",
-    "null_efficacy",
-    "alternative_futility",
-    "alternative_efficacy",
-)
+_EDITABLE = {2: "futility", 3: "efficacy"}
+_LEADING = "stage", "period", "futility", "efficacy", "harm"
+# Ratios take the place of the chances of a wrong stop, or the table would not fit.
+_FOR_DIFFERENCE = "information", "null_futility", "null_efficacy", "alternative_futility", "alternative_efficacy"
+_FOR_RATIO = "futility_effect", "efficacy_effect", "harm_effect", "null_futility", "alternative_efficacy"
 _HINTS = "Move a switch: click, drag or ← →", "Mark or unmark cells: click, drag, or arrows and Space"
 
 
@@ -49,22 +46,25 @@ class DesignTab(Tab):
     wants_spending = Signal()
     wants_error_check = Signal()
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, rates: AnalysedRates) -> None:
         super().__init__(document, "Design")
-        self.runner = TaskRunner(self)
+        self.runner, self.rates = TaskRunner(self), rates
+        self._passed_over: Design | None = None  # a search's design that was no better than the study's
         self._searched: Study | None = None
         self._found: Characteristics | None = None
         # Plots wait until pending input is handled, so a fast drag is not held up by them.
         self._plot_timer = QTimer(self, singleShot=True)
         self._build_actions()
         self._build_editor()
+        self._build_remedies()
         self._build_page()
         self._plot_timer.timeout.connect(self._draw_plots)
         self.runner.finished.connect(self._adopt)
         self.runner.refused.connect(self._refuse)
         self.runner.running_changed.connect(self._follow_runner)
-        document.replaced.connect(self.runner.abandon)
         document.changed.connect(self._follow_document)
+        rates.changed.connect(self._follow_rates)
+        document.replaced.connect(self.runner.abandon)
         self._follow_runner()
 
     def _build_actions(self) -> None:
@@ -105,15 +105,24 @@ class DesignTab(Tab):
         self.m_field = Field(
             self.document,
             "Measurements per cluster-period (m)",
-            "How many measurements a cluster gives in each period, on average: from 2 to 100,000.",
+            "How many measurements a cluster gives in a period of size 1, on average: from 2 to 100,000.",
             lambda study: str(study.design.m) if study.design else "",
             lambda study, typed: edits.with_design(study, m=parse_whole(typed)),
         )
         self.m_field.setFixedWidth(70)
         tip = "Type a new boundary, or leave it blank for none."
-        editable = {_COLUMNS.index("futility"): tip, _COLUMNS.index("efficacy"): tip}
+        editable = dict.fromkeys(_EDITABLE, tip)
         self.table = ResultTable("Boundaries and stopping probabilities", most_rows=4, editable=editable)
         self.table.edited.connect(self._edit_boundary)
+
+    def _build_remedies(self) -> None:
+        tip = "Estimate the variances at each analysis, with a test that holds α when clusters are few."
+        self._plan_button = button("Add a plan", lambda: self._edit("Analysis plan", edits.with_default_plan), tip)
+        tip = "Simulate the design with the variances estimated at each analysis, as a real trial does."
+        self._check_button = button("Check by simulation", self.wants_error_check.emit, tip)
+        self._retry_button = button("Simulate again", self.rates.retry, "Find the error rates under the plan.")
+        self._use_button = button("Use the one found", self._use_passed_over, "Replace the design even so.")
+        self._remedies = self._plan_button, self._check_button, self._retry_button, self._use_button
 
     def _build_page(self) -> None:
         self._refit_button = button_for(self.reoptimise_action, "Keep the rollout and re-optimise")
@@ -123,8 +132,6 @@ class DesignTab(Tab):
             button("Start from a balanced rollout", self._start_balanced, "Draw the design by hand."),
         )
         self.figures, self.status = KeyFigures(), Notice()
-        tip = "Simulate the design with the variances estimated at each analysis, as a real trial does."
-        self._check_button = button("Check by simulation", self.wants_error_check.emit, tip)
         self.reoptimise_button = button_for(self.reoptimise_action)
         self._cancel_button = button("Cancel", self.runner.cancel, "Stop, and keep the best design so far (Esc).")
         self.z_plot, self.effect_plot = BoundaryPlot(effect_scale=False), BoundaryPlot(effect_scale=True)
@@ -151,7 +158,7 @@ class DesignTab(Tab):
             row((self._hint, 1), *tools),
             self.table,
         )
-        status = row((self.status, 1), self._check_button)
+        status = row((self.status, 1), *self._remedies)
         self._page = panel(column(self.figures, status, (row((editing, 11), (grid, 9)), 1)))
         self.body.addWidget(self.placeholder, 1)
         self.body.addWidget(self._page, 1)
@@ -165,36 +172,49 @@ class DesignTab(Tab):
         self._found = None
         if obstacle or design is None:
             return
+        for remedy in self._remedies:
+            remedy.hide()
         try:
             self._found = evaluate(scenario, design)
-            problems = design_summaries.shortfalls(scenario, design, self._found)
         except InputError as error:
-            problems = [sentence(error.reason)]
-        found, calibration = self._found, valid_calibration(scenario, design)
-        is_doubtful = scenario.clusters <= design_summaries.FEW_CLUSTERS or scenario.outcome is not None
-        needs_check = found is not None and calibration is None and is_doubtful
-        self._check_button.setVisible(needs_check)
-        notes = problems or (["Both error rates are met."] if calibration is None else [])
-        if calibration is not None:
-            notes = [*notes, "Calibrated for variances estimated by REML. The plots and table take them as known."]
-        elif needs_check:
-            notes = [*notes, design_summaries.KNOWN_VARIANCES]
-        spread = design_summaries.power_spread(found.spread) if found and found.spread else ""
-        is_met = found is not None and (calibration is not None or (found.meets_alpha and found.meets_power))
-        self.status.say(" ".join([*notes, spread]).strip(), _ink(problems, is_met=is_met))
-        self.figures.show_figures(scenario, found)
-        if calibration is not None:
-            self.figures.show_calibrated(scenario, calibration.after)
+            self.status.say(sentence(error.reason))
+            self.figures.show_figures(scenario, None)
+        else:
+            self._show_standing(design, self._found)
         pinned = frozenset(edits.pinned_rows(study))
         names, times = tuple(cluster_names(study)), design.switch_times
         shares = scenario.model.cells.exposure_grid(times)
-        self.editor.show_matrix(Matrix(names, times, scenario.analyses, pinned, edits.unobserved_cells(study), shares))
+        self.editor.show_matrix(
+            Matrix(
+                names, times, scenario.analyses, pinned, edits.unobserved_cells(study), shares, scenario.period_sizes
+            )
+        )
         self._overview.show_rollout(scenario, times)
         self._key.show_for(scenario)
-        columns = stage_columns(scenario, design, found)
-        self.table.show_columns([columns[key] for key in _COLUMNS if key in columns])
+        columns = stage_columns(scenario, design, self._found)
+        keys = *_LEADING, *(_FOR_DIFFERENCE if scenario.scale == "difference" else _FOR_RATIO)
+        self.table.show_columns([columns[key] for key in keys if key in columns])
         # With many analyses or assignments the curves are slow, so they wait for a pause in the editing.
-        self._plot_timer.start(0 if len(scenario.analyses) <= 6 and not spread else 250)
+        is_quick = len(scenario.analyses) <= 6 and not (self._found and self._found.spread)
+        self._plot_timer.start(0 if is_quick else 250)
+
+    def _show_standing(self, design: Design, found: Characteristics) -> None:
+        scenario, so_far = self.document.study.scenario, self.rates.current()
+        simulated = is_simulated(scenario, design)
+        if simulated and so_far.rates is None:
+            self.figures.show_awaited(scenario, found, "not simulated" if so_far.problem else "simulating…")
+        else:
+            self.figures.show_figures(scenario, found, so_far.rates)
+        if not self.runner.is_running:
+            self.status.say(*standing(scenario, design, found, so_far))
+        is_doubtful = scenario.clusters <= design_summaries.FEW_CLUSTERS or scenario.outcome is not None
+        self._plan_button.setVisible(scenario.plan is None)
+        self._check_button.setVisible(is_doubtful and not simulated)
+        self._retry_button.setVisible(bool(so_far.problem))
+
+    def _follow_rates(self) -> None:
+        if self.isVisible() and self._found is not None:
+            self._show_standing(edits.design_of(self.document.study), self._found)
 
     def _draw_plots(self) -> None:
         scenario, design, found = self.document.study.scenario, self.document.study.design, self._found
@@ -219,7 +239,7 @@ class DesignTab(Tab):
             self.status.say(f"{label} not accepted. {sentence(error.reason)}")
 
     def _edit_boundary(self, index: int, table_column: int, typed: str) -> None:
-        kind = _COLUMNS[table_column]
+        kind = _EDITABLE[table_column]
         self._edit("Boundary", lambda study: edits.with_boundary(study, kind, index, parse_boundary(typed)))
 
     def _start_balanced(self) -> None:
@@ -248,13 +268,36 @@ class DesignTab(Tab):
         design = edits.design_of(study)
         search = partial(optimise, study.scenario, switch_times=design.switch_times, randomisation=design.randomisation)
         self.runner.start(lambda task: search(should_cancel=task.is_cancelled))
-        self.status.say("Finding the best m and boundaries for this rollout…", Ink.BLUE)
+        sizing = ", and sizing them for the analysis plan" if estimates_variances(study.scenario) else ""
+        self.status.say(f"Finding the best m and boundaries for this rollout{sizing}…", Ink.BLUE)
 
     def _adopt(self, result: SearchResult) -> None:
+        if self._has_better_design(result):
+            self._passed_over = result.design
+            self._use_button.show()
+            self.status.say("The search found nothing as good as the present design, so that is kept.", Ink.AMBER)
+            return
         self.document.edit("Re-optimise", lambda study: study.replace(design=result.design))
-        problems = design_summaries.shortfalls(self.document.study.scenario, result.design, result.characteristics)
-        outcome = f"Both error rates are met. For this rollout, the design is {optimality(result)}."
-        self.status.say(" ".join([outcome, *problems]), _ink(problems, is_met=True))
+        self.redraw_if_shown()
+        scenario = self.document.study.scenario
+        if self.document.study.design != result.design or (estimates_variances(scenario) and not result.as_analysed):
+            return
+        so_far = RatesSoFar(result.as_analysed, is_final=True)
+        verdict, ink = standing(scenario, result.design, result.characteristics, so_far)
+        cost = error_rates.cost_of_plan(scenario, result.design, result.characteristics)
+        self.status.say(
+            " ".join(filter(None, [f"For this rollout, the design is {optimality(result)}.", cost, verdict])), ink
+        )
+
+    def _has_better_design(self, result: SearchResult) -> bool:
+        study = self.document.study
+        if why_design_is_unusable(study):
+            return False
+        so_far = self.rates.current()
+        return is_better_than(result, study.scenario, edits.design_of(study), so_far.rates if so_far.is_final else None)
+
+    def _use_passed_over(self) -> None:
+        self._edit("Re-optimise", lambda study: study.replace(design=self._passed_over))
 
     def _refuse(self, error: InputError) -> None:
         self.status.say(sentence(error.reason))
@@ -268,7 +311,10 @@ class DesignTab(Tab):
     def _follow_document(self) -> None:
         study, searched = self.document.study, self._searched
         if searched is not None and (study.scenario, study.design) != (searched.scenario, searched.design):
-            self.runner.abandon()
+            self._searched = None
+            if self.runner.is_running:
+                self.runner.abandon()
+                self.redraw_if_shown()
         self._enable_actions()
 
     def _enable_actions(self) -> None:
@@ -276,7 +322,3 @@ class DesignTab(Tab):
         self.reoptimise_action.setEnabled(bool(edits.drawn_switch_times(study)) and not self.runner.is_running)
         for matrix_action in self.matrix_actions:
             matrix_action.setEnabled(why_design_is_unusable(study) is None)
-
-
-def _ink(problems: list[str], *, is_met: bool) -> Ink:
-    return Ink.RED if not is_met else Ink.AMBER if problems else Ink.GREEN

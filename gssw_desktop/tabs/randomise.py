@@ -7,12 +7,14 @@ from PySide6.QtWidgets import QLabel
 from gssw_core import Characteristics, InputError, Randomisation, Study, evaluate, randomise
 from gssw_core.design import valid_calibration
 from gssw_core.foundation import MAX_SEED, checked_whole, write_file
+from gssw_core.simulation import characteristics_as_analysed, is_simulated
 from gssw_core.study import follows_its_seed
 from gssw_desktop.editing import edits
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.exports.randomisation_list import list_columns, list_csv
 from gssw_desktop.plots.power_spread import SpreadPlot
 from gssw_desktop.tabs.base import Placeholder, Tab, why_design_is_unusable
+from gssw_desktop.tabs.design_standing import problems_of, progress_of
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.fields import Entry
 from gssw_desktop.widgets.labels import Notice, Text, headline
@@ -23,6 +25,7 @@ from gssw_desktop.wording import design_summaries
 from gssw_desktop.wording.number_text import parse_whole
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.workspace import dialogs
+from gssw_desktop.workspace.analysed_rates import AnalysedRates, RatesSoFar
 from gssw_desktop.workspace.document import Change, Document
 from gssw_desktop.workspace.theme import Ink
 
@@ -35,8 +38,9 @@ _GAPS = "Unobserved cells go with their sequence, unless their cluster is pinned
 
 
 class RandomiseTab(Tab):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, rates: AnalysedRates) -> None:
         super().__init__(document, "Randomise")
+        self.rates = rates
         self.headline, self.detail, self.notice = headline(), Text(muted=True), Notice()
         self._build_controls()
         tip = "Double-click or press F2 to rename it."
@@ -52,6 +56,7 @@ class RandomiseTab(Tab):
         self.body.addWidget(self.placeholder, 1)
         self.body.addWidget(self._page, 1)
         document.replaced.connect(self._forget_seed)
+        rates.changed.connect(self.redraw_if_shown)
 
     def _build_controls(self) -> None:
         self.seed = Entry("Seed", "A whole number, which is recorded so that anyone can repeat the draw.")
@@ -89,8 +94,9 @@ class RandomiseTab(Tab):
         is_drawn = design.randomisation is not None
         self._undrawn_controls.setVisible(not is_drawn)
         self._drawn_controls.setVisible(is_drawn)
-        self._describe(study, found)
-        problems = design_summaries.shortfalls(scenario, design, found)
+        so_far = self.rates.current()
+        self._describe(study, found, so_far)
+        problems = problems_of(scenario, design, found, so_far)
         if not is_drawn and scenario.model.cells.has_random_sizes and valid_calibration(scenario, design):
             problems.append(_RECALIBRATE)
         self.notice.say(" ".join(problems), Ink.AMBER)
@@ -109,12 +115,13 @@ class RandomiseTab(Tab):
         if before.spread is not None:
             self.plot.show_spread(scenario, before.spread, found.power if is_drawn else None)
 
-    def _describe(self, study: Study, found: Characteristics) -> None:
+    def _describe(self, study: Study, found: Characteristics, so_far: RatesSoFar) -> None:
         drawn = edits.design_of(study).randomisation
         is_changed = drawn is not None and drawn.seed is not None and not follows_its_seed(study)
         self._export_button.setEnabled(not is_changed)
         if drawn is None:
-            spread = design_summaries.power_spread(found.spread) if found.spread else ""
+            simulated = is_simulated(study.scenario, edits.design_of(study))
+            spread = design_summaries.power_spread(found.spread, is_simulated=simulated) if found.spread else ""
             self.headline.setText("The clusters are yet to be randomised.")
             self.detail.setText(
                 " ".join(filter(None, [_INVITATION, _GAPS if study.scenario.unobserved else "", spread]))
@@ -124,7 +131,7 @@ class RandomiseTab(Tab):
             self.detail.setText("Undo the change, or discard the assignment and then draw again or take the rows.")
         else:
             self.headline.setText(design_summaries.assignment(drawn))
-            self.detail.setText(design_summaries.as_assigned(study.scenario, edits.design_of(study), found))
+            self.detail.setText(_as_assigned(study, found, so_far))
 
     def _typed_seed(self) -> int | None:
         """Return the seed that was typed, or None if it is bad, in which case the field says why."""
@@ -144,7 +151,7 @@ class RandomiseTab(Tab):
 
     def _draw(self) -> None:
         if (seed := self._typed_seed()) is not None:
-            self._edit("Randomise", lambda study: randomise(study, seed, redraw=True))
+            self._edit("Randomise", lambda study: edits.without_stale_sizing(randomise(study, seed, redraw=True)))
             self._forget_seed()
 
     def _set_randomisation(self, label: str, randomisation: Randomisation | None) -> None:
@@ -164,3 +171,15 @@ class RandomiseTab(Tab):
                 dialogs.show_problem(self, "The list was not exported.", str(error))
             else:
                 self.notice.say(f"The list is in {path}.", Ink.GREEN)
+
+
+def _as_assigned(study: Study, found: Characteristics, so_far: RatesSoFar) -> str:
+    """Return the error rates of the assignment that was drawn, by the analysis that will be done."""
+    scenario, design = study.scenario, edits.design_of(study)
+    if progress := progress_of(scenario, so_far):
+        return progress
+    if so_far.rates is None:
+        return design_summaries.as_assigned(scenario, design, found)
+    is_short = not characteristics_as_analysed(scenario, found, so_far.rates).meets_power
+    remedy = " Re-optimising m and the boundaries keeps the assignment." if is_short else ""
+    return design_summaries.variances_note(scenario, design, so_far.rates) + remedy

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QFontMetrics, QGuiApplication, QPainter, QPen
 
 from gssw_desktop.widgets.cell_painting import blend
 from gssw_desktop.widgets.data_grid_model import GridModel
-from gssw_desktop.widgets.rollout_diagram import paint_rollout
+from gssw_desktop.widgets.rollout_diagram import RolloutDiagram, paint_rollout
 from gssw_desktop.workspace.theme import Ink
 
 CAPTION = "Each cell has its mean and (size)."
@@ -50,7 +50,7 @@ def paint_key(painter: QPainter, strip: QRect, model: GridModel) -> None:
         if share is None:
             paint_departure(painter, box)
         else:
-            paint_rollout(painter, box, np.array([[share]]), (), Ink.PAPER.colour(), 1)
+            paint_rollout(painter, box, RolloutDiagram(np.array([[share]]), ()), Ink.PAPER.colour(), 1)
         painter.setPen(Ink.TEXT.colour())
         painter.drawText(strip.adjusted(left + 17, 0, 0, 0), _Align.AlignVCenter, name)
         left += painter.fontMetrics().horizontalAdvance(name) + 30
@@ -84,7 +84,7 @@ class DataDiagram:
         def box(row: int, column: int) -> QRectF:
             return QRectF(left + column * width, top + row * height, width, height)
 
-        paint_rollout(painter, whole, model.shares, (), Ink.PAPER.colour(), 1)
+        paint_rollout(painter, whole, RolloutDiagram(model.shares, ()), Ink.PAPER.colour(), 1)
         for cell in np.ndindex(rows, columns) if self._has_text() else ():
             paint_text(painter, box(*cell), float(model.shares[cell]), model.index(*cell).data())
         for cell in model.departures:

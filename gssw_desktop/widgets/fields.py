@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QEvent, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPen
@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFormLayout, QLabel, QLineEdit, QWidget
 from gssw_core import InputError, Scenario, Study
 from gssw_desktop.widgets.labels import Notice
 from gssw_desktop.widgets.layouts import row
-from gssw_desktop.wording.number_text import entry, parse_float
+from gssw_desktop.wording.number_text import entry, parse_float, parse_numbers
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.theme import Ink
@@ -150,12 +150,19 @@ class Form(QFormLayout):
     def __init__(self, parent: QWidget | None = None, *, label_letters: int = _LABEL_LETTERS) -> None:
         super().__init__(parent)
         self._label_letters = label_letters
+        self._labels: dict[QWidget, QLabel] = {}
         self.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self.setVerticalSpacing(5)
 
-    def add(self, widget: QWidget) -> None:
-        """Add a row for the widget, labelled with its accessible name."""
-        self.addRow(_label(widget.accessibleName(), widget, self._label_letters), widget)
+    def add(self, widget: QWidget, beside: QWidget | None = None) -> None:
+        """Add a row for the widget, labelled with its accessible name, and for any other that goes `beside` it."""
+        label = self._labels[widget] = _label(widget.accessibleName(), widget, self._label_letters)
+        if beside is None:
+            self.addRow(label, widget)
+        else:
+            pair = row(widget, beside)
+            pair.setSpacing(6)
+            self.addRow(label, pair)
         if isinstance(widget, Entry):
             self._add_notice(widget)
 
@@ -166,15 +173,14 @@ class Form(QFormLayout):
         self._add_notice(least)
         self._add_notice(most)
 
-    def rename(self, field: Entry, name: str) -> None:
+    def rename(self, field: QWidget, name: str) -> None:
         field.setAccessibleName(name)
-        if isinstance(label := self.labelForField(field), QLabel):
-            label.setText(name)
+        self._labels[field].setText(_with_subscripts(name))
 
-    def show_row(self, field: Field, shown: bool) -> None:
+    def show_row(self, field: QWidget, shown: bool) -> None:
         """Show or hide a field's row. A hidden field forgets any text that it refused."""
-        self.setRowVisible(field, shown)
-        if not shown and field.problem:
+        self.setRowVisible(self._labels[field], shown)
+        if not shown and isinstance(field, Field) and field.problem:
             field.revert()
 
     def _add_notice(self, field: Entry) -> None:
@@ -198,8 +204,28 @@ def number_field(
     )
 
 
+def list_field(
+    document: Document,
+    name: str,
+    tip: str,
+    read: Callable[[Scenario], Sequence[float]],
+    write: Callable[[Study, Sequence[float]], Study],
+) -> Field:
+    return Field(
+        document,
+        name,
+        tip,
+        lambda study: " ".join(f"{value:.10g}" for value in read(study.scenario)),
+        lambda study, typed: write(study, parse_numbers(typed)),
+    )
+
+
+def _with_subscripts(name: str) -> str:
+    return re.sub(r"σ(\w)²", r"σ<sub>\1</sub>²", name)
+
+
 def _label(name: str, widget: QWidget, letters: int) -> QLabel:
-    label = QLabel(re.sub(r"σ(\w)²", r"σ<sub>\1</sub>²", name))
+    label = QLabel(_with_subscripts(name))
     label.setTextFormat(Qt.TextFormat.RichText)
     label.setBuddy(widget)
     label.setToolTip(widget.toolTip())

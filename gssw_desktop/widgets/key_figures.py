@@ -4,10 +4,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
-from gssw_core import Characteristics, Scenario, SimulatedRates
-from gssw_core.design import scaled_weights, target_power
+from gssw_core import AsAnalysed, Characteristics, Scenario
+from gssw_core.design import target_power
+from gssw_core.simulation import characteristics_as_analysed
 from gssw_desktop.widgets.labels import Text
-from gssw_desktop.wording import design_summaries
+from gssw_desktop.wording import design_summaries, error_rates
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.scenario_summaries import cases
 from gssw_desktop.workspace.theme import Ink
@@ -53,8 +54,10 @@ class KeyFigures(QWidget):
     def __init__(self) -> None:
         super().__init__()
         expected = "The expected number of measurements (ENM), allowing for early stops,"
-        self.type_i_error = Card("Type-I error", design_summaries.KNOWN_VARIANCES)
-        self.power = Card("Power", "The chance of rejecting the null hypothesis when the effect is δ.")
+        self.type_i_error = Card(
+            "Type-I error", "The chance of rejecting a true null hypothesis, by the analysis that will be done."
+        )
+        self.power = Card("Power", "The chance of showing a benefit at the assumed effect, by the same analysis.")
         self.enm_null = Card("Expected, no effect", f"{expected} under the null hypothesis.")
         self.enm_alternative = Card("Expected, effect δ", f"{expected} at the effect that the power is for.")
         self.maximum = Card("Maximum", "The number of measurements if the trial runs to its last period.")
@@ -72,7 +75,8 @@ class KeyFigures(QWidget):
         for card in self._cards:
             layout.addWidget(card, 1)
 
-    def show_figures(self, scenario: Scenario, found: Characteristics | None) -> None:
+    def show_figures(self, scenario: Scenario, found: Characteristics | None, rates: AsAnalysed | None = None) -> None:
+        """Show a design's figures, with any simulated `rates` in place of those for known variances."""
         null, alternative = cases(scenario)
         self.enm_null.rename(f"Expected, {null.words}")
         self.enm_alternative.rename(f"Expected, {alternative.words}")
@@ -80,6 +84,7 @@ class KeyFigures(QWidget):
             for card in self._cards:
                 card.set("–", " ")
             return
+        found = characteristics_as_analysed(scenario, found, rates)
         self.type_i_error.set(
             text.against(found.type_i_error, scenario.alpha),
             f"{'within' if found.meets_alpha else 'above'} the limit of {scenario.alpha:g}",
@@ -94,14 +99,28 @@ class KeyFigures(QWidget):
         self.enm_alternative.set(text.size(found.enm_alternative), f"measurements, {alternative.enm}")
         self.maximum.set(text.size(found.max_measurements), f"measurements{design_summaries.cohort_size(found.people)}")
         self.objective.set(text.objective(found.objective), "weighted mean of the three")
+        if rates is not None and rates.replicates is not None:
+            self._show_as_simulated(scenario, found, rates)
 
-    def show_calibrated(self, scenario: Scenario, rates: SimulatedRates) -> None:
-        """Show a calibration's rates in place of the figures for known variances, which no longer apply."""
-        cards = self.type_i_error, self.power, self.enm_null, self.enm_alternative
-        figures = rates.type_i_error, rates.power, rates.enm_null, rates.enm_alternative
-        for card, figure in zip(cards, figures, strict=True):
-            value, _, error = text.figure(figure).partition(" ")
-            card.set(value, f"{error} simulated, with REML".strip())
-        sizes = rates.enm_null.value, rates.enm_alternative.value, rates.max_measurements
-        objective = sum(weight * size for weight, size in zip(scaled_weights(scenario), sizes, strict=True))
-        self.objective.set(f"{objective:,.0f}", "weighted mean of the three")
+    def show_awaited(self, scenario: Scenario, found: Characteristics, note: str) -> None:
+        """Show the maximum size, and a note in place of each figure that takes a simulation."""
+        self.show_figures(scenario, found)
+        for card in self._cards:
+            if card is not self.maximum:
+                card.set("–", note)
+
+    def _show_as_simulated(self, scenario: Scenario, judged: Characteristics, rates: AsAnalysed) -> None:
+        """Give the error rates their Monte Carlo errors, and the sizes no more digits than a simulation supports."""
+        self.type_i_error.set(
+            error_rates.type_i_error(scenario, rates),
+            f"simulated; the limit is {scenario.alpha:g}",
+            flagged=not judged.meets_alpha,
+        )
+        self.power.set(
+            error_rates.power(scenario, rates),
+            f"simulated; the target is {target_power(scenario):.10g}",
+            flagged=not judged.meets_power,
+        )
+        sizes = {self.enm_null: judged.enm_null, self.enm_alternative: judged.enm_alternative}
+        for card, size in (sizes | {self.objective: judged.objective}).items():
+            card.set(f"{size:,.0f}", card.note.text())

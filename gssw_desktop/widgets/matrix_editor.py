@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTab
 from gssw_desktop.editing.matrix_text import matrix_text
 from gssw_desktop.exports.spreadsheets import matrix_csv
 from gssw_desktop.widgets.cell_editing import TypedOnlyDelegate
-from gssw_desktop.widgets.cell_painting import paint_cells, runs
+from gssw_desktop.widgets.cell_painting import paint_cells, period_label, period_widths, runs
 from gssw_desktop.widgets.export_actions import Exports
 from gssw_desktop.widgets.matrix_model import Matrix, MatrixModel
 from gssw_desktop.widgets.rollout_diagram import RolloutDiagram
@@ -52,9 +52,7 @@ class MatrixEditor(QTableView):
         # Ctrl+C is left to the tab, which pairs it with pasting.
         exports.add_copy("Copy the &matrix", self.copy_matrix, with_key=False)
         exports.add_file("Save as CS&V for R…", "csv", lambda: matrix_csv(self.matrix.names, self.matrix.shares))
-        exports.add_figure(
-            lambda: RolloutDiagram(self.matrix.shares, self.matrix.analyses, self.matrix.names), with_key=False
-        )
+        exports.add_figure(self._diagram, with_key=False)
 
     @property
     def matrix(self) -> Matrix:
@@ -68,6 +66,10 @@ class MatrixEditor(QTableView):
         matrix = self.matrix
         text = matrix_text(matrix.names, matrix.switch_times, matrix.never - 1, matrix.unobserved)
         QApplication.clipboard().setText(text)
+
+    def _diagram(self) -> RolloutDiagram:
+        matrix = self.matrix
+        return RolloutDiagram(matrix.shares, matrix.analyses, matrix.names, matrix.period_sizes)
 
     def set_marking(self, is_marking: bool) -> None:
         """Turn marking on or off.
@@ -246,11 +248,13 @@ class MatrixEditor(QTableView):
         least_names = advance(self._model.headerData(0, Qt.Orientation.Horizontal)) + 10
         names = max(least_names, min(max(map(advance, matrix.names)) + 14, view.width() // 4))
         never = advance("Never") + 12
-        width = max((view.width() - names - never) // periods, advance(str(periods)) + 5)
-        self.horizontalHeader().setDefaultSectionSize(width)
-        self.horizontalHeader().resizeSection(0, max(least_names, view.width() - never - width * periods))
-        for column in range(1, matrix.never + 1):
-            self.horizontalHeader().resizeSection(column, never if column == matrix.never else width)
+        room, sizes = view.width() - names - never, matrix.period_sizes
+        widths = [
+            max(int(share * room), advance(str(periods)) + 5, advance(period_label(period, sizes)) + 5)
+            for period, share in enumerate(period_widths(sizes, periods), start=1)
+        ]
+        for column, width in enumerate([max(least_names, view.width() - never - sum(widths)), *widths, never]):
+            self.horizontalHeader().resizeSection(column, width)
         height = min(max(view.height() // len(matrix.names), metrics.height() + 1), _TALLEST_ROW)
         self.verticalHeader().setDefaultSectionSize(height)
         self._announce_view()

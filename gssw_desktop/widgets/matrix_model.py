@@ -8,6 +8,7 @@ from PySide6.QtCore import QAbstractTableModel, QObject, Qt, Signal
 
 from gssw_core.foundation import Floats
 from gssw_desktop.editing.matrix_text import Cell
+from gssw_desktop.widgets.cell_painting import period_label
 from gssw_desktop.widgets.tables import ROOT, Index, Role
 
 
@@ -19,6 +20,12 @@ class Matrix:
     pinned: frozenset[int] = frozenset()  # rows
     unobserved: frozenset[Cell] = frozenset()
     shares: Floats = field(default_factory=lambda: np.zeros((0, 0)))  # of the effect; NaN where there are no data
+    period_sizes: tuple[float, ...] = ()
+
+    @property
+    def layout(self) -> tuple[object, ...]:
+        """Return what the rows and the headings depend on."""
+        return len(self.names), self.analyses, self.period_sizes
 
     @property
     def never(self) -> int:
@@ -34,7 +41,7 @@ class MatrixModel(QAbstractTableModel):
         self.matrix = Matrix()
 
     def show_matrix(self, matrix: Matrix) -> None:
-        if (len(matrix.names), matrix.analyses) == (len(self.matrix.names), self.matrix.analyses):
+        if matrix.layout == self.matrix.layout:
             self.matrix = matrix
             self.dataChanged.emit(self.index(0, 0), self.index(len(matrix.names) - 1, matrix.never))
         else:
@@ -53,12 +60,15 @@ class MatrixModel(QAbstractTableModel):
         if orientation == Qt.Orientation.Vertical:
             return None
         if role == Role.DisplayRole:
-            return {0: "Cluster \\ period", matrix.never: "Never"}.get(section, str(section))
+            ends = {0: "Cluster \\ period", matrix.never: "Never"}
+            return ends.get(section) or period_label(section, matrix.period_sizes)
         if role == Role.ToolTipRole and section == 0:
             return "Click a name to select its cluster, or double-click to rename it."
         if role == Role.ToolTipRole and 0 < section < matrix.never:
             treated = sum(time <= section for time in matrix.switch_times)
             tip = f"Period {section}: {treated} of {len(matrix.names)} clusters have the intervention."
+            if matrix.period_sizes:
+                tip += f" It holds {matrix.period_sizes[section - 1]:g} times m."
             if section in matrix.analyses:
                 tip += f" Analysis {matrix.analyses.index(section) + 1} follows it."
             return tip
@@ -71,8 +81,9 @@ class MatrixModel(QAbstractTableModel):
         if role == Role.AccessibleTextRole:
             switch = "never switches" if time == self.matrix.never else f"switches in period {time}"
             pinned = ", pinned" if index.row() in self.matrix.pinned else ""
-            cell = index.row(), index.column()
-            gap = f", unobserved in period {cell[1]}" if cell in self.matrix.unobserved else ""
+            period = index.column()
+            is_gap = 0 < period < self.matrix.never and np.isnan(self.matrix.shares[index.row(), period - 1])
+            gap = f", unobserved in period {period}" if is_gap else ""
             return f"{name} {switch}{pinned}{gap}"
         return name if index.column() == 0 else None
 

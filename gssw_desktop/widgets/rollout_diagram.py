@@ -3,14 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import accumulate, groupby
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
 
 from gssw_core.foundation import Floats
-from gssw_desktop.widgets.cell_painting import paint_cells, runs
+from gssw_desktop.widgets.cell_painting import paint_cells, period_label, period_widths, runs
 from gssw_desktop.workspace.theme import Ink
 
 Key = Mapping[str, float | None]  # each entry's share of the effect; None for the line of an analysis
@@ -22,27 +22,26 @@ _MOST_NAMED = 40
 _HATCH = 8
 
 
-def paint_rollout(
-    painter: QPainter, box: QRectF, shares: Floats, analyses: Sequence[int], grid: QColor, line_width: int
-) -> None:
+def paint_rollout(painter: QPainter, box: QRectF, diagram: "RolloutDiagram", grid: QColor, line_width: int) -> None:
+    shares, edges = diagram.shares, diagram.period_edges(box)
     clusters, periods = shares.shape
-    left, top, width, height = box.left(), box.top(), box.width() / periods, box.height() / clusters
+    left, top, height = box.left(), box.top(), box.height() / clusters
     row = 0
     for _, like_rows in groupby(shares, key=lambda row_shares: row_shares.tobytes()):
         count = len(list(like_rows))
         # Whole pixels, or rounding leaves hairlines between the rows.
         above, below = round(top + row * height), round(top + (row + count) * height)
         for start, stop, share in runs(shares[row]) if below > above else ():
-            _paint_block(painter, QRectF(left + start * width, above, (stop - start) * width, below - above), share)
+            _paint_block(painter, QRectF(edges[start], above, edges[stop] - edges[start], below - above), share)
         row += count
-    uprights = [QLineF(left + p * width, top, left + p * width, box.bottom()) for p in range(periods + 1)]
+    uprights = [QLineF(edge, top, edge, box.bottom()) for edge in edges]
     painter.setPen(grid)
     if height >= 6:
         painter.drawLines([QLineF(left, top + r * height, box.right(), top + r * height) for r in range(1, clusters)])
-    if width >= 10:
+    if box.width() >= 10 * periods:
         painter.drawLines(uprights[1:-1])
     painter.setPen(QPen(Ink.AMBER.colour(), line_width))
-    painter.drawLines([uprights[period] for period in analyses])
+    painter.drawLines([uprights[period] for period in diagram.analyses])
 
 
 def _paint_block(painter: QPainter, box: QRectF, share: float) -> None:
@@ -64,12 +63,17 @@ def _paint_block(painter: QPainter, box: QRectF, share: float) -> None:
     painter.restore()
 
 
-def paint_period_numbers(painter: QPainter, strip: QRectF, periods: int) -> None:
-    width, advance = strip.width() / periods, painter.fontMetrics().horizontalAdvance
-    step = next((n for n in (1, 2, 5, 10) if n * width > advance("00 ")), 100)
-    for period in range(step, periods + 1, step):
-        centre = strip.left() + min((period - 0.5) * width, strip.width() - advance(str(period)) / 2)
-        painter.drawText(QRectF(centre - 20, strip.top(), 40, strip.height()), _Align.AlignCenter, str(period))
+def paint_period_numbers(painter: QPainter, strip: QRectF, diagram: "RolloutDiagram") -> None:
+    """Number as many periods as there is room for, with the size of any that is unequal and wide enough."""
+    edges, advance = diagram.period_edges(strip), painter.fontMetrics().horizontalAdvance
+    widths = np.diff(edges)
+    step = next((n for n in (1, 2, 5, 10) if n * widths.min() > advance("00 ")), 100)
+    for period in range(step, len(widths) + 1, step):
+        label = period_label(period, diagram.period_sizes)
+        if advance(label) > widths[period - 1]:
+            label = str(period)
+        centre = min(edges[period] - widths[period - 1] / 2, strip.right() - advance(label) / 2)
+        painter.drawText(QRectF(centre - 60, strip.top(), 120, strip.height()), _Align.AlignCenter, label)
 
 
 def paint_row_labels(painter: QPainter, strip: QRectF, labels: Mapping[int, str], rows: int) -> None:
@@ -110,6 +114,12 @@ class RolloutDiagram:
     shares: Floats
     analyses: Sequence[int]
     names: Sequence[str] = ()
+    period_sizes: Sequence[float] = ()
+
+    def period_edges(self, box: QRectF) -> list[float]:
+        """Return where each period starts within a box, and then where the last one ends."""
+        widths = period_widths(self.period_sizes, self.shares.shape[1])
+        return [box.left() + share * box.width() for share in accumulate(widths, initial=0.0)]
 
     def figure_size(self) -> QSize:
         clusters = len(self.shares)
@@ -123,9 +133,9 @@ class RolloutDiagram:
         labels = self.row_labels(metrics, row_height, size.width() // 3)
         left = 2 * _MARGIN + max(map(metrics.horizontalAdvance, ["Cluster", *labels.values()]))
         box = QRectF(left, top, size.width() - left - _MARGIN, bottom - top)
-        paint_rollout(painter, box, self.shares, self.analyses, Ink.PAPER.colour(), 3)
+        paint_rollout(painter, box, self, Ink.PAPER.colour(), 3)
         painter.setPen(Ink.TEXT.colour())
-        paint_period_numbers(painter, QRectF(left, top - line, box.width(), line), self.shares.shape[1])
+        paint_period_numbers(painter, QRectF(left, top - line, box.width(), line), self)
         paint_row_labels(painter, QRectF(0, top, left - _MARGIN, bottom - top), labels, clusters)
         key = rollout_key(
             has_part_effects=bool(((self.shares > 0) & (self.shares < 1)).any()),

@@ -43,7 +43,9 @@ class RolloutPicture(QWidget):
         return len(self.diagram.shares)
 
     def show_rollout(self, scenario: Scenario, switch_times: Sequence[int], names: Sequence[str] = ()) -> None:
-        self.diagram = RolloutDiagram(scenario.model.cells.exposure_grid(switch_times), scenario.analyses, names)
+        self.diagram = RolloutDiagram(
+            scenario.model.cells.exposure_grid(switch_times), scenario.analyses, names, scenario.period_sizes
+        )
         self.setAccessibleDescription(f"Switch times: {', '.join(map(str, switch_times))}")
         self.update()
 
@@ -62,19 +64,19 @@ class RolloutPicture(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         if not self._rows:
             return
-        shares, top, height, right = self.diagram.shares, self._top, self._row_height(), self.width() - 2
+        top, height, right = self._top, self._row_height(), self.width() - 2
         with QPainter(self) as painter:
             box = QRectF(0, top, right, self.height() - top)
             if self._is_named and self.diagram.names:
                 labels = self.diagram.row_labels(self.fontMetrics(), height, right // 3)
                 box.setLeft(max(map(self.fontMetrics().horizontalAdvance, labels.values()), default=0) + 8)
                 paint_row_labels(painter, QRectF(0, top, box.left() - 6, box.height()), labels, self._rows)
-            paint_rollout(painter, box, shares, self.diagram.analyses, self.palette().window().color(), 3 if top else 1)
+            paint_rollout(painter, box, self.diagram, self.palette().window().color(), 3 if top else 1)
             painter.setPen(QPen(Ink.TEXT.colour(), 2))
             if self._outlined:
                 painter.drawRect(QRectF(1, top + self._outlined.start * height, right, len(self._outlined) * height))
             if top:
-                paint_period_numbers(painter, QRectF(box.left(), 0, box.width(), top), shares.shape[1])
+                paint_period_numbers(painter, QRectF(box.left(), 0, box.width(), top), self.diagram)
         paint_focus(self)
 
     def _row_height(self) -> float:
@@ -90,8 +92,7 @@ class RolloutKey(QWidget):
 
     def show_for(self, scenario: Scenario) -> None:
         """List only the kinds of cell that the scenario can have."""
-        has_gaps = bool(scenario.transition_periods or scenario.unobserved)
-        self._key = rollout_key(has_part_effects=bool(scenario.build_up), has_gaps=has_gaps)
+        self._key = rollout_key(has_part_effects=bool(scenario.build_up), has_gaps=scenario.model.cells.has_gaps)
         self.setFixedSize(sum(key_widths(self.fontMetrics(), self._key)), self.fontMetrics().height() + 4)
         self.update()
 

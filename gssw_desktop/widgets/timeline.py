@@ -1,7 +1,7 @@
 """Shows a row of periods on which analyses are picked."""
 
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QBrush, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from gssw_desktop.workspace.theme import Ink
@@ -15,15 +15,16 @@ class Timeline(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._analyses: tuple[int, ...] = (1,)
-        self._cursor = 1
+        self._cursor = self._earliest = 1
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setAccessibleName("Analysis periods")
         self.setToolTip("Click a period to add or remove the analysis after it, or use the arrow keys and Space.")
         self.setFixedHeight(round(3.8 * self.fontMetrics().height()))
 
-    def show_analyses(self, analyses: tuple[int, ...]) -> None:
-        self._analyses = analyses
+    def show_analyses(self, analyses: tuple[int, ...], earliest: int) -> None:
+        """Mark the analyses, and hatch the periods before the `earliest` that one can follow."""
+        self._analyses, self._earliest = analyses, earliest
         self._move_to(self._cursor)
 
     def period_rect(self, period: int) -> QRectF:
@@ -69,6 +70,8 @@ class Timeline(QWidget):
         painter.setPen(Qt.PenStyle.NoPen)
         for period in periods:
             painter.setBrush(Ink.AMBER.colour(0.35) if period in self._analyses else Ink.GREY.colour(0.18))
+            if period < self._earliest:
+                painter.setBrush(QBrush(Ink.GREY.colour(0.45), Qt.BrushStyle.BDiagPattern))
             painter.drawRoundedRect(self.period_rect(period).adjusted(1, 0, -1, 0), 3, 3)
         painter.setPen(Ink.TEXT.colour())
         prefix = "Period " if width > room("Period 000") else ""

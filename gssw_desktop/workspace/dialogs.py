@@ -55,6 +55,16 @@ def ask_to_change_design(parent: QWidget) -> bool:
     return _ask(box, {Button.Cancel: "&Keep the design", Button.Yes: "&Change it"}) == Button.Yes
 
 
+def ask_to_change_plan(parent: QWidget) -> bool:
+    detail = (
+        "Analyses of this trial are recorded. They stay as they were, and later ones would follow the new plan. "
+        "A model or test that is chosen after seeing results can raise the type-I error, so the change should go "
+        "through a protocol amendment."
+    )
+    box = _box(parent, QMessageBox.Icon.Warning, "Change the analysis plan of a trial that has begun?", detail)
+    return _ask(box, {Button.Cancel: "&Keep it as it is", Button.Yes: "&Change it"}) == Button.Yes
+
+
 def show_unexpected_error(parent: QWidget, details: str, log: Path | None = None) -> None:
     if parent.findChild(QMessageBox, "unexpected") is not None:
         return  # an error in painting would otherwise open boxes without end

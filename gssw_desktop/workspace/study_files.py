@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from gssw_core import InputError, load_study
 from gssw_core.study import parse_study, read_study_file
-from gssw_desktop.editing.examples import load_example
+from gssw_desktop.editing.examples import load_example, new_study
 from gssw_desktop.workspace import dialogs, settings
 from gssw_desktop.workspace.autosave import Autosave, RecoveryCopy, abandoned_copies
 from gssw_desktop.workspace.document import Document, fingerprint_of
@@ -25,6 +25,10 @@ class StudyFiles:
     @property
     def name(self) -> str:
         return self._document.name
+
+    def start_new(self) -> None:
+        if self.may_discard():
+            self._document.open(new_study(), None)
 
     def open_example(self, name: str) -> None:
         if self.may_discard():

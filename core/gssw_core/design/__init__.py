@@ -1,9 +1,10 @@
 """Scenarios and designs, and the information and operating characteristics that they give."""
 
-from gssw_core.design.calibrated_boundaries import checksum, valid_calibration, valid_sizing
+from gssw_core.design.calibrated_boundaries import checksum, has_checksum, valid_calibration, valid_sizing
 from gssw_core.design.characteristics import checked_accrual, has_extreme_final_boundary
 from gssw_core.design.design import check_grid, check_shape, is_estimable, limit_breaches, valid_spending
 from gssw_core.design.diagnostics import (
+    central_cluster_effects,
     central_powers,
     excess_error_at_null_variance,
     is_near_alpha,
@@ -41,6 +42,7 @@ from gssw_core.design.scales import (
 from gssw_core.design.scenario import (
     allowed_m,
     allowed_switches,
+    earliest_analysis,
     estimates_variances,
     futility_can_be_overruled,
     scaled_weights,
@@ -50,7 +52,10 @@ from gssw_core.design.scenario_changes import (
     changes_for_correlations,
     changes_for_direction,
     changes_for_kind,
+    changes_for_scale,
+    changes_for_sides,
 )
+from gssw_core.design.stopping import fixed_futility_range
 
 __all__ = [
     "ENOUGH_EVENTS",
@@ -58,11 +63,14 @@ __all__ = [
     "allowed_switches",
     "balanced_design",
     "balanced_switch_times",
+    "central_cluster_effects",
     "central_powers",
     "changes_for_aim",
     "changes_for_correlations",
     "changes_for_direction",
     "changes_for_kind",
+    "changes_for_scale",
+    "changes_for_sides",
     "check_grid",
     "check_shape",
     "checked_accrual",
@@ -71,6 +79,7 @@ __all__ = [
     "crosses_efficacy",
     "default_effects",
     "design_without_early_stops",
+    "earliest_analysis",
     "effects_spanning",
     "effects_to_plot",
     "error_at_null_variance",
@@ -79,8 +88,10 @@ __all__ = [
     "excess_error_at_null_variance",
     "fewest_events",
     "final_power",
+    "fixed_futility_range",
     "futility_can_be_overruled",
     "harm_boundary",
+    "has_checksum",
     "has_extreme_final_boundary",
     "interval_confidence",
     "is_estimable",

@@ -53,16 +53,19 @@ def _first_release_facts(scenario: Scenario, design: Design) -> list[object]:
 def valid_calibration(scenario: Scenario, design: Design) -> Calibration | None:
     """Return the design's calibration, or None if it has none or something that it depends on has changed."""
     return (
-        design.calibration if design.calibration and _matches(design.calibration.checksum, scenario, design) else None
+        design.calibration
+        if design.calibration and has_checksum(design.calibration.checksum, scenario, design)
+        else None
     )
 
 
 def valid_sizing(scenario: Scenario, design: Design) -> Sizing | None:
     """Return the record of the design's sizing for its plan, or None if it has none or that is out of date."""
-    return design.sizing if design.sizing and _matches(design.sizing.checksum, scenario, design) else None
+    return design.sizing if design.sizing and has_checksum(design.sizing.checksum, scenario, design) else None
 
 
-def _matches(digest: str, scenario: Scenario, design: Design) -> bool:
+def has_checksum(digest: str, scenario: Scenario, design: Design) -> bool:
+    """Return whether the design suits the scenario, and nothing that the checksum covers has changed."""
     try:
         check_shape(scenario, design)
     except InputError:

@@ -25,6 +25,12 @@ def size_variation(scenario: Scenario) -> float:
     return statistics.pstdev(sizes) / statistics.fmean(sizes) if sizes else 0.0
 
 
+def central_cluster_effects(scenario: Scenario) -> tuple[float, float]:
+    """Return the effects between which those of 95% of clusters lie, under the alternative."""
+    reach = statistics.NormalDist().inv_cdf(0.975) * scenario.model.variance.treatment**0.5
+    return scenario.hypothesis.alternative_effect - reach, scenario.hypothesis.alternative_effect + reach
+
+
 def unobserved_count(scenario: Scenario, design: Design) -> int:
     """Return how many cluster-periods are unobserved, apart from those of the transition."""
     cells = scenario.model.cells

@@ -436,6 +436,11 @@ def allowed_switches(scenario: Scenario) -> range:
     return switch_range(scenario.rollout, scenario.periods)
 
 
+def earliest_analysis(scenario: Scenario) -> int:
+    """Return the first period after which any allowed rollout could estimate the effect."""
+    return scenario.rollout.earliest_switch + scenario.model.cells.delay
+
+
 def allowed_m(scenario: Scenario) -> range:
     """Return the values of m that a search may use."""
     return range(scenario.min_m or MIN_M, (scenario.max_m or MAX_M) + 1)

@@ -1,4 +1,4 @@
-"""The fields that must change together when a scenario's kind of outcome, direction, aim or correlations do.
+"""The fields that must change together when a scenario's outcome, scale, direction, aim or correlations do.
 
 Each function returns new values by field name, for `Scenario.replace`.
 """
@@ -8,7 +8,9 @@ from typing import Any, Literal
 
 from gssw_core.design.scenario import Scenario
 from gssw_core.foundation.errors import InputError
-from gssw_core.model.outcome import Outcome
+from gssw_core.model.family import Scale
+from gssw_core.model.outcome import RATIO_SCALES, Outcome
+from gssw_core.model.specification import RATIO_TESTS
 from gssw_core.model.variance import Variance, correlations_of
 
 # A control mean and a difference, for the user to type over.
@@ -16,11 +18,35 @@ _STARTS = {"binary": (0.3, 0.1), "count": (2.0, 0.3)}
 
 
 def changes_for_kind(scenario: Scenario, kind: Literal["binary", "count"]) -> dict[str, Any]:
-    """Return typical means for this kind of outcome, keeping the direction and the aim."""
+    """Return typical means for this kind of outcome, on its ratio scale, keeping the direction and the aim."""
     control, difference = _STARTS[kind]
     benefit, margin = (0, difference) if scenario.margin else (difference, 0)
-    intervention = _rounded(control + scenario.hypothesis.signed(benefit))
-    return {"outcome": Outcome(kind=kind, control=control, intervention=intervention), "margin": margin}
+    hypothesis = scenario.hypothesis
+    intervention = _rounded(control + hypothesis.signed(benefit))
+    outcome = Outcome(kind=kind, control=control, intervention=intervention, scale=RATIO_SCALES[kind])
+    return _for_outcome(scenario, outcome, control - hypothesis.signed(margin))
+
+
+def changes_for_scale(scenario: Scenario, scale: Scale) -> dict[str, Any]:
+    """Return the changes that put the effect on this scale, keeping the mean under each hypothesis.
+
+    A difference has no follow-up time, so rates per unit of time become counts per measurement.
+    """
+    if (outcome := scenario.outcome) is None:
+        raise InputError("scale", "a continuous outcome’s effect is a difference")
+    if scale == outcome.scale:
+        return {}
+    control, intervention, at_margin = (
+        _rounded(outcome.follow_up * float(mean))
+        for mean in (outcome.control, outcome.intervention, outcome.mean_at(scenario.hypothesis.null_effect))
+    )
+    rescaled = Outcome(kind=outcome.kind, control=control, intervention=intervention, scale=scale)
+    return _for_outcome(scenario, rescaled, at_margin)
+
+
+def changes_for_sides(scenario: Scenario, sides: int) -> dict[str, Any]:
+    """Return the changes that give the test so many sides, keeping the level at which benefit is tested."""
+    return {"sides": sides, "alpha": sides * scenario.hypothesis.alpha}
 
 
 def changes_for_direction(scenario: Scenario, better: str) -> dict[str, Any]:
@@ -34,30 +60,48 @@ def changes_for_aim(scenario: Scenario, *, non_inferiority: bool) -> dict[str, A
     """Return the changes that set the aim, keeping the two hypotheses as far apart as they were."""
     distance = scenario.hypothesis.effect_to_detect
     benefit, margin = (0, distance) if non_inferiority else (_rounded(distance), 0)
+    test = changes_for_sides(scenario, 1) if non_inferiority else {}
     if (outcome := scenario.outcome) is None:
-        return {"delta": benefit, "margin": margin}
+        return test | {"delta": benefit, "margin": margin}
     room = outcome.control if scenario.better == "higher" or outcome.kind == "count" else 1 - outcome.control
-    margin = margin if margin < room else _rounded(room / 2)
-    return {"outcome": _shifted(outcome, scenario.hypothesis.signed(benefit)), "margin": margin}
+    margin = margin if margin < room or outcome.family.is_ratio else _rounded(room / 2)
+    return test | {"outcome": _shifted(outcome, scenario.hypothesis.signed(benefit)), "margin": margin}
 
 
 def changes_for_correlations(scenario: Scenario, correlations: Mapping[str, float]) -> dict[str, Any]:
-    """Return the variation that has these correlations, and is otherwise as it was."""
+    """Return the variation that has these correlations, and is otherwise as it was. One may be `latent_icc`."""
     now = scenario.model.variance
     settings = correlations_of(now) | dict(correlations)
     if correlations.get("cac", 1) != 1 and not settings["icc"]:
         raise InputError("cac", "has no meaning while the ICC is 0; set that first")
+    if "latent_icc" in settings:
+        del settings["icc"]
     if scenario.outcome is not None:
         return {"variance": settings}
     return {"variance": Variance.from_correlations(**{"sd": now.sd} | settings)}
 
 
-def _shifted(outcome: Outcome, difference: float) -> Outcome:
-    """Return the outcome with this difference from control, or half way to its limit if the whole will not fit."""
-    mean, most = outcome.control + difference, 1 if outcome.kind == "binary" else float("inf")
+def _for_outcome(scenario: Scenario, outcome: Outcome, mean_at_margin: float) -> dict[str, Any]:
+    """Return the changes for an outcome in other units.
+
+    The effect's SD between clusters stays the same share of the effect, and a test that the scale lacks gives way
+    to the default.
+    """
+    margin = _rounded(abs(outcome.replace(intervention=mean_at_margin).effect)) if scenario.margin else 0
+    variance, plan, hypothesis = scenario.model.variance, scenario.plan, scenario.hypothesis
+    growth = (hypothesis.signed(outcome.effect) + margin) / hypothesis.effect_to_detect
+    if plan is not None and outcome.family.is_ratio and plan.test not in RATIO_TESTS:
+        plan = plan.replace(test=None)
+    correlations = correlations_of(variance) | {"treatment": variance.treatment * growth**2}
+    return {"outcome": outcome, "margin": margin, "variance": correlations, "plan": plan}
+
+
+def _shifted(outcome: Outcome, effect: float) -> Outcome:
+    """Return the outcome with this effect, or with its mean half way to its limit if the whole will not fit."""
+    mean, most = float(outcome.mean_at(effect)), 1 if outcome.kind == "binary" else float("inf")
     if not 1e-9 * outcome.control < mean < most:
-        mean = (outcome.control + (most if difference > 0 else 0)) / 2
-    return outcome.replace(intervention=_rounded(mean) if difference else outcome.control)
+        mean = (outcome.control + (most if effect > 0 else 0)) / 2
+    return outcome.replace(intervention=_rounded(mean) if effect else outcome.control)
 
 
 def _rounded(value: float) -> float:

@@ -40,6 +40,11 @@ def overall(stopping: Stopping) -> Reasons:
     return stopping[0] if len(set(stopping)) == 1 else "both"
 
 
+def fixed_futility_range(alpha: float) -> tuple[float, float]:
+    """Return the least Z at which a futility boundary may be fixed, and the Z that it must be below."""
+    return _LOWEST_FIXED, critical_value(alpha)
+
+
 def check_stops(stopping: Stopping, fixed: FixedFutility, interims: int, alpha: float) -> None:
     """Raise unless both settings suit the interim analyses and each other. `alpha` is one-sided."""
     reasons = by_interim(stopping, interims)

@@ -6,6 +6,7 @@ from gssw_core.foundation.errors import within
 from gssw_core.foundation.libraries import library_versions
 from gssw_core.foundation.limits import (
     LARGEST_MAGNITUDE,
+    MAX_ANALYSES,
     MAX_CLUSTERS,
     MAX_EFFECTS,
     MAX_KEPT_DESIGNS,
@@ -26,6 +27,7 @@ from gssw_core.foundation.writing import write_file
 __all__ = [
     "DEFAULT_TIME_LIMIT",
     "LARGEST_MAGNITUDE",
+    "MAX_ANALYSES",
     "MAX_CLUSTERS",
     "MAX_EFFECTS",
     "MAX_KEPT_DESIGNS",

@@ -2,7 +2,7 @@
 
 from gssw_core.model.covariance import correlations_between_periods
 from gssw_core.model.family import FAMILIES, Scale, log_of, ratio_of
-from gssw_core.model.outcome import latent_icc, variance_of
+from gssw_core.model.outcome import RATIO_SCALES, latent_icc, variance_of
 from gssw_core.model.specification import RATIO_TESTS, TESTS, default_test
 from gssw_core.model.structure import MODELS, Structure
 from gssw_core.model.terms import TERM_NAMES
@@ -11,6 +11,7 @@ from gssw_core.model.variance import correlations_of
 __all__ = [
     "FAMILIES",
     "MODELS",
+    "RATIO_SCALES",
     "RATIO_TESTS",
     "TERM_NAMES",
     "TESTS",

@@ -14,7 +14,7 @@ from gssw_core.model.variance import Variance, checked_correlations, is_correlat
 
 _Mean = Annotated[float, number("a number", math.isfinite)]
 _LOGISTIC_VARIANCE = math.pi**2 / 3
-_RATIO_SCALES = {"binary": "odds-ratio", "count": "rate-ratio"}
+RATIO_SCALES: dict[str, Scale] = {"binary": "odds-ratio", "count": "rate-ratio"}
 
 
 class Outcome(Value):
@@ -63,7 +63,7 @@ class Outcome(Value):
         if not isinstance(fields, dict) or "ratio" not in fields:
             return fields
         rest = {key: value for key, value in fields.items() if key != "ratio"}
-        if "intervention" in rest or rest.get("scale") not in _RATIO_SCALES.values():
+        if "intervention" in rest or rest.get("scale") not in RATIO_SCALES.values():
             raise InputError("ratio", "goes with a ratio scale, and in place of the intervention’s mean")
         ratio = checked_number(fields["ratio"], "ratio", "a ratio above 0", lambda x: 1e-12 < x < 1e12)
         no_effect = cls(**rest, intervention=rest.get("control", 0.5))
@@ -74,7 +74,7 @@ class Outcome(Value):
         most, accepted = (1, "a proportion above 0 and below 1") if self.kind == "binary" else (1e12, "a rate above 0")
         for field in ("control", "intervention"):
             checked_number(getattr(self, field), field, accepted, lambda mean: 1e-12 <= mean < most)
-        if self.scale not in ("difference", own := _RATIO_SCALES[self.kind]):
+        if self.scale not in ("difference", own := RATIO_SCALES[self.kind]):
             raise InputError("scale", f'must be "difference" or "{own}" for a {self.kind} outcome')
         if self.follow_up != 1 and self.scale != "rate-ratio":
             raise InputError("follow_up", "is only for a rate ratio")

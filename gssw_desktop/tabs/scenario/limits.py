@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QGroupBox
+from PySide6.QtWidgets import QWidget
 
 from gssw_core import InputError, Study
 from gssw_desktop.editing import edits
@@ -15,9 +15,9 @@ from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.workspace.document import Document
 
 
-class LimitsGroup(QGroupBox):
+class LimitsForm(QWidget):
     def __init__(self, document: Document) -> None:
-        super().__init__("Limits on the design")
+        super().__init__()
         self._document = document
         self._classic = check_box(
             "Classic stepped wedge", "Every cluster starts in control, and is measured in the intervention by the end."
@@ -25,7 +25,7 @@ class LimitsGroup(QGroupBox):
         self._notice, self._pinned = Notice(), Text()
         unpin = button("Unpin all", self._unpin, "Let the search move every cluster. The Design tab pins them.")
         self._pins = panel(row((self._pinned, 1), unpin))
-        form = Form(self)
+        form = Form(self, label_letters=0)
         form.addRow(self._classic)
         form.addRow(self._notice)
         form.add_range(

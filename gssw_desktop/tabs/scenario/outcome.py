@@ -1,20 +1,20 @@
-"""Shows the fields for the kind of outcome, the hypothesis and the error rates."""
+"""Shows the fields for the kind of outcome, and for the effect to detect."""
 
 from functools import partial
 
 from PySide6.QtWidgets import QGroupBox
 
-from gssw_core import InputError, Scenario, Study
-from gssw_core.design import target_power
+from gssw_core import Scenario, Study
+from gssw_core.model import RATIO_SCALES
 from gssw_desktop.editing import edits, outcome_edits
+from gssw_desktop.tabs.scenario.choices import ChoiceNotice
 from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.fields import Field, Form, number_field
-from gssw_desktop.widgets.labels import Notice, Text
+from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import row
-from gssw_desktop.wording.number_text import parse_number
+from gssw_desktop.wording.effect_scale import CONDITIONAL, EffectScale
 from gssw_desktop.wording.scenario_summaries import hypothesis, means_name
-from gssw_desktop.wording.sentences import sentence
-from gssw_desktop.workspace.document import Change, Document
+from gssw_desktop.workspace.document import Document
 
 _KINDS: tuple[outcome_edits.Kind, ...] = ("continuous", "binary", "count")
 _BETTER = ("higher", "lower")
@@ -23,11 +23,12 @@ _ARMS = {"control": "in control", "intervention": "with intervention"}
 
 class OutcomeGroup(QGroupBox):
     def __init__(self, document: Document) -> None:
-        super().__init__("Outcome and test")
+        super().__init__("Outcome and effect")
         self._document = document
-        self._form, self._notice, self._hypothesis = Form(self), Notice(), Text(muted=True)
+        self._form, self._notice = Form(self), ChoiceNotice(document)
         self._build_choices()
         self._build_fields()
+        self._hypothesis = Text(muted=True)
         self._form.addRow(self._hypothesis)
         document.changed.connect(self._follow)
         self._follow()
@@ -39,17 +40,22 @@ class OutcomeGroup(QGroupBox):
         self._better = choice("Direction", (f"{word.capitalize()} is better" for word in _BETTER), tip)
         tip = "To show that the intervention is better, or that it is not worse by more than a margin."
         self._aim = choice("Aim", ("Superiority", "Non-inferiority"), tip)
-        self._kind.activated.connect(lambda i: self._edit("Outcome", partial(outcome_edits.with_kind, kind=_KINDS[i])))
+        tip = "A ratio is analysed by a logistic or Poisson mixed model, and a difference by a linear one."
+        self._scale = choice("Effect measure", ("Ratio", "Difference"), tip)
+        apply = self._notice.apply
+        self._kind.activated.connect(lambda i: apply("Outcome", partial(outcome_edits.with_kind, kind=_KINDS[i])))
         self._better.activated.connect(
-            lambda i: self._edit("Direction", partial(outcome_edits.with_better, better=_BETTER[i]))
+            lambda i: apply("Direction", partial(outcome_edits.with_better, better=_BETTER[i]))
         )
-        self._aim.activated.connect(
-            lambda i: self._edit("Aim", partial(outcome_edits.with_aim, non_inferiority=bool(i)))
+        self._aim.activated.connect(lambda i: apply("Aim", partial(outcome_edits.with_aim, non_inferiority=bool(i))))
+        self._scale.activated.connect(
+            lambda i: apply("Effect measure", partial(outcome_edits.with_ratio_scale, is_ratio=i == 0))
         )
         choices = row(self._kind, self._better, self._aim)
         choices.setSpacing(6)
         self._form.addRow(choices)
         self._form.addRow(self._notice)
+        self._form.add(self._scale)
 
     def _build_fields(self) -> None:
         document = self._document
@@ -62,28 +68,29 @@ class OutcomeGroup(QGroupBox):
             lambda study, value: edits.with_scenario(study, delta=value),
         )
         self._means = {arm: self._mean_field(arm) for arm in _ARMS}
+        self._ratio = number_field(
+            document,
+            "Ratio to detect",
+            f"Intervention to control. Typing it sets the value with intervention, and the reverse. {CONDITIONAL}",
+            lambda scenario: EffectScale(scenario.scale).value(scenario.hypothesis.alternative_effect),
+            outcome_edits.with_ratio,
+        )
+        self._follow_up = number_field(
+            document,
+            "Mean follow-up time",
+            "How long one person is followed in one period, in the rates’ unit of time.",
+            lambda scenario: getattr(scenario.outcome, "follow_up", None),
+            outcome_edits.with_follow_up,
+        )
         self._margin = number_field(
             document,
             "Non-inferiority margin",
-            "How much worse the intervention may be, as a difference on the outcome’s own scale.",
-            lambda scenario: scenario.margin,
+            "How much worse the intervention may be: a difference or, if the effect is a ratio, a ratio. "
+            "The direction says which way is worse, so 0.8 and 1.25 are the same margin.",
+            lambda scenario: scenario.margin_ratio or scenario.margin,
             outcome_edits.with_margin,
         )
-        alpha = number_field(
-            document,
-            "One-sided type-I error (α)",
-            "The chance of rejecting a true null hypothesis. A two-sided 5% test matches 0.025 here.",
-            lambda scenario: scenario.alpha,
-            lambda study, value: edits.with_scenario(study, alpha=value),
-        )
-        power = Field(
-            document,
-            "Power (1 − β)",
-            "The chance of rejecting when the effect is as above, such as 0.9 or 90%.",
-            lambda study: f"{target_power(study.scenario):.10g}",
-            lambda study, typed: edits.with_power(study, parse_number(typed)),
-        )
-        for field in (self._delta, *self._means.values(), self._margin, alpha, power):
+        for field in (self._delta, *self._means.values(), self._ratio, self._follow_up, self._margin):
             self._form.add(field)
 
     def _mean_field(self, arm: str) -> Field:
@@ -93,19 +100,11 @@ class OutcomeGroup(QGroupBox):
         def write(study: Study, mean: float) -> Study:
             return outcome_edits.with_mean(study, arm, mean)
 
-        tip = "The proportion with an event, or the mean number of events in one measurement."
+        tip = "The proportion with an event, or the mean number of events for one person in one unit of time."
         return number_field(self._document, f"Mean {_ARMS[arm]}", tip, read, write)
-
-    def _edit(self, label: str, change: Change) -> None:
-        try:
-            self._document.edit(label, change)
-        except InputError as error:
-            self._follow()
-            self._notice.say(f"Not changed. {sentence(str(error))}")
 
     def _follow(self) -> None:
         scenario, form = self._document.study.scenario, self._form
-        self._notice.say("")
         self._kind.setCurrentIndex(_KINDS.index(scenario.outcome.kind) if scenario.outcome else 0)
         self._better.setCurrentIndex(_BETTER.index(scenario.better))
         self._aim.setCurrentIndex(bool(scenario.margin))
@@ -116,4 +115,18 @@ class OutcomeGroup(QGroupBox):
             form.show_row(field, scenario.outcome is not None)
             form.rename(field, f"{means_name(scenario).capitalize()} {_ARMS[arm]}")
         form.show_row(self._margin, bool(scenario.margin))
+        form.show_row(self._scale, scenario.outcome is not None)
+        self._follow_scale(scenario)
         self._hypothesis.setText(hypothesis(scenario))
+        self._hypothesis.setVisible(scenario.outcome is None)
+
+    def _follow_scale(self, scenario: Scenario) -> None:
+        form, scale = self._form, EffectScale(scenario.scale)
+        if scenario.outcome is not None:
+            self._scale.setItemText(0, EffectScale(RATIO_SCALES[scenario.outcome.kind]).noun.capitalize())
+            self._scale.setItemText(1, f"Difference in {means_name(scenario)}s")
+        self._scale.setCurrentIndex(0 if scale.is_ratio else 1)
+        form.show_row(self._ratio, scale.is_ratio)
+        form.rename(self._ratio, f"Assumed {scale.noun}" if scenario.margin else f"{scale.noun.capitalize()} to detect")
+        form.show_row(self._follow_up, scenario.scale == "rate-ratio")
+        form.rename(self._margin, f"Non-inferiority margin{f' ({scale.symbol})' if scale.is_ratio else ''}")

@@ -5,12 +5,11 @@ from functools import partial
 from PySide6.QtCore import QTimer, Signal
 
 from gssw_core import InputError, Scenario, fixed_sample
-from gssw_core.design import comparator, near_balanced
+from gssw_core.design import comparator, estimates_variances, near_balanced
 from gssw_desktop.plots.curves import FixedSamplePlot
 from gssw_desktop.tabs.base import Tab
 from gssw_desktop.tabs.scenario.analyses import AnalysesGroup
-from gssw_desktop.tabs.scenario.limits import LimitsGroup
-from gssw_desktop.tabs.scenario.objective import ObjectiveGroup
+from gssw_desktop.tabs.scenario.further import FurtherSettings
 from gssw_desktop.tabs.scenario.outcome import OutcomeGroup
 from gssw_desktop.tabs.scenario.trial import TrialGroup
 from gssw_desktop.tabs.scenario.variation import VariationGroup
@@ -24,12 +23,13 @@ from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.workspace.document import Document
 from gssw_resources import EXAMPLES
 
-_SLOW_CELLS = 500  # with more, sizing unequal clusters would hold up each keystroke
+_SLOW_WORK = 500  # cells times effects; with more, sizing unequal clusters would hold up each keystroke
 _PAUSE_MILLISECONDS = 600
 
 
 class ScenarioTab(Tab):
     wants_example = Signal(str)
+    wants_new_study = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__(document, "Scenario")
@@ -47,16 +47,17 @@ class ScenarioTab(Tab):
             for name in EXAMPLES[:2]
         ]
         optimise = button("Optimise", self.wants_optimising.emit, "Find the best design for this scenario (F5).")
-        self.body.addLayout(row((column(self.headline, self.detail), 1), *examples, optimise))
+        new = button("New study", self.wants_new_study.emit, "Start again from a typical trial, with a plan (Ctrl+N).")
+        self.body.addLayout(row((column(self.headline, self.detail), 1), new, *examples, optimise))
         self._key = RolloutKey()
         caption = row((Text("The fixed-sample trial’s rollout: clusters by period", bold=True), 1), self._key)
         assumptions = column(
             row((TrialGroup(document), 1), (OutcomeGroup(document), 1)),
             VariationGroup(document),
             AnalysesGroup(document),
-            (SpareHeightBox(column(caption, (self._picture, 1)), least_height=80), 1),
+            (SpareHeightBox(column(caption, (self._picture, 1)), least_height=68), 1),
         )
-        aims = column(ObjectiveGroup(document), LimitsGroup(document), (self._plot, 1))
+        aims = column(FurtherSettings(document), (SpareHeightBox(column(self._plot), least_height=165), 1))
         self.body.addSpacing(4)
         self.body.addLayout(row((assumptions, 9), (aims, 4)), 1)
 
@@ -67,7 +68,8 @@ class ScenarioTab(Tab):
         self._key.show_for(plain)
         if plain == self._sized:
             return
-        if scenario.model.cells.has_unequal_sizes and scenario.clusters * scenario.periods > _SLOW_CELLS:
+        work = scenario.clusters * scenario.periods * (scenario.periods if scenario.exposure_window else 1)
+        if scenario.model.cells.has_unequal_sizes and work > _SLOW_WORK:
             self._sized = None
             self.headline.setText("Working…")
             self.detail.setText("The fixed-sample trial is sized over many assignments of the unequal clusters.")
@@ -89,12 +91,11 @@ class ScenarioTab(Tab):
             self.headline.setText("No fixed-sample trial has this power.")
             self.detail.setText(sentence(error.reason))
         else:
-            self.headline.setText(
-                f"A fixed-sample trial needs {text.size(fixed.measurements)} measurements{cohort_size(fixed.people)}."
-            )
+            has_plan = estimates_variances(scenario)
+            needs = f"{text.size(fixed.measurements)} measurements{cohort_size(fixed.people)}"
+            self.headline.setText(f"A fixed-sample trial needs {needs}{' with known variances' if has_plan else ''}.")
             average = " on average" if scenario.model.cells.has_unequal_sizes else ""
-            self.detail.setText(
-                f"That is {fixed.m:,} per cluster-period{average}, with a near-balanced rollout and no interim "
-                f"analysis. Its power is {fixed.power:.1%}{average}."
-            )
+            m = f"an m of {fixed.m:,}" if scenario.period_sizes else f"{fixed.m:,} per cluster-period"
+            power = "Optimise sizes a design for the plan." if has_plan else f"Its power is {fixed.power:.1%}{average}."
+            self.detail.setText(f"That is {m}{average}, with a near-balanced rollout and no interim analysis. {power}")
             self._plot.show_scenario(scenario, fixed)

@@ -5,20 +5,22 @@ from operator import attrgetter
 
 from PySide6.QtWidgets import QGroupBox, QLabel
 
-from gssw_core import InputError, Study
+from gssw_core import Scenario, Study
+from gssw_core.model import latent_icc
 from gssw_desktop.editing import outcome_edits
+from gssw_desktop.tabs.scenario.choices import ChoiceNotice
 from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.correlation_picture import CorrelationPicture
 from gssw_desktop.widgets.fields import Field, Form, number_field
-from gssw_desktop.widgets.labels import Notice, Text
+from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column, row
 from gssw_desktop.wording.scenario_summaries import approximation
-from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.workspace.document import Document
 
 _CORRELATIONS = {
     "sd": ("Total standard deviation (SD)", "Of one measurement, with all the variances: not the residual SD."),
-    "icc": ("Intracluster correlation (ICC)", "The correlation of two people in one cluster and period."),
+    "icc": ("Intracluster correlation (ICC)", "The correlation of two people’s outcomes in one cluster and period."),
+    "latent_icc": ("Latent ICC", "The ICC of a logistic model, with a residual variance of π²/3. Type either ICC."),
     "cac": ("Cluster autocorrelation (CAC)", "Between-cluster variance over that plus the cluster-by-period one."),
     "decay": ("Decay factor per period", "The cluster effect’s correlation one period apart. 1 is no decay."),
     "iac": ("Individual autocorrelation (IAC)", "Between-person variance over that plus the residual one."),
@@ -27,16 +29,23 @@ _VARIANCES = {
     "residual": ("Residual variance (σe²)", "The variance of a measurement about its cluster’s mean."),
     "cluster": ("Between-cluster variance (σc²)", "The variance of the clusters’ random effects."),
     "cluster_period": ("Cluster-by-period variance", "The variance of a cluster’s change from period to period."),
-    "individual": ("Between-person variance", "For a closed cohort, in which the same people are measured."),
+    "individual": ("Between-person variance", "For a cohort, in which the same people are measured again."),
+    "retention": ("Retention per period", "The share of a cohort that stays from one period to the next, such as 80%."),
 }
 # Each optional term's value when it is absent, and one to start from.
-_TERMS = {"cac": (1.0, 0.8), "decay": (1.0, 0.9), "iac": (0.0, 0.5)}
+_TERMS = {"cac": (1.0, 0.8), "decay": (1.0, 0.9), "iac": (0.0, 0.5), "retention": (1.0, 0.8)}
+_SETTLED_BY_MEANS = ("sd", "residual", "cluster", "cluster_period", "individual")
 _TERM_OF = {"cluster_period": "cac", "individual": "iac"}
 _STRUCTURES: dict[str, set[str]] = {
     "Exchangeable": set(),
     "Nested exchangeable": {"cac"},
     "Exponential decay": {"decay"},
     "Nested, with decay": {"cac", "decay"},
+}
+_SAMPLING: dict[str, set[str]] = {
+    "Cross-sectional": set(),
+    "Closed cohort": {"iac"},
+    "Open cohort": {"iac", "retention"},
 }
 
 
@@ -48,15 +57,17 @@ class VariationGroup(QGroupBox):
         self._shown: set[str] = set()
         tip = "Whether a cluster’s periods are equally alike, less alike than one period’s people, or drift apart."
         self._structure = choice("Correlation over time", _STRUCTURES, tip)
-        tip = "Different people in each period, or the same people throughout."
-        self._sampling = choice("Sampling", ("Cross-sectional", "Closed cohort"), tip)
-        self._note, self._notice, self.picture = Text(muted=True), Notice(), CorrelationPicture()
+        tip = "Different people in each period, the same people throughout, or a cohort whose leavers are replaced."
+        self._sampling = choice("Sampling", _SAMPLING, tip)
+        self._note, self._notice, self.picture = Text(muted=True), ChoiceNotice(document), CorrelationPicture()
         forms = row(
             (self._form(_CORRELATIONS, outcome_edits.with_correlations), 21),
             (self._form(_VARIANCES, outcome_edits.with_variance), 22),
         )
         forms.setSpacing(10)
-        choices = row(QLabel("Correlation over time"), self._structure, self._sampling, 1)
+        self._log_scale = Text("Variances are on the log scale.", muted=True)
+        self._log_scale.setWordWrap(False)
+        choices = row(QLabel("Correlation over time"), self._structure, self._sampling, 1, self._log_scale)
         forms.setContentsMargins(0, 0, 8, 0)
         self.setLayout(column(row((column(choices, self._notice, forms, 1), 1), self.picture), self._note))
         self._structure.activated.connect(self._choose)
@@ -69,7 +80,7 @@ class VariationGroup(QGroupBox):
         form = Form(label_letters=0)
 
         def add(key: str, name: str, tip: str) -> None:
-            read = attrgetter(f"variance.{key}")
+            read = _latent_icc if key == "latent_icc" else attrgetter(f"variance.{key}")
             field = number_field(self._document, name, tip, read, lambda study, value: edit(study, **{key: value}))
             self._fields[key] = form, field
             form.add(field)
@@ -84,17 +95,13 @@ class VariationGroup(QGroupBox):
 
     def _choose(self) -> None:
         """Apply the chosen correlation structure, keeping the ICC and the SD."""
-        wanted = _STRUCTURES[self._structure.currentText()] | ({"iac"} if self._sampling.currentIndex() else set())
+        wanted = _STRUCTURES[self._structure.currentText()] | _SAMPLING[self._sampling.currentText()]
         changes = {term: _TERMS[term][term in wanted] for term in wanted ^ self._present()}
         if not self._document.study.scenario.model.variance.icc:
             changes.pop("cac", None)
-        try:
-            if changes:
-                self._document.edit("Correlation", lambda study: outcome_edits.with_correlations(study, **changes))
-        except InputError as error:
-            self._follow()
-            self._notice.say(f"Not changed. {sentence(str(error))}")
-        else:
+        if not changes or self._notice.apply(
+            "Correlation", lambda study: outcome_edits.with_correlations(study, **changes)
+        ):
             self._show(wanted)
 
     def _follow(self) -> None:
@@ -106,12 +113,23 @@ class VariationGroup(QGroupBox):
         scenario = self._document.study.scenario
         self._shown.clear()
         self._shown.update(terms)
-        self._notice.say("")
-        self._structure.setCurrentIndex(list(_STRUCTURES.values()).index(self._shown - {"iac"}))
-        self._sampling.setCurrentIndex("iac" in terms)
+        self._structure.setCurrentIndex(list(_STRUCTURES.values()).index(self._shown & {"cac", "decay"}))
+        self._sampling.setCurrentIndex(2 if "retention" in terms else int("iac" in terms))
+        if "retention" in terms:
+            self._shown.add("iac")
+        is_ratio = scenario.scale != "difference"
+        applies = {"sd": not is_ratio, "residual": not is_ratio, "latent_icc": scenario.scale == "odds-ratio"}
         for key, (form, field) in self._fields.items():
             term = _TERM_OF.get(key, key)
-            form.show_row(field, term in terms or term not in _TERMS)
-            field.setEnabled(scenario.outcome is None or (key in _CORRELATIONS and key != "sd"))
-        self._note.setText(approximation(scenario) or "Enter the SD and correlations, or the variances.")
+            form.show_row(field, term in self._shown if term in _TERMS else applies.get(key, True))
+            field.setEnabled(scenario.outcome is None or is_ratio or key not in _SETTLED_BY_MEANS)
+        note = approximation(scenario) or "Enter the SD and correlations, or the variances."
+        if scenario.plan is not None and scenario.plan.covariates:
+            note += " All are those left after adjusting for the covariates."
+        self._note.setText(note)
+        self._log_scale.setVisible(is_ratio)
         self.picture.show_variance(scenario.model.variance, scenario.periods)
+
+
+def _latent_icc(scenario: Scenario) -> float | None:
+    return latent_icc(scenario.model.variance) if scenario.scale == "odds-ratio" else None

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -6,7 +8,8 @@ from PySide6.QtWidgets import QApplication
 import menus
 from cases import TDS1, TDS1_DESIGN
 from driver import CTRL, LEFT, Key, cells
-from gssw_core import Study, load_study
+from gssw_core import Study, evaluate, load_study
+from gssw_desktop.editing.examples import load_example
 
 
 @pytest.fixture
@@ -192,3 +195,62 @@ def test_the_edit_menu_reaches_the_matrix_only_while_it_is_on_show(user):
     for is_marking in (True, False):
         item.trigger()
         assert tab.mark_action.isChecked() == item.isChecked() == is_marking
+
+
+def test_under_a_plan_only_its_own_rates_are_shown(user, tab):
+    user.click("Add a plan")
+    assert (tab.figures.power.value.text(), tab.figures.maximum.value.text()) == ("–", "1,380")
+    user.qtbot.waitUntil(lambda: tab.rates.current().is_final, timeout=120_000)
+    power = float(tab.figures.power.value.text().partition(" ±")[0])
+    # Four clusters lose much of the 0.9 that known variances give.
+    assert (power < 0.85, tab.figures.power.is_flagged) == (True, True)
+    assert "below its target" in tab.status.text()
+    user.type("Measurements per", "300")
+    assert (tab.figures.power.value.text(), tab.figures.power.is_flagged) == ("–", False)
+    user.qtbot.waitUntil(lambda: tab.rates.runner.is_running)
+    user.press(Key.Key_Escape)
+    user.wait_for(tab.rates.runner)
+    assert "were not found" in tab.status.text()
+    user.click("Simulate again")
+    assert tab.status.text().startswith("Simulating")
+
+
+def test_a_sized_design_needs_no_simulation_until_it_is_edited(user):
+    user.load(trial := load_example("TRIAL"))
+    tab = user.go("Design")
+    assert tab.figures.power.value.text().startswith(f"{trial.design.sizing.rates.power:.4f} ±")
+    assert tab.status.text().startswith("Both error rates are met")
+    user.click("Re-optimise")
+    user.press(Key.Key_Escape)
+    user.wait_for(tab.runner)
+    assert user.study == trial
+    user.type("Measurements per", "18")
+    assert (user.study.design.sizing, tab.figures.power.value.text()) == (None, "–")
+
+
+def test_a_two_sided_odds_ratio_shows_harm_and_ratios(user):
+    outcome = {"kind": "binary", "control": 0.3, "ratio": 2, "scale": "odds-ratio"}
+    scenario = TDS1.replace(outcome=outcome, sides=2, alpha=0.1)
+    user.load(Study(scenario=scenario, design=TDS1_DESIGN))
+    tab = user.go("Design")
+    ratio = math.exp(2.274 / evaluate(scenario, TDS1_DESIGN).information[0] ** 0.5)
+    harm_z, _, efficacy, harm = map(float, cells(tab.table)[0][4:8])
+    assert (harm_z, efficacy, harm) == pytest.approx((-2.274, ratio, 1 / ratio), abs=1e-3)
+    assert "ignore stops for harm" in tab.status.text()
+    assert tab.table.horizontalScrollBar().maximum() == 0
+
+
+def test_a_staircase_follows_its_switch_and_a_long_period_is_wide(user):
+    scenario = TDS1.replace(observed_window={"before": 1, "after": 2}, period_sizes=[3, 1, 1, 1, 1])
+    user.load(Study(scenario=scenario, design=TDS1_DESIGN))
+    editor = user.go("Design").editor
+    assert editor.columnWidth(1) == pytest.approx(3 * editor.columnWidth(2), abs=3)
+    QTest.mousePress(editor.viewport(), LEFT, pos=editor.cell_rect(1, 2).center())
+    for column, measured in ((2, [1, 2, 3]), (4, [3, 4, 5])):
+        QTest.mouseMove(editor.viewport(), editor.cell_rect(1, column).center())
+        assert [period for period, share in enumerate(editor.matrix.shares[1], 1) if share >= 0] == measured
+    QTest.mouseRelease(editor.viewport(), LEFT)
+    QApplication.clipboard().setText("1 1 NA NA NA\n0 1 1 NA NA\nNA 0 1 NA NA\nNA NA NA 0 1")
+    user.click("Paste")
+    assert [(gap.cluster, gap.periods) for gap in user.study.scenario.unobserved] == [(3, (4,))]
+    assert user.study.design == TDS1_DESIGN

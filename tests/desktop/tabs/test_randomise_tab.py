@@ -68,4 +68,12 @@ def test_a_calibration_is_quoted_or_warned_of_and_a_seed_is_used_once(user):
         assert ("After the draw, calibrate again" in user.text()) == is_lost
         user.type("Seed", "11")
         assert ("Calibrate it again" in user.text()) == is_lost
-        assert ("with variances estimated by REML" in user.text()) != is_lost
+        assert ("analysed by REML" in user.text()) != is_lost
+
+
+def test_under_a_plan_the_draw_of_unequal_clusters_is_simulated(user):
+    user.load(UNEQUAL.replace(scenario=UNEQUAL.scenario.replace(plan={})))
+    tab = user.go("Randomise")
+    assert "the power with known variances is between" in tab.detail.text()
+    user.type("Seed", "3")
+    assert tab.detail.text().startswith("Simulating trials analysed by the nested model")

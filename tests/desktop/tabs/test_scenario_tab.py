@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QApplication
 
 from driver import CTRL, LEFT, Key
 from gssw_core import fixed_sample
+from gssw_desktop.widgets.sections import Section
 
 
 def test_the_two_forms_of_variation_update_each_other(user):
@@ -37,6 +38,7 @@ def test_a_cohort_shows_people_as_well_as_measurements(user):
 
 def test_two_proportions_settle_the_effect_the_direction_and_the_sd(user):
     user.choose("Kind of outcome", "Binary")
+    user.choose("Effect measure", "Difference")
     user.type("Proportion in control", "25%")
     user.type("Proportion with", "0.15")
     user.type("Intracluster", "0.1")
@@ -47,6 +49,7 @@ def test_two_proportions_settle_the_effect_the_direction_and_the_sd(user):
     user.choose("Direction", "Higher")
     assert user.find("Proportion with").text() == "0.35"
     user.choose("Kind of outcome", "Count")
+    user.choose("Effect measure", "Difference")
     assert user.find("Residual").text() == "2.15"
     user.choose("Kind of outcome", "Continuous")
     assert (user.find("Effect to detect").text(), user.find("Residual").isEnabled()) == ("0.3", True)
@@ -74,17 +77,22 @@ def test_pasted_sizes_set_the_number_of_clusters(user):
     assert "there are 5 cluster sizes" in user.type("Clusters", "6").notice.text().lower()
 
 
-def test_every_choice_at_once_fits_a_small_screen(user):
-    choices = {"Kind of": "Binary", "Aim": "Non", "Correlation over": "Nested, with", "Sampling": "Closed"}
+@pytest.mark.parametrize("kind", ["Binary", "Count"])
+def test_every_choice_at_once_fits_a_small_screen(user, kind):
+    choices = {"Kind of": kind, "Aim": "Non", "Correlation over": "Nested, with", "Sampling": "Open"}
     for name, option in choices.items():
         user.choose(name, option)
-    user.type("Transition", "1")
-    user.type("Build-up", "0.5")
-    user.type("Cluster sizes", "1 2 3 4")
+    typed = {"Transition": "1", "Build-up": "0.5", "Cluster sizes": "1 2 3 4", "Staircase: periods after": "3"}
+    for name, value in (typed | {"Covariates": "age", "Fixed futility": "0", "Largest m": "900"}).items():
+        assert user.type(name, value).problem == ""
+    user.choose("Model to fit", "Exchangeable")
     tab = user.go("Scenario")
     assert (user.study.scenario.transition_periods, user.study.scenario.build_up) == (1, (0.5,))
     assert "clusters would be enough" in tab.detail.text()
-    assert (tab.horizontalScrollBar().maximum(), tab.verticalScrollBar().maximum()) == (0, 0)
+    for section in reversed(tab.findChildren(Section)):
+        user.click(section.heading.text())
+        assert section.is_open
+        assert (tab.horizontalScrollBar().maximum(), tab.verticalScrollBar().maximum()) == (0, 0)
 
 
 @pytest.mark.parametrize(
