@@ -28,3 +28,11 @@ def home(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.getbasetemp() / "homes" / uuid.uuid4().hex
     monkeypatch.setenv("GSSW_HOME", str(folder))
     return folder
+
+
+@pytest.fixture
+def few_trials(monkeypatch):
+    """Makes sizing and other simulations of an analysis plan quick, by drawing fewer trials than a user would get."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith("gssw_") and hasattr(module, "usual_replicates"):
+            monkeypatch.setattr(module, "usual_replicates", lambda scenario: 1600)

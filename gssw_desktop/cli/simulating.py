@@ -18,7 +18,7 @@ from gssw_core import (
 )
 from gssw_core.design import default_effects
 from gssw_core.foundation import write_file
-from gssw_core.simulation import TRUE_VALUES, true_variance
+from gssw_core.simulation import TRUE_VALUES, trials_per_effect, true_variance
 from gssw_core.study import scenario_for
 from gssw_desktop.cli.flags import check_may_change_design, flags_named, number
 from gssw_desktop.cli.output import Output, design_of, design_output
@@ -42,7 +42,7 @@ def add_simulate(command: ArgumentParser) -> None:
         help="true effects, as logs for a ratio (default: 17 around the two hypotheses)",
     )
     command.add_argument(
-        "--replicates", type=int, default=100_000, metavar="N", help="trials at each (default: %(default)s)"
+        "--replicates", type=int, metavar="N", help="trials at each (default: 100000, or 2000 for a ratio)"
     )
     command.add_argument("--seed", type=int, default=0, metavar="N", help="for the random numbers (default: 0)")
     command.add_argument(
@@ -128,10 +128,11 @@ def _plan(arguments: Namespace, study: Study) -> SimulationPlan:
     departures = {key: value for key in TRUE_VALUES if (value := getattr(arguments, f"true_{key}")) is not None}
     return SimulationPlan(
         effects=arguments.tau or default_effects(study.scenario),
+        replicates=trials_per_effect(study.scenario) if arguments.replicates is None else arguments.replicates,
         true_variance=true_variance(study.scenario, departures),
         **{
             key: value
-            for key in ("replicates", "seed", "variance", "period_effects", "normal_outcome", "true_build_up")
+            for key in ("seed", "variance", "period_effects", "normal_outcome", "true_build_up")
             if (value := getattr(arguments, key)) is not None
         },
     ).for_scenario(study.scenario)

@@ -12,14 +12,17 @@ from PySide6.QtCore import QEvent, QRectF, QSize, QSizeF, Qt
 from PySide6.QtGui import QImage, QPainter, QPaintEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QSizePolicy, QVBoxLayout, QWidget
 
+from gssw_core import Scenario
+from gssw_core.design import estimates_variances
 from gssw_core.model import ratio_of
 from gssw_desktop.plots.ratio_ticks import ratio_ticks
 from gssw_desktop.widgets.export_actions import add_figure_exports, paint_focus
+from gssw_desktop.wording.effect_scale import EffectScale
 from gssw_desktop.workspace.theme import Ink
 
 _LEAST_FIGURE = QSize(560, 360)
 _LEGEND_SAMPLE, _LEGEND_MARGINS = 44, 10
-_TICK_ROOM = 45  # pixels
+_TICK_ROOM = {"bottom": 36, "left": 22}  # pixels
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,12 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
     def tickValues(self, minVal: float, maxVal: float, size: float) -> Any:
         if not self.shows_ratios:
             return super().tickValues(minVal, maxVal, size)
-        return [(1.0, ratio_ticks(min(minVal, maxVal), max(minVal, maxVal), max(int(size / _TICK_ROOM), 3)))]
+        return [
+            (
+                1.0,
+                ratio_ticks(min(minVal, maxVal), max(minVal, maxVal), max(int(size / _TICK_ROOM[self.orientation]), 3)),
+            )
+        ]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         if self.shows_ratios:
@@ -159,6 +167,20 @@ class Plot(QWidget):
         if (self._labels[side], axis.shows_ratios) != (label, as_ratios):
             self._labels[side], axis.shows_ratios, axis.picture = label, as_ratios, None
             self._apply_theme()
+
+    def label_true_effects(self, scenario: Scenario) -> None:
+        """Make the bottom axis that of the true effect, which for a ratio is a log axis."""
+        scale = EffectScale(scenario.scale)
+        self.label_axis("bottom", f"True {scale.noun} ({scale.symbol})", as_ratios=scale.is_ratio)
+
+    def set_title(self, title: str) -> None:
+        if title != self.accessibleName():
+            self.setAccessibleName(title)
+            self._apply_theme()
+
+    def title_for_known_variances(self, scenario: Scenario, title: str) -> None:
+        """Give a plot of calculated figures its title, which says what they assume if the plan assumes otherwise."""
+        self.set_title(f"{title}, variances known" if estimates_variances(scenario) else title)
 
     def tick_whole_numbers(self, first: int, last: int) -> None:
         """Put the ticks of the bottom axis at whole numbers, as suits a count."""

@@ -5,9 +5,10 @@ import math
 from PySide6.QtCore import Qt
 
 from gssw_core import Analysis, Characteristics, Scenario
-from gssw_core.design import estimate_at_z
+from gssw_core.design import estimate_at_z, harm_boundary
 from gssw_desktop.plots.base import REFERENCE, Plot, Style
 from gssw_desktop.wording.design_summaries import futility_name
+from gssw_desktop.wording.effect_scale import EffectScale
 from gssw_desktop.workspace.theme import Ink
 
 
@@ -19,15 +20,24 @@ class BoundaryPlot(Plot):
         self.add_series("zero", REFERENCE)
         self.add_series("efficacy", Style(Ink.BLUE, symbol="o"))
         self.add_series("futility", Style(Ink.RED, symbol="s", symbol_size=8))
+        self.add_series("harm", Style(Ink.PURPLE, symbol="t", symbol_size=10))
+        self.add_series("fixed", Style(Ink.TEXT, Qt.PenStyle.NoPen, "x", 12))
         self.add_series("observed", Style(Ink.TEXT, Qt.PenStyle.NoPen, "d", 16))
 
     def show_design(self, scenario: Scenario, found: Characteristics, seen: Analysis | None = None) -> None:
         periods = scenario.analyses
         if self._effect_scale:
+            scale = EffectScale(scenario.scale)
+            self.set_title(f"Boundaries as {scale.noun}s" if scale.is_ratio else "Boundaries on the effect scale")
+            self.label_axis("left", f"Estimated {scale.noun}", as_ratios=scale.is_ratio)
             boundaries = found.futility_effects, found.efficacy_effects
         else:
             boundaries = found.futility_z, found.efficacy_z
-        futility, efficacy = ([math.nan if value is None else value for value in values] for values in boundaries)
+        futility, efficacy, harm = (
+            [math.nan if value is None else value for value in values]
+            for values in (*boundaries, harm_boundary(scenario, boundaries[1]))
+        )
+        fixed = [stage for stage, z in enumerate(scenario.fixed_futility) if z is not None]
         origin = found.null.effect if self._effect_scale else 0
         observed = []
         if seen is not None:
@@ -39,10 +49,12 @@ class BoundaryPlot(Plot):
                 "zero": ("Margin" if origin else "", span, (origin, origin)),
                 "efficacy": ("Efficacy", periods, efficacy),
                 "futility": (futility_name(scenario), periods, futility),
+                "harm": ("Harm", periods, harm),
+                "fixed": ("Fixed", [periods[stage] for stage in fixed], [futility[stage] for stage in fixed]),
                 "observed": ("Observed", [] if seen is None else [periods[seen.stage - 1]], observed),
             }
         )
-        heights = [value for value in (origin, *futility, *efficacy, *observed) if not math.isnan(value)]
+        heights = [value for value in (origin, *futility, *efficacy, *harm, *observed) if not math.isnan(value)]
         self.set_ranges(span, (min(heights), max(heights)))
         self.item.getAxis("bottom").setTicks([_spaced_ticks(periods, span[1] - span[0]), []])
 

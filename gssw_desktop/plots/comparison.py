@@ -18,8 +18,14 @@ class ComparisonPlot(Plot):
         for index in range(MAX_KEPT_DESIGNS + 1):
             self.add_series(str(index), distinct_style(index))
 
+    def label_for(self, scenario: Scenario) -> None:
+        self.label_true_effects(scenario)
+        self.label_axis("left", "ENM, without harm stops" if scenario.sides == 2 else "ENM")
+        self.title_for_known_variances(scenario, "Expected measurements")
+
     def show_designs(self, rows: Sequence[ComparedDesign]) -> None:
         effects = effects_to_plot(rows[0].scenario)
+        self.label_for(rows[0].scenario)
         curves = [_sizes(row.scenario, row.design) for row in rows]
         self.draw({str(i): (_shortened(row.name), effects, curves[i]) for i, row in enumerate(rows)})
         self.set_ranges((effects[0], effects[-1]), (0.98 * min(map(min, curves)), 1.01 * max(map(max, curves))))

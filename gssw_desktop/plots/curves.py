@@ -4,15 +4,22 @@ import contextlib
 from collections.abc import Sequence
 
 from gssw_core import Behaviour, Characteristics, FixedSample, InputError, Scenario, fixed_sample
-from gssw_core.design import power_by_m, target_power
+from gssw_core.design import estimates_variances, power_by_m, target_power
 from gssw_desktop.plots.base import MARKER, REFERENCE, Plot, Style
+from gssw_desktop.wording.effect_scale import EffectScale
 from gssw_desktop.wording.scenario_summaries import cases
 from gssw_desktop.workspace.theme import Ink
+
+_SIZE_TITLE = "Expected measurements"
 
 
 def _marked(scenario: Scenario, found: Characteristics, figure: str) -> tuple[str, list[float], list[float]]:
     points, label = (found.null, found.alternative), " and ".join(case.tau for case in cases(scenario))
-    return f"τ = {label}", [point.effect for point in points], [getattr(point, figure) for point in points]
+    return (
+        f"{EffectScale(scenario.scale).symbol} = {label}",
+        [point.effect for point in points],
+        [getattr(point, figure) for point in points],
+    )
 
 
 class _CurvePlot(Plot):
@@ -30,6 +37,9 @@ class PowerPlot(_CurvePlot):
     def show_curve(self, scenario: Scenario, found: Characteristics, curve: Sequence[Behaviour]) -> None:
         effects = [point.effect for point in curve]
         span = effects[0], effects[-1]
+        self.label_true_effects(scenario)
+        self.label_axis("left", "Chance of showing benefit" if scenario.sides == 2 else "Chance of rejecting")
+        self.title_for_known_variances(scenario, "Power")
         self.draw(
             {
                 "reference": ("Target", span, [target_power(scenario)] * 2),
@@ -42,14 +52,18 @@ class PowerPlot(_CurvePlot):
 
 class SizePlot(_CurvePlot):
     def __init__(self) -> None:
-        super().__init__("Expected measurements", "True effect (τ)", "ENM")
+        super().__init__(_SIZE_TITLE, "True effect (τ)", "ENM")
 
     def show_curve(self, scenario: Scenario, found: Characteristics, curve: Sequence[Behaviour]) -> None:
         effects = [point.effect for point in curve]
         span = effects[0], effects[-1]
+        self.label_true_effects(scenario)
+        self.title_for_known_variances(scenario, "Expected size" if estimates_variances(scenario) else _SIZE_TITLE)
+        self.label_axis("left", "ENM, without harm stops" if scenario.sides == 2 else "ENM")
         fixed: list[float] = []
-        with contextlib.suppress(InputError):
-            fixed = [fixed_sample(scenario).measurements] * 2
+        if not estimates_variances(scenario):  # that trial is not sized for a plan, so it would be no fair match
+            with contextlib.suppress(InputError):
+                fixed = [fixed_sample(scenario).measurements] * 2
         self.draw(
             {
                 "reference": ("Fixed-sample", span, fixed),
@@ -67,6 +81,7 @@ class FixedSamplePlot(_CurvePlot):
 
     def show_scenario(self, scenario: Scenario, fixed: FixedSample | None) -> None:
         powers = power_by_m(scenario, fixed)
+        self.title_for_known_variances(scenario, "Power of the fixed-sample trial")
         if not powers:
             self.draw({})
             return

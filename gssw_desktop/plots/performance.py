@@ -16,7 +16,8 @@ from gssw_desktop.workspace.theme import Ink
 
 MOST_DESIGNS = 5  # one for each colour
 KEY = (
-    "Lines are exact, for the planned normal model with known variances. Points are simulated, ± 2 Monte Carlo errors."
+    "Lines are exact for the planned normal model with known variances, whatever is simulated. "
+    "Points are simulated, ± 2 Monte Carlo errors."
 )
 
 _Pen = Qt.PenStyle
@@ -36,7 +37,7 @@ class PerformancePlot(Plot):
 
     def __init__(self, title: str, y_label: str, measure: str) -> None:
         super().__init__(title, "True effect (τ)", y_label, legend_columns=3)
-        self._measure = measure
+        self._measure, self._y_label = measure, y_label
         self._paths = (
             {"naive": measure} if measure in Performance.model_fields else {a: f"{a}.{measure}" for a in _ANALYSES}
         )
@@ -45,6 +46,7 @@ class PerformancePlot(Plot):
             self._add_curve(f"sole {analysis}", int(len(self._paths) > 1 and analysis == "naive"), analysis)
         for colour, analysis in product(range(MOST_DESIGNS), self._paths):
             self._add_curve(f"{colour} {analysis}", colour, analysis)
+        self.add_series("harm", Style(Ink.PURPLE, _Pen.NoPen, "t", 7))
         for analysis, (line, symbol) in _ANALYSES.items():
             self.add_series(analysis, Style(Ink.GREY, line, symbol, 7))
 
@@ -63,6 +65,12 @@ class PerformancePlot(Plot):
                 series[key] = label, [each.effect for each in curves.exact], [figure.value for figure in exact]
                 series[f"{key} points"] = label if not exact else "", effects, [figure.value for figure in simulated]
                 series[f"{key} bars"] = "", [effect for effect in effects for _ in range(3)], bars
+        self._label_for(scenario)
+        if self._measure == "rejection_rate" and len(designs) == 1:
+            harm = {each.effect: each.harm_rate.value for each in designs[0].simulated if each.harm_rate}
+            series["harm"] = "Harm", list(harm), list(harm.values())
+            if scenario.sides == 2:
+                series["sole naive"] = "Benefit", *series["sole naive"][1:]
         effects = [x for _, xs, _ in series.values() for x in xs]
         if not effects:
             self.draw({})
@@ -88,6 +96,11 @@ class PerformancePlot(Plot):
         )
         spare = max(least - (max(heights) - min(heights)), 0) / 2
         self.set_ranges(span, (min(heights) - spare, max(heights) + spare))
+
+    def _label_for(self, scenario: Scenario) -> None:
+        self.label_true_effects(scenario)
+        is_log = scenario.scale != "difference" and self._measure in ("bias", "rmse")
+        self.label_axis("left", f"{self._y_label} of log ratio" if is_log else self._y_label)
 
     def _add_curve(self, key: str, colour: int, analysis: str) -> None:
         ink, (line, symbol) = distinct_style(colour).ink, _ANALYSES[analysis]

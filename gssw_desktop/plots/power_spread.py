@@ -18,6 +18,7 @@ class SpreadPlot(Plot):
 
     def show_spread(self, scenario: Scenario, spread: Spread, drawn: float | None) -> None:
         powers, target = np.sort(spread.powers), target_power(scenario)
+        self.title_for_known_variances(scenario, "Power over the possible assignments")
         steps = np.repeat(np.linspace(0, 1, len(powers) + 1), 2)[1:-1]
         marked = [] if drawn is None else [drawn]
         self.draw(

@@ -1,31 +1,30 @@
 """Chooses round ratios for the ticks of a log axis."""
 
 import math
+from collections.abc import Iterator
 
-import numpy as np
-
-_SERIES = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8), (1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)
+_LEADING_DIGITS = (1,), (2, 5), (3, 1.5, 7), (8, 1.2, 4, 6, 2.5)  # the roundest first
+_LARGEST_LOG = 600
 
 
 def ratio_ticks(low: float, high: float, most: int) -> list[float]:
-    """Return the logs of at most so many round ratios, between two logs."""
-    low, high = max(low, -600), min(high, 600)
-    if high - low < 1:  # over so short a range, even steps of the ratio look nearly even
-        span = (math.exp(high) - math.exp(low)) / most or 1
-        step = next(
-            size * 10 ** math.floor(math.log10(span))
-            for size in (1, 2, 5, 10)
-            if size * 10 ** math.floor(math.log10(span)) >= span
-        )
-        return list(np.log(step * np.arange(math.ceil(math.exp(low) / step), math.exp(high) / step)).tolist())
-    decades = range(math.floor(low / math.log(10)), math.ceil(high / math.log(10)) + 1)
-    for series in _SERIES:
-        ticks = [
-            tick
-            for decade in decades
-            for ratio in series
-            if low <= (tick := math.log(ratio) + decade * math.log(10)) <= high
-        ]
-        if len(ticks) <= most:
-            break
-    return ticks[:: math.ceil(len(ticks) / most) or 1]
+    """Return the logs of round ratios between two logs, no closer together than `most` even ticks would be."""
+    low, high = max(low, -_LARGEST_LOG), min(high, _LARGEST_LOG)
+    ticks: list[float] = []
+    for tick in map(math.log, _roundest_first(low, high, most)):
+        if low <= tick <= high and all(abs(tick - other) >= (high - low) / most for other in ticks):
+            ticks.append(tick)
+    return sorted(ticks)
+
+
+def _roundest_first(low: float, high: float, most: int) -> Iterator[float]:
+    decades = sorted(range(math.floor(low / math.log(10)), math.ceil(high / math.log(10)) + 1), key=abs)
+    if high - low > 0.7:
+        for digits in _LEADING_DIGITS:
+            yield from (each * 10.0**decade for each in digits for decade in decades)
+        return
+    # Over so short a range, even steps of the ratio look nearly even. They are closest at the top.
+    least = math.exp(high) * (high - low) / most or 1
+    unit = 10.0 ** math.floor(math.log10(least))
+    step = next(size * unit for size in (1, 2, 5, 10) if size * unit >= least)
+    yield from (count * step for count in range(math.ceil(math.exp(low) / step), int(math.exp(high) / step) + 1))

@@ -10,6 +10,7 @@ from gssw_core import ClusterSearch, Scenario, Schedule, SearchResult
 from gssw_core.foundation import MAX_RESTARTS
 from gssw_desktop.plots.base import Plot, Style, distinct_style
 from gssw_desktop.wording.scenario_summaries import cases
+from gssw_desktop.wording.search_summaries import for_known_variances
 from gssw_desktop.workspace.theme import Ink
 
 
@@ -20,7 +21,9 @@ class SearchPlot(Plot):
         self.add_series("best", Style(Ink.BLUE))
         self.add_series("latest", Style(Ink.BLUE, Qt.PenStyle.NoPen, "o"))
 
-    def show_history(self, history: Sequence[SearchResult]) -> None:
+    def show_history(self, scenario: Scenario, reports: Sequence[SearchResult]) -> None:
+        self.title_for_known_variances(scenario, "Progress of the search")
+        history = [result.known or result for result in reports]
         times = [result.elapsed for result in history]
         best = [result.characteristics.objective for result in history]
         bounds = [math.nan if result.lower_bound is None else result.lower_bound for result in history]
@@ -64,6 +67,7 @@ class ClusterCountPlot(Plot):
         self.add_series("chosen", Style(Ink.TEXT, Qt.PenStyle.NoPen, "d", 15))
 
     def show_search(self, search: ClusterSearch) -> None:
+        self.title_for_known_variances(search.scenario, "Objective by number of clusters")
         tried = dict(search.objectives)
         chosen = search.scenario.clusters, search.result.characteristics.objective
         self.draw(
@@ -91,7 +95,8 @@ class FurtherAnalysesPlot(Plot):
 
     def show_best(self, scenario: Scenario, schedules: Sequence[Schedule]) -> None:
         counts = [len(schedule.analyses) for schedule in schedules]
-        sizes = {key: [getattr(s.result.characteristics, key) for s in schedules] for key in self._styles}
+        self.title_for_known_variances(scenario, "What each further analysis saves")
+        sizes = {key: [getattr(for_known_variances(s).characteristics, key) for s in schedules] for key in self._styles}
         labels = "Objective", *(case.enm for case in cases(scenario)), "Maximum"
         self.draw({key: (label, counts, sizes[key]) for key, label in zip(sizes, labels, strict=True)})
         heights = np.array(list(sizes.values()))

@@ -1,4 +1,4 @@
-"""Plots power and expected size against one assumption."""
+"""Plots the error rates and expected sizes, as analysed, against one assumption."""
 
 import math
 from collections.abc import Sequence
@@ -7,70 +7,95 @@ from PySide6.QtCore import Qt
 
 from gssw_core import Scenario, SensitivityCase
 from gssw_core.design import target_power
+from gssw_core.simulation import Parameter
 from gssw_desktop.plots.base import MARKER, REFERENCE, Plot, Style
 from gssw_desktop.wording.scenario_summaries import cases
+from gssw_desktop.wording.sensitivity_summaries import AXIS_LABELS, rates_of
 from gssw_desktop.workspace.theme import Ink
 
-Range = tuple[float, float]
+Series = dict[str, tuple[str, Sequence[float], Sequence[float]]]
 
 
-class _DeparturePlot(Plot):
-    def __init__(self, figure: str, name: str) -> None:
-        super().__init__(f"{figure}: {name}", f"True {name}", figure, legend_columns=1)
-        self.setMinimumWidth(150)
+class DeparturePlot(Plot):
+    """A plot of some `figures` against one parameter. The plots of a kind share a scale, so that slopes compare."""
 
-    def show_departures(self, scenario: Scenario, departures: Sequence[SensitivityCase], heights: Range) -> None:
-        raise NotImplementedError
+    figures: tuple[str, ...]
 
-    def _set_ranges(self, departures: Sequence[SensitivityCase], heights: Range) -> None:
-        first, last = departures[0].value, departures[-1].value
-        self.set_ranges((first, last), heights)
+    def __init__(self, title: str, parameter: Parameter) -> None:
+        super().__init__(title, AXIS_LABELS[parameter], title, legend_columns=2)
+        self.parameter = parameter
+        self.setMinimumSize(150, 170)
+
+    def show_cases(self, scenario: Scenario, found: Sequence[SensitivityCase]) -> None:
+        """Draw those of the cases that vary this plot's parameter."""
+        own = [case for case in found if case.parameter == self.parameter]
+        if not own:
+            self.draw({})
+            return
+        marked = [(case, key) for case in own if case.is_assumed for key in self.figures]
+        assumed = "", [case.value for case, _ in marked], [getattr(rates_of(case), key) for case, key in marked]
+        series = self._series_of(scenario, own)
+        self.draw(series | {"assumed": assumed})
+        heights = [getattr(rates_of(case), key) for case in found for key in self.figures]
+        heights += series["reference"][2] if "reference" in series else []
+        first, last = own[0].value, own[-1].value
+        self.set_ranges((first, last if last > first else first + 1), (0.99 * min(heights), 1.01 * max(heights)))
         # Five plots side by side have room for two labels each, and any at the ends would be cut off.
         digits = -math.floor(math.log10((last - first) / 4 or 1))
         ticks = (round(first + share * (last - first), digits) for share in (0.2, 0.8))
-        self.item.getAxis("bottom").setTicks([[(tick, f"{tick:,g}") for tick in ticks], []])
+        places = [case.value for case in own[1:-1]] if self.parameter == "build_up" else ticks
+        self.item.getAxis("bottom").setTicks([[(tick, f"{tick:,g}") for tick in places], []])
+
+    def _series_of(self, scenario: Scenario, own: Sequence[SensitivityCase]) -> Series:
+        raise NotImplementedError
 
 
-class PowerDeparturePlot(_DeparturePlot):
-    def __init__(self, name: str) -> None:
-        super().__init__("Power", name)
-        self.add_series("target", REFERENCE)
+def _curve(label: str, own: Sequence[SensitivityCase], figure: str) -> tuple[str, list[float], list[float]]:
+    return label, [case.value for case in own], [getattr(rates_of(case), figure) for case in own]
+
+
+class ErrorDeparturePlot(DeparturePlot):
+    figures = ("type_i_error",)
+
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__("Type-I error", parameter)
+        self.add_series("reference", REFERENCE)
+        self.add_series("curve", Style(Ink.BLUE))
+        self.add_series("excessive", Style(Ink.RED, Qt.PenStyle.NoPen, "t1"))
+        self.add_series("assumed", MARKER)
+
+    def _series_of(self, scenario: Scenario, own: Sequence[SensitivityCase]) -> Series:
+        return {
+            "reference": ("α", (own[0].value, own[-1].value), [scenario.alpha] * 2),
+            "curve": _curve("", own, "type_i_error"),
+            "excessive": _curve("Above", [case for case in own if case.exceeds_alpha], "type_i_error"),
+        }
+
+
+class PowerDeparturePlot(DeparturePlot):
+    figures = ("power",)
+
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__("Power", parameter)
+        self.add_series("reference", REFERENCE)
         self.add_series("curve", Style(Ink.BLUE))
         self.add_series("assumed", MARKER)
 
-    def show_departures(self, scenario: Scenario, departures: Sequence[SensitivityCase], heights: Range) -> None:
-        values = [departure.value for departure in departures]
-        (assumed,) = (departure for departure in departures if departure.is_assumed)
-        self.draw(
-            {
-                "target": ("Target", (values[0], values[-1]), [target_power(scenario)] * 2),
-                "curve": ("", values, [departure.characteristics.power for departure in departures]),
-                "assumed": ("Assumed", [assumed.value], [assumed.characteristics.power]),
-            }
-        )
-        self._set_ranges(departures, heights)
+    def _series_of(self, scenario: Scenario, own: Sequence[SensitivityCase]) -> Series:
+        return {
+            "reference": ("Target", (own[0].value, own[-1].value), [target_power(scenario)] * 2),
+            "curve": _curve("", own, "power"),
+        }
 
 
-class SizeDeparturePlot(_DeparturePlot):
-    def __init__(self, name: str) -> None:
-        super().__init__("ENM", name)
-        self.add_series("null", Style(Ink.RED, Qt.PenStyle.DashLine))
-        self.add_series("alternative", Style(Ink.GREEN))
+class SizeDeparturePlot(DeparturePlot):
+    figures = "enm_null", "enm_alternative"
+
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__("ENM", parameter)
+        self.add_series("enm_null", Style(Ink.RED, Qt.PenStyle.DashLine))
+        self.add_series("enm_alternative", Style(Ink.GREEN))
         self.add_series("assumed", MARKER)
 
-    def show_departures(self, scenario: Scenario, departures: Sequence[SensitivityCase], heights: Range) -> None:
-        values, found = [each.value for each in departures], [each.characteristics for each in departures]
-        (assumed,) = (departure for departure in departures if departure.is_assumed)
-        null, alternative = cases(scenario)
-        self.draw(
-            {
-                "null": (null.enm, values, [each.enm_null for each in found]),
-                "alternative": (alternative.enm, values, [each.enm_alternative for each in found]),
-                "assumed": (
-                    "",
-                    [assumed.value] * 2,
-                    [assumed.characteristics.enm_null, assumed.characteristics.enm_alternative],
-                ),
-            }
-        )
-        self._set_ranges(departures, heights)
+    def _series_of(self, scenario: Scenario, own: Sequence[SensitivityCase]) -> Series:
+        return {key: _curve(case.enm, own, key) for key, case in zip(self.figures, cases(scenario), strict=True)}

@@ -10,7 +10,6 @@ import shiboken6
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QFontInfo, QGuiApplication
 
-from gssw_core.design import target_power
 from gssw_desktop.exports.images import Figure
 from gssw_desktop.plots.base import Plot
 from gssw_desktop.plots.boundaries import BoundaryPlot
@@ -20,12 +19,11 @@ from gssw_desktop.plots.estimates import EstimatesPlot, ExposurePlot
 from gssw_desktop.plots.figure_grid import FigureGrid
 from gssw_desktop.plots.performance import Curves, performance_plots
 from gssw_desktop.plots.power_spread import SpreadPlot
-from gssw_desktop.plots.sensitivity import PowerDeparturePlot, SizeDeparturePlot
+from gssw_desktop.plots.sensitivity import ErrorDeparturePlot, PowerDeparturePlot
 from gssw_desktop.plots.trial_path import PathPlot
 from gssw_desktop.report import charts
 from gssw_desktop.widgets.rollout_diagram import RolloutDiagram
 from gssw_desktop.wording.effect_scale import EffectScale
-from gssw_desktop.wording.sensitivity_summaries import NAMES
 
 # Sizes are in pixels, for a font this high. Across the page, that makes the lettering about 8 points.
 _FONT_PIXELS = 12
@@ -95,6 +93,7 @@ def _comparison(chart: charts.ComparisonChart) -> _Panels:
     for index, (name, curve) in enumerate(chart.curves):
         short = name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
         series[str(index)] = f"{index + 1}. {short}", [at.effect for at in curve], [at.enm for at in curve]
+    plot.label_for(chart.scenario)
     plot.draw(series)
     sizes, first = [at.enm for _, curve in chart.curves for at in curve], chart.curves[0][1]
     plot.set_ranges((first[0].effect, first[-1].effect), (0.98 * min(sizes), 1.01 * max(sizes)))
@@ -103,22 +102,15 @@ def _comparison(chart: charts.ComparisonChart) -> _Panels:
 
 @_panels.register
 def _sensitivity(chart: charts.SensitivityChart) -> _Panels:
-    found = [each.characteristics for each in chart.departures]
-    powers = [target_power(chart.scenario), *(each.power for each in found)]
-    sizes = [size for each in found for size in (each.enm_null, each.enm_alternative)]
-    scales = {
-        PowerDeparturePlot: (min(powers), max(powers)),
-        SizeDeparturePlot: (0.99 * min(sizes), 1.01 * max(sizes)),
-    }
     parameters, plots = dict.fromkeys(each.parameter for each in chart.departures), []
-    for kind, heights in scales.items():
+    for kind in (ErrorDeparturePlot, PowerDeparturePlot):
         for parameter in parameters:
-            plots.append(plot := kind(NAMES[parameter]))
-            own = [each for each in chart.departures if each.parameter == parameter]
-            plot.show_departures(chart.scenario, own, heights)
-            if len(parameters) <= 3:  # then there is room for round numbers
-                _tick_roundly(plot, own[0].value, own[-1].value)
-    return _Panels(plots, 245, len(parameters))
+            plots.append(plot := kind(parameter))
+            plot.show_cases(chart.scenario, chart.departures)
+            values = [each.value for each in chart.departures if each.parameter == parameter]
+            if len(parameters) <= 3 and len(values) > 1 and parameter != "build_up":  # there is room for round numbers
+                _tick_roundly(plot, values[0], values[-1])
+    return _Panels(plots, 215, len(parameters))
 
 
 def _tick_roundly(plot: Plot, low: float, high: float) -> None:

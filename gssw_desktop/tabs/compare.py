@@ -1,9 +1,14 @@
 """Shows the Compare tab: the kept designs side by side."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence
+from dataclasses import replace
+from functools import partial
 
-from gssw_core import InputError, Scenario, SearchResult, Study, optimise
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent, QKeySequence
+
+from gssw_core import Design, InputError, Scenario, Study, optimise
+from gssw_core.design import estimates_variances
+from gssw_core.optimiser import fixed_sample_design
 from gssw_desktop.editing import kept_design_edits
 from gssw_desktop.editing.edits import design_of
 from gssw_desktop.plots.comparison import ComparisonPlot
@@ -28,13 +33,17 @@ _NAME_COLUMN, _NOTES_COLUMN = 0, 1
 class CompareTab(Tab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "Compare")
-        self.runner = TaskRunner(self)
+        self.runner, self.rates_runner = TaskRunner(self), TaskRunner(self)
+        self._simulated: dict[tuple[Scenario, Design], comparison.ComparedDesign] = {}
+        self._simulating: tuple[Scenario, Design] | None = None
+        self._activity = ""
         self._rows: list[comparison.ComparedDesign] = []
         self._picked = 0
         self._searched: Scenario | None = None
         self._build_controls()
         self._build_page()
-        self.runner.progressed.connect(self._keep_optimum)
+        self.runner.progressed.connect(self._keep_found)
+        self.rates_runner.finished.connect(self._take_rates)
         self.runner.refused.connect(self._refuse)
         self.runner.running_changed.connect(self.redraw_if_shown)
         document.replaced.connect(self.runner.abandon)
@@ -42,10 +51,10 @@ class CompareTab(Tab):
 
     def _build_controls(self) -> None:
         self._keep_button = button("Keep the current design", self._keep_current, "Store it in the study.")
-        fixed = button(
+        self._fixed_button = button(
             "Add the fixed-sample trial",
-            lambda: self._add(kept_design_edits.with_fixed_sample_kept),
-            "A near-balanced rollout with one analysis.",
+            self._add_fixed_sample,
+            "A near-balanced rollout with one analysis, sized for any plan.",
         )
         self._optima_button = button(
             "Add the optima for three weightings",
@@ -60,7 +69,7 @@ class CompareTab(Tab):
         self._remove_action.setShortcuts([self._remove_action.shortcut(), QKeySequence("Backspace")])  # as on a Mac
         self._remove_action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         self.notice = Notice()
-        adding = self._keep_button, fixed, self._optima_button, self._cancel_button
+        adding = self._keep_button, self._fixed_button, self._optima_button, self._cancel_button
         self.body.addLayout(row(*adding, 1, self.use_button, button_for(self._remove_action)))
         self.body.addWidget(self.notice)
 
@@ -84,12 +93,14 @@ class CompareTab(Tab):
 
     def redraw(self) -> None:
         study, running = self.document.study, self.runner.is_running
-        rows = self._rows = comparison.compared_designs(study)
+        rows = self._rows = list(map(self._with_known_rates, comparison.compared_designs(study)))
+        self._simulate_next()
         self._picked = max(min(self._picked, len(rows) - 1), 0)
         picked = rows[self._picked] if rows else None
-        self.notice.say("Searching under each weighting…" if running else "", Ink.BLUE)
+        self.notice.say(self._activity if running else "", Ink.BLUE)
         self._keep_button.setEnabled(any(row.index is None for row in rows))
-        self._optima_button.setEnabled(not running)
+        for adding in (self._fixed_button, self._optima_button):
+            adding.setEnabled(not running)
         self._cancel_button.setVisible(running)
         self.use_button.setEnabled(picked is not None and not picked.is_current)
         self._remove_action.setEnabled(picked is not None and picked.index is not None)
@@ -97,11 +108,33 @@ class CompareTab(Tab):
         self.placeholder.stand_in_for(self._page, None if rows else nothing)
         if picked is None:
             return
-        self.headline.setText(comparison.verdict(rows))
+        is_simulating = self.rates_runner.is_running
+        self.headline.setText("Simulating each design under the plan…" if is_simulating else comparison.verdict(rows))
         self._basis.setText(comparison.basis(study.scenario, rows))
         self.plot.show_designs(rows)
         self._picture.show_design(picked.scenario, picked.design, picked.found)
         self.table.show_rows(comparison.comparison_columns(rows), self._picked)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if not event.spontaneous():
+            self.rates_runner.abandon()
+
+    def _with_known_rates(self, row: comparison.ComparedDesign) -> comparison.ComparedDesign:
+        done = self._simulated.get((row.scenario, row.design))
+        return row if done is None else replace(row, simulated=done.simulated, is_refused=done.is_refused)
+
+    def _simulate_next(self) -> None:
+        """Begin to simulate the first design that has no error rates for the plan, if there is one."""
+        row = next((row for row in self._rows if row.lacks_rates and not row.is_refused), None)
+        if row is None:
+            self.rates_runner.abandon()
+        elif not self.rates_runner.is_running or self._simulating != (row.scenario, row.design):
+            self._simulating = row.scenario, row.design
+            self.rates_runner.start(lambda task: comparison.with_rates(row, task.checkpoint))
+
+    def _take_rates(self, row: comparison.ComparedDesign) -> None:
+        self._simulated[row.scenario, row.design] = row
+        self.redraw_if_shown()
 
     def _pick(self, index: int) -> None:
         self._picked = index
@@ -150,8 +183,22 @@ class CompareTab(Tab):
         self._edit("Make current", lambda study: kept_design_edits.with_kept_made_current(study, self._picked))
         self.notice.say(comparison.scenario_changes(before, self.document.study.scenario), Ink.AMBER)
 
+    def _add_fixed_sample(self) -> None:
+        scenario = self.document.study.scenario
+        if not estimates_variances(scenario):
+            self._add(kept_design_edits.with_fixed_sample_kept)
+            return
+
+        def work(task: TaskHandle) -> None:
+            task.report(
+                partial(kept_design_edits.with_fixed_sample_kept, fixed=fixed_sample_design(scenario, task.checkpoint))
+            )
+
+        self._searched, self._activity = scenario, "Sizing the fixed-sample trial for the plan…"
+        self.runner.start(work)
+
     def _find_optima(self) -> None:
-        scenario = self._searched = self.document.study.scenario
+        scenario = self.document.study.scenario
 
         def work(task: TaskHandle) -> None:
             for weights in _STANDARD_WEIGHTS:
@@ -159,17 +206,17 @@ class CompareTab(Tab):
                 result = optimise(weighted, time_limit=_SECONDS_EACH, should_cancel=task.is_cancelled)
                 if result.status == "cancelled":
                     return
-                task.report((weighted, result))
+                name = weights_name(weighted, result)
+                task.report(
+                    partial(kept_design_edits.with_kept_once, name=name, scenario=weighted, design=result.design)
+                )
 
+        self._searched, self._activity = scenario, "Searching under each weighting…"
         self.runner.start(work)
 
-    def _keep_optimum(self, found: tuple[Scenario, SearchResult]) -> None:
-        scenario, result = found
-        name = weights_name(scenario, result)
+    def _keep_found(self, keeping: Change) -> None:
         try:
-            self.document.edit(
-                "Keep", lambda study: kept_design_edits.with_kept_once(study, name, scenario, result.design)
-            )
+            self.document.edit("Keep", keeping)
         except InputError as error:
             self.runner.abandon()
             self._refuse(error)

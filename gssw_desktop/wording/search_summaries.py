@@ -28,6 +28,7 @@ SPENDING_FAMILIES: dict[Family, str] = {
     "hwang-shih-decani": "Hwang–Shih–DeCani",
 }
 SPENDING_PARAMETERS = {"power": "ρ", "hwang-shih-decani": "γ"}
+SIZING = "Sizing for the analysis plan. The design shown is for known variances."
 
 _OPENINGS: dict[Status, str] = {
     "running": "Searching. ",
@@ -60,7 +61,7 @@ def _sizing_outcome(result: SearchResult) -> str:
     if result.design.sizing is not None:
         return f"{_OPENINGS[result.status]}With m = {result.design.m:,}, the design has its power under the plan."
     if result.is_sizing:
-        return "Sizing for the analysis plan. The design shown is for known variances."
+        return SIZING
     if result.status == "running":
         return "Searching, for known variances first."
     return "Cancelled before the design was sized for the analysis plan."

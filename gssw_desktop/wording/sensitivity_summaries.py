@@ -25,6 +25,7 @@ AXIS_LABELS: dict[Parameter, str] = {key: f"True {name}" for key, name in NAMES.
     "build_up": "Periods to full effect",
     "fading": "Share kept each period",
 }
+KEY = "Dots mark what is assumed."
 
 
 def rates_of(case: SensitivityCase) -> AsAnalysed:

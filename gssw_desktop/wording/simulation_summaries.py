@@ -27,13 +27,16 @@ def has_other_truth(simulation: Simulation) -> bool:
     return bool(departures_in(simulation.scenario, simulation.plan) or simulation.plan.true_build_up)
 
 
+def _setting(simulation: Simulation) -> str:
+    return f"{analysis_words(simulation.plan)}{' and another true model' if has_other_truth(simulation) else ''}"
+
+
 def excess(simulation: Simulation, name: str) -> str:
     """Return the warning for a simulation whose type-I error exceeds α."""
     rate = simulated_type_i_error(simulation)
     assert rate is not None
-    truth = " and another true model" if has_other_truth(simulation) else ""
     return (
-        f"In {name}, with {analysis_words(simulation.plan)}{truth}, the type-I error is {text.rate(rate)}, "
+        f"In {name}, with {_setting(simulation)}, the type-I error is {text.rate(rate)}, "
         f"which is above the limit of {text.percent(simulation.scenario.alpha)}."
     )
 
@@ -56,7 +59,7 @@ def verdict(simulation: Simulation) -> str:
     alternative = performance_at(scenario, simulation.results, scenario.hypothesis.alternative_effect)
     rates = {"type-I error": false, "power": alternative and alternative.rejection_rate}
     said = " and ".join(f"the {name} is {text.rate(rate)}" for name, rate in rates.items() if rate)
-    return f"With {analysis_words(simulation.plan)}, {said}." if said else coverage(simulation.results)
+    return f"With {_setting(simulation)}, {said}." if said else coverage(simulation.results)
 
 
 def undecided(results: Sequence[Performance]) -> str:

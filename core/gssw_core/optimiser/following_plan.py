@@ -96,6 +96,11 @@ def sized_result(
     )
 
 
+def sized_with_own_rollout(scenario: Scenario, known: SearchResult, checkpoint: Checkpoint) -> SearchResult:
+    """Return the result for the plan that keeps the rollout of one for known variances, unless that is cancelled."""
+    return sized_result(scenario, known, with_rollout_of(known.design, checkpoint), checkpoint)[1]
+
+
 def with_leaders_sized(
     scenario: Scenario, ranking: ScheduleRanking, watcher: Watcher[ScheduleRanking]
 ) -> ScheduleRanking:

@@ -1,6 +1,6 @@
 """Simulated trials, and calibration by simulation."""
 
-from gssw_core.simulation.analysed import is_simulated, rates_at_hand, usual_replicates
+from gssw_core.simulation.analysed import is_simulated, rates_at_hand, trials_per_effect, usual_replicates
 from gssw_core.simulation.exact import performance_curves
 from gssw_core.simulation.judging import characteristics_as_analysed, loses_much_power
 from gssw_core.simulation.monte_carlo import (
@@ -30,6 +30,7 @@ __all__ = [
     "rate_error",
     "rates_at_hand",
     "simulated_type_i_error",
+    "trials_per_effect",
     "true_variance",
     "usual_replicates",
 ]

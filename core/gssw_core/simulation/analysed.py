@@ -99,6 +99,11 @@ def usual_replicates(scenario: Scenario) -> int:
     return 4_000 if is_slow else 20_000 if scenario.outcome is None else 10_000
 
 
+def trials_per_effect(scenario: Scenario) -> int:
+    """Return how many trials to simulate by default at each of many effects. A ratio is fitted afresh at each."""
+    return 2_000 if scenario.model.family.is_ratio else 100_000
+
+
 def simulated_rates(
     scenario: Scenario, design: Design, plan: SimulationPlan, stream: int, checkpoint: Checkpoint
 ) -> AsAnalysed:

@@ -58,9 +58,9 @@ class ClusterCountMethod(DesignMethod[_Request, ClusterSearch]):
         proportions = tuple(checked_proportions(scenario, self.typed("proportions") or None).tolist())
         return _Request(scenario.model_dump(exclude={"clusters"}), m, proportions, self._free.isChecked(), scenario)
 
-    def work(self, request: _Request, **supervision: Any) -> ClusterSearch:
+    def work(self, request: _Request, **watching: Any) -> ClusterSearch:
         rule: dict[str, Any] = {"proportions": request.proportions, "optimise_allocation": request.optimise_allocation}
-        return find_clusters(request.scenario, request.m, **rule, **supervision)
+        return find_clusters(request.scenario, request.m, **rule, **watching)
 
     def show(self, request: _Request, study: Study) -> FoundDesign:
         search = self.history[-1]

@@ -11,6 +11,7 @@ from gssw_core import Characteristics, Design, InputError, Scenario, SearchResul
 from gssw_desktop.widgets.design_picture import DesignPicture
 from gssw_desktop.widgets.fields import Entry
 from gssw_desktop.widgets.layouts import Item, column, panel, row
+from gssw_desktop.wording.search_summaries import awaits_sizing
 from gssw_desktop.workspace.tasks import TaskHandle
 
 Request = TypeVar("Request")
@@ -29,11 +30,29 @@ class FoundDesign:
     name: str
     progress: float = 1.0
     elapsed: float = 0.0
+    result: SearchResult | None = None  # if a search found it
+    is_sizing: bool = False
+
+    @property
+    def awaits_sizing(self) -> bool:
+        """Whether it is for known variances, though the scenario has a plan."""
+        return awaits_sizing(self.scenario, self.design)
 
     @classmethod
     def of(cls, scenario: Scenario, result: SearchResult, headline: str, remark: str, name: str) -> Self:
         found = result.characteristics
-        return cls(scenario, result.design, found, headline, remark, name, result.progress, result.elapsed)
+        return cls(
+            scenario,
+            result.design,
+            found,
+            headline,
+            remark,
+            name,
+            result.progress,
+            result.elapsed,
+            result,
+            result.is_sizing,
+        )
 
 
 class DesignMethod(QObject, Generic[Request, Result]):
@@ -45,6 +64,7 @@ class DesignMethod(QObject, Generic[Request, Result]):
     invitation = ""  # on the button that starts it
     is_instant = False  # if so, it runs at once whenever its request changes
     adopts_result = True
+    can_size_later = False  # whether a design that is left unsized can be sized by itself, with `take_sized`
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -64,12 +84,16 @@ class DesignMethod(QObject, Generic[Request, Result]):
         """Return everything that the result depends on. Raise InputError for a bad setting, naming its key."""
         raise NotImplementedError
 
-    def work(self, request: Request, **supervision: Any) -> Result:
+    def work(self, request: Request, **watching: Any) -> Result:
         """Find the design. This runs in the background, so it must touch no widget."""
         raise NotImplementedError
 
     def show(self, request: Request, study: Study) -> FoundDesign:
         """Draw the result in the method's view, and return the design that it found."""
+        raise NotImplementedError
+
+    def take_sized(self, sized: SearchResult) -> None:
+        """Put a result that has been sized for the plan in place of the one that is shown."""
         raise NotImplementedError
 
     def task(self, request: Request, seconds: float | None) -> Callable[[TaskHandle], Result]:

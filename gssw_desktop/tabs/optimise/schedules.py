@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject
 
-from gssw_core import Scenario, ScheduleRanking, Study, rank_schedules
+from gssw_core import Scenario, Schedule, ScheduleRanking, SearchResult, Study, rank_schedules
 from gssw_core.optimiser import checked_analyses
 from gssw_desktop.plots.search import FurtherAnalysesPlot
 from gssw_desktop.tabs.optimise.design_method import DesignMethod, FoundDesign
@@ -29,6 +29,7 @@ class ScheduleMethod(DesignMethod[_Request, ScheduleRanking]):
     title = "Choose when to look"
     invitation = "Rank the schedules"
     adopts_result = False
+    can_size_later = True
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -54,8 +55,8 @@ class ScheduleMethod(DesignMethod[_Request, ScheduleRanking]):
         analyses = checked_analyses(scenario, self.typed("analyses"))
         return _Request(scenario.model_dump(exclude={"analyses"}), analyses, scenario)
 
-    def work(self, request: _Request, **supervision: Any) -> ScheduleRanking:
-        return rank_schedules(request.scenario, request.analyses, **supervision)
+    def work(self, request: _Request, **watching: Any) -> ScheduleRanking:
+        return rank_schedules(request.scenario, request.analyses, **watching)
 
     def show(self, request: _Request, study: Study) -> FoundDesign:
         ranking = self._shown = self.history[-1]
@@ -71,10 +72,17 @@ class ScheduleMethod(DesignMethod[_Request, ScheduleRanking]):
         self._caption.setText(f"Schedules with {count}, best first: select one to see or use its design")
         name = f"Analyses after {words.periods_text(picked.analyses)}"
         scenario = request.scenario.replace(analyses=picked.analyses)
-        finding = FoundDesign.of(
-            scenario, picked.result, words.schedule_outcome(ranking), f"Shown: {name.lower()}.", name
-        )
-        return replace(finding, progress=ranking.progress, elapsed=ranking.elapsed)
+        remark = f"{words.ranking_basis(scenario)} Shown: {name.lower()}.".strip()
+        finding = FoundDesign.of(scenario, picked.result, words.schedule_outcome(ranking), remark, name)
+        is_sizing = ranking.status == "running" and ranking.progress >= 1
+        return replace(finding, progress=ranking.progress, elapsed=ranking.elapsed, is_sizing=is_sizing)
+
+    def take_sized(self, sized: SearchResult) -> None:
+        def updated(schedule: Schedule) -> Schedule:
+            return replace(schedule, result=sized) if schedule.result is sized.known else schedule
+
+        ranking = self.history[-1]
+        self.history.append(replace(ranking, ranked=tuple(tuple(map(updated, group)) for group in ranking.ranked)))
 
     def _pick(self, periods: tuple[int, ...]) -> None:
         self._picked = periods

@@ -5,13 +5,21 @@ from typing import Any
 from PySide6.QtCore import QObject
 
 from gssw_core import CrossEntropy, Scenario, SearchResult, Study, optimise
+from gssw_core.design import estimates_variances
 from gssw_desktop.plots.search import RestartsPlot, SearchPlot
-from gssw_desktop.tabs.optimise.design_method import DesignMethod, FoundDesign
+from gssw_desktop.tabs.optimise.design_method import DesignMethod, FoundDesign, Request
 from gssw_desktop.wording.number_text import entry, parse_float, parse_whole
 from gssw_desktop.wording.search_summaries import search_outcome, search_remark, weights_name
 
 
-class ExactMethod(DesignMethod[Scenario, SearchResult]):
+class _Search(DesignMethod[Request, SearchResult]):
+    can_size_later = True
+
+    def take_sized(self, sized: SearchResult) -> None:
+        self.history.append(sized)
+
+
+class ExactMethod(_Search[Scenario]):
     title = "Exact search, with proof"
     invitation = "Find the optimal design"
 
@@ -21,25 +29,26 @@ class ExactMethod(DesignMethod[Scenario, SearchResult]):
         self._picture = self.lay_out_view(self.plot)
 
     def purpose(self, scenario: Scenario) -> str:
+        sizing = " It then sizes that design for the analysis plan." if estimates_variances(scenario) else ""
         return (
             f"The search chooses the switch times of {scenario.clusters:,} clusters over {scenario.periods} periods, "
-            "the measurements per cluster-period and the stopping boundaries."
+            f"the measurements per cluster-period and the stopping boundaries.{sizing}"
         )
 
     def request(self, study: Study) -> Scenario:
         return study.scenario
 
-    def work(self, request: Scenario, **supervision: Any) -> SearchResult:
-        return optimise(request, **supervision)
+    def work(self, request: Scenario, **watching: Any) -> SearchResult:
+        return optimise(request, **watching)
 
     def show(self, request: Scenario, study: Study) -> FoundDesign:
         result = self.history[-1]
-        self.plot.show_history(self.history)
+        self.plot.show_history(request, self.history)
         self._picture.show_design(request, result.design, result.characteristics)
         return _finding(request, result, weights_name(request, result))
 
 
-class CrossEntropyMethod(DesignMethod[tuple[Scenario, CrossEntropy], SearchResult]):
+class CrossEntropyMethod(_Search[tuple[Scenario, CrossEntropy]]):
     title = "Cross-entropy search, as published"
     invitation = "Run the cross-entropy search"
 
@@ -73,8 +82,8 @@ class CrossEntropyMethod(DesignMethod[tuple[Scenario, CrossEntropy], SearchResul
     def request(self, study: Study) -> tuple[Scenario, CrossEntropy]:
         return study.scenario, CrossEntropy(**{key: self.typed(key) for key in CrossEntropy.model_fields})
 
-    def work(self, request: tuple[Scenario, CrossEntropy], **supervision: Any) -> SearchResult:
-        return optimise(request[0], method=request[1], **supervision)
+    def work(self, request: tuple[Scenario, CrossEntropy], **watching: Any) -> SearchResult:
+        return optimise(request[0], method=request[1], **watching)
 
     def show(self, request: tuple[Scenario, CrossEntropy], study: Study) -> FoundDesign:
         (scenario, settings), result = request, self.history[-1]

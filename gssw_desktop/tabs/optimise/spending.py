@@ -8,9 +8,8 @@ from typing import Any
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QLabel
 
-from gssw_core import Design, InputError, Randomisation, Scenario, Spending, Study, evaluate
-from gssw_core.design import balanced_switch_times
-from gssw_core.optimiser import spending_design
+from gssw_core import Cancelled, Design, InputError, Randomisation, Scenario, Spending, Study, error_spending, evaluate
+from gssw_core.design import balanced_switch_times, estimates_variances
 from gssw_core.sequential import Family
 from gssw_desktop.editing.edits import design_of, drawn_switch_times
 from gssw_desktop.plots.boundaries import BoundaryPlot
@@ -19,6 +18,7 @@ from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.layouts import panel, row
 from gssw_desktop.wording.number_text import parse_float
 from gssw_desktop.wording.search_summaries import (
+    SIZING,
     SPENDING_FAMILIES,
     SPENDING_PARAMETERS,
     spending_outcome,
@@ -41,7 +41,13 @@ class _Request:
     randomisation: Randomisation | None
 
 
-class SpendingMethod(DesignMethod[_Request, Design]):
+@dataclass(frozen=True)
+class _Result:
+    design: Design
+    is_sizing: bool = False
+
+
+class SpendingMethod(DesignMethod[_Request, _Result]):
     title = "Error spending for the current rollout"
     invitation = "Find m and the boundaries"
     adopts_result = False
@@ -75,31 +81,44 @@ class SpendingMethod(DesignMethod[_Request, Design]):
         return _Request(scenario, balanced_switch_times(scenario), alpha, beta, None)
 
     def follow(self, scenario: Scenario) -> None:
-        self.is_instant = not scenario.model.cells.has_random_sizes  # averaging over assignments takes seconds
+        # Averaging over assignments takes seconds, and so does sizing for a plan.
+        self.is_instant = not scenario.model.cells.has_random_sizes and not estimates_variances(scenario)
         for rate, reason in _RATES.items():
             self._groups[rate].setVisible(scenario.reasons_to_stop in ("both", reason))
         for (rate, family), parameter in self._parameters.items():
             parameter.setVisible(family == self._family(rate))
 
-    def work(self, request: _Request, **supervision: Any) -> Design:
-        deadline = time.monotonic() + supervision.get("time_limit", math.inf)
+    def work(self, request: _Request, **watching: Any) -> _Result:
+        scenario = request.scenario
+        is_cancelled = watching.get("should_cancel", lambda: False)
 
-        def checkpoint() -> None:
-            if supervision and supervision["should_cancel"]():
-                raise InputError("", "the calculation was cancelled")
-            if time.monotonic() > deadline:
-                raise InputError("", "the time limit was reached first")
+        def spend(target: Scenario, deadline: float) -> Design:
+            def checkpoint() -> None:
+                if is_cancelled():
+                    raise Cancelled("the calculation was cancelled")
+                if time.monotonic() > deadline:
+                    raise InputError("", "the time limit was reached first")
 
-        rules = request.alpha, request.beta
-        return spending_design(request.scenario, request.switch_times, rules, request.randomisation, checkpoint)
+            rules: dict[str, Any] = {"alpha": request.alpha, "beta": request.beta, "checkpoint": checkpoint}
+            return error_spending(target, request.switch_times, **rules, randomisation=request.randomisation)
+
+        deadline = time.monotonic() + watching.get("time_limit", math.inf)
+        if not estimates_variances(scenario):
+            return _Result(spend(scenario, deadline))
+        watching["on_progress"](_Result(spend(scenario.replace(plan=None), deadline), is_sizing=True))
+        return _Result(spend(scenario, math.inf))  # as in the searches, sizing follows the time limit
 
     def show(self, request: _Request, study: Study) -> FoundDesign:
-        scenario, design = request.scenario, self.history[-1]
+        scenario, result = request.scenario, self.history[-1]
+        design = result.design
         found, rule = evaluate(scenario, design), spending_rule(scenario, request.alpha, request.beta)
         self.plot.show_design(scenario, found)
         self._picture.show_design(scenario, design, found)
         rollout = "the Design tab’s rollout" if drawn_switch_times(study) else "a near-balanced rollout"
-        remark = f"That is the smallest m with the power, for {rollout}."
+        if result.is_sizing:
+            return FoundDesign(scenario, design, found, SIZING, f"It has {rollout}.", rule, is_sizing=True)
+        under_plan = " under the plan" if estimates_variances(scenario) else ""
+        remark = f"That is the smallest m with the power{under_plan}, for {rollout}."
         return FoundDesign(scenario, design, found, spending_outcome(design, found), remark, rule)
 
     def _family(self, rate: str) -> Family:

@@ -6,9 +6,11 @@ from typing import Any
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLabel, QProgressBar
 
-from gssw_core import InputError
+from gssw_core import InputError, SearchResult
+from gssw_core.design import estimates_variances
 from gssw_core.foundation import DEFAULT_TIME_LIMIT, checked_number
-from gssw_desktop.editing import kept_design_edits
+from gssw_core.optimiser import may_be_better, sized_with_own_rollout
+from gssw_desktop.editing import edits, kept_design_edits
 from gssw_desktop.tabs.base import Placeholder, Tab
 from gssw_desktop.tabs.optimise.clusters import ClusterCountMethod
 from gssw_desktop.tabs.optimise.design_method import DesignMethod, FoundDesign
@@ -20,8 +22,9 @@ from gssw_desktop.widgets.fields import Entry
 from gssw_desktop.widgets.key_figures import KeyFigures
 from gssw_desktop.widgets.labels import Notice, Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
-from gssw_desktop.wording import design_summaries
+from gssw_desktop.wording import design_summaries, error_rates
 from gssw_desktop.wording.number_text import entry, parse_float
+from gssw_desktop.wording.search_summaries import SIZING
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.tasks import TaskRunner
@@ -45,6 +48,8 @@ class OptimiseTab(Tab):
         self.method: DesignMethod[Any, Any] = self.exact
         self._finding: FoundDesign | None = None
         self._started = 0.0
+        self._is_sizing_to_adopt = False  # the runner is sizing the design shown, and not searching
+        self._sizing_refusal = ""
         self._clock = QTimer(self, interval=_REDRAW_MILLISECONDS)
         self.start_action = action(self, "&Optimise", self._start_from_anywhere, "F5", "Run the method.")
         self._build_controls()
@@ -61,7 +66,7 @@ class OptimiseTab(Tab):
         self._choose(self.exact)
 
     def _choose(self, method: DesignMethod[Any, Any]) -> None:
-        self.method = method
+        self.method, self._sizing_refusal = method, ""
         self._chooser.setCurrentIndex(self.methods.index(method))
         for other in self.methods:
             other.settings.setVisible(other is method and other.settings.layout() is not None)
@@ -105,9 +110,11 @@ class OptimiseTab(Tab):
         self._invitation = button_for(self.start_action)
         self.placeholder = Placeholder(self._invitation)
         self.headline, self.savings, self.notice = headline(), Text(), Notice()
-        self.use_button = button("Use this design", self._adopt, "Make this the study’s current design.")
+        self.use_button = button("Use this design", self._use, "Make this the study’s current design.")
         self.keep_button = button("Keep for comparison", self._keep, "Add this design to the Compare tab.")
-        self.figures = KeyFigures()
+        self.figures, self._basis = KeyFigures(), Text(muted=True)
+        tip = "Estimate the variances at each analysis, with a test that holds α, and find the design for that."
+        self._plan_button = button("Add a plan, and size for it", self._add_plan, tip)
         self._result = panel(
             column(
                 row((self.headline, 1), self.use_button, self.keep_button),
@@ -115,7 +122,7 @@ class OptimiseTab(Tab):
                 self.notice,
                 self.figures,
                 *((method.view, 1) for method in self.methods),
-                Text(design_summaries.KNOWN_VARIANCES, muted=True),
+                row((self._basis, 1), self._plan_button),
             )
         )
         self.body.addWidget(self.placeholder, 1)
@@ -133,6 +140,8 @@ class OptimiseTab(Tab):
         finding = self._finding = method.show(request, study) if applies else None
         seconds = time.monotonic() - self._started if self.runner.is_running else finding.elapsed if finding else 0
         self.elapsed.setText(f"Elapsed: {seconds:.1f} s" if seconds else "")
+        is_sizing = self.runner.is_running and (self._is_sizing_to_adopt or (finding is not None and finding.is_sizing))
+        self.progress.setMaximum(0 if is_sizing else 100)  # how long that takes is not known
         self.progress.setValue(round(100 * finding.progress) if finding else 0)
         self.placeholder.stand_in_for(self._result, None if finding else self._why_no_result(request))
         if finding is not None:
@@ -142,20 +151,33 @@ class OptimiseTab(Tab):
         study, running = self.document.study, self.runner.is_running
         scenario, design, found = finding.scenario, finding.design, finding.characteristics
         is_spare = not running and (study.scenario, study.design) != (scenario, design)
-        self.headline.setText(finding.headline)
-        spread = design_summaries.power_spread(found.spread) if found.spread else ""
-        self.savings.setText(
-            " ".join(filter(None, [finding.remark, spread, design_summaries.savings(scenario, found)]))
-        )
-        remarks = ["This is not the study’s current design."] if is_spare else []
-        if is_spare and self._is_randomised() and design.randomisation is None:
-            remarks.append("That has been randomised, and using this one discards the draw.")
-        self.notice.say(" ".join(remarks + design_summaries.shortfalls(scenario, design, found)), Ink.AMBER)
+        is_sizing = running and self._is_sizing_to_adopt
+        self.headline.setText(SIZING if is_sizing else finding.headline)
+        self.savings.setText(_commentary(finding))
+        self.notice.say(" ".join(self._cautions(finding, is_spare=is_spare)), Ink.AMBER)
+        self.use_button.setText("Size for the plan, and use" if self._can_size(finding) else "Use this design")
         self.use_button.setVisible(is_spare)
         is_kept = kept_design_edits.is_kept(study, scenario, design)
         self.keep_button.setText("Kept for comparison" if is_kept else "Keep for comparison")
         self.keep_button.setEnabled(not running and not is_kept)
-        self.figures.show_figures(scenario, found)
+        self.figures.show_figures(scenario, error_rates.quoted(scenario, design, found))
+        self._basis.setText(error_rates.basis(scenario, design))
+        if finding.awaits_sizing:
+            self._basis.setText("These sizes are for known variances. The plan will usually need more.")
+            for card in (self.figures.type_i_error, self.figures.power):
+                card.set("–", "awaits sizing for the plan" if running else "not sized for the plan")
+        self._plan_button.setVisible(scenario.plan is None)
+
+    def _cautions(self, finding: FoundDesign, *, is_spare: bool) -> list[str]:
+        said = [self._sizing_refusal] if self._sizing_refusal else []
+        if is_spare and self._has_better_design(finding):
+            said.append("The study’s current design is kept, since it seems better than this one.")
+        elif is_spare:
+            said.append("This is not the study’s current design.")
+        if is_spare and self._is_randomised() and finding.design.randomisation is None:
+            said.append("That has been randomised, and using this one discards the draw.")
+        problems = design_summaries.shortfalls(finding.scenario, finding.design, finding.characteristics)
+        return said + [each for each in problems if each != error_rates.NOT_SIZED or not self.runner.is_running]
 
     def _why_no_result(self, request: object) -> tuple[str, str]:
         method = self.method
@@ -193,17 +215,50 @@ class OptimiseTab(Tab):
             return
         method.forget()
         method.asked = request
-        self._started = time.monotonic()
+        self._started, self._is_sizing_to_adopt, self._sizing_refusal = time.monotonic(), False, ""
         self.runner.start(method.task(request, seconds))
 
     def _record(self, result: object) -> None:
         self.method.history.append(result)
 
     def _finish(self, result: object) -> None:
+        if self._is_sizing_to_adopt:
+            assert isinstance(result, SearchResult)
+            self._finish_sizing(result)
+            return
         self._record(result)
         self.redraw()
-        if self.method.adopts_result and not self._is_randomised():
+        finding = self._finding
+        is_ready = finding is not None and not finding.awaits_sizing and not self._has_better_design(finding)
+        if self.method.adopts_result and is_ready and not self._is_randomised():
             self._adopt()
+
+    def _has_better_design(self, finding: FoundDesign) -> bool:
+        study = self.document.study
+        if study.design is None or study.scenario != finding.scenario:
+            return False
+        return may_be_better(study.scenario, study.design, finding.design)
+
+    def _can_size(self, finding: FoundDesign) -> bool:
+        return finding.awaits_sizing and self.method.can_size_later
+
+    def _use(self) -> None:
+        if (finding := self._finding) is None or (known := finding.result) is None or not self._can_size(finding):
+            self._adopt()
+            return
+        self._started, self._is_sizing_to_adopt, self._sizing_refusal = time.monotonic(), True, ""
+        self.runner.start(lambda task: sized_with_own_rollout(finding.scenario, known, task.checkpoint))
+
+    def _finish_sizing(self, result: SearchResult) -> None:
+        if result.as_analysed is not None:  # or else it was cancelled
+            self.method.take_sized(result)
+            self.redraw()
+            self._adopt()
+
+    def _add_plan(self) -> None:
+        self.document.edit("Analysis plan", edits.with_default_plan)
+        if self.document.study.scenario.plan is not None:  # the user may have declined to change a running trial
+            self._start()
 
     def _is_randomised(self) -> bool:
         design = self.document.study.design
@@ -224,15 +279,19 @@ class OptimiseTab(Tab):
             self.notice.say(sentence(error.reason))
 
     def _refuse(self, error: InputError) -> None:
-        self.method.refusal = error.reason
+        if self._is_sizing_to_adopt:
+            self._sizing_refusal = sentence(error.reason)
+        else:  # any design so far was for known variances, and could not be sized
+            self.method.history, self.method.refusal = [], error.reason
         self.redraw_if_shown()
 
     def _follow_runner(self) -> None:
         running = self.runner.is_running
         self.start_action.setEnabled(not running)
         self.cancel_button.setEnabled(running)
-        for widget in (self.time_limit, self._chooser, self.method.settings):
+        for widget in (self.time_limit, self._chooser, self.method.settings, self._plan_button):
             widget.setEnabled(not running)
+        self.method.view.setEnabled(not (running and self._is_sizing_to_adopt))  # or another design could be picked
         if running:
             self._clock.start()
         else:
@@ -248,3 +307,16 @@ class OptimiseTab(Tab):
         for method in self.methods:
             method.forget()
         self.runner.abandon()
+
+
+def _commentary(finding: FoundDesign) -> str:
+    """Return what is proven about a design, what its plan costs, and what it saves."""
+    scenario, found = finding.scenario, finding.characteristics
+    has_plan = estimates_variances(scenario)
+    said = [
+        finding.remark,
+        design_summaries.power_spread(found.spread, is_simulated=has_plan) if found.spread else "",
+        error_rates.cost_of_plan(scenario, finding.design, found),
+        "" if has_plan else design_summaries.savings(scenario, found),
+    ]
+    return " ".join(filter(None, said))

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from gssw_core.design import valid_calibration
+from gssw_core.design import valid_calibration, valid_sizing
 from gssw_desktop.editing import edits
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.labels import Text
@@ -14,8 +14,9 @@ from gssw_desktop.wording.stage_columns import stage_columns
 from gssw_desktop.workspace.document import Document
 
 PURPOSE = (
-    "Calibration shifts the efficacy boundaries until the type-I error holds with variances estimated by REML, and "
-    "raises m until the power does. It takes the scenario’s model as true, and confirms on fresh random numbers."
+    "Calibration shifts the efficacy boundaries until the type-I error holds with estimated variances, and raises m "
+    "until the power does. It follows any analysis plan, and then never lowers a boundary. It takes the scenario’s "
+    "model as true, and confirms on fresh random numbers."
 )
 
 
@@ -40,7 +41,10 @@ class CalibrationPage(QWidget):
         for widget in (self._tables, self._basis):
             widget.setVisible(calibration is not None)
         if design is None or calibration is None:
-            return "The current design is not calibrated.", design_summaries.STALE_CALIBRATION if is_stale else ""
+            is_sized = design is not None and valid_sizing(scenario, design) is not None
+            sized = "It is sized for its plan, so it needs calibration only if its type-I error is above α."
+            detail = design_summaries.STALE_CALIBRATION if is_stale else sized if is_sized else ""
+            return "The current design is not calibrated.", detail
         self.rates.show_columns(words.calibration_columns(scenario, calibration))
         self._boundaries.show_columns(list(stage_columns(scenario, design, None).values()))
         self._basis.setText(f"{words.calibration_basis(scenario, calibration)} {words.ERRORS}")

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from PySide6.QtWidgets import QGridLayout, QProgressBar, QTabWidget, QWidget
 
 from gssw_core import Design, InputError, Performance, Scenario, Simulation, SimulationPlan, calibrate, simulate
-from gssw_core.design import default_effects, effects_spanning
-from gssw_core.simulation import exceeds_alpha, performance_curves
+from gssw_core.design import default_effects, effects_spanning, estimates_variances
+from gssw_core.simulation import exceeds_alpha, performance_curves, trials_per_effect
 from gssw_desktop.editing.simulation_edits import describes, simulations_of, with_simulations
 from gssw_desktop.plots.performance import KEY, Curves, performance_plots
 from gssw_desktop.tabs.base import Placeholder, Tab, why_design_is_unusable
@@ -20,6 +20,7 @@ from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.widgets.tables import ResultTable
 from gssw_desktop.wording import simulation_summaries as words
 from gssw_desktop.wording.comparison import ComparedDesign, compared_designs
+from gssw_desktop.wording.effect_scale import CONDITIONAL
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.wording.stage_columns import Column
 from gssw_desktop.workspace.document import Document
@@ -89,10 +90,15 @@ class SimulateTab(Tab):
         self.body.addWidget(self._page, 1)
 
     def check_error_rates(self) -> None:
-        """Simulate the current design with estimated variances."""
+        """Simulate the current design with estimated variances: by its plan, if it has one that estimates them."""
         scenario = self.document.study.scenario
         self.picker.reset()
-        self.settings.show_plan(scenario, SimulationPlan(effects=default_effects(scenario), variance="estimated"))
+        plan = SimulationPlan(
+            effects=default_effects(scenario),
+            replicates=trials_per_effect(scenario),
+            variance="plan" if estimates_variances(scenario) else "estimated",
+        )
+        self.settings.show_plan(scenario, plan)
         self.pages.setCurrentIndex(0)
         self.wants_showing.emit()
         self.start()
@@ -152,7 +158,9 @@ class SimulateTab(Tab):
         study = self.document.study
         self.runner.abandon()
         self.picker.reset()
-        latest = (simulations_of(study, study.scenario, study.design) or study.simulations)[-1:]
+        alike = [each for each in study.simulations if each.scenario.scale == study.scenario.scale]
+        usable = [each for each in alike if each.plan.variance != "plan" or study.scenario.plan is not None]
+        latest = (simulations_of(study, study.scenario, study.design) or usable)[-1:]
         self.settings.show_plan(study.scenario, latest[0].plan if latest else None)
 
     def _record(self, report: list[Simulation] | tuple[str, float]) -> None:
@@ -247,8 +255,9 @@ class SimulateTab(Tab):
         if self.pages.currentIndex() == 0:
             for plot in self.plots:
                 plot.show_curves(self.document.study.scenario, curves)
+        has_plan = estimates_variances(self.document.study.scenario)
         listed = [
-            (name if simulation else f"{name}, exact", point)
+            (name if simulation else f"{name}, exact{' for known variances' if has_plan else ''}", point)
             for name, (points, _), simulation in rows
             for point in (simulation.results if simulation else points)
         ]
@@ -266,6 +275,10 @@ class SimulateTab(Tab):
         if first is None:
             self._remarks.setText("")
             waiting = "Simulating…" if self.runner.is_running else ("Working…" if self.exact_runner.is_running else "")
+            if has_plan and coverage:
+                return waiting or "Simulate to see how the design fares under its plan.", (
+                    f"The lines take the variances as known, which the plan does not. {coverage}"
+                )
             return (
                 waiting or coverage or "There is no result.",
                 "That is exact for a normal outcome with known variances. Simulate to check it, or to estimate them."
@@ -273,10 +286,13 @@ class SimulateTab(Tab):
                 else "",
             )
         verdict = words.verdict(first) if len(picked) == 1 else coverage
-        advice = "The type-I error is above α. Calibration restores it for REML, if the scenario’s model is true."
+        excessive = next((each for each in simulations if each and exceeds_alpha(each)), None)
         remarks = [
             coverage if verdict != coverage else "",
-            advice if any(exceeds_alpha(each) for each in simulations if each) else "",
+            words.advice_on_excess(excessive) if excessive else "",
+            words.undecided(points),
+            "The ENM’s line leaves out stops for harm." if first.scenario.sides == 2 else "",
+            CONDITIONAL if first.scenario.scale != "difference" else "",
         ]
         self._remarks.setText("\n\n".join(filter(None, remarks)))
         return verdict, f"{words.method(first)} {words.ERRORS}"

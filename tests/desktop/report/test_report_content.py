@@ -1,12 +1,13 @@
 """What reports say, and that their scripts give their numbers."""
 
 import re
+from math import exp
 
 import pytest
 from scipy.stats import norm
 
 import gssw_core
-from cases import PUBLISHED, REFERENCE, TDS1, TDS1_DESIGN
+from cases import PUBLISHED, RATIO, RATIO_DESIGN, REFERENCE, TDS1, TDS1_DESIGN
 from gssw_core import (
     AnalysisRecord,
     InputError,
@@ -132,6 +133,22 @@ def test_boundaries_follow_the_outcomes_sign_and_margin():
         ({"transition_periods": 1, "build_up": [0.5]}, ["for transition", "50% of its full size", "after the tr"], []),
         ({"unobserved": [{"cluster": 1, "periods": [5]}]}, ["1 cluster-period is not observed"], ["transition"]),
         ({"cluster_sizes": [1, 1, 3, 3]}, ["an average of", "variation of 0.50", "averaged over the random"], []),
+        (
+            {"outcome": Outcome(kind="count", control=1, ratio=1, scale="rate-ratio", follow_up=0.5)}
+            | {"variance": {"icc": 0.01}, "margin_ratio": 0.8},
+            ["margin of 0.8", "rate ratio is 0.8 or less", "Poisson", "follow-up of 0.5", "variance of 0.020202 on"],
+            ["difference", "residual", "standard deviation"],
+        ),
+        (
+            {"variance": {"sd": 0.5, "icc": 0.02, "iac": 0.4, "retention": 0.7, "treatment": 0.001}},
+            ["open cohort", "70% stay", "between clusters with a variance of 0.001"],
+            ["closed"],
+        ),
+        (
+            {"exposure_window": [1, 2], "observed_window": {"before": 2, "after": 3}, "period_sizes": [2, 1, 1, 1, 1]},
+            ["mean over lengths 1 to 2", "2 control periods before", "2, 1, 1, 1 and 1 times"],
+            ["not observed"],
+        ),
         ({"stopping": "efficacy", "binding_futility": False}, ["not stop early for futility"], ["binding"]),
         ({"stopping": "futility"}, ["not stop early for efficacy", "stops for futility"], ["stops for efficacy"]),
         ({"binding_futility": False}, ["may stop for futility", "is non-binding"], ["is binding"]),
@@ -150,6 +167,43 @@ def test_the_sample_size_paragraphs_suit_the_scenario(changes, said, unsaid):
     )
     assert [phrase for phrase in said if phrase not in text] == []
     assert [phrase for phrase in unsaid if phrase in text] == []
+
+
+def test_a_two_sided_odds_ratio_is_reported_as_ratios():
+    report = report_of(Study(scenario=RATIO, design=RATIO_DESIGN))
+    error = gssw_core.evaluate(RATIO, RATIO_DESIGN).information[0] ** -0.5
+    expected = [-0.2, norm.sf(0.2), exp(-0.2 * error), -2.8, norm.sf(2.8), exp(-2.8 * error), 2.8, exp(2.8 * error)]
+    first = table(report, "Stopping boundaries")[0][2:]
+    assert all(agrees(cell, value) for cell, value in zip(first, expected, strict=True))
+    mean = (0.3 + 3 / 17) / 2  # an odds ratio of 0.5 takes odds of 3/7 to 3/14
+    phrases = [
+        "true odds ratio of 0.5.",
+        "conditional on the random effects",
+        "5%, two-sided",
+        "for harm if Z is at or above 2.8",
+        "fixed in advance after period 3",
+        f"variance of {0.02 / 0.98 / (mean * (1 - mean)):.5g} on the log scale",
+    ]
+    assert [phrase for phrase in phrases if phrase not in words(report, "Sample size")] == []
+
+
+def test_a_plans_report_has_its_simulated_rates_and_its_script_repeats_them(few_trials, capsys):
+    scenario = TDS1.replace(plan={"covariates": ["age -1"]})
+    design = error_spending(scenario, TDS1_DESIGN.switch_times)
+    report = report_of(Study(scenario=scenario, design=design))
+    rates, said = design.sizing.rates, words(report)
+    quoted = [cell.split(" ± ")[0] for _, cell in table(report, "Error rates")]
+    assert all(map(agrees, quoted, (rates.type_i_error, rates.power, rates.enm_null, rates.enm_alternative)))
+    phrases = "Kenward MG", "adjusts for age -1.", "under the same analysis.", "proof is for known variances"
+    assert [phrase for phrase in phrases if phrase not in said] == []
+    run_script(report)
+    output = capsys.readouterr().out
+    assert f"As analysed: {dict(rates)}" in output
+    printed = [float(each) for each in re.findall(r"-?\d+\.?\d*(?:e-?\d+)?", output)]
+    cells = [row[1:] for caption in ("fixed-sample", "other assumptions", "leaves") for row in table(report, caption)]
+    figures = [part for row in cells for cell in row for part in cell.split(" ± ") if "." in part]
+    assert len(figures) > 100
+    assert [cell for cell in figures if not any(agrees(cell, value) for value in printed)] == []
 
 
 def verdict(study):
