@@ -178,6 +178,8 @@ def periods_text(periods: Sequence[int]) -> str:
 
 
 def schedule_outcome(ranking: ScheduleRanking) -> str:
+    if ranking.is_sizing:
+        return "Sizing the best schedule for each number of analyses for the plan."
     best = best_schedules(ranking)[-1]
     *interims, last = best.analyses
     if not interims:

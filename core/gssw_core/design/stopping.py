@@ -3,7 +3,7 @@
 from collections.abc import Sized
 from typing import Annotated, Any, Literal, cast, get_args
 
-from pydantic import PlainValidator
+from pydantic import PlainValidator, SerializeAsAny
 
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_ANALYSES
@@ -23,7 +23,7 @@ def _checked_stopping(value: Any) -> Reasons | tuple[Reasons, ...]:
     return cast(Reasons | tuple[Reasons, ...], tuple(value) if is_list else value)
 
 
-Stopping = Annotated[Reasons | tuple[Reasons, ...], PlainValidator(_checked_stopping)]
+Stopping = Annotated[Reasons | tuple[Reasons, ...], PlainValidator(_checked_stopping), SerializeAsAny()]
 _FixedZ = Annotated[float, number(f"null, or a Z of at least {_LOWEST_FIXED:g}", lambda z: z >= _LOWEST_FIXED)]
 FixedFutility = Annotated[tuple[_FixedZ | None, ...], entries(0, MAX_ANALYSES)]
 

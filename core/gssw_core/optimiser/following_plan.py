@@ -107,7 +107,7 @@ def with_leaders_sized(
     """Return the ranking with the best schedule for each number of analyses sized, of those that can be."""
     for count, schedules in enumerate(ranking.ranked):
         for place, schedule in enumerate(schedules):
-            watcher.so_far, known = replace(ranking, status="running"), schedule.result
+            watcher.so_far, known = replace(ranking, status="running", is_sizing=True), schedule.result
             own, redesign = (
                 scenario.replace(analyses=schedule.analyses),
                 with_rollout_of(known.design, watcher.checkpoint),

@@ -40,6 +40,8 @@ class ScheduleRanking(Summarised):
         How many schedules were searched, and how many there are.
     status, progress, elapsed
         How the ranking ended, a rough share of the work done, and the seconds taken.
+    is_sizing
+        Marks a report that is made while the leading schedules are sized for an analysis plan.
     """
 
     _headline = "tried", "possible", "status"
@@ -50,6 +52,7 @@ class ScheduleRanking(Summarised):
     status: Status
     progress: float
     elapsed: float
+    is_sizing: bool = False
 
     def _fields(self) -> Iterator[tuple[str, object]]:
         """Yield the fields to summarise, with a table of schedules for each number of analyses."""

@@ -74,8 +74,7 @@ class ScheduleMethod(DesignMethod[_Request, ScheduleRanking]):
         scenario = request.scenario.replace(analyses=picked.analyses)
         remark = f"{words.ranking_basis(scenario)} Shown: {name.lower()}.".strip()
         finding = FoundDesign.of(scenario, picked.result, words.schedule_outcome(ranking), remark, name)
-        is_sizing = ranking.status == "running" and ranking.progress >= 1
-        return replace(finding, progress=ranking.progress, elapsed=ranking.elapsed, is_sizing=is_sizing)
+        return replace(finding, progress=ranking.progress, elapsed=ranking.elapsed, is_sizing=ranking.is_sizing)
 
     def take_sized(self, sized: SearchResult) -> None:
         def updated(schedule: Schedule) -> Schedule:
