@@ -4,40 +4,23 @@ import datetime
 from collections.abc import Mapping, Sequence
 
 from gssw_core import Design, Scenario, __version__
-from gssw_core.design import valid_calibration
+from gssw_core.design import estimates_variances, valid_calibration, valid_sizing
+from gssw_desktop.report.assumption_text import is_exchangeable
 from gssw_desktop.report.content import Script, Section, long_date, prose
-from gssw_desktop.report.sample_size_text import is_exchangeable
 from gssw_desktop.report.sentence_parts import can_stop_early, has_non_binding_futility, interim_boundaries, series
-from gssw_desktop.wording import design_summaries
+from gssw_desktop.wording import design_summaries, error_rates
 
 
 def limits_section(scenario: Scenario, design: Design, further: Sequence[str]) -> Section:
-    variance, outcome = scenario.model.variance, scenario.outcome
-    variances = "The error rates take the variances as known. Estimating them raises the type-I error"
-    if valid_calibration(scenario, design):
-        variances = (
-            "The calibration allows for estimating the variances by REML, if their true values are those assumed. "
-            "It has Monte Carlo error, and adjusted inference under it is approximate."
-        )
-    elif scenario.clusters <= design_summaries.FEW_CLUSTERS:
-        variances += f", and with {scenario.clusters} clusters that can matter. Simulation can show by how much."
-    else:
-        variances += f", though less with many clusters, such as these {scenario.clusters:,}, than with few."
-    timing = "to build up exactly as stated" if scenario.build_up else "not to change with time or exposure"
     said = [
-        variances,
-        "The correlation structure is assumed to be right. "
-        + (
-            "If the correlation really weakens between periods, and the analysis ignores that, the type-I error rises."
-            if is_exchangeable(variance)
-            else "If the analysis leaves out a source of correlation, the type-I error can rise."
-        ),
-        f"The effect is assumed to be the same in every cluster, and {timing}. All clusters share one trend in time.",
-        "The outcome is treated as normal, with one variance in both conditions. That is unreliable when events are "
-        "few" + (", or nearly certain." if outcome.kind == "binary" else ", or overdispersed.")
-        if outcome
-        else "The outcome is treated as normal, with one variance in both conditions.",
-        "The cohort is closed: nobody joins or leaves it." if scenario.model.is_cohort else "",
+        _variances(scenario, design),
+        _structure(scenario),
+        _effect(scenario),
+        _distribution(scenario),
+        _cohort(scenario),
+        "Simulated trials have no covariates, so the power does not allow for degrees of freedom lost to them."
+        if estimates_variances(scenario) and scenario.plan and scenario.plan.covariates
+        else "",
     ]
     if can_stop_early(scenario, design):
         is_binding = bool(interim_boundaries(scenario, design.futility)) and not has_non_binding_futility(
@@ -55,6 +38,68 @@ def limits_section(scenario: Scenario, design: Design, further: Sequence[str]) -
             else "",
         ]
     return Section("Limits of the method", [prose(each, role="bullet") for each in (*said, *further)])
+
+
+def _variances(scenario: Scenario, design: Design) -> str:
+    if valid_calibration(scenario, design):
+        return (
+            f"The calibration allows for estimating the variances by {error_rates.estimation_name(scenario)}, if their "
+            "true values are those assumed. It has Monte Carlo error, and adjusted inference under it is approximate."
+        )
+    if estimates_variances(scenario):
+        return (
+            "Each analysis estimates the variances, so the type-I error depends little on their planned values, but "
+            "the power does. The test is approximate with few clusters, and simulated figures have Monte Carlo error."
+        )
+    said = (
+        "The error rates take the variances as known. Keeping the planned ones holds α only if they are right, and "
+        "estimating them for a Wald test raises the type-I error"
+    )
+    if scenario.clusters <= design_summaries.FEW_CLUSTERS:
+        return f"{said}, which with {scenario.clusters} clusters can matter. An analysis plan guards against both."
+    return f"{said}, though less with many clusters, such as these {scenario.clusters:,}, than with few."
+
+
+def _structure(scenario: Scenario) -> str:
+    if scenario.plan is not None and scenario.model.by_plan(scenario.plan).test == "robust":
+        return "The power relies on the assumed correlation structure. The robust test does not."
+    risk = "If the analysis leaves out a source of correlation, the type-I error can rise."
+    if is_exchangeable(scenario.model.variance) and not estimates_variances(scenario):
+        risk = (
+            "If the correlation really weakens between periods, and the analysis ignores that, the type-I error rises."
+        )
+    return f"The correlation structure is assumed to be right. {risk}"
+
+
+def _effect(scenario: Scenario) -> str:
+    across = "be the same in every cluster"
+    if scenario.model.variance.treatment:
+        across = "vary between clusters independently of their other effects"
+    timing = "to build up exactly as stated" if scenario.build_up else "not to change with time or exposure"
+    if scenario.exposure_window:
+        timing = "to change with exposure but not with calendar time"
+    return f"The effect is assumed to {across}, and {timing}. All clusters share one trend in time."
+
+
+def _distribution(scenario: Scenario) -> str:
+    if (outcome := scenario.outcome) is None:
+        return "The outcome is treated as normal, with one variance in both conditions."
+    said = "The outcome is treated as normal, with one variance in both conditions."
+    if scenario.scale != "difference":
+        said = (
+            "Calculated figures take the log of the estimated ratio as normal, with each cell’s variance linearised "
+            "about its mean at the assumed effect."
+        )
+    other = "nearly certain" if outcome.kind == "binary" else "overdispersed"
+    return f"{said} That is unreliable when events are few, or {other}."
+
+
+def _cohort(scenario: Scenario) -> str:
+    if not scenario.model.is_cohort:
+        return ""
+    if scenario.model.variance.retention == 1:
+        return "The cohort is closed: nobody joins or leaves it."
+    return "People leave the cohort at random, whatever their outcomes. Each is replaced, and none returns."
 
 
 def reproducing_section(
@@ -79,7 +124,12 @@ def reproducing_section(
 
 def design_seeds(scenario: Scenario, design: Design) -> dict[str, int]:
     drawn, calibration = design.randomisation, valid_calibration(scenario, design)
-    seeds = {"the randomisation": drawn and drawn.seed, "the calibration": calibration and calibration.seed}
+    sizing = valid_sizing(scenario, design)
+    seeds = {
+        "the randomisation": drawn and drawn.seed,
+        "the calibration": calibration and calibration.seed,
+        "the sizing": sizing and sizing.seed,
+    }
     return {use: seed for use, seed in seeds.items() if isinstance(seed, int)}
 
 

@@ -7,6 +7,7 @@ from gssw_core import Characteristics, Design, InputError, Scenario, SearchResul
 from gssw_core.design import (
     allowed_m,
     allowed_switches,
+    estimates_variances,
     futility_can_be_overruled,
     limit_breaches,
     scaled_weights,
@@ -23,6 +24,7 @@ from gssw_desktop.wording.sentences import sentence
 
 TIME_LIMIT = 10.0
 _WIDEST_GAP_SAID = 0.25  # to be within more than this is no merit
+_STOPS = {"both": "either reason", "efficacy": "efficacy only", "futility": "futility only"}
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Bound:
 
 def find_bound(scenario: Scenario, design: Design, time_limit: float, checkpoint: Checkpoint) -> Bound | str:
     """Return a bound over all rollouts if there is one, else a bound for this rollout, else why there is none."""
-    cells = scenario.model.cells
+    cells, scenario = scenario.model.cells, scenario.replace(plan=None)  # a bound is for known variances
     if cells.has_random_sizes and design.randomisation is None:
         return "There is no lower bound for error rates that are averaged over the assignments of unequal clusters."
     try:
@@ -89,6 +91,8 @@ def optimality_section(scenario: Scenario, design: Design, found: Characteristic
 
 
 def _verdict(scenario: Scenario, design: Design, found: Characteristics, bound: Bound | str) -> str:
+    if estimates_variances(scenario) and not valid_calibration(scenario, design):
+        return _verdict_under_plan(design, bound)
     if valid_calibration(scenario, design):
         return "No optimality is claimed: the design is calibrated, and the search takes the variances as known."
     faults = {
@@ -111,6 +115,17 @@ def _verdict(scenario: Scenario, design: Design, found: Characteristics, bound: 
     return f"{standing}: the search found one with a smaller objective." if is_beaten else f"{standing}."
 
 
+def _verdict_under_plan(design: Design, bound: Bound | str) -> str:
+    said = "No optimality is claimed under the analysis plan, since a proof is for known variances."
+    if (
+        isinstance(bound, str)
+        or bound.keeps_rollout
+        or sorted(bound.search.design.switch_times) != sorted(design.switch_times)
+    ):
+        return said
+    return f"{said} This design has the rollout of one that is {search_summaries.optimality(bound.search)} for those."
+
+
 def _evidence(scenario: Scenario, found: Characteristics, bound: Bound) -> list[str]:
     search, best = bound.search, bound.search.characteristics.objective
     scope = "any m, rollout and boundaries"
@@ -118,11 +133,12 @@ def _evidence(scenario: Scenario, found: Characteristics, bound: Bound) -> list[
         scope = "any m and boundaries, but only this rollout" + (
             " and assignment" if scenario.model.cells.has_random_sizes else ""
         )
-    stops = {"both": "either reason", "efficacy": "efficacy only", "futility": "futility only"}[
-        scenario.reasons_to_stop
-    ]
+    known = " with known variances" if estimates_variances(scenario) else ""
+    stops = _STOPS[scenario.reasons_to_stop]
+    if len(set(scenario.reasons_by_interim)) > 1:
+        stops = "the reasons chosen at each interim analysis"
     said = [
-        "The exact search was run for this report. It shows that no design which meets both error rates has an "
+        f"The exact search was run for this report. It shows that no design which meets both error rates{known} has an "
         f"objective below {text.objective(math.floor(100 * bound.value) / 100)}.",
         f"That covers {scope}, with these clusters, periods and times of analysis"
         + (f", and early stops for {stops}" if len(scenario.analyses) > 1 else "")
@@ -135,7 +151,7 @@ def _evidence(scenario: Scenario, found: Characteristics, bound: Bound) -> list[
         said.append(search_summaries.search_remark(scenario, search))
     if not (found.meets_alpha and found.meets_power) or is_clearly_below(best, found.objective):
         said.append(
-            f"The best design found that meets both has m = {search.design.m:,} "
+            f"The best design found that meets both{known} has m = {search.design.m:,} "
             f"and an objective of {text.objective(best)}."
         )
     elif is_within_gap(found.objective, bound.value):
@@ -154,4 +170,5 @@ def _limits(scenario: Scenario, *, keeps_rollout: bool) -> str:
     said = [limit for limit, applies in limits.items() if applies and not keeps_rollout]
     said += [f"an m of at least {sizes[0]:,}"] if scenario.min_m else []
     said += [f"an m of at most {sizes[-1]:,}"] if scenario.max_m else []
+    said += ["the futility boundaries that it fixes"] if set(scenario.fixed_futility) - {None} else []
     return f"It applies within the scenario’s limits: {series(said)}." if said else ""

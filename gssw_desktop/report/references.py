@@ -61,7 +61,56 @@ STAGE_WISE = Reference(
     "Tsiatis AA, Rosner GL, Mehta CR. Exact confidence intervals following a group sequential test. "
     "Biometrics 1984; 40: 797–803.",
 )
-_ALL = SEQUENTIAL_WEDGE, METHOD, CONSORT, MODEL, GROUP_SEQUENTIAL, SPENDING, STAGE_WISE
+KENWARD_ROGER = Reference(
+    "Kenward and Roger",
+    1997,
+    "Kenward MG, Roger JH. Small sample inference for fixed effects from restricted maximum likelihood. "
+    "Biometrics 1997; 53(3): 983–997.",
+)
+SATTERTHWAITE = Reference(
+    "Satterthwaite",
+    1946,
+    "Satterthwaite FE. An approximate distribution of estimates of variance components. "
+    "Biometrics Bulletin 1946; 2(6): 110–114.",
+)
+ROBUST = Reference(
+    "Bell and McCaffrey",
+    2002,
+    "Bell RM, McCaffrey DF. Bias reduction in standard errors for linear regression with multi-stage samples. "
+    "Survey Methodology 2002; 28(2): 169–181.",
+)
+BETWEEN_WITHIN = Reference(
+    "Li and Redden",
+    2015,
+    "Li P, Redden DT. Comparing denominator degrees of freedom approximations for the generalized linear mixed model "
+    "in analyzing binary outcome in small sample cluster-randomized trials. "
+    "BMC Medical Research Methodology 2015; 15: 38.",
+)
+EXPOSURE_TIME = Reference(
+    "Kenny et al.",
+    2022,
+    "Kenny A, Voldal EC, Xia F, Heagerty PJ, Hughes JP. Analysis of stepped wedge cluster randomized trials in the "
+    "presence of a time-varying treatment effect. Statistics in Medicine 2022; 41(22): 4311–4339.",
+)
+RANDOM_TREATMENT = Reference(
+    "Hughes et al.",
+    2015,
+    "Hughes JP, Granston TS, Heagerty PJ. Current issues in the design and analysis of stepped wedge trials. "
+    "Contemporary Clinical Trials 2015; 45: 55–60.",
+)
+OPEN_COHORT = Reference(
+    "Kasza et al.",
+    2020,
+    "Kasza J, Hooper R, Copas A, Forbes AB. Sample size and power calculations for open cohort longitudinal cluster "
+    "randomized trials. Statistics in Medicine 2020; 39(13): 1871–1883.",
+)
+STAIRCASE = Reference(
+    "Grantham et al.",
+    2024,
+    "Grantham KL, Forbes AB, Hooper R, Kasza J. The staircase cluster randomised trial design: a pragmatic "
+    "alternative to the stepped wedge. Statistical Methods in Medical Research 2024; 33(1): 24–41.",
+)
+_ALL = sorted((each for each in list(globals().values()) if isinstance(each, Reference)), key=lambda each: each.label)
 
 
 def references_in(sections: Sequence[Section]) -> Section:

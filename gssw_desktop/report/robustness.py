@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 
-from gssw_core import Calibration, Design, Scenario, Simulation
+from gssw_core import Calibration, Design, Scenario, Simulation, sensitivity
 from gssw_core.design import effects_spanning, limit_confidence
 from gssw_core.foundation import Checkpoint
-from gssw_core.simulation import departures, performance_curves
+from gssw_core.simulation import performance_curves
 from gssw_desktop.report.charts import SensitivityChart, SimulationChart
 from gssw_desktop.report.content import Block, Paragraph, Picture, Section, Table, prose
+from gssw_desktop.wording import error_rates, sensitivity_summaries, simulation_summaries
 from gssw_desktop.wording import number_text as text
-from gssw_desktop.wording import sensitivity_summaries, simulation_summaries
+from gssw_desktop.wording.remedies import remedies_for
 from gssw_desktop.wording.stage_columns import Column
 
 _FEWEST_PLOTTED = 3  # effects
@@ -17,21 +18,22 @@ _LINE_POINTS = 49
 
 
 def sensitivity_section(scenario: Scenario, design: Design, checkpoint: Checkpoint) -> Section:
-    found = []
-    for departure in departures(scenario, design):
-        checkpoint()
-        found.append(departure)
-    return Section(
-        "Sensitivity to the assumptions",
-        [
-            prose(sensitivity_summaries.verdict(found), sensitivity_summaries.method(scenario, found)),
-            Picture(
-                "Power, and the expected number of measurements (ENM), if an assumption is wrong.",
-                SensitivityChart(scenario, found),
-            ),
-            Table("The design under other assumptions", sensitivity_summaries.sensitivity_columns(scenario, found)),
-        ],
-    )
+    own, further = (sensitivity(scenario, design, further=each, checkpoint=checkpoint) for each in (False, True))
+    found = [*own, *further]
+    blocks: list[Block] = [
+        prose(sensitivity_summaries.verdict(found), sensitivity_summaries.method(scenario, found)),
+        *(prose(remedy.advice, role="bullet") for remedy in remedies_for(scenario, found)),
+    ]
+    note = "A type-I error is marked as above α if it is so by more than a tenth, and by more than chance explains."
+    for cases, condition, caption in (
+        (own, "an assumed variance is wrong", "The design under other assumptions"),
+        (further, "the model leaves something out", "The design if the model leaves something out"),
+    ):
+        blocks += [
+            Picture(f"The error rates if {condition}. {sensitivity_summaries.KEY}", SensitivityChart(scenario, cases)),
+            Table(caption, sensitivity_summaries.sensitivity_columns(scenario, cases), note=note),
+        ]
+    return Section("Sensitivity to the assumptions", blocks)
 
 
 def calibration_section(scenario: Scenario, calibration: Calibration) -> Section:
@@ -39,7 +41,7 @@ def calibration_section(scenario: Scenario, calibration: Calibration) -> Section
         "Calibration for estimated variances",
         [
             prose(
-                "The efficacy boundaries and m were set by simulation, for the Wald statistic of a REML fit.",
+                f"The efficacy boundaries and m were set by simulation, for {error_rates.analysis_name(scenario)}.",
                 simulation_summaries.calibration_basis(scenario, calibration),
                 simulation_summaries.calibration_price(scenario, calibration),
             ),
@@ -56,7 +58,8 @@ def simulation_section(simulations: Sequence[Simulation], checkpoint: Checkpoint
     blocks: list[Block] = []
     for number, simulation in enumerate(simulations, start=1):
         if len(simulations) > 1:
-            blocks.append(Paragraph(f"Simulation {number}: {simulation.plan.variance} variances", "subheading"))
+            analysis = simulation_summaries.analysis_words(simulation.plan)
+            blocks.append(Paragraph(f"Simulation {number}, with {analysis}", "subheading"))
         blocks += _simulation(simulation, checkpoint)
     return Section("Simulation", blocks)
 
@@ -65,7 +68,12 @@ def _simulation(simulation: Simulation, checkpoint: Checkpoint) -> list[Block]:
     scenario, results = simulation.scenario, sorted(simulation.results, key=lambda each: each.effect)
     verdict, coverage = simulation_summaries.verdict(simulation), simulation_summaries.coverage(results)
     blocks: list[Block] = [
-        prose(simulation_summaries.method(simulation), verdict, coverage if coverage != verdict else "")
+        prose(
+            simulation_summaries.method(simulation),
+            verdict,
+            coverage if coverage != verdict else "",
+            simulation_summaries.undecided(results),
+        )
     ]
     if len({each.effect for each in results}) >= _FEWEST_PLOTTED:
         effects = effects_spanning([each.effect for each in results], _LINE_POINTS)

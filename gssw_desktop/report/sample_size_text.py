@@ -5,42 +5,56 @@ from collections import Counter
 from contextlib import suppress
 from itertools import groupby
 
-from gssw_core import Characteristics, Design, InputError, Scenario, Variance, __version__, fixed_sample
+from gssw_core import AsAnalysed, Characteristics, Design, InputError, Scenario, __version__, fixed_sample
 from gssw_core.design import (
+    estimates_variances,
     measurements_by_cluster,
-    signed_boundary,
     size_variation,
-    target_power,
     unobserved_count,
     valid_calibration,
+    valid_sizing,
 )
 from gssw_core.foundation import counted
-from gssw_core.model import TERM_NAMES
+from gssw_core.simulation import characteristics_as_analysed
 from gssw_desktop.report import references
+from gssw_desktop.report.analysis_text import analysis_paragraph
+from gssw_desktop.report.assumption_text import outcome_sentences, variation_sentences
 from gssw_desktop.report.content import Paragraph, prose
 from gssw_desktop.report.sentence_parts import (
     amount,
     as_percent,
     can_stop_early,
-    effect_name,
-    has_non_binding_futility,
-    interim_boundaries,
+    effect_amount,
     periods_named,
     series,
 )
-from gssw_desktop.wording import design_summaries
+from gssw_desktop.wording import design_summaries, error_rates
 from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.effect_scale import EffectScale
 
 _MOST_GROUPS_SAID = 4
-_MOST_BOUNDARIES_SAID = 6
 
 
-def sample_size_paragraphs(scenario: Scenario, design: Design, found: Characteristics) -> list[Paragraph]:
+def sample_size_paragraphs(
+    scenario: Scenario,
+    design: Design,
+    found: Characteristics,
+    rates: AsAnalysed | None = None,
+    fixed_sample_size: float | None = None,
+) -> list[Paragraph]:
+    """Return the paragraphs for a protocol.
+
+    `rates` are the plan's simulated ones, if the design does not hold them. `fixed_sample_size` is the size of the
+    fixed-sample trial under the plan; with no plan it is not needed.
+    """
+    rates = rates or error_rates.simulated_at_hand(scenario, design)
     return [
-        prose(*_trial(scenario, design), _sampling(scenario, design, found), *_gaps(scenario, design)),
-        prose(*_outcome(scenario), *_variation(scenario)),
-        prose(_model(scenario, design), *_stopping(scenario, design)),
-        prose(*_performance(scenario, design, found)),
+        prose(*_trial(scenario, design), *_sampling(scenario, design, found), *_gaps(scenario, design)),
+        prose(*outcome_sentences(scenario), *variation_sentences(scenario)),
+        analysis_paragraph(scenario, design),
+        prose(
+            *_error_rates(scenario, design, found, rates), *_sizes(scenario, design, found, rates, fixed_sample_size)
+        ),
     ]
 
 
@@ -70,28 +84,39 @@ def _trial(scenario: Scenario, design: Design) -> list[str]:
     ]
 
 
-def _sampling(scenario: Scenario, design: Design, found: Characteristics) -> str:
-    cells = scenario.model.cells
-    average = "an average of " if cells.has_unequal_sizes else ""
-    when = "each period" + (" in which it is observed" if scenario.transition_periods or scenario.unobserved else "")
-    if found.people is None:
-        said = (
-            f"Sampling is cross-sectional: a cluster gives {average}{design.m:,} measurements in {when}, "
+def _sampling(scenario: Scenario, design: Design, found: Characteristics) -> list[str]:
+    cells, retention = scenario.model.cells, scenario.model.variance.retention
+    size = f"{'an average of ' if cells.has_unequal_sizes else ''}{design.m:,}"
+    when = "each period" + (" in which it is observed" if cells.has_gaps else "")
+    if set(scenario.period_sizes) - {1}:
+        multiples = series(amount(each, 4) for each in scenario.period_sizes)
+        said = [
+            f"Sampling is cross-sectional, from different people each time. In periods 1 to {scenario.periods}, an "
+            f"observed cluster gives {multiples} times {size} measurements respectively."
+        ]
+    elif found.people is None:
+        said = [
+            f"Sampling is cross-sectional: a cluster gives {size} measurements in {when}, "
             "from different people each time."
-        )
+        ]
+    elif retention < 1:
+        said = [
+            f"Each cluster has an open cohort of {size} people, who are measured once in {when}. "
+            f"From one period to the next {amount(100 * retention, 4)}% stay, and the rest are replaced "
+            f"({references.OPEN_COHORT.label}); about {found.people:,.0f} people are expected in all."
+        ]
     else:
-        said = (
-            f"Each cluster has a closed cohort of {average}{design.m:,} people, who are measured once in {when}; "
+        said = [
+            f"Each cluster has a closed cohort of {size} people, who are measured once in {when}; "
             f"that is {text.size(found.people)} people in all."
+        ]
+    if cells.has_unequal_sizes:
+        sizes = measurements_by_cluster(scenario, design)
+        said.append(
+            f"The calculation uses each cluster’s own size; these range from {amount(min(sizes), 3)} to "
+            f"{amount(max(sizes), 3)} a period, with a coefficient of variation of {size_variation(scenario):.2f}."
         )
-    if not cells.has_unequal_sizes:
-        return said
-    sizes = measurements_by_cluster(scenario, design)
-    variation = size_variation(scenario)
-    return (
-        f"{said} The calculation uses each cluster’s own size; these range from {amount(min(sizes), 3)} to "
-        f"{amount(max(sizes), 3)} a period, with a coefficient of variation of {variation:.2f}."
-    )
+    return said
 
 
 def _gaps(scenario: Scenario, design: Design) -> list[str]:
@@ -99,10 +124,16 @@ def _gaps(scenario: Scenario, design: Design) -> list[str]:
     if transition:
         span = "period of the intervention is" if transition == 1 else f"{transition} periods of the intervention are"
         said.append(f"A cluster’s first {span} for transition, with no measurements.")
+    if (window := scenario.observed_window) is not None:
+        said.append(
+            f"The design is a staircase ({references.STAIRCASE.label}): a cluster is observed in at most "
+            f"{counted(window.before, 'control period')} before its switch and "
+            f"{counted(window.after, 'intervention period')} after {'the transition' if transition else 'it'}."
+        )
     if missing := unobserved_count(scenario, design):
         verb = "is" if missing == 1 else "are"
         said.append(
-            f"{'Apart from that' if transition else 'By design'}, {counted(missing, 'cluster-period')} {verb} "
+            f"{'Apart from that' if said else 'By design'}, {counted(missing, 'cluster-period')} {verb} "
             "not observed, as the diagram of the rollout shows."
         )
     if shares := scenario.build_up:
@@ -115,177 +146,72 @@ def _gaps(scenario: Scenario, design: Design) -> list[str]:
     return said
 
 
-def _outcome(scenario: Scenario) -> list[str]:
-    outcome = scenario.outcome
-    if outcome is None:
-        kind = f"The outcome is continuous, and {scenario.better} values are better."
-    elif outcome.kind == "binary":
-        kind = (
-            f"The outcome is binary, and a {scenario.better} proportion is better. The proportion is assumed to be "
-            f"{amount(outcome.control)} under control and {amount(outcome.intervention)} under the intervention."
-        )
+def _error_rates(scenario: Scenario, design: Design, found: Characteristics, rates: AsAnalysed | None) -> list[str]:
+    judged = characteristics_as_analysed(scenario, found, rates)
+    sides = "two-sided" if scenario.sides == 2 else "one-sided"
+    below = "" if judged.meets_power else ", which is below the target,"
+    above = "" if judged.meets_alpha else ", which is above the significance level"
+    if rates is None or rates.replicates is None:
+        power, error = design_summaries.power(scenario, found), text.against(found.type_i_error, scenario.alpha)
+        return [
+            f"With the variances taken as known, the design has a power of {as_percent(power)}{below} "
+            f"and a {sides} type-I error of {as_percent(error)}{above}.",
+            error_rates.NOT_SIZED if estimates_variances(scenario) else "",
+            design_summaries.sides_note(scenario, is_simulated=False),
+        ]
+    if calibration := valid_calibration(scenario, design):
+        origin, seed = "The boundaries and size were calibrated by simulation", calibration.seed
+    elif sizing := valid_sizing(scenario, design):
+        origin, seed = "The size was found by simulating this analysis", sizing.seed
     else:
-        kind = (
-            f"The outcome is a count, and a {scenario.better} rate is better. The rate is assumed to be "
-            f"{amount(outcome.control)} events per measurement under control and {amount(outcome.intervention)} "
-            "under the intervention."
-        )
-    test = f"non-inferiority, with a margin of {amount(scenario.margin)}" if scenario.margin else "superiority"
+        origin, seed = "The error rates were found by simulating this analysis", 0
+    error, power = error_rates.percentages(rates)
+    further = "further " if calibration or valid_sizing(scenario, design) else ""
     return [
-        kind,
-        f"The effect is the {effect_name(scenario)}, intervention minus control.",
-        f"The trial tests for {test}: the null hypothesis is that the effect is {null_region(scenario)}.",
-        f"The significance level is {text.percent(scenario.alpha)}, one-sided, and the target power is "
-        f"{text.percent(target_power(scenario))} at a true effect of {amount(scenario.hypothesis.alternative_effect)}.",
+        f"{origin}, to allow for estimating the variances.",
+        f"In {rates.replicates:,} {further}simulated trials under each hypothesis (seed {seed}), the power was "
+        f"{power}{below} and the {sides} type-I error {error}{above}, where ± is one Monte Carlo standard error.",
+        design_summaries.sides_note(scenario, is_simulated=True),
     ]
 
 
-def null_region(scenario: Scenario) -> str:
-    return f"{amount(scenario.hypothesis.null_effect)} or {'less' if scenario.better == 'higher' else 'more'}"
-
-
-def variance_terms(variance: Variance) -> list[str]:
-    return ["cluster", *(term for term in ("cluster_period", "individual") if getattr(variance, term)), "residual"]
-
-
-def is_exchangeable(variance: Variance) -> bool:
-    return not variance.cluster_period and (variance.decay == 1 or not variance.cluster)
-
-
-def _variation(scenario: Scenario) -> list[str]:
-    variance, outcome = scenario.model.variance, scenario.outcome
-    decays = variance.decay < 1 and variance.cluster > 0
-    said = []
-    if outcome is not None:
-        mean = amount((outcome.control + outcome.intervention) / 2)
-        law = f"a total variance of p(1 − p), where p = {mean} is the mean of the two proportions"
-        if outcome.kind == "count":
-            law = f"a residual variance of {mean}, the mean of the two rates, as for Poisson counts"
-        said.append(f"The calculation uses a normal approximation with {law}; correlations are on that scale.")
-    said.append(
-        f"The total standard deviation is taken to be {amount(variance.sd, 4)} and the "
-        f"{'within-period ' if not is_exchangeable(variance) else ''}intracluster correlation (ICC) "
-        f"{amount(variance.icc, 4)}."
-    )
-    if variance.cluster_period:
-        said.append(f"The cluster autocorrelation (CAC) is {amount(variance.cac, 4)}.")
-    if decays:
-        said.append(
-            "The correlation between different people in a cluster who are measured d periods apart "
-            f"is ICC{' × CAC' if variance.cluster_period else ''} × {amount(variance.decay)} to the power d."
-        )
-    if is_exchangeable(variance):
-        said.append("The ICC is the same within and between periods.")
-    if variance.individual:
-        said.append(f"The individual autocorrelation is {amount(variance.iac, 4)}.")
-    parts = series(f"a {TERM_NAMES[term]} of {amount(getattr(variance, term), 5)}" for term in variance_terms(variance))
-    return [*said, f"That corresponds to {parts}."]
-
-
-def _model(scenario: Scenario, design: Design) -> str:
-    origin = scenario.hypothesis.null_effect
-    shift = f", {'plus' if origin < 0 else 'minus'} the margin," if origin else ""
-    fitted = ", fitted by restricted maximum likelihood (REML)" if valid_calibration(scenario, design) else ""
-    return (
-        f"The analysis uses a linear mixed model with these random effects and a fixed effect for each period "
-        f"({references.MODEL.label}){fitted}. "
-        + ("Exposure is coded by the share of the effect that has built up. " if scenario.build_up else "")
-        + f"The test statistic, Z, is the estimated effect{shift} divided by its standard error."
-    )
-
-
-def _stopping(scenario: Scenario, design: Design) -> list[str]:
-    *interims, last = scenario.analyses
-    beyond, short_of = ("above", "below") if scenario.better == "higher" else ("below", "above")
-    futility, efficacy = (signed_boundary(scenario, values) for values in (design.futility, design.efficacy))
-    rejection = f"the null hypothesis is rejected if Z is {beyond} {text.boundary(efficacy[-1])}."
-    if not interims:
-        return [f"There is a single analysis, after period {last}, at which {rejection}"]
-
-    def rule(opening: str, boundary: list[float | None]) -> str:
-        values = interim_boundaries(scenario, boundary)
-        if len(values) > _MOST_BOUNDARIES_SAID:
-            return f"{opening} its value in the table of stopping boundaries."
-        limits = [f"{text.boundary(z)} after period {period}" for period, z in values.items()]
-        return f"{opening} {series(limits, 'or')}." if limits else ""
-
-    to_reject = rule(f"The trial stops for efficacy, and rejects the null hypothesis, if Z is {beyond}", efficacy)
-    is_advisory = has_non_binding_futility(scenario, design)
-    to_abandon = rule(
-        f"The trial {'may stop' if is_advisory else 'stops'} for futility if Z is at or {short_of}", futility
-    )
-    binding = "The futility rule is binding: the type-I error depends on its being obeyed."
-    if is_advisory:
-        binding = (
-            "The futility rule is non-binding: the type-I error does not depend on it, "
-            "but the power and expected sizes assume that it is obeyed."
-        )
-    unused = [name for name, said in (("efficacy", to_reject), ("futility", to_abandon)) if not said]
-    met = next(
-        (period for period, low, high in zip(interims, futility, efficacy, strict=False) if low == high is not None), 0
-    )
-    return [
-        f"{'An interim analysis follows' if len(interims) == 1 else 'Interim analyses follow'} "
-        f"{periods_named(interims)}, and the final analysis follows period {last}.",
-        to_reject,
-        to_abandon and f"{to_abandon} {binding}",
-        f"The trial does not stop early for {series(unused, 'or')}." if unused else "",
-        f"The boundaries meet after period {met}, so a trial that obeys them never goes further." if met else "",
-        f"At the final analysis {rejection}",
-    ]
-
-
-def _performance(scenario: Scenario, design: Design, found: Characteristics) -> list[str]:
-    cells = scenario.model.cells
-    calibration = valid_calibration(scenario, design)
-    sizes = [f"{size:,.0f}" for size in (found.enm_null, found.enm_alternative)]
-    if calibration is None:
-        error = text.against(found.type_i_error, scenario.alpha)
-        said = [
-            f"With the variances taken as known, the design has a power of "
-            f"{as_percent(design_summaries.power(scenario, found))}"
-            f"{', which is below the target,' if not found.meets_power else ''} "
-            f"and a one-sided type-I error of {as_percent(error)}"
-            f"{', which is above the significance level' if not found.meets_alpha else ''}."
-        ]
-    else:
-        after = calibration.after
-        sizes = [f"{size.value:,.0f}" for size in (after.enm_null, after.enm_alternative)]
-        said = [
-            "The boundaries and size were calibrated by simulation, to allow for estimating the variances. "
-            f"In {calibration.replicates:,} further simulated trials under each hypothesis (seed {calibration.seed}), "
-            f"the power was {text.rate(after.power)} and the one-sided type-I error "
-            f"{text.rate(after.type_i_error)}, where ± is one Monte Carlo standard error."
-        ]
+def _sizes(
+    scenario: Scenario, design: Design, found: Characteristics, rates: AsAnalysed | None, fixed: float | None
+) -> list[str]:
+    cells, quoted = scenario.model.cells, characteristics_as_analysed(scenario, found, rates)
     most = text.size(math.ceil(found.max_measurements))
+    said = [f"The trial needs {most} measurements."]
     if can_stop_early(scenario, design):
-        null = "if the effect is at the margin" if scenario.margin else "if there is no effect"
-        said.append(
-            f"The trial needs at most {most} measurements. It is expected to need {sizes[0]} {null}, "
-            f"and {sizes[1]} if the effect is {amount(scenario.hypothesis.alternative_effect)}."
-        )
-    else:
-        said.append(f"The trial needs {most} measurements.")
+        noun = EffectScale(scenario.scale).noun
+        null = f"if the {noun} is at the margin" if scenario.margin else "if there is no effect"
+        said = [
+            f"The trial needs at most {most} measurements. It is expected to need {quoted.enm_null:,.0f} {null}, and "
+            f"{quoted.enm_alternative:,.0f} if the {noun} is {effect_amount(scenario, found.alternative.effect)}."
+        ]
     if found.spread is not None:
         said.append("These figures are averaged over the random assignment of the unequal clusters to sequences.")
     elif cells.has_unequal_sizes:
         said.append("These figures are for the unequal clusters as they are assigned to sequences.")
     return [
         *said,
-        _fixed_sample(scenario, is_calibrated=calibration is not None) if can_stop_early(scenario, design) else "",
+        _fixed_sample(scenario, design, fixed) if can_stop_early(scenario, design) else "",
         f"No allowance is made for {'' if cells.is_uniform else 'unplanned '}missing data "
-        "or for clusters that "
-        "withdraw.",
+        "or for clusters that withdraw.",
         f"The calculations were made with GSSW {__version__}, which follows {references.METHOD.in_sentence}.",
     ]
 
 
-def _fixed_sample(scenario: Scenario, *, is_calibrated: bool) -> str:
+def _fixed_sample(scenario: Scenario, design: Design, size: float | None) -> str:
+    if estimates_variances(scenario):
+        condition = " under the same analysis"
+    else:
+        condition = ", if the variances were known" if valid_calibration(scenario, design) else ""
+        with suppress(InputError):
+            size = fixed_sample(scenario).measurements
+    if size is None:
+        return ""
     power = f"the target power{' on average over assignments' if scenario.model.cells.has_unequal_sizes else ''}"
-    with suppress(InputError):
-        return (
-            "A conventional stepped wedge, with evenly spread switches and no interim analysis, would need "
-            f"{text.size(math.ceil(fixed_sample(scenario).measurements))} measurements for {power}"
-            f"{', if the variances were known' if is_calibrated else ''}."
-        )
-    return ""
+    return (
+        "A conventional stepped wedge, with evenly spread switches and no interim analysis, would need "
+        f"{text.size(math.ceil(size))} measurements for {power}{condition}."
+    )

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import gssw_core
 from gssw_core import AnalysisRecord, Design, Observation, Scenario, Simulation, __version__
-from gssw_core.design import valid_calibration
+from gssw_core.design import estimates_variances, valid_calibration, valid_sizing
+from gssw_core.simulation import is_simulated
 from gssw_desktop.report.content import Script
 from gssw_desktop.report.optimality import Bound
 from gssw_desktop.report.python_literals import WIDTH, assignment, call
@@ -20,8 +21,8 @@ print("Maximum and objective:", found.max_measurements, found.objective)
 print("Information:", found.information)
 print("Boundaries as effects:", found.futility_effects, found.efficacy_effects)"""
 _STOPPING = """pprint([vars(found.null), vars(found.alternative)])
-varied = [(d.parameter, d.value, d.characteristics) for d in sensitivity(scenario, design)]
-pprint([(*d, c.power, c.type_i_error, c.enm_null, c.enm_alternative) for *d, c in varied])"""
+cases = sensitivity(scenario, design) + sensitivity(scenario, design, further=True)
+pprint([(case.parameter, case.value, dict(case.as_analysed)) for case in cases])"""
 _MONITORING = """trial = monitor(scenario, design, records)
 pprint([(vars(look.stage), look.z, look.decision, look.interval) for look in trial.looks])
 pprint([(look.repeated_p_value, look.guarded_decision) for look in trial.looks])
@@ -37,31 +38,50 @@ def design_script(
     scenario: Scenario,
     design: Design,
     *,
-    has_fixed_sample: bool,
+    fixed: ComparedDesign | None,
     bound: Bound | str,
     kept: Sequence[ComparedDesign],
     simulations: Sequence[Simulation],
 ) -> Script:
-    parts = [f"{_EVALUATION}\n{_STOPPING}" + ("\npprint(vars(fixed_sample(scenario)))" if has_fixed_sample else "")]
+    rates = _rates(scenario, design, "scenario, design")
+    parts = ["\n".join([_EVALUATION, *rates, _STOPPING])]
+    if fixed is not None and estimates_variances(scenario):
+        parts.append(_kept(scenario, design, fixed, "Fixed-sample trial"))
+    elif fixed is not None:
+        parts[0] += "\npprint(vars(fixed_sample(scenario)))"
     if isinstance(bound, Bound):
         rollout = (
             "\n    switch_times=design.switch_times, randomisation=design.randomisation," if bound.keeps_rollout else ""
         )
-        limit = f"scenario, time_limit={bound.time_limit:g}"
+        known = "scenario" if scenario.plan is None else "scenario.replace(plan=None)"
+        limit = f"{known}, time_limit={bound.time_limit:g}"
         arguments = f"\n    {limit},{rollout}\n" if rollout else limit
         parts.append(f'search = optimise({arguments})\nprint("Lower bound:", search.lower_bound)')
     for number, row in enumerate(kept, start=1):
         if not row.is_current:
-            parts.append(_kept(scenario, design, row, number))
+            parts.append(_kept(scenario, design, row, f"Kept design {number}"))
     parts += [_simulated(scenario, design, simulation) for simulation in simulations]
     return _script(scenario, design, parts)
 
 
+def _rates(scenario: Scenario, design: Design, arguments: str) -> list[str]:
+    """Return the line that prints a design's simulated error rates, if it has any. A seed makes it simulate afresh."""
+    if not is_simulated(scenario, design):
+        return []
+    seed = f", seed={sizing.seed}" if (sizing := valid_sizing(scenario, design)) else ""
+    return [f'print("As analysed:", dict(as_analysed({arguments}{seed})))']
+
+
+def _with_valid_records(scenario: Scenario, design: Design) -> Design:
+    return design.replace(calibration=valid_calibration(scenario, design), sizing=valid_sizing(scenario, design))
+
+
 def _variant(scenario: Scenario, design: Design, setting: Scenario, other: Design) -> tuple[list[str], str]:
     """Return the lines that make another scenario and design from the report's, and the two as arguments."""
+    design, other = _with_valid_records(scenario, design), _with_valid_records(setting, other)
     changes = {
         "setting = scenario.replace": {k: v for k, v in setting if v != getattr(scenario, k)},
-        "other = design.replace": {k: v for k, v in other if k != "calibration" and v != getattr(design, k)},
+        "other = design.replace": {k: v for k, v in other if v != getattr(design, k)},
     }
     has_setting, has_other = map(bool, changes.values())
     arguments = f"{'setting' if has_setting else 'scenario'}, {'other' if has_other else 'design'}"
@@ -75,14 +95,15 @@ def _simulated(scenario: Scenario, design: Design, simulation: Simulation) -> st
     return "\n".join([*lines, plan, f"pprint([each.model_dump() for each in simulate({arguments}, plan).results])"])
 
 
-def _kept(scenario: Scenario, design: Design, row: ComparedDesign, number: int) -> str:
+def _kept(scenario: Scenario, design: Design, row: ComparedDesign, label: str) -> str:
     lines, arguments = _variant(scenario, design, row.scenario, row.design)
     return "\n".join(
         [
             *lines,
             f"kept = evaluate({arguments})",
-            f'print("Kept design {number}:", kept.type_i_error, kept.power, kept.objective)',
+            f'print("{label}:", kept.type_i_error, kept.power, kept.objective)',
             "print(kept.enm_null, kept.enm_alternative, kept.max_measurements)",
+            *([] if row.is_refused else _rates(row.scenario, row.design, arguments)),
         ]
     )
 
@@ -110,7 +131,7 @@ def observation_script(scenario: Scenario, design: Design, seen: Observation) ->
 
 
 def _script(scenario: Scenario, design: Design, parts: Sequence[str]) -> Script:
-    design = design.replace(calibration=valid_calibration(scenario, design))
+    design = _with_valid_records(scenario, design)
     body = "\n\n".join([f"{assignment('scenario', scenario)}\n{assignment('design', design)}", *parts])
     names = ", ".join(name for name in gssw_core.__all__ if re.search(rf"\b{name}\(", body))
     if len(names) > WIDTH - len("from gssw_core import "):

@@ -7,6 +7,7 @@ from itertools import groupby
 from gssw_core import Design, Scenario
 from gssw_core.design import futility_can_be_overruled
 from gssw_desktop.report.content import with_minus
+from gssw_desktop.wording.effect_scale import EffectScale
 from gssw_desktop.wording.scenario_summaries import means_name
 
 
@@ -36,7 +37,15 @@ def periods_named(periods: Sequence[int]) -> str:
     return f"period{'s' if len(periods) > 1 else ''} {series(parts)}"
 
 
+def effect_amount(scenario: Scenario, effect: float) -> str:
+    """Return a true or assumed effect, as a ratio if the scenario has one."""
+    scale = EffectScale(scenario.scale)
+    return amount(scale.value(effect), 4) if scale.is_ratio else amount(effect)
+
+
 def effect_name(scenario: Scenario) -> str:
+    if (scale := EffectScale(scenario.scale)).is_ratio:
+        return scale.noun
     return f"difference in {'mean' if scenario.outcome is None else means_name(scenario)}s"
 
 

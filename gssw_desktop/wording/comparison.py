@@ -147,19 +147,19 @@ def comparison_columns(rows: Sequence[ComparedDesign]) -> list[Column]:
         Column.named("Clusters", (text.size(row.scenario.clusters) for row in rows)),
         Column.named("Analyses\nafter", (periods_text(row.scenario.analyses) for row in rows)),
         Column.named("m", (text.size(row.design.m) for row in rows)),
-        Column.named("Type-I\nerror", map(_type_i_error, rows)),
-        Column.named("Power", map(_power, rows)),
+        Column.named("Type-I\nerror", map(type_i_error_text, rows)),
+        Column.named("Power", map(power_text, rows)),
         *(_without_unsimulated(each, rows) for each in size_columns(rows[0].scenario, [row.quoted for row in rows])),
     ]
 
 
-def _type_i_error(row: ComparedDesign) -> str:
+def type_i_error_text(row: ComparedDesign) -> str:
     if row.rates is not None:
         return error_rates.type_i_error(row.scenario, row.rates)
     return _NO_FIGURE if row.lacks_rates else text.against(row.found.type_i_error, row.scenario.alpha)
 
 
-def _power(row: ComparedDesign) -> str:
+def power_text(row: ComparedDesign) -> str:
     if row.rates is not None:
         return error_rates.power(row.scenario, row.rates)
     return _NO_FIGURE if row.lacks_rates else design_summaries.power(row.scenario, row.found)
