@@ -110,7 +110,23 @@ STAIRCASE = Reference(
     "Grantham KL, Forbes AB, Hooper R, Kasza J. The staircase cluster randomised trial design: a pragmatic "
     "alternative to the stepped wedge. Statistical Methods in Medical Research 2024; 33(1): 24–41.",
 )
-_ALL = sorted((each for each in list(globals().values()) if isinstance(each, Reference)), key=lambda each: each.label)
+_ALL = (
+    ROBUST,
+    STAIRCASE,
+    SEQUENTIAL_WEDGE,
+    METHOD,
+    CONSORT,
+    RANDOM_TREATMENT,
+    MODEL,
+    GROUP_SEQUENTIAL,
+    OPEN_COHORT,
+    EXPOSURE_TIME,
+    KENWARD_ROGER,
+    SPENDING,
+    BETWEEN_WITHIN,
+    SATTERTHWAITE,
+    STAGE_WISE,
+)
 
 
 def references_in(sections: Sequence[Section]) -> Section:

@@ -46,7 +46,9 @@ class CompareTab(Tab):
         self.rates_runner.finished.connect(self._take_rates)
         self.runner.refused.connect(self._refuse)
         self.runner.running_changed.connect(self.redraw_if_shown)
+        self.rates_runner.refused.connect(lambda _: self.headline.setText(comparison.verdict(self._rows)))
         document.replaced.connect(self.runner.abandon)
+        document.replaced.connect(self._simulated.clear)
         document.changed.connect(self._stop_if_stale)
 
     def _build_controls(self) -> None:

@@ -53,6 +53,8 @@ def remedies_for(scenario: Scenario, cases: Sequence[SensitivityCase]) -> list[R
 
 
 def _cure(scenario: Scenario, case: SensitivityCase) -> Cure:
+    if case.is_assumed and not case.characteristics.meets_alpha:
+        return Cure("The boundaries spend more than α even with known variances, so find them again.")
     if case.parameter in _OF_EXPOSURE and not scenario.exposure_window and not case.is_assumed:
         return Cure("An exposure window in the scenario gives each length of exposure its own effect.")
     default = Cure(

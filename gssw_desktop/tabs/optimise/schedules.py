@@ -61,7 +61,8 @@ class ScheduleMethod(DesignMethod[_Request, ScheduleRanking]):
     def show(self, request: _Request, study: Study) -> FoundDesign:
         ranking = self._shown = self.history[-1]
         best = words.best_schedules(ranking)
-        periods = self._picked or best[-1].analyses
+        is_listed = self._picked and ranking.ranked[len(self._picked) - 1]  # sizing drops those that lack the power
+        periods = self._picked if is_listed else best[-1].analyses
         self._listed = ranking.ranked[len(periods) - 1][:_ROWS_SHOWN]
         rank = next((rank for rank, schedule in enumerate(self._listed) if schedule.analyses == periods), 0)
         picked = self._listed[rank]
