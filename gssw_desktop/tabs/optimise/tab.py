@@ -156,7 +156,7 @@ class OptimiseTab(Tab):
         self.savings.setText(_commentary(finding))
         self.notice.say(" ".join(self._cautions(finding, is_spare=is_spare)), Ink.AMBER)
         self.use_button.setText("Size for the plan, and use" if self._can_size(finding) else "Use this design")
-        self.use_button.setVisible(is_spare)
+        self.use_button.setVisible(is_spare or (self._can_size(finding) and not running))
         is_kept = kept_design_edits.is_kept(study, scenario, design)
         self.keep_button.setText("Kept for comparison" if is_kept else "Keep for comparison")
         self.keep_button.setEnabled(not running and not is_kept)

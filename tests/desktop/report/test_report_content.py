@@ -31,6 +31,8 @@ from gssw_desktop.report.content import Paragraph, Script, Table
 from gssw_desktop.report.python_literals import WIDTH, assignment
 from gssw_desktop.report.sample_size_text import sample_size_paragraphs
 
+pytestmark = pytest.mark.usefixtures("few_trials")
+
 EVERY_FIELD = load_study(REFERENCE / "version-1.gssw")
 CALIBRATED = Study(scenario=TDS1, design=calibrate(TDS1, TDS1_DESIGN, seed=1, replicates=2000))
 PAPER = Study(scenario=TDS1, design=TDS1_DESIGN)
@@ -137,7 +139,7 @@ def test_boundaries_follow_the_outcomes_sign_and_margin():
             {"outcome": Outcome(kind="count", control=1, ratio=1, scale="rate-ratio", follow_up=0.5)}
             | {"variance": {"icc": 0.01}, "margin_ratio": 0.8},
             ["margin of 0.8", "rate ratio is 0.8 or less", "Poisson", "follow-up of 0.5", "variance of 0.020202 on"],
-            ["difference", "residual", "standard deviation"],
+            ["difference", "a residual variance", "standard deviation"],
         ),
         (
             {"variance": {"sd": 0.5, "icc": 0.02, "iac": 0.4, "retention": 0.7, "treatment": 0.001}},
@@ -187,7 +189,7 @@ def test_a_two_sided_odds_ratio_is_reported_as_ratios():
     assert [phrase for phrase in phrases if phrase not in words(report, "Sample size")] == []
 
 
-def test_a_plans_report_has_its_simulated_rates_and_its_script_repeats_them(few_trials, capsys):
+def test_a_plans_report_has_its_simulated_rates_and_its_script_repeats_them(capsys):
     scenario = TDS1.replace(plan={"covariates": ["age -1"]})
     design = error_spending(scenario, TDS1_DESIGN.switch_times)
     report = report_of(Study(scenario=scenario, design=design))
@@ -254,7 +256,7 @@ def test_the_design_script_recreates_the_tables(capsys):
         ],
     )
     report = report_of(study)
-    assert "Seeds: 1 for the calibration and 11 for the simulation." in words(report)
+    assert "Seeds: 1 for the calibration, 0 for the sensitivity analysis and 11 for the simulation." in words(report)
     stated = re.search(r"type-I error ([\d.]+)% ± ([\d.]+)%", words(report, "Sample size")).groups()
     confirmed = study.design.calibration.after.type_i_error
     assert all(map(agrees, stated, (100 * confirmed.value, 100 * confirmed.error)))
