@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
 
-from gssw_core import Scenario, SensitivityCase
+from gssw_core import AsAnalysed, Figure, Scenario, SensitivityCase
 from gssw_core.design import target_power
-from gssw_core.simulation import Parameter
+from gssw_core.simulation import Parameter, error_bar
 from gssw_desktop.plots.base import MARKER, REFERENCE, Plot, Style
 from gssw_desktop.wording.scenario_summaries import cases
 from gssw_desktop.wording.sensitivity_summaries import AXIS_LABELS, rates_of
@@ -36,7 +36,7 @@ class DeparturePlot(Plot):
         assumed = "", [case.value for case, _ in marked], [getattr(rates_of(case), key) for case, key in marked]
         series = self._series_of(scenario, own)
         self.draw(series | {"assumed": assumed})
-        heights = [getattr(rates_of(case), key) for case in found for key in self.figures]
+        heights = [height for case in found for height in self._heights_of(rates_of(case))]
         heights += series["reference"][2] if "reference" in series else []
         first, last = own[0].value, own[-1].value
         self.set_ranges((first, last if last > first else first + 1), (0.99 * min(heights), 1.01 * max(heights)))
@@ -45,6 +45,9 @@ class DeparturePlot(Plot):
         ticks = (round(first + share * (last - first), digits) for share in (0.2, 0.8))
         places = [case.value for case in own[1:-1]] if self.parameter == "build_up" else ticks
         self.item.getAxis("bottom").setTicks([[(tick, f"{tick:,g}") for tick in places], []])
+
+    def _heights_of(self, rates: AsAnalysed) -> Sequence[float]:
+        return [getattr(rates, key) for key in self.figures]
 
     def _series_of(self, scenario: Scenario, own: Sequence[SensitivityCase]) -> Series:
         raise NotImplementedError
@@ -61,11 +64,18 @@ class ErrorDeparturePlot(DeparturePlot):
         super().__init__("Type-I error", parameter)
         self.add_series("reference", REFERENCE)
         self.add_series("curve", Style(Ink.BLUE))
+        self.add_series("bars", Style(Ink.BLUE))
         self.add_series("excessive", Style(Ink.RED, Qt.PenStyle.NoPen, "t1"))
         self.add_series("assumed", MARKER)
 
+    def _heights_of(self, rates: AsAnalysed) -> Sequence[float]:
+        return 0, *error_bar(Figure(value=rates.type_i_error, error=rates.type_i_error_se))
+
     def _series_of(self, scenario: Scenario, own: Sequence[SensitivityCase]) -> Series:
+        errors = [Figure(value=rates_of(case).type_i_error, error=rates_of(case).type_i_error_se) for case in own]
+        bars = [y for each in errors for y in ((*error_bar(each), math.nan) if each.error else [math.nan] * 3)]
         return {
+            "bars": ("", [case.value for case in own for _ in range(3)], bars),
             "reference": ("α", (own[0].value, own[-1].value), [scenario.alpha] * 2),
             "curve": _curve("", own, "type_i_error"),
             "excessive": _curve("Above", [case for case in own if case.exceeds_alpha], "type_i_error"),

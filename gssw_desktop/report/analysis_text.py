@@ -1,4 +1,4 @@
-"""Writes the protocol's paragraph on how the trial will be analysed, and when it stops."""
+"""Writes the protocol's paragraphs on how the trial will be analysed, and when it stops."""
 
 from gssw_core import Design, Scenario
 from gssw_core.design import estimates_variances, harm_boundary, signed_boundary, valid_calibration, valid_spending
@@ -33,11 +33,12 @@ _TESTS = {
 }
 
 
-def analysis_paragraph(scenario: Scenario, design: Design) -> Paragraph:
+def analysis_paragraphs(scenario: Scenario, design: Design) -> list[Paragraph]:
+    """Return a paragraph on the model and its test, and one on the stopping rule."""
     covariates = scenario.plan.covariates if scenario.plan else ()
     adjusted = f"It adjusts for {series(covariates)}." if covariates else ""  # the user's words, which stay as typed
-    parts = prose(_model(scenario, design)).text, adjusted, prose(_statistic(scenario), *_stops(scenario, design)).text
-    return Paragraph(" ".join(filter(None, parts)))
+    parts = prose(_model(scenario, design)).text, adjusted, prose(_statistic(scenario)).text
+    return [Paragraph(" ".join(filter(None, parts))), prose(*_stops(scenario, design))]
 
 
 def uses_t_statistic(scenario: Scenario) -> bool:
@@ -130,7 +131,7 @@ def _futility_rule(scenario: Scenario, design: Design) -> str:
             "but the power and expected sizes assume that it is obeyed."
         )
     if fixed := interim_boundaries(scenario, scenario.fixed_futility):
-        return f"{rule} It was fixed in advance after {periods_named(list(fixed))}, and the rest solved around that."
+        return f"{rule} Its boundary for {periods_named(list(fixed))} was chosen in advance, and the rest calculated."
     return rule
 
 

@@ -36,10 +36,10 @@ def comparison_section(
 
 def _with_fixed_sample(own: ComparedDesign, fixed: ComparedDesign | None) -> list[Block]:
     scenario, has_plan = own.scenario, estimates_variances(own.scenario)
+    size = "it is sized for the same plan" if has_plan else "it has the smallest m that gives the target power"
     description = prose(
         "The fixed-sample trial has the same clusters and periods, and one analysis. Its switches are spread as "
-        "evenly as possible after the first period, and it has the smallest m that gives the target power"
-        + (" under the same analysis plan." if has_plan else "."),
+        f"evenly as possible after the first period, and {size}.",
         "Its figures are means over the assignments of the unequal clusters."
         if scenario.model.cells.has_unequal_sizes
         else "",

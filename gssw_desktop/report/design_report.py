@@ -53,6 +53,7 @@ def design_report(study: Study, design: Design, time_limit: float, checkpoint: C
         "It takes each m as it was sized, and repeats the simulation that confirmed it."
         if estimates_variances(scenario)
         else "",
+        "It prints a ratio as its log." if scenario.scale != "difference" else "",
         "The lower bound comes from a timed search, so it depends on the computer’s speed." if is_timed else "",
     ]
     estimation = (

@@ -8,7 +8,6 @@ from gssw_core.design import (
     allowed_m,
     allowed_switches,
     estimates_variances,
-    futility_can_be_overruled,
     limit_breaches,
     scaled_weights,
     valid_calibration,
@@ -147,8 +146,7 @@ def _evidence(scenario: Scenario, found: Characteristics, bound: Bound) -> list[
     ]
     if search.status == "time limit":
         said.append(f"The search was ended after {bound.time_limit:g} seconds, and a longer one may raise that bound.")
-    if futility_can_be_overruled(scenario) and not search.proven_optimal:
-        said.append(search_summaries.search_remark(scenario, search))
+    said.append(search_summaries.search_remark(scenario.replace(plan=None), search))
     if not (found.meets_alpha and found.meets_power) or is_clearly_below(best, found.objective):
         said.append(
             f"The best design found that meets both{known} has m = {search.design.m:,} "
@@ -170,5 +168,4 @@ def _limits(scenario: Scenario, *, keeps_rollout: bool) -> str:
     said = [limit for limit, applies in limits.items() if applies and not keeps_rollout]
     said += [f"an m of at least {sizes[0]:,}"] if scenario.min_m else []
     said += [f"an m of at most {sizes[-1]:,}"] if scenario.max_m else []
-    said += ["the futility boundaries that it fixes"] if set(scenario.fixed_futility) - {None} else []
     return f"It applies within the scenario’s limits: {series(said)}." if said else ""

@@ -22,7 +22,6 @@ from gssw_desktop.report.sentence_parts import (
     has_non_binding_futility,
     interim_boundaries,
     periods_named,
-    series,
 )
 from gssw_desktop.wording import design_summaries, error_rates
 from gssw_desktop.wording import number_text as text
@@ -128,7 +127,8 @@ def _stopping(scenario: Scenario, design: Design) -> str:
         for reason, boundary in reasons.items()
         if (periods := list(interim_boundaries(scenario, boundary)))
     ]
-    return f"For {series(used)}" if used else "None"
+    is_plain = scenario.sides == 1 and not any("(" in each for each in used)
+    return f"For {(' and ' if is_plain else '; for ').join(used)}" if used else "None"
 
 
 def rollout_picture(study: Study, design: Design, *, is_assigned: bool) -> Picture:

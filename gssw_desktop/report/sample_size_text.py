@@ -17,7 +17,7 @@ from gssw_core.design import (
 from gssw_core.foundation import counted
 from gssw_core.simulation import characteristics_as_analysed
 from gssw_desktop.report import references
-from gssw_desktop.report.analysis_text import analysis_paragraph
+from gssw_desktop.report.analysis_text import analysis_paragraphs
 from gssw_desktop.report.assumption_text import outcome_sentences, variation_sentences
 from gssw_desktop.report.content import Paragraph, prose
 from gssw_desktop.report.sentence_parts import (
@@ -51,7 +51,7 @@ def sample_size_paragraphs(
     return [
         prose(*_trial(scenario, design), *_sampling(scenario, design, found), *_gaps(scenario, design)),
         prose(*outcome_sentences(scenario), *variation_sentences(scenario)),
-        analysis_paragraph(scenario, design),
+        *analysis_paragraphs(scenario, design),
         prose(
             *_error_rates(scenario, design, found, rates), *_sizes(scenario, design, found, rates, fixed_sample_size)
         ),

@@ -8,13 +8,14 @@ from PySide6.QtWidgets import QApplication, QGridLayout, QLabel
 
 from gssw_core import Characteristics, Design, InputError, SearchResult, Study, behaviour, evaluate, optimise
 from gssw_core.design import balanced_design, effects_to_plot, estimates_variances
+from gssw_core.optimiser import may_be_better
 from gssw_core.simulation import is_simulated
 from gssw_desktop.editing import edits
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.plots.boundaries import BoundaryPlot
 from gssw_desktop.plots.curves import PowerPlot, SizePlot
 from gssw_desktop.tabs.base import Placeholder, Tab, why_design_is_unusable
-from gssw_desktop.tabs.design_standing import is_better_than, standing
+from gssw_desktop.tabs.design_standing import standing
 from gssw_desktop.widgets.actions import action, button, button_for
 from gssw_desktop.widgets.fields import Field
 from gssw_desktop.widgets.key_figures import KeyFigures
@@ -294,7 +295,9 @@ class DesignTab(Tab):
         if why_design_is_unusable(study):
             return False
         so_far = self.rates.current()
-        return is_better_than(result, study.scenario, edits.design_of(study), so_far.rates if so_far.is_final else None)
+        return may_be_better(
+            study.scenario, edits.design_of(study), result.design, so_far.rates if so_far.is_final else None
+        )
 
     def _use_passed_over(self) -> None:
         self._edit("Re-optimise", lambda study: study.replace(design=self._passed_over))

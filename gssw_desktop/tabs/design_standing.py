@@ -1,14 +1,11 @@
 """Says how a design stands against its error rates, while and after they are simulated."""
 
-from gssw_core import AsAnalysed, Characteristics, Design, Scenario, SearchResult, evaluate
-from gssw_core.design import estimates_variances, limit_breaches
+from gssw_core import Characteristics, Design, Scenario
 from gssw_core.simulation import characteristics_as_analysed, is_simulated
 from gssw_desktop.wording import design_summaries, error_rates
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.workspace.analysed_rates import RatesSoFar
 from gssw_desktop.workspace.theme import Ink
-
-_ROUNDING = 1e-6
 
 
 def problems_of(scenario: Scenario, design: Design, found: Characteristics, so_far: RatesSoFar) -> list[str]:
@@ -39,16 +36,3 @@ def standing(scenario: Scenario, design: Design, found: Characteristics, so_far:
         design_summaries.power_spread(found.spread, is_simulated=simulated) if found.spread else "",
     ]
     return " ".join(filter(None, notes)), ink
-
-
-def is_better_than(result: SearchResult, scenario: Scenario, design: Design, rates: AsAnalysed | None) -> bool:
-    """Return whether a design, with any simulated `rates`, meets all that is asked of it and beats a search's."""
-    own = error_rates.quoted(scenario, design, evaluate(scenario, design), rates)
-    is_confirmed = rates is not None or not estimates_variances(scenario)
-    if not (is_confirmed and own.meets_alpha and own.meets_power) or limit_breaches(scenario, design):
-        return False
-    if estimates_variances(scenario) and result.as_analysed is None:
-        return True
-    return (
-        own.objective < (1 - _ROUNDING) * error_rates.quoted(scenario, result.design, result.characteristics).objective
-    )

@@ -30,7 +30,6 @@ from gssw_core.simulation import characteristics_as_analysed, is_simulated
 from gssw_core.study import follows_its_seed
 from gssw_desktop.wording import error_rates
 from gssw_desktop.wording import number_text as text
-from gssw_desktop.wording.error_rates import KNOWN_VARIANCES as KNOWN_VARIANCES
 from gssw_desktop.wording.scenario_summaries import cases
 
 NO_FIXED_SAMPLE = "No near-balanced fixed-sample trial has this power, so there is none to compare with."

@@ -25,7 +25,7 @@ AXIS_LABELS: dict[Parameter, str] = {key: f"True {name}" for key, name in NAMES.
     "build_up": "Periods to full effect",
     "fading": "Share kept each period",
 }
-KEY = "Dots mark what is assumed."
+KEY = "Dots mark what is assumed, and any bars reach two Monte Carlo errors each way."
 
 
 def rates_of(case: SensitivityCase) -> AsAnalysed:
@@ -58,7 +58,7 @@ def verdict(found: Sequence[SensitivityCase]) -> str:
         return ""
     error, power = (_rounded(assumed, key) for key in ("type_i_error", "power"))
     weakest = min(found, key=lambda case: rates_of(case).power)
-    alpha = f"The type-I error is {error} as assumed, and α holds in every case."
+    alpha = f"The type-I error is {error} as assumed, and in no case clearly above α."
     if excessive := [case for case in found if case.exceeds_alpha]:
         worst = max(excessive, key=lambda case: rates_of(case).type_i_error)
         alpha = f"The type-I error is {error} as assumed, but {_rounded(worst, 'type_i_error')} if {condition(worst)}."
@@ -82,6 +82,7 @@ def method(scenario: Scenario, found: Sequence[SensitivityCase]) -> str:
 
 def sensitivity_columns(scenario: Scenario, found: Sequence[SensitivityCase]) -> list[Column]:
     rates, (null, alternative) = list(map(rates_of, found)), cases(scenario)
+    marks = ["yes" if case.exceeds_alpha else "" for case in found]
     if any(each.replicates for each in rates):
         errors = text.figures([Figure(value=each.type_i_error, error=each.type_i_error_se) for each in rates])
         powers = text.figures([Figure(value=each.power, error=each.power_se) for each in rates])
@@ -91,7 +92,7 @@ def sensitivity_columns(scenario: Scenario, found: Sequence[SensitivityCase]) ->
     return [
         Column.named("If really", (f"{case_name(case)}{' (assumed)' if case.is_assumed else ''}" for case in found)),
         Column.named("Type-I\nerror", errors),
-        Column.named("Above\nα", ("yes" if case.exceeds_alpha else "" for case in found)),
+        *([Column.named("Above\nα", marks)] if any(marks) else []),
         Column.named("Power", powers),
         Column.named(null.enm, (f"{each.enm_null:,.0f}" for each in rates)),
         Column.named(alternative.enm, (f"{each.enm_alternative:,.0f}" for each in rates)),

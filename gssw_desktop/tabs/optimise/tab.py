@@ -160,7 +160,7 @@ class OptimiseTab(Tab):
         is_kept = kept_design_edits.is_kept(study, scenario, design)
         self.keep_button.setText("Kept for comparison" if is_kept else "Keep for comparison")
         self.keep_button.setEnabled(not running and not is_kept)
-        self.figures.show_figures(scenario, error_rates.quoted(scenario, design, found))
+        self.figures.show_figures(scenario, found, error_rates.simulated_at_hand(scenario, design))
         self._basis.setText(error_rates.basis(scenario, design))
         if finding.awaits_sizing:
             self._basis.setText("These sizes are for known variances. The plan will usually need more.")

@@ -183,7 +183,7 @@ def test_a_two_sided_odds_ratio_is_reported_as_ratios():
         "conditional on the random effects",
         "5%, two-sided",
         "for harm if Z is at or above 2.8",
-        "fixed in advance after period 3",
+        "for period 3 was chosen in advance",
         f"variance of {0.02 / 0.98 / (mean * (1 - mean)):.5g} on the log scale",
     ]
     assert [phrase for phrase in phrases if phrase not in words(report, "Sample size")] == []
