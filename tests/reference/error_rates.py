@@ -1,4 +1,4 @@
-"""Prints the tables of error rates in docs/validation.md: python tests/reference/error_rates.py [linear] [ratios]"""
+"""Prints the tables of error rates in docs/validation.md: python tests/reference/error_rates.py [TABLE ...]"""
 
 import sys
 
@@ -16,8 +16,8 @@ TRUTHS = {
     "ICC 0.05, decay 0.8 (not in the model)": {"icc": 0.05, "decay": 0.8},
 }
 OUTCOMES = {
-    "odds ratio": {"kind": "binary", "control": 0.3, "ratio": 0.6, "scale": "odds-ratio"},
-    "rate ratio": {"kind": "count", "control": 0.5, "ratio": 0.7, "scale": "rate-ratio"},
+    "odds-ratio": {"kind": "binary", "control": 0.3, "ratio": 0.6},
+    "rate-ratio": {"kind": "count", "control": 0.5, "ratio": 0.7},
 }
 
 
@@ -74,16 +74,16 @@ def linear():
         rows(str(clusters), planned(clusters, delta=delta, variance={"sd": 1}), TRUTHS, 100_000)
 
 
-def ratios():
+def ratio(scale):
     truths = {name: TRUTHS[name] for name in ("as planned", "ICC 0.05", "ICC 0.1, CAC 0.5")}
-    for name, outcome in OUTCOMES.items():
-        for clusters in (8, 12, 24):
-            rows(f"{clusters}, {name}", planned(clusters, outcome=outcome, better="lower"), truths, 20_000)
+    for clusters in (8, 12, 24):
+        rows(
+            str(clusters), planned(clusters, outcome=OUTCOMES[scale] | {"scale": scale}, better="lower"), truths, 10_000
+        )
 
 
 if __name__ == "__main__":
-    for table in sys.argv[1:] or ["linear", "ratios"]:
-        print(
-            "\n| clusters | truth | type-I error | power | coverage | type-I error with no plan |\n" + "|---" * 6 + "|"
-        )
-        {"linear": linear, "ratios": ratios}[table]()
+    for table in sys.argv[1:] or ["difference", *OUTCOMES]:
+        print(f"\n{table}\n| clusters | truth | type-I error | power | coverage | type-I error with no plan |")
+        print("|---" * 6 + "|")
+        ratio(table) if table in OUTCOMES else linear()

@@ -94,8 +94,8 @@ def inflation_to_spend_alpha(scenario: Scenario, design: Design) -> float:
     information, binding = checked_accrual(scenario, design).information, binding_boundaries(scenario, design)
 
     def excess(factor: float) -> float:
-        nominal = binding.divided_by(factor)
-        rejections = crossings(information, nominal.futility, nominal.efficacy, np.zeros(len(information)))[1]
+        deflated = binding.divided_by(factor)
+        rejections = crossings(information, deflated.futility, deflated.efficacy, np.zeros(len(information)))[1]
         return float(rejections.sum(axis=1).mean()) - scenario.hypothesis.alpha
 
     if not excess(_INFLATIONS[0]) < 0 < excess(_INFLATIONS[1]):

@@ -45,10 +45,24 @@ class SpendingRecord(Value):
 
 
 class Design(Value):
-    """`m` measurements per cluster-period, each cluster's first intervention period (S), and Z boundaries.
+    """A trial's size, rollout and stopping boundaries.
 
-    A switch time of T + 1 means never. None means that an analysis has no such boundary. A larger Z
-    favours the intervention here, whichever way the outcome is better.
+    Parameters
+    ----------
+    m
+        The measurements per cluster-period.
+    switch_times
+        Each cluster's first intervention period (S). T + 1 means never.
+    futility, efficacy
+        The Z boundaries at each analysis, or None for no boundary. A larger Z favours the intervention here,
+        whichever way the outcome is better.
+    randomisation, calibration, spending, sizing
+        Records of how the design was made, which the library adds.
+
+    Raises
+    ------
+    InputError
+        If futility is above efficacy, or the two differ at the last analysis.
     """
 
     m: ClusterPeriodSize

@@ -58,8 +58,8 @@ def changes_for_direction(scenario: Scenario, better: str) -> dict[str, Any]:
 
 def changes_for_aim(scenario: Scenario, *, non_inferiority: bool) -> dict[str, Any]:
     """Return the changes that set the aim, keeping the two hypotheses as far apart as they were."""
-    distance = scenario.hypothesis.effect_to_detect
-    benefit, margin = (0, distance) if non_inferiority else (_rounded(distance), 0)
+    to_detect = scenario.hypothesis.effect_to_detect
+    benefit, margin = (0, to_detect) if non_inferiority else (_rounded(to_detect), 0)
     test = changes_for_sides(scenario, 1) if non_inferiority else {}
     if (outcome := scenario.outcome) is None:
         return test | {"delta": benefit, "margin": margin}

@@ -29,7 +29,7 @@ class Contrasts:
         """Return an estimable combination with its test and interval."""
         found = self._fitted.uncertainty.estimate(self._coefficients, contrast[self._kept])
         if not found.standard_error > 0:
-            raise InputError("test", f"the standard error of {quoted(name)} is 0 in these data; use another test")
+            raise InputError("test", f"these data leave {quoted(name)} with no standard error; use another test")
         lower, upper = found.shifted_by(ndtri(np.array([1 - CONFIDENCE, 1 + CONFIDENCE]) / 2)).tolist()
         freedom = None if found.degrees_of_freedom is None else float(found.degrees_of_freedom)
         p_value = float(2 * ndtr(-abs(found.z)))

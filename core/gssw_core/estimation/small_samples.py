@@ -27,8 +27,12 @@ class Uncertainty:
     freedom: Callable[[Floats], Floats | None]
 
     def estimate(self, coefficients: Floats, contrast: Floats) -> Estimate[Floats]:
-        """Return a combination of the coefficients."""
-        return Estimate(coefficients @ contrast, np.sqrt(contrast @ self.covariance @ contrast), self.freedom(contrast))
+        """Return a combination of the coefficients. Its standard error is NaN if degenerate data leave it none."""
+        variance = contrast @ self.covariance @ contrast
+        with np.errstate(divide="ignore", invalid="ignore"):
+            freedom = self.freedom(contrast)
+        is_sound = (variance > 0) & (True if freedom is None else freedom > 0)
+        return Estimate(coefficients @ contrast, np.sqrt(np.where(is_sound, variance, np.nan)), freedom)
 
 
 @dataclass(frozen=True)

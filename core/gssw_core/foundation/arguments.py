@@ -15,7 +15,7 @@ _IN_WORDS = {NoneType: "None", str: "text", bool: "True or False", os.PathLike: 
 
 
 def checking_kinds(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
-    """Goes by the annotations. Numbers and choices are left to the function, which knows their ranges."""
+    """Make a function refuse arguments of the wrong type. It must check numbers and choices itself."""
     accepted = {name: _kinds(each.annotation) for name, each in inspect.signature(function).parameters.items()}
 
     @wraps(function)

@@ -10,4 +10,4 @@ class Cancelled(Exception):
 
 
 def carry_on() -> None:
-    """The checkpoint of work that is never cancelled."""
+    """Do nothing. This is the checkpoint of work that is never cancelled."""

@@ -18,7 +18,7 @@ class InputError(ValueError):
 
 @contextmanager
 def within(key: str) -> Iterator[None]:
-    """Puts `key` before the field of any InputError."""
+    """Put `key` before the field of any InputError."""
     try:
         yield
     except InputError as error:

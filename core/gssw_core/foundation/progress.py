@@ -44,7 +44,7 @@ class ProgressTracker(Generic[Result]):
         return 1.0 if status == "finished" else min(1.0, max(share_done, self.elapsed / self._time_limit))
 
     def run(self, work: Callable[[], object], describe: Callable[[Status], Result]) -> Result:
-        """`describe` gives the result as it stands, and must have one before the work starts."""
+        """Do the work, and return what `describe` then gives. That must have a result before the work starts."""
         self._describe = describe
         try:
             self.checkpoint()
@@ -54,11 +54,11 @@ class ProgressTracker(Generic[Result]):
         return describe("finished")
 
     def report_next(self) -> None:
-        """Has the next checkpoint report, however recent the last report was."""
+        """Make the next checkpoint report, however recent the last report was."""
         self._report_due = 0.0
 
     def checkpoint(self) -> None:
-        """Does nothing before `run`, when there would be no result to return."""
+        """Report if that is due, and end the work if it is cancelled or out of time. Before `run`, do nothing."""
         if self._describe is None:
             return
         if self._on_progress is not None and self.elapsed >= self._report_due:

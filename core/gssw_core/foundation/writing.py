@@ -49,7 +49,7 @@ def _replace(target: Path, content: bytes) -> None:
 
 
 def _copy_access(target: Path, draft: Path) -> None:
-    """Keeps a shared file shared and a private one private, on the drives that allow it."""
+    """Keep a shared file shared and a private one private, on the drives that allow it."""
     with suppress(OSError):
         shutil.copymode(target, draft)
         if sys.platform != "win32":
@@ -57,7 +57,7 @@ def _copy_access(target: Path, draft: Path) -> None:
 
 
 def _rename(draft: Path, target: Path) -> None:
-    """Windows will not replace an open file, and virus scanners open new ones for a moment."""
+    """Rename with a few retries: Windows will not replace an open file, and virus scanners open new ones."""
     for pause in (0, *_RETRY_SECONDS):
         time.sleep(pause)
         with suppress(PermissionError):
@@ -67,7 +67,7 @@ def _rename(draft: Path, target: Path) -> None:
 
 
 def _remove_abandoned_drafts(folder: Path) -> None:
-    """A kill in mid-save leaves its draft behind."""
+    """Delete any draft that was left behind when a save was killed."""
     with suppress(OSError):
         for draft in folder.glob(_DRAFT.format("[0-9a-f]" * _DRAFT_LETTERS)):
             if time.time() - draft.stat().st_mtime > _ABANDONED_AFTER_SECONDS:

@@ -104,8 +104,9 @@ def settled_variance(outcome: Outcome, given: object) -> object:
         if "sd" in given and is_ratio:
             raise InputError("sd", "a ratio has no SD of its own; leave it out")
         if "latent_icc" in given and "icc" not in given and outcome.scale == "odds-ratio":
-            return _from_latent_icc(outcome, **given)
-        return given if "sd" in given else variance_of(outcome, **checked_correlations(given))
+            given = _from_latent_icc(outcome, **given)
+        elif "sd" not in given:
+            given = variance_of(outcome, **checked_correlations(given))
     if not is_ratio:
         return given
     if callable(given):
@@ -124,7 +125,7 @@ def latent_icc(variance: Variance) -> float:
 
 
 def _from_latent_icc(outcome: Outcome, latent_icc: float, **others: float) -> Variance:
-    """The IAC stays on the outcome's own scale."""
+    """Return the variances that have this ICC on the latent scale. The IAC stays on the outcome's own."""
     latent = checked_number(latent_icc, "latent_icc", "at least 0 and below 1", lambda x: 0 <= x < 1)
     person = variance_of(outcome, **checked_correlations(others | {"icc": 0}))
     shared = latent / (1 - latent) * (_LOGISTIC_VARIANCE + person.individual)

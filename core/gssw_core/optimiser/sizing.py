@@ -114,7 +114,7 @@ class Sizer:
         return passing
 
     def _next_drift(self, failing: _Candidate, passing: _Candidate | None, ceiling: float, aim: float) -> float:
-        """The drift that the plan achieves is nearly proportional to the one that the search is given."""
+        """Return the drift to try next. That which the plan achieves is nearly proportional to it."""
         wanted, achieved = self._drift_for(aim), max(self._drift_for(failing.power), 0.1)
         drift = failing.drift * wanted / achieved
         if passing is not None:

@@ -17,7 +17,7 @@ from gssw_core.sequential.tabulated import Curve, tabulated
 def stagewise_quantile(
     information: Floats, boundaries: Boundaries, probability: float, checkpoint: Checkpoint
 ) -> Curve:
-    """The effect under which a more extreme result has this probability: ½ for the estimate, α for the lower limit."""
+    """Return the effect at which a more extreme result has this chance: ½ for the estimate, α for a lower limit."""
     if len(information) == 1:
         return lambda z: z + ndtri(probability)
     fractions, futility, efficacy = _earlier(information, boundaries)
@@ -37,7 +37,7 @@ def stagewise_quantile(
 
 
 def chance_of_reaching(information: Floats, boundaries: Boundaries, checkpoint: Checkpoint) -> Curve:
-    """That no earlier analysis stopped the trial, given Z at this one. It is the same under every effect."""
+    """Return the chance that no earlier analysis stopped the trial, given Z here. It is the same for any effect."""
     if len(information) == 1:
         return np.ones_like
     fractions, futility, efficacy = _earlier(information, boundaries)
@@ -58,7 +58,7 @@ def _earlier(information: Floats, boundaries: Boundaries) -> tuple[Floats, Float
 
 
 def _nodes(fractions: Floats, futility: Floats, efficacy: Floats) -> Floats:
-    """Close together near 0, and out to where no earlier boundary can matter."""
+    """Return values of Z that are close together near 0, and run out to where no earlier boundary can matter."""
     edges = np.abs(np.nan_to_num([futility, efficacy], posinf=0, neginf=0))
     reach = np.arcsinh(((edges + 9) / np.sqrt(fractions)).max() / 3)
     return np.asarray(3 * np.sinh(np.linspace(-reach, reach, 2 * int(4 * reach) + 1)))

@@ -29,7 +29,7 @@ class Inference(Summarised):
 
 
 def naive_inference(information: float, z: float, alpha: float) -> Inference:
-    """What a fixed-sample analysis would report."""
+    """Return what a fixed-sample analysis would report."""
     standard_error = 1 / math.sqrt(information)
     margin = -float(ndtri(alpha)) * standard_error
     estimate = z * standard_error
@@ -39,7 +39,7 @@ def naive_inference(information: float, z: float, alpha: float) -> Inference:
 def stagewise_inference(
     information: Sequence[float], boundaries: Boundaries, stage: int, z: float, alpha: float
 ) -> Inference:
-    """Inference under the stage-wise ordering; the estimate is median unbiased. Stages count from 1."""
+    """Return inference under the stage-wise ordering; the estimate is median unbiased. Stages count from 1."""
     if stage == 1:
         return naive_inference(information[0], z, alpha)
     observed = boundaries.ending_at(stage, z)

@@ -40,13 +40,17 @@ class Adjustment:
         They are those of `conclusions`, for a trial that obeys its futility boundaries.
         """
         rule, alpha = self.rule, self.rule.hypothesis.alpha
-        chances, nominal, is_harm = (0.5, alpha, 1 - alpha)[: 2 + with_upper], z / rule.inflation, z <= rule.harm[index]
+        chances, deflated, is_harm = (
+            (0.5, alpha, 1 - alpha)[: 2 + with_upper],
+            z / rule.inflation,
+            z <= rule.harm[index],
+        )
         adjusted = [
-            self._quantile(kind, index, chance, rule.ordering(obeying=chance > 0.5))(nominal) for chance in chances
+            self._quantile(kind, index, chance, rule.ordering(obeying=chance > 0.5))(deflated) for chance in chances
         ]
         if is_harm.any():
             harmful = [
-                self._quantile(kind, index, chance, rule.ordering(after_harm=True))(nominal) for chance in chances
+                self._quantile(kind, index, chance, rule.ordering(after_harm=True))(deflated) for chance in chances
             ]
             adjusted = list(np.where(is_harm, harmful, adjusted))
         return np.array([[z + ndtri(chance) for chance in chances], [rule.inflation * each for each in adjusted]])

@@ -148,7 +148,7 @@ class Simulator:
         return Fits(benefit_in(self._model.hypothesis, estimates), np.broadcast_to(assignments, count))
 
     def _batch_size(self) -> int:
-        """It depends on the problem alone, so that a seed gives the same trials on any machine."""
+        """Return the trials in a batch. That depends on the problem alone, so a seed gives the same on any machine."""
         layout, (clusters, periods, columns), specification = (
             self.layout,
             self.layout.columns.shape,

@@ -74,7 +74,7 @@ class Performance(Value):
     """How trials fare at one true `effect`. `rejection_rate` is the chance of showing a benefit.
 
     Futility boundaries are obeyed, and non-binding ones also give a `rejection_rate_ignoring_futility`. A two-sided
-    trial has a `harm_rate`. `undecided_rate` is the share of trials whose last fit of a ratio was refused, if any
+    trial has a `harm_rate`. `undecided_rate` is the share of trials whose last fit was refused, if any
     was: they do not reject, and the accuracy leaves them out.
     """
 

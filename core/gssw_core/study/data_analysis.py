@@ -68,7 +68,7 @@ def analyse_data(
 
 
 def _planned_standard_error(study: Study, data: TrialData, outlook: Outlook, checkpoint: Checkpoint) -> float:
-    """The cells' sizes settle it, unless it matters who was measured twice or a cell has both conditions."""
+    """Return what the cells give with planned variances. Only cohorts and mixed cells need a fit for that."""
     model = study.scenario.model
     if model.family.is_ratio or not (has_mixed_cells(data) or (model.is_cohort and data.people is not None)):
         return float(outlook.information() ** -0.5)

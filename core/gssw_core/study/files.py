@@ -23,12 +23,28 @@ _NUMBER_LIST = re.compile(r'\[\n([^\[\]{}"]*)\]')
 
 @checking_kinds
 def load_study(path: str | os.PathLike[str]) -> Study:
-    """Raises InputError, naming the cause, for a file that is unreadable or invalid."""
+    """Read a study file, from this release or any earlier one.
+
+    Parameters
+    ----------
+    path
+        The file.
+
+    Returns
+    -------
+    Study
+        All that the file holds.
+
+    Raises
+    ------
+    InputError
+        If the file is unreadable or invalid. The message names the cause.
+    """
     return parse_study(read_study_file(path))
 
 
 def read_study_file(path: str | os.PathLike[str]) -> bytes:
-    """Stops just past the limit on a study's size."""
+    """Return a file's content, reading no further than just past the limit on a study's size."""
     try:
         with Path(path).open("rb") as file:
             return file.read(MAX_STUDY_BYTES + 1)
@@ -52,7 +68,20 @@ def parse_study(content: bytes) -> Study:
 
 @checking_kinds
 def save_study(study: Study, path: str | os.PathLike[str]) -> None:
-    """Replaces the file in one step, so a failure leaves the old one whole. Raises InputError."""
+    """Write a study file. It is replaced in one step, so a failure leaves the old one whole.
+
+    Parameters
+    ----------
+    study
+        What to save.
+    path
+        The file.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or the scenario has a covariance function.
+    """
     write_file(path, encode_study(study))
 
 

@@ -13,10 +13,29 @@ from gssw_core.study.schema import Study
 
 @checking_kinds
 def randomise(study: Study, seed: int, *, redraw: bool = False) -> Study:
-    """The study with each cluster's own switch time drawn. Pinned clusters keep theirs.
+    """Assign the clusters to the design's switch times at random. Pinned clusters keep theirs.
 
     A sequence's unobserved periods go with it. The draw depends only on the seed, the set of sequences
-    and which clusters are pinned. A trial that is already assigned or under way is refused, unless `redraw` is set.
+    and which clusters are pinned.
+
+    Parameters
+    ----------
+    study
+        A study with a design.
+    seed
+        A whole number, from which anyone can repeat the draw.
+    redraw
+        Whether to draw even if the clusters are already assigned, or the trial has recorded analyses.
+
+    Returns
+    -------
+    Study
+        With each switch time in its own cluster's row.
+
+    Raises
+    ------
+    InputError
+        If there is no design, a pinned cluster has been moved, or the draw needs `redraw`.
     """
     scenario, design, seed = study.scenario, study.design, checked_whole(seed, "seed", 0, MAX_SEED)
     if design is None:
@@ -44,7 +63,7 @@ def randomise(study: Study, seed: int, *, redraw: bool = False) -> Study:
 
 
 def follows_its_seed(study: Study) -> bool:
-    """Whether drawing again from the recorded seed would move no switch."""
+    """Return whether drawing again from the recorded seed would move no switch."""
     if study.design is None or study.design.randomisation is None or study.design.randomisation.seed is None:
         return False
     try:

@@ -17,10 +17,20 @@ from gssw_core.study.kept import KeptDesign
 
 
 class Study(Value):
-    """A scenario and the work done on it.
+    """A scenario and the work done on it, as a study file holds them.
 
-    The design is checked against the scenario when it is used, not here, so that editing a scenario
-    never throws its design away. Clusters with a blank name or none are shown by number.
+    Parameters
+    ----------
+    title, scenario, design
+        The design is checked against the scenario when it is used, so editing a scenario never throws it away.
+    cluster_names
+        By the design's rows. A cluster with a blank name or none is shown by number.
+    observation, records
+        A result to try against the design, and the real trial's recorded analyses.
+    kept, simulations
+        Designs kept for comparison, and the results of simulations.
+    data_settings
+        How the trial's data were last read.
     """
 
     title: Annotated[str, NAME] = ""

@@ -234,3 +234,15 @@ def test_conditional_power_follows_any_interim_stop_and_a_late_interim_warns():
     assert 0.99 < stopped.conditional_power[0][1] < 1
     assert late.alpha_left == pytest.approx(0.025 - 2 * stats.norm.sf(stats.norm.isf(0.0125) / 0.97**0.5), rel=1e-3)
     assert early.alpha_left is None
+
+
+@pytest.mark.parametrize("icc", [0.02, 0.2])
+def test_a_study_on_a_ratio_scale_opens_whole_with_its_records(icc, tmp_path):
+    outcome = {"kind": "binary", "control": 0.3, "intervention": 0.18, "scale": "odds-ratio"}
+    scenario = PLANNED.replace(outcome=outcome, better="lower", variance={"icc": icc})
+    outcomes, person = people_of(np.random.default_rng(0), PAPER, DESIGN, 0)
+    data = read_trial_data(as_table(DESIGN, (outcomes > 0.5) * 1.0, person), COLUMNS, through_period=3)
+    study = record_analysis(Study(scenario=scenario, design=DESIGN), data)
+    save_study(study, tmp_path / "a.gssw")
+    assert load_study(tmp_path / "a.gssw") == study
+    assert (study.records[0].method, study.records[0].degrees_of_freedom) == ("ml", 6)

@@ -18,7 +18,7 @@ from gssw_core.model.specification import Specification
 def fit_trials(
     layout: Layout, trials: Trials | Events, specification: Specification, checkpoint: Checkpoint
 ) -> Estimate[Floats]:
-    """Return the estimates by trial and analysis. They are NaN where a fit of a ratio would be refused."""
+    """Return the estimates by trial and analysis. Their standard errors are NaN where a fit would be refused."""
     fits = []
     for index, end in enumerate(layout.analyses):
         checkpoint()

@@ -142,7 +142,7 @@ def _by_reml(
 
 
 def _sandwich(cut: Cut, ratios: Mapping[str, Floats]) -> Uncertainty:
-    """Each cell's mean times the root of its size is an orthonormal transform of its measurements."""
+    """Return the robust test, from rows that are each a cell's mean times the root of its size."""
     end, observed = cut.x.shape[1], cut.observed
     roots = np.sqrt(cut.layout.cell_sizes(cut.sizes)[:, cut.group_of, :end]) * observed
     covariances = group_covariances(cut, ratios, cut.sizes)[:, cut.group_of] * roots[..., :, None] * roots[..., None, :]

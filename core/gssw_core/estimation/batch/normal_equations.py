@@ -98,7 +98,7 @@ class ClosedForm:
         return equations
 
     def _balanced(self, varying: Floats, sizes: Floats) -> Equations:
-        """With one group and one column there are two strata, and no matrix to factorise."""
+        """Return the equations for one group and one column, which have two strata and no matrix to factorise."""
         (xx, (xy, yy)), visits, copies = (self._fixed[:, 0, 0], varying), self._visits[0], self._cut.copies[0]
 
         def equations(ratios: Mapping[str, Floats], within_cells: Floats) -> Reduced:
