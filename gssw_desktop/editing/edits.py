@@ -18,8 +18,14 @@ def with_scenario(study: Study, **changes: Any) -> Study:
 
 
 def with_default_plan(study: Study) -> Study:
-    """Return the study with the default analysis plan, in place of any other. Its design stays as it is."""
-    return with_scenario(study, plan=AnalysisPlan())
+    """Return the study with the default analysis plan, adjusting for any covariates that its data are read with.
+
+    Its design stays as it is.
+    """
+    if study.data_settings is None:
+        return with_scenario(study, plan=AnalysisPlan())
+    columns = study.data_settings.columns
+    return with_scenario(study, plan=AnalysisPlan(covariates=columns.covariates, categorical=columns.categorical))
 
 
 def with_periods(study: Study, periods: int) -> Study:

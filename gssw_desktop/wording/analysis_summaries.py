@@ -17,6 +17,7 @@ from gssw_desktop.wording import fit_summaries
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.design_summaries import futility_name
 from gssw_desktop.wording.effect_scale import CONDITIONAL, EffectScale
+from gssw_desktop.wording.setting_summaries import NO_PLAN
 
 SUGGESTS_HARM = "The data suggest harm."
 
@@ -25,10 +26,11 @@ def alpha_basis(scenario: Scenario, design: Design | None) -> str:
     """Return what the type-I error rests on, or nothing if an analysis plan estimates the variances."""
     if estimates_variances(scenario):
         return ""
-    opening = "There is no analysis plan" if scenario.plan is None else "The plan takes the variances as known"
-    if scenario.plan is None and design is not None and valid_calibration(scenario, design):
-        return f"{opening}, so α holds only if the correlation structure that was calibrated for is right."
-    return f"{opening}, so α holds only if the planned variances are right."
+    if scenario.plan is not None:
+        return "The plan takes the variances as known, so α holds only if they are right."
+    if design is not None and valid_calibration(scenario, design):
+        return "With no plan, α holds only if the correlation structure that was calibrated for is right."
+    return NO_PLAN
 
 
 def planned_fit(scenario: Scenario) -> str:

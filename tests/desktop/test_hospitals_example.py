@@ -9,6 +9,7 @@ import pytest
 import menus
 from driver import Key, cells
 from gssw_core.design import valid_sizing
+from gssw_desktop.editing.edits import with_default_plan, with_scenario
 from gssw_desktop.editing.examples import load_example
 from gssw_desktop.report.composing import compose_report
 from gssw_desktop.report.content import Picture, Script, Table
@@ -26,9 +27,13 @@ def test_the_data_are_those_of_their_script_and_the_design_is_still_sized():
     assert valid_sizing(EXAMPLE.scenario, EXAMPLE.design).rates.power >= 0.9
 
 
+def test_a_plan_that_is_added_keeps_the_covariates_that_the_data_are_read_with():
+    assert with_default_plan(with_scenario(EXAMPLE, plan=None)) == EXAMPLE
+
+
 def test_from_scenario_to_final_report(user, qtbot):
     menus.pick(user, "File", "New from example", EXAMPLE.title)
-    assert user.study == EXAMPLE
+    assert "odds ratio" in user.text()
     tab = user.go("Analyse")
     user.click("Open the example’s data")
     decisions = []
@@ -51,7 +56,7 @@ def test_from_scenario_to_final_report(user, qtbot):
         "Continue to the final analysis, after period 7.",
         "Final analysis: the intervention is better than control.",
     ]
-    assert "no analysis plan" not in user.text()
+    assert "With no plan" not in user.text()
     assert tab.monitor.estimates.item.getAxis("left").shows_ratios
     assert [y for _, y in tab.monitor.estimates.points("estimate")] == [each.estimate for each in user.study.records]
 

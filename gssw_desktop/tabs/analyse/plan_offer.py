@@ -11,7 +11,7 @@ from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.theme import Ink
 
 _TIP = (
-    "Estimate the variances from the data, with a test that holds α in a trial of few clusters. "
+    "The default plan estimates the variances from the data, with a test that holds α in a trial of few clusters. "
     "The design stays as it is, so find it again to keep its power."
 )
 
@@ -20,9 +20,7 @@ class PlanOffer(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, self.notice = document, Notice()
-        self._adopt = button(
-            "Use the default plan", lambda: document.edit("Analysis plan", edits.with_default_plan), _TIP
-        )
+        self._adopt = button("Add a plan", lambda: document.edit("Analysis plan", edits.with_default_plan), _TIP)
         self.setLayout(layout := row((self.notice, 1), self._adopt))
         layout.setContentsMargins(0, 0, 0, 0)
         self.hide()

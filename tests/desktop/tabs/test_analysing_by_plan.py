@@ -63,7 +63,7 @@ def test_with_no_plan_the_guarded_result_stands_beside_a_fit_and_one_click_adopt
     assert "α holds only if the planned variances are right" in user.text()
     assert f"Kenward–Roger test) is {expected:.3f} (95%" in user.text()
     assert [heading for heading in ("Events", "Crude mean") if heading in headings(page)] == ["Crude mean"]
-    user.click("Use the default plan")
+    user.click("Add a plan")
     user.choose("Test", "Plan: Kenward–Roger")
     user.wait_for(page.runner)
     assert user.study.scenario.plan == AnalysisPlan()
@@ -100,4 +100,4 @@ def test_a_fit_that_is_refused_is_named_and_gives_no_decision(user, tmp_path):
     user.wait_for(tab.monitor.form.runner)
     assert (user.study.records, tab.monitor.form.notice.text()) == ((), f"Not recorded. {refusal}")
     user.load(Study(scenario=TDS1, design=TDS1_DESIGN))
-    assert "There is no analysis plan" in user.text()
+    assert "With no plan, α holds" in user.text()
