@@ -17,7 +17,6 @@ from gssw_desktop.wording import fit_summaries
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.design_summaries import futility_name
 from gssw_desktop.wording.effect_scale import CONDITIONAL, EffectScale
-from gssw_desktop.wording.setting_summaries import NO_PLAN
 
 SUGGESTS_HARM = "The data suggest harm."
 
@@ -30,7 +29,7 @@ def alpha_basis(scenario: Scenario, design: Design | None) -> str:
         return "The plan takes the variances as known, so α holds only if they are right."
     if design is not None and valid_calibration(scenario, design):
         return "With no plan, α holds only if the correlation structure that was calibrated for is right."
-    return NO_PLAN
+    return "With no plan, α holds only if the planned variances are right."
 
 
 def planned_fit(scenario: Scenario) -> str:

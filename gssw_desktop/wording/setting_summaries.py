@@ -4,8 +4,8 @@ from gssw_core import Scenario
 from gssw_core.design import allowed_m, allowed_switches, central_cluster_effects, scaled_weights, size_variation
 from gssw_core.foundation import counted, listed
 from gssw_core.model import TERM_NAMES
+from gssw_desktop.wording.analysis_summaries import planned_fit
 from gssw_desktop.wording.effect_scale import EffectScale
-from gssw_desktop.wording.fit_summaries import MODEL_TITLES, TEST_NAMES
 from gssw_desktop.wording.scenario_summaries import lengths
 
 REASONS = {"both": "efficacy or futility", "efficacy": "efficacy only", "futility": "futility only"}
@@ -16,7 +16,6 @@ WEIGHT_PRESETS = {
     "Expected size only": (1, 1, 0),
     "Smallest maximum": (0, 0, 1),
 }
-NO_PLAN = "With no plan, α holds only if the planned variances are right."
 
 _MOST_LISTED = 3
 
@@ -24,13 +23,8 @@ _MOST_LISTED = 3
 def plan(scenario: Scenario) -> str:
     if scenario.plan is None:
         return ""
-    planned = scenario.model.by_plan(scenario.plan)
-    if planned.test == "known":
-        method = "the planned variances, so α holds only if they are right"
-    else:
-        method = f"{MODEL_TITLES[planned.structure.name].lower()} model, {TEST_NAMES[planned.test]} test"
     covariates = scenario.plan.covariates
-    return _joined(method, f"adjusted for {counted(len(covariates), 'covariate')}" if covariates else "")
+    return _joined(planned_fit(scenario), f"adjusted for {counted(len(covariates), 'covariate')}" if covariates else "")
 
 
 def plan_cautions(scenario: Scenario) -> str:

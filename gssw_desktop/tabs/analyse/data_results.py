@@ -11,11 +11,11 @@ from gssw_core.foundation import counted
 from gssw_desktop.tabs.analyse.data_stages import CANCELLED
 from gssw_desktop.tabs.analyse.data_views import DataViews
 from gssw_desktop.tabs.analyse.fit_views import CoefficientView, ExposureView
-from gssw_desktop.tabs.analyse.plan_offer import PlanOffer
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.key_figures import Card
 from gssw_desktop.widgets.labels import Notice, Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.widgets.plan_offer import PlanOffer
 from gssw_desktop.wording import data_summaries, fit_summaries
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.workspace.document import Document

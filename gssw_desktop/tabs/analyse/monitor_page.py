@@ -7,12 +7,12 @@ from gssw_core.foundation import LARGEST_MAGNITUDE
 from gssw_desktop.plots.estimates import EstimatesPlot
 from gssw_desktop.plots.trial_path import PathPlot
 from gssw_desktop.tabs.analyse.design_page import DesignPage
-from gssw_desktop.tabs.analyse.plan_offer import PlanOffer
 from gssw_desktop.tabs.analyse.record_form import RecordForm
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.fields import Entry, Form
 from gssw_desktop.widgets.labels import Notice, Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.widgets.plan_offer import PlanOffer
 from gssw_desktop.widgets.tables import ResultTable, RowPicker
 from gssw_desktop.wording import monitoring_summaries as words
 from gssw_desktop.wording import monitoring_tables as tables

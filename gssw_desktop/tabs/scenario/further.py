@@ -4,8 +4,9 @@ from gssw_desktop.tabs.scenario.cells import CellsForm
 from gssw_desktop.tabs.scenario.effect import EffectForm
 from gssw_desktop.tabs.scenario.limits import LimitsForm
 from gssw_desktop.tabs.scenario.objective import ObjectiveForm
-from gssw_desktop.tabs.scenario.plan import PlanForm, PlanOffer
+from gssw_desktop.tabs.scenario.plan import PlanForm
 from gssw_desktop.tabs.scenario.stops import StopsForm
+from gssw_desktop.widgets.plan_offer import PlanOffer
 from gssw_desktop.widgets.sections import Section, Sections
 from gssw_desktop.wording import setting_summaries as summaries
 from gssw_desktop.workspace.document import Document
@@ -14,6 +15,8 @@ from gssw_desktop.workspace.document import Document
 class FurtherSettings(Sections):
     def __init__(self, document: Document) -> None:
         offer = PlanOffer(document)
+        offer.setContentsMargins(0, 2, 0, 4)
+        document.changed.connect(offer.show_basis)
         plan = Section("Analysis plan", "The model, test and covariates that will be used.", PlanForm(document), offer)
         stops = Section("Stops at each interim", "Reasons to stop, and fixed futility boundaries.", StopsForm(document))
         effect = Section(
@@ -43,7 +46,7 @@ class FurtherSettings(Sections):
             weights: summaries.weights,
         }
         weights.set_open(True)
-        offer.follow()
+        offer.show_basis()
         document.changed.connect(self._follow)
         self._follow()
 

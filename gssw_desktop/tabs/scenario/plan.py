@@ -1,4 +1,4 @@
-"""Shows the fields of the analysis plan, and offers a plan to a study that has none."""
+"""Shows the fields of the analysis plan."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -11,30 +11,11 @@ from gssw_desktop.editing import edits, plan_edits
 from gssw_desktop.tabs.scenario.choices import ChoiceNotice
 from gssw_desktop.widgets.actions import button, choice
 from gssw_desktop.widgets.fields import Field, Form
-from gssw_desktop.widgets.labels import Notice, Text
+from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import row
 from gssw_desktop.wording import setting_summaries
 from gssw_desktop.wording.fit_summaries import MODEL_TITLES, TEST_NAMES
 from gssw_desktop.workspace.document import Document
-from gssw_desktop.workspace.theme import Ink
-
-
-class PlanOffer(QWidget):
-    """Says what α rests on, beside a button that adds the default plan. It is hidden once there is a plan."""
-
-    def __init__(self, document: Document) -> None:
-        super().__init__()
-        self._document, notice = document, Notice()
-        notice.say(setting_summaries.NO_PLAN, Ink.AMBER)
-        tip = "Estimate the variances at each analysis, with a test that holds α when clusters are few."
-        add = button("Add a plan", lambda: document.edit("Analysis plan", edits.with_default_plan), tip)
-        layout = row((notice, 1), add)
-        layout.setContentsMargins(0, 2, 0, 4)
-        self.setLayout(layout)
-        document.changed.connect(self.follow)
-
-    def follow(self) -> None:
-        self.setVisible(self._document.study.scenario.plan is None)
 
 
 class PlanForm(QWidget):

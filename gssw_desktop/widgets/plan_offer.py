@@ -29,6 +29,6 @@ class PlanOffer(QWidget):
         """Follow the study. `guarded` is any sentence on what the default plan gives for the same data."""
         study = self._document.study
         basis = alpha_basis(study.scenario, study.design)
-        self.notice.say(f"{basis} {guarded}".strip(), Ink.BLUE)
+        self.notice.say(f"{basis} {guarded}".strip(), Ink.AMBER)
         self._adopt.setVisible(may_adopt and study.scenario.plan is None)
         self.setVisible(bool(basis))
