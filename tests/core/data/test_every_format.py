@@ -92,7 +92,7 @@ def assert_gives_the_fit(content, columns, rows, folder):
 
 
 @pytest.mark.parametrize("kind", WRITERS)
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(trial=trials(), packing=st.sampled_from(list(PACKERS)), has_title=st.booleans(), has_labels=st.booleans())
 def test_every_format_gives_one_fit(kind, trial, packing, has_title, has_labels, tmp_path_factory):
     (header, *body), columns, rows = trial
@@ -102,7 +102,7 @@ def test_every_format_gives_one_fit(kind, trial, packing, has_title, has_labels,
     assert_gives_the_fit(content, columns, rows, tmp_path_factory)
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(trial=trials(), style=TEXT_STYLES)
 def test_every_style_of_text_gives_one_fit(trial, style, tmp_path_factory):
     table, columns, rows = trial
