@@ -71,7 +71,7 @@ class Grids:
             each = ((own * centred)[:, None] @ lines)[:, 0] / (np.vecdot(own, centred**2)[:, None] + 1e-24)
             slopes[:, side] = np.vecdot(each, others)
             spread = np.sqrt(np.vecdot((each - slopes[:, side, None]) ** 2, others))
-            strays[:, side] = spread * (points[:, -1] - points[:, 0]) / 5
+            strays[:, side] = spread * (points[:, -1] - points[:, 0]) / 3
         return slopes, centres, strays
 
 
