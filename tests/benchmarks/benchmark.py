@@ -11,6 +11,15 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 import gssw_desktop  # noqa: F401  (limits BLAS threads before numpy loads)
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ["searches", "evaluation", "simulation", "plans", "data", "window", "release"]:
-        print(f"\n{part.capitalize()}")
+    for part in sys.argv[1:] or [
+        "searches",
+        "against_release",
+        "evaluation",
+        "simulation",
+        "plans",
+        "data",
+        "window",
+        "release",
+    ]:
+        print(f"\n{part.replace('_', ' ').capitalize()}")
         importlib.import_module(f"benchmarks.{part}").report()

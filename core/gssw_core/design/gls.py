@@ -3,10 +3,12 @@
 An information matrix has the intervention's columns first, with τ's the last of those, and then the periods.
 """
 
+import math
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
@@ -15,8 +17,10 @@ from gssw_core.foundation.cancelling import Checkpoint, carry_on
 from gssw_core.foundation.errors import InputError
 from gssw_core.model.estimand import left_for_last
 from gssw_core.model.model import Model
+from gssw_core.model.variance import Variance
 
 _CELLS = 2_000_000  # in any one array: bounds the memory, and the time between checkpoints
+_FEWEST_INTERPOLATED = 20  # distinct sizes
 
 
 def gls_information(model: Model, m: int, switch_times: ArrayLike, patterns: ArrayLike, sizes: ArrayLike) -> Floats:
@@ -56,6 +60,9 @@ def information_matrices(model: Model, m: int, members: Members, checkpoint: Che
     codes = np.ravel_multi_index((level_of, members.patterns, members.switch_times - 1), shape)
     kinds, kind_of = np.unique(codes, return_inverse=True)
     mix = csr_array((members.weights, kind_of, members.starts), shape=(len(members.starts) - 1, len(kinds)))
+    if isinstance(model.variation, Variance):
+        levels, kinds, mix = _with_fewer_sizes(levels, kinds, mix, shape[1] * shape[2])
+        shape = len(levels), *shape[1:]
     totals = [np.zeros((mix.shape[0], end + effects, end + effects)) for end in ends]
     batch = _CELLS // (4 * (cells.periods + effects) ** 2)
     for first in range(0, len(kinds), batch):
@@ -70,6 +77,32 @@ def information_matrices(model: Model, m: int, members: Members, checkpoint: Che
     for earlier, total in pairwise(totals):
         total[:, : earlier.shape[1], : earlier.shape[1]] += earlier
     return totals
+
+
+def _with_fewer_sizes(
+    levels: Floats, kinds: Wholes, mix: csr_array, sequences: int
+) -> tuple[Floats, Wholes, csr_array]:
+    """Return the same groups as mixtures of a few sizes, if they have very many.
+
+    A cluster's matrix is analytic in its log size, to a distance of π from the real line. So interpolating it at
+    Chebyshev points converges geometrically, and enough are taken to leave only rounding error.
+    """
+    if len(levels) < _FEWEST_INTERPOLATED:
+        return levels, kinds, mix
+    logs = np.log(levels)
+    centre, half = (logs[-1] + logs[0]) / 2, (logs[-1] - logs[0]) / 2 + 1e-3
+    count = math.ceil(36 / math.asinh(0.9 * math.pi / half))
+    level, sequence = np.divmod(kinds, sequences)
+    used, sequence = np.unique(sequence, return_inverse=True)
+    if 2 * count * len(used) > len(kinds):
+        return levels, kinds, mix
+    points = chebyshev.chebpts1(count)
+    shares = chebyshev.chebvander((logs - centre) / half, count - 1) @ np.linalg.inv(
+        chebyshev.chebvander(points, count - 1)
+    )
+    columns = sequence[:, None] + len(used) * np.arange(count)
+    spreading = csr_array((shares[level].ravel(), columns.ravel(), count * np.arange(len(kinds) + 1)))
+    return np.exp(centre + half * points), (used + sequences * np.arange(count)[:, None]).ravel(), mix @ spreading
 
 
 def whitened_design(covariances: Floats, columns: Floats, observed: Flags) -> Floats:

@@ -88,11 +88,15 @@ class PowerSearch:
         self._judge = PowerJudge(landscape, self._problem)
         self._climber = Climber(landscape, self._judge)
 
-    def first_design(self) -> Design:
-        """Return a valid design with little work, or raise to say why there is none."""
+    def first_design(self, *, is_hurried: bool) -> Design:
+        """Return a valid design, or raise to say why there is none. In a hurry, its m may be far more than enough."""
         allowed = allowed_m(self._scenario)
         counts = self._starts[0]
-        m = self._least_m(counts, allowed[0], allowed)
+        if is_hurried:
+            sizes = sorted({min(allowed[0] * 8**power, allowed[-1]) for power in range(2, 7)})
+            m = next((m for m in sizes if self._has_power(m, counts)), None)
+        else:
+            m = self._least_m(counts, allowed[0], allowed)
         if m is None:
             counts = self._surely_strongest(allowed[-1])[0]
             m = self._least_m(counts, allowed[-1], allowed)
@@ -141,10 +145,12 @@ class PowerSearch:
 
     def _least_m(self, counts: Counts, guess: int, allowed: range) -> int | None:
         scenario, landscape = self._scenario, self._landscape
-        times = landscape.space.switch_times(counts)
         if landscape.is_blended:
+            times = landscape.space.switch_times(counts)
             # The blend is far quicker than the mean over assignments, and needs only a little less.
-            alone = Landscape(AllocationSpace.holding_only(scenario, times), assigned=False, checkpoint=carry_on)
+            alone = Landscape(
+                AllocationSpace.holding_only(scenario, times), assigned=False, checkpoint=landscape.checkpoint
+            )
 
             def blend_has_power(m: int) -> bool:
                 information = alone.information(m, np.zeros((1, 0)))[0]
@@ -153,11 +159,12 @@ class PowerSearch:
 
             guess = least_near(blend_has_power, guess, allowed) or allowed[-1]
 
-        def is_enough(m: int) -> bool:
-            landscape.checkpoint()
-            return can_have_power(scenario, m, times.tolist(), assigned=self._randomisation is not None)
+        return least_near(lambda m: self._has_power(m, counts), guess, allowed)
 
-        return least_near(is_enough, guess, allowed)
+    def _has_power(self, m: int, counts: Counts) -> bool:
+        self._landscape.checkpoint()
+        times = self._landscape.space.switch_times(counts).tolist()
+        return can_have_power(self._scenario, m, times, assigned=self._randomisation is not None)
 
     def _design(self, m: int, counts: Counts) -> Design:
         return plain_design(self._scenario, m, self._landscape.space.switch_times(counts).tolist(), self._randomisation)

@@ -43,8 +43,9 @@ class Search:
         limit = min(_MOST_LISTED, _LISTING_CELLS // matrix_cells(scenario)) // (30 if landscape.is_blended else 1)
         self._listed = space.listed(max(limit, 1))
         self._power = PowerSearch(landscape, usable_starts(space, self._listed), self._listed, randomisation)
-        design = self._power.first_design()
-        self._is_strengthened = not space.free_clusters or landscape.cells < _QUICK_CELLS
+        # Nothing can be cancelled until there is a design, so a large search takes any that is valid.
+        self._is_strengthened = max(landscape.cells, scenario.clusters * matrix_cells(scenario)) < _QUICK_CELLS
+        design = self._power.first_design(is_hurried=not self._is_strengthened)
         if self._is_strengthened and space.free_clusters:
             design = self._power.smaller_design(design)
         self.incumbent = incumbent = Incumbent(scenario, design, tracker)

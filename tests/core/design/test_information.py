@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from cases import TDS1, TDS1_DESIGN, reference_cases
 from gssw_core import Design, InputError, Variance, evaluate
+from gssw_core.design import gls
 from gssw_core.design.information import accrual
 from independent import cell_by_cell, gls_information, hussey_hughes_information
 
@@ -126,3 +127,15 @@ def test_correlations_give_back_the_variances(variance):
 def test_the_sd_is_the_total_one():
     variance = Variance.from_correlations(sd=2, icc=0.25)
     assert (variance.cluster, variance.residual) == (1, 3)
+
+
+@pytest.mark.parametrize("spread", [1.001, 10, 9_000])
+def test_interpolating_between_many_sizes_changes_only_rounding(spread, monkeypatch):
+    sizes = np.geomspace(1, spread, 150).tolist()
+    scenario = TDS1.replace(clusters=150, cluster_sizes=sizes, transition_periods=1)
+    times = [1 + cluster % 6 for cluster in range(150)]
+    quick = accrual(scenario.model, 40, times).information
+    monkeypatch.setattr(gls, "_FEWEST_INTERPOLATED", 10**6)
+    direct = accrual(scenario.model, 40, times).information
+    assert not np.array_equal(quick, direct)
+    assert np.abs(quick / direct - 1).max() < 1e-11

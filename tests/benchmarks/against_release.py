@@ -1,0 +1,138 @@
+"""The searches beside those of the first release, which git unpacks, in CPU seconds within one run."""
+
+import io
+import json
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+from pathlib import Path
+
+_RELEASE = "62d2947"
+_ROOT = Path(__file__).parents[2]
+_LIMIT = 60
+# It uses only what both versions have, and a first search pays for the imports.
+_CHILD = """
+import json, sys, tempfile, time
+import gssw_desktop
+from gssw_core import *
+from gssw_desktop.cli.main import main
+
+task, fields, limit = json.loads(sys.argv[1])
+optimise(Scenario(clusters=3, periods=3, analyses=[2, 3], alpha=0.05, beta=0.2, delta=1, variance={"residual": 1, "cluster": 0}))
+scenario, started, close = Scenario(**fields), time.process_time(), []
+
+def is_over():
+    return bool(close) or time.process_time() - started > limit
+
+def watch(result):
+    if task == "to 1%" and result.gap is not None and result.gap <= 0.01:
+        close.append(result)
+
+if task == "rank":
+    ranking = rank_schedules(scenario, 3, time_limit=None, should_cancel=is_over)
+    outcome = f"{sum(ranking.tried)} of {sum(ranking.possible)} schedules"
+elif task == "report":
+    times = [2 + cluster % (scenario.periods - 1) for cluster in range(scenario.clusters)]
+    with tempfile.TemporaryDirectory() as folder:
+        save_study(Study(scenario=scenario, design=error_spending(scenario, times)), f"{folder}/a.gssw")
+        started = time.process_time()
+        outcome = "failed" if main(["report", f"{folder}/a.gssw", "--output", f"{folder}/a.html"]) else "written"
+else:
+    result = optimise(scenario, time_limit=None, on_progress=watch, should_cancel=is_over)
+    gap = "no bound" if result.gap is None else "proven" if result.proven_optimal else f"gap {result.gap:.2%}"
+    outcome = f"{result.characteristics.objective:.1f}, {gap}"
+print(json.dumps([time.process_time() - started, outcome]))
+"""
+
+_TDS1 = {"clusters": 4, "periods": 5, "analyses": [3, 5], "alpha": 0.05, "beta": 0.1, "delta": 0.2}
+_TDS1 |= {"variance": {"cluster": 0.02, "residual": 0.51}}
+_TDS2 = {"clusters": 20, "periods": 9, "analyses": [3, 6, 9], "alpha": 0.05, "beta": 0.2, "delta": 0.24}
+_TDS2 |= {"variance": {"cluster": 1 / 9, "residual": 1}}
+_EVENTS = {"kind": "binary", "control": 0.12, "intervention": 0.08}
+_HOSPITALS = {"clusters": 18, "periods": 7, "analyses": [4, 5, 7], "alpha": 0.025, "beta": 0.2, "better": "lower"}
+_HOSPITALS |= {
+    "outcome": _EVENTS,
+    "variance": {"icc": 0.02, "cac": 0.8},
+    "rollout": {"earliest_switch": 2, "latest_switch": 6},
+}
+_LARGER = _HOSPITALS | {
+    "clusters": 40,
+    "periods": 12,
+    "analyses": [6, 9, 12],
+    "rollout": {"earliest_switch": 2, "latest_switch": 11},
+}
+_FOUR = _TDS1 | {"clusters": 40, "periods": 12, "analyses": [3, 6, 9, 12], "delta": 0.06}
+_STAIRCASE = {"observed_window": {"before": 2, "after": 2}}
+
+
+def _unequal(fields):
+    sizes = ([0.4, 0.6, 0.8, 1, 1.3, 1.9] * 7)[: fields["clusters"]]
+    return fields | {"cluster_sizes": sizes, "transition_periods": 1, "binding_futility": False}
+
+
+_IN_BOTH = {
+    **{
+        f"{name}, weights {weights}": ("optimise", fields | {"weights": weights})
+        for name, fields in (("TDS1", _TDS1), ("TDS2", _TDS2))
+        for weights in ((1, 1, 1), (1, 0, 1), (0, 1, 1))
+    },
+    "18 x 7": ("optimise", _HOSPITALS),
+    "18 x 7, unequal": ("optimise", _unequal(_HOSPITALS)),
+    "40 x 12, unequal": ("optimise", _unequal(_LARGER)),
+    "18 x 7, unequal, schedules": ("rank", _unequal(_HOSPITALS)),
+    "40 x 12, 4 analyses": ("to 1%", _FOUR),
+    "The same, large m": ("to 1%", _FOUR | {"delta": 0.02}),
+    "The same, transition": ("to 1%", _FOUR | {"transition_periods": 1}),
+    "40 x 12, 3 analyses, transition": ("to 1%", _LARGER | {"transition_periods": 1}),
+    "200 x 24, unassigned": (
+        "report",
+        _TDS1
+        | {
+            "clusters": 200,
+            "periods": 24,
+            "analyses": [6, 12, 18, 24],
+            "delta": 0.02,
+            "cluster_sizes": list(range(20, 220)),
+        },
+    ),
+}
+_NEW_MODELS = {
+    "40 x 12, odds ratio": _LARGER | {"outcome": _EVENTS | {"scale": "odds-ratio"}},
+    "40 x 12, exposure window": _FOUR | {"exposure_window": [1, 3], "delta": 0.08},
+    "40 x 12, random effect": _FOUR | {"variance": _TDS1["variance"] | {"treatment": 0.003}},
+    "40 x 12, open cohort": _FOUR
+    | {"variance": {"cluster": 0.02, "residual": 0.31, "individual": 0.2, "retention": 0.7}},
+    "40 x 12, long baseline": _FOUR | {"period_sizes": [3] + [1] * 11},
+    "40 x 12, staircase, 3 analyses": _LARGER
+    | _STAIRCASE
+    | {"analyses": [4, 8, 12], "outcome": _EVENTS | {"intervention": 0.06}},
+    "40 x 12, staircase, 4 analyses": _FOUR | _STAIRCASE | {"delta": 0.1},
+}
+
+
+def _run(root, task, fields):
+    path = os.pathsep.join(str(root / part) for part in ("core", "resources", ""))
+    command = [sys.executable, "-c", _CHILD, json.dumps([task, fields, _LIMIT])]
+    done = subprocess.run(
+        command, capture_output=True, text=True, check=True, cwd=root, env=os.environ | {"PYTHONPATH": path}
+    )
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def report(only=""):
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.run(["git", "archive", _RELEASE], capture_output=True, check=True, cwd=_ROOT).stdout
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extraction_filter = getattr(tarfile, "data_filter", None)
+            files.extractall(folder)
+        print(f"{'':32} {'':8}   now, s  {_RELEASE}, s   ratio   outcome now; then")
+        for name, (task, fields) in _IN_BOTH.items():
+            if only in name:
+                (now, outcome), (then, before) = (_run(root, task, fields) for root in (_ROOT, Path(folder)))
+                print(f"{name:32} {task:8} {now:8.2f} {then:11.2f} {now / then:7.2f}   {outcome}; {before}", flush=True)
+    for name, fields in _NEW_MODELS.items():
+        if only in name:
+            now, outcome = _run(_ROOT, "to 1%", fields)
+            print(f"{name:32} to 1%    {now:8.2f} {'':19}   {outcome}", flush=True)
