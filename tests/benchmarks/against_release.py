@@ -20,7 +20,8 @@ from gssw_core import *
 from gssw_desktop.cli.main import main
 
 task, fields, limit = json.loads(sys.argv[1])
-optimise(Scenario(clusters=3, periods=3, analyses=[2, 3], alpha=0.05, beta=0.2, delta=1, variance={"residual": 1, "cluster": 0}))
+first = {"clusters": 3, "periods": 3, "analyses": [2, 3], "alpha": 0.05, "beta": 0.2, "delta": 1}
+optimise(Scenario(**first, variance={"cluster": 0, "residual": 1}))
 scenario, started, close = Scenario(**fields), time.process_time(), []
 
 def is_over():

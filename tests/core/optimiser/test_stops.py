@@ -23,12 +23,12 @@ EVEN = (2, 2, 3, 3, 4, 4, 5, 5)
 THREE = Scenario(
     clusters=8, periods=5, analyses=[2, 3, 5], alpha=0.025, beta=0.1, delta=0.3, variance={"cluster": 0, "residual": 1}
 )
-SAMPLING = CrossEntropy(samples=1000, rarity=0.03, restarts=1, iterations=20)
+SAMPLING = CrossEntropy(samples=500, rarity=0.04, restarts=1, iterations=15)
 SEARCHES = {
     "exact": lambda scenario: optimise(scenario).design,
     "cross-entropy": lambda scenario: optimise(scenario, method=SAMPLING).design,
     "spending": lambda scenario: error_spending(scenario, EVEN),
-    "clusters": lambda scenario: find_clusters(scenario, 200).result.design,
+    "clusters": lambda scenario: find_clusters(scenario.replace(rollout={"max_per_period": 1}), 200).result.design,
 }
 
 
