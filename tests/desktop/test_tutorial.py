@@ -6,6 +6,7 @@ import os
 import re
 from pathlib import Path
 
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 
 import menus
@@ -49,14 +50,19 @@ def test_the_tutorial(user, qtbot, tmp_path):
     seen.append(user.text())
     picture(user, "optimise")
     user.click("Keep for comparison")
-    user.go("Compare")
+    compare = user.go("Compare")
     user.click("Add the fixed-sample trial")
+    user.wait_for(compare.runner)
     seen.append(user.text())
     picture(user, "compare")
 
     user.go("Design")
     picture(user, "design")
-    user.click("Check by simulation")
+    assert user.study.design.m == 17
+    user.go("Simulate")
+    for name, typed in (("Values", "5"), ("Trials", "2000")):
+        QTest.keyClicks(user.find(name), typed)
+    user.click("Simulate")
     user.wait_for(user.window.simulate_tab.runner)
     user.wait_for(user.window.simulate_tab.exact_runner)
     seen.append(user.text())
@@ -72,9 +78,9 @@ def test_the_tutorial(user, qtbot, tmp_path):
     user.click("Use these columns")
     for period in ("3", "5", "All"):
         tab.pages.setCurrentWidget(tab.data)
-        qtbot.waitUntil(lambda: tab.data.fit is not None)
+        qtbot.waitUntil(lambda: tab.data.fit is not None, timeout=60_000)
         user.choose("Through period", period)
-        qtbot.waitUntil(lambda: tab.data.fit is not None)
+        user.wait_for(tab.data.runner)
         if period == "3":
             picture(user, "data")
         user.click("Record as an analysis")
@@ -85,7 +91,7 @@ def test_the_tutorial(user, qtbot, tmp_path):
     report = write_report(user, "Interim or final report", tmp_path / "final.html")
 
     quoted = re.findall("“(.*?)”", TUTORIAL)
-    assert len(quoted) >= 5
+    assert len(quoted) >= 7
     assert [words for words in quoted if words not in " ".join(seen)] == []
     assert len(cells(tab.monitor.results)) == 4
     for label, naive, adjusted in cells(tab.monitor.results):
