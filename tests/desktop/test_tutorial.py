@@ -105,4 +105,4 @@ def test_the_tutorial(user, qtbot, tmp_path):
     save_study(user.study, tmp_path / "a.gssw")
     assert load_study(tmp_path / "a.gssw") == user.study
     save_study(user.study.replace(kept=(), simulations=()), tmp_path / "a.gssw")
-    assert (tmp_path / "a.gssw").stat().st_size < 5000  # so it holds no rows
+    assert (tmp_path / "a.gssw").stat().st_size < example_data("TRIAL").stat().st_size / 4  # so it holds no rows
