@@ -140,7 +140,7 @@ def _path(chart: charts.PathChart) -> _Panels:
 def _estimates(chart: charts.EstimatesChart) -> _Panels:
     plot = EstimatesPlot()
     plot.show_trial(chart.scenario, chart.found)
-    return _Panels([plot], 320)
+    return _Panels([plot], 285)
 
 
 @_panels.register
