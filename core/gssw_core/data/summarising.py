@@ -65,9 +65,10 @@ def summarise_table(
     period = timeline.places[rows.codes["period"][used]]
     checkpoint()
     transition = transition or Transition()
+    starts = np.full(len(clusters), np.inf)
     if columns.switch is not None:
         periods = transition.periods if columns.transition_periods is None else columns.transition_periods
-        exposures, in_transition = exposures_by_switch(rows, used, timeline, columns, periods, log)
+        exposures, in_transition, starts[cluster] = exposures_by_switch(rows, used, timeline, columns, periods, log)
     else:
         exposures, in_transition = _by_treatment(rows, used, cluster, period, columns, log)
         in_transition |= transition.planned_rows(clusters, cluster, np.array(timeline.numbers)[period], exposures, log)
@@ -102,6 +103,7 @@ def summarise_table(
         unused=tuple(rows.unused(reason, left_out, timeline.places) for reason, left_out in log.left_out.items()),
         layout="outcome" if columns.outcome is not None else "summary" if columns.events is None else "events",
         period_kinds=period_kinds(columns, means, period, len(timeline.labels)),
+        stated_starts={place: int(start) for place, start in enumerate(starts.tolist()) if 1 <= start < np.inf},
         **cells,
     )
     preview = _preview(table, data, rows.numbers[used], used_rows, timeline)

@@ -36,8 +36,8 @@ class _Switch(NamedTuple):
 
 def exposures_by_switch(
     rows: Rows, used: Flags, timeline: Timeline, columns: Columns, transition_periods: int, log: Log
-) -> tuple[Floats, Flags]:
-    """Return each used row's exposure, 0 or 1, and whether it is in the transition that follows its switch."""
+) -> tuple[Floats, Flags, Floats]:
+    """Return each used row's exposure, whether it is in a transition, and its cluster's first period after that."""
     column, clusters = rows.labels["switch"], rows.labels["cluster"].labels
     cluster, period_code = rows.codes["cluster"][used], rows.codes["period"][used]
     present = np.unique(cluster).tolist()
@@ -66,7 +66,7 @@ def exposures_by_switch(
     day[list(switches)] = [switch.day for switch in switches.values()]
     since = np.array(timeline.numbers)[timeline.places[period_code]] - first[cluster]
     is_exposed = (since > 0) | ((since == 0) & (_last_days(rows, timeline)[period_code] >= day[cluster]))
-    return is_exposed.astype(float), (since >= 0) & (since < transition_periods)
+    return is_exposed.astype(float), (since >= 0) & (since < transition_periods), first[cluster] + transition_periods
 
 
 def _last_days(rows: Rows, timeline: Timeline) -> Wholes:

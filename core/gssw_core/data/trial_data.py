@@ -1,7 +1,7 @@
 """A trial's data, summarised by cluster and period."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -127,6 +127,7 @@ class TrialData(Summarised):
     layout: Layout = "outcome"
     period_kinds: tuple[OutcomeKind, ...] = ()  # by period, so that a cut gives what a shorter file would
     count_squares: Floats | None = None  # each cell's sum of squares of the outcome, were its events counts
+    stated_starts: Mapping[int, int] = field(default_factory=dict)  # by cluster: its first period after any transition
 
     def __post_init__(self) -> None:
         for array in (self.sizes, self.means, self.exposures, self.rows, self.scatter):

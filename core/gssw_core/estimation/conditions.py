@@ -7,6 +7,7 @@ import numpy as np
 from gssw_core.data.trial_data import TrialData, UsedRows
 from gssw_core.estimation.exposure import has_mixed_cells, is_treatment_binary
 from gssw_core.estimation.results import Condition
+from gssw_core.model.family import Family
 
 
 def rows_of(data: TrialData) -> UsedRows | None:
@@ -28,16 +29,18 @@ def rows_of(data: TrialData) -> UsedRows | None:
     )
 
 
-def conditions_of(data: TrialData) -> tuple[Condition, ...]:
+def conditions_of(data: TrialData, family: Family) -> tuple[Condition, ...]:
     """Return the totals under each condition that has measurements. Any share of the intervention counts as it."""
     if (rows := rows_of(data)) is None:
         return ()
+    # Whole numbers alone do not make an outcome a count: they may be scores.
+    has_events = family.is_ratio or data.layout == "events" or data.outcome_kind == "binary"
     found, is_treated = [], rows.exposures > 0
     for own in (~is_treated, is_treated):
         if size := float(rows.sizes[own].sum()):
             total = float(rows.sizes[own] @ rows.means[own])
             time = None if rows.person_time is None else float(rows.person_time[own].sum())
-            events = None if data.outcome_kind == "continuous" else round(total)
+            events = round(total) if has_events else None
             name: Literal["control", "intervention"] = "intervention" if own is is_treated else "control"
             found.append(
                 Condition(

@@ -8,7 +8,13 @@ from gssw_core.data.trial_data import TrialData
 from gssw_core.estimation.aliasing import covariates_left_out, not_estimable
 from gssw_core.estimation.conditions import conditions_of
 from gssw_core.estimation.contrasts import Contrasts
-from gssw_core.estimation.exposure import ExposureHistory, exposure_history, has_mixed_cells, is_treatment_binary
+from gssw_core.estimation.exposure import (
+    ExposureHistory,
+    doubtful_switches,
+    exposure_history,
+    has_mixed_cells,
+    is_treatment_binary,
+)
 from gssw_core.estimation.fixed_effects import FixedEffects
 from gssw_core.estimation.linear import Fitted, fit_by_reml, fit_with_known_variances
 from gssw_core.estimation.observations import Observations
@@ -103,7 +109,7 @@ def fit_as_specified(
     if not kept[-1]:
         raise not_estimable(data, effects, vanishing[-1], estimand, history.lengths)
     fitted = _fitted(data, seen, effects, kept, specification, checkpoint)
-    contrasts, conditions = Contrasts(fitted, kept, vanishing), conditions_of(data)
+    contrasts, conditions = Contrasts(fitted, kept, vanishing), conditions_of(data, family)
     singles = np.diag(1 / effects.scales)
     effect = contrasts.coefficient(effects.names[-1], singles[-1])
     is_fitted = np.zeros(len(kept), dtype=bool)
@@ -126,6 +132,7 @@ def fit_as_specified(
         warnings=(
             *_unmodelled_people(data, specification.structure),
             *covariates_left_out(effects, kept, vanishing),
+            *doubtful_switches(data, history, estimand),
             *fitted.warnings,
         ),
         test=specification.test,

@@ -41,7 +41,7 @@ class Condition(Value):
 
     name: Literal["control", "intervention"]
     measurements: _Count
-    events: _Count | None = None  # None for a continuous outcome
+    events: _Count | None = None  # None unless the outcome is known to count them
     person_time: Finite | None = None
     mean: Finite
 

@@ -12,7 +12,7 @@ from scipy.special import ndtr, ndtri
 
 from gssw_core.analysis.rule import StoppingRule
 from gssw_core.design.calibrated_boundaries import checksum
-from gssw_core.design.calibration import Sizing
+from gssw_core.design.calibration import AsAnalysed, Sizing
 from gssw_core.design.characteristics import evaluate
 from gssw_core.design.design import Design
 from gssw_core.design.scenario import Scenario, allowed_m
@@ -69,25 +69,34 @@ class Sizer:
 
     def confirmed(self) -> tuple[Scenario, Design]:
         """Return the least design whose power is confirmed on fresh random numbers, with a record of that."""
-        target = 1 - self._scenario.beta
-        aim = target + self._error
+        target, beta = 1 - self._scenario.beta, self._scenario.beta
+        aim, best = target + self._error, None
         for attempt in range(_ATTEMPTS):
-            found = self.least_with(min(aim, 1 - self._scenario.beta / 4))
-            scenario, design = found.scenario, found.design
-            plan = under_each_hypothesis(scenario, replicates=self._confirming, seed=_SEED + attempt)
-            rates = simulated_rates(scenario, design, plan, CONFIRMING_STREAM, self._checkpoint)
-            if rates.power >= target:
-                known_measurements = evaluate(self._scenario, self._known).max_measurements
-                sizing = Sizing(
-                    rates=rates,
-                    seed=plan.seed,
-                    known_m=self._known.m,
-                    known_measurements=known_measurements,
-                    checksum=checksum(scenario, design),
-                )
-                return scenario, design.replace(sizing=sizing)
-            aim = found.power + max(target - rates.power, self._error / 2) + self._error / 2
-        raise OutOfReach(f"fresh random numbers did not confirm the power in {_ATTEMPTS} tries")
+            found = self.least_with(min(aim, 1 - beta / 4))
+            if best is not None and _size(found.scenario, found.design) >= _size(*best):
+                return best
+            plan = under_each_hypothesis(found.scenario, replicates=self._confirming, seed=_SEED + attempt)
+            rates = simulated_rates(found.scenario, found.design, plan, CONFIRMING_STREAM, self._checkpoint)
+            spare, is_second_try = rates.power - target, best is not None
+            if spare >= 0:
+                best = found.scenario, self._recorded(found, rates, plan.seed)
+            # Once, a design with clearly more power than it needs gets a smaller rival.
+            if best is not None and (is_second_try or spare < max(4 * rates.power_se, beta / 10)):
+                return best
+            aim = found.power + self._error / 2 + (-spare if spare >= 0 else max(-spare, self._error / 2))
+        if best is None:
+            raise OutOfReach(f"fresh random numbers did not confirm the power in {_ATTEMPTS} tries")
+        return best
+
+    def _recorded(self, found: _Candidate, rates: AsAnalysed, seed: int) -> Design:
+        sizing = Sizing(
+            rates=rates,
+            seed=seed,
+            known_m=self._known.m,
+            known_measurements=evaluate(self._scenario, self._known).max_measurements,
+            checksum=checksum(found.scenario, found.design),
+        )
+        return found.design.replace(sizing=sizing)
 
     def least_with(self, aim: float) -> _Candidate:
         """Return about the least design whose simulated power reaches an aim."""
@@ -143,3 +152,7 @@ class Sizer:
 
     def _drift_for(self, power: float) -> float:
         return self._critical + float(ndtri(min(max(power, 1e-6), 1 - SMALLEST_ERROR_RATE)))
+
+
+def _size(scenario: Scenario, design: Design) -> float:
+    return evaluate(scenario, design).objective

@@ -125,8 +125,7 @@ def design_rows(study: Study, data: TrialData) -> dict[int, int]:
 def history_in_study(study: Study, data: TrialData) -> ExposureHistory:
     """Return how long each cell has been exposed, given the study's planned switches and build-up."""
     times = study.design.switch_times if study.design else ()
-    planned = {cluster: times[row] for cluster, row in design_rows(study, data).items()}
-    return exposure_history(data, study.scenario.model.cells, planned)
+    return exposure_history(data, study.scenario.model.cells, times, design_rows(study, data))
 
 
 def covariates_of(data: TrialData) -> tuple[str, ...]:

@@ -176,17 +176,23 @@ def test_the_guarded_result_is_what_the_default_plan_gives():
     assert "departs from the plan in its test" in other.data.warnings[0]
 
 
-def test_exposure_counts_from_the_planned_switch_past_a_missing_cell():
+def test_exposure_counts_from_the_switch_past_a_missing_cell():
     scenario = PAPER.replace(build_up=[0.25, 0.5])
     outcomes, person = people_of(np.random.default_rng(0), scenario, DESIGN, 1)
     outcomes[0, 1] = np.nan
-    table = as_table(DESIGN, outcomes, person)
-    shares = cell_by_cell(scenario, TIMES)[np.array(table["cluster"]) - 1, np.array(table["period"]) - 1]
-    implied, stated = (
-        fit_for_study(Study(scenario=scenario, design=DESIGN), read_trial_data(each, COLUMNS))
-        for each in (table, table | {"treatment": shares.tolist()})
-    )
-    assert (implied.estimate, implied.standard_error) == pytest.approx((stated.estimate, stated.standard_error))
+    table, study = as_table(DESIGN, outcomes, person), Study(scenario=scenario, design=DESIGN)
+    rows, periods = np.array(table["cluster"]) - 1, np.array(table["period"]) - 1
+    table |= {"share": cell_by_cell(scenario, TIMES)[rows, periods].tolist(), "switch": np.array(TIMES)[rows].tolist()}
+    table["name"] = ["HGFEDCBA"[row] for row in rows]
+
+    def fitted(study, **columns):
+        return fit_for_study(study, read_trial_data(table, COLUMNS.replace(**columns)))
+
+    stated, unplanned = fitted(study, treatment="share"), study.replace(design=None)
+    for found in (fitted(study), fitted(study, cluster="name"), fitted(unplanned, treatment=None, switch="switch")):
+        assert (found.estimate, found.standard_error) == pytest.approx((stated.estimate, stated.standard_error))
+        assert not any("could have switched" in warning for warning in found.warnings)
+    assert any("could have switched" in warning for warning in fitted(unplanned).warnings)
 
 
 @pytest.mark.parametrize("better", ["higher", "lower"])
