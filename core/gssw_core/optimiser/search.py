@@ -25,7 +25,8 @@ _MOST_LISTED = 60_000  # covers 12 clusters over 7 periods
 _LISTING_CELLS = 12_000_000  # allocations times the cells of a matrix
 _MOST_CELLS = 20_000_000  # in the matrices of all the kinds of cluster at one m
 _QUICK_CELLS = 200_000  # with fewer, a climb for power takes too little time to need cancelling
-_ROOM_TO_STOP = 1.1  # about how much larger m is than with no early stops
+_ROOM_TO_STOP = 1.08  # about how much larger m is than with no early stops
+_FEW = 24
 _SCANNING_PRECISION = 1e-4
 
 
@@ -70,12 +71,13 @@ class Search:
         if self._listed is not None:
             ListedSearch(incumbent, landscape, self._listed).settle(incumbent.useful_m, is_whole=True)
         elif not self._climber.summits:
-            start = round(incumbent.design.m * (_ROOM_TO_STOP if incumbent.problem.stops_early else 1))
+            start = int(incumbent.design.m * (_ROOM_TO_STOP if incumbent.problem.stops_early else 1))
             self._scan(self._climber, start, 0.06)
         self._refine()
         if self._listed is not None or incumbent.lower_bound is None:
             return True
         if quick:
+            landscape.at.cache_clear()  # many searches may wait to be finished
             return False
         if incumbent.problem.stops_early and len(incumbent.problem.costs) > MOST_ANALYSES:
             raise_by_corners(incumbent, landscape, self._climber.best_m, self._bayes.rule)
@@ -89,7 +91,9 @@ class Search:
         scan(lambda m: climber.score_at(m, self._power.strongest, _SCANNING_PRECISION), start, sizes, step, 0.004)
         if not climber.summits:
             climber.climb(self.incumbent.design.m, self._counts(list(self.incumbent.design.switch_times)))
-        if climber.summits:
+        # Single moves are enough for a few clusters, if the moves are scored exactly.
+        space = self._landscape.space
+        if climber.summits and (space.free_clusters > _FEW or not space.scenario.model.has_one_covariance):
             climber.leap(climber.best_m)
 
     def _counts(self, switch_times: list[int]) -> Counts:
