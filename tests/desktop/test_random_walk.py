@@ -49,10 +49,12 @@ TYPED = [
 TABLE_KEYS = [Key.Key_Left, Key.Key_Right, Key.Key_Down, Key.Key_Space, Key.Key_P, Key.Key_U, Key.Key_Delete]
 CONTROLS = QLineEdit | QAbstractButton | QComboBox | QTableView | QTabBar | Timeline
 DESIGNED = Study(scenario=TDS1, design=TDS1_DESIGN)
+ODDS = {"kind": "binary", "control": 0.3, "ratio": 2, "scale": "odds-ratio"}
 STARTS = [
     DESIGNED,
     record_analysis(DESIGNED.replace(observation={"stage": 2, "z": 2}), estimate=0.1, standard_error=0.09),
     DESIGNED.replace(scenario=TDS1.replace(cluster_sizes=[1, 1, 2, 2], binding_futility=False, better="lower")),
+    DESIGNED.replace(scenario=TDS1.replace(outcome=ODDS, sides=2, plan={}, period_sizes=[2, 1, 1, 1, 1])),
 ]
 
 
