@@ -10,6 +10,7 @@ from cases import TDS1, TDS1_DESIGN
 from driver import CTRL, LEFT, Key
 from gssw_core import AnalysisPlan, Study, record_analysis
 from gssw_core.design import valid_sizing
+from gssw_core.study.files import encode_study, parse_study
 from gssw_desktop.editing import plan_edits
 from gssw_desktop.editing.examples import load_example
 
@@ -106,6 +107,7 @@ def test_an_odds_ratio_and_its_two_iccs(user):
     assert user.study.scenario.variance.cluster == pytest.approx(cluster)
     assert float(user.find("Latent ICC").text()) == pytest.approx(cluster / (cluster + math.pi**2 / 3))
     assert "ICC / [(1 − ICC) × p(1 − p)], where p is the two proportions’ mean, 0.15." in user.text()
+    assert parse_study(encode_study(user.study)) == user.study
     user.type("Latent ICC", "0.1")
     assert float(user.find("Between-cluster").text()) == pytest.approx(math.pi**2 / 27)
     user.choose("Direction", "Higher")
