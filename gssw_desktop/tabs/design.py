@@ -15,7 +15,7 @@ from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.plots.boundaries import BoundaryPlot
 from gssw_desktop.plots.curves import PowerPlot, SizePlot
 from gssw_desktop.tabs.base import Placeholder, Tab, why_design_is_unusable
-from gssw_desktop.tabs.design_standing import standing
+from gssw_desktop.tabs.design_standing import footnote, search_note, standing
 from gssw_desktop.widgets.actions import action, button, button_for
 from gssw_desktop.widgets.fields import Field
 from gssw_desktop.widgets.key_figures import KeyFigures
@@ -25,12 +25,11 @@ from gssw_desktop.widgets.matrix_editor import MatrixEditor
 from gssw_desktop.widgets.matrix_model import Matrix
 from gssw_desktop.widgets.rollout_picture import RolloutKey, RolloutPicture
 from gssw_desktop.widgets.tables import ResultTable
-from gssw_desktop.wording import design_summaries, error_rates
+from gssw_desktop.wording import design_summaries
 from gssw_desktop.wording.number_text import parse_boundary, parse_whole
-from gssw_desktop.wording.search_summaries import optimality
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.wording.stage_columns import stage_columns
-from gssw_desktop.workspace.analysed_rates import AnalysedRates, RatesSoFar
+from gssw_desktop.workspace.analysed_rates import AnalysedRates
 from gssw_desktop.workspace.document import Change, Document
 from gssw_desktop.workspace.tasks import TaskRunner
 from gssw_desktop.workspace.theme import Ink
@@ -50,7 +49,7 @@ class DesignTab(Tab):
     def __init__(self, document: Document, rates: AnalysedRates) -> None:
         super().__init__(document, "Design")
         self.runner, self.rates = TaskRunner(self), rates
-        self._passed_over: Design | None = None  # a search's design that was no better than the study's
+        self._result: SearchResult | None = None  # of the last search, until the study changes
         self._searched: Study | None = None
         self._found: Characteristics | None = None
         # Plots wait until pending input is handled, so a fast drag is not held up by them.
@@ -132,7 +131,7 @@ class DesignTab(Tab):
             self._refit_button,
             button("Start from a balanced rollout", self._start_balanced, "Draw the design by hand."),
         )
-        self.figures, self.status = KeyFigures(), Notice()
+        self.figures, self.status, self.footnote = KeyFigures(), Notice(), Text(muted=True)
         self.reoptimise_button = button_for(self.reoptimise_action)
         self._cancel_button = button("Cancel", self.runner.cancel, "Stop, and keep the best design so far (Esc).")
         self.z_plot, self.effect_plot = BoundaryPlot(effect_scale=False), BoundaryPlot(effect_scale=True)
@@ -160,7 +159,7 @@ class DesignTab(Tab):
             self.table,
         )
         status = row((self.status, 1), *self._remedies)
-        self._page = panel(column(self.figures, status, (row((editing, 11), (grid, 9)), 1)))
+        self._page = panel(column(self.figures, status, (row((editing, 11), (grid, 9)), 1), self.footnote))
         self.body.addWidget(self.placeholder, 1)
         self.body.addWidget(self._page, 1)
 
@@ -173,8 +172,8 @@ class DesignTab(Tab):
         self._found = None
         if obstacle or design is None:
             return
-        for remedy in self._remedies:
-            remedy.hide()
+        for widget in (*self._remedies, self.footnote):
+            widget.hide()
         try:
             self._found = evaluate(scenario, design)
         except InputError as error:
@@ -207,11 +206,15 @@ class DesignTab(Tab):
         else:
             self.figures.show_figures(scenario, found, so_far.rates)
         if not self.runner.is_running:
-            self.status.say(*standing(scenario, design, found, so_far))
+            verdict, ink = standing(scenario, design, found, so_far)
+            self.status.say(f"{search_note(scenario, design, self._result)} {verdict}".strip(), ink)
+        self.footnote.setText(footnote(scenario, design, found, so_far))
+        self.footnote.setVisible(bool(self.footnote.text()))
         is_doubtful = scenario.clusters <= design_summaries.FEW_CLUSTERS or scenario.outcome is not None
         self._plan_button.setVisible(scenario.plan is None)
         self._check_button.setVisible(is_doubtful and not simulated)
         self._retry_button.setVisible(bool(so_far.problem))
+        self._use_button.setVisible(self._result is not None and self._result.design != design)
 
     def _follow_rates(self) -> None:
         if self.isVisible() and self._found is not None:
@@ -266,6 +269,8 @@ class DesignTab(Tab):
     def _reoptimise(self) -> None:
         self.wants_showing.emit()
         study = self._searched = self.document.study
+        self._result = None
+        self._use_button.hide()
         design = edits.design_of(study)
         search = partial(optimise, study.scenario, switch_times=design.switch_times, randomisation=design.randomisation)
         self.runner.start(lambda task: search(should_cancel=task.is_cancelled))
@@ -273,22 +278,10 @@ class DesignTab(Tab):
         self.status.say(f"Finding the best m and boundaries for this rollout{sizing}…", Ink.BLUE)
 
     def _adopt(self, result: SearchResult) -> None:
-        if self._has_better_design(result):
-            self._passed_over = result.design
-            self._use_button.show()
-            self.status.say("The search found nothing as good as the present design, so that is kept.", Ink.AMBER)
-            return
-        self.document.edit("Re-optimise", lambda study: study.replace(design=result.design))
+        if not self._has_better_design(result):
+            self.document.edit("Re-optimise", lambda study: study.replace(design=result.design))
+        self._result, self._searched = result, self.document.study
         self.redraw_if_shown()
-        scenario = self.document.study.scenario
-        if self.document.study.design != result.design or (estimates_variances(scenario) and not result.as_analysed):
-            return
-        so_far = RatesSoFar(result.as_analysed, is_final=True)
-        verdict, ink = standing(scenario, result.design, result.characteristics, so_far)
-        cost = error_rates.cost_of_plan(scenario, result.design, result.characteristics)
-        self.status.say(
-            " ".join(filter(None, [f"For this rollout, the design is {optimality(result)}.", cost, verdict])), ink
-        )
 
     def _has_better_design(self, result: SearchResult) -> bool:
         study = self.document.study
@@ -300,7 +293,8 @@ class DesignTab(Tab):
         )
 
     def _use_passed_over(self) -> None:
-        self._edit("Re-optimise", lambda study: study.replace(design=self._passed_over))
+        if (result := self._result) is not None:
+            self._edit("Re-optimise", lambda study: study.replace(design=result.design))
 
     def _refuse(self, error: InputError) -> None:
         self.status.say(sentence(error.reason))
@@ -314,9 +308,10 @@ class DesignTab(Tab):
     def _follow_document(self) -> None:
         study, searched = self.document.study, self._searched
         if searched is not None and (study.scenario, study.design) != (searched.scenario, searched.design):
-            self._searched = None
-            if self.runner.is_running:
-                self.runner.abandon()
+            is_outdated = self.runner.is_running or self._result is not None
+            self._searched = self._result = None
+            self.runner.abandon()
+            if is_outdated:
                 self.redraw_if_shown()
         self._enable_actions()
 

@@ -67,7 +67,7 @@ class VariationGroup(QGroupBox):
         forms.setSpacing(10)
         self._log_scale = Text("Variances are on the log scale.", muted=True)
         self._log_scale.setWordWrap(False)
-        choices = row(QLabel("Correlation over time"), self._structure, self._sampling, 1, self._log_scale)
+        choices = row(QLabel("Correlation over time"), self._structure, self._sampling, self._log_scale, 1)
         forms.setContentsMargins(0, 0, 8, 0)
         self.setLayout(column(row((column(choices, self._notice, forms, 1), 1), self.picture), self._note))
         self._structure.activated.connect(self._choose)

@@ -224,6 +224,10 @@ def test_a_sized_design_needs_no_simulation_until_it_is_edited(user):
     user.press(Key.Key_Escape)
     user.wait_for(tab.runner)
     assert user.study == trial
+    assert "has not replaced this one" in tab.status.text()
+    user.click("Use the one found")
+    assert (user.study.design.sizing, tab.figures.power.value.text()) == (None, "–")
+    user.press(Key.Key_Z, CTRL)
     user.type("Measurements per", "18")
     assert (user.study.design.sizing, tab.figures.power.value.text()) == (None, "–")
 
