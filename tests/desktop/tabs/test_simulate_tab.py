@@ -34,7 +34,7 @@ def test_one_click_checks_the_error_rate_and_another_calibrates(user):
     user.wait_for(tab.runner)
     assert f"The price is an m of {user.study.design.m} in place of 69" in user.text()
     design = user.go("Design")
-    assert float(design.figures.type_i_error.value.text()) == pytest.approx(0.05, abs=0.0015)
+    assert float(design.figures.type_i_error.value.text().split()[0]) == pytest.approx(0.05, abs=0.0015)
     user.type("Measurements per", "90")
     assert "changed since the calibration" in user.text()
 
