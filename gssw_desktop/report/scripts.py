@@ -43,7 +43,7 @@ def design_script(
     kept: Sequence[ComparedDesign],
     simulations: Sequence[Simulation],
 ) -> Script:
-    rates = _rates(scenario, design, "scenario, design")
+    rates = _rates(scenario, design, "scenario, design", "found")
     parts = ["\n".join([_EVALUATION, *rates, _STOPPING])]
     if fixed is not None and estimates_variances(scenario):
         parts.append(_kept(scenario, design, fixed, "Fixed-sample trial"))
@@ -64,12 +64,18 @@ def design_script(
     return _script(scenario, design, parts)
 
 
-def _rates(scenario: Scenario, design: Design, arguments: str) -> list[str]:
-    """Return the line that prints a design's simulated error rates, if it has any. A seed makes it simulate afresh."""
+def _rates(scenario: Scenario, design: Design, arguments: str, found: str) -> list[str]:
+    """Return the lines that print a design's simulated error rates, if it has any. A seed makes it simulate afresh."""
     if not is_simulated(scenario, design):
         return []
     seed = f", seed={sizing.seed}" if (sizing := valid_sizing(scenario, design)) else ""
-    return [f'print("As analysed:", dict(as_analysed({arguments}{seed})))']
+    return [
+        f"rates = as_analysed({arguments}{seed})",
+        'print("As analysed:", dict(rates))',
+        f"sizes = rates.enm_null, rates.enm_alternative, {found}.max_measurements",
+        "weighted = sum(weight * size for weight, size in zip(scenario.weights, sizes))",
+        'print("Objective as analysed:", weighted / sum(scenario.weights))',
+    ]
 
 
 def _with_valid_records(scenario: Scenario, design: Design) -> Design:
@@ -103,7 +109,7 @@ def _kept(scenario: Scenario, design: Design, row: ComparedDesign, label: str) -
             f"kept = evaluate({arguments})",
             f'print("{label}:", kept.type_i_error, kept.power, kept.objective)',
             "print(kept.enm_null, kept.enm_alternative, kept.max_measurements)",
-            *([] if row.is_refused else _rates(row.scenario, row.design, arguments)),
+            *([] if row.is_refused else _rates(row.scenario, row.design, arguments, "kept")),
         ]
     )
 
