@@ -1,6 +1,6 @@
 """Provides the base class and the placeholder that the tabs share."""
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
@@ -10,6 +10,8 @@ from gssw_desktop.widgets.labels import Text, headline
 from gssw_desktop.widgets.layouts import column, row
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.workspace.document import Document
+
+_REDRAW_MILLISECONDS = 200
 
 
 class Tab(QScrollArea):
@@ -29,6 +31,8 @@ class Tab(QScrollArea):
         self.body = QVBoxLayout(page)
         self.body.setContentsMargins(14, 10, 14, 10)
         self.setWidget(page)
+        self._redraw_timer = QTimer(self, singleShot=True, interval=_REDRAW_MILLISECONDS)
+        self._redraw_timer.timeout.connect(self.redraw_if_shown)
         document.changed.connect(self.redraw_if_shown)
 
     def redraw(self) -> None:
@@ -37,6 +41,11 @@ class Tab(QScrollArea):
     def redraw_if_shown(self) -> None:
         if self.isVisible():
             self.redraw()
+
+    def redraw_soon(self) -> None:
+        """Redraw once for all the reports of the next moment. They can outpace the plots, and would block Cancel."""
+        if not self._redraw_timer.isActive():
+            self._redraw_timer.start()
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

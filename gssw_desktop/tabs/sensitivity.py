@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QProgressBar, QTabWidget, QWidget
 
@@ -24,7 +23,6 @@ from gssw_desktop.workspace.tasks import TaskHandle, TaskRunner
 from gssw_desktop.workspace.theme import Ink
 
 _MOST_REMEDIES = 3
-_REDRAW_MILLISECONDS = 300
 
 
 class _PlotPage(QWidget):
@@ -88,9 +86,7 @@ class SensitivityTab(Tab):
         self._own: list[SensitivityCase] = []
         self._further: list[SensitivityCase] = []
         self._refusal = ""
-        self._pause = QTimer(self, singleShot=True, interval=_REDRAW_MILLISECONDS)  # cases can outpace the plots
         self._build_page()
-        self._pause.timeout.connect(self.redraw_if_shown)
         self.runner.progressed.connect(self._record)
         self.runner.running_changed.connect(self.redraw_if_shown)
         self.runner.refused.connect(self._refuse)
@@ -169,8 +165,7 @@ class SensitivityTab(Tab):
     def _record(self, report: tuple[bool, SensitivityCase]) -> None:
         is_further, case = report
         (self._further if is_further else self._own).append(case)
-        if not self._pause.isActive():
-            self._pause.start()
+        self.redraw_soon()
 
     def _refuse(self, error: InputError) -> None:
         self._refusal = sentence(error.reason)

@@ -202,7 +202,7 @@ def for_known_variances(schedule: Schedule) -> SearchResult:
 
 def ranking_basis(scenario: Scenario) -> str:
     """Return a note on what a ranking's figures assume, or nothing if there is no plan."""
-    return "Schedules are ranked for known variances." if estimates_variances(scenario) else ""
+    return "The ranking and its proofs are for known variances." if estimates_variances(scenario) else ""
 
 
 def further_analysis_columns(ranking: ScheduleRanking) -> list[Column]:

@@ -170,7 +170,7 @@ class SimulateTab(Tab):
             self._partial, count = report, len(self._running.subjects) if self._running else 1
             share = sum(each.replicates / each.plan.replicates for each in report) / count
         self.progress.setValue(round(1000 * share))
-        self.redraw_if_shown()
+        self.redraw_soon()
 
     def _finish(self, result: list[Simulation] | Design) -> None:
         if isinstance(result, Design):
