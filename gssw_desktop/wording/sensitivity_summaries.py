@@ -22,8 +22,9 @@ NAMES: dict[Parameter, str] = {
     "fading": "fading",
 }
 AXIS_LABELS: dict[Parameter, str] = {key: f"True {name}" for key, name in NAMES.items()} | {
-    "build_up": "Periods to full effect",
-    "fading": "Share kept each period",
+    "treatment": "Effect’s variance",
+    "build_up": "Build-up periods",
+    "fading": "Fading: share kept",
 }
 KEY = "Dots mark what is assumed, and any bars reach two Monte Carlo errors each way."
 
