@@ -111,7 +111,7 @@ def test_the_commands(tmp_path, capsys, qapp):
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
     design = run(capsys, "calibrate", path, "--seed", 1, "--replicates", 5000, "--output", path, "--json")["design"]
     assert design == json.loads(path.read_text(encoding="utf-8"))["design"]
-    assert "adjusted results are approximate" in " ".join(
+    assert "The adjustment is approximate" in " ".join(
         run(capsys, "analyse", path, "--stage", 2, "--z", 1.8)[1].split()
     )
     assert run(capsys, "simulate", path, "--true-icc", 2) == (
