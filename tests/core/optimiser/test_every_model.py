@@ -115,3 +115,12 @@ def test_an_analysis_too_early_for_the_window_is_named():
     )
     with pytest.raises(InputError, match="until period 4, so an analysis after 3 is too early"):
         optimise(scenario)
+
+
+@pytest.mark.parametrize("changes", [{}, {"transition_periods": 1}], ids=str)
+def test_the_rough_bound_for_many_analyses_is_true(changes, monkeypatch):
+    scenario = TDS1.replace(clusters=8, **changes)
+    optimum = optimise(scenario).lower_bound
+    monkeypatch.setattr(search, "_MOST_LISTED", 0)
+    monkeypatch.setattr(search, "MOST_ANALYSES", 1)
+    assert 0.8 * optimum < optimise(scenario).lower_bound < optimum
