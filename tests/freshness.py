@@ -10,6 +10,7 @@ import pytest
 from driver import cells
 from gssw_core import InputError, analyse, evaluate, exact_performance, fixed_sample, monitor, sensitivity
 from gssw_core.design.scenario import estimates_variances
+from gssw_core.simulation.analysed import is_simulated
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.editing.simulation_edits import simulations_of
 from gssw_desktop.wording import (
@@ -46,7 +47,10 @@ def optimise_tab(tab, study):
     # Two methods choose the clusters or the analyses, and say so.
     chosen = {key for key, value in finding.scenario if getattr(study.scenario, key) != value}
     assert chosen <= (set() if tab.method.adopts_result else {"clusters", "analyses"})
-    assert tab.figures.objective.value.text() == text.objective(evaluate(finding.scenario, finding.design).objective)
+    found = evaluate(finding.scenario, finding.design)
+    assert tab.figures.maximum.value.text() == text.size(found.max_measurements)
+    if not estimates_variances(finding.scenario):
+        assert tab.figures.objective.value.text() == text.objective(found.objective)
     if not tab.runner.is_running and (finding.scenario, finding.design) != (study.scenario, study.design):
         assert tab.use_button.isVisible()
     return True
@@ -73,15 +77,23 @@ def design_tab(tab, study):
 
 def compare_tab(tab, study):
     if tab.table.isVisible():
-        assert cells(tab.table) == rows(comparison.comparison_columns(comparison.compared_designs(study)))
+        compared = list(map(tab._with_known_rates, comparison.compared_designs(study)))
+        assert cells(tab.table) == rows(comparison.comparison_columns(compared))
     return tab.table.isVisible()
 
 
 def sensitivity_tab(tab, study):
-    if tab.table.isVisible():
-        found = sensitivity(study.scenario, study.design)
-        assert cells(tab.table) == rows(sensitivity_summaries.sensitivity_columns(study.scenario, found))
-    return tab.table.isVisible()
+    if not tab.pages.isVisible():
+        return False
+    assert tab._asked == (study.scenario, study.design)
+    # Cases arrive one by one, and simulated ones take too long to repeat.
+    if not tab._own or is_simulated(study.scenario, study.design):
+        return False
+    assert tuple(tab._own) == tuple(sensitivity(study.scenario, study.design))[: len(tab._own)]
+    if tab.table.isVisible() and not tab.runner.is_running:
+        shown = sensitivity_summaries.sensitivity_columns(study.scenario, [*tab._own, *tab._further])
+        assert cells(tab.table) == rows(shown)
+    return True
 
 
 def simulate_tab(tab, study):
@@ -96,7 +108,7 @@ def simulate_tab(tab, study):
         assert (then.power, then.objective) == pytest.approx((now.power, now.objective), rel=1e-9)
     points = stored[0].results if stored else exact_performance(picked.scenario, picked.design, plan.effects)
     assert [row[1:4] for row in cells(tab.table)] == [
-        row[:3] for row in rows(simulation_summaries.performance_columns(points))
+        row[:3] for row in rows(simulation_summaries.performance_columns(study.scenario, points).values())
     ]
     return True
 
