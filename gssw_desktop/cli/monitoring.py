@@ -67,7 +67,14 @@ def run_monitor(arguments: Namespace) -> Output:
     is_adding = data is not None or any(value is not None for value in given.values())
     if data is None and given_data_flags(arguments):
         raise InputError("--data", "is needed with the flags that describe a data file")
-    with flags_named("estimate", *_PASSED_ON, period="--after-period", effects="--effect", degrees_of_freedom="--df"):
+    with flags_named(
+        "estimate",
+        "random_treatment",
+        *_PASSED_ON,
+        period="--after-period",
+        effects="--effect",
+        degrees_of_freedom="--df",
+    ):
         study = (
             record_analysis(before, data, random_treatment=arguments.random_treatment, **given) if is_adding else before
         )

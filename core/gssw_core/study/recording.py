@@ -103,6 +103,8 @@ def record_analysis(
         raise InputError("estimate", "give either data, or an estimate and its standard error")
     if data is not None and degrees_of_freedom is not None:
         raise InputError("degrees_of_freedom", "go with a typed result; data get theirs from the fit")
+    if data is None and random_treatment:
+        raise InputError("random_treatment", "says how to fit data, so it cannot go with a typed result")
     method, test = _method_and_test(study, method, test, random_treatment)
     summary = None
     if data is not None:
