@@ -253,7 +253,7 @@ def test_cancelling_at_either_step_writes_nothing(user, tmp_path):
         assert list(tmp_path.iterdir()) == []
 
 
-def test_the_manuals_example(qapp, tmp_path, monkeypatch):
+def test_the_manuals_example(few_trials, qapp, tmp_path, monkeypatch):
     page = (Path(__file__).parents[3] / "docs" / "reports.md").read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)
     assert {main(line.split()[1:]) for line in re.search(r"```sh\n(.*?)```", page, re.DOTALL)[1].splitlines()} == {0}
