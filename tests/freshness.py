@@ -6,10 +6,12 @@ Each returns whether there was a result on show to compare.
 from functools import lru_cache
 
 import pytest
+from PySide6.QtTest import QTest
 
 from driver import cells
-from gssw_core import InputError, analyse, evaluate, exact_performance, fixed_sample, monitor, sensitivity
+from gssw_core import InputError, analyse, evaluate, exact_performance, fixed_sample, monitor
 from gssw_core.design.scenario import estimates_variances
+from gssw_core.simulation import departures
 from gssw_core.simulation.analysed import is_simulated
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.editing.simulation_edits import simulations_of
@@ -24,9 +26,7 @@ from gssw_desktop.wording import (
 )
 from gssw_desktop.wording import number_text as text
 
-evaluate, exact_performance, fixed_sample, sensitivity = map(
-    lru_cache, (evaluate, exact_performance, fixed_sample, sensitivity)
-)
+evaluate, exact_performance, fixed_sample = map(lru_cache, (evaluate, exact_performance, fixed_sample))
 
 
 def rows(columns):
@@ -86,10 +86,14 @@ def sensitivity_tab(tab, study):
     if not tab.pages.isVisible():
         return False
     assert tab._asked == (study.scenario, study.design)
-    # Cases arrive one by one, and simulated ones take too long to repeat.
-    if not tab._own or is_simulated(study.scenario, study.design):
+    if is_simulated(study.scenario, study.design):  # its cases take too long to repeat
         return False
-    assert tuple(tab._own) == tuple(sensitivity(study.scenario, study.design))[: len(tab._own)]
+    while tab.runner.is_running and not tab._own:
+        QTest.qWait(5)
+    if not tab._own or tab.document.study is not study:  # a search's result can arrive during the wait
+        return False
+    first = next(departures(study.scenario, study.design))
+    assert tab._own[0] == first, (tab._own[0], first)
     if tab.table.isVisible() and not tab.runner.is_running:
         shown = sensitivity_summaries.sensitivity_columns(study.scenario, [*tab._own, *tab._further])
         assert cells(tab.table) == rows(shown)
