@@ -1,5 +1,6 @@
 """Runs the linters and the tests, setting up first if need be: python3 packaging/check.py [PYTEST ARGUMENTS]"""
 
+import os
 import subprocess
 import sys
 
@@ -16,6 +17,8 @@ if __name__ == "__main__":
         ["lint-imports"],
         ["pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal", *sys.argv[1:]],
     ]
+    # Dozens of tests start the program afresh, and each would otherwise compile it again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     failed = []
     for program, *arguments in commands:
         print("==", program, *arguments, flush=True)

@@ -57,7 +57,9 @@ class _RemedyNotice(QWidget):
         super().__init__()
         self._document, self._notice = document, Notice()
         self._remedy: Remedy | None = None
-        self._button = button("", self._apply, "Change the scenario so. The design may then need sizing again.")
+        self._button = button(
+            "Apply the remedy", self._apply, "Change the scenario so. The design may then need sizing again."
+        )
         self.setLayout(layout := row((self._notice, 1), self._button))
         layout.setContentsMargins(0, 0, 0, 0)
 

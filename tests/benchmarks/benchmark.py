@@ -13,7 +13,7 @@ import gssw_desktop  # noqa: F401  (limits BLAS threads before numpy loads)
 if __name__ == "__main__":
     for part in sys.argv[1:] or [
         "searches",
-        "against_release",
+        "release_searches",
         "evaluation",
         "simulation",
         "plans",

@@ -46,7 +46,6 @@ CASES = {
     "Their sensitivity": lambda: sensitivity(PLAIN, spent(PLAIN)),
     "18 unequal hospitals, search and sizing": lambda: optimise(HOSPITALS),
     "Their calibration": lambda: calibrate(HOSPITALS, spent(HOSPITALS), seed=1),
-    "Their calibration with no plan": lambda: calibrate(HOSPITALS.replace(plan=None), spent(HOSPITALS), seed=1),
     "Their odds ratio, 10,000 trials": lambda: trials(ODDS, 10_000),
     "Their odds ratio, search and sizing": lambda: optimise(ODDS),
 }

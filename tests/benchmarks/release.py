@@ -1,4 +1,4 @@
-"""Work that the first release could do, timed there and here in the same run. It needs the git history.
+"""Times work besides searching, here and at the first release, in the same run. It needs the git history.
 
 Times are CPU seconds in a process of their own, and the least of a few repeats.
 """
@@ -33,7 +33,6 @@ _RECORDS = "records = [AnalysisRecord(period=t, estimate=0.12, standard_error=e)
 # What to prepare, and what to time.
 CASES = {
     "Evaluating TDS2, 2,000 times": ("", "for _ in range(2000): evaluate(TDS2, TDS2_DESIGN)"),
-    "Proving the paper's six problems": ("", "for name in PUBLISHED: optimise(published(name)[0])"),
     "Error spending for TDS2, 10 times": ("", "for _ in range(10): error_spending(TDS2, TDS2_DESIGN.switch_times)"),
     "A final analysis, 100 times": ("", "for _ in range(100): analyse(TDS2, TDS2_DESIGN, stage=3, z=2)"),
     "Monitoring, 30 times": (_RECORDS, "for _ in range(30): monitor(TDS2, TDS2_DESIGN, records)"),

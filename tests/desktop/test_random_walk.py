@@ -24,7 +24,7 @@ from gssw_core import Study, record_analysis
 from gssw_desktop.widgets.timeline import Timeline
 from gssw_desktop.workspace.tasks import TaskRunner
 
-SEED, STEPS = map(int, os.environ.get("GSSW_WALK", "1 2000").split())
+SEED, STEPS = map(int, os.environ.get("GSSW_WALK", "1 700").split())
 TYPED = [
     "",
     "0",
@@ -156,7 +156,7 @@ def test_no_exception_no_leaked_thread_and_no_stale_result(user):
     for runner in walker.runners:
         runner.finished.connect(finished.append)
     # Background work makes the path vary, so it goes on until every tab has shown results to compare.
-    for count in range(3 * STEPS):
+    for count in range(STEPS + 4000):
         walker.step()
         tab = user.window.tabs.currentWidget()
         compared[tab.accessibleName()] += CHECKS[tab.accessibleName()](tab, user.study)

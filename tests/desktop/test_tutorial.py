@@ -35,7 +35,9 @@ def write_report(user, item, path):
     return re.sub("<[^>]*>", "", path.read_text(encoding="utf-8"))
 
 
-def test_the_tutorial(user, qtbot, tmp_path):
+def test_the_tutorial(user, qtbot, tmp_path, request):
+    if not os.environ.get("GSSW_SCREENSHOTS"):  # the manual quotes no simulated figure, but its pictures show them
+        request.getfixturevalue("few_trials")
     seen, example = [], load_example("TRIAL")
     menus.pick(user, "File", "New from example", example.title)
     seen.append(user.text())

@@ -58,7 +58,7 @@ FROM_FINDER = """
 import sys
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QFileOpenEvent
-from gssw_desktop import app
+from gssw_desktop.shell import app
 
 class Window(app.MainWindow):
     def begin(self, path):

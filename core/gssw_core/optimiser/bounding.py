@@ -19,7 +19,7 @@ from gssw_core.optimiser.scan import least_near
 from gssw_core.sequential.bayes import BayesRules
 from gssw_core.sequential.dual import typical_multipliers
 
-_FINEST = 1e-4  # no box is divided for a smaller gain in its bound than this
+FINEST = 1e-4  # no box is divided for a smaller gain in its bound than this
 _FEWEST_AT_ONCE, _MOST_AT_ONCE = 32, 128  # boxes in a round, where they are cheap enough
 _FIRST_LISTING = 0.011  # the gap at which listing is first tried
 _MOST_LISTED = 10_000
@@ -51,7 +51,7 @@ class BoxSearch:
             incumbent.raise_bound(float(boxes.bounds.min()))
             gaps = 1 - boxes.bounds / incumbent.target
             # What is left of a gap once its box is fine is the cost of having whole clusters.
-            is_coarse = boxes.losses.sum(axis=1) > np.maximum(gaps / 16, _FINEST)
+            is_coarse = boxes.losses.sum(axis=1) > np.maximum(gaps / 16, FINEST)
             is_last = not (is_coarse & (gaps > 0.9 * gaps.max())).any()
             is_last |= effort > max(most for gap, most in _EFFORTS.items() if gap < gaps.max())
             if is_last or gaps.max() < listing_gap:
@@ -69,7 +69,7 @@ class BoxSearch:
         """Put the parts of some boxes in their place, and return how many parts were assessed."""
         parts = self._attainable(self._boxes.taking(rows).halved())
         rest = self._boxes.taking(np.delete(np.arange(len(self._boxes)), rows))
-        while 0 < 2 * len(parts) <= min(self._batch, _FEWEST_AT_ONCE) and parts.losses.max(axis=1).min() > _FINEST / 16:
+        while 0 < 2 * len(parts) <= min(self._batch, _FEWEST_AT_ONCE) and parts.losses.max(axis=1).min() > FINEST / 16:
             parts = self._attainable(parts.halved())
         if len(parts):
             found = self._relaxation.assess(parts, self._incumbent.target)

@@ -13,7 +13,7 @@ from gssw_core.design.scenario import Scenario, estimates_variances
 from gssw_core.foundation.cancelling import Cancelled, Checkpoint
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_CLUSTERS
-from gssw_core.foundation.progress import ProgressTracker
+from gssw_core.foundation.progress import DEFAULT_TIME_LIMIT, ProgressTracker
 from gssw_core.optimiser.result import SearchResult
 from gssw_core.optimiser.schedules import ScheduleRanking
 from gssw_core.optimiser.sizing import OutOfReach, Redesign, Sizer
@@ -22,7 +22,8 @@ from gssw_core.simulation.monte_carlo import rate_error
 
 Result = TypeVar("Result")
 
-STEP_TIME, _TRIAL_TIME = 5.0, 0.3  # the seconds that each further search may take, and each when counting clusters
+STEP_TIME = DEFAULT_TIME_LIMIT  # for each further search: ample, so that a busy machine finds the same design
+_TRIAL_TIME = 0.3  # for each search while counting clusters
 _ROUGH_REPLICATES = 2_000
 _REPORT_INTERVAL = 0.2
 

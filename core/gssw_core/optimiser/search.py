@@ -7,10 +7,11 @@ import numpy as np
 
 from gssw_core.design.design import Randomisation
 from gssw_core.design.information import Counts
+from gssw_core.foundation.limits import MIN_M
 from gssw_core.foundation.progress import ProgressTracker
 from gssw_core.model.covariance import check_shrinks
 from gssw_core.optimiser.allocations import AllocationSpace
-from gssw_core.optimiser.bounding import BoxSearch
+from gssw_core.optimiser.bounding import FINEST, BoxSearch
 from gssw_core.optimiser.climbing import Climber
 from gssw_core.optimiser.corner_bound import raise_by_corners
 from gssw_core.optimiser.enumeration import ListedSearch
@@ -79,9 +80,12 @@ class Search:
         if quick:
             landscape.at.cache_clear()  # many searches may wait to be finished
             return False
-        if incumbent.problem.stops_early and len(incumbent.problem.costs) > MOST_ANALYSES:
+        stops_early = incumbent.problem.stops_early
+        has_too_many = stops_early and len(incumbent.problem.costs) > MOST_ANALYSES
+        # If even the least m is best, power is to spare and one analysis may be all that matters. Corners then suffice.
+        if has_corners := has_too_many or (stops_early and incumbent.design.m == MIN_M):
             raise_by_corners(incumbent, landscape, self._climber.best_m, self._bayes.rule)
-        else:
+        if not has_too_many and not (has_corners and incumbent.lower_bound > (1 - FINEST) * incumbent.target):
             BoxSearch(incumbent, landscape, self._climber, self._bayes.rule).settle()
         self._refine()
         return True

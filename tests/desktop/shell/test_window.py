@@ -134,7 +134,7 @@ def test_every_control_has_a_name_and_a_tooltip(user):
     for tab in map(user.go, TABS):
         for widget in (w for kind in (QLineEdit, QComboBox, QPushButton) for w in tab.findChildren(kind)):
             name = widget.text() if isinstance(widget, QAbstractButton) else widget.accessibleName()
-            assert name
+            assert name, (tab.accessibleName(), widget.parent())
             assert widget.toolTip(), name
 
 

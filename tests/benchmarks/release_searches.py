@@ -1,16 +1,9 @@
 """The searches beside those of the first release, which git unpacks, in CPU seconds within one run."""
 
-import io
 import json
-import os
-import subprocess
-import sys
-import tarfile
-import tempfile
-from pathlib import Path
 
-_RELEASE = "62d2947"
-_ROOT = Path(__file__).parents[2]
+from benchmarks.release import RELEASE, ROOT, output_in, released_tree
+
 _LIMIT = 60
 # It uses only what both versions have, and a first search pays for the imports.
 _CHILD = """
@@ -34,6 +27,10 @@ def watch(result):
 if task == "rank":
     ranking = rank_schedules(scenario, 3, time_limit=None, should_cancel=is_over)
     outcome = f"{sum(ranking.tried)} of {sum(ranking.possible)} schedules"
+elif task == "calibrate":
+    design = error_spending(scenario, sorted(2 + cluster % 5 for cluster in range(scenario.clusters)))
+    started = time.process_time()
+    outcome = f"m = {calibrate(scenario, design, seed=1).m}"
 elif task == "report":
     times = [2 + cluster % (scenario.periods - 1) for cluster in range(scenario.clusters)]
     with tempfile.TemporaryDirectory() as folder:
@@ -89,6 +86,7 @@ _IN_BOTH = {
     "18 x 7, unequal": ("optimise", _unequal(_HOSPITALS)),
     "40 x 12, unequal": ("optimise", _unequal(_LARGER)),
     "18 x 7, unequal, schedules": ("rank", _unequal(_HOSPITALS)),
+    "18 x 7, unequal, calibration": ("calibrate", _unequal(_HOSPITALS)),
     "40 x 12, 4 analyses": ("to 1%", _FOUR),
     "The same, large m": ("to 1%", _FOUR | {"delta": 0.02}),
     "The same, transition": ("to 1%", _FOUR | {"transition_periods": 1}),
@@ -120,26 +118,17 @@ _NEW_MODELS = {
 
 
 def _run(root, task, fields):
-    path = os.pathsep.join(str(root / part) for part in ("core", "resources", ""))
-    command = [sys.executable, "-c", _CHILD, json.dumps([task, fields, _LIMIT])]
-    done = subprocess.run(
-        command, capture_output=True, text=True, check=True, cwd=root, env=os.environ | {"PYTHONPATH": path}
-    )
-    return json.loads(done.stdout.splitlines()[-1])
+    return json.loads(output_in(root, _CHILD, json.dumps([task, fields, _LIMIT])).splitlines()[-1])
 
 
 def report(only=""):
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.run(["git", "archive", _RELEASE], capture_output=True, check=True, cwd=_ROOT).stdout
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extraction_filter = getattr(tarfile, "data_filter", None)
-            files.extractall(folder)
-        print(f"{'':32} {'':8}   now, s  {_RELEASE}, s   ratio   outcome now; then")
+    with released_tree() as release:
+        print(f"{'':32} {'':8}   now, s  {RELEASE}, s   ratio   outcome now; then")
         for name, (task, fields) in _IN_BOTH.items():
             if only in name:
-                (now, outcome), (then, before) = (_run(root, task, fields) for root in (_ROOT, Path(folder)))
+                (now, outcome), (then, before) = (_run(root, task, fields) for root in (ROOT, release))
                 print(f"{name:32} {task:8} {now:8.2f} {then:11.2f} {now / then:7.2f}   {outcome}; {before}", flush=True)
     for name, fields in _NEW_MODELS.items():
         if only in name:
-            now, outcome = _run(_ROOT, "to 1%", fields)
+            now, outcome = _run(ROOT, "to 1%", fields)
             print(f"{name:32} to 1%    {now:8.2f} {'':19}   {outcome}", flush=True)
