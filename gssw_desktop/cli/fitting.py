@@ -117,7 +117,7 @@ def fit_fields(found: Fit) -> dict[str, Any]:
 
 
 def data_text(data: TrialData, check: RolloutCheck) -> str:
-    """The rows used and left out, how they were read, and the departures from the rollout."""
+    """Describe the rows used and left out, how they were read, and the departures from the rollout."""
     shown = [departure.message for departure in check.departures[:_MOST_DEPARTURES]]
     if more := len(check.departures) - len(shown):
         shown.append(f"There are {more:,} more, which --json lists.")
@@ -128,7 +128,7 @@ def data_text(data: TrialData, check: RolloutCheck) -> str:
 
 
 def data_fields(data: TrialData, check: RolloutCheck) -> dict[str, Any]:
-    """The JSON keys `data` and `rollout`."""
+    """Return the JSON keys `data` and `rollout`."""
     departures = [
         {"kind": each.kind, "message": each.message, "periods": [data.periods[place] for place in each.periods]}
         | {"cluster": None if each.cluster is None else data.clusters[each.cluster]}

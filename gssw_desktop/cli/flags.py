@@ -1,4 +1,4 @@
-"""Provides the helpers that several commands' flags share."""
+"""Holds what the flags of several commands share."""
 
 from argparse import ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterator

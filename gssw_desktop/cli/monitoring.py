@@ -136,7 +136,7 @@ def _by_analysis(columns: list[Column]) -> str:
 
 
 def _check_estimand(arguments: Namespace, scenario: Scenario) -> None:
-    """The boundaries were made for the scenario's effect, and would mean nothing for another."""
+    """Refuse another effect than the scenario's, for which the boundaries would mean nothing."""
     if arguments.scale not in (None, scenario.scale):
         raise InputError("--scale", f"the design is for the {scenario.scale} scale; use gssw fit for another")
     if arguments.exposure_window is not None and tuple(arguments.exposure_window) != scenario.exposure_window:

@@ -63,7 +63,7 @@ def with_fixed_futility(study: Study, index: int, z: float | None) -> Study:
 
 
 def _with_interims(study: Study, interims: Mapping[int, Interim], reasons_if_none: str) -> Study:
-    """Settings that every interim shares are stored once, and not as a list."""
+    """Set the interims' stops. A setting that they all share is stored once, and not as a list."""
     periods = sorted(interims)
     reasons = [interims[period].reasons for period in periods] or [reasons_if_none]
     fixed = [interims[period].fixed_futility for period in periods]

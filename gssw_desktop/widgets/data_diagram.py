@@ -57,7 +57,7 @@ def paint_key(painter: QPainter, strip: QRect, model: GridModel) -> None:
 
 
 def least_cell(metrics: QFontMetrics, model: GridModel) -> QSize:
-    """The smallest that holds its text and its heading."""
+    """Return the size of the smallest cell that holds its text and its heading."""
     texts = [*model.headings(Qt.Orientation.Horizontal), *model.widest_text()]
     return QSize(12 + max(map(metrics.horizontalAdvance, texts)), 2 * metrics.height() + 4)
 

@@ -76,7 +76,7 @@ class _Table(QTableView):
         self._fit()
 
     def _fit(self) -> None:
-        """Cells share the room, but are never too small for their text."""
+        """Share the room among the cells, but never make one too small for its text."""
         rows, columns = self._model.shares.shape
         if not rows:
             return

@@ -117,12 +117,12 @@ def list_exports(menu: QMenu, page: QWidget) -> None:
     for old in menu.findChildren(QMenu):
         old.deleteLater()
     menu.clear()
-    offers = [offer for offer in page.findChildren(Exports) if offer.is_on_offer]
-    for offer in sorted(offers, key=lambda offer: _reading_order(offer.widget, page)):
+    available = [offer for offer in page.findChildren(Exports) if offer.is_on_offer]
+    for offer in sorted(available, key=lambda offer: _reading_order(offer.widget, page)):
         choices = QMenu(menu_text(offer.widget.accessibleName()), menu)
         offer.fill(choices)
         menu.addMenu(choices)
-    if not offers:
+    if not available:
         menu.addAction("This tab has no plot or table yet").setEnabled(False)
 
 

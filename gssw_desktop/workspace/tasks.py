@@ -20,7 +20,7 @@ class TaskHandle:
     is_cancelled: Callable[[], bool]
 
     def checkpoint(self) -> None:
-        """Ends work that has no partial result to give."""
+        """Raise if the work has been cancelled. This is for work that has no partial result to give."""
         if self.is_cancelled():
             raise Cancelled("the work was cancelled")
 
@@ -71,7 +71,7 @@ class TaskRunner(QObject):
         self.running_changed.emit()
 
     def cancel(self) -> None:
-        """Asks the work to stop. What it returns still arrives."""
+        """Ask the work to stop. What it returns still arrives."""
         self._cancel.set()
 
     def abandon(self) -> None:
@@ -81,7 +81,7 @@ class TaskRunner(QObject):
             self.running_changed.emit()
 
     def shut_down(self) -> None:
-        """Abandons the work and waits for its threads."""
+        """Abandon the work and wait for its threads."""
         self.abandon()
         for thread in list(self._mine):
             self._join(thread)

@@ -67,7 +67,7 @@ def _ranks(times: Reading) -> list[int]:
 
 
 def _spaced(times: Reading) -> list[int]:
-    """Keeps the gaps in a series with a regular step, such as 1, 2, 4. Any other is numbered in order."""
+    """Number periods so as to keep the gaps in a regular series, such as 1, 2, 4. Any other is numbered in order."""
     distinct = sorted(set(times))
     if not all(float(time).is_integer() for time in distinct):
         return _ranks(times)
@@ -105,7 +105,7 @@ def _dates(labels: Sequence[str], order: DateOrder | None) -> Iterator[Reading]:
 
 
 def _months(labels: Sequence[str]) -> Iterator[Reading]:
-    """With no year, a run of months may begin at any one that follows a gap."""
+    """Read labels as months. With no year, a run of months may begin at any one that follows a gap."""
     months = [MONTH_NUMBERS.get(label.casefold(), 0) for label in labels]
     if all(months):
         starts = [month for month in months if (month - 2) % 12 + 1 not in months]
@@ -114,7 +114,7 @@ def _months(labels: Sequence[str]) -> Iterator[Reading]:
 
 
 def _numbered(labels: Sequence[str]) -> Iterator[Reading]:
-    """Labels with the same words, such as "Period 10", "2016Q1" or "Q1 2016"."""
+    """Read labels that differ only in their numbers, such as "Period 10", "2016Q1" or "Q1 2016"."""
     texts = [label.casefold() for label in labels]
     rest = [text for text in texts if text not in _FIRST_LABELS]
     patterns = {re.sub(r"[\s_]", "", _NUMBER.sub("#", text)) for text in rest}
@@ -158,7 +158,7 @@ def _by_numbers(pattern: str, numbers: Sequence[tuple[int, ...]]) -> Iterator[Re
 
 
 def _codes(labels: Sequence[str]) -> Iterator[Reading]:
-    """The order in which a statistical package holds them."""
+    """Read labels in the order in which a statistical package holds them."""
     codes = [label.code if isinstance(label, Labelled) else fraction_of(label) for label in labels]
     known = [code for code in codes if code is not None]
     if any(isinstance(label, Labelled) for label in labels) and len(set(known)) == len(labels):

@@ -229,7 +229,7 @@ class TrialData(Summarised):
 
 
 def cell_means(cell: Wholes, sizes: Floats, values: Floats, cells: int) -> tuple[Floats, Floats]:
-    """Each cell's weighted mean, and each value less that mean.
+    """Return each cell's weighted mean, and each value less that mean.
 
     Sums are taken about one of the cell's own values, so equal values have exactly that mean, and a
     large offset costs no digits.

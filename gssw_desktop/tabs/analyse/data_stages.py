@@ -31,7 +31,7 @@ class Stages(QObject):
         self.runner.refused.connect(self._keep)
 
     def result(self, name: str, inputs: object, work: Callable[[Checkpoint], Result]) -> Result:
-        """Raises Pending until the work is done, and then its InputError if it had one."""
+        """Return the result. Raise Pending until the work is done, and then its InputError if it had one."""
         if self._has(name, inputs):
             outcome = self._done[name][1]
             if isinstance(outcome, InputError):
@@ -44,7 +44,7 @@ class Stages(QObject):
         raise Pending(name)
 
     def at_once(self, name: str, inputs: object, work: Callable[[], Result]) -> Result:
-        """For a stage that is too quick to need the background."""
+        """Do a stage that is too quick to need the background."""
         if not self._has(name, inputs):
             self._done[name] = inputs, work()
         return cast(Result, self._done[name][1])
