@@ -5,7 +5,7 @@ import statistics
 import subprocess
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeVar
 
@@ -44,6 +44,18 @@ class _Window:
     def press(self, *keys: str) -> None:
         self._xdotool("key", "--delay", "200" if keys[1:] else "0", *keys)
 
+    def quit(self) -> None:
+        """Ask until it ends, since a key is lost if it arrives while a dialog is opening or closing."""
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while self.program.poll() is None:
+            expect(time.monotonic() < deadline, "it did not quit")
+            self.press("Escape")
+            for shown in self._xdotool("search", "--onlyvisible", "--name", " GSSW$").split()[:1]:
+                self._xdotool("windowfocus", shown)
+            self.press("ctrl+q")
+            with suppress(subprocess.TimeoutExpired):
+                self.program.wait(3)
+
 
 @contextmanager
 def _screen() -> Iterator[str]:
@@ -64,8 +76,7 @@ def _opened(user: Sandbox, display: str, *command: Path) -> Iterator[_Window]:
             window = _Window(program, display)
             window.focus(" GSSW$")
             yield window
-            window.focus(" GSSW$")
-            window.press("ctrl+q")
+            window.quit()
             errors = program.communicate(timeout=_PATIENCE_SECONDS)[1]
             expect(program.returncode == 0, f"it exited {program.returncode}:\n{errors}")
         finally:

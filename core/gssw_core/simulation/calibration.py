@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from gssw_core.analysis.rule import EFFICACY, StoppingRule
@@ -25,13 +25,14 @@ _FEWEST_ERRORS = 100  # of each kind, expected among the replicates
 _ATTEMPTS = 3
 _CONFIRMING_ERRORS = 2  # Monte Carlo standard errors by which a fresh figure may miss its target
 _LARGEST_SHIFT = 30.0
+_SLACK = 0.03  # where fits are slow, no further simulation is spent to save less than this share of m
 
 
 def default_replicates(scenario: Scenario) -> int:
     """Return how many trials to simulate: fewer where each fit is slow, but enough to see a small error rate."""
     usual = 200_000 if is_quick_to_fit(scenario) else 40_000
-    if estimates_variances(scenario) or scenario.model.family.is_ratio or scenario.model.cells.has_random_sizes:
-        usual = usual_replicates(scenario)  # since these fits take longer
+    if _has_slow_fits(scenario):
+        usual = usual_replicates(scenario)
     wanted = max(usual, min(usual // 4, 10_000) * math.ceil(0.1 / _least_rate(scenario)))
     return min(wanted, MAX_CALIBRATION_CELLS // len(scenario.analyses))
 
@@ -106,6 +107,10 @@ def calibrate(
     )
 
 
+def _has_slow_fits(scenario: Scenario) -> bool:
+    return estimates_variances(scenario) or scenario.model.family.is_ratio or scenario.model.cells.has_random_sizes
+
+
 def _least_rate(scenario: Scenario) -> float:
     return min(scenario.hypothesis.alpha, scenario.beta)
 
@@ -162,7 +167,7 @@ class _Search:
 
     def meet_targets(self, sample: Sample, stream: int) -> tuple[int, Boundaries]:
         """Raise m by a forecast until it is enough, and then try any lower one that the forecast favours."""
-        too_small, best = self.design.m - 1, None
+        too_small, best, slack = self.design.m - 1, None, _SLACK if _has_slow_fits(self.scenario) else 0
         while True:
             boundaries, growth = self._solve(sample)
             if growth <= 1:
@@ -170,7 +175,7 @@ class _Search:
             else:
                 too_small = sample.m
             m = self._m_for(sample.m, growth, too_small + 1)
-            if best is not None and (m is None or m >= best[0]):
+            if best is not None and (m is None or m >= best[0] * (1 - slack)):
                 return best
             if m is None:
                 power, most = sample.rates(self.rule(boundaries)).power.value, allowed_m(self.scenario)[-1]
@@ -179,7 +184,12 @@ class _Search:
                     f"once the type-I error is held, the power is {power:.1%} at m = {sample.m:,}, and no m up to "
                     f"{most:,} would restore it; the trial needs more clusters or periods, or a higher limit on m",
                 )
-            sample = self.sample(m, stream)
+            if not slack:
+                sample = self.sample(m, stream)
+            else:  # under the null hypothesis Z hardly depends on m, and the confirmation checks that it did not
+                m = m if best is not None else min(int(m * (1 + slack / 2)), max(allowed_m(self.scenario)[-1], m))
+                alternative = replace(self, plan=self.plan.replace(effects=self.plan.effects[1:]))
+                sample = replace(alternative.sample(m, stream), null=sample.null)
 
     def _solve(self, sample: Sample) -> tuple[Boundaries, float]:
         """Return the boundaries that hold α, and the factor on the effect at which they would have the power."""
