@@ -21,6 +21,7 @@ from gssw_core.sequential.bayes import BayesRules
 from gssw_core.sequential.dual import cost_bounds, information_values, solve_dual
 
 _BOUNDED_SINGLY = 96
+_FEWEST_TRIED = 48  # groups
 _SOLVES_IN_A_RANGE = 3  # after these, halving the range does more good
 # Multipliers from an m that differs by a share x loosen a bound by up to about this times x squared.
 _CURVATURE = 20
@@ -54,7 +55,9 @@ class ListedSearch:
     def __init__(self, incumbent: Incumbent, landscape: Landscape, allocations: Counts) -> None:
         self._incumbent, self._problem = incumbent, incumbent.problem
         self._landscape, self._allocations = landscape, allocations
-        self._measurements = landscape.measurements(allocations)
+        self._measurements = landscape.measurements(
+            allocations[:1] if landscape.has_fixed_measurements else allocations
+        )
         self._cheapest: dict[int, float] = {}  # the rate at each m, among the allocations solved there
         self._rules: dict[int, BayesRules] = {}
 
@@ -62,7 +65,8 @@ class ListedSearch:
         """Search these values of m. The lower bound is raised only if they and the list hold every design."""
         incumbent, measurements = self._incumbent, self._measurements
         rates = bounds_per_m(incumbent, np.full_like(measurements, np.inf), measurements, None)
-        ranges = [self._tightened(_Range(0, sizes[0], sizes[-1], np.arange(len(measurements)), rates, True))]
+        rows = np.arange(len(self._allocations))
+        ranges = [self._tightened(_Range(0, sizes[0], sizes[-1], rows, np.broadcast_to(rates, len(rows)), True))]
         while ranges[0].bound < incumbent.target:
             if is_whole:
                 incumbent.raise_bound(ranges[0].bound)
@@ -79,9 +83,12 @@ class ListedSearch:
         self._problem.checkpoint()
         alive = span.rates < self._cutoff(span)
         rows = span.rows[alive]
-        # Measurements are negated, so that more of any column is never worse.
-        merits = np.hstack([self._landscape.information(m, self._allocations[rows]), -self._measurements[rows]])
-        rates = np.where(_split(merits)[0][:, -1] < self._problem.sufficient_information, np.inf, span.rates[alive])
+        merits = self._landscape.information(m, self._allocations[rows])
+        if len(self._measurements) > 1:  # they are negated, so that more of any column is never worse
+            merits = np.hstack([merits, -self._measurements[rows]])
+        rates = np.where(
+            merits[:, len(self._problem.costs) - 1] < self._problem.sufficient_information, np.inf, span.rates[alive]
+        )
         nearest = min(self._rules, key=lambda solved: abs(solved - m), default=0)
         rule = self._rules.get(nearest)
         is_close = _CURVATURE * (nearest / m - 1) ** 2 < max(span.width, 1 / m)
@@ -93,8 +100,8 @@ class ListedSearch:
             rows, merits, rates = rows[alive], merits[alive], rates[alive]
             if not len(rates) or (span.width and self._is_tight(span, rates, solves, is_close)):
                 break
-            lead = self._most_promising(_split(merits)[0], rates)
-            information, measurements = _split(merits[lead])
+            lead = self._most_promising(self._split(merits)[0], rates)
+            information, measurements = self._split(merits[lead])
             dual = solve_dual(with_measurements(self._problem, measurements), information, rule)
             assert dual is not None
             rate, solves = objective_of(incumbent.scenario, float(measurements[-1]), dual.bound), solves + 1
@@ -134,14 +141,14 @@ class ListedSearch:
             return rates
 
         def bounds(points: Floats) -> Floats:
-            return bounds_per_m(self._incumbent, *_split(points), rule)
+            return bounds_per_m(self._incumbent, *self._split(points), rule)
 
         if len(rows) <= _BOUNDED_SINGLY:
             fresh = bounds(merits[rows])
         else:
             values = information_values(self._problem, rule)
-            shares = np.full_like(values, -1 / (len(values) * merits[rows[0], -1]))
-            weights = np.append(values + 1e-4 * values.max() + 1e-12, shares)
+            shares = np.full_like(values, 1 / (len(values) * self._split(merits[rows[0]])[1][-1]))
+            weights = np.append(values + 1e-4 * values.max() + 1e-12, shares)[: merits.shape[1]]
             fresh = _grouped_bounds(
                 merits[rows], weights, bounds, cutoff, span.width * max(float(rule.bound[0]), 0) / 2
             )
@@ -149,11 +156,12 @@ class ListedSearch:
         raised[rows] = np.maximum(rates[rows], fresh)
         return raised
 
-
-def _split(merits: Floats) -> tuple[Floats, Floats]:
-    """Return the information and the measurements that are held side by side in `merits`."""
-    analyses = merits.shape[-1] // 2
-    return merits[..., :analyses], -merits[..., analyses:]
+    def _split(self, merits: Floats) -> tuple[Floats, Floats]:
+        """Return the information in `merits`, and the measurements, which are beside it unless all are the same."""
+        analyses = len(self._problem.costs)
+        if len(self._measurements) == 1:
+            return merits, np.broadcast_to(self._measurements[0], merits.shape)
+        return merits[..., :analyses], -merits[..., analyses:]
 
 
 def _grouped_bounds(
@@ -173,7 +181,7 @@ def _grouped_bounds(
         spans = np.where(highs - lows <= 1e-12 * np.abs(highs), 0, (highs - lows) * weights)
         fine = spans.sum(axis=1) <= resolution
         # A few wide groups are seldom ruled out, so they are divided without being tried.
-        found = cost_bounds(highs) if len(starts) >= 16 or fine.any() else np.zeros(len(starts))
+        found = cost_bounds(highs) if len(starts) >= _FEWEST_TRIED or fine.any() else np.zeros(len(starts))
         groups = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(rows)))
         bounds[rows] = found[groups]
         axes = spans.argmax(axis=1)[groups]

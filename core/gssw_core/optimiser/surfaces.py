@@ -83,9 +83,14 @@ class QuadraticSurface(Surface):
     def information(self, counts: Counts | Floats, checkpoint: Checkpoint) -> Floats:
         sequences, (number, total, squares) = self.arrays[0][0], self.arrays[1][0]
         weights = counts.astype(float)
-        clusters = number + weights.sum(axis=1, keepdims=True)
-        by_period = squares + weights @ sequences**2 - (total + weights @ sequences) ** 2 / clusters
-        return np.asarray(np.maximum(by_period, 0) @ self.layout.T.astype(float))
+        # In place, since there can be tens of thousands of rows.
+        sums, by_period = weights @ sequences, weights @ sequences**2
+        sums += total
+        sums *= sums
+        sums /= number + (weights @ np.ones(len(sequences)))[:, None]
+        by_period += squares
+        by_period -= sums
+        return np.asarray(np.maximum(by_period, 0, out=by_period) @ self.layout.T.astype(float))
 
     def tangents(self, counts: Floats) -> Tangents:
         sequences, (number, total, squares) = self.arrays[0], self.arrays[1].transpose(1, 0, 2)

@@ -5,6 +5,7 @@ x takes a normal step with variance d and mean -d/2 or +d/2. Futility boundaries
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr
@@ -191,12 +192,19 @@ class _Continuation:
     cost_below: Floats | None = None
     cost_above: Floats | None = None
 
+    @cached_property
+    def _scaled(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """The step's SD, the drifts and the upper edge in that unit, and the log of its density's constant."""
+        sd = self.sd[:, None, None]
+        return sd, _DRIFTS * sd, self.upper[:, None, None] / sd, -sd * sd / 8 - np.log(ROOT_TWO_PI * sd)
+
     def at(self, x: Floats, checkpoint: Checkpoint = carry_on) -> Floats:
         """Return the chance of rejecting and the cost to come, on the last axis, by problem, hypothesis and point."""
-        sd = self.sd[:, None, None]
-        means = x[:, None, :] / sd + _DRIFTS * sd
+        sd, drifts, upper, log_constant = self._scaled
+        points = x[:, None, :] / sd
+        means = points + drifts
         result = np.empty((*means.shape, 2))
-        result[..., 0] = above = ndtr(means - self.upper[:, None, None] / sd)
+        result[..., 0] = above = ndtr(means - upper)
         result[..., 1] = self.step_cost if self.cost_above is None else self.step_cost + self.cost_above * above
         if self.cost_below is not None:
             result[..., 1] += self.cost_below * ndtr(self.lower[:, None, None] / sd - means)
@@ -204,7 +212,7 @@ class _Continuation:
             return result
         # The step's density under each hypothesis is one kernel times a factor at each end. The nodes have theirs.
         nodes, weighted = self.inside
-        nodes, points = nodes[:, None, :] / (_ROOT_TWO * sd), x[..., None] / (_ROOT_TWO * sd)
+        nodes, points = nodes[:, None, :] / (_ROOT_TWO * sd), points.mT / _ROOT_TWO
         totals = np.empty((*x.shape, 4))
         batch = max(1, _KERNEL_CELLS // nodes.size)
         is_banded = min(x.shape[1], nodes.shape[-1]) > 2 * _BAND_POINTS
@@ -217,7 +225,7 @@ class _Continuation:
             kernel *= kernel
             np.maximum(np.negative(kernel, out=kernel), -600, out=kernel)  # underflow is slow
             totals[:, rows] = np.exp(kernel, out=kernel) @ weighted[:, near]
-        factors = np.exp(-_DRIFTS * _within_edges(x)[:, None] - sd * sd / 8) / (ROOT_TWO_PI * sd)
+        factors = np.exp(log_constant - _DRIFTS * _within_edges(x)[:, None])
         result += factors[..., None] * totals.reshape(*x.shape, 2, 2).transpose(0, 2, 1, 3)
         return result
 
