@@ -48,9 +48,9 @@ class StoppingRule:
         futility, efficacy = self.boundaries.futility, self.boundaries.efficacy
         return Boundaries(tuple(np.clip(self.harm, futility, efficacy).tolist()), efficacy)
 
-    def ignoring_futility(self) -> Self:
-        """Return the rule of a committee that overrules every interim stop for futility."""
-        return replace(self, boundaries=self.boundaries.without_futility())
+    def binding_part(self) -> Self:
+        """Return the rule that the type-I error allows for, which has no interim stops that can be overruled."""
+        return self if self.is_binding else replace(self, boundaries=self.boundaries.without_futility())
 
     def decision(self, index: int, z: float) -> Decision:
         """Return the decision at the analysis with this index."""
@@ -72,7 +72,7 @@ class StoppingRule:
 
         Non-binding futility boundaries are left out unless `obeying` is set.
         """
-        boundaries = self.boundaries if self.is_binding or obeying else self.boundaries.without_futility()
+        boundaries = (self if obeying else self.binding_part()).boundaries
         if after_harm:
             boundaries = Boundaries(tuple(map(min, self.harm, boundaries.efficacy)), boundaries.efficacy)
         return boundaries.divided_by(self.inflation)

@@ -159,7 +159,7 @@ def evaluate(scenario: Scenario, design: Design) -> Characteristics:
         enm_null=null.enm,
         enm_alternative=alternative.enm,
         max_measurements=measurements[-1],
-        objective=sum(weight * size for weight, size in zip(scaled_weights(scenario), sizes, strict=True)),
+        objective=weighted_size(scenario, sizes),
         meets_alpha=not exceeds(type_i_error, hypothesis.alpha),
         meets_power=not exceeds(1 - alternative.rejection_probability, scenario.beta),
         null=null,
@@ -171,6 +171,11 @@ def evaluate(scenario: Scenario, design: Design) -> Characteristics:
         people=people(scenario, design.m, design.switch_times),
         spread=spread,
     )
+
+
+def weighted_size(scenario: Scenario, sizes: Sequence[float]) -> float:
+    """Return the objective, given the expected size under each hypothesis and the maximum."""
+    return sum(weight * size for weight, size in zip(scaled_weights(scenario), sizes, strict=True))
 
 
 def people(scenario: Scenario, m: int, switch_times: Sequence[int]) -> float | None:

@@ -20,9 +20,9 @@ from gssw_core.optimiser.following_plan import (
     counting_clusters,
     sized_design,
     sized_result,
+    sized_with_own_rollout,
     stopping_at,
     with_leaders_sized,
-    with_rollout_of,
 )
 from gssw_core.optimiser.result import SearchResult
 from gssw_core.optimiser.schedules import ScheduleRanker, ScheduleRanking, checked_analyses
@@ -86,7 +86,7 @@ def optimise(
     if not estimates_variances(scenario) or known.status == "cancelled":
         return known
     watcher.so_far = being_sized(known)
-    return sized_result(scenario, known, with_rollout_of(known.design, watcher.checkpoint), watcher.checkpoint)[1]
+    return sized_with_own_rollout(scenario, known, watcher.checkpoint)
 
 
 @checking_kinds

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from gssw_core.design.calibration import AsAnalysed
-from gssw_core.design.characteristics import Characteristics
-from gssw_core.design.scenario import Scenario, scaled_weights
+from gssw_core.design.characteristics import Characteristics, weighted_size
+from gssw_core.design.scenario import Scenario
 
 _CHANCE = 2.5  # Monte Carlo standard errors
 _NOTABLE_EXCESS = 0.1  # of α; small-sample tests are approximate, and miss it by less
@@ -37,7 +37,7 @@ def characteristics_as_analysed(
         power=rates.power,
         enm_null=rates.enm_null,
         enm_alternative=rates.enm_alternative,
-        objective=sum(weight * size for weight, size in zip(scaled_weights(scenario), sizes, strict=True)),
+        objective=weighted_size(scenario, sizes),
         meets_alpha=not is_above_alpha(scenario, rates),
         meets_power=rates.power + _CHANCE * rates.power_se >= 1 - scenario.beta,
     )

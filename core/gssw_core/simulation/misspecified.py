@@ -53,7 +53,7 @@ def rates_with_planned_variances(
         stops = [
             _stops(each.stopping_boundaries, means, root, points)
             for each, means in (
-                (rule if rule.is_binding else rule.ignoring_futility(), null),
+                (rule.binding_part(), null),
                 (rule, null),
                 (rule, alternative),
             )

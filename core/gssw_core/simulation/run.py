@@ -98,7 +98,7 @@ class _Tally:
             "size": self._measurements[fits.assignments, stages],
         }
         if not rule.is_binding:
-            scores["overruled"] = rule.ignoring_futility().stops(fits.statistics)[1] == EFFICACY
+            scores["overruled"] = rule.binding_part().stops(fits.statistics)[1] == EFFICACY
         if hypothesis.sides == 2:
             scores["harm"] = decisions == HARM
         decided = np.flatnonzero(decisions != CONTINUE)

@@ -29,7 +29,7 @@ class Sample:
 
     def false_rejections(self, rule: StoppingRule) -> Flags:
         """Return which trials show a benefit under the null hypothesis, if they overrule any non-binding futility."""
-        return np.asarray((rule if rule.is_binding else rule.ignoring_futility()).stops(self.null)[1] == EFFICACY)
+        return np.asarray(rule.binding_part().stops(self.null)[1] == EFFICACY)
 
     def rates(self, rule: StoppingRule) -> SimulatedRates:
         """Return the error rates and sizes that a rule has in these trials."""
