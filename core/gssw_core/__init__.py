@@ -44,6 +44,7 @@ from gssw_core.study.randomisation import randomise
 from gssw_core.study.reading import read_study_data
 from gssw_core.study.recording import record_analysis
 from gssw_core.study.schema import Study
+from gssw_core.study.units import Calendar, Units
 from gssw_core.version import __version__ as __version__
 
 __all__ = [
@@ -53,6 +54,7 @@ __all__ = [
     "AnalysisRecord",
     "AsAnalysed",
     "Behaviour",
+    "Calendar",
     "Calibration",
     "Cancelled",
     "Characteristics",
@@ -96,6 +98,7 @@ __all__ = [
     "Stage",
     "Study",
     "TrialData",
+    "Units",
     "Unobserved",
     "UsedBoundaries",
     "Variance",

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
 
 from gssw_desktop.help.pages import FIRST_PAGE, TABS_PAGE, PageView, page_titles
 from gssw_desktop.widgets.actions import action, button_for
-from gssw_desktop.widgets.labels import Notice
 from gssw_desktop.widgets.layouts import column, row
+from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.workspace.dialogs import show_problem
 from gssw_desktop.workspace.theme import Ink, scaled_font
 from gssw_resources import manual_folder

@@ -9,8 +9,9 @@ from gssw_desktop.qualification import record
 from gssw_desktop.qualification.checks import AREAS
 from gssw_desktop.qualification.run import Qualification, qualify
 from gssw_desktop.widgets.actions import button
-from gssw_desktop.widgets.labels import Notice, Text, headline
+from gssw_desktop.widgets.labels import Text, headline
 from gssw_desktop.widgets.layouts import column
+from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.widgets.tables import ResultTable
 from gssw_desktop.wording.stage_columns import Column
 from gssw_desktop.workspace import dialogs

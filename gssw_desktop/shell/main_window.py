@@ -21,8 +21,8 @@ from gssw_desktop.tabs.simulate.tab import SimulateTab
 from gssw_desktop.widgets.actions import action, menu_item_for
 from gssw_desktop.widgets.cell_editing import finish_cell_editing
 from gssw_desktop.widgets.fields import Field
-from gssw_desktop.widgets.labels import Notice
 from gssw_desktop.widgets.layouts import column, panel
+from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.widgets.sections import Section
 from gssw_desktop.workspace import settings
 from gssw_desktop.workspace.analysed_rates import AnalysedRates

@@ -15,8 +15,9 @@ from gssw_desktop.plots.comparison import ComparisonPlot
 from gssw_desktop.tabs.base import Placeholder, Tab
 from gssw_desktop.widgets.actions import action, button, button_for
 from gssw_desktop.widgets.design_picture import DesignPicture
-from gssw_desktop.widgets.labels import Notice, Text, headline
+from gssw_desktop.widgets.labels import Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.widgets.tables import RowPicker
 from gssw_desktop.wording import comparison
 from gssw_desktop.wording.search_summaries import weights_name

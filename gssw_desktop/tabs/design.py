@@ -19,10 +19,11 @@ from gssw_desktop.tabs.design_standing import footnote, search_note, standing
 from gssw_desktop.widgets.actions import action, button, button_for
 from gssw_desktop.widgets.fields import Field
 from gssw_desktop.widgets.key_figures import KeyFigures
-from gssw_desktop.widgets.labels import Notice, Text
+from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.widgets.matrix_editor import MatrixEditor
 from gssw_desktop.widgets.matrix_model import Matrix
+from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.widgets.rollout_picture import RolloutKey, RolloutPicture
 from gssw_desktop.widgets.tables import ResultTable
 from gssw_desktop.wording import design_summaries

@@ -17,8 +17,9 @@ from gssw_desktop.tabs.base import Placeholder, Tab, why_design_is_unusable
 from gssw_desktop.tabs.design_standing import problems_of, progress_of
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.fields import Entry
-from gssw_desktop.widgets.labels import Notice, Text, headline
+from gssw_desktop.widgets.labels import Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.widgets.rollout_picture import RolloutKey, RolloutPicture
 from gssw_desktop.widgets.tables import ResultTable
 from gssw_desktop.wording import design_summaries

@@ -12,8 +12,9 @@ from gssw_core.simulation import Parameter, departures
 from gssw_desktop.plots.sensitivity import DeparturePlot, ErrorDeparturePlot, PowerDeparturePlot, SizeDeparturePlot
 from gssw_desktop.tabs.base import Placeholder, Tab, why_design_is_unusable
 from gssw_desktop.widgets.actions import button
-from gssw_desktop.widgets.labels import Notice, Text
+from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.widgets.tables import ResultTable
 from gssw_desktop.wording import sensitivity_summaries as words
 from gssw_desktop.wording.remedies import Remedy, remedies_for

@@ -9,8 +9,8 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QFormLayout, QLabel, QLineEdit, QWidget
 
 from gssw_core import InputError, Scenario, Study
-from gssw_desktop.widgets.labels import Notice
 from gssw_desktop.widgets.layouts import row
+from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.wording.number_text import entry, parse_float, parse_numbers
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.workspace.document import Document

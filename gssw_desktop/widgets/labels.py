@@ -3,10 +3,10 @@
 import html
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPainter, QPaintEvent, QPalette
-from PySide6.QtWidgets import QLabel, QSizePolicy
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QLabel
 
-from gssw_desktop.workspace.theme import Ink, scaled_font
+from gssw_desktop.workspace.theme import scaled_font
 
 
 def plain_tip(text: str) -> str:
@@ -33,26 +33,3 @@ class Text(QLabel):
 
 def headline(text: str = "") -> Text:
     return Text(text, scale=1.4, bold=True)
-
-
-class Notice(Text):
-    """A tinted message that takes no room while it is empty."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._ink = Ink.RED
-        self.setContentsMargins(10, 4, 6, 4)
-        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Minimum)
-        self.hide()
-
-    def say(self, message: str, ink: Ink = Ink.RED) -> None:
-        self._ink = ink
-        self.setText(message)
-        self.setVisible(bool(message))
-        self.update()
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), self._ink.colour(0.14))
-            painter.fillRect(0, 0, 3, self.height(), self._ink.colour())
-        super().paintEvent(event)

@@ -4,8 +4,8 @@ from PySide6.QtWidgets import QWidget
 
 from gssw_desktop.editing import edits
 from gssw_desktop.widgets.actions import button
-from gssw_desktop.widgets.labels import Notice
 from gssw_desktop.widgets.layouts import row
+from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.wording.analysis_summaries import alpha_basis
 from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.theme import Ink

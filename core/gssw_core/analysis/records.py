@@ -1,16 +1,15 @@
 """What a study keeps of each analysis of a real trial. No row of data is among it."""
 
-import datetime
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, StrictBool, StrictStr, model_validator
+from pydantic import StrictBool, StrictStr, model_validator
 
 from gssw_core.design.calibration import Finite
 from gssw_core.design.design import ZValue
 from gssw_core.estimation.results import Coefficient, Condition, DegreesOfFreedom, JointTest
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import LARGEST_MAGNITUDE, MAX_ANALYSES, MAX_PERIODS, SMALLEST_MAGNITUDE
-from gssw_core.foundation.values import ADDED, NAME, Value, checked_name, entries, number, whole
+from gssw_core.foundation.values import ADDED, DATE, NAME, Value, entries, number, whole
 from gssw_core.model.specification import Test
 from gssw_core.model.variance import Variance
 
@@ -22,13 +21,6 @@ _Text = Annotated[str, NAME]
 StandardError = Annotated[float, number("a number above 0", lambda x: SMALLEST_MAGNITUDE <= x <= LARGEST_MAGNITUDE)]
 _Factor = Annotated[float, number("a factor of 1 or more", lambda x: 1 <= x <= LARGEST_MAGNITUDE)]
 _Fraction = Annotated[float, number("a fraction above 0", lambda x: 1e-6 <= x <= 100)]
-
-
-def _checked_date(value: object) -> str:
-    try:
-        return datetime.date.fromisoformat(checked_name(value)).isoformat()
-    except ValueError:
-        raise InputError("", "must be a date written as 2027-03-31") from None
 
 
 class Guarded(Value):
@@ -130,7 +122,7 @@ class AnalysisRecord(Value):
     method: Method = "planned"
     final: StrictBool | None = None
     boundaries: UsedBoundaries | None = None
-    date: Annotated[str, BeforeValidator(_checked_date)] | None = None
+    date: Annotated[str, DATE] | None = None
     software_version: _Text | None = None
     data: DataRecord | None = None
     degrees_of_freedom: Annotated[DegreesOfFreedom | None, ADDED] = None

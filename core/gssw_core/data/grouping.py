@@ -17,10 +17,11 @@ _WEEK = 7
 
 @dataclass(frozen=True)
 class Grouping:
-    """Periods of one `length`, the first of which begins on the day of the `start`."""
+    """Periods of a `multiple` of one `length`, the first of which begins on the day of the `start`."""
 
     length: PeriodLength
     start: date
+    multiple: int = 1
 
     @classmethod
     def from_first_date(cls, length: PeriodLength, earliest: date) -> Self:
@@ -49,7 +50,7 @@ class Grouping:
     def label(self, number: int) -> str:
         """Return a period's name in the calendar, or else its first day."""
         first = self.first_day(number)
-        if isinstance(self.length, int) or self.from_first_date(self.length, first).start != first:
+        if isinstance(self.length, int) or self.multiple > 1 or self.from_first_date(self.length, first).start != first:
             return str(first)
         return {
             "week": "{}-W{:02}".format(*first.isocalendar()),
@@ -59,16 +60,18 @@ class Grouping:
         }[self.length]
 
     def __str__(self) -> str:
-        length = f"periods of {counted(self.length, 'day')}" if isinstance(self.length, int) else f"{self.length}s"
+        if isinstance(self.length, int):
+            return f"periods of {counted(self._days, 'day')} from {self.start}"
+        length = f"periods of {counted(self.multiple, self.length)}" if self.multiple > 1 else f"{self.length}s"
         return f"{length} from {self.start}"
 
     @property
     def _months(self) -> int:
-        return _MONTHS_IN.get(str(self.length), 0)
+        return _MONTHS_IN.get(str(self.length), 0) * self.multiple
 
     @property
     def _days(self) -> int:
-        return self.length if isinstance(self.length, int) else _WEEK
+        return (self.length if isinstance(self.length, int) else _WEEK) * self.multiple
 
 
 def _months_after(day: date, months: int) -> date:

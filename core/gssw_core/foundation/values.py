@@ -1,5 +1,6 @@
 """Immutable, validated values, and the field types they are built from."""
 
+import datetime
 import math
 import numbers
 import reprlib
@@ -173,4 +174,12 @@ def checked_name(value: object) -> str:
     return value
 
 
+def _checked_date(value: object) -> str:
+    try:
+        return datetime.date.fromisoformat(checked_name(value)).isoformat()
+    except ValueError:
+        raise InputError("", "must be a date written as 2027-03-31") from None
+
+
 NAME = BeforeValidator(checked_name)
+DATE = BeforeValidator(_checked_date)

@@ -7,14 +7,17 @@ from gssw_core.study.kept import checked_kept_name, has_other_assumptions, scena
 from gssw_core.study.randomisation import follows_its_seed
 from gssw_core.study.reading import planned_columns, planned_transition, remembered_columns
 from gssw_core.study.recording import changes_a_running_trial, default_method, next_period, plain_period
+from gssw_core.study.units import TimeUnit, grouping_of
 
 __all__ = [
     "FitChoices",
+    "TimeUnit",
     "changes_a_running_trial",
     "checked_kept_name",
     "default_method",
     "encode_study",
     "follows_its_seed",
+    "grouping_of",
     "guarded_fit",
     "has_other_assumptions",
     "next_period",

@@ -14,6 +14,7 @@ from gssw_core.foundation.limits import MAX_ANALYSES, MAX_CLUSTERS, MAX_KEPT_DES
 from gssw_core.foundation.values import ADDED, NAME, Value, entries
 from gssw_core.simulation.results import Simulation
 from gssw_core.study.kept import KeptDesign
+from gssw_core.study.units import Calendar, Units
 
 
 class Study(Value):
@@ -31,6 +32,8 @@ class Study(Value):
         Designs kept for comparison, and the results of simulations.
     data_settings
         How the trial's data were last read.
+    units, calendar
+        What the trial calls its people and clusters, and when its periods fall.
     """
 
     title: Annotated[str, NAME] = ""
@@ -42,6 +45,8 @@ class Study(Value):
     simulations: Annotated[tuple[Simulation, ...], entries(0, MAX_SIMULATIONS)] = ()
     records: Annotated[tuple[AnalysisRecord, ...], entries(0, MAX_ANALYSES)] = ()
     data_settings: Annotated[DataSettings | None, ADDED] = None
+    units: Annotated[Units, ADDED] = Units()
+    calendar: Annotated[Calendar | None, ADDED] = None
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:

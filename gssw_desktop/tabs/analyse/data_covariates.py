@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QCheckBox, QSizePolicy, QToolButton, QWidget
 from gssw_core.foundation import listed
 from gssw_desktop.tabs.analyse.data_answers import narrow
 from gssw_desktop.widgets.actions import check_box, choice
-from gssw_desktop.widgets.labels import Notice, Text, plain_tip
+from gssw_desktop.widgets.labels import Text, plain_tip
 from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.workspace.theme import Ink
 
 _CATEGORY_TIP = "Tick this if the column’s numbers are codes for categories. Text is always taken as categories."

@@ -13,8 +13,9 @@ from gssw_desktop.tabs.analyse.data_views import DataViews
 from gssw_desktop.tabs.analyse.fit_views import CoefficientView, ExposureView
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.key_figures import Card
-from gssw_desktop.widgets.labels import Notice, Text, headline
+from gssw_desktop.widgets.labels import Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.widgets.plan_offer import PlanOffer
 from gssw_desktop.wording import data_summaries, fit_summaries
 from gssw_desktop.wording.sentences import sentence

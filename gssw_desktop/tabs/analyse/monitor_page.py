@@ -10,8 +10,9 @@ from gssw_desktop.tabs.analyse.design_page import DesignPage
 from gssw_desktop.tabs.analyse.record_form import RecordForm
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.fields import Entry, Form
-from gssw_desktop.widgets.labels import Notice, Text, headline
+from gssw_desktop.widgets.labels import Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.widgets.plan_offer import PlanOffer
 from gssw_desktop.widgets.tables import ResultTable, RowPicker
 from gssw_desktop.wording import monitoring_summaries as words

@@ -10,8 +10,9 @@ from gssw_desktop.editing import edits
 from gssw_desktop.plots.boundaries import BoundaryPlot
 from gssw_desktop.tabs.analyse.design_page import DesignPage
 from gssw_desktop.widgets.fields import Field, Form
-from gssw_desktop.widgets.labels import Notice, Text, headline
+from gssw_desktop.widgets.labels import Text, headline
 from gssw_desktop.widgets.layouts import column, row
+from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.widgets.plan_offer import PlanOffer
 from gssw_desktop.widgets.tables import ResultTable
 from gssw_desktop.wording import analysis_summaries, design_summaries

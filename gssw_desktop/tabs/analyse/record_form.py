@@ -11,8 +11,9 @@ from gssw_core.analysis import Method
 from gssw_core.study import default_method, next_period, plain_period
 from gssw_desktop.widgets.actions import button, check_box, choice
 from gssw_desktop.widgets.fields import Entry
-from gssw_desktop.widgets.labels import Notice, Text
+from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.wording.analysis_summaries import planned_fit
 from gssw_desktop.wording.effect_scale import EffectScale
 from gssw_desktop.wording.fit_summaries import estimate_heading

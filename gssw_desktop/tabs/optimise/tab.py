@@ -20,8 +20,9 @@ from gssw_desktop.tabs.optimise.spending import SpendingMethod
 from gssw_desktop.widgets.actions import action, button, button_for, choice
 from gssw_desktop.widgets.fields import Entry
 from gssw_desktop.widgets.key_figures import KeyFigures
-from gssw_desktop.widgets.labels import Notice, Text, headline
+from gssw_desktop.widgets.labels import Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.wording import design_summaries, error_rates
 from gssw_desktop.wording.number_text import entry, parse_float
 from gssw_desktop.wording.search_summaries import SIZING

@@ -1,7 +1,7 @@
 """Applies the edits that lists and buttons make, which have no field at which to show a refusal."""
 
 from gssw_core import InputError
-from gssw_desktop.widgets.labels import Notice
+from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.workspace.document import Change, Document
 

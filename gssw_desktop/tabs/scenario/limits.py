@@ -8,8 +8,9 @@ from gssw_core import InputError, Study
 from gssw_desktop.editing import edits
 from gssw_desktop.widgets.actions import button, check_box
 from gssw_desktop.widgets.fields import Field, Form
-from gssw_desktop.widgets.labels import Notice, Text
+from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import panel, row
+from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.wording.number_text import parse_whole
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.workspace.document import Document

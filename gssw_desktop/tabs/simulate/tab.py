@@ -15,8 +15,9 @@ from gssw_desktop.tabs.simulate.calibration import PURPOSE, CalibrationPage
 from gssw_desktop.tabs.simulate.designs import DesignPicker, name_of
 from gssw_desktop.tabs.simulate.settings import PlanSettings
 from gssw_desktop.widgets.actions import button
-from gssw_desktop.widgets.labels import Notice, Text, headline
+from gssw_desktop.widgets.labels import Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.widgets.tables import ResultTable
 from gssw_desktop.wording import simulation_summaries as words
 from gssw_desktop.wording.comparison import ComparedDesign, compared_designs
