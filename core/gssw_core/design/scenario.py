@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping, Sized
 from enum import Enum, auto
 from functools import lru_cache
-from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -17,22 +16,19 @@ from pydantic import (
     model_validator,
 )
 
-from gssw_core.design.rollout import Rollout, check_rollout, switch_range
-from gssw_core.design.stopping import FixedFutility, Reasons, Stopping, by_interim, carried_over, check_stops, overall
+from gssw_core.design.rollout import Rollout, switch_range
+from gssw_core.design.scenario_checks import benefit_of, check_scenario
+from gssw_core.design.stopping import FixedFutility, Reasons, Stopping, by_interim, carried_over, overall
 from gssw_core.foundation.errors import InputError, within
 from gssw_core.foundation.limits import (
     LARGEST_MAGNITUDE,
-    LARGEST_SIZE_RATIO,
     MAX_ANALYSES,
     MAX_CLUSTERS,
     MAX_M,
     MAX_PERIODS,
-    MAX_UNEQUAL_WORK,
     MIN_M,
-    SMALLEST_ERROR_RATE,
     SMALLEST_MAGNITUDE,
 )
-from gssw_core.foundation.phrases import counted, listed
 from gssw_core.foundation.values import ADDED, Value, checked_number, entries, fields_marked, number, whole
 from gssw_core.model.cells import Cells
 from gssw_core.model.covariance import Variation
@@ -40,9 +36,8 @@ from gssw_core.model.estimand import ConstantEffect, checked_window
 from gssw_core.model.family import FAMILIES, Scale
 from gssw_core.model.hypothesis import Hypothesis
 from gssw_core.model.model import Model
-from gssw_core.model.outcome import Outcome, settled_variance, variance_of
-from gssw_core.model.specification import AnalysisPlan, Specification, default_test
-from gssw_core.model.structure import Structure
+from gssw_core.model.outcome import Outcome, settled_variance
+from gssw_core.model.specification import AnalysisPlan
 from gssw_core.model.variance import Variance, checked_correlations, correlations_of, is_correlation_form
 
 ClusterPeriodSize = Annotated[int, whole(MIN_M, MAX_M)]
@@ -228,7 +223,7 @@ class Scenario(Value):
             return _with_log_margin(fields, None)
         with within("outcome"):
             outcome = outcome if isinstance(outcome, Outcome) else Outcome(**outcome)
-        settled = {"delta": _benefit(outcome, fields.get("better")), **fields, "outcome": outcome}
+        settled = {"delta": benefit_of(outcome, fields.get("better")), **fields, "outcome": outcome}
         if "variance" in fields:
             with within("variance"):
                 settled["variance"] = settled_variance(outcome, fields["variance"])
@@ -240,130 +235,8 @@ class Scenario(Value):
         return fields if self.scale == "difference" else {key: fields[key] for key in fields if key != "residual"}
 
     @model_validator(mode="after")
-    def _check_model(self) -> Self:
-        variance = self.variance
-        if isinstance(variance, Variance) and not variance.residual:
-            raise InputError("variance.residual", "is missing")
-        if self.sides == 2 and self.margin:
-            raise InputError("margin", "a non-inferiority margin needs a one-sided test")
-        if self.plan is not None and self.plan.test != "known":
-            if not isinstance(variance, Variance):
-                raise InputError("plan", "needs variance components, and not a covariance function")
-            with within("plan"):
-                family = FAMILIES[self.scale]
-                Specification(family, Structure(()), ConstantEffect(), self.plan.test or default_test(family))
-        if self.period_sizes and len(self.period_sizes) != self.periods:
-            raise InputError("period_sizes", f"there are {len(self.period_sizes)} sizes, but {self.periods} periods")
-        if set(self.period_sizes) - {1} and (not isinstance(variance, Variance) or variance.individual):
-            kind = "a cohort, which has one size" if isinstance(variance, Variance) else "a covariance function"
-            raise InputError("period_sizes", f"periods of unequal size cannot go with {kind}")
-        return self
-
-    @model_validator(mode="after")
-    def _check_analyses(self) -> Self:
-        if any(later <= earlier for earlier, later in pairwise(self.analyses)):
-            raise InputError("analyses", f"must be in increasing order, not {list(self.analyses)}")
-        if self.analyses[-1] != self.periods:
-            raise InputError("analyses", f"must end at the last period, {self.periods}, not {self.analyses[-1]}")
-        return self
-
-    @model_validator(mode="after")
-    def _check_outcome(self) -> Self:
-        if (outcome := self.outcome) is None:
-            return self
-        benefit, means = _benefit(outcome, self.better), "proportions" if outcome.kind == "binary" else "rates"
-        if not math.isclose(self.delta, benefit, rel_tol=1e-6, abs_tol=1e-12 * outcome.control):
-            raise InputError("delta", f"is {benefit:.10g} for these {means}, not {self.delta:.10g}; leave it out")
-        if benefit + self.margin <= 1e-12 * outcome.control:
-            worse = f"within the margin of, or {self.better} than," if self.margin else f"{self.better} than"
-            raise InputError(
-                "outcome.intervention", f"must be {worse} the control’s {outcome.control:g}, as {self.better} is better"
-            )
-        at_margin = float(
-            outcome.mean_at(
-                min(self.hypothesis.null_effect, 100) if outcome.family.is_ratio else self.hypothesis.null_effect
-            )
-        )
-        if at_margin <= 0 or (outcome.kind == "binary" and at_margin >= 1):
-            raise InputError("margin", f"is too wide: it takes the control’s {outcome.control:g} to {at_margin:g}")
-        if isinstance(self.variance, Variance):
-            sd = variance_of(outcome, **correlations_of(self.variance)).sd
-            if not math.isclose(self.variance.sd, sd, rel_tol=1e-6):
-                raise InputError(
-                    "variance",
-                    f'must have a total SD of {sd:.7g} for these {means}; give just "icc" and any other correlations',
-                )
-        return self
-
-    @model_validator(mode="after")
-    def _check_targets(self) -> Self:
-        for field, rate in (("alpha", self.alpha), ("beta", self.beta)):
-            if rate < SMALLEST_ERROR_RATE:
-                raise InputError(field, f"an error rate must be at least {SMALLEST_ERROR_RATE:g}")
-        if self.alpha + self.beta >= 1:
-            raise InputError("beta", "the power (1 - beta) must be above the type-I error rate (alpha)")
-        if self.hypothesis.effect_to_detect <= 0:
-            hint = f"above minus the margin, {-self.margin:g}" if self.margin else "a number above 0"
-            sign = "; it is the size of the benefit, even if lower is better" if self.delta < 0 else ""
-            raise InputError("delta", f"must be {hint}, not {self.delta:.10g}{sign}")
-        if not SMALLEST_MAGNITUDE <= self.hypothesis.effect_to_detect <= LARGEST_MAGNITUDE:
-            raise InputError("delta", f"must lie between {SMALLEST_MAGNITUDE:g} and {LARGEST_MAGNITUDE:g}")
-        if not any(self.weights):
-            raise InputError("weights", "at least one weight must be above 0")
-        return self
-
-    @model_validator(mode="after")
-    def _check_limits(self) -> Self:
-        check_rollout(self.rollout, self.clusters, self.analyses)
-        check_stops(self.stopping, self.fixed_futility, len(self.analyses) - 1, self.hypothesis.alpha)
-        if not allowed_m(self):
-            raise InputError("max_m", f"the largest m, {self.max_m:,}, is below the smallest, {self.min_m:,}")
-        if any(later < earlier for earlier, later in pairwise(self.build_up)):
-            raise InputError("build_up", "the effect must not fall as exposure goes on")
-        if (first := self.rollout.earliest_switch + self.transition_periods + self.build_up.count(0)) > self.analyses[
-            0
-        ]:
-            raise InputError(
-                "transition_periods" if self.transition_periods else "build_up",
-                f"no effect can be measured until period {first}, but the first analysis follows {self.analyses[0]}",
-            )
-        return self
-
-    @model_validator(mode="after")
-    def _check_exposure_window(self) -> Self:
-        if self.exposure_window is None:
-            return self
-        last = checked_window(self.exposure_window).last
-        if self.build_up:
-            raise InputError("exposure_window", "each length of exposure has its own effect, so remove the build-up")
-        if self.observed_window is not None and self.observed_window.after < last:
-            after = counted(self.observed_window.after, "period")
-            raise InputError("exposure_window", f"runs to length {last}, but only {after} after a switch are measured")
-        if (first := self.rollout.earliest_switch + self.transition_periods + last - 1) > self.analyses[0]:
-            early = listed(str(period) for period in self.analyses if period < first)
-            raise InputError(
-                "exposure_window",
-                f"no cluster reaches length {last} until period {first}, so an analysis after {early} is too early",
-            )
-        return self
-
-    @model_validator(mode="after")
-    def _check_clusters(self) -> Self:
-        for gap in self.unobserved:
-            if gap.cluster > self.clusters or max(gap.periods) > self.periods:
-                raise InputError(
-                    "unobserved",
-                    f"cluster {gap.cluster} is marked unobserved in period {max(gap.periods)}, "
-                    f"but there are {self.clusters} clusters and {self.periods} periods",
-                )
-        if sizes := self.cluster_sizes:
-            if len(sizes) != self.clusters:
-                raise InputError("cluster_sizes", f"there are {len(sizes):,} sizes, but {self.clusters:,} clusters")
-            if max(sizes) > LARGEST_SIZE_RATIO * min(sizes):
-                raise InputError("cluster_sizes", f"no size may be over {LARGEST_SIZE_RATIO:,} times another")
-            if self.clusters * self.periods**2 > MAX_UNEQUAL_WORK:
-                most = math.isqrt(MAX_UNEQUAL_WORK // self.clusters)
-                raise InputError("cluster_sizes", f"{self.clusters:,} unequal clusters can have at most {most} periods")
+    def _check(self) -> Self:
+        check_scenario(self)
         return self
 
 
@@ -376,11 +249,6 @@ def _with_log_margin(fields: dict[str, Any], outcome: Outcome | None) -> dict[st
     ratio = checked_number(fields["margin_ratio"], "margin_ratio", "a ratio above 0", lambda x: 1e-12 < x < 1e12)
     # Which way is worse is already known, so 0.8 and 1.25 are the same margin.
     return rest | {"margin": abs(math.log(ratio))}
-
-
-def _benefit(outcome: Outcome, better: object) -> float:
-    # Rounded, so that 0.4 less 0.3 is 0.1.
-    return float(f"{outcome.effect * (-1 if better == 'lower' else 1):.13g}") + 0.0
 
 
 @lru_cache(maxsize=32)
