@@ -7,9 +7,8 @@ from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass
 
 from gssw_core import InputError, Study
+from gssw_desktop.editing.pasted_table import as_spreadsheet_text, from_spreadsheet_text, pasted_cells
 
-_MAX_CHARACTERS = 2_000_000
-_FORMULA_STARTS = ("=", "+", "-", "@")
 _TREATED = {"1": True, "true": True, "0": False, "false": False}
 _UNOBSERVED = ("na", "n/a", ".")
 
@@ -51,14 +50,9 @@ def tab_separated(rows: Iterable[Iterable[object]]) -> str:
     return buffer.getvalue()
 
 
-def as_spreadsheet_text(name: str) -> str:
-    """Return the name, with a leading apostrophe if a spreadsheet would otherwise run it as a formula."""
-    return f"'{name}" if _looks_like_formula(name) else name
-
-
 def parse_matrix(text: str, clusters: int, periods: int) -> PastedMatrix:
     """Return the matrix that pasted text holds. A header row and a column of names are optional."""
-    rows = _cells(text)
+    rows = pasted_cells(text, next((mark for mark in "\t;," if mark in text), None), "a block of 0s and 1s")
     if len(rows) == clusters + 1 and not _is_data(rows[0][-periods:]):
         rows = rows[1:]
     if len(rows) != clusters:
@@ -73,25 +67,8 @@ def parse_matrix(text: str, clusters: int, periods: int) -> PastedMatrix:
             for period, cell in enumerate(cells, start=1)
             if cell.lower() in _UNOBSERVED
         ),
-        tuple(_name(row[0]) for row in rows) if named else (),
+        tuple(from_spreadsheet_text(row[0]) for row in rows) if named else (),
     )
-
-
-def _cells(text: str) -> list[list[str]]:
-    if len(text) > _MAX_CHARACTERS:
-        raise InputError("", "the clipboard holds too much text to be a treatment matrix")
-    text = text.lstrip("\ufeff")
-    separator = next((mark for mark in "\t;," if mark in text), None)
-    try:
-        lines = text.splitlines()
-        rows = list(csv.reader(lines, delimiter=separator)) if separator else [line.split() for line in lines]
-    except csv.Error as error:
-        raise InputError("", f"the clipboard cannot be read as a table: {error}") from None
-    rows = [[cell.strip() for cell in row] for row in rows if "".join(row).strip()]
-    if not rows:
-        raise InputError("", "the clipboard is empty; copy a block of 0s and 1s from a spreadsheet first")
-    width = 1 + max(index for row in rows for index, cell in enumerate(row) if cell)
-    return [row[:width] for row in rows]
 
 
 def _is_treated(cell: str) -> bool | None:
@@ -100,18 +77,6 @@ def _is_treated(cell: str) -> bool | None:
 
 def _is_data(cells: Sequence[str]) -> bool:
     return all(_is_treated(cell) is not None or cell.lower() in _UNOBSERVED for cell in cells)
-
-
-def _looks_like_formula(name: str) -> bool:
-    """Return whether a spreadsheet would run this name as a formula.
-
-    Copying and pasting must agree on this, or a name would gain or lose an apostrophe.
-    """
-    return name.lstrip("' ").startswith(_FORMULA_STARTS)
-
-
-def _name(cell: str) -> str:
-    return cell.removeprefix("'") if _looks_like_formula(cell) else cell
 
 
 def _switch_times(number: int, cells: Sequence[str], periods: int) -> range:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 
 from gssw_core.foundation import Floats
-from gssw_desktop.editing.matrix_text import as_spreadsheet_text
+from gssw_desktop.editing.pasted_table import as_spreadsheet_text
 from gssw_desktop.wording.stage_columns import Column
 
 _NUMBER = re.compile(r"[-+−]?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?(?:e[-+]?\d+)?%?")

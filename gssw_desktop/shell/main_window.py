@@ -62,6 +62,7 @@ class MainWindow(QMainWindow):
         for tab in (self.scenario_tab, self.optimise_tab, self.design_tab, *between, self.analyse_tab):
             self.tabs.addTab(tab, tab.accessibleName())
             tab.wants_showing.connect(partial(self.tabs.setCurrentWidget, tab))
+            tab.wants_tab.connect(self.show_tab)
             tab.wants_optimising.connect(self.optimise_tab.find_optimal_design)
         self.design_tab.wants_spending.connect(partial(self.optimise_tab.show_method, self.optimise_tab.spending))
         self.design_tab.wants_error_check.connect(self.simulate_tab.check_error_rates)
@@ -105,6 +106,9 @@ class MainWindow(QMainWindow):
         self.files.offer_recovery()
         if path is not None and path.absolute() != self.document.path:
             self.files.open_path(path)
+
+    def show_tab(self, name: str) -> None:
+        self.tabs.setCurrentIndex([self.tabs.tabText(index) for index in range(self.tabs.count())].index(name))
 
     def open_dropped(self, path: Path) -> None:
         if path.suffix.lower() in STUDY_SUFFIXES:

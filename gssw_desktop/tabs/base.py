@@ -19,6 +19,7 @@ class Tab(QScrollArea):
 
     wants_showing = Signal()
     wants_optimising = Signal()
+    wants_tab = Signal(str)
 
     def __init__(self, document: Document, name: str) -> None:
         super().__init__()
@@ -37,6 +38,10 @@ class Tab(QScrollArea):
 
     def redraw(self) -> None:
         raise NotImplementedError
+
+    def go_to(self, name: str) -> None:
+        """Ask the window to show the tab with this name, such as "Design"."""
+        self.wants_tab.emit(name)
 
     def redraw_if_shown(self) -> None:
         if self.isVisible():

@@ -2,9 +2,10 @@
 
 from gssw_core.data.columns import guess_columns, named_columns
 from gssw_core.data.departures import RolloutCheck, compare_rollout
-from gssw_core.data.entries import text_of
+from gssw_core.data.entries import is_missing, text_of
 from gssw_core.data.files import DataFile
 from gssw_core.data.formats.recognition import SUFFIXES
+from gssw_core.data.numbers import is_number, read_numbers
 from gssw_core.data.summarising import RowAsRead, TableAsRead, summarise_table
 from gssw_core.data.table import EMPTY, Question, Row, Table, matching_name
 from gssw_core.data.transition import IN_TRANSITION, Transition
@@ -26,8 +27,11 @@ __all__ = [
     "Transition",
     "compare_rollout",
     "guess_columns",
+    "is_missing",
+    "is_number",
     "matching_name",
     "named_columns",
+    "read_numbers",
     "summarise_table",
     "text_of",
 ]

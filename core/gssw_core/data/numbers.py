@@ -207,6 +207,13 @@ class NumberColumn:
         return InputError(self._role, f"{quoted(text_of(entry))} in row {row:,} of {self._name} {cause}")
 
 
+def read_numbers(entries: Sequence[Entry], name: str, decimal: str | None = None) -> list[float]:
+    """Return the numbers in a short column, with NaN for a missing one, or raise if its decimal mark is in doubt."""
+    column = NumberColumn("", name, decimal, point_may_group=True)
+    column.add(range(1, len(entries) + 1), entries)
+    return list(column.values(Log()).tolist())
+
+
 def _percentages(entries: Sequence[Any], kinds: set[type]) -> Flags:
     """Return which entries are text with a per cent sign."""
     if kinds == {str} and "%" not in "".join(entries):
