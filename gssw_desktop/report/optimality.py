@@ -138,7 +138,7 @@ def _evidence(scenario: Scenario, found: Characteristics, bound: Bound) -> list[
         stops = "the reasons chosen at each interim analysis"
     said = [
         f"The exact search was run for this report. It shows that no design which meets both error rates{known} has an "
-        f"objective below {text.objective(math.floor(100 * bound.value) / 100)}.",
+        f"objective below {text.objective(math.floor(10 * bound.value) / 10)}.",
         f"That covers {scope}, with these clusters, periods and times of analysis"
         + (f", and early stops for {stops}" if len(scenario.analyses) > 1 else "")
         + ".",

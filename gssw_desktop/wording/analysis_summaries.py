@@ -81,13 +81,12 @@ def crossing_reason(
     """Return why Z led to the decision. `lower` and `upper` are futility and efficacy, with the outcome's own sign."""
     beyond, short_of = ("above", "below") if scenario.better == "higher" else ("below", "above")
     (harm,) = harm_boundary(scenario, [upper])
-    is_close = any(limit is not None and abs(limit - z) < 1e-4 for limit in (lower, upper, harm))
+    decimals = text.decimals_apart(z, (lower, upper, harm))
 
     def shown(value: float | None) -> str:
-        # A statistic next to a boundary must not seem to be on its other side.
-        return f"{value:.10g}" if value is not None and is_close else text.boundary(value)
+        return text.boundary(value, decimals)
 
-    seen = f"Z = {z:.{10 if is_close else 5}g}"
+    seen = f"Z = {shown(z)}"
     if decision == "continue":
         for_harm = "" if harm is None else f"harm boundary {shown(harm)}, "
         return (

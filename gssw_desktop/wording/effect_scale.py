@@ -44,9 +44,8 @@ class EffectScale:
         """Return an estimate, limit or boundary as text, with the digits that its standard error calls for."""
         if effect is None or not self.is_ratio:
             return text.effect(effect, standard_error)
-        digits = max(
-            3, math.ceil(1.5 - math.log10(standard_error))
-        )  # counted from the first decimal, near a ratio of 1
+        # The digits are counted from the first decimal, near a ratio of 1.
+        digits = max(2, math.ceil(0.5 - math.log10(standard_error)))
         return text.significant(ratio_of(effect), min(digits, 12) + (0 if effect < 0 else 1))
 
     def entry(self, effect: float | None) -> str:

@@ -1,8 +1,15 @@
-"""Reads and writes numbers as people type and read them. Rounding here is for display only."""
+"""Reads and writes numbers as people type and read them. Rounding here is for display only.
+
+The digits are those that a protocol would quote:
+
+    size             1,153          boundary   2.27     effect    0.154
+    percent_against  90.1%, 5.003%  chance     65.9%    p_value   0.016
+    brief            0.038          percent    2.5%     rate      5.02% ± 0.07%
+"""
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from gssw_core import Figure, InputError
@@ -66,16 +73,33 @@ def entry(value: float | None) -> str:
     return "" if value is None else f"{value:.7g}"
 
 
-def boundary(value: float | None) -> str:
-    return NO_BOUNDARY if value is None else f"{value:z.4f}"
+def boundary(value: float | None, decimals: int = 2) -> str:
+    """Return a Z, or a boundary for one. Where the two stand together, take the decimals from `decimals_apart`."""
+    return NO_BOUNDARY if value is None else f"{value:z.{decimals}f}"
+
+
+def decimals_apart(z: float, boundaries: Iterable[float | None]) -> int:
+    """Return the decimals at which a Z does not look equal to any boundary that it differs from."""
+    others = [each for each in boundaries if each is not None and each != z]
+    return next((d for d in range(2, 12) if all(boundary(z, d) != boundary(each, d) for each in others)), 12)
 
 
 def size(value: float) -> str:
-    return f"{value:,}" if isinstance(value, int) else f"{value:,.1f}"
+    """Return a number of measurements, people or clusters. A mean is rounded to a whole number."""
+    return f"{value:,.0f}"
 
 
 def objective(value: float) -> str:
-    return f"{value:,.2f}"
+    """Return an objective with the one decimal that tells close designs apart."""
+    return f"{value:,.1f}"
+
+
+def brief(value: float, digits: int = 2) -> str:
+    """Return an assumption such as a correlation, with no trailing zeros. Only 1 itself is shown as 1."""
+    while digits < 12 and value != 1 and float(f"{value:.{digits}g}") == 1:
+        digits += 1
+    shown = significant(value, digits)
+    return shown.rstrip("0").removesuffix(".") if "." in shown and "e" not in shown else shown
 
 
 def significant(value: float, digits: int = 5) -> str:
@@ -84,8 +108,8 @@ def significant(value: float, digits: int = 5) -> str:
 
 
 def effect(value: float | None, standard_error: float) -> str:
-    """Return an effect to about a thousandth of its standard error, whatever the outcome's units."""
-    return NO_BOUNDARY if value is None else _to_decimals(value, 3 - round(math.log10(standard_error)))
+    """Return an effect to about a hundredth of its standard error, whatever the outcome's units."""
+    return NO_BOUNDARY if value is None else _to_decimals(value, 2 - round(math.log10(standard_error)))
 
 
 def _to_decimals(value: float, decimals: int) -> str:
@@ -98,20 +122,47 @@ def probability(value: float) -> str:
     return ">0.9999" if 0.9999 < value < 1 else f"{value:.4f}"
 
 
+def chance(value: float) -> str:
+    """Return a probability that has no target, such as that of stopping, as a percentage."""
+    if 0 < value < 0.001:
+        return "<0.1%"
+    return ">99.9%" if 0.999 < value < 1 else f"{value:z.1%}"
+
+
 def against(value: float, target: float, *, at_most: bool = True) -> str:
     """Return a probability with enough decimals that rounding never puts it on the wrong side of its target."""
+    return _on_its_side(value, target, max(4, 2 + _leading_zeros(target)), "f", at_most=at_most)
+
+
+def percent_against(value: float, target: float, *, at_most: bool = True) -> str:
+    """Return an error rate or a power as a percentage, with more than one decimal if rounding would hide a miss."""
+    return _on_its_side(value, target, max(3, 1 + _leading_zeros(target)), "%", at_most=at_most)
+
+
+def p_value(value: float, alpha: float = 0.05) -> str:
+    """Return a p-value to three decimals, or to more if rounding would put it on the wrong side of α."""
+    return _on_its_side(value, alpha, max(3, 1 + _leading_zeros(alpha)), "f", at_most=True)
+
+
+def _leading_zeros(target: float) -> int:
+    """Return the decimal place of the first digit of a target, or of its complement if that is smaller."""
+    return -math.floor(math.log10(min(target, 1 - target)))
+
+
+def _on_its_side(value: float, target: float, least: int, form: str, *, at_most: bool) -> str:
+    """Return a probability in the format "f" or "%", to `least` decimals of 1 or as many more as its target needs."""
 
     def misses(figure: float) -> bool:
         return exceeds(figure, target) if at_most else exceeds(1 - figure, 1 - target)
 
-    least = max(4, 2 - math.floor(math.log10(min(target, 1 - target))))
+    def written(figure: float, decimals: int) -> str:
+        return f"{figure:.{decimals - 2 if form == '%' else decimals}{form}}"
+
     if value < 10**-least:
-        return f"<{10**-least:.{least}f}"
-    for decimals in range(least, 13):
-        shown = round(value, decimals)
-        if misses(shown) == misses(value):
-            break
-    return f">{1 - 10**-decimals:.{decimals}f}" if shown >= 1 else f"{value:.{decimals}f}"
+        return f"<{written(10**-least, least)}"
+    decimals = next((d for d in range(least, 12) if misses(round(value, d)) == misses(value)), 12)
+    shown = round(value, decimals)
+    return f">{written(1 - 10**-decimals, decimals)}" if shown >= 1 else written(shown, decimals)
 
 
 def percent(share: float) -> str:

@@ -47,8 +47,8 @@ def test_from_a_file_to_a_recorded_analysis(user, page, tmp_path):
     user.wait_for(page.runner)
     assert page.fit.estimate == pytest.approx(NESTED["estimate"], rel=1e-5)
     for shown in (
-        "effect is 0.471 (95% interval",
-        "standard error 0.507",
+        "effect is 0.47 (95% interval",
+        "standard error 0.51",
         "0.1338",
         "41.3",
         "Left out 1 row",
@@ -75,7 +75,7 @@ def test_the_grid_and_departures_and_a_fit_that_follows_the_scenario(user, page,
     user.load(Study(scenario=TDS1, design=TDS1_DESIGN))
     load(user, page, write(tmp_path / "trial.csv", rows))
     first = [row[4] for row in rows if row[:2] == (4, 1)]  # cluster 4 is the first to switch
-    assert cells(page.results.views.grid.table)[0][0] == f"{sum(first) / len(first):.3f}\n({len(first)})"
+    assert cells(page.results.views.grid.table)[0][0] == f"{sum(first) / len(first):.2f}\n({len(first)})"
     assert "Cluster 4 switched early" in page.results.views.departures.toPlainText()
     user.choose("Test", "Planned variances")
     user.wait_for(page.runner)
@@ -101,7 +101,7 @@ def test_the_grid_is_exported_as_a_table_and_as_a_picture(user, page, tmp_path):
     assert (len(table), table[1][:4]) == (22, ["'=4+1", "1", "0", str(len(first))])
     assert float(table[1][4]) == pytest.approx(sum(first) / len(first), abs=1e-12)
     assert "back under control" in table[6][5]
-    assert all(text in (tmp_path / "grid.svg").read_text("utf-8") for text in ("=4+1", "Period 6", "0.500", "No data"))
+    assert all(text in (tmp_path / "grid.svg").read_text("utf-8") for text in ("=4+1", "Period 6", "0.50", "No data"))
 
 
 def test_a_dropped_file_is_asked_for_what_it_leaves_unclear(user, page, tmp_path):

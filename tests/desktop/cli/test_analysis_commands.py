@@ -46,13 +46,13 @@ def test_analyse_takes_a_ratio_with_its_standard_error_and_degrees_of_freedom(gs
     gssw("example hospitals --output a.gssw")
     found = json.loads(gssw("analyse a.gssw --stage 1 --ratio 0.2 --standard-error 0.3 --df 16 --json"))
     assert found["adjusted"]["p_value"] == pytest.approx(2 * student.cdf(math.log(0.2) / 0.3, 16))
-    assert "Estimate of the odds ratio 0.200 0.200" in gssw("analyse a.gssw --stage 1 --ratio 0.2 --standard-error 0.3")
+    assert "Estimate of the odds ratio 0.20 0.20" in gssw("analyse a.gssw --stage 1 --ratio 0.2 --standard-error 0.3")
     assert "--df: must be a number above 0" in gssw("analyse a.gssw --stage 1 --ratio 0.2 --df 0")
     assert "--ratio: must be a ratio above 0" in gssw("analyse a.gssw --stage 1 --ratio 0")
     seen = Observation(stage=1, estimate=math.log(0.2), standard_error=0.3, degrees_of_freedom=16)
     _, said, names = report_of(load_study("a.gssw").replace(observation=seen))
     assert names["analysis"].adjusted.p_value == found["adjusted"]["p_value"]
-    assert "the estimated odds ratio is 0.200 (95% confidence interval 0.106 to 0.378; two-sided p" in said
+    assert "the estimated odds ratio is 0.20 (95% confidence interval 0.11 to 0.38; two-sided p" in said
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,7 @@ def test_evaluate_as_json(gssw):
 def test_evaluate_as_text_warns_of_a_missed_rate(gssw):
     _, output, _ = gssw("evaluate tds1.gssw")
     assert "Warning: The type-I error, 0.05003, is above its limit of 0.05." in output
-    assert "1,010.0" in output
+    assert "1,010" in output
 
 
 def test_from_an_example_to_an_analysis(gssw):
@@ -100,7 +100,7 @@ def test_runs_without_qt_on_a_console_without_greek(gssw):
     script = "import sys; from gssw_desktop.cli.main import main; main(); print('PySide6' in sys.modules)"
     command = [sys.executable, "-c", script, "evaluate", "tds1.gssw"]
     output = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"}, text=True)
-    assert "1,154.61" in output
+    assert "1,154.6" in output
     assert output.endswith("False\n")
 
 

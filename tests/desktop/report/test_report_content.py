@@ -214,7 +214,7 @@ def verdict(study):
 
 def test_only_the_optimum_is_called_optimal(optimal):
     assert verdict(optimal).startswith("The design is proven optimal.")
-    assert "below 1,153.07" in verdict(optimal)
+    assert "below 1,153.0" in verdict(optimal)
     larger = verdict(optimal.replace(design=optimal.design.replace(m=71, futility=[0.5, 1.68], efficacy=[2.2, 1.68])))
     objective = number(re.search(r"this design’s is ([\d,.]+\d)", larger)[1])
     claimed = float(re.match(r"The design is not optimal, but it is proven to be within ([\d.]+)%", larger)[1])

@@ -12,9 +12,7 @@ Button = QMessageBox.StandardButton
 TABS = ("Scenario", "Optimise", "Design", "Compare", "Sensitivity", "Simulate", "Randomise", "Analyse")
 
 
-@pytest.mark.parametrize(
-    ("example", "fixed", "objective"), [("TDS1", "1,400", "1,153.07"), ("TDS2", "1,260", "965.35")]
-)
+@pytest.mark.parametrize(("example", "fixed", "objective"), [("TDS1", "1,400", "1,153.1"), ("TDS2", "1,260", "965.4")])
 def test_from_a_scenario_to_an_adjusted_analysis(user, tmp_path, example, fixed, objective):
     user.click(f"Load {example}")
     assert fixed in user.go("Scenario").headline.text()
@@ -25,7 +23,7 @@ def test_from_a_scenario_to_an_adjusted_analysis(user, tmp_path, example, fixed,
     assert tab.headline.text() == "The design found is proven optimal."
     assert tab.figures.objective.value.text() == objective
     assert f"trial’s {fixed} measurements" in tab.savings.text()
-    assert f"{tab.exact.plot.points('best')[-1][1]:,.2f}" == objective
+    assert f"{tab.exact.plot.points('best')[-1][1]:,.1f}" == objective
 
     tab = user.go("Design")
     QTest.mouseClick(tab.editor.viewport(), LEFT, pos=tab.editor.cell_rect(0, 2).center())
@@ -157,9 +155,9 @@ def test_an_estimate_is_kept_when_the_stage_changes(user):
     assert tab.z_field.text() == "2.4"
     # The figures of R's mvtnorm for this design and statistic.
     assert [row[1:] for row in cells(tab.results)[:3]] == [
-        ["0.1621", "0.1542"],
+        ["0.162", "0.154"],
         ["0.0082", "0.0161"],
-        ["0.0510", "0.0368"],
+        ["0.051", "0.037"],
     ]
     tab.results.setFocus()
     user.press(Key.Key_C, CTRL)

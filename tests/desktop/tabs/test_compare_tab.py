@@ -23,7 +23,7 @@ def test_kept_designs_are_compared_and_saved(user, tab, tmp_path):
         ["Fixed-sample", ""],
         *([f"Optimal for weights {weights}", ""] for weights in ("1:1:1", "1:0:1", "0:1:1")),
     ]
-    assert [row[-1] for row in rows[1:3]] == ["1,400.00", "1,153.07"]
+    assert [row[-1] for row in rows[1:3]] == ["1,400.0", "1,153.1"]
     assert tab.headline.text().startswith("“Optimal for weights 1:1:1” has the lowest objective")
     assert dict(tab.plot.points("0"))[0.2] == pytest.approx(behaviour(TDS1, TDS1_DESIGN, [0.2])[0].enm)
     user.answer(tmp_path / "trial")

@@ -89,7 +89,7 @@ def test_any_ranked_schedule_can_be_used(user):
     tab = open_method(user, "Choose when")
     run(user)
     assert tab.headline.text() == "With 3 analyses, the best schedule is after periods 2, 3 and 5."
-    assert cells(tab.method.counts)[1] == ["2", "3, 5", "1,153.07", "186.9 (13.9%)", "4 of 4"]
+    assert cells(tab.method.counts)[1] == ["2", "3, 5", "1,153.1", "186.9 (13.9%)", "4 of 4"]
     assert (tab.horizontalScrollBar().maximum(), tab.verticalScrollBar().maximum()) == (0, 0)
     user.pick_row(tab.method.counts, 1)
     user.pick_row(tab.method.ranking, 1)

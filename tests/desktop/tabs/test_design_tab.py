@@ -22,8 +22,8 @@ def tab(user):
 
 def test_the_published_design_is_shown_with_its_missed_rate(tab):
     assert (tab.figures.type_i_error.value.text(), tab.figures.type_i_error.is_flagged) == ("0.05003", True)
-    assert tab.figures.enm_null.value.text() == "1,010.0"
-    assert cells(tab.table)[0][:7] == ["1", "3", "0.4090", "2.2740", "137.48", "0.6587", "0.0115"]
+    assert tab.figures.enm_null.value.text() == "1,010"
+    assert cells(tab.table)[0][:7] == ["1", "3", "0.41", "2.27", "137.48", "0.6587", "0.0115"]
     assert tab.z_plot.points("efficacy") == [(3, 2.274), (5, 1.66)]
     assert tab.effect_plot.points("futility")[0][1] == pytest.approx(0.409 / 137.4762808**0.5)
     assert dict(tab.power_plot.points("curve"))[0.2] == pytest.approx(0.9000553428)
@@ -172,7 +172,7 @@ def test_cells_are_marked_unobserved_by_mouse_and_keyboard(user, tab):
 def test_signs_follow_when_lower_is_better(user):
     user.load(Study(scenario=TDS1.replace(better="lower"), design=TDS1_DESIGN))
     tab = user.go("Design")
-    assert cells(tab.table)[0][2:4] == ["-0.4090", "-2.2740"]
+    assert cells(tab.table)[0][2:4] == ["-0.41", "-2.27"]
     assert tab.z_plot.points("efficacy") == [(3, -2.274), (5, -1.66)]
     assert dict(tab.power_plot.points("curve"))[-0.2] == pytest.approx(0.9000553428)
     user.type_in_table(tab.table, 0, 3, "-2.5")
@@ -181,8 +181,8 @@ def test_signs_follow_when_lower_is_better(user):
     assert (user.study.design.futility[0], user.study.design.efficacy[0]) == (0.409, 2.5)
     tab = user.go("Analyse").quick
     user.type("Test statistic", "-3")
-    assert tab.reason.text() == "Z = -3 is below the efficacy boundary, -2.5000."
-    assert cells(tab.results)[2] == ["One-sided 95% upper limit", "-0.1156", "-0.1156"]
+    assert tab.reason.text() == "Z = -3.00 is below the efficacy boundary, -2.50."
+    assert cells(tab.results)[2] == ["One-sided 95% upper limit", "-0.116", "-0.116"]
 
 
 def test_the_edit_menu_reaches_the_matrix_only_while_it_is_on_show(user):
@@ -239,7 +239,7 @@ def test_a_two_sided_odds_ratio_shows_harm_and_ratios(user):
     tab = user.go("Design")
     ratio = math.exp(2.274 / evaluate(scenario, TDS1_DESIGN).information[0] ** 0.5)
     harm_z, _, efficacy, harm = map(float, cells(tab.table)[0][4:8])
-    assert (harm_z, efficacy, harm) == pytest.approx((-2.274, ratio, 1 / ratio), abs=1e-3)
+    assert (harm_z, efficacy, harm) == pytest.approx((-2.274, ratio, 1 / ratio), abs=5e-3)
     assert "ignore stops for harm" in tab.status.text()
     assert tab.table.horizontalScrollBar().maximum() == 0
 

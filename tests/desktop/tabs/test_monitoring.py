@@ -102,7 +102,7 @@ def test_the_period_must_agree_with_the_data(tmp_path, monkeypatch, capsys):
 @pytest.mark.parametrize(
     ("design", "seen", "caution"),
     [
-        ({}, [(3, 0.165, 0.085), (5, -0.2, 0.086)], "own Z, -2.3256, would give the opposite decision"),
+        ({}, [(3, 0.165, 0.085), (5, -0.2, 0.086)], "own Z, -2.33, would give the opposite decision"),
         ({}, [(3, 0.1, 0.085), (5, 0.1126, 0.0675)], "repeated interval includes the null value"),
         ({}, [(3, 0.1, 0.085)], "only if that was decided without seeing the estimate"),
         ({"futility": [0.409, 1.5], "efficacy": [2.274, 1.5]}, [], "raises its boundaries to keep α"),

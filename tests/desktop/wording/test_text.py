@@ -1,6 +1,8 @@
 from fractions import Fraction
 
 import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
 from gssw_core import InputError
 from gssw_desktop.editing.matrix_text import PastedMatrix, matrix_text, parse_matrix
@@ -39,9 +41,30 @@ def test_rounding_never_hides_a_missed_target(value, target, at_most, shown):
     assert text.against(value, target, at_most=at_most) == shown
 
 
+@given(st.floats(-1e-3, 1e-3), st.sampled_from([0.001, 0.025, 0.05, 0.8, 0.9]))
+def test_a_percentage_or_a_p_value_is_on_the_same_side_of_its_target_as_its_figure(step, target):
+    value = target * (1 + step)
+    assume(abs(step) > 1e-4)
+    assert (text.parse_float(text.percent_against(value, target)) > target) == (value > target)
+    assert (text.parse_float(text.percent_against(value, target, at_most=False)) < target) == (value < target)
+    assert (text.parse_float(text.p_value(value, target)) > target) == (value > target)
+
+
+def test_figures_have_the_digits_that_a_protocol_quotes():
+    assert [text.percent_against(rate, 0.05) for rate in (0.04996, 0.0500275, 1e-9)] == ["5.0%", "5.003%", "<0.1%"]
+    assert [text.percent_against(power, 0.9, at_most=False) for power in (0.9012, 0.9999)] == ["90.1%", ">99.9%"]
+    assert list(map(text.chance, (0, 2e-4, 0.6587, 0.9999, 1))) == ["0.0%", "<0.1%", "65.9%", ">99.9%", "100.0%"]
+    assert list(map(text.brief, (0.03773585, 0.5, 0.9962, 1, 0, 120))) == ["0.038", "0.5", "0.996", "1", "0", "120"]
+    assert (text.size(1153.07), text.boundary(2.274), text.p_value(0.01614)) == ("1,153", "2.27", "0.016")
+
+
+def test_a_z_is_told_apart_from_a_boundary_that_it_is_close_to():
+    assert [text.decimals_apart(z, [None, 0.409, 2.274]) for z in (2.4, 2.271, 2.27401, 2.274)] == [2, 3, 5, 2]
+
+
 @pytest.mark.parametrize(
     ("value", "standard_error", "shown"),
-    [(0.15424, 0.07, "0.1542"), (15424.4, 7e3, "15,424"), (1.5e-20, 7e-21, "1.5e-20")],
+    [(0.15424, 0.07, "0.154"), (15424.4, 7e3, "15,424"), (1.5e-20, 7e-21, "1.5e-20")],
 )
 def test_effects_keep_their_digits_in_any_unit(value, standard_error, shown):
     assert text.effect(value, standard_error) == shown
