@@ -38,17 +38,14 @@ class Outlook:
     ) -> None:
         self._model, self._period, self._checkpoint = scenario.model, period, checkpoint
         cells, times = scenario.model.cells, np.array(design.switch_times)
-        numbers = np.array(data.period_numbers)
-        places = numbers - 1 if numbers[-1] <= period else np.arange(len(numbers))
+        places = data.places_within(period)
         width = max(scenario.periods, places[-1] + 1)
         is_treated = history.lengths > 0
         starts = np.where(is_treated, places + 2 - history.lengths, width + 1).min(axis=1)  # the first treated period
         row_of = _rows_for_all(rows, starts, times, data.sizes.sum(axis=1) > 0)
         shape = max(len(times), row_of.max() + 1), width
         planned = np.zeros(shape)
-        planned[: len(times), : cells.periods] = (
-            design.m * np.outer(cells.cluster_sizes, cells.period_sizes) * cells.observed(times)
-        )
+        planned[: len(times)] = planned_sizes(scenario, design, width)
         self._to_come = planned * (np.arange(width) >= period)
         # A cluster that has not yet switched will do so as planned, or at once if it is late.
         all_starts = np.full(shape[0], width + 1)
@@ -93,6 +90,13 @@ class Outlook:
                 rows = whitened[:, :end].reshape(-1, width)
                 matrix += rows.T @ rows
         return np.maximum(information_about_effect(matrices, columns.shape[2]), 1e-200)
+
+
+def planned_sizes(scenario: Scenario, design: Design, periods: int) -> Floats:
+    """Return the measurements that a design plans in each cell of so many periods, with none past its end."""
+    cells = scenario.model.cells
+    planned = design.m * np.outer(cells.cluster_sizes, cells.period_sizes) * cells.observed(design.switch_times)
+    return np.pad(planned, [(0, 0), (0, max(periods - cells.periods, 0))])[:, :periods]
 
 
 def _rows_for_all(rows: Mapping[int, int], starts: Wholes, times: Wholes, has_data: Flags) -> Wholes:

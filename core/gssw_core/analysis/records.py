@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import StrictBool, StrictStr, model_validator
 
+from gssw_core.analysis.tallies import Conduct, Count, PeriodOutcomes
 from gssw_core.design.calibration import Finite
 from gssw_core.design.design import ZValue
 from gssw_core.estimation.results import Coefficient, Condition, DegreesOfFreedom, JointTest
@@ -16,7 +17,6 @@ from gssw_core.model.variance import Variance
 MOST_WARNINGS = 20
 
 Method = Literal["planned", "reml", "ml"]
-_Count = Annotated[int, whole(0, 10**15)]
 _Text = Annotated[str, NAME]
 StandardError = Annotated[float, number("a number above 0", lambda x: SMALLEST_MAGNITUDE <= x <= LARGEST_MAGNITUDE)]
 _Factor = Annotated[float, number("a factor of 1 or more", lambda x: 1 <= x <= LARGEST_MAGNITUDE)]
@@ -52,17 +52,18 @@ class DataRecord(Value):
 
     `planned_standard_error` is what the observed cells give with the planned variances. `recruitment` is the share
     of the planned measurements that they hold. A study with no analysis plan also keeps the `guarded` result.
-    The other fields are as in TrialData and Fit.
+    `conduct` has the counts by cluster and period, which do not depend on the outcomes, and `outcomes` has an entry
+    for each period. Older records lack both. The other fields are as in TrialData and Fit.
     """
 
     file_name: _Text
     sha256: _Text
-    clusters: _Count
-    periods: _Count
-    measurements: _Count
-    rows_used: _Count
-    rows_left_out: _Count
-    departures: _Count  # from the planned rollout
+    clusters: Count
+    periods: Count
+    measurements: Count
+    rows_used: Count
+    rows_left_out: Count
+    departures: Count  # from the planned rollout
     model: _Text
     variance: Variance
     degrees_of_freedom: Finite | None = None
@@ -78,6 +79,8 @@ class DataRecord(Value):
     recruitment: Annotated[Finite | None, ADDED] = None
     forecasts: Annotated[tuple[Forecast, ...], entries(0, MAX_ANALYSES), ADDED] = ()
     guarded: Annotated[Guarded | None, ADDED] = None
+    conduct: Annotated[Conduct | None, ADDED] = None
+    outcomes: Annotated[tuple[PeriodOutcomes, ...], entries(0, MAX_PERIODS), ADDED] = ()
 
 
 class UsedBoundaries(Value):

@@ -2,7 +2,9 @@
 
 from gssw_core.data.columns import Columns, named_columns
 from gssw_core.data.files import DataFile, Source
+from gssw_core.data.settings import DataSettings
 from gssw_core.data.summarising import summarise_table
+from gssw_core.data.transition import Transition
 from gssw_core.data.trial_data import TrialData
 from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.cancelling import Checkpoint, carry_on
@@ -49,7 +51,21 @@ def read_trial_data(
     InputError
         If the data cannot be read, are past a limit, or are ambiguous. Its `field` names the setting that would help.
     """
-    file = DataFile(path, encoding, checkpoint)
-    table = file.find_table(named_columns(columns), sheet, header_row)
-    data = summarise_table(file, table, columns, checkpoint=checkpoint).data
+    return read_file(DataFile(path, encoding, checkpoint), columns, through_period, sheet, header_row, checkpoint)
+
+
+def read_file(
+    file: DataFile,
+    columns: Columns,
+    through_period: int | None,
+    sheet: str | None,
+    header_row: int | None,
+    checkpoint: Checkpoint,
+    *,
+    usual: DataSettings | None = None,
+    transition: Transition | None = None,
+) -> TrialData:
+    """Read the table that has these columns, with a study's `usual` settings and its planned `transition`."""
+    table = file.find_table(named_columns(columns), sheet, header_row, usual)
+    data = summarise_table(file, table, columns, transition, checkpoint).data
     return data if through_period is None else data.through(through_period)

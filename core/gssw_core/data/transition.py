@@ -22,6 +22,10 @@ class Transition:
     switch_times: tuple[int, ...] = ()
     names: tuple[str, ...] = ()
 
+    def rows_of(self, clusters: Sequence[str]) -> dict[int, int]:
+        """Return the design's row for each of the data's clusters that can be matched to one."""
+        return match_clusters(clusters, self.names, len(self.switch_times))[1]
+
     def planned_rows(
         self, clusters: Sequence[str], cluster: Wholes, period_number: Wholes, exposures: Floats, log: Log
     ) -> Flags:
@@ -32,7 +36,7 @@ class Transition:
         if not self.periods:
             return np.zeros(len(cluster), dtype=bool)
         first = np.full(len(clusters), np.inf)
-        for place, row in match_clusters(clusters, self.names, len(self.switch_times))[1].items():
+        for place, row in self.rows_of(clusters).items():
             first[place] = self.switch_times[row]
         is_unplaced = np.isinf(first) & (
             _gaps_at_switches(len(clusters), cluster, period_number, exposures) < self.periods

@@ -177,6 +177,11 @@ class TrialData(Summarised):
     def rows_read(self) -> int:
         return self.rows_used + sum(group.count for group in self.left_out)
 
+    def places_within(self, period: int) -> Wholes:
+        """Return each period's place among the first so many of the trial. Labels that run past those are ignored."""
+        numbers = np.array(self.period_numbers)
+        return numbers - 1 if numbers[-1] <= period else np.arange(len(numbers))
+
     def through(self, periods: int) -> Self:
         """Return the data of the first so many periods.
 

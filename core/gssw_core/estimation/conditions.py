@@ -31,8 +31,11 @@ def rows_of(data: TrialData) -> UsedRows | None:
 
 def conditions_of(data: TrialData, family: Family) -> tuple[Condition, ...]:
     """Return the totals under each condition that has measurements. Any share of the intervention counts as it."""
-    if (rows := rows_of(data)) is None:
-        return ()
+    return () if (rows := rows_of(data)) is None else totals_by_condition(data, rows, family)
+
+
+def totals_by_condition(data: TrialData, rows: UsedRows, family: Family) -> tuple[Condition, ...]:
+    """Return the totals under each condition among some of the data's rows."""
     # Whole numbers alone do not make an outcome a count: they may be scores.
     has_events = family.is_ratio or data.layout == "events" or data.outcome_kind == "binary"
     found, is_treated = [], rows.exposures > 0

@@ -174,6 +174,11 @@ def checked_name(value: object) -> str:
     return value
 
 
+def as_name(text: str) -> str:
+    """Return any text in a form that `checked_name` accepts."""
+    return "".join(letter if letter.isprintable() else "?" for letter in text)[-MAX_NAME_LENGTH:]
+
+
 def _checked_date(value: object) -> str:
     try:
         return datetime.date.fromisoformat(checked_name(value)).isoformat()

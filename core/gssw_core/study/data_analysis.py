@@ -15,17 +15,16 @@ from gssw_core.estimation.exposure import has_mixed_cells
 from gssw_core.estimation.results import Fit
 from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.foundation.errors import InputError
-from gssw_core.foundation.limits import MAX_NAME_LENGTH
+from gssw_core.foundation.values import as_name
 from gssw_core.model.specification import AnalysisPlan
 from gssw_core.study.fitting import (
     FitChoices,
+    StudyData,
     covariates_of,
-    design_rows,
-    fit_in_study,
-    history_in_study,
     specification_for,
 )
 from gssw_core.study.schema import Study
+from gssw_core.study.tallying import conduct_of, outcomes_of
 
 
 def analyse_data(
@@ -34,25 +33,24 @@ def analyse_data(
     """Return the fit of the data up to a period, and what the study is to keep of them."""
     scenario = study.scenario
     actual_information(scenario, design)  # so that a fault of the design is not laid on the data
-    found = fit_in_study(study, data, specification_for(scenario, choices), checkpoint)
-    outlook = Outlook(
-        scenario, design, data, history_in_study(study, data), design_rows(study, data), period, checkpoint
-    )
-    guarded, notes = (None, []) if estimates_variances(scenario) else _guarded(study, data, checkpoint)
-    printable = "".join(letter if letter.isprintable() else "?" for letter in data.file_name)
+    placed = StudyData(study, data)
+    found = placed.fit(specification_for(scenario, choices), checkpoint)
+    outlook = Outlook(scenario, design, data, placed.history, placed.rows, period, checkpoint)
+    guarded, notes = (None, []) if estimates_variances(scenario) else _guarded(placed, checkpoint)
+    check = compare_rollout(data, scenario, design, study.cluster_names)
     return found, DataRecord(
-        file_name=printable[-MAX_NAME_LENGTH:],
+        file_name=as_name(data.file_name),
         sha256=data.sha256,
         clusters=int(data.sizes.any(axis=1).sum()),
         periods=len(data.periods),
         measurements=data.measurements,
         rows_used=data.rows_used,
         rows_left_out=sum(group.count for group in data.left_out if group.reason != AFTER_THE_CUT),
-        departures=len(compare_rollout(data, scenario, design, study.cluster_names).departures),
+        departures=len(check.departures),
         model=found.model,
         variance=found.variance,
         degrees_of_freedom=found.degrees_of_freedom,
-        planned_standard_error=_planned_standard_error(study, data, outlook, checkpoint),
+        planned_standard_error=_planned_standard_error(placed, outlook, checkpoint),
         warnings=(*found.warnings, *notes, *data.warnings)[:MOST_WARNINGS],
         random_treatment=found.random_treatment,
         covariates=covariates_of(data),
@@ -64,31 +62,36 @@ def analyse_data(
         recruitment=outlook.recruitment,
         forecasts=outlook.forecasts(found.variance),
         guarded=guarded,
+        conduct=conduct_of(scenario, design, data, period, placed.rows, check),
+        outcomes=outcomes_of(scenario, placed.data, period),
     )
 
 
-def _planned_standard_error(study: Study, data: TrialData, outlook: Outlook, checkpoint: Checkpoint) -> float:
+def _planned_standard_error(placed: StudyData, outlook: Outlook, checkpoint: Checkpoint) -> float:
     """Return what the cells give with planned variances. Only cohorts and mixed cells need a fit for that."""
-    model = study.scenario.model
+    model, data = placed.study.scenario.model, placed.data
     if model.family.is_ratio or not (has_mixed_cells(data) or (model.is_cohort and data.people is not None)):
         return float(outlook.information() ** -0.5)
-    unadjusted = replace(data, used_rows=data.used_rows and replace(data.used_rows, covariates=()))
-    return fit_in_study(study, unadjusted, model.with_known_variances(), checkpoint).standard_error
+    return placed.fit(model.with_known_variances(), checkpoint, adjusted=False).standard_error
 
 
 def guarded_fit(study: Study, data: TrialData, checkpoint: Checkpoint) -> Fit:
     """Return what the default analysis plan gives for these data, whatever the study's own plan is."""
-    specification = study.scenario.model.by_plan(AnalysisPlan())
-    if data.people is None:
+    return _by_default_plan(StudyData(study, data), checkpoint)
+
+
+def _by_default_plan(placed: StudyData, checkpoint: Checkpoint) -> Fit:
+    specification = placed.study.scenario.model.by_plan(AnalysisPlan())
+    if placed.data.people is None:
         specification = replace(specification, structure=specification.structure.excluding("individual"))
-    return fit_in_study(study, data, specification, checkpoint)
+    return placed.fit(specification, checkpoint)
 
 
-def _guarded(study: Study, data: TrialData, checkpoint: Checkpoint) -> tuple[Guarded | None, list[str]]:
+def _guarded(placed: StudyData, checkpoint: Checkpoint) -> tuple[Guarded | None, list[str]]:
     """Return what the default plan gives, or else a note of why it gives nothing."""
-    model = study.scenario.model
+    model = placed.study.scenario.model
     try:
-        found = guarded_fit(study, data, checkpoint)
+        found = _by_default_plan(placed, checkpoint)
     except InputError as error:
         return None, [f"There is no guarded result to compare with: {error.reason}."]
     assert found.degrees_of_freedom is not None

@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gssw_core.data.entries import key_of
-from gssw_core.data.matching import match_clusters
 from gssw_core.data.trial_data import TrialData
 from gssw_core.design.scenario import Scenario
-from gssw_core.estimation.exposure import ExposureHistory, exposure_history
+from gssw_core.estimation.exposure import exposure_history
 from gssw_core.estimation.fitting import fit_as_specified
 from gssw_core.estimation.results import Fit
 from gssw_core.foundation.arguments import checking_kinds
@@ -20,6 +19,7 @@ from gssw_core.model.estimand import ExposureWindow, checked_window
 from gssw_core.model.family import Scale, family_named
 from gssw_core.model.specification import Specification, Test, default_test, unplanned_test
 from gssw_core.model.structure import Structure
+from gssw_core.study.reading import planned_transition
 from gssw_core.study.schema import Study
 
 
@@ -70,7 +70,7 @@ def fit_for_study(
         As for `fit`.
     """
     specification = specification_for(study.scenario, FitChoices(model, test, scale, exposure_window, random_treatment))
-    return fit_in_study(study, data, specification, checkpoint)
+    return StudyData(study, data).fit(specification, checkpoint)
 
 
 def specification_for(scenario: Scenario, choices: FitChoices) -> Specification:
@@ -100,32 +100,34 @@ def specification_for(scenario: Scenario, choices: FitChoices) -> Specification:
     )
 
 
-def fit_in_study(study: Study, data: TrialData, specification: Specification, checkpoint: Checkpoint) -> Fit:
-    """Return the specified fit, with what the study knows of the outcome and of each cluster's exposure."""
-    scenario = study.scenario
-    if scenario.outcome is not None and scenario.outcome.kind == "count":
-        data = data.as_counts()
-    history = history_in_study(study, data)
-    if isinstance(specification.estimand, ExposureWindow):  # which has no use for a planned build-up
-        history = replace(history, shares=np.ones_like(history.shares))
-    found = fit_as_specified(data, specification, history, checkpoint)
-    notes = _departures_from_plan(scenario, specification, data)
-    if (history.shares[history.lengths > 0] != 1).any():
-        notes.append("The treatment column holds only 0 and 1, so the planned build-up was applied from each switch.")
-    return replace(found, warnings=(*notes, *found.warnings))
+class StudyData:
+    """A trial's `data` with what its `study` knows of them.
 
+    `rows` has the design's row for each cluster that can be matched to one, and `history` how long each cell has
+    been exposed, given the planned switches and build-up.
+    """
 
-def design_rows(study: Study, data: TrialData) -> dict[int, int]:
-    """Return the design's row for each cluster of the data that can be matched to one."""
-    if study.design is None or len(study.design.switch_times) != study.scenario.clusters:
-        return {}
-    return match_clusters(data.clusters, study.cluster_names, study.scenario.clusters)[1]
+    def __init__(self, study: Study, data: TrialData) -> None:
+        scenario, planned = study.scenario, planned_transition(study)
+        is_count = scenario.outcome is not None and scenario.outcome.kind == "count"
+        self.study, self.data = study, data.as_counts() if is_count else data
+        self.rows = planned.rows_of(data.clusters)
+        self.history = exposure_history(data, scenario.model.cells, planned.switch_times, self.rows)
 
-
-def history_in_study(study: Study, data: TrialData) -> ExposureHistory:
-    """Return how long each cell has been exposed, given the study's planned switches and build-up."""
-    times = study.design.switch_times if study.design else ()
-    return exposure_history(data, study.scenario.model.cells, times, design_rows(study, data))
+    def fit(self, specification: Specification, checkpoint: Checkpoint, *, adjusted: bool = True) -> Fit:
+        """Return the specified fit, which is `adjusted` for any covariates that the data were read with."""
+        data, history = self.data, self.history
+        if not adjusted and data.used_rows is not None:
+            data = replace(data, used_rows=replace(data.used_rows, covariates=()))
+        if isinstance(specification.estimand, ExposureWindow):  # which has no use for a planned build-up
+            history = replace(history, shares=np.ones_like(history.shares))
+        found = fit_as_specified(data, specification, history, checkpoint)
+        notes = _departures_from_plan(self.study.scenario, specification, data)
+        if (history.shares[history.lengths > 0] != 1).any():
+            notes.append(
+                "The treatment column holds only 0 and 1, so the planned build-up was applied from each switch."
+            )
+        return replace(found, warnings=(*notes, *found.warnings))
 
 
 def covariates_of(data: TrialData) -> tuple[str, ...]:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from gssw_core.data.columns import Columns, named_columns
+from gssw_core.data.columns import Columns
 from gssw_core.data.files import DataFile, Source
-from gssw_core.data.summarising import summarise_table
+from gssw_core.data.reading import read_file
 from gssw_core.data.transition import Transition
 from gssw_core.data.trial_data import TrialData
 from gssw_core.foundation.arguments import checking_kinds
@@ -78,6 +78,5 @@ def read_study_data(
     if columns is None:
         raise InputError("columns", "must be given, since the study does not remember how its data are read")
     file = DataFile(path, encoding, checkpoint, usual_encoding=None if usual is None else usual.encoding)
-    table = file.find_table(named_columns(columns), sheet, header_row, usual)
-    data = summarise_table(file, table, columns, planned_transition(study), checkpoint).data
-    return data if through_period is None else data.through(through_period)
+    transition = planned_transition(study)
+    return read_file(file, columns, through_period, sheet, header_row, checkpoint, usual=usual, transition=transition)
