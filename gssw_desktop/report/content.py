@@ -24,6 +24,7 @@ class Paragraph:
     text: str
     role: Role = "body"
     leads_on: bool = False  # so it must share a page with what follows
+    starts_page: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ class Section:
     heading: str
     blocks: Sequence[Block]
     is_numbered: bool = True
+    starts_page: bool = False  # so that it, or what comes before it, can be handed out alone
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,7 @@ class Report:
     title: str
     name: str  # as in "Design report"
     date: datetime.date
-    opening: Sequence[Paragraph]  # what the reader must see first
+    opening: Sequence[Block]  # what the reader must see first
     sections: Sequence[Section]
 
     @property
@@ -104,22 +106,26 @@ class Report:
             counts[series] += 1
             return f"{series} {counts[series]}. {text}".lstrip()
 
-        yield from self.opening
-        for section in self.sections:
-            yield Paragraph(numbered("", section.heading) if section.is_numbered else section.heading, "heading")
-            for block in _with_introductions_attached(section.blocks):
+        def captioned(blocks: Sequence[Block]) -> Iterator[Block]:
+            for block in _with_introductions_attached(blocks):
                 if isinstance(block, Table | Picture):
                     series = "Table" if isinstance(block, Table) else "Figure"
                     yield replace(block, caption=numbered(series, block.caption))
                 else:
                     yield block
 
+        yield from captioned(self.opening)
+        for section in self.sections:
+            heading = numbered("", section.heading) if section.is_numbered else section.heading
+            yield Paragraph(heading, "heading", starts_page=section.starts_page)
+            yield from captioned(section.blocks)
+
 
 def _with_introductions_attached(blocks: Sequence[Block]) -> Iterator[Block]:
     """Yield the blocks without empty paragraphs, keeping a lone one with the heading before and the table after it."""
     blocks = [block for block in blocks if not isinstance(block, Paragraph) or block.text]
     follows_heading = True
-    for block, following in zip(blocks, [*blocks[1:], None], strict=True):
+    for block, following in zip(blocks, [*blocks[1:], None], strict=False):
         if isinstance(block, Paragraph) and follows_heading and isinstance(following, Table | Picture):
             yield replace(block, leads_on=len(block.text) <= _LONGEST_INTRODUCTION)
         else:

@@ -17,6 +17,7 @@ class Strip:
     leads_on: bool = False  # so it stays with the next
     reprise: tuple["Strip", ...] = ()  # what goes above it if it starts a page
     is_code: bool = False
+    starts_page: bool = False
 
 
 Page = list[tuple[float, Strip]]  # each with its distance from the top
@@ -28,7 +29,7 @@ def paginate(strips: Sequence[Strip], height: float) -> list[Page]:
         can_stay_whole = _bottom(_placed([], [*run[0].reprise, *run])) <= height
         for part in [run] if can_stay_whole else [[strip] for strip in run]:
             placed = _placed(pages[-1], part)
-            if pages[-1] and _bottom(placed) > height:
+            if pages[-1] and (part[0].starts_page or _bottom(placed) > height):
                 pages.append(_placed([], [*part[0].reprise, *part]))
             else:
                 pages[-1] = placed
@@ -38,7 +39,7 @@ def paginate(strips: Sequence[Strip], height: float) -> list[Page]:
 def _runs(strips: Sequence[Strip]) -> Iterator[Sequence[Strip]]:
     start = 0
     for end, strip in enumerate(strips, start=1):
-        if not strip.leads_on or end == len(strips):
+        if not strip.leads_on or end == len(strips) or strips[end].starts_page:
             yield strips[start:end]
             start = end
 

@@ -55,7 +55,8 @@ def _strips(report: Report, figures: ExitStack, checkpoint: Checkpoint) -> list[
         checkpoint()
         match block:
             case Paragraph():
-                strips += _paragraph(block)
+                first, *rest = _paragraph(block)
+                strips += [replace(first, starts_page=block.starts_page), *rest]
             case Table():
                 strips += _table(block)
             case Picture():

@@ -165,12 +165,13 @@ def _error_rates(scenario: Scenario, design: Design, found: Characteristics, rat
         origin, seed = "The size was found by simulating this analysis", sizing.seed
     else:
         origin, seed = "The error rates were found by simulating this analysis", 0
-    error, power = error_rates.percentages(rates)
+    simulated_error, simulated_power = error_rates.percentages(rates)
     further = "further " if calibration or valid_sizing(scenario, design) else ""
     return [
         f"{origin}, to allow for estimating the variances.",
         f"In {rates.replicates:,} {further}simulated trials under each hypothesis (seed {seed}), the power was "
-        f"{power}{below} and the {sides} type-I error {error}{above}, where ± is one Monte Carlo standard error.",
+        f"{simulated_power}{below} and the {sides} type-I error {simulated_error}{above}, "
+        "where ± is one Monte Carlo standard error.",
         design_summaries.sides_note(scenario, is_simulated=True),
     ]
 

@@ -25,6 +25,7 @@ ul {{ margin: 0; padding-left: 1.4rem; }}
 .table {{ overflow-x: auto; margin: .9rem 0 1rem; }}
 .short, figure, tr, .warning, .leads-on {{ break-inside: avoid; }}
 .leads-on {{ break-after: avoid; }}
+.new-page {{ break-before: page; }}
 .table .note {{ margin-bottom: 0; break-before: avoid; }}
 table {{ width: 100%; border-collapse: collapse; line-height: 1.25; }}
 table > caption {{ text-align: left; margin-top: 0; }}
@@ -38,6 +39,7 @@ img {{ display: block; width: 100%; }}
 pre {{ font-family: {", ".join(map(repr, style.MONO))}, monospace; line-height: 1.25; overflow-x: auto;
   border-left: 2px solid {style.RULE}; padding-left: .7rem; }}
 code {{ font: inherit; }}
+@media screen {{ .new-page {{ border-top: 1px solid {style.RULE}; margin-top: 2.5rem; padding-top: 1.5rem; }} }}
 @media print {{
   html {{ font-size: 10pt; }}
   body {{ margin: 0; padding: 0; line-height: 1.36; }}
@@ -110,7 +112,8 @@ def _element(block: Block) -> str:
             return f'<ul><li class="bullet">{_text(text)}</li></ul>'
         case Paragraph(text, role, leads_on):
             tag = _HEADINGS.get(role, "p")
-            return f'<{tag} class="{role}{" leads-on" if leads_on else ""}">{_text(text)}</{tag}>'
+            kinds = [role, *(["leads-on"] if leads_on else []), *(["new-page"] if block.starts_page else [])]
+            return f'<{tag} class="{" ".join(kinds)}">{_text(text)}</{tag}>'
         case Table():
             return _table(block)
         case Picture(caption, chart):

@@ -59,7 +59,8 @@ def write_word(report: Report, checkpoint: Checkpoint) -> bytes:
         checkpoint()
         match block:
             case Paragraph(text, role, leads_on):
-                document.add_paragraph(text, _ROLE_STYLES[role]).paragraph_format.keep_with_next = leads_on or None
+                layout = document.add_paragraph(text, _ROLE_STYLES[role]).paragraph_format
+                layout.keep_with_next, layout.page_break_before = leads_on or None, block.starts_page or None
             case Table():
                 _add_table(document, block, checkpoint)
             case Picture():

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from gssw_core import TrialData
 from gssw_core.data import RolloutCheck
-from gssw_desktop.exports.spreadsheets import table_rows
+from gssw_desktop.exports.spreadsheets import Cell, table_rows
 from gssw_desktop.widgets.labels import plain_tip
 from gssw_desktop.widgets.tables import ROOT, Index, Role
 from gssw_desktop.wording import number_text as text
@@ -88,7 +88,7 @@ class GridModel(QAbstractTableModel):
         count = self.columnCount() if orientation == Qt.Orientation.Horizontal else self.rowCount()
         return [self.headerData(section, orientation) for section in range(count)]
 
-    def spreadsheet_rows(self) -> list[Sequence[str]]:
+    def spreadsheet_rows(self) -> list[Sequence[Cell]]:
         """One for each cluster-period that has data, at full precision."""
         assert self.trial is not None
         data, (rows, periods) = self.trial, np.nonzero(self.trial.sizes[self._order])

@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QHeaderView, QM
 
 from gssw_core import InputError
 from gssw_core.foundation import write_file
-from gssw_desktop.editing.matrix_text import tab_separated
 from gssw_desktop.exports.images import IMAGE_KINDS, Figure, figure_image, render_figure
-from gssw_desktop.exports.spreadsheets import spreadsheet_csv
+from gssw_desktop.exports.spreadsheets import Cell, clipboard_text, spreadsheet_csv
+from gssw_desktop.exports.workbook import workbook
 from gssw_desktop.widgets.actions import action
 from gssw_desktop.widgets.labels import menu_text
 from gssw_desktop.workspace import dialogs
@@ -97,12 +97,13 @@ def add_figure_exports(widget: QWidget, figure: Callable[[], Figure], has_conten
 
 
 def add_table_exports(
-    widget: QWidget, rows: Callable[[], list[Sequence[str]]], has_content: Callable[[], bool]
+    widget: QWidget, rows: Callable[[], list[Sequence[Cell]]], has_content: Callable[[], bool]
 ) -> None:
-    """Give exports to a table. The rows should come from `table_rows`, which makes them safe for a spreadsheet."""
+    """Give exports to a table. The rows should come from `table_rows`, which gives figures at full precision."""
     exports = Exports(widget, has_content)
-    exports.add_copy("&Copy the table", lambda: QApplication.clipboard().setText(tab_separated(rows())))
+    exports.add_copy("&Copy the table", lambda: QApplication.clipboard().setText(clipboard_text(rows())))
     exports.add_file("Save as CS&V…", "csv", lambda: spreadsheet_csv(rows()))
+    exports.add_file("Save as an E&xcel workbook…", "xlsx", lambda: workbook(rows()))
 
 
 def paint_focus(widget: QWidget) -> None:

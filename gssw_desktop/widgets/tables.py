@@ -47,7 +47,7 @@ class _Model(QAbstractTableModel):
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         if role in (Role.DisplayRole, Role.EditRole):
-            return self.columns[index.column()].cells[index.row()]
+            return str(self.columns[index.column()].cells[index.row()])  # Qt shows only a plain string
         if role == Role.TextAlignmentRole:
             return self._alignment(index.column())
         if index.column() in self._editable:

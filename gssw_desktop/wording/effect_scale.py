@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from gssw_core.model import Scale, log_of, ratio_of
 from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.shown import Shown
 
 CONDITIONAL = "The ratio is conditional on the random effects: it compares the two conditions within one cluster."
 
@@ -32,15 +33,15 @@ class EffectScale:
         """What the effect is called in a formula or a narrow heading."""
         return _SYMBOLS[self.scale]
 
-    def brief(self, effect: float, digits: int = 3) -> str:
+    def brief(self, effect: float, digits: int = 3) -> Shown:
         """Return a true or assumed effect with no more digits than it needs."""
-        return f"{self.value(effect):z.{digits}g}".replace("-", "−")
+        return Shown(f"{self.value(effect):z.{digits}g}".replace("-", "−"), self.value(effect))
 
     def value(self, effect: float) -> float:
         """Return the number that a user reads."""
         return ratio_of(effect) if self.is_ratio else effect
 
-    def shown(self, effect: float | None, standard_error: float) -> str:
+    def shown(self, effect: float | None, standard_error: float) -> Shown:
         """Return an estimate, limit or boundary as text, with the digits that its standard error calls for."""
         if effect is None or not self.is_ratio:
             return text.effect(effect, standard_error)

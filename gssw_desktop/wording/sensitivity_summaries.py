@@ -84,6 +84,7 @@ def method(scenario: Scenario, found: Sequence[SensitivityCase]) -> str:
 def sensitivity_columns(scenario: Scenario, found: Sequence[SensitivityCase]) -> list[Column]:
     rates, (null, alternative) = list(map(rates_of, found)), cases(scenario)
     marks = ["yes" if case.exceeds_alpha else "" for case in found]
+    powers: Sequence[str]
     if any(each.replicates for each in rates):
         errors = text.figures([Figure(value=each.type_i_error, error=each.type_i_error_se) for each in rates])
         powers = text.figures([Figure(value=each.power, error=each.power_se) for each in rates])

@@ -9,17 +9,21 @@ from PySide6.QtCore import QPoint, QRectF, QSize
 from PySide6.QtGui import QContextMenuEvent, QImage, QTextDocumentFragment
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
+from python_calamine import CalamineWorkbook
 
 import menus
 from cases import LARGE, TDS1, TDS1_DESIGN
 from driver import CTRL, Key
-from gssw_core import KeptDesign, Observation, Study
+from gssw_core import Figure, KeptDesign, Observation, Study, evaluate
 from gssw_core.design.fixed_sample import balanced_design
 from gssw_desktop.exports.images import render_figure
-from gssw_desktop.exports.spreadsheets import table_rows
+from gssw_desktop.exports.spreadsheets import clipboard_text, spreadsheet_csv, table_rows
+from gssw_desktop.exports.workbook import workbook
 from gssw_desktop.plots.base import Plot, Style, distinct_style
 from gssw_desktop.widgets.rollout_diagram import RolloutDiagram
 from gssw_desktop.widgets.tables import ResultTable, Role
+from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.shown import between
 from gssw_desktop.wording.stage_columns import Column
 from gssw_desktop.workspace.theme import Ink, apply_theme
 
@@ -181,14 +185,35 @@ def test_a_table_is_saved_from_its_context_menu_with_names_as_text_and_figures_a
     assert content.startswith(b"\xef\xbb\xbf")
     assert [row[0] for row in rows] == ["'=1+1", MARKUP]
     assert rows[0][titles.index("Maximum")] == str(69 * 4 * 5)
+    assert float(rows[0][titles.index("Power")]) == evaluate(TDS1, TDS1_DESIGN).power
     assert rows[0][titles.index("Analyses after")] == "3, 5"
 
 
 def test_no_cell_or_title_can_run_as_a_formula():
     cells = ["-1,234.5", "−0.2", "+5%", "-1+1", "@A1", " =1", "1,2"]
-    assert table_rows([Column.named("=x", cells), Column.named("Name", ["-1", *"abcde", "1,000"])], [1]) == [
-        ("'=x", "Name"),
-        *zip(["-1234.5", "-0.2", "+5%", "'-1+1", "'@A1", "' =1", "1,2"], ["'-1", *"abcde", "1,000"], strict=True),
+    rows = table_rows([Column.named("=x", cells), Column.named("Name", ["-1", *"abcde", "1,000"])], [1])
+    figures, names = ["-1234.5", "-0.2", "0.05", "'-1+1", "'@A1", "' =1", "1,2"], ["'-1", *"abcde", "1,000"]
+    assert csv_rows(spreadsheet_csv(rows)) == [["'=x", "Name"], *map(list, zip(figures, names, strict=True))]
+    assert clipboard_text(rows).splitlines()[:2] == ["'=x\tName", "-1234.5\t'-1"]
+
+
+def test_rounded_figures_are_exported_whole_with_their_errors_and_limits_apart():
+    third, seed = np.float64(1 / 3), 2**60 + 1
+    columns = [
+        Column.named("Name", ["=1+1", f"{MARKUP}\x01"]),
+        Column.named("Z", [text.boundary(-third).remarked("earlier"), text.boundary(None)]),
+        Column.named("Power", [text.rate(Figure(value=third, error=0.01 / 7)), text.probability(1e-9)]),
+        Column.named("Interval", [between(text.significant(third), text.significant(2 * third)), "–"]),
+        Column.named("Seed", [str(seed), "7"]),
+    ]
+    titles = ["Name", "Z", "Z, note", "Power", "Power, Monte Carlo error", "Interval, lower", "Interval, upper", "Seed"]
+    figures = [-1 / 3, "earlier", 1 / 3, 0.01 / 7, 1 / 3, 2 / 3]
+    rows = table_rows(columns, [0])
+    assert csv_rows(spreadsheet_csv(rows))[:2] == [titles, ["'=1+1", *map(str, figures), str(seed)]]
+    assert CalamineWorkbook.from_filelike(io.BytesIO(workbook(rows))).get_sheet_by_index(0).to_python() == [
+        titles,
+        ["=1+1", *figures, str(seed)],
+        [f"{MARKUP}\N{REPLACEMENT CHARACTER}", "", "", 1e-9, "", "", "", 7],
     ]
 
 
