@@ -14,7 +14,7 @@ from gssw_core.data.trial_data import TrialData
 from gssw_core.design.calibration import AsAnalysed, Calibration, Figure, SimulatedRates, Sizing
 from gssw_core.design.characteristics import Behaviour, Characteristics, Spread, behaviour, evaluate
 from gssw_core.design.design import Design, Randomisation, SpendingRecord
-from gssw_core.design.fixed_sample import FixedSample, fixed_sample
+from gssw_core.design.fixed_sample import FixedSample
 from gssw_core.design.rollout import Pin, Rollout
 from gssw_core.design.scenario import ObservedWindow, Scenario, Unobserved
 from gssw_core.estimation.fitting import fit
@@ -25,10 +25,13 @@ from gssw_core.model.outcome import Outcome
 from gssw_core.model.specification import AnalysisPlan
 from gssw_core.model.variance import Variance
 from gssw_core.optimiser.cluster_count import ClusterSearch
+from gssw_core.optimiser.comparator import fixed_sample
 from gssw_core.optimiser.cross_entropy import CrossEntropy
+from gssw_core.optimiser.questions import Detectable, design_at, detectable_effect
 from gssw_core.optimiser.result import SearchResult
 from gssw_core.optimiser.schedules import Schedule, ScheduleRanking
 from gssw_core.optimiser.searches import error_spending, find_clusters, optimise, rank_schedules
+from gssw_core.optimiser.ways_out import WayOut, ways_out
 from gssw_core.sequential.inference import Inference
 from gssw_core.sequential.spending import Spending
 from gssw_core.simulation.analysed import as_analysed
@@ -66,6 +69,7 @@ __all__ = [
     "DataRecord",
     "DataSettings",
     "Design",
+    "Detectable",
     "Figure",
     "Fit",
     "FixedSample",
@@ -102,10 +106,13 @@ __all__ = [
     "Unobserved",
     "UsedBoundaries",
     "Variance",
+    "WayOut",
     "analyse",
     "as_analysed",
     "behaviour",
     "calibrate",
+    "design_at",
+    "detectable_effect",
     "error_spending",
     "evaluate",
     "exact_performance",
@@ -124,4 +131,5 @@ __all__ = [
     "save_study",
     "sensitivity",
     "simulate",
+    "ways_out",
 ]

@@ -7,14 +7,34 @@ from pathlib import Path
 
 from gssw_core import CrossEntropy, __version__
 from gssw_core.foundation import DEFAULT_TIME_LIMIT
-from gssw_desktop.cli import commands, designing, fitting, monitoring, reporting, self_check, sensitivity, simulating
+from gssw_desktop.cli import (
+    commands,
+    designing,
+    fitting,
+    monitoring,
+    questions,
+    reporting,
+    self_check,
+    sensitivity,
+    simulating,
+)
 from gssw_desktop.cli.flags import number
 from gssw_desktop.cli.output import Command
 from gssw_desktop.wording.number_text import parse_z
 from gssw_desktop.wording.search_summaries import SPENDING_FAMILIES
 from gssw_resources import EXAMPLES
 
-_CHANGING_DESIGN = ("optimise", "spend", "clusters", "schedules", "compare", "calibrate", "randomise")
+_CHANGING_DESIGN = (
+    "optimise",
+    "spend",
+    "clusters",
+    "schedules",
+    "compare",
+    "calibrate",
+    "randomise",
+    "power",
+    "detectable",
+)
 _SIGNED_FLAGS = ("--z", "--estimate", "--alpha-parameter", "--beta-parameter", "--tau", "--effect", "--period-effects")
 
 
@@ -57,6 +77,9 @@ def _parser() -> argparse.ArgumentParser:
 
     add("evaluate", commands.run_evaluate, "show what the study's design achieves")
 
+    questions.add_question(add("power", questions.run_power, "find the power with a given m"))
+    questions.add_question(add("detectable", questions.run_detectable, "find the effect that a given m can detect"))
+
     _add_optimise(add("optimise", designing.run_optimise, "find the best design for the study's scenario"))
     _add_spend(add("spend", designing.run_spend, "set m and the boundaries by error spending"))
     _add_clusters(add("clusters", designing.run_clusters, "fix m, and find the number of clusters"))
@@ -66,7 +89,8 @@ def _parser() -> argparse.ArgumentParser:
     _add_design_flags(schedules)
 
     compare = add("compare", commands.run_compare, "compare the kept designs")
-    compare.add_argument("--add-fixed-sample", action="store_true", help="keep the fixed-sample trial too")
+    compare.add_argument("--add-fixed-sample", action="store_true", help="keep the near-balanced one-analysis trial")
+    compare.add_argument("--add-best-fixed-sample", action="store_true", help="keep the best one-analysis trial")
     compare.add_argument("--use", metavar="NAME", help="make this kept design the current one")
     compare.add_argument("--output", type=Path, metavar="FILE", help="write the study with those changes")
 

@@ -5,6 +5,7 @@ from dataclasses import asdict
 
 from gssw_core import InputError, analyse, evaluate, load_study, randomise, save_study
 from gssw_core.foundation import write_file
+from gssw_core.optimiser import balanced_fixed_sample_design, fixed_sample_design
 from gssw_desktop.cli.flags import check_may_change_design, flags_named, typed_estimate
 from gssw_desktop.cli.output import Output, described, design_of, design_output, futility_rule
 from gssw_desktop.cli.text_layout import column_table, paragraphs, table
@@ -87,7 +88,9 @@ def run_randomise(arguments: Namespace) -> Output:
 def run_compare(arguments: Namespace) -> Output:
     study = before = load_study(arguments.study)
     if arguments.add_fixed_sample:
-        study = kept_design_edits.with_fixed_sample_kept(study)
+        study = kept_design_edits.with_fixed_sample_kept(study, balanced_fixed_sample_design(study.scenario))
+    if arguments.add_best_fixed_sample:
+        study = kept_design_edits.with_kept_once(study, "Best fixed-sample", *fixed_sample_design(study.scenario))
     if arguments.use is not None:
         check_may_change_design(arguments, study)
         names = [kept.name for kept in study.kept]

@@ -8,8 +8,15 @@ from operator import itemgetter
 from typing import Any
 
 from gssw_core import AnalysisPlan, Design, InputError, Pin, Study, Unobserved
-from gssw_core.design import allowed_switches, check_grid, signed_boundary, valid_sizing, valid_spending
-from gssw_core.foundation import MAX_CLUSTERS, MAX_PERIODS, checked_whole
+from gssw_core.design import (
+    allowed_switches,
+    changes_for_periods,
+    check_grid,
+    signed_boundary,
+    valid_sizing,
+    valid_spending,
+)
+from gssw_core.foundation import MAX_CLUSTERS
 from gssw_desktop.editing.matrix_text import Cell, cluster_names, default_name, parse_matrix
 
 
@@ -30,29 +37,7 @@ def with_default_plan(study: Study) -> Study:
 
 def with_periods(study: Study, periods: int) -> Study:
     """Return the study with this many periods. The final analysis moves to the last, and later interim analyses go."""
-    checked_whole(periods, "periods", 2, MAX_PERIODS)
-    interims = [period for period in study.scenario.analyses[:-1] if period < periods]
-    # Never is stored as T + 1, so it moves with T. So does a latest switch that makes every cluster switch.
-    never, rollout = study.scenario.periods + 1, study.scenario.rollout
-    last_seen = max(periods - study.scenario.transition_periods, 1)
-    moved = {_last_seen_switch(study): last_seen, never - 1: periods, never: None}
-    rollout = rollout.replace(
-        latest_switch=moved.get(rollout.latest_switch or never, rollout.latest_switch),
-        pinned=[pin.replace(switch_time=periods + 1) if pin.switch_time == never else pin for pin in rollout.pinned],
-    )
-    for pin in study.scenario.rollout.pinned:
-        if periods < pin.switch_time < never:
-            raise InputError("periods", f"cluster {pin.cluster} is pinned to period {pin.switch_time}")
-    gaps = _as_gaps({(row, period) for row, period in unobserved_cells(study) if period <= periods})
-    sizes = study.scenario.period_sizes
-    changed = with_scenario(
-        study,
-        periods=periods,
-        analyses=(*interims, periods),
-        rollout=rollout,
-        unobserved=gaps,
-        period_sizes=(*sizes, *[1] * periods)[:periods] if sizes else (),
-    )
+    changed, never = with_scenario(study, **changes_for_periods(study.scenario, periods)), study.scenario.periods + 1
     # The design follows only if it fits both before and after.
     times = study.design.switch_times if study.design else ()
     if times and all(time == never or time <= min(periods, never) for time in times):

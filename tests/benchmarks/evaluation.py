@@ -11,7 +11,7 @@ from scipy.stats import multivariate_normal
 from benchmarks.scenarios import SCENARIOS, seconds
 from cases import TDS1, TDS1_DESIGN, TDS2, TDS2_DESIGN
 from gssw_core import error_spending, evaluate
-from gssw_core.design.fixed_sample import near_balanced
+from gssw_core.design.balanced import near_balanced
 from gssw_core.sequential.crossing import crossings
 
 

@@ -1,5 +1,6 @@
 """Scenarios and designs, and the information and operating characteristics that they give."""
 
+from gssw_core.design.balanced import balanced_switch_times, near_balanced
 from gssw_core.design.calibrated_boundaries import checksum, has_checksum, valid_calibration, valid_sizing
 from gssw_core.design.characteristics import checked_accrual, has_extreme_final_boundary
 from gssw_core.design.design import check_grid, check_shape, is_estimable, limit_breaches, valid_spending
@@ -16,14 +17,7 @@ from gssw_core.design.diagnostics import (
 )
 from gssw_core.design.effect_grids import default_effects, effects_spanning, effects_to_plot, rounded_effects
 from gssw_core.design.events import ENOUGH_EVENTS, error_at_null_variance, fewest_events
-from gssw_core.design.fixed_sample import (
-    balanced_design,
-    balanced_switch_times,
-    comparator,
-    design_without_early_stops,
-    final_power,
-    near_balanced,
-)
+from gssw_core.design.fixed_sample import balanced_design, comparator, design_without_early_stops, final_power
 from gssw_core.design.information import smallest_m
 from gssw_core.design.power_curve import power_by_m
 from gssw_core.design.scales import (
@@ -52,6 +46,7 @@ from gssw_core.design.scenario_changes import (
     changes_for_correlations,
     changes_for_direction,
     changes_for_kind,
+    changes_for_periods,
     changes_for_scale,
     changes_for_sides,
 )
@@ -69,6 +64,7 @@ __all__ = [
     "changes_for_correlations",
     "changes_for_direction",
     "changes_for_kind",
+    "changes_for_periods",
     "changes_for_scale",
     "changes_for_sides",
     "check_grid",

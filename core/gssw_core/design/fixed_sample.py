@@ -7,11 +7,12 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from gssw_core.design.balanced import balanced_switch_times, near_balanced
+from gssw_core.design.calibration import AsAnalysed
 from gssw_core.design.characteristics import as_count, people
 from gssw_core.design.design import Design, Randomisation, design_with, is_estimable
 from gssw_core.design.information import accrual, least_passing, smallest_m
 from gssw_core.design.scenario import Role, Scenario, allowed_m, fields_with
-from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.display import Summarised
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_CLUSTERS, MAX_M
@@ -21,7 +22,7 @@ from gssw_core.sequential.problem import critical_value, exceeds, sufficient_inf
 
 @dataclass(frozen=True)
 class FixedSample(Summarised):
-    """A near-balanced stepped wedge with one analysis. `measurements` is the paper's M_SW."""
+    """A trial with one analysis. `measurements` is the paper's M_SW, and `power` takes the variances as known."""
 
     _headline = "m", "measurements", "power"
 
@@ -30,28 +31,12 @@ class FixedSample(Summarised):
     measurements: float
     power: float
     people: float | None = None  # in a closed cohort
+    as_analysed: AsAnalysed | None = None  # if it was sized for an analysis plan
 
 
-@checking_kinds
-def fixed_sample(scenario: Scenario) -> FixedSample:
-    """Find the smallest near-balanced trial with one analysis that has the power with known variances.
-
-    Parameters
-    ----------
-    scenario
-        The trial. Its interim analyses, limits and unobserved cells are not used.
-
-    Returns
-    -------
-    FixedSample
-        Its m, rollout, size and power.
-
-    Raises
-    ------
-    InputError
-        If no m gives the power. The message says how many clusters would.
-    """
-    found = _fixed_sample(comparator(scenario))
+def near_balanced_trial(scenario: Scenario, switch_times: tuple[int, ...] | None = None) -> FixedSample:
+    """Return the smallest trial with one analysis and known variances, by default with the paper's rollout."""
+    found = _fixed_sample(comparator(scenario), switch_times or near_balanced(scenario.clusters, scenario.periods))
     if isinstance(found, InputError):
         raise InputError(found.field, found.reason)
     return found
@@ -63,9 +48,8 @@ def comparator(scenario: Scenario) -> Scenario:
     return scenario.replace(analyses=[scenario.periods], **plain)
 
 
-@lru_cache(maxsize=8)  # the window asks again at every design edit and progress report
-def _fixed_sample(scenario: Scenario) -> FixedSample | InputError:
-    times = near_balanced(scenario.clusters, scenario.periods)
+@lru_cache(maxsize=8)
+def _fixed_sample(scenario: Scenario, times: tuple[int, ...]) -> FixedSample | InputError:
     if not is_estimable(scenario, times):
         return InputError("scenario.periods", "a near-balanced rollout has too few periods to estimate this effect")
     m = m_for_power(scenario, times)
@@ -100,14 +84,6 @@ def m_for_power(scenario: Scenario, switch_times: Sequence[int], *, assigned: bo
     return smallest_m(lambda m: has_power(scenario, m, switch_times, assigned=assigned))
 
 
-def balanced_switch_times(scenario: Scenario) -> tuple[int, ...]:
-    """Return a near-balanced rollout that keeps the pins, and has a switch in time for the first analysis."""
-    first, *rest = near_balanced(scenario.clusters, scenario.periods)
-    pins = {pin.cluster: pin.switch_time for pin in scenario.rollout.pinned}
-    times = min(first, scenario.analyses[0] - scenario.model.cells.delay), *rest
-    return tuple(pins.get(cluster, time) for cluster, time in enumerate(times, start=1))
-
-
 def balanced_design(scenario: Scenario) -> Design:
     """Return a near-balanced design with no early stops, to edit by hand. It may lack the power."""
     times, allowed = balanced_switch_times(scenario), allowed_m(scenario)
@@ -121,14 +97,6 @@ def design_without_early_stops(
     analyses = len(scenario.analyses)
     boundaries = Boundaries.deciding_at(analyses, analyses, critical_value(scenario.hypothesis.alpha))
     return design_with(m, switch_times, boundaries, randomisation)
-
-
-def near_balanced(clusters: int, periods: int) -> tuple[int, ...]:
-    """Return switches spread over periods 2 to T, with any left over going to the earliest."""
-    steps = max(periods - 1, 2)  # two periods need a group that stays in control
-    if clusters < steps:
-        return tuple(2 + round(index * (steps - 1) / (clusters - 1)) for index in range(clusters))
-    return tuple(sorted(2 + index % steps for index in range(clusters)))
 
 
 def unreachable_power(

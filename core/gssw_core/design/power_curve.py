@@ -4,8 +4,9 @@ from functools import partial
 
 import numpy as np
 
+from gssw_core.design.balanced import near_balanced
 from gssw_core.design.design import is_estimable
-from gssw_core.design.fixed_sample import FixedSample, comparator, final_power, near_balanced
+from gssw_core.design.fixed_sample import FixedSample, comparator, final_power
 from gssw_core.design.information import smallest_m
 from gssw_core.design.scenario import Scenario
 from gssw_core.foundation.limits import MAX_M, MIN_M

@@ -1,4 +1,4 @@
-"""The fields that must change together when a scenario's outcome, scale, direction, aim or correlations do.
+"""The fields that must change together when a scenario's outcome, effect, aim, correlations or periods do.
 
 Each function returns new values by field name, for `Scenario.replace`.
 """
@@ -8,6 +8,8 @@ from typing import Any, Literal
 
 from gssw_core.design.scenario import Scenario
 from gssw_core.foundation.errors import InputError
+from gssw_core.foundation.limits import LARGEST_MAGNITUDE, MAX_PERIODS
+from gssw_core.foundation.values import checked_whole
 from gssw_core.model.family import Scale
 from gssw_core.model.outcome import RATIO_SCALES, Outcome
 from gssw_core.model.specification import RATIO_TESTS
@@ -15,6 +17,7 @@ from gssw_core.model.variance import Variance, correlations_of
 
 # A control mean and a difference, for the user to type over.
 _STARTS = {"binary": (0.3, 0.1), "count": (2.0, 0.3)}
+_LEAST_ROOM = 1e-4  # the share of the way from the control mean to its limit that an effect must leave
 
 
 def changes_for_kind(scenario: Scenario, kind: Literal["binary", "count"]) -> dict[str, Any]:
@@ -79,6 +82,58 @@ def changes_for_correlations(scenario: Scenario, correlations: Mapping[str, floa
     if scenario.outcome is not None:
         return {"variance": settings}
     return {"variance": Variance.from_correlations(**{"sd": now.sd} | settings)}
+
+
+def changes_for_effect(scenario: Scenario, effect_to_detect: float, digits: int | None = None) -> dict[str, Any]:
+    """Return the changes that put the alternative so far from the null hypothesis.
+
+    With `digits`, the figure that users give for it is rounded to so many significant ones.
+    """
+
+    def figure(value: float) -> float:
+        return value if digits is None else float(f"{value:.{digits}g}")
+
+    if (outcome := scenario.outcome) is None:
+        return {"delta": figure(effect_to_detect - scenario.margin)}
+    mean = float(outcome.mean_at(scenario.hypothesis.effect_of(effect_to_detect)))
+    return {"outcome": outcome.replace(intervention=figure(mean))}
+
+
+def largest_effect(scenario: Scenario) -> float:
+    """Return about the greatest distance from the null hypothesis at which the outcome can have its alternative."""
+    if (outcome := scenario.outcome) is None:
+        return LARGEST_MAGNITUDE / 2
+    limit = 0.0 if scenario.better == "lower" else 1.0 if outcome.kind == "binary" else 1e6 * outcome.control
+    nearly = limit + _LEAST_ROOM * (outcome.control - limit)
+    effect = float(outcome.family.link(nearly) - outcome.family.link(outcome.control))
+    return max(scenario.hypothesis.benefit_of(effect), scenario.hypothesis.effect_to_detect)
+
+
+def changes_for_periods(scenario: Scenario, periods: int) -> dict[str, Any]:
+    """Return the changes that give the trial so many periods.
+
+    The final analysis moves to the last, and later interim analyses go.
+    """
+    checked_whole(periods, "periods", 2, MAX_PERIODS)
+    never, rollout, transition = scenario.periods + 1, scenario.rollout, scenario.transition_periods
+    for pin in rollout.pinned:
+        if periods < pin.switch_time < never:
+            raise InputError("periods", f"cluster {pin.cluster} is pinned to period {pin.switch_time}")
+    # Never is stored as T + 1, so it moves with T. So does a latest switch that makes every cluster switch.
+    moved = {scenario.periods - transition: max(periods - transition, 1), never - 1: periods, never: None}
+    gaps = {gap.cluster: set[int]() for gap in sorted(scenario.unobserved, key=lambda gap: gap.cluster)}
+    for gap in scenario.unobserved:
+        gaps[gap.cluster] |= {period for period in gap.periods if period <= periods}
+    pinned = [pin.replace(switch_time=periods + 1) if pin.switch_time == never else pin for pin in rollout.pinned]
+    return {
+        "periods": periods,
+        "analyses": (*(period for period in scenario.analyses[:-1] if period < periods), periods),
+        "rollout": rollout.replace(
+            latest_switch=moved.get(rollout.latest_switch or never, rollout.latest_switch), pinned=pinned
+        ),
+        "unobserved": [{"cluster": cluster, "periods": sorted(left)} for cluster, left in gaps.items() if left],
+        "period_sizes": (*scenario.period_sizes, *[1] * periods)[:periods] if scenario.period_sizes else (),
+    }
 
 
 def _for_outcome(scenario: Scenario, outcome: Outcome, mean_at_margin: float) -> dict[str, Any]:

@@ -154,7 +154,7 @@ class ClusterFinder:
     def _rollout(self, row: int) -> tuple[Scenario, list[int]]:
         """Return the scenario with a row's number of clusters, and switch times that the free ones take in order."""
         clusters = int(self._clusters[row])
-        sizes = _sizes_for(self._scenario, clusters)
+        sizes = sizes_for(self._scenario, clusters)
         scenario = self._scenario.replace(clusters=clusters, cluster_sizes=sizes, min_m=self._m, max_m=self._m)
         times = AllocationSpace.allowed_by(scenario).decided
         times[times == 0] = np.arange(1, scenario.periods + 2).repeat(self._counts[row])
@@ -197,7 +197,7 @@ def _last_named(scenario: Scenario) -> int:
     return max([0, *(pin.cluster for pin in scenario.rollout.pinned), *(gap.cluster for gap in scenario.unobserved)])
 
 
-def _sizes_for(scenario: Scenario, clusters: int) -> list[float]:
+def sizes_for(scenario: Scenario, clusters: int) -> list[float]:
     """Return sizes for another number of clusters, which vary as the scenario's own do.
 
     The given sizes are repeated as often as they fit, and the rest are spread evenly over them in order of size.

@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from gssw_core.design.characteristics import Characteristics, evaluate
 from gssw_core.design.design import design_with
-from gssw_core.design.fixed_sample import fixed_sample
+from gssw_core.design.fixed_sample import near_balanced_trial
 from gssw_core.design.scenario import allowed_m
 from gssw_core.foundation.arrays import Floats
 from gssw_core.foundation.errors import InputError
@@ -90,7 +90,7 @@ class CrossEntropySearch:
         self._traces: list[list[float]] = []
         self._samples = settings.samples or min(3000 * (space.free_clusters + 2 * len(scenario.analyses)), 30_000)
         try:
-            fixed = fixed_sample(scenario)
+            fixed = near_balanced_trial(scenario)
             reference_m, self._penalty = fixed.m, fixed.measurements  # the paper's M_SW
         except InputError:
             reference_m, self._penalty = self._design.m, self._characteristics.max_measurements

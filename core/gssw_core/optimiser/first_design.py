@@ -9,7 +9,7 @@ from gssw_core.design.information import Counts, accrual
 from gssw_core.design.rollout import Rollout
 from gssw_core.design.scenario import Scenario, allowed_m
 from gssw_core.foundation.arrays import Floats
-from gssw_core.foundation.cancelling import carry_on
+from gssw_core.foundation.cancelling import Checkpoint, carry_on
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_M, MIN_M
 from gssw_core.optimiser.allocations import AllocationSpace
@@ -202,12 +202,18 @@ class PowerSearch:
         return unreachable_power(scenario, circumstance, power, remedy=remedy, passes=passes if is_free else None)
 
 
+def strongest_rollout(scenario: Scenario, m: int, checkpoint: Checkpoint) -> list[int]:
+    """Return the switch times with the most power that a climb finds at an m, or raise if none is usable."""
+    space = AllocationSpace.allowed_by(scenario)
+    landscape = Landscape(space, assigned=False, checkpoint=checkpoint)
+    counts = PowerSearch(landscape, usable_starts(space, None), None, None).strongest(m)
+    return list(space.switch_times(counts).tolist())
+
+
 def _has_power(scenario: Scenario, m: int) -> bool:
     """Return whether a climb finds an allocation with the power at an m."""
-    space = AllocationSpace.allowed_by(scenario)
     try:
-        starts = usable_starts(space, None)
+        times = strongest_rollout(scenario, m, carry_on)
     except InputError:
         return False
-    search = PowerSearch(Landscape(space, assigned=False, checkpoint=carry_on), starts, None, None)
-    return can_have_power(scenario, m, space.switch_times(search.strongest(m)).tolist())
+    return can_have_power(scenario, m, times)

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 from gssw_core.design.design import Design, Randomisation, SpendingRecord
-from gssw_core.design.fixed_sample import comparator, design_without_early_stops, fixed_sample
 from gssw_core.design.scenario import Scenario, estimates_variances
 from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.cancelling import Checkpoint, carry_on
@@ -230,16 +229,3 @@ def rank_schedules(
     if not estimates_variances(scenario) or ranking.status == "cancelled":
         return ranking
     return with_leaders_sized(scenario, ranking, Watcher(on_progress, should_cancel))
-
-
-def fixed_sample_design(scenario: Scenario, checkpoint: Checkpoint = carry_on) -> tuple[Scenario, Design]:
-    """Return the fixed-sample trial as a scenario and a design. With a plan it is sized, which takes seconds."""
-    fixed, plain = fixed_sample(scenario), comparator(scenario)
-    known = design_without_early_stops(plain, fixed.m, fixed.switch_times)
-    if not estimates_variances(plain):
-        return plain, known
-
-    def least_for(target: Scenario) -> tuple[Scenario, Design]:
-        return target, design_without_early_stops(target, fixed_sample(target).m, fixed.switch_times)
-
-    return sized_design(plain, known, least_for, checkpoint)

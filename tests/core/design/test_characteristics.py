@@ -4,7 +4,8 @@ from scipy.special import ndtr, ndtri
 
 from cases import PUBLISHED, TDS1, TDS1_DESIGN, TDS2, TDS2_DESIGN, published
 from gssw_core import InputError, Variance, behaviour, evaluate, fixed_sample
-from gssw_core.design.fixed_sample import balanced_design, near_balanced
+from gssw_core.design.balanced import near_balanced
+from gssw_core.design.fixed_sample import balanced_design
 from independent import hussey_hughes_information, second_stage_rejection, simulated_statistics, stopping_stages
 
 
