@@ -43,6 +43,8 @@ from gssw_core.simulation.sensitivity import SensitivityCase, sensitivity
 from gssw_core.study.files import load_study, save_study
 from gssw_core.study.fitting import fit_for_study
 from gssw_core.study.kept import KeptDesign
+from gssw_core.study.log.entries import Log, LogEntry
+from gssw_core.study.log.keeping import check_log, log_changes
 from gssw_core.study.randomisation import randomise
 from gssw_core.study.reading import read_study_data
 from gssw_core.study.recording import record_analysis
@@ -78,6 +80,8 @@ __all__ = [
     "InputError",
     "JointTest",
     "KeptDesign",
+    "Log",
+    "LogEntry",
     "Look",
     "Monitoring",
     "Observation",
@@ -111,6 +115,7 @@ __all__ = [
     "as_analysed",
     "behaviour",
     "calibrate",
+    "check_log",
     "design_at",
     "detectable_effect",
     "error_spending",
@@ -121,6 +126,7 @@ __all__ = [
     "fit_for_study",
     "fixed_sample",
     "load_study",
+    "log_changes",
     "monitor",
     "optimise",
     "randomise",

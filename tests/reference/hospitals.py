@@ -71,5 +71,5 @@ def made_up_data(study, seed=DATA_SEED):
 
 if __name__ == "__main__":
     example = planned_study()
-    save_study(example, EXAMPLES / "hospitals.gssw")
+    save_study(example.replace(log=None), EXAMPLES / "hospitals.gssw")
     (EXAMPLES / "hospitals.csv").write_bytes(made_up_data(example).encode())

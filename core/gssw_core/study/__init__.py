@@ -1,25 +1,36 @@
 """The study file."""
 
 from gssw_core.study.data_analysis import guarded_fit
-from gssw_core.study.files import encode_study, parse_study, read_study_file
+from gssw_core.study.files import encode_study, parse_study, read_study_file, study_to_save
 from gssw_core.study.fitting import FitChoices, specification_for
 from gssw_core.study.kept import checked_kept_name, has_other_assumptions, scenario_for
+from gssw_core.study.log.changes import Change
+from gssw_core.study.log.entries import Cause
+from gssw_core.study.log.keeping import MAX_REASON_LENGTH, changes_to_explain, checked_reason, logged
 from gssw_core.study.randomisation import follows_its_seed
 from gssw_core.study.reading import planned_columns, planned_transition, remembered_columns
 from gssw_core.study.recording import changes_a_running_trial, default_method, next_period, plain_period
+from gssw_core.study.schema import has_begun
 from gssw_core.study.units import TimeUnit, grouping_of
 
 __all__ = [
+    "MAX_REASON_LENGTH",
+    "Cause",
+    "Change",
     "FitChoices",
     "TimeUnit",
     "changes_a_running_trial",
+    "changes_to_explain",
     "checked_kept_name",
+    "checked_reason",
     "default_method",
     "encode_study",
     "follows_its_seed",
     "grouping_of",
     "guarded_fit",
+    "has_begun",
     "has_other_assumptions",
+    "logged",
     "next_period",
     "parse_study",
     "plain_period",
@@ -29,4 +40,5 @@ __all__ = [
     "remembered_columns",
     "scenario_for",
     "specification_for",
+    "study_to_save",
 ]

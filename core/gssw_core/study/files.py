@@ -12,6 +12,8 @@ from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_STUDY_BYTES
 from gssw_core.foundation.writing import write_file
+from gssw_core.study.log.entries import salvaged_log
+from gssw_core.study.log.keeping import carried_on_from, checked_reason, log_changes, with_outside_edits_logged
 from gssw_core.study.schema import Study
 
 FORMAT = "gssw-study"
@@ -63,12 +65,17 @@ def parse_study(content: bytes) -> Study:
         raise InputError("version", f"the file has version {version}, which needs a newer release of GSSW")
     if isinstance(version, bool) or version != VERSION:
         raise InputError("version", f"must be the number {VERSION}, not {reprlib.repr(version)}")
-    return Study(**fields)
+    if fields.get("log") is not None:
+        fields["log"] = salvaged_log(fields["log"])
+    return with_outside_edits_logged(Study(**fields))
 
 
 @checking_kinds
-def save_study(study: Study, path: str | os.PathLike[str]) -> None:
+def save_study(study: Study, path: str | os.PathLike[str], *, reason: str = "") -> None:
     """Write a study file. It is replaced in one step, so a failure leaves the old one whole.
+
+    Once the trial has begun, any change that its log lacks is logged. If the file holds a log of the same trial,
+    its entries are kept.
 
     Parameters
     ----------
@@ -76,20 +83,32 @@ def save_study(study: Study, path: str | os.PathLike[str]) -> None:
         What to save.
     path
         The file.
+    reason
+        Why those changes were made.
 
     Raises
     ------
     InputError
         If the file cannot be written, or the scenario has a covariance function.
     """
-    write_file(path, encode_study(study))
+    write_file(path, encode_study(study_to_save(study, path, reason)))
+
+
+def study_to_save(study: Study, path: str | os.PathLike[str], reason: str = "") -> Study:
+    """Return the study as it is to be written to this file, with its log brought up to date."""
+    study = log_changes(study, reason)
+    try:
+        saved = load_study(path) if os.path.isfile(path) else None  # noqa: PTH113 (Path's raises if access is denied)
+    except InputError:
+        saved = None
+    return study if saved is None else carried_on_from(saved, study, checked_reason(reason))
 
 
 def encode_study(study: Study) -> bytes:
     for scenario in (study.scenario, *(kept.scenario for kept in study.kept)):
         if callable(scenario.variance):
             raise InputError("scenario.variance", "a study file cannot hold a covariance function")
-    fields = {"format": FORMAT, "version": VERSION, **study.model_dump(mode="json", exclude_none=True)}
+    fields = {"format": FORMAT, "version": VERSION, **log_changes(study).model_dump(mode="json", exclude_none=True)}
     text = json.dumps(fields, indent=2, ensure_ascii=False)
     text = _NUMBER_LIST.sub(lambda match: f"[{' '.join(match[1].split())}]", text)
     content = f"{text}\n".encode()

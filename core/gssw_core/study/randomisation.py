@@ -8,11 +8,12 @@ from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_SEED
 from gssw_core.foundation.values import checked_whole
+from gssw_core.study.log.keeping import logged
 from gssw_core.study.schema import Study
 
 
 @checking_kinds
-def randomise(study: Study, seed: int, *, redraw: bool = False) -> Study:
+def randomise(study: Study, seed: int, *, redraw: bool = False, reason: str = "") -> Study:
     """Assign the clusters to the design's switch times at random. Pinned clusters keep theirs.
 
     A sequence's unobserved periods go with it. The draw depends only on the seed, the set of sequences
@@ -26,6 +27,8 @@ def randomise(study: Study, seed: int, *, redraw: bool = False) -> Study:
         A whole number, from which anyone can repeat the draw.
     redraw
         Whether to draw even if the clusters are already assigned, or the trial has recorded analyses.
+    reason
+        A remark for the study's log, such as why the draw is repeated.
 
     Returns
     -------
@@ -56,10 +59,11 @@ def randomise(study: Study, seed: int, *, redraw: bool = False) -> Study:
     for row, cluster in takers.items():
         times[cluster] = design.switch_times[row]
     gaps = [gap.replace(cluster=takers.get(gap.cluster - 1, gap.cluster - 1) + 1) for gap in scenario.unobserved]
-    return study.replace(
+    drawn = study.replace(
         scenario=scenario.replace(unobserved=sorted(gaps, key=lambda gap: gap.cluster)),
         design=design.replace(switch_times=times, randomisation=Randomisation(seed=seed)),
     )
+    return logged(study, drawn, reason)
 
 
 def follows_its_seed(study: Study) -> bool:

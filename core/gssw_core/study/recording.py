@@ -18,6 +18,7 @@ from gssw_core.foundation.values import checked_whole
 from gssw_core.model.specification import Test, default_test
 from gssw_core.study.data_analysis import analyse_data
 from gssw_core.study.fitting import FitChoices
+from gssw_core.study.log.keeping import logged
 from gssw_core.study.schema import Study
 from gssw_core.version import __version__
 
@@ -59,6 +60,7 @@ def record_analysis(
     test: Test | None = None,
     random_treatment: bool = False,
     checkpoint: Checkpoint = carry_on,
+    reason: str = "",
 ) -> Study:
     """Add an analysis of the real trial to its study, with the boundaries that it meets.
 
@@ -86,6 +88,8 @@ def record_analysis(
         As for `fit`, in place of what the study says.
     checkpoint
         Called often. It may raise to abandon the work.
+    reason
+        A remark for the study's log.
 
     Returns
     -------
@@ -131,7 +135,7 @@ def record_analysis(
     _check_is_meant(study, record, stage)
     futility, efficacy = map(study.scenario.hypothesis.signed, (stage.futility_z, stage.efficacy_z))
     record = record.replace(final=stage.is_final, boundaries=UsedBoundaries(futility=futility, efficacy=efficacy))
-    return study.replace(records=[*study.records, record])
+    return logged(study, study.replace(records=[*study.records, record]), reason)
 
 
 def plain_period(data: TrialData) -> int | None:

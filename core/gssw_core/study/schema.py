@@ -1,6 +1,6 @@
 """What a study holds."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
@@ -14,6 +14,8 @@ from gssw_core.foundation.limits import MAX_ANALYSES, MAX_CLUSTERS, MAX_KEPT_DES
 from gssw_core.foundation.values import ADDED, NAME, Value, entries
 from gssw_core.simulation.results import Simulation
 from gssw_core.study.kept import KeptDesign
+from gssw_core.study.log.entries import Log
+from gssw_core.study.log.state import NOT_LOGGED, state_of
 from gssw_core.study.units import Calendar, Units
 
 
@@ -34,6 +36,9 @@ class Study(Value):
         How the trial's data were last read.
     units, calendar
         What the trial calls its people and clusters, and when its periods fall.
+    log
+        The changes since the draw or the first analysis, which the library keeps. Two studies that differ only in
+        their logs are equal.
     """
 
     title: Annotated[str, NAME] = ""
@@ -47,6 +52,24 @@ class Study(Value):
     data_settings: Annotated[DataSettings | None, ADDED] = None
     units: Annotated[Units, ADDED] = Units()
     calendar: Annotated[Calendar | None, ADDED] = None
+    log: Annotated[Log | None, ADDED] = None
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a checked copy with some fields changed. Once the trial has begun, saving it logs them."""
+        changed = super().replace(**changes)
+        is_first_change = self.log is None and "log" not in changes and not NOT_LOGGED.issuperset(changes)
+        if is_first_change and (has_begun(self) or has_begun(changed)):
+            return changed.model_copy(update={"log": Log(state=state_of(self))})
+        return changed
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Study) and self._content() == other._content()
+
+    def __hash__(self) -> int:
+        return hash(self._content())
+
+    def _content(self) -> tuple[object, ...]:
+        return tuple(value for key, value in self if key != "log")
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
@@ -55,3 +78,12 @@ class Study(Value):
             if names.count(name) > 1:
                 raise InputError("kept", f'two kept designs have the name "{name}"')
         return self
+
+
+def has_begun(study: Study) -> bool:
+    """Return whether the clusters have been assigned, or an analysis has been recorded."""
+    return bool(study.records) or (study.design is not None and study.design.randomisation is not None)
+
+
+def with_log(study: Study, log: Log | None) -> Study:
+    return study if log is study.log else study.model_copy(update={"log": log})

@@ -1,0 +1,1 @@
+"""The log of changes that a study keeps once its trial has begun."""
