@@ -92,7 +92,7 @@ def salvaged_log(content: Any) -> Log:
     """Return whatever can be read of a file's log. A damaged one must not keep the study from opening."""
     if not isinstance(content, Mapping) or not isinstance(entries := content.get("entries"), list):
         return Log(entries=(_salvaged_entry(content),))
-    texts = {key: value for key in ("checksum", "state") if _is_text(value := content.get(key))}
+    texts = {key: content[key] for key in ("checksum", "state") if _is_text(content.get(key))}
     return Log(entries=tuple(map(_salvaged_entry, entries)), **texts)
 
 
