@@ -135,8 +135,13 @@ def _draw(old: _State, new: _State) -> Iterator[Change]:
 
 def _how_drawn(draw: _State) -> str:
     how = f"at random with seed {draw['seed']}" if "seed" in draw else "by a draw made elsewhere"
-    further = {key: value for key, value in draw.items() if key != "seed"}
-    return f"{how} {_shown(further)}" if further else how
+    restriction = draw.get("restriction", {})
+    limits = [
+        said
+        for key, said in (("strata", "within strata"), ("constraint", "under a constraint"))
+        if restriction.get(key)
+    ]
+    return f"{how}, {listed(limits)}" if limits else how
 
 
 def _scenario(old: _State, new: _State) -> Iterator[Change]:

@@ -10,7 +10,8 @@ from gssw_core.foundation.values import Value
 
 # Saved logs hold digests of all the rest, so nothing that a release has logged may join these.
 NOT_LOGGED = frozenset({"title", "observation", "kept", "simulations", "data_settings", "units", "log", "blinded"})
-_SEARCH_SETTINGS = {"weights", "min_m", "max_m", "rollout"}
+# Of a scenario: what only steers a search, and what repeats the study's own keys.
+_PASSED_OVER = {"weights", "min_m", "max_m", "rollout", "restriction"}
 _SHOWN_OF_A_RECORD = {"period", "date", "estimate", "standard_error"}
 
 
@@ -28,7 +29,7 @@ def digest(text: str) -> str:
 
 def _scenario(scenario: Scenario) -> dict[str, Any]:
     unlisted = {"variance": "a covariance function"} if callable(scenario.variance) else {}
-    fields = scenario.model_dump(mode="json", exclude={*_SEARCH_SETTINGS, *unlisted}, exclude_none=True)
+    fields = scenario.model_dump(mode="json", exclude={*_PASSED_OVER, *unlisted}, exclude_none=True)
     return fields | unlisted | {"pinned": [[pin.cluster, pin.switch_time] for pin in scenario.rollout.pinned]}
 
 
