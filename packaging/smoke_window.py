@@ -105,6 +105,7 @@ def work_the_window(user: Sandbox, program: Path, study: Path) -> None:
             started = time.monotonic()
             with _opened(user, display, program) as window:
                 shown.append(time.monotonic() - started)
+                window.focus("^Start.* GSSW$")
                 window.press("ctrl+o")
                 window.focus("^Open a study")
                 answered.append(time.monotonic() - started)

@@ -30,9 +30,22 @@ class Driver:
         self.settle()
         return self.window.tabs.currentWidget()
 
+    def start_new(self):
+        """Opens the new-trial questions, and takes them as they stand."""
+        self.press(Key.Key_N, CTRL)
+        self.click("Create the study")
+        self.window.document.undo_stack.setClean()
+
+    def page(self):
+        """What is in front: a dialog, the start page, the new-trial questions, or else the current tab."""
+        tabs = self.window.tabs
+        return QApplication.activeModalWidget() or (
+            tabs.currentWidget() if tabs.isVisible() else self.window.pages.currentWidget()
+        )
+
     def find(self, start):
         """The visible widget whose accessible name, or button text, starts so. A section is opened to reach it."""
-        tab = self.window.tabs.currentWidget()
+        tab = self.page()
 
         def matches(within):
             return [
@@ -53,7 +66,7 @@ class Driver:
 
     def text(self):
         """All that the current tab's labels say."""
-        labels = self.window.tabs.currentWidget().findChildren(QLabel)
+        labels = self.page().findChildren(QLabel)
         return "\n".join(label.text() for label in labels if label.isVisible())
 
     def click(self, start):

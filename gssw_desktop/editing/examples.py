@@ -1,4 +1,4 @@
-"""Loads the example studies, and makes a new one."""
+"""Loads the example studies."""
 
 from functools import cache
 from pathlib import Path
@@ -7,21 +7,14 @@ from gssw_core import AnalysisPlan, Rollout, Scenario, Study, Variance
 from gssw_core.study import parse_study
 from gssw_resources import EXAMPLES_WITH_DATA, example_data, example_study
 
-
-def new_study() -> Study:
-    """Return a typical stepped wedge with the default analysis plan, for the user to type over."""
-    scenario = Scenario(
-        clusters=12,
-        periods=7,
-        analyses=(4, 7),
-        alpha=0.025,
-        beta=0.1,
-        delta=0.3,
-        variance=Variance.from_correlations(sd=1, icc=0.05, cac=0.8),
-        rollout=Rollout(earliest_switch=2, latest_switch=7),
-        plan=AnalysisPlan(),
-    )
-    return Study(scenario=scenario)
+EXAMPLE_NOTES = {
+    "HOSPITALS": "A binary outcome and unequal hospitals, ready to analyse.",
+    "TRIAL": "A continuous outcome, ready to analyse.",
+    "TDS1": "The paper’s first scenario: 4 clusters, ready to optimise.",
+    "TDS2": "The paper’s second scenario: 20 clusters, ready to optimise.",
+    "TDS1-PAPER": "The published designs, ready to compare.",
+    "TDS2-PAPER": "The published designs, ready to compare.",
+}
 
 
 def load_example(name: str) -> Study:

@@ -4,7 +4,7 @@ import re
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QProgressDialog
 
 from gssw_core import Cancelled, InputError
@@ -41,11 +41,13 @@ class ReportWriter(QObject):
     Its dialog holds the window meanwhile, so that the report is of the study on screen.
     """
 
+    written = Signal(str)  # the kind of report
+
     def __init__(self, window: QMainWindow, files: StudyFiles) -> None:
         super().__init__(window)
         self._window, self._files = window, files
         self._progress: QProgressDialog | None = None
-        self._path = Path()
+        self._path, self._kind = Path(), ""
         self.runner = TaskRunner(self)
         self.runner.finished.connect(self._write)
         self.runner.refused.connect(self._refuse)
@@ -69,7 +71,7 @@ class ReportWriter(QObject):
         except InputError as error:
             self._refuse(error)
             return
-        study, self._path = document.study, path
+        study, self._path, self._kind = document.study, path, kind
         self.runner.start(lambda task: compose_report(study, kind, task.checkpoint))
         self._show_progress("Working out the report’s figures…")
 
@@ -116,6 +118,7 @@ class ReportWriter(QObject):
         except InputError as error:
             self._refuse(error)
         else:
+            self.written.emit(self._kind)
             dialogs.show_note(self._window, f"The {report.name.lower()} is written.", f"It is in {path}.")
 
     def _refuse(self, error: InputError) -> None:

@@ -4,11 +4,18 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
-from PySide6.QtWidgets import QLineEdit, QMainWindow, QTabWidget, QWidget
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtWidgets import QLineEdit, QMainWindow, QStackedWidget, QWidget
 
 from gssw_desktop.editing.examples import load_example
+from gssw_core import Study
+from gssw_desktop.editing.new_trial import Answers, new_study
+from gssw_desktop.help.manual import show_manual
+from gssw_desktop.report.menu import ReportWriter
 from gssw_desktop.shell import menus
+from gssw_desktop.shell.new_trial_page import NewTrialPage
+from gssw_desktop.shell.start_page import StartPage
+from gssw_desktop.shell.step_tabs import StepTabs
 from gssw_desktop.shell.trial_guard import TrialGuard
 from gssw_desktop.tabs.analyse.tab import AnalyseTab
 from gssw_desktop.tabs.compare import CompareTab
@@ -56,23 +63,26 @@ class MainWindow(QMainWindow):
             self.simulate_tab,
             RandomiseTab(self.document, self._rates),
         )
-        self.tabs = QTabWidget()
-        self.tabs.setDocumentMode(True)
-        self.tabs.setAccessibleName("Steps")
+        self.tabs = StepTabs(self.document)
         for tab in (self.scenario_tab, self.optimise_tab, self.design_tab, *between, self.analyse_tab):
             self.tabs.addTab(tab, tab.accessibleName())
             tab.wants_showing.connect(partial(self.tabs.setCurrentWidget, tab))
-            tab.wants_tab.connect(self.show_tab)
+            tab.wants_tab.connect(self.tabs.show_tab)
             tab.wants_optimising.connect(self.optimise_tab.find_optimal_design)
+        self.tabs.wants_optimising.connect(self.optimise_tab.find_optimal_design)
+        self.tabs.refresh()
         self.design_tab.wants_spending.connect(partial(self.optimise_tab.show_method, self.optimise_tab.spending))
         self.design_tab.wants_error_check.connect(self.simulate_tab.check_error_rates)
         self.scenario_tab.wants_example.connect(self.files.open_example)
-        self.scenario_tab.wants_new_study.connect(self.files.start_new)
+        self.scenario_tab.wants_new_study.connect(self.ask_for_new_trial)
         self.refusals, self.autosave_notice = Notice(), Notice()
         self.files.autosave.problem_changed.connect(partial(self.autosave_notice.say, ink=Ink.AMBER))
         layout = column((self.tabs, 1), self.refusals, self.autosave_notice)
         layout.setSpacing(0)
-        self.setCentralWidget(panel(layout))
+        self._study_page = panel(layout)
+        self._study_page.setContentsMargins(0, 3, 0, 0)
+        self._has_study = False  # until one is opened, the document holds only a stand-in
+        self._add_pages()
         self.tabs.currentChanged.connect(self._show_refusals)
         for field in self.findChildren(Field):
             field.error_changed.connect(self._show_refusals)
@@ -82,38 +92,45 @@ class MainWindow(QMainWindow):
         for entry in self.findChildren(QLineEdit):
             entry.setAcceptDrops(False)  # it would take a dropped file for text
         self.setAcceptDrops(True)
-        menus.add_file_menu(self, self.files, self.tabs)
-        self._add_edit_menu()
-        menus.add_view_menu(self, self.tabs)
-        run = self.menuBar().addMenu("&Run")
-        run.addActions([self.optimise_tab.start_action, self.design_tab.reoptimise_action])
-        run.addAction(action(self, "&Cancel", self._cancel_tasks, "Esc"))
-        run.addSeparator()
-        for method in self.optimise_tab.methods[1:]:
-            run.addAction(action(self, f"{method.title}…", partial(self.optimise_tab.show_method, method)))
+        self._study_actions = [
+            *menus.add_file_menu(self, self.files, self.tabs, self.ask_for_new_trial),
+            self._add_edit_menu(),
+            *menus.add_view_menu(self, self.tabs),
+            self._add_run_menu(),
+        ]
         menus.add_help_menu(self, self.tabs)
+        for writer in self.findChildren(ReportWriter):
+            self.tabs.wants_report.connect(partial(writer.begin, "design"))
+            writer.written.connect(self.tabs.note_report)
         for signal in (self.document.changed, self.document.saved, self.document.undo_stack.cleanChanged):
             signal.connect(self._show_title)
         self._show_title()
         self.resize((self.screen().availableSize() - QSize(16, 48)).boundedTo(_START_SIZE))  # room for the frame
 
     def begin(self, path: Path | None = None) -> None:
-        """Show the window as it was left, start autosaving, offer any crashed work, and open the study given."""
+        """Show the window as it was left, start autosaving, offer any crashed work, and open the study given.
+
+        If that leaves no study open, show the start page.
+        """
         apply_theme(menus.chosen_theme())
         self.restoreGeometry(QByteArray.fromBase64(settings.recall("geometry").encode("ascii", "ignore")))
+        self._go_back()
         self.show()
         self.files.autosave.start()
         self.files.offer_recovery()
         if path is not None and path.absolute() != self.document.path:
             self.files.open_path(path)
 
-    def show_tab(self, name: str) -> None:
-        self.tabs.setCurrentIndex([self.tabs.tabText(index) for index in range(self.tabs.count())].index(name))
+    def ask_for_new_trial(self) -> None:
+        self._show_page(self.new_trial_page)
 
     def open_dropped(self, path: Path) -> None:
         if path.suffix.lower() in STUDY_SUFFIXES:
             self.files.open_path(path)
         else:
+            if not self._has_study:
+                self.files.start_new(new_study(Answers(kind="continuous")))
+            self._go_back()
             self.tabs.setCurrentWidget(self.analyse_tab)
             self.analyse_tab.open_data(path)
 
@@ -140,7 +157,50 @@ class MainWindow(QMainWindow):
             for runner in self.findChildren(TaskRunner):
                 runner.shut_down()
 
-    def _add_edit_menu(self) -> None:
+    def _add_pages(self) -> None:
+        self.pages, self.start_page, self.new_trial_page = QStackedWidget(), StartPage(self.files), NewTrialPage()
+        for page in (self._study_page, self.start_page, self.new_trial_page):
+            self.pages.addWidget(page)
+        self.setCentralWidget(self.pages)
+        self.start_page.wants_new_trial.connect(self.ask_for_new_trial)
+        self.start_page.wants_tutorial.connect(partial(show_manual, self))
+        self.new_trial_page.cancelled.connect(self._go_back)
+        self.new_trial_page.created.connect(self._begin_trial)
+        self.document.replaced.connect(self._show_study)
+
+    def _begin_trial(self, study: Study) -> None:
+        self.files.start_new(study)
+        if self.document.study is study:
+            self.document.undo_stack.resetClean()  # the answers are work that has not been saved
+            self.tabs.setCurrentWidget(self.scenario_tab)
+
+    def _show_study(self) -> None:
+        self._has_study = True
+        self._go_back()
+
+    def _go_back(self) -> None:
+        self._show_page(self._study_page if self._has_study else self.start_page)
+
+    def _show_page(self, page: QWidget) -> None:
+        """Show a page. While the study is out of sight, nothing in the menus can act on it."""
+        if page is self.pages.currentWidget():
+            return
+        self.pages.setCurrentWidget(page)
+        (self.tabs if page is self._study_page else page).setFocus()
+        for each in self._study_actions:
+            each.setEnabled(page is self._study_page)
+        self._show_title()
+
+    def _add_run_menu(self) -> QAction:
+        run = self.menuBar().addMenu("&Run")
+        run.addActions([self.optimise_tab.start_action, self.design_tab.reoptimise_action])
+        run.addAction(action(self, "&Cancel", self._cancel_tasks, "Esc"))
+        run.addSeparator()
+        for method in self.optimise_tab.methods[1:]:
+            run.addAction(action(self, f"{method.title}…", partial(self.optimise_tab.show_method, method)))
+        return run.menuAction()
+
+    def _add_edit_menu(self) -> QAction:
         undo = self.document.undo_stack.createUndoAction(self, "&Undo")
         undo.setShortcut(_Key.Undo)
         redo = self.document.undo_stack.createRedoAction(self, "&Redo")
@@ -156,6 +216,7 @@ class MainWindow(QMainWindow):
                 item.setEnabled(source.isEnabled() and self.tabs.currentWidget() is self.design_tab)
 
         menu.aboutToShow.connect(enable_items)
+        return menu.menuAction()
 
     def _cancel_tasks(self) -> None:
         for runner in self.findChildren(TaskRunner):
@@ -168,8 +229,10 @@ class MainWindow(QMainWindow):
         self.refusals.say(" ".join(f"{field.accessibleName()} was not changed. {field.problem}" for field in hidden))
 
     def _show_title(self) -> None:
+        page = self.pages.currentWidget()
+        name = self.files.name if page is self._study_page else page.accessibleName()
         # Qt takes [*] for the modified mark, and a doubled one for the text itself.
-        self.setWindowTitle(f"{self.files.name.replace('[*]', '[*][*]')}[*] – GSSW")
+        self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – GSSW")
         self.setWindowModified(self.document.is_modified)
 
 

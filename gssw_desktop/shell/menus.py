@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QActionGroup, QKeySequence
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QTabWidget
 
 from gssw_desktop.editing.examples import load_example
@@ -25,9 +25,10 @@ _Key = QKeySequence.StandardKey
 _PATH_LETTERS = 70
 
 
-def add_file_menu(window: QMainWindow, files: StudyFiles, tabs: QTabWidget) -> None:
+def add_file_menu(window: QMainWindow, files: StudyFiles, tabs: QTabWidget, new: Callable[[], None]) -> list[QAction]:
+    """Add the File menu, and return the items that need a study."""
     menu = window.menuBar().addMenu("&File")
-    menu.addAction(action(window, "&New study", files.start_new, _Key.New))
+    menu.addAction(action(window, "&New trial…", new, _Key.New))
     examples = menu.addMenu("New from e&xample")
     for name in EXAMPLES:
         title = menu_text(load_example(name).title)
@@ -36,6 +37,7 @@ def add_file_menu(window: QMainWindow, files: StudyFiles, tabs: QTabWidget) -> N
     recent = menu.addMenu("Open &recent")
     recent.aboutToShow.connect(partial(_list_recent, recent, files.open_path))
     menu.addAction(action(window, "Re&cover unsaved work…", files.recover))
+    first_for_study = len(menu.actions())
     menu.addSeparator()
     menu.addAction(action(window, "&Save", files.save, _Key.Save))
     menu.addAction(action(window, "Save &as…", files.save_as, "Ctrl+Shift+S"))
@@ -45,6 +47,7 @@ def add_file_menu(window: QMainWindow, files: StudyFiles, tabs: QTabWidget) -> N
     export.aboutToShow.connect(lambda: list_exports(export, tabs.currentWidget()))
     menu.addSeparator()
     menu.addAction(action(window, "&Quit", window.close, "Ctrl+Q"))
+    return menu.actions()[first_for_study:-1]
 
 
 def _list_recent(menu: QMenu, open_path: Callable[[Path], None]) -> None:
@@ -59,7 +62,8 @@ def _list_recent(menu: QMenu, open_path: Callable[[Path], None]) -> None:
     menu.addAction(clear)
 
 
-def add_view_menu(window: QMainWindow, tabs: QTabWidget) -> None:
+def add_view_menu(window: QMainWindow, tabs: QTabWidget) -> list[QAction]:
+    """Add the View menu, and return the items that need a study."""
     menu = window.menuBar().addMenu("&View")
     for index in range(tabs.count()):
         show = partial(tabs.setCurrentIndex, index)
@@ -71,6 +75,7 @@ def add_view_menu(window: QMainWindow, tabs: QTabWidget) -> None:
         choice.setCheckable(True)
         choice.setChecked(theme == chosen_theme())
     menu.addMenu("&Theme").addActions(themes.actions())
+    return menu.actions()[: tabs.count()]
 
 
 def chosen_theme() -> str:

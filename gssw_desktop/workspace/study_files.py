@@ -5,9 +5,9 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from gssw_core import InputError, load_study
+from gssw_core import InputError, Study, load_study
 from gssw_core.study import parse_study, read_study_file
-from gssw_desktop.editing.examples import load_example, new_study
+from gssw_desktop.editing.examples import load_example
 from gssw_desktop.workspace import dialogs, settings
 from gssw_desktop.workspace.autosave import Autosave, RecoveryCopy, abandoned_copies
 from gssw_desktop.workspace.document import Document, fingerprint_of
@@ -26,13 +26,12 @@ class StudyFiles:
     def name(self) -> str:
         return self._document.name
 
-    def start_new(self) -> None:
+    def start_new(self, study: Study) -> None:
         if self.may_discard():
-            self._document.open(new_study(), None)
+            self._document.open(study, None)
 
     def open_example(self, name: str) -> None:
-        if self.may_discard():
-            self._document.open(load_example(name), None)
+        self.start_new(load_example(name))
 
     def open(self) -> None:
         if path := dialogs.choose_file(self._window, "Open a study", _FILTERS, self._document.path):

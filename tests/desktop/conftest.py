@@ -21,6 +21,7 @@ def user(qapp, qtbot):
     threads = set(threading.enumerate())
     window = MainWindow()
     window.resize(1350, 720)
+    window.files.open_example("TDS1")
     window.begin()
     driver = Driver(window, qtbot)
     driver.refocus()

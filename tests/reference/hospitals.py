@@ -42,6 +42,8 @@ def planned_study():
         design=error_spending(scenario.replace(plan=None), sorted([2, 3, 4, 5, 6, 7] * 3)),
         cluster_names=[f"Hospital {letter}" for letter in "ABCDEFGHIJKLMNOPQR"],
         data_settings=DataSettings(columns=columns),
+        units={"person": "patient", "cluster": "hospital"},
+        calendar={"unit": "quarter", "start": "2028-01-01"},
     )
     drawn = randomise(study, DRAW_SEED)
     times, randomisation = drawn.design.switch_times, drawn.design.randomisation

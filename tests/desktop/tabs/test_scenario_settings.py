@@ -26,7 +26,7 @@ def test_only_the_papers_examples_lack_a_plan(user):
     assert valid_sizing(trial.scenario, trial.design).rates.power >= 0.9
     assert load_example("TDS2").scenario.plan is None
     assert "α holds only if the planned variances are right" in user.text()
-    user.press(Key.Key_N, CTRL)
+    user.start_new()
     assert user.study.scenario.plan == AnalysisPlan()
     assert "with known variances" in user.go("Scenario").headline.text()
     assert "α holds only" not in user.text()
