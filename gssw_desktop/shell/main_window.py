@@ -40,7 +40,7 @@ from gssw_desktop.workspace.theme import Ink, apply_theme
 from gssw_resources import EXAMPLES
 
 _Key = QKeySequence.StandardKey
-_START_SIZE = QSize(1340, 800)
+_START_SIZE, _LEAST_SIZE = QSize(1340, 800), QSize(680, 380)
 
 
 class MainWindow(QMainWindow):
@@ -105,6 +105,7 @@ class MainWindow(QMainWindow):
         for signal in (self.document.changed, self.document.saved, self.document.undo_stack.cleanChanged):
             signal.connect(self._show_title)
         self._show_title()
+        self.setMinimumSize(_LEAST_SIZE)
         self.resize((self.screen().availableSize() - QSize(16, 48)).boundedTo(_START_SIZE))  # room for the frame
 
     def begin(self, path: Path | None = None) -> None:

@@ -8,7 +8,7 @@ from gssw_desktop.widgets.labels import plain_tip
 from gssw_desktop.wording.progress import MAIN_STEPS, PHASES, State, Steps, phase_summary
 from gssw_desktop.workspace.theme import Ink, scaled_font
 
-_MARK, _PADDING, _TIGHT_PADDING, _PHASE_GAP = 13, 11, 4, 10  # pixels
+_MARK, _PADDING, _PHASE_GAP = 13, 11, 10  # pixels
 _FIRST_STEPS = {names[0] for names in PHASES.values()}
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 
@@ -34,10 +34,10 @@ class StepBar(QTabBar):
         self.update()
 
     def tabSizeHint(self, index: int) -> QSize:
-        return self._size(index, _PADDING)
+        return self._size(index, self.tabText(index), _PADDING)
 
     def minimumTabSizeHint(self, index: int) -> QSize:
-        return self._size(index, _TIGHT_PADDING)
+        return self._size(index, "nnn", 0)
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHoverEvent):
@@ -63,10 +63,10 @@ class StepBar(QTabBar):
     def _caption_height(self) -> int:
         return QFontMetrics(scaled_font(self, 0.88)).height() + 1
 
-    def _size(self, index: int, padding: int) -> QSize:
+    def _size(self, index: int, text: str, padding: int) -> QSize:
         name = self.tabText(index)
         metrics, gap = QFontMetrics(self._font(name)), _PHASE_GAP if name in _FIRST_STEPS else 0
-        width = gap + _MARK + 5 + metrics.horizontalAdvance(name) + 2 * padding
+        width = gap + _MARK + 5 + metrics.horizontalAdvance(text) + 2 * padding
         return QSize(width, self._caption_height() + metrics.height() + 10)
 
     def _face(self, index: int) -> QRect:
@@ -99,10 +99,12 @@ class StepBar(QTabBar):
             painter.setBrush(Ink.PAPER.colour(1 if is_current else 0.5))
             painter.drawRoundedRect(QRectF(face).adjusted(0.5, 0.5, -0.5, -0.5), 5, 5)
         painter.setFont(self._font(name))
-        left = face.left() + (face.width() - _MARK - 5 - painter.fontMetrics().horizontalAdvance(name)) // 2
+        metrics, room = painter.fontMetrics(), face.width() - _MARK - 5
+        shown = metrics.elidedText(name, Qt.TextElideMode.ElideRight, room - 2)
+        left = face.left() + (room - metrics.horizontalAdvance(shown)) // 2
         _paint_mark(painter, self._steps[name].state, QPointF(left + _MARK / 2, QRectF(face).center().y()))
         painter.setPen(Ink.TEXT.colour())
-        painter.drawText(face.adjusted(left - face.left() + _MARK + 5, 0, 0, 0), _LEFT, name)
+        painter.drawText(face.adjusted(left - face.left() + _MARK + 5, 0, 0, 0), _LEFT, shown)
 
 
 def _paint_mark(painter: QPainter, state: State, centre: QPointF) -> None:

@@ -127,7 +127,7 @@ def _has_measurements_to_spare(scenario: Scenario, design: Design, found: Charac
     if is_simulated(scenario, design) or design.m - 1 not in allowed_m(scenario):
         return False
     smaller = evaluate(scenario, design.replace(m=design.m - 1))
-    return smaller.meets_alpha and smaller.meets_power and smaller.objective < found.objective
+    return smaller.meets_power and smaller.objective < found.objective
 
 
 def _comparing(study: Study) -> Step:
