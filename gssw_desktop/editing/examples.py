@@ -3,7 +3,7 @@
 from functools import cache
 from pathlib import Path
 
-from gssw_core import AnalysisPlan, Rollout, Scenario, Study, Variance
+from gssw_core import Study
 from gssw_core.study import parse_study
 from gssw_resources import EXAMPLES_WITH_DATA, example_data, example_study
 

@@ -7,12 +7,13 @@ from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtWidgets import QLineEdit, QMainWindow, QStackedWidget, QWidget
 
-from gssw_desktop.editing.examples import load_example
 from gssw_core import Study
+from gssw_desktop.editing.examples import load_example
 from gssw_desktop.editing.new_trial import Answers, new_study
 from gssw_desktop.help.manual import show_manual
 from gssw_desktop.report.menu import ReportWriter
 from gssw_desktop.shell import menus
+from gssw_desktop.shell.front_page import FrontPage
 from gssw_desktop.shell.new_trial_page import NewTrialPage
 from gssw_desktop.shell.start_page import StartPage
 from gssw_desktop.shell.step_tabs import StepTabs
@@ -231,7 +232,7 @@ class MainWindow(QMainWindow):
 
     def _show_title(self) -> None:
         page = self.pages.currentWidget()
-        name = self.files.name if page is self._study_page else page.accessibleName()
+        name = page.accessibleName() if isinstance(page, FrontPage) else self.files.name
         # Qt takes [*] for the modified mark, and a doubled one for the text itself.
         self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – GSSW")
         self.setWindowModified(self.document.is_modified)

@@ -86,7 +86,9 @@ class NewTrialPage(FrontPage):
         form = self._outcome_form = Form(group, label_letters=_LABEL_LETTERS)
         self._kind = choice("Kind of outcome", _KINDS.values(), "What is recorded for each person.")
         self._kind.currentIndexChanged.connect(self._show_kind)
-        self._better = choice("Which way is better", _DIRECTIONS.values(), "For a harm, such as death, lower is better.")
+        self._better = choice(
+            "Which way is better", _DIRECTIONS.values(), "For a harm, such as death, lower is better."
+        )
         self._better.currentIndexChanged.connect(self._check)
         form.add(self._kind)
         form.add(self._entry("control", "Under control", "What you expect for one person under usual care.", ""))
@@ -100,7 +102,9 @@ class NewTrialPage(FrontPage):
             "scale. The Scenario tab can estimate it from baseline data."
         )
         form.add(self._entry("icc", "Intracluster correlation (ICC)", tip, "0.05"))
-        form.addRow(Text("Clinical outcomes often have an ICC of 0.01 to 0.05, and processes of care more.", muted=True))
+        form.addRow(
+            Text("Clinical outcomes often have an ICC of 0.01 to 0.05, and processes of care more.", muted=True)
+        )
         return group
 
     def _trial_group(self) -> QGroupBox:
@@ -166,7 +170,9 @@ class NewTrialPage(FrontPage):
         for each, entry in self._entries.items():
             entry.set_error(problem if each == key else "")
         other = 1 - self._better.currentIndex()
-        turn = Remedy(list(_DIRECTIONS.values())[other], lambda: self._better.setCurrentIndex(other), "Keep the values.")
+        turn = Remedy(
+            list(_DIRECTIONS.values())[other], lambda: self._better.setCurrentIndex(other), "Keep the values."
+        )
         self._conflict.say("" if key in self._entries else problem, Ink.RED, remedies=[turn] if key == "better" else [])
         self._summary.setText("One answer needs another look." if study is None else _summary(study))
         if study is not None:

@@ -126,7 +126,9 @@ def _paint_mark(painter: QPainter, state: State, centre: QPointF) -> None:
     else:
         ring = QRectF(*at((-4.5, -4.5), (4.5, 4.5)))
         ink = Ink.BLUE if state is State.UNDER_WAY else Ink.GREY
-        painter.setPen(QPen(ink.colour(), 1.3, Qt.PenStyle.DotLine if state is State.OPTIONAL else Qt.PenStyle.SolidLine))
+        painter.setPen(
+            QPen(ink.colour(), 1.3, Qt.PenStyle.DotLine if state is State.OPTIONAL else Qt.PenStyle.SolidLine)
+        )
         painter.drawEllipse(ring)
         if state is State.UNDER_WAY:
             painter.setBrush(ink.colour())

@@ -63,7 +63,7 @@ def phase_summary(steps: Steps, phase: str) -> str:
     is_begun = State.DONE in states.values() or State.UNDER_WAY in states.values()
     if states[PHASES[phase][-1]] is State.DONE:
         return State.DONE.value
-    return (State.UNDER_WAY if is_begun else State.TO_DO).value
+    return State.UNDER_WAY.value if is_begun else State.TO_DO.value
 
 
 def next_step(steps: Steps, current: str, *, is_reported: bool) -> str | None:

@@ -13,7 +13,12 @@ def test_a_new_trial_has_the_conventional_settings(kind, scale):
     study = new_study(Answers(kind=kind, icc=0.02))
     scenario = study.scenario
     assert (scenario.sides, scenario.alpha, scenario.beta, scenario.binding_futility) == (2, 0.05, 0.1, False)
-    assert (scenario.scale, scenario.plan, scenario.analyses, is_classic(study)) == (scale, AnalysisPlan(), (4, 7), True)
+    assert (scenario.scale, scenario.plan, scenario.analyses, is_classic(study)) == (
+        scale,
+        AnalysisPlan(),
+        (4, 7),
+        True,
+    )
     assert (scenario.variance.icc, scenario.variance.cac) == pytest.approx((0.02, 0.8))
 
 

@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 
 from cases import TDS1, TDS1_DESIGN
-from driver import CTRL, LEFT, Key
+from driver import LEFT
 from gssw_core import AnalysisPlan, Study, record_analysis
 from gssw_core.design import valid_sizing
 from gssw_core.study.files import encode_study, parse_study
