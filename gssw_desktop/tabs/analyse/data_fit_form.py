@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QComboBox, QGroupBox
 from gssw_core import InputError, Scenario, TrialData
 from gssw_core.model import FAMILIES, MODELS, RATIO_TESTS, TESTS
 from gssw_core.study import FitChoices, specification_for
-from gssw_desktop.tabs.analyse.data_answers import narrow
 from gssw_desktop.widgets.actions import check_box, choice
+from gssw_desktop.widgets.data_answers import narrow
 from gssw_desktop.widgets.fields import Entry, Form
 from gssw_desktop.wording.fit_summaries import MODEL_TITLES, TEST_NAMES
 

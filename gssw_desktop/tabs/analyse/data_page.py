@@ -9,17 +9,17 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy
 from gssw_core import DataSettings, Fit, InputError, TrialData, fit_for_study
 from gssw_core.data import SUFFIXES, TableAsRead, compare_rollout, named_columns
 from gssw_core.study import planned_transition, remembered_columns
-from gssw_desktop.tabs.analyse.data_columns import ColumnsForm
 from gssw_desktop.tabs.analyse.data_fit_form import FitForm
-from gssw_desktop.tabs.analyse.data_reading import Unanswered, opened, read_or_ask, settings_of
 from gssw_desktop.tabs.analyse.data_results import DataResults, Progress
-from gssw_desktop.tabs.analyse.data_stages import Pending, Stages
 from gssw_desktop.tabs.base import Page, Placeholder
 from gssw_desktop.widgets.actions import button
+from gssw_desktop.widgets.data_columns import ColumnsForm
 from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.wording.guarded_fit import guarded_beside, needs_guarding
 from gssw_desktop.workspace import dialogs
+from gssw_desktop.workspace.data_reading import Unanswered, opened, read_or_ask, settings_of
+from gssw_desktop.workspace.data_stages import Pending, Stages
 from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.theme import Ink
 

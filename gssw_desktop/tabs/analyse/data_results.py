@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QWidget
 from gssw_core import Fit, InputError, TrialData
 from gssw_core.data import RolloutCheck, Table
 from gssw_core.foundation import counted
-from gssw_desktop.tabs.analyse.data_stages import CANCELLED
 from gssw_desktop.tabs.analyse.data_views import DataViews
 from gssw_desktop.tabs.analyse.fit_views import CoefficientView, ExposureView
 from gssw_desktop.widgets.actions import button
@@ -19,6 +18,7 @@ from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.widgets.plan_offer import PlanOffer
 from gssw_desktop.wording import data_summaries, fit_summaries
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.workspace.data_stages import CANCELLED
 from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.theme import Ink
 

@@ -1,4 +1,4 @@
-"""The work on a data file that the data page does in the background."""
+"""The work on a data file that is done in the background."""
 
 from pathlib import Path
 from typing import NamedTuple

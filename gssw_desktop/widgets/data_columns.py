@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QComboBox, QGroupBox
 from gssw_core import Columns, InputError, Study
 from gssw_core.data import Row, guess_columns, matching_name, text_of
 from gssw_core.study import planned_columns
-from gssw_desktop.tabs.analyse.data_answers import DAYS, PickedAnswer, TypedAnswer, answer_fields, narrow
-from gssw_desktop.tabs.analyse.data_covariates import CovariateChooser
 from gssw_desktop.widgets.actions import check_box, choice
+from gssw_desktop.widgets.data_answers import DAYS, PickedAnswer, TypedAnswer, answer_fields, narrow
+from gssw_desktop.widgets.data_covariates import CovariateChooser
 from gssw_desktop.widgets.fields import Form
 from gssw_desktop.wording.sentences import sentence
 

@@ -7,8 +7,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QSizePolicy, QToolButton, QWidget
 
 from gssw_core.foundation import listed
-from gssw_desktop.tabs.analyse.data_answers import narrow
 from gssw_desktop.widgets.actions import check_box, choice
+from gssw_desktop.widgets.data_answers import narrow
 from gssw_desktop.widgets.labels import Text, plain_tip
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.widgets.notices import Notice
