@@ -12,6 +12,7 @@ from gssw_core import Performance, Scenario
 from gssw_core.design import limit_confidence
 from gssw_core.simulation import error_bar
 from gssw_desktop.plots.base import REFERENCE, Plot, Style, distinct_style
+from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
 from gssw_desktop.workspace.theme import Ink
 
 MOST_DESIGNS = 5  # one for each colour
@@ -43,14 +44,15 @@ class PerformancePlot(Plot):
         )
         self.add_series("reference", REFERENCE)
         for analysis in self._paths:
-            self._add_curve(f"sole {analysis}", int(len(self._paths) > 1 and analysis == "naive"), analysis)
+            # A measure of no one analysis has a colour of its own, since the plots share a legend.
+            self._add_curve(f"sole {analysis}", int(analysis == "naive") if len(self._paths) > 1 else 2, analysis)
         for colour, analysis in product(range(MOST_DESIGNS), self._paths):
             self._add_curve(f"{colour} {analysis}", colour, analysis)
         self.add_series("harm", Style(Ink.PURPLE, _Pen.NoPen, "t", 7))
         for analysis, (line, symbol) in _ANALYSES.items():
             self.add_series(analysis, Style(Ink.GREY, line, symbol, 7))
 
-    def show_curves(self, scenario: Scenario, designs: Sequence[Curves]) -> None:
+    def show_curves(self, scenario: Scenario, designs: Sequence[Curves], words: Vocabulary = USUAL_WORDS) -> None:
         series: dict[str, tuple[str, Sequence[float], Sequence[float]]] = {}
         for index, curves in enumerate(designs):
             for order, (analysis, path) in enumerate(self._paths.items()):
@@ -65,7 +67,7 @@ class PerformancePlot(Plot):
                 series[key] = label, [each.effect for each in curves.exact], [figure.value for figure in exact]
                 series[f"{key} points"] = label if not exact else "", effects, [figure.value for figure in simulated]
                 series[f"{key} bars"] = "", [effect for effect in effects for _ in range(3)], bars
-        self._label_for(scenario)
+        self._label_for(scenario, words)
         if self._measure == "rejection_rate" and len(designs) == 1:
             harm = {each.effect: each.harm_rate.value for each in designs[0].simulated if each.harm_rate}
             series["harm"] = "Harm", list(harm), list(harm.values())
@@ -82,12 +84,8 @@ class PerformancePlot(Plot):
         if (reference := {"bias": 0, "coverage": limit_confidence(scenario)}.get(self._measure)) is not None:
             series["reference"] = "", span, (reference, reference)
             heights.append(reference)
-        if len(designs) > 1 and len(self._paths) > 1:  # for the legend alone, so out of view
-            series |= {
-                analysis: (analysis.capitalize(), [span[0] - 1e3 * (span[1] - span[0] or 1)], heights[:1])
-                for analysis in _ANALYSES
-            }
-        self.draw(series)
+        has_both = len(designs) > 1 and len(self._paths) > 1
+        self.draw(series, {analysis: analysis.capitalize() for analysis in _ANALYSES if has_both})
         # A curve that is flat must look flat, and not show its rounding error.
         least = 0.02 * (
             max(each.naive.rmse.value for c in designs for each in (*c.exact, *c.simulated))
@@ -97,10 +95,12 @@ class PerformancePlot(Plot):
         spare = max(least - (max(heights) - min(heights)), 0) / 2
         self.set_ranges(span, (min(heights) - spare, max(heights) + spare))
 
-    def _label_for(self, scenario: Scenario) -> None:
+    def _label_for(self, scenario: Scenario, words: Vocabulary) -> None:
         self.label_true_effects(scenario)
-        is_log = scenario.scale != "difference" and self._measure in ("bias", "rmse")
-        self.label_axis("left", f"{self._y_label} of log ratio" if is_log else self._y_label)
+        label = words.measurement.capitalised.many if self._measure == "enm" else self._y_label
+        if scenario.scale != "difference" and self._measure in ("bias", "rmse"):
+            label += " of log ratio"
+        self.label_axis("left", label, as_percentages=self._measure in ("coverage", "rejection_rate"))
 
     def _add_curve(self, key: str, colour: int, analysis: str) -> None:
         ink, (line, symbol) = distinct_style(colour).ink, _ANALYSES[analysis]
@@ -115,5 +115,5 @@ def performance_plots() -> list[PerformancePlot]:
         PerformancePlot("Root mean square error", "RMSE", "rmse"),
         PerformancePlot("Coverage of the one-sided limit", "Coverage", "coverage"),
         PerformancePlot("Rejection rate", "Chance of rejecting", "rejection_rate"),
-        PerformancePlot("Expected measurements", "ENM", "enm"),
+        PerformancePlot("Expected size", "Measurements", "enm"),
     ]

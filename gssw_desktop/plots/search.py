@@ -11,17 +11,19 @@ from gssw_core.foundation import MAX_RESTARTS
 from gssw_desktop.plots.base import Plot, Style, distinct_style
 from gssw_desktop.wording.scenario_summaries import cases
 from gssw_desktop.wording.search_summaries import for_known_variances
+from gssw_desktop.wording.vocabulary import Vocabulary
 from gssw_desktop.workspace.theme import Ink
 
 
 class SearchPlot(Plot):
     def __init__(self) -> None:
-        super().__init__("Progress of the search", "Seconds", "Objective (measurements)")
+        super().__init__("Progress of the search", "Seconds", "")
         self.add_series("bound", Style(Ink.GREEN, Qt.PenStyle.DashLine))
         self.add_series("best", Style(Ink.BLUE))
         self.add_series("latest", Style(Ink.BLUE, Qt.PenStyle.NoPen, "o"))
 
-    def show_history(self, scenario: Scenario, reports: Sequence[SearchResult]) -> None:
+    def show_history(self, scenario: Scenario, reports: Sequence[SearchResult], words: Vocabulary) -> None:
+        self.label_axis("left", _objective(words))
         self.title_for_known_variances(scenario, "Progress of the search")
         history = [result.known or result for result in reports]
         times = [result.elapsed for result in history]
@@ -30,13 +32,17 @@ class SearchPlot(Plot):
         self.draw(
             {
                 "bound": ("Lower bound: no design can do better", *_steps(times, bounds)),
-                "best": ("Best objective so far", *_steps(times, best)),
+                "best": ("Best design so far", *_steps(times, best)),
                 "latest": ("", times[-1:], best[-1:]),
             }
         )
         if history:
             heights = [value for value in best + bounds if not math.isnan(value)]
             self.set_ranges((0, times[-1]), (0.999 * min(heights), 1.001 * max(heights)))
+
+
+def _objective(words: Vocabulary) -> str:
+    return f"Weighted size ({words.measurement.many})"
 
 
 def _steps(x: Sequence[float], y: Sequence[float]) -> tuple[list[float], list[float]]:
@@ -46,7 +52,7 @@ def _steps(x: Sequence[float], y: Sequence[float]) -> tuple[list[float], list[fl
 
 class RestartsPlot(Plot):
     def __init__(self) -> None:
-        super().__init__("Convergence of each run", "Iteration", "Best penalised objective", legend_columns=7)
+        super().__init__("Convergence of each run", "Iteration", "Weighted size, with penalties", legend_columns=7)
         for run in range(MAX_RESTARTS):
             self.add_series(str(run), distinct_style(run))
 
@@ -62,12 +68,14 @@ class RestartsPlot(Plot):
 
 class ClusterCountPlot(Plot):
     def __init__(self) -> None:
-        super().__init__("Objective by number of clusters", "Clusters (C)", "Objective (measurements)")
+        super().__init__("Size by number of clusters", "", "")
         self.add_series("rule", Style(Ink.BLUE, symbol="o", symbol_size=6))
         self.add_series("chosen", Style(Ink.TEXT, Qt.PenStyle.NoPen, "d", 15))
 
-    def show_search(self, search: ClusterSearch) -> None:
-        self.title_for_known_variances(search.scenario, "Objective by number of clusters")
+    def show_search(self, search: ClusterSearch, words: Vocabulary) -> None:
+        self.title_for_known_variances(search.scenario, f"Size by number of {words.cluster.many}")
+        self.label_axis("bottom", words.cluster.capitalised.many)
+        self.label_axis("left", _objective(words))
         tried = dict(search.objectives)
         chosen = search.scenario.clusters, search.result.characteristics.objective
         self.draw(
@@ -93,11 +101,12 @@ class FurtherAnalysesPlot(Plot):
         for key, style in self._styles.items():
             self.add_series(key, style)
 
-    def show_best(self, scenario: Scenario, schedules: Sequence[Schedule]) -> None:
+    def show_best(self, scenario: Scenario, schedules: Sequence[Schedule], words: Vocabulary) -> None:
+        self.label_axis("left", words.measurement.capitalised.many)
         counts = [len(schedule.analyses) for schedule in schedules]
         self.title_for_known_variances(scenario, "What each further analysis saves")
         sizes = {key: [getattr(for_known_variances(s).characteristics, key) for s in schedules] for key in self._styles}
-        labels = "Objective", *(case.enm for case in cases(scenario)), "Maximum"
+        labels = "Weighted size", *(f"Expected, {case.words}" for case in cases(scenario)), "Maximum"
         self.draw({key: (label, counts, sizes[key]) for key, label in zip(sizes, labels, strict=True)})
         heights = np.array(list(sizes.values()))
         self.set_ranges((0.8, counts[-1] + 0.2), (0.99 * heights.min(), 1.01 * heights.max()))

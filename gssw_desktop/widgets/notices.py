@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette, QPen, QResizeEvent
@@ -29,12 +30,15 @@ class Notice(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.ink = Ink.RED
-        self._message, self._reasons = Text(), Text()
-        self._message.setMinimumHeight(_BADGE + 4)
+        self.ink, self._sentence, self._explanation = Ink.RED, "", ""
         self._remedies: Sequence[Remedy] = ()
         self._buttons: list[QPushButton] = []
-        self._why = _WhyButton()
+        self.hide()
+
+    def _build(self) -> None:
+        """Make the parts. That waits for a first message, since every field has a notice and most stay empty."""
+        self._message, self._reasons, self._why = Text(), Text(), _WhyButton()
+        self._message.setMinimumHeight(_BADGE + 4)
         self._why.toggled.connect(self._reasons.setVisible)
         self._controls = row(0, self._why)
         self._line = row((self._message, 1), self._controls)
@@ -43,13 +47,18 @@ class Notice(QWidget):
         layout.setSpacing(4)
         layout.setSizeConstraint(layout.SizeConstraint.SetNoConstraint)  # or the buttons could never move beneath
         self.setLayout(layout)
+        self._follow_in_tab_order(self._why)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.setMinimumWidth(120)
-        self.say("")
 
     def say(self, message: str, ink: Ink = Ink.RED, *, why: str = "", remedies: Sequence[Remedy] = ()) -> None:
         """Show a sentence, or nothing. Each line of `why` is a paragraph."""
-        self.ink = ink
+        self.ink, self._sentence, self._explanation = ink, message, why if message else ""
+        if not message:
+            self.hide()
+            return
+        if self.layout() is None:
+            self._build()
         self._message.setText(message)
         self._reasons.setText(why)
         if not why:
@@ -58,16 +67,16 @@ class Notice(QWidget):
         self._reasons.setVisible(self._why.isChecked())
         self._offer(remedies)
         self._arrange()
-        self.setVisible(bool(message))
+        self.show()
         self.update()
 
     def sentence(self) -> str:
         """Return what the notice says before "Why?" is pressed."""
-        return self._message.text()
+        return self._sentence
 
     def text(self) -> str:
         """Return all that the notice has to say, whether or not its reasons are on show."""
-        return f"{self._message.text()} {self._reasons.text()}".strip()
+        return f"{self._sentence} {self._explanation}".strip()
 
     def _offer(self, remedies: Sequence[Remedy]) -> None:
         # The buttons are reused, since a remedy redraws the notice while its own button is still being pressed.
@@ -75,12 +84,19 @@ class Notice(QWidget):
         for index in range(len(self._buttons), len(remedies)):
             self._buttons.append(button("", partial(self._apply, index), ""))
             self._controls.insertWidget(1 + index, self._buttons[index])
-            QWidget.setTabOrder(self._why.previousInFocusChain(), self._buttons[index])
+            self._follow_in_tab_order(*self._buttons, self._why)
         for index, each in enumerate(self._buttons):
             each.setVisible(index < len(remedies))
             if index < len(remedies):
                 each.setText(menu_text(remedies[index].label))
                 each.setToolTip(plain_tip(remedies[index].tip))
+
+    def _follow_in_tab_order(self, *controls: QWidget) -> None:
+        """Give controls the notice's own place in the tab order. Being made late, they would come last."""
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # Qt orders only widgets that can take the focus
+        for earlier, later in pairwise((self, *controls)):
+            QWidget.setTabOrder(earlier, later)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
     def _apply(self, index: int) -> None:
         self._remedies[index].apply()
@@ -93,9 +109,12 @@ class Notice(QWidget):
         self._line.setDirection(QBoxLayout.Direction.TopToBottom if is_tight else QBoxLayout.Direction.LeftToRight)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._arrange()
+        if self._sentence:
+            self._arrange()
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        if not self._sentence:
+            return
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             box = QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5)

@@ -13,6 +13,7 @@ from gssw_desktop.tabs.optimise.design_method import DesignMethod, FoundDesign
 from gssw_desktop.widgets.actions import check_box
 from gssw_desktop.wording.number_text import parse_numbers, parse_whole
 from gssw_desktop.wording.search_summaries import cluster_outcome, cluster_remark
+from gssw_desktop.wording.vocabulary import Vocabulary
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ class ClusterCountMethod(DesignMethod[_Request, ClusterSearch]):
 
     def show(self, request: _Request, study: Study) -> FoundDesign:
         search = self.history[-1]
-        self.plot.show_search(search)
+        self.plot.show_search(search, Vocabulary.of(study))
         self._picture.show_design(search.scenario, search.result.design, search.result.characteristics)
         name = f"{search.scenario.clusters:,} clusters with m = {request.m:,}"
         return FoundDesign.of(search.scenario, search.result, cluster_outcome(search), cluster_remark(search), name)

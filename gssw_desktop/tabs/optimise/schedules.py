@@ -14,6 +14,7 @@ from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.widgets.tables import RowPicker
 from gssw_desktop.wording import search_summaries as words
 from gssw_desktop.wording.number_text import parse_whole
+from gssw_desktop.wording.vocabulary import Vocabulary
 
 _ROWS_SHOWN = 200
 
@@ -66,7 +67,7 @@ class ScheduleMethod(DesignMethod[_Request, ScheduleRanking]):
         self._listed = ranking.ranked[len(periods) - 1][:_ROWS_SHOWN]
         rank = next((rank for rank, schedule in enumerate(self._listed) if schedule.analyses == periods), 0)
         picked = self._listed[rank]
-        self.plot.show_best(request.scenario, best)
+        self.plot.show_best(request.scenario, best, Vocabulary.of(study))
         self.counts.show_rows(words.further_analysis_columns(ranking), best.index(self._listed[0]))
         self.ranking.show_rows(words.schedule_columns(request.scenario, self._listed), rank)
         count = "1 analysis" if len(periods) == 1 else f"{len(periods)} analyses"

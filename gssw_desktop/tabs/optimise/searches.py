@@ -10,6 +10,7 @@ from gssw_desktop.plots.search import RestartsPlot, SearchPlot
 from gssw_desktop.tabs.optimise.design_method import DesignMethod, FoundDesign, Request
 from gssw_desktop.wording.number_text import entry, parse_float, parse_whole
 from gssw_desktop.wording.search_summaries import search_outcome, search_remark, weights_name
+from gssw_desktop.wording.vocabulary import Vocabulary
 
 
 class _Search(DesignMethod[Request, SearchResult]):
@@ -43,7 +44,7 @@ class ExactMethod(_Search[Scenario]):
 
     def show(self, request: Scenario, study: Study) -> FoundDesign:
         result = self.history[-1]
-        self.plot.show_history(request, self.history)
+        self.plot.show_history(request, self.history, Vocabulary.of(study))
         self._picture.show_design(request, result.design, result.characteristics)
         return _finding(request, result, weights_name(request, result))
 

@@ -76,7 +76,7 @@ def test_a_png_is_light_sharp_and_puts_the_data_in_their_place(plot):
     start, bend = line_y[line_x == line_x.min() + 6].mean(), line_y[line_x == round(dot_x) - 6]
     assert len(bend) >= 5  # two pixels of the screen, less the smoothed edges
     assert (start - dot_y) / (start - bend.mean()) == pytest.approx(2, abs=0.05)
-    assert line_y.min() > 90  # cut off below the title
+    assert line_y.min() > 3 * (8 + plot.fontMetrics().height())  # cut off below the title
 
 
 def test_an_svg_is_all_vectors_with_its_text_as_text_and_nothing_clipped_away(plot):
@@ -115,10 +115,9 @@ def test_a_legend_wraps_to_fit_at_every_width(qapp):
     plot.draw({label: (label, [0, 1], [0, 1]) for label in labels})
     columns = []
     for width in (900, 260, 600, 400, 900):
-        groups = ElementTree.fromstring(render_figure(plot, "svg", QSize(width, 400))).iter(f"{SVG}g")
-        placed = [g.get("transform") for g in groups if g.findtext(f"{SVG}text") in labels]
-        scales, *_, lefts, _ = zip(*(map(float, matrix[7:-1].split(",")) for matrix in placed), strict=True)
-        assert scales == (1,) * 7
+        drawn = ElementTree.fromstring(render_figure(plot, "svg", QSize(width, 400))).iter(f"{SVG}text")
+        lefts = [float(each.get("x")) for each in drawn if each.text in labels]
+        assert len(lefts) == 7
         assert max(lefts) + plot.fontMetrics().horizontalAdvance(labels[0]) < width
         columns.append(len(set(lefts)))
     assert columns[0] == columns[4] == 4
@@ -163,7 +162,7 @@ def test_exporting_leaves_the_plot_on_screen_as_it_was(user, tmp_path):
     plot = user.go("Compare").plot
     user.qtbot.wait(20)
     before = plot.grab().toImage()
-    assert {"=1+1", MARKUP} <= set(texts(export(user, tmp_path / "a.svg", "Expected measurements", "Save as SVG…")))
+    assert {"=1+1", MARKUP} <= set(texts(export(user, tmp_path / "a.svg", "Expected size", "Save as SVG…")))
     render_figure(plot, "png", QSize(300, 500))
     user.qtbot.wait(20)
     assert plot.grab().toImage() == before
