@@ -22,6 +22,7 @@ from gssw_core.estimation.results import Coefficient, Condition, Fit, JointTest
 from gssw_core.foundation.cancelling import Cancelled
 from gssw_core.foundation.errors import InputError
 from gssw_core.model.outcome import Outcome
+from gssw_core.model.restriction import ClusterCharacteristic, Constraint, Restriction
 from gssw_core.model.specification import AnalysisPlan
 from gssw_core.model.variance import Variance
 from gssw_core.optimiser.cluster_count import ClusterSearch
@@ -40,6 +41,7 @@ from gssw_core.simulation.exact import exact_performance
 from gssw_core.simulation.results import Accuracy, Performance, Simulation, SimulationPlan
 from gssw_core.simulation.run import simulate
 from gssw_core.simulation.sensitivity import SensitivityCase, sensitivity
+from gssw_core.study.balance import Balance, Imbalance, balance
 from gssw_core.study.files import load_study, save_study
 from gssw_core.study.fitting import fit_for_study
 from gssw_core.study.kept import KeptDesign
@@ -58,15 +60,18 @@ __all__ = [
     "AnalysisPlan",
     "AnalysisRecord",
     "AsAnalysed",
+    "Balance",
     "Behaviour",
     "Calendar",
     "Calibration",
     "Cancelled",
     "Characteristics",
+    "ClusterCharacteristic",
     "ClusterSearch",
     "Coefficient",
     "Columns",
     "Condition",
+    "Constraint",
     "CrossEntropy",
     "DataRecord",
     "DataSettings",
@@ -76,6 +81,7 @@ __all__ = [
     "Fit",
     "FixedSample",
     "Guarded",
+    "Imbalance",
     "Inference",
     "InputError",
     "JointTest",
@@ -90,6 +96,7 @@ __all__ = [
     "Performance",
     "Pin",
     "Randomisation",
+    "Restriction",
     "Rollout",
     "Scenario",
     "Schedule",
@@ -113,6 +120,7 @@ __all__ = [
     "WayOut",
     "analyse",
     "as_analysed",
+    "balance",
     "behaviour",
     "calibrate",
     "check_log",

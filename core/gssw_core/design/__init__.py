@@ -40,6 +40,7 @@ from gssw_core.design.scenario import (
     estimates_variances,
     futility_can_be_overruled,
     scaled_weights,
+    why_unrestricted,
 )
 from gssw_core.design.scenario_changes import (
     changes_for_aim,
@@ -112,5 +113,6 @@ __all__ = [
     "valid_calibration",
     "valid_sizing",
     "valid_spending",
+    "why_unrestricted",
     "z_of_estimate",
 ]

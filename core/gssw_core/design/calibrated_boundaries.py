@@ -26,7 +26,9 @@ def checksum(scenario: Scenario, design: Design) -> str:
     it of its own accord, once it is set.
     """
     facts = _first_release_facts(scenario, design)
-    if added := added_settings(scenario, fields_that_bear_on_a_design()):
+    # A restriction has no bearing on the assignment that was drawn.
+    keys = [key for key in fields_that_bear_on_a_design() if key != "restriction" or design.randomisation is None]
+    if added := added_settings(scenario, keys):
         facts.append(added)
     # Ten digits, so that a file rewritten by another program still matches.
     rounded = json.loads(json.dumps(facts), parse_float=lambda text: f"{float(text):z.10g}")

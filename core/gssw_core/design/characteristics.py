@@ -145,7 +145,7 @@ def evaluate(scenario: Scenario, design: Design) -> Characteristics:
         powers, errors = (
             tuple(chances.sum(axis=1).tolist()) for chances in (rejecting[1], hypothesis.sides * false_rejections)
         )
-        spread = Spread(powers, errors, is_enumerated(scenario.model.cells))
+        spread = Spread(powers, errors, is_enumerated(scenario.model.cells, design.switch_times))
 
     def as_effects(boundary: Boundary) -> Boundary:
         pairs = zip(boundary, information, strict=True)

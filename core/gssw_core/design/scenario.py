@@ -16,6 +16,7 @@ from pydantic import (
     model_validator,
 )
 
+from gssw_core.design.candidates import check_restriction
 from gssw_core.design.rollout import Rollout, switch_range
 from gssw_core.design.scenario_checks import benefit_of, check_scenario
 from gssw_core.design.stopping import FixedFutility, Reasons, Stopping, by_interim, carried_over, overall
@@ -37,6 +38,7 @@ from gssw_core.model.family import FAMILIES, Scale
 from gssw_core.model.hypothesis import Hypothesis
 from gssw_core.model.model import Model
 from gssw_core.model.outcome import Outcome, settled_variance
+from gssw_core.model.restriction import Restriction, in_force
 from gssw_core.model.specification import AnalysisPlan
 from gssw_core.model.variance import Variance, checked_correlations, correlations_of, is_correlation_form
 
@@ -132,6 +134,9 @@ class Scenario(Value):
     fixed_futility
         For each interim analysis, a futility boundary that searches must keep, or None to leave it to them.
         As in a Design, a larger Z favours the intervention.
+    restriction
+        The strata and constraint over whose allocations unequal clusters are averaged. A Study sets it from its own
+        keys. It is passed over while it has blanks, or is for another number of clusters.
 
     Raises
     ------
@@ -167,6 +172,7 @@ class Scenario(Value):
     observed_window: Annotated[ObservedWindow | None, Role.LAYOUT, ADDED] = None
     period_sizes: Annotated[tuple[_Multiple, ...], entries(0, MAX_PERIODS), Role.LAYOUT, ADDED] = ()
     fixed_futility: Annotated[FixedFutility, Role.LAYOUT, ADDED] = ()
+    restriction: Annotated[Restriction | None, Role.CIRCUMSTANCE, ADDED] = None
 
     @property
     def reasons_by_interim(self) -> tuple[Reasons, ...]:
@@ -276,6 +282,7 @@ def _model_of(scenario: Scenario) -> Model:
         cluster_sizes=sizes,
         period_sizes=np.array(scenario.period_sizes or [1.0] * scenario.periods),
         free_rows=np.delete(np.arange(scenario.clusters), [pin.cluster - 1 for pin in scenario.rollout.pinned]),
+        restriction=None if why_unrestricted(scenario) else in_force(scenario.restriction, scenario.cluster_sizes),
     )
     return Model(
         family=FAMILIES[scenario.scale],
@@ -287,6 +294,17 @@ def _model_of(scenario: Scenario) -> Model:
         analyses=scenario.analyses,
         plan=scenario.plan,
     )
+
+
+def why_unrestricted(scenario: Scenario) -> str:
+    """Return why a draw could not follow the scenario's restriction, or nothing if it could or there is none."""
+    if scenario.restriction is not None:
+        pinned_rows = [pin.cluster - 1 for pin in scenario.rollout.pinned]
+        try:
+            check_restriction(scenario.restriction, scenario.clusters, scenario.periods, pinned_rows)
+        except InputError as error:
+            return error.reason
+    return ""
 
 
 def fields_with(*roles: Role) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ MAX_STUDY_BYTES = 10_000_000
 MAX_NAME_LENGTH = 200
 MAX_UNEQUAL_WORK = 600_000  # clusters times periods squared, when sizes are given: bounds the time to evaluate
 LARGEST_SIZE_RATIO = 10_000
+MAX_CHARACTERISTICS = 20  # of the clusters, that a randomisation balances
 MAX_KEPT_DESIGNS = 24
 MAX_SIMULATIONS = 30  # that a study keeps
 MAX_RESTARTS = 20

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from gssw_core.foundation.arrays import Flags, Floats, Wholes
+from gssw_core.model.restriction import Restriction
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,7 @@ class Cells:
     cluster_sizes: Floats  # as multiples of m, with a mean of 1
     period_sizes: Floats  # as multiples of m
     free_rows: Wholes  # the clusters that a randomisation assigns, which are those that are not pinned
+    restriction: Restriction | None = None  # on the randomisation, if it has one that a draw could follow
 
     @property
     def periods(self) -> int:

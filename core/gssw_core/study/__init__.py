@@ -1,5 +1,6 @@
 """The study file."""
 
+from gssw_core.study.balance import ENOUGH_ALLOCATIONS
 from gssw_core.study.data_analysis import guarded_fit
 from gssw_core.study.files import encode_study, parse_study, read_study_file, study_to_save
 from gssw_core.study.fitting import FitChoices, specification_for
@@ -7,13 +8,15 @@ from gssw_core.study.kept import checked_kept_name, has_other_assumptions, scena
 from gssw_core.study.log.changes import Change
 from gssw_core.study.log.entries import Cause
 from gssw_core.study.log.keeping import MAX_REASON_LENGTH, changes_to_explain, checked_reason, logged
-from gssw_core.study.randomisation import follows_its_seed
+from gssw_core.study.randomisation import follows_its_seed, has_table_changed_since_draw, restriction_to_follow
 from gssw_core.study.reading import planned_columns, planned_transition, remembered_columns
 from gssw_core.study.recording import changes_a_running_trial, default_method, next_period, plain_period
 from gssw_core.study.schema import has_begun
+from gssw_core.study.table_of_clusters import with_rows
 from gssw_core.study.units import TimeUnit, grouping_of
 
 __all__ = [
+    "ENOUGH_ALLOCATIONS",
     "MAX_REASON_LENGTH",
     "Cause",
     "Change",
@@ -30,6 +33,7 @@ __all__ = [
     "guarded_fit",
     "has_begun",
     "has_other_assumptions",
+    "has_table_changed_since_draw",
     "logged",
     "next_period",
     "parse_study",
@@ -38,7 +42,9 @@ __all__ = [
     "planned_transition",
     "read_study_file",
     "remembered_columns",
+    "restriction_to_follow",
     "scenario_for",
     "specification_for",
     "study_to_save",
+    "with_rows",
 ]

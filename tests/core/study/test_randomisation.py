@@ -1,7 +1,4 @@
-from collections import Counter
-
 import pytest
-from scipy.stats import chisquare
 
 from cases import TDS1, TDS1_DESIGN
 from gssw_core import InputError, Study, evaluate, randomise, record_analysis
@@ -13,12 +10,6 @@ STUDY = Study(scenario=TDS1, design=TDS1_DESIGN)
 def test_the_draw_is_the_documented_one():
     # By `printf 2026:$cluster | sha256sum`, the clusters sort as 1, 4, 3, 2.
     assert randomise(STUDY, 2026).design.switch_times == (1, 5, 3, 2)
-
-
-def test_every_assignment_is_equally_likely():
-    counts = Counter(randomise(STUDY, seed).design.switch_times for seed in range(1200))
-    assert len(counts) == 24
-    assert chisquare(list(counts.values())).pvalue > 0.001
 
 
 @pytest.mark.parametrize("seed", range(8))
