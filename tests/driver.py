@@ -4,6 +4,7 @@ from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QLineEdit, QMessageBox, QProgressDialog, QWidget
 
+from gssw_desktop.shell.reason_dialog import ReasonDialog
 from gssw_desktop.widgets.sections import Section
 
 Key = Qt.Key
@@ -15,13 +16,20 @@ class Driver:
     def __init__(self, window, qtbot):
         self.window, self.qtbot = window, qtbot
         self.messages = []
+        self._replies = []
+        self._explaining = QTimer(window, interval=20)
+        self._explaining.timeout.connect(self._explain)
+        self._explaining.start()
 
     @property
     def study(self):
         return self.window.document.study
 
     def load(self, study):
+        """Opens the study, and uncovers any results."""
         self.window.document.open(study, None)
+        if study.records:
+            self.window.document.uncover()
 
     def go(self, name):
         bar = self.window.tabs.tabBar()
@@ -113,8 +121,11 @@ class Driver:
         self.settle()
 
     def answer(self, *replies):
-        """Replies to the next dialogs in turn: a button for a message box, a path for a file dialog."""
-        pending = list(replies)
+        """Replies to the next dialogs in turn: a button for a message box, a path for a file dialog.
+
+        The question that asks for a reason takes its text, Yes or Cancel. With no reply waiting, it is given one.
+        """
+        pending = self._replies = list(replies)
         timer = QTimer(self.window, interval=10)
 
         def reply():
@@ -124,7 +135,9 @@ class Driver:
             choice = pending.pop(0)
             if not pending:
                 timer.stop()
-            if isinstance(dialog, QMessageBox):
+            if isinstance(dialog, ReasonDialog):
+                self._give_reason(dialog, choice)
+            elif isinstance(dialog, QMessageBox):
                 self.messages.append(dialog.text())
                 QTest.mouseClick(dialog.button(choice), LEFT)
             else:
@@ -133,6 +146,17 @@ class Driver:
 
         timer.timeout.connect(reply)
         timer.start()
+
+    def _explain(self):
+        if not self._replies and isinstance(dialog := QApplication.activeModalWidget(), ReasonDialog):
+            self._give_reason(dialog, "As agreed")
+
+    def _give_reason(self, dialog, choice):
+        self.messages.append(dialog.question.title)
+        if choice != QMessageBox.StandardButton.Cancel:
+            QTest.keyClicks(dialog.reason, choice if isinstance(choice, str) else "As agreed")
+        QTest.keyClick(dialog.reason, Key.Key_Return if dialog.reason.text() else Key.Key_Escape)
+        self.window.activateWindow()  # as a window manager would
 
     def refocus(self):
         self.window.activateWindow()

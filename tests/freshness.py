@@ -126,6 +126,7 @@ def randomise_tab(tab, study):
 
 def analyse_tab(tab, study):
     scenario, design, seen = study.scenario, study.design, study.observation
+    assert tab.pages.isVisible() != tab.cover.isVisible() == (tab.document.is_covered or study.blinded is not None)
     if tab.quick.results.isVisible():
         found = analyse(scenario, design, **dict(seen))
         assert cells(tab.quick.results) == list(map(list, analysis_summaries.inference_rows(scenario, found)))

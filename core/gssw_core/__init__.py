@@ -42,6 +42,9 @@ from gssw_core.simulation.results import Accuracy, Performance, Simulation, Simu
 from gssw_core.simulation.run import simulate
 from gssw_core.simulation.sensitivity import SensitivityCase, sensitivity
 from gssw_core.study.balance import Balance, Imbalance, balance
+from gssw_core.study.blinding.copying import blind
+from gssw_core.study.blinding.progress import Progress
+from gssw_core.study.blinding.summarising import trial_progress
 from gssw_core.study.files import load_study, save_study
 from gssw_core.study.fitting import fit_for_study
 from gssw_core.study.kept import KeptDesign
@@ -95,6 +98,7 @@ __all__ = [
     "Outcome",
     "Performance",
     "Pin",
+    "Progress",
     "Randomisation",
     "Restriction",
     "Rollout",
@@ -122,6 +126,7 @@ __all__ = [
     "as_analysed",
     "balance",
     "behaviour",
+    "blind",
     "calibrate",
     "check_log",
     "design_at",
@@ -145,5 +150,6 @@ __all__ = [
     "save_study",
     "sensitivity",
     "simulate",
+    "trial_progress",
     "ways_out",
 ]

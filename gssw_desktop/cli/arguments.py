@@ -9,6 +9,7 @@ from gssw_core import CrossEntropy, __version__
 from gssw_core.foundation import DEFAULT_TIME_LIMIT
 from gssw_desktop.cli import (
     commands,
+    conduct,
     designing,
     fitting,
     monitoring,
@@ -64,10 +65,13 @@ def _parser() -> argparse.ArgumentParser:
     def add(name: str, run: Command, purpose: str, *, study: bool = True) -> argparse.ArgumentParser:
         command = subparsers.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
         command.set_defaults(run=run, writes_study=name in (*_CHANGING_DESIGN, "simulate", "monitor"))
+        command.set_defaults(needs_unblinded=name in ("randomise", "analyse", "monitor"))
         if study:
             command.add_argument("study", type=Path, metavar="STUDY", help="a study file")
         if name in _CHANGING_DESIGN:
             command.add_argument("--change-design", action="store_true", help="even though analyses are recorded")
+        if name in (*_CHANGING_DESIGN, "monitor"):
+            conduct.add_reason(command)
         command.add_argument("--json", action="store_true", help="print one JSON object, at full precision")
         return command
 
@@ -120,6 +124,8 @@ def _parser() -> argparse.ArgumentParser:
 
     fitting.add_fit(add("fit", fitting.run_fit, "fit the mixed model to a data file", study=False))
     monitoring.add_monitor(add("monitor", monitoring.run_monitor, "record an analysis of the real trial, and decide"))
+    add("log", conduct.run_log, "show the changes since the trial began, and check their checksums")
+    conduct.add_blind(add("blind", conduct.run_blind, "write a copy of the study with no results, for the trial team"))
     reporting.add_report(add("report", reporting.run_report, "write a report as PDF, Word or HTML"))
     self_check.add_self_check(
         add("self-check", self_check.run_self_check, "recompute the reference figures on this computer", study=False)

@@ -70,7 +70,7 @@ def run_randomise(arguments: Namespace) -> Output:
         )
     check_may_change_design(arguments, study)
     with flags_named("seed"):
-        study = randomise(study, arguments.seed, redraw=True)
+        study = randomise(study, arguments.seed, redraw=True, reason=arguments.reason)
     scenario, design = study.scenario, design_of(study)
     if arguments.output is not None:
         save_study(study, arguments.output)
@@ -101,7 +101,7 @@ def run_compare(arguments: Namespace) -> Output:
     if not rows:
         raise InputError("kept", 'there are no designs to compare; add one with "--output FILE --keep NAME"')
     if arguments.output is not None:
-        save_study(study, arguments.output)
+        save_study(study, arguments.output, reason=arguments.reason)
     text = paragraphs(
         comparison.verdict(rows),
         column_table(comparison.comparison_columns(rows)),

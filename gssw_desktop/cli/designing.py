@@ -123,7 +123,7 @@ def _deliver(
     if arguments.keep is not None:
         study = kept_design_edits.with_kept(study, arguments.keep, scenario, design)
     if arguments.output is not None:
-        save_study(study.replace(scenario=scenario, design=design), arguments.output)
+        save_study(study.replace(scenario=scenario, design=design), arguments.output, reason=arguments.reason)
     # A search sizes its design unless it is cancelled, and then no more work is wanted.
     output = design_output(scenario, design, may_simulate=False)
     if study.design is not None and study.design.randomisation is not None and design.randomisation is None:

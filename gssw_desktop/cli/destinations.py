@@ -3,7 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
-from gssw_core import InputError, load_study
+from gssw_core import InputError, Study, load_study
 
 _WRITTEN = ("output", "list", "plot")
 
@@ -20,10 +20,13 @@ def check_destinations(arguments: Namespace) -> None:
         for what, other in (taken if is_study else taken | {"the study file itself": study}).items():
             if other is not None and _are_one_file(path, other):
                 raise InputError(f"--{name}", f"that is {what}")
-        recorded = 0 if study is None else _analyses_in(path)
+        held = None if study is None else _study_in(path)
+        recorded = 0 if held is None else len(held.records)
         if recorded and (not is_study or recorded > _analyses_written(arguments)):
             remedy = "choose another name, or delete it"
             raise InputError(f"--{name}", f"{path} holds recorded analyses that would be lost; {remedy}")
+        if held is not None and held.log is not None and not is_study:
+            raise InputError(f"--{name}", f"{path} holds a log that would be lost; choose another name, or delete it")
         taken[f"the file given to --{name}"] = path
 
 
@@ -39,8 +42,8 @@ def _analyses_written(arguments: Namespace) -> int:
     return len(load_study(arguments.study).records) + is_adding
 
 
-def _analyses_in(path: Path) -> int:
+def _study_in(path: Path) -> Study | None:
     try:
-        return len(load_study(path).records) if path.is_file() else 0
+        return load_study(path) if path.is_file() else None
     except InputError:
-        return 0
+        return None

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from gssw_core import Cancelled, InputError
 from gssw_desktop.cli.arguments import parse_arguments
+from gssw_desktop.cli.conduct import check_conduct
 from gssw_desktop.cli.destinations import check_destinations
 from gssw_desktop.cli.output import Output
 
@@ -25,6 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     try:
         check_destinations(arguments)
+        check_conduct(arguments)
         output: Output = arguments.run(arguments)
     except InputError as error:
         print(f"gssw: {error}", file=sys.stderr)

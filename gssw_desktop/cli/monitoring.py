@@ -67,6 +67,7 @@ def run_monitor(arguments: Namespace) -> Output:
     is_adding = data is not None or any(value is not None for value in given.values())
     if data is None and given_data_flags(arguments):
         raise InputError("--data", "is needed with the flags that describe a data file")
+    given["reason"] = arguments.reason
     with flags_named(
         "estimate",
         "random_treatment",

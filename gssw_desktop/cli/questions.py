@@ -53,7 +53,7 @@ def _deliver(
     arguments: Namespace, study: Study, scenario: Scenario, design: Design, answer: str, output: Output
 ) -> Output:
     if arguments.output is not None:
-        save_study(study.replace(scenario=scenario, design=design), arguments.output)
+        save_study(study.replace(scenario=scenario, design=design), arguments.output, reason=arguments.reason)
     basis = "The rollout is near-balanced, and any interim boundaries are O’Brien and Fleming’s."
     if study.design is not None:
         basis = "The rollout is the study’s, and each analysis spends the α that it does there."

@@ -12,8 +12,8 @@ from gssw_desktop.cli.progress import progress_and_cancelling
 
 def add_report(command: ArgumentParser) -> None:
     command.add_argument("--output", type=Path, required=True, metavar="FILE", help="ending in .pdf, .docx or .html")
-    purpose = "default: analysis if the study has recorded analyses, else design"
-    command.add_argument("--kind", choices=("design", "analysis"), help=purpose)
+    purpose = "open is blinded; default: analysis if analyses are recorded, open for a blinded copy, else design"
+    command.add_argument("--kind", choices=("design", "open", "analysis"), help=purpose)
 
 
 def run_report(arguments: Namespace) -> Output:

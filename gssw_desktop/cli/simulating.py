@@ -105,7 +105,7 @@ def run_calibrate(arguments: Namespace) -> Output:
     with flags_named(*_FLAGS), progress_and_cancelling(lambda step, share: f"{step}: {share:.0%}") as watching:
         design = calibrate(scenario, design_of(study), seed=arguments.seed, replicates=arguments.replicates, **watching)
     if arguments.output is not None:
-        save_study(study.replace(design=design), arguments.output)
+        save_study(study.replace(design=design), arguments.output, reason=arguments.reason)
     assert design.calibration is not None
     output = design_output(scenario, design)
     text = paragraphs(

@@ -10,11 +10,13 @@ from gssw_core import (
     Coefficient,
     Monitoring,
     Performance,
+    Progress,
     Scenario,
     SensitivityCase,
     Spread,
 )
 from gssw_core.foundation import Floats
+from gssw_desktop.wording.vocabulary import Vocabulary
 
 
 @dataclass(frozen=True)
@@ -77,3 +79,17 @@ class ExposureChart(Chart):
     effects: Sequence[Coefficient]
     window: Sequence[int]
     mean: float  # over the window
+
+
+@dataclass(frozen=True)
+class RecruitmentChart(Chart):
+    progress: Progress
+    words: Vocabulary
+
+
+@dataclass(frozen=True)
+class RolloutSoFarChart(Chart):
+    shares: Floats
+    names: Sequence[str]
+    analyses: Sequence[int]
+    words: Vocabulary

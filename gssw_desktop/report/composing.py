@@ -5,14 +5,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
-from gssw_core import Design, InputError, Study
+from gssw_core import Design, InputError, Study, trial_progress
 from gssw_core.foundation import Checkpoint, carry_on
 from gssw_desktop.report.analysis_report import monitoring_report, observation_report
 from gssw_desktop.report.content import Report
 from gssw_desktop.report.design_report import design_report
+from gssw_desktop.report.log_section import log_section, log_warnings
+from gssw_desktop.report.open_report import open_report
 from gssw_desktop.report.optimality import TIME_LIMIT
+from gssw_desktop.wording.vocabulary import Vocabulary
 
-Kind = Literal["design", "analysis"]
+Kind = Literal["design", "open", "analysis"]
 
 FORMATS = {"pdf": "PDF", "docx": "Word", "html": "HTML"}
 _UNTITLED = "Stepped-wedge cluster randomised trial"
@@ -20,6 +23,8 @@ _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def default_kind(study: Study) -> Kind:
+    if study.blinded is not None and study.blinded.analyses:
+        return "open"
     return "analysis" if study.records else "design"
 
 
@@ -32,7 +37,10 @@ def format_of(path: Path) -> str:
 def check_reportable(study: Study, kind: Kind) -> Design:
     if study.design is None:
         raise InputError("design", "the study has no design to report yet")
-    if kind == "analysis" and not study.records and study.observation is None:
+    if kind == "analysis" and study.blinded is not None:
+        raise InputError("blinded", "a blinded copy has no results, so only its open report can be written")
+    has_open_analysis = bool(study.blinded and study.blinded.analyses)
+    if kind != "design" and not (study.records or has_open_analysis or (kind == "analysis" and study.observation)):
         raise InputError("records", "the study has no analysis to report yet")
     return study.design
 
@@ -46,12 +54,18 @@ def compose_report(
     """
     study = Study(**_without_illegal_characters(study.model_dump()))
     design = check_reportable(study, kind)
-    if kind == "design":
+    if kind == "open":
+        report = open_report(trial_progress(study), Vocabulary.of(study), study.scenario)
+    elif kind == "design":
         report = design_report(study, design, time_limit, checkpoint)
     elif study.observation is not None and not study.records:
         report = observation_report(study, design, study.observation)
     else:
         report = monitoring_report(study, design)
+    if kind == "analysis" and (study.records or study.log):
+        report = replace(report, sections=[*report.sections, log_section(study)])
+    if kind != "open":
+        report = replace(report, opening=[*report.opening, *log_warnings(study)])
     return replace(report, title=study.title.strip() or _UNTITLED)
 
 

@@ -19,6 +19,7 @@ from gssw_desktop.plots.estimates import EstimatesPlot, ExposurePlot
 from gssw_desktop.plots.figure_grid import FigureGrid
 from gssw_desktop.plots.performance import Curves, performance_plots
 from gssw_desktop.plots.power_spread import SpreadPlot
+from gssw_desktop.plots.recruitment import RecruitmentPlot
 from gssw_desktop.plots.sensitivity import ErrorDeparturePlot, PowerDeparturePlot
 from gssw_desktop.plots.trial_path import PathPlot
 from gssw_desktop.report import charts
@@ -148,3 +149,14 @@ def _exposure(chart: charts.ExposureChart) -> _Panels:
     plot = ExposurePlot()
     plot.show_effects(EffectScale(chart.scenario.scale), chart.effects, chart.window, chart.mean)
     return _Panels([plot], 270)
+
+
+@_panels.register
+def _recruitment(chart: charts.RecruitmentChart) -> _Panels:
+    return _Panels([RecruitmentPlot(chart.progress, chart.words)], 270)
+
+
+@_panels.register
+def _rollout_so_far(chart: charts.RolloutSoFarChart) -> _Panels:
+    height = min(max(min(28 * len(chart.names), 160), 16 * len(chart.names)), 640)
+    return _Panels([RolloutDiagram(chart.shares, chart.analyses, chart.names)], 80 + height)

@@ -20,10 +20,14 @@ from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.study_files import StudyFiles
 from gssw_desktop.workspace.tasks import TaskRunner
 
-_TITLES: dict[Kind, str] = {"design": "&Design report", "analysis": "&Interim or final report"}
+_TITLES: dict[Kind, str] = {
+    "design": "&Design report",
+    "open": "&Blinded (open) report",
+    "analysis": "&Interim or final report",
+}
 _ADVICE = {
     "design": "Find one on the Optimise tab, or make one on the Design tab.",
-    "records": "Record one, or enter its statistic, on the Analyse tab.",
+    "records": "Record one on the Analyse tab.",
 }
 
 
@@ -61,6 +65,10 @@ class ReportWriter(QObject):
             cause = f"{sentence(error.reason)} {_ADVICE.get(error.field, '')}".strip()
             dialogs.show_problem(self._window, "There is nothing to report.", cause)
             return
+        if kind == "analysis" and document.is_covered:
+            if not dialogs.ask_to_uncover(self._window):
+                return
+            document.uncover()
         stem = document.path.stem if document.path else "-".join(re.findall(r"\w+", self._files.name))[:60]
         filters = f"{FORMATS[suffix]} files (*.{suffix})"
         path = dialogs.choose_new_file(self._window, "Save the report", filters, suffix, f"{stem}-{kind}.{suffix}")

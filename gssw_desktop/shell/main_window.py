@@ -13,6 +13,7 @@ from gssw_desktop.editing.new_trial import Answers, new_study
 from gssw_desktop.help.manual import show_manual
 from gssw_desktop.report.menu import ReportWriter
 from gssw_desktop.shell import menus
+from gssw_desktop.shell.conduct import ConductNotice
 from gssw_desktop.shell.front_page import FrontPage
 from gssw_desktop.shell.new_trial_page import NewTrialPage
 from gssw_desktop.shell.start_page import StartPage
@@ -49,9 +50,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.document = Document(load_example(EXAMPLES[0]), self)
         self.files = StudyFiles(self, self.document)
-        self._guard = TrialGuard(self)
-        self.document.may_change = self._guard.allows
-        self.document.replaced.connect(self._guard.forget)
+        self._guard = TrialGuard(self, self.document)
         self.scenario_tab = ScenarioTab(self.document)
         self.optimise_tab = OptimiseTab(self.document)
         self._rates = AnalysedRates(self.document)
@@ -78,7 +77,7 @@ class MainWindow(QMainWindow):
         self.scenario_tab.wants_new_study.connect(self.ask_for_new_trial)
         self.refusals, self.autosave_notice = Notice(), Notice()
         self.files.autosave.problem_changed.connect(partial(self.autosave_notice.say, ink=Ink.AMBER))
-        layout = column((self.tabs, 1), self.refusals, self.autosave_notice)
+        layout = column((self.tabs, 1), self.refusals, self.autosave_notice, ConductNotice(self.document))
         layout.setSpacing(0)
         self._study_page = panel(layout)
         self._study_page.setContentsMargins(0, 3, 0, 0)
@@ -203,9 +202,8 @@ class MainWindow(QMainWindow):
         return run.menuAction()
 
     def _add_edit_menu(self) -> QAction:
-        undo = self.document.undo_stack.createUndoAction(self, "&Undo")
+        undo, redo = self.document.history_actions(self)
         undo.setShortcut(_Key.Undo)
-        redo = self.document.undo_stack.createRedoAction(self, "&Redo")
         redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
         menu = self.menuBar().addMenu("&Edit")
         menu.addActions([undo, redo])

@@ -13,6 +13,7 @@ from gssw_desktop.help.about import show_about
 from gssw_desktop.help.manual import show_manual
 from gssw_desktop.qualification.dialog import show_self_check
 from gssw_desktop.report.menu import add_report_actions
+from gssw_desktop.shell.conduct import add_conduct_actions
 from gssw_desktop.widgets.actions import action
 from gssw_desktop.widgets.export_actions import list_exports
 from gssw_desktop.widgets.labels import menu_text
@@ -41,6 +42,7 @@ def add_file_menu(window: QMainWindow, files: StudyFiles, tabs: QTabWidget, new:
     menu.addSeparator()
     menu.addAction(action(window, "&Save", files.save, _Key.Save))
     menu.addAction(action(window, "Save &as…", files.save_as, "Ctrl+Shift+S"))
+    add_conduct_actions(menu, window)
     menu.addSeparator()
     add_report_actions(menu, window, files)
     export = menu.addMenu("&Export")

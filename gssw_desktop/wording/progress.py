@@ -147,6 +147,8 @@ def _simulating(study: Study) -> Step:
 def _randomising(study: Study) -> Step:
     clusters = Vocabulary.of(study).cluster.many
     drawn = None if study.design is None else study.design.randomisation
+    if study.blinded is not None:
+        return Step(State.DONE, "The draw is kept in the unblinded study.")
     if drawn is None:
         return Step(State.TO_DO, f"Assign the {clusters} to their switch times.")
     if drawn.seed is not None and not follows_its_seed(study):
@@ -155,6 +157,8 @@ def _randomising(study: Study) -> Step:
 
 
 def _analysing(study: Study) -> Step:
+    if study.blinded is not None:
+        return Step(State.UNDER_WAY, "The analyses are kept in the unblinded study.")
     if not study.records:
         return Step(State.TO_DO, "Record each analysis of the real trial.")
     if study.records[-1].final:

@@ -10,8 +10,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
-from gssw_core import InputError, Study, save_study
+from gssw_core import InputError, Study
 from gssw_core.foundation import write_file
+from gssw_core.study import encode_study
 from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.user_folder import home_folder
 
@@ -52,7 +53,7 @@ class RecoveryCopy:
         if not self._note.exists():  # opening and saving remove the copy, so its origin never changes
             note = [origin.name, str(origin.path.absolute()) if origin.path else "", origin.fingerprint]
             write_file(self._note, json.dumps(note).encode())
-        save_study(study, self.path)
+        write_file(self.path, encode_study(study))
 
     def origin(self) -> Origin:
         try:

@@ -46,23 +46,14 @@ def ask_to_recover(parent: QWidget, name: str, written: datetime) -> Button:
     return _ask(box, {Button.Open: "&Recover", Button.Discard: "&Delete the copy", Button.Cancel: "Not now"})
 
 
-def ask_to_change_design(parent: QWidget) -> bool:
+def ask_to_uncover(parent: QWidget) -> bool:
     detail = (
-        "Analyses of this trial are recorded. Their boundaries stay as they were, but a change that is prompted by "
-        "their results can raise the type-I error, and should go through a protocol amendment."
+        "The interim or final report is the closed one, and shows the results. To stay blind, write the open report."
     )
-    box = _box(parent, QMessageBox.Icon.Warning, "Change the design of a trial that has begun?", detail)
-    return _ask(box, {Button.Cancel: "&Keep the design", Button.Yes: "&Change it"}) == Button.Yes
-
-
-def ask_to_change_plan(parent: QWidget) -> bool:
-    detail = (
-        "Analyses of this trial are recorded. They stay as they were, and later ones would follow the new plan. "
-        "A model or test that is chosen after seeing results can raise the type-I error, so the change should go "
-        "through a protocol amendment."
+    box = _box(parent, QMessageBox.Icon.Question, "The results are covered. Show them?", detail)
+    return (
+        _ask(box, {Button.Cancel: "&Keep them covered", Button.Yes: "&Show them, and write the report"}) == Button.Yes
     )
-    box = _box(parent, QMessageBox.Icon.Warning, "Change the analysis plan of a trial that has begun?", detail)
-    return _ask(box, {Button.Cancel: "&Keep it as it is", Button.Yes: "&Change it"}) == Button.Yes
 
 
 def show_unexpected_error(parent: QWidget, details: str, log: Path | None = None) -> None:

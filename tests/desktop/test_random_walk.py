@@ -20,7 +20,8 @@ from PySide6.QtWidgets import (
 from cases import TDS1, TDS1_DESIGN
 from driver import CTRL, LEFT, Key
 from freshness import CHECKS
-from gssw_core import Study, record_analysis
+from gssw_core import Study, blind, check_log, log_changes, record_analysis
+from gssw_desktop.shell.reason_dialog import ReasonDialog
 from gssw_desktop.widgets.timeline import Timeline
 from gssw_desktop.workspace.tasks import TaskRunner
 
@@ -56,6 +57,7 @@ STARTS = [
     DESIGNED.replace(scenario=TDS1.replace(cluster_sizes=[1, 1, 2, 2], binding_futility=False, better="lower")),
     DESIGNED.replace(scenario=TDS1.replace(outcome=ODDS, sides=2, plan={}, period_sizes=[2, 1, 1, 1, 1])),
 ]
+STARTS.append(blind(STARTS[1]))
 
 
 class Walker:
@@ -71,6 +73,9 @@ class Walker:
         dialog = QApplication.activeModalWidget()
         if isinstance(dialog, QMessageBox):
             self.answers.choice(dialog.buttons()).click()
+        elif isinstance(dialog, ReasonDialog) and self.answers.random() < 0.6:
+            dialog.reason.setText("A reason")
+            dialog.agree.click()
         elif dialog is not None:
             dialog.reject()
 
@@ -146,7 +151,7 @@ class Walker:
         raise AssertionError("a task did not answer Cancel")
 
     def start_again(self):
-        self.user.load(self.random.choice(STARTS))
+        self.window.document.open(self.random.choice(STARTS), None)
 
 
 def test_no_exception_no_leaked_thread_and_no_stale_result(user):
@@ -158,6 +163,7 @@ def test_no_exception_no_leaked_thread_and_no_stale_result(user):
     # Background work makes the path vary, so it goes on until every tab has shown results to compare.
     for count in range(STEPS + 4000):
         walker.step()
+        assert (check_log(user.study), log_changes(user.study).log) == ((), user.study.log)
         tab = user.window.tabs.currentWidget()
         compared[tab.accessibleName()] += CHECKS[tab.accessibleName()](tab, user.study)
         if count >= STEPS and min(len(finished), *(compared[name] for name in CHECKS)) >= 10:

@@ -1,6 +1,7 @@
 """The study file."""
 
 from gssw_core.study.balance import ENOUGH_ALLOCATIONS
+from gssw_core.study.blinding.progress import AnalysisProgress, ClusterProgress
 from gssw_core.study.data_analysis import guarded_fit
 from gssw_core.study.files import encode_study, parse_study, read_study_file, study_to_save
 from gssw_core.study.fitting import FitChoices, specification_for
@@ -10,20 +11,22 @@ from gssw_core.study.log.entries import Cause
 from gssw_core.study.log.keeping import MAX_REASON_LENGTH, changes_to_explain, checked_reason, logged
 from gssw_core.study.randomisation import follows_its_seed, has_table_changed_since_draw, restriction_to_follow
 from gssw_core.study.reading import planned_columns, planned_transition, remembered_columns
-from gssw_core.study.recording import changes_a_running_trial, default_method, next_period, plain_period
-from gssw_core.study.schema import has_begun
+from gssw_core.study.recording import default_method, next_period, plain_period
+from gssw_core.study.schema import check_unblinded, has_begun
 from gssw_core.study.table_of_clusters import with_rows
 from gssw_core.study.units import TimeUnit, grouping_of
 
 __all__ = [
     "ENOUGH_ALLOCATIONS",
     "MAX_REASON_LENGTH",
+    "AnalysisProgress",
     "Cause",
     "Change",
+    "ClusterProgress",
     "FitChoices",
     "TimeUnit",
-    "changes_a_running_trial",
     "changes_to_explain",
+    "check_unblinded",
     "checked_kept_name",
     "checked_reason",
     "default_method",

@@ -5,6 +5,7 @@ import os
 import re
 import reprlib
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -89,7 +90,8 @@ def save_study(study: Study, path: str | os.PathLike[str], *, reason: str = "") 
     Raises
     ------
     InputError
-        If the file cannot be written, or the scenario has a covariance function.
+        If the file cannot be written, the scenario has a covariance function, or a blinded copy would replace a file
+        that is not one.
     """
     write_file(path, encode_study(study_to_save(study, path, reason)))
 
@@ -97,10 +99,12 @@ def save_study(study: Study, path: str | os.PathLike[str], *, reason: str = "") 
 def study_to_save(study: Study, path: str | os.PathLike[str], reason: str = "") -> Study:
     """Return the study as it is to be written to this file, with its log brought up to date."""
     study = log_changes(study, reason)
-    try:
-        saved = load_study(path) if os.path.isfile(path) else None  # noqa: PTH113 (Path's raises if access is denied)
-    except InputError:
-        saved = None
+    saved, is_taken = None, False
+    with suppress(OSError, InputError):
+        if is_taken := Path(path).is_file() and Path(path).stat().st_size > 0:
+            saved = load_study(path)
+    if study.blinded is not None and is_taken and (saved is None or saved.blinded is None):
+        raise InputError("", f"a blinded copy may replace only another, which {path} is not; choose another name")
     return study if saved is None else carried_on_from(saved, study, checked_reason(reason))
 
 

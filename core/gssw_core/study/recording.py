@@ -8,7 +8,7 @@ from gssw_core.analysis.records import AnalysisRecord, Method, UsedBoundaries
 from gssw_core.analysis.results import Stage
 from gssw_core.data.trial_data import TrialData
 from gssw_core.design.calibrated_boundaries import valid_calibration
-from gssw_core.design.scenario import Scenario, estimates_variances, fields_that_bear_on_a_design
+from gssw_core.design.scenario import Scenario, estimates_variances
 from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.cancelling import Checkpoint, carry_on
 from gssw_core.foundation.errors import InputError
@@ -19,7 +19,7 @@ from gssw_core.model.specification import Test, default_test
 from gssw_core.study.data_analysis import analyse_data
 from gssw_core.study.fitting import FitChoices
 from gssw_core.study.log.keeping import logged
-from gssw_core.study.schema import Study
+from gssw_core.study.schema import Study, check_unblinded
 from gssw_core.version import __version__
 
 
@@ -34,14 +34,6 @@ def next_period(study: Study) -> int:
     """Return the period after which the next analysis is planned."""
     last = study.records[-1].period if study.records else 0
     return next((period for period in study.scenario.analyses if period > last), last + 1)
-
-
-def changes_a_running_trial(before: Study, after: Study) -> bool:
-    """Return whether an edit alters the design or the assumptions of a trial that has recorded analyses."""
-    changed = any(
-        getattr(before.scenario, key) != getattr(after.scenario, key) for key in fields_that_bear_on_a_design()
-    )
-    return bool(before.records and after.records and (before.design != after.design or changed))
 
 
 @checking_kinds
@@ -101,6 +93,7 @@ def record_analysis(
     InputError
         If the data cannot be fitted, the trial has ended, or the arguments conflict.
     """
+    check_unblinded(study)
     if study.design is None:
         raise InputError("design", "monitoring needs a design")
     if (data is None) == (estimate is None) or (estimate is None) != (standard_error is None):

@@ -15,6 +15,7 @@ from gssw_core.foundation.limits import MAX_ANALYSES, MAX_CLUSTERS, MAX_KEPT_DES
 from gssw_core.foundation.values import ADDED, NAME, Value, entries
 from gssw_core.model.restriction import Constraint, Restriction, Strata, check_rows
 from gssw_core.simulation.results import Simulation
+from gssw_core.study.blinding.progress import Progress
 from gssw_core.study.kept import KeptDesign
 from gssw_core.study.log.entries import Log
 from gssw_core.study.log.state import NOT_LOGGED, state_of
@@ -47,6 +48,8 @@ class Study(Value):
     log
         The changes since the draw or the first analysis, which the library keeps. Two studies that differ only in
         their logs are equal.
+    blinded
+        In a blinded copy, the trial's progress, which stands in for its records.
     """
 
     title: Annotated[str, NAME] = ""
@@ -65,6 +68,7 @@ class Study(Value):
     units: Annotated[Units, ADDED] = Units()
     calendar: Annotated[Calendar | None, ADDED] = None
     log: Annotated[Log | None, ADDED] = None
+    blinded: Annotated[Progress | None, ADDED] = None
 
     def replace(self, **changes: Any) -> Self:
         """Return a checked copy with some fields changed. Once the trial has begun, saving it logs them."""
@@ -111,6 +115,12 @@ class Study(Value):
         return {key: value for key, value in serialise(scenario).items() if key != "restriction"}
 
     @model_validator(mode="after")
+    def _check_blinding(self) -> Self:
+        if has_begun(self) or self.observation is not None:
+            check_unblinded(self)
+        return self
+
+    @model_validator(mode="after")
     def _check_names(self) -> Self:
         names = [kept.name for kept in self.kept]
         for name in names:
@@ -122,6 +132,13 @@ class Study(Value):
 def has_begun(study: Study) -> bool:
     """Return whether the clusters have been assigned, or an analysis has been recorded."""
     return bool(study.records) or (study.design is not None and study.design.randomisation is not None)
+
+
+def check_unblinded(study: Study) -> None:
+    if study.blinded is not None:
+        raise InputError(
+            "blinded", "a blinded copy cannot be randomised, nor record or monitor an analysis; use the unblinded study"
+        )
 
 
 def with_log(study: Study, log: Log | None) -> Study:

@@ -12,6 +12,7 @@ from gssw_desktop.tabs.analyse.monitor_page import MonitorPage
 from gssw_desktop.tabs.analyse.quick_page import QuickPage
 from gssw_desktop.tabs.base import Tab
 from gssw_desktop.widgets.actions import button
+from gssw_desktop.widgets.cover import Cover
 from gssw_desktop.workspace.document import Document
 
 
@@ -30,6 +31,9 @@ class AnalyseTab(Tab):
         self.pages.setCornerWidget(self._example)
         self.body.setContentsMargins(14, 6, 14, 8)
         self.body.addWidget(self.pages)
+        self.cover = Cover(document, self.pages, refuses_blinded=True)
+        self.body.addWidget(self.cover)
+        self.cover.follow()
         for page in (self.quick, self.monitor):
             page.wants_optimising.connect(self.wants_optimising)
         self.monitor.form.wants_data.connect(lambda: self.pages.setCurrentWidget(self.data))

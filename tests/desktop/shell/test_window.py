@@ -76,7 +76,7 @@ def test_a_bad_file_leaves_the_study_alone(user, tmp_path):
 
 def test_a_declined_edit_changes_nothing_and_its_field_goes_back(user):
     asked = []
-    user.window.document.may_change = lambda *studies: asked.append([s.scenario.clusters for s in studies])
+    user.window.document.reason_for = lambda *step: asked.append([s.scenario.clusters for s in step[:2]])
     field = user.find("Clusters")
     field.selectAll()
     QTest.keyClicks(field, "6")
@@ -87,12 +87,12 @@ def test_a_declined_edit_changes_nothing_and_its_field_goes_back(user):
 def test_a_result_that_arrives_while_an_edit_is_in_question_is_kept(user):
     document = user.window.document
 
-    def agree_after_a_result(before, after):
-        document.may_change = lambda *_: True
+    def agree_after_a_result(*_):
+        document.reason_for = lambda *_: ""
         document.edit("Optimise", lambda study: study.replace(design=TDS1_DESIGN))
-        return True
+        return ""
 
-    document.may_change = agree_after_a_result
+    document.reason_for = agree_after_a_result
     document.edit("Title", lambda study: study.replace(title="Renamed"))
     assert (user.study.title, user.study.design) == ("Renamed", TDS1_DESIGN)
 
