@@ -1,7 +1,5 @@
 """Pairs of running trials that differ only in their outcomes."""
 
-from functools import cache
-
 import numpy as np
 
 from gssw_core import Columns, Design, Scenario, Study, evaluate, monitor, randomise, read_trial_data, record_analysis
@@ -45,7 +43,6 @@ def rows_of(study, kind, seed, periods):
     return dict(zip(("site", "period", "treated", "person", "y"), map(list, zip(*rows, strict=True)), strict=True))
 
 
-@cache
 def analysed_pair(kind, plan):
     """Two studies, each with an analysis of data and then a typed one. Both continue."""
     columns = Columns(cluster="site", period="period", treatment="treated", outcome="y")

@@ -26,7 +26,9 @@ def test_the_python_example(capsys):
     assert capsys.readouterr().out.split() == re.findall(r"# (.*)", script)
 
 
-@pytest.mark.parametrize("page", ["scripting.md", "simulation.md", "data.md", "monitoring.md", "ratios.md"])
+@pytest.mark.parametrize(
+    "page", ["scripting.md", "simulation.md", "data.md", "monitoring.md", "ratios.md", "conduct.md"]
+)
 def test_the_command_line_examples(page, tmp_path):
     lines = example(page, "sh").replace("--kept", "--kept --replicates 1000").splitlines()
     with chdir(tmp_path):

@@ -66,6 +66,7 @@ def run_blind(arguments: Namespace) -> Output:
 
 
 def _entry_text(number: int, entry: LogEntry) -> str:
-    lines = [*log_text.what(entry), *([f"Reason: {entry.reason}"] if entry.reason else [])]
+    lines = [*log_text.what(entry), *log_text.why(entry)]
     heading = f"{number}. {log_text.when(entry)} UTC, by {entry.account}, with GSSW {entry.software_version}"
+    heading += f" (checksum {log_text.short_checksum(entry)})"
     return "\n".join([heading, *(textwrap.indent(textwrap.fill(line, _WIDTH - 3), "   ") for line in lines)])

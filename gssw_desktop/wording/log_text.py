@@ -36,7 +36,13 @@ def standing(study: Study) -> str:
 def last_checksum(study: Study) -> str:
     """Return the sentence by which a printed log can be compared with a later file."""
     entries = entries_of(study)
-    return f"Entry {len(entries):,} has the checksum {entries[-1].checksum[:16]}." if entries else ""
+    if entries and entries[-1].cause == "outside":  # until it is saved, it is made afresh at each opening
+        entries = entries[:-1]
+    return f"Entry {len(entries):,} has the checksum {short_checksum(entries[-1])}." if entries else ""
+
+
+def short_checksum(entry: LogEntry) -> str:
+    return entry.checksum[:16]
 
 
 def when(entry: LogEntry) -> str:
@@ -49,6 +55,10 @@ def when(entry: LogEntry) -> str:
 
 def what(entry: LogEntry) -> list[str]:
     return [*([_OPENINGS[entry.cause]] if entry.cause in _OPENINGS else []), *entry.changes]
+
+
+def why(entry: LogEntry) -> list[str]:
+    return [f"Reason: {entry.reason}"] if entry.reason else []
 
 
 def log_columns(study: Study) -> list[Column]:

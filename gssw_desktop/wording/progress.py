@@ -7,7 +7,7 @@ from gssw_core import Characteristics, Design, InputError, Scenario, Study, eval
 from gssw_core.design import allowed_m, check_shape, estimates_variances, limit_breaches, valid_calibration
 from gssw_core.foundation import counted
 from gssw_core.simulation import characteristics_as_analysed, is_simulated, rates_at_hand
-from gssw_core.study import follows_its_seed
+from gssw_core.study import follows_its_seed, has_begun
 from gssw_desktop.editing.simulation_edits import simulations_of
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.wording.vocabulary import Vocabulary
@@ -89,14 +89,15 @@ def _design_steps(study: Study) -> tuple[Step, Step]:
     scenario, design = study.scenario, study.design
     if design is None:
         return Step(State.TO_DO, "Find the best design."), Step(State.TO_DO, "There is no design yet.")
+    is_settled = has_begun(study) or study.blinded is not None
     try:
         check_shape(scenario, design)
         found = evaluate(scenario, design)
     except InputError as error:
         fault = f"The design does not fit the scenario. {sentence(error.reason)}"
     else:
-        fault = _fault(scenario, design, found, is_settled=design.randomisation is not None or bool(study.records))
-    if design.randomisation is not None or study.records:
+        fault = _fault(scenario, design, found, is_settled=is_settled)
+    if is_settled:
         search = Step(State.DONE, "The rollout is settled.")
     elif fault:
         search = Step(State.STALE, fault)

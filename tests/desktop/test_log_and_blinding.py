@@ -21,6 +21,7 @@ from gssw_desktop.report.content import Paragraph, Picture, Table
 from gssw_desktop.shell.conduct import ConductNotice
 from gssw_desktop.shell.reason_dialog import Question, ReasonDialog
 from gssw_desktop.widgets.cover import Cover
+from gssw_desktop.workspace.autosave import Origin, RecoveryCopy
 from gssw_desktop.workspace.dialogs import Button
 
 DRAWN = randomise(Study(scenario=TDS1, design=TDS1_DESIGN), 2026)
@@ -46,8 +47,10 @@ def content_of(report):
 
 @pytest.mark.parametrize("plan", PLANS)
 @pytest.mark.parametrize("kind", KINDS)
-def test_data_that_differ_only_in_their_outcomes_give_the_same_open_report(kind, plan):
+def test_data_that_differ_only_in_their_outcomes_give_the_same_copy_and_open_report(kind, plan):
     first, second = analysed_pair(kind, plan)
+    assert first.records[0].estimate != second.records[0].estimate
+    assert encode_study(blind(first)) == encode_study(blind(second))
     copy = parse_study(encode_study(blind(first)))
     reports = [content_of(compose_report(study, "open")) for study in (first, second, copy)]
     assert reports[0] == reports[1] == reports[2]
@@ -57,7 +60,7 @@ def test_data_that_differ_only_in_their_outcomes_give_the_same_open_report(kind,
 def test_the_closed_report_prints_the_log_and_warns_of_an_edit():
     *_, log = (block for block in compose_report(RUNNING, "analysis").blocks() if isinstance(block, Table))
     assert [row[0] for row in log.rows] == ["1", "2", "3"]
-    assert ("with seed 2026" in log.rows[1][2], log.rows[2][3]) == (True, "<b>First</b> meeting")
+    assert ("with seed 2026" in log.rows[1][4], log.rows[2][4].endswith("Reason: <b>First</b> meeting")) == (True, True)
     report = compose_report(parse_study(EDITED), "analysis")
     assert any("edited outside GSSW" in each.text for each in report.opening if isinstance(each, Paragraph))
     assert "outside GSSW" not in str(content_of(compose_report(parse_study(EDITED), "open")))
@@ -140,7 +143,7 @@ def test_a_reason_must_have_words(qtbot):
         assert dialog.agree.isEnabled() == is_enough
 
 
-def test_results_are_covered_until_asked_for_and_the_team_gets_a_blinded_copy(user, tmp_path):
+def test_results_are_covered_until_asked_for_and_the_team_gets_a_blinded_copy(user, tmp_path, home):
     def look_at_log():
         viewer = QApplication.activeModalWidget()
         seen.append(viewer.table.isVisible())
@@ -166,6 +169,14 @@ def test_results_are_covered_until_asked_for_and_the_team_gets_a_blinded_copy(us
     assert (seen[:2], "from 69 to 75" in seen[2]) == ([False, True], True)
     assert user.window.analyse_tab.pages.isVisible()
 
+    abandoned = RecoveryCopy(home / "recovery" / "crashed.gssw")
+    abandoned.write(RUNNING, Origin())
+    abandoned.release()
+    user.answer(Button.Open)
+    user.window.files.recover()
+    assert (user.study.log, user.window.analyse_tab.cover.isVisible()) == (RUNNING.log, True)
+
+    user.answer(Button.Discard)
     user.window.files.open_path(tmp_path / "team.gssw")
     assert "This is a blinded copy." in user.text()
     assert "blinded copy" in user.window.findChild(ConductNotice).text()

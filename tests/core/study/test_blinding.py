@@ -1,8 +1,10 @@
+"""What a blinded copy holds. That it is the same for any outcomes is tested with the open report."""
+
 import json
 
 import pytest
 
-from blinded_trials import KINDS, PLANS, analysed_pair, rows_of, study_of
+from blinded_trials import rows_of, study_of
 from cases import REFERENCE, TDS1, TDS1_DESIGN
 from gssw_core import (
     Columns,
@@ -19,22 +21,12 @@ from gssw_core import (
     trial_progress,
 )
 from gssw_core.design import valid_calibration
-from gssw_core.study import encode_study, parse_study
+from gssw_core.study import encode_study
 
 STUDY = Study(scenario=TDS1, design=TDS1_DESIGN, cluster_names=["North", "South", "East", "West"])
 TYPED = {"estimate": 0.1, "standard_error": 0.09, "date": "2027-03-31"}
 RUNNING = record_analysis(randomise(STUDY, 2026), **TYPED)
 COLUMNS = Columns(cluster="site", period="period", treatment="treated", outcome="y")
-
-
-@pytest.mark.parametrize("plan", PLANS)
-@pytest.mark.parametrize("kind", KINDS)
-def test_data_that_differ_only_in_their_outcomes_give_the_same_blinded_copy(kind, plan):
-    first, second = analysed_pair(kind, plan)
-    assert first.records[0].estimate != second.records[0].estimate
-    assert first.records[0].standard_error != second.records[0].standard_error or plan == "no plan"
-    assert encode_study(blind(first)) == encode_study(blind(second))
-    assert parse_study(encode_study(blind(first))).blinded == trial_progress(first)
 
 
 def test_the_progress_is_what_the_data_and_the_design_give():
