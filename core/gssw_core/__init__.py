@@ -25,6 +25,7 @@ from gssw_core.model.outcome import Outcome
 from gssw_core.model.restriction import ClusterCharacteristic, Constraint, Restriction
 from gssw_core.model.specification import AnalysisPlan
 from gssw_core.model.variance import Variance
+from gssw_core.optimiser.calibrating import calibrate
 from gssw_core.optimiser.cluster_count import ClusterSearch
 from gssw_core.optimiser.comparator import fixed_sample
 from gssw_core.optimiser.cross_entropy import CrossEntropy
@@ -36,7 +37,6 @@ from gssw_core.optimiser.ways_out import WayOut, ways_out
 from gssw_core.sequential.inference import Inference
 from gssw_core.sequential.spending import Spending
 from gssw_core.simulation.analysed import as_analysed
-from gssw_core.simulation.calibration import calibrate
 from gssw_core.simulation.exact import exact_performance
 from gssw_core.simulation.results import Accuracy, Performance, Simulation, SimulationPlan
 from gssw_core.simulation.run import simulate

@@ -5,12 +5,13 @@ import json
 from functools import lru_cache
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.optimize import brentq, newton
 
 from gssw_core.design.calibration import Calibration, Sizing
 from gssw_core.design.characteristics import checked_accrual
 from gssw_core.design.design import Design, boundaries_of, check_shape
 from gssw_core.design.scenario import Scenario, fields_that_bear_on_a_design, futility_can_be_overruled
+from gssw_core.foundation.arrays import Floats
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.values import added_settings
 from gssw_core.sequential.boundaries import Boundaries
@@ -95,15 +96,20 @@ def inflation_to_spend_alpha(scenario: Scenario, design: Design) -> float:
     """Return the factor that the boundaries must be divided by to spend exactly α with known variances."""
     information, binding = checked_accrual(scenario, design).information, binding_boundaries(scenario, design)
 
-    def excess(factor: float) -> float:
+    def excess(factor: float, levels: Floats) -> float:
         deflated = binding.divided_by(factor)
-        rejections = crossings(information, deflated.futility, deflated.efficacy, np.zeros(len(information)))[1]
+        rejections = crossings(levels, deflated.futility, deflated.efficacy, np.zeros(len(levels)))[1]
         return float(rejections.sum(axis=1).mean()) - scenario.hypothesis.alpha
 
-    if not excess(_INFLATIONS[0]) < 0 < excess(_INFLATIONS[1]):
+    mean = information.mean(axis=0, keepdims=True)
+    if not excess(_INFLATIONS[0], mean) < 0 < excess(_INFLATIONS[1], mean):
         raise InputError(
             "design.efficacy",
             "these boundaries cannot be put on a nominal scale that spends α, so they cannot be calibrated; "
             "try a design with more clusters or with conventional boundaries",
         )
-    return float(brentq(excess, *_INFLATIONS, xtol=1e-13))
+    factor = float(brentq(excess, *_INFLATIONS, args=(mean,), xtol=1e-13))
+    if len(information) == 1:
+        return factor
+    # A mean over assignments is slow, and its root is very close.
+    return float(newton(excess, factor, x1=1.0001 * factor, args=(information,), tol=1e-9))

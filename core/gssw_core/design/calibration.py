@@ -1,11 +1,11 @@
 """What a design records of its calibration or sizing by simulation."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Literal
 
 from gssw_core.design.scenario import ClusterPeriodSize
 from gssw_core.foundation.limits import MAX_REPLICATES, MAX_SEED
-from gssw_core.foundation.values import NAME, Value, number, whole
+from gssw_core.foundation.values import ADDED, NAME, Value, number, whole
 from gssw_core.model.variance import Variance
 
 Finite = Annotated[float, number("a finite number", math.isfinite)]
@@ -37,6 +37,7 @@ class Calibration(Value):
     That fit is the analysis plan's or, with no plan, REML with a Wald statistic.
 
     `after` comes from fresh random numbers. `checksum` shows whether the design or scenario has changed since.
+    `changed_at_limit` says what gave the power where m could not rise: fewer early "stops", or another "rollout".
     """
 
     variance: Variance
@@ -45,6 +46,7 @@ class Calibration(Value):
     before: SimulatedRates
     after: SimulatedRates
     checksum: Annotated[str, NAME]
+    changed_at_limit: Annotated[Literal["stops", "rollout"] | None, ADDED] = None
 
 
 class AsAnalysed(Value):

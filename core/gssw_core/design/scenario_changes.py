@@ -136,6 +136,12 @@ def changes_for_periods(scenario: Scenario, periods: int) -> dict[str, Any]:
     }
 
 
+def with_one_analysis(scenario: Scenario) -> Scenario:
+    """Return the scenario without its interim analyses, and without the settings that then have no bearing."""
+    plain = {key: Scenario.model_fields[key].default for key in ("weights", "stopping", "binding_futility")}
+    return scenario.replace(analyses=[scenario.periods], fixed_futility=(), **plain)
+
+
 def _for_outcome(scenario: Scenario, outcome: Outcome, mean_at_margin: float) -> dict[str, Any]:
     """Return the changes for an outcome in other units.
 

@@ -4,6 +4,8 @@ import numpy as np
 
 from gssw_core.foundation.arrays import Floats
 
+_LARGEST_TINY = 16
+
 
 def eigen(matrices: Floats) -> tuple[Floats, Floats]:
     """Return the eigenvalues, in no set order, and the eigenvectors as columns."""
@@ -16,6 +18,20 @@ def eigen(matrices: Floats) -> tuple[Floats, Floats]:
     cosine = 1 / np.sqrt(1 + tangent * tangent)
     vectors = np.stack([cosine, -tangent * cosine, tangent * cosine, cosine], axis=-1)
     return np.stack([a + tangent * b, d - tangent * b], axis=-1), vectors.reshape(matrices.shape)
+
+
+def cholesky(matrices: Floats) -> Floats:
+    """Return a stack's Cholesky factors in their lower triangles. It may overwrite the stack, and reads no more."""
+    if matrices.shape[-1] > _LARGEST_TINY:
+        return np.linalg.cholesky(matrices)
+    roots = np.ascontiguousarray(matrices.transpose(1, 2, 0))
+    for column in range(len(roots)):
+        below = roots[column:, column]
+        below -= np.einsum("ikr,kr->ir", roots[column:, :column], roots[column, :column])
+        if below[0].min() <= 0:
+            raise np.linalg.LinAlgError
+        below /= np.sqrt(below[0])
+    return roots.transpose(2, 0, 1)
 
 
 def generalised_inverse(matrices: Floats, least: float) -> Floats:

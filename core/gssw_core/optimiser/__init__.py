@@ -1,7 +1,8 @@
 """The search over m, allocation and boundaries."""
 
+from gssw_core.design.scenario_changes import with_one_analysis
 from gssw_core.optimiser.cluster_count import checked_m, checked_proportions
-from gssw_core.optimiser.comparator import balanced_fixed_sample_design, fixed_sample_design, with_one_analysis
+from gssw_core.optimiser.comparator import balanced_fixed_sample_design, fixed_sample_design
 from gssw_core.optimiser.comparisons import is_clearly_below, is_within_gap, runs_near
 from gssw_core.optimiser.error_spending import spending_design
 from gssw_core.optimiser.following_plan import sized_with_own_rollout

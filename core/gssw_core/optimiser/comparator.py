@@ -1,7 +1,6 @@
 """The trials with one analysis that sequential designs are compared with."""
 
 from dataclasses import replace
-from typing import Any
 
 from gssw_core.design.balanced import balanced_switch_times
 from gssw_core.design.calibrated_boundaries import valid_sizing
@@ -9,11 +8,11 @@ from gssw_core.design.characteristics import evaluate
 from gssw_core.design.design import Design
 from gssw_core.design.fixed_sample import FixedSample, comparator, design_without_early_stops, near_balanced_trial
 from gssw_core.design.scenario import Scenario, estimates_variances
+from gssw_core.design.scenario_changes import with_one_analysis
 from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.cancelling import Checkpoint, carry_on
-from gssw_core.foundation.progress import ProgressTracker
-from gssw_core.optimiser.following_plan import STEP_TIME, sized_design, stopping_at, with_rollout_of
-from gssw_core.optimiser.starting import start_search
+from gssw_core.optimiser.following_plan import keeping_rollout, sized_design
+from gssw_core.optimiser.starting import best_design
 
 _MOST_REMEMBERED = 16
 # The window, its tabs and its reports all ask for the same one. lru_cache would key on the checkpoint too.
@@ -53,21 +52,15 @@ def fixed_sample(scenario: Scenario, *, best: bool = False, checkpoint: Checkpoi
     return trial if sizing is None else replace(trial, as_analysed=sizing.rates)
 
 
-def with_one_analysis(scenario: Scenario) -> Scenario:
-    """Return the scenario without its interim analyses, and without the settings that then have no bearing."""
-    plain = {key: Scenario.model_fields[key].default for key in ("weights", "stopping", "binding_futility")}
-    return scenario.replace(analyses=[scenario.periods], fixed_futility=(), **plain)
-
-
 def fixed_sample_design(scenario: Scenario, checkpoint: Checkpoint = carry_on) -> tuple[Scenario, Design]:
     """Return the best fixed-sample trial under the scenario's limits and plan, as a scenario and a design."""
     single = with_one_analysis(scenario)
     if (design := _remembered.get(single)) is None:
         if estimates_variances(single):
             known = fixed_sample_design(single.replace(plan=None), checkpoint)[1]
-            design = sized_design(single, known, with_rollout_of(known, checkpoint), checkpoint)[1]
+            design = sized_design(single, known, keeping_rollout(checkpoint, known.switch_times), checkpoint)[1]
         else:
-            design = _smallest(single, checkpoint)
+            design = best_design(single, checkpoint)
         if len(_remembered) >= _MOST_REMEMBERED:
             _remembered.clear()
         _remembered[single] = design
@@ -84,10 +77,3 @@ def balanced_fixed_sample_design(scenario: Scenario, checkpoint: Checkpoint = ca
 
     known = least_for(plain)[1]
     return sized_design(plain, known, least_for, checkpoint) if estimates_variances(plain) else (plain, known)
-
-
-def _smallest(single: Scenario, checkpoint: Checkpoint) -> Design:
-    tracker: ProgressTracker[Any] = ProgressTracker(STEP_TIME, None, stopping_at(checkpoint))
-    search = start_search(single, tracker)
-    design: Design = tracker.run(lambda: search.run(quick=True), search.incumbent.result).design
-    return design

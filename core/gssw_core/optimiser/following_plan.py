@@ -2,37 +2,38 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Generic, TypeVar
 
 from gssw_core.design.characteristics import evaluate
 from gssw_core.design.design import Design, Randomisation
-from gssw_core.design.information import least_passing
 from gssw_core.design.scenario import Scenario, estimates_variances
 from gssw_core.foundation.cancelling import Cancelled, Checkpoint
 from gssw_core.foundation.errors import InputError
-from gssw_core.foundation.limits import MAX_CLUSTERS
-from gssw_core.foundation.progress import DEFAULT_TIME_LIMIT, ProgressTracker
+from gssw_core.optimiser.advice import what_would_do
 from gssw_core.optimiser.result import SearchResult
 from gssw_core.optimiser.schedules import ScheduleRanking
 from gssw_core.optimiser.sizing import OutOfReach, Redesign, Sizer
-from gssw_core.optimiser.starting import start_search
-from gssw_core.simulation.monte_carlo import rate_error
+from gssw_core.optimiser.starting import best_design
+from gssw_core.optimiser.ways_out import way_out
 
 Result = TypeVar("Result")
 
-STEP_TIME = DEFAULT_TIME_LIMIT  # for each further search: ample, so that a busy machine finds the same design
-_TRIAL_TIME = 0.3  # for each search while counting clusters
-_ROUGH_REPLICATES = 2_000
 _REPORT_INTERVAL = 0.2
 
 
 class Watcher(Generic[Result]):
-    """While a design is sized, it reports the result `so_far`, and raises Cancelled when asked to."""
+    """While trials are simulated, it reports any result `so_far`, and raises Cancelled when asked to."""
 
-    def __init__(self, on_progress: Callable[[Result], None] | None, should_cancel: Callable[[], bool] | None) -> None:
-        self._on_progress, self.should_cancel, self._report_due = on_progress, should_cancel, 0.0
+    def __init__(
+        self,
+        on_progress: Callable[[Result], None] | None,
+        should_cancel: Callable[[], bool] | None,
+        message: str = "the sizing was cancelled",
+    ) -> None:
+        self._on_progress, self._should_cancel, self._message = on_progress, should_cancel, message
+        self._report_due = 0.0
         self.so_far: Result | None = None
 
     def checkpoint(self) -> None:
@@ -40,18 +41,8 @@ class Watcher(Generic[Result]):
         if self._on_progress is not None and self.so_far is not None and time.monotonic() >= self._report_due:
             self._on_progress(self.so_far)
             self._report_due = time.monotonic() + _REPORT_INTERVAL
-        if self.should_cancel is not None and self.should_cancel():
-            raise Cancelled("the sizing was cancelled")
-
-
-def stopping_at(checkpoint: Checkpoint) -> Callable[[], bool]:
-    """Return a `should_cancel` for an inner search, which lets the checkpoint's exception end it."""
-
-    def should_cancel() -> bool:
-        checkpoint()
-        return False
-
-    return should_cancel
+        if self._should_cancel is not None and self._should_cancel():
+            raise Cancelled(self._message)
 
 
 def being_sized(known: SearchResult) -> SearchResult:
@@ -59,125 +50,124 @@ def being_sized(known: SearchResult) -> SearchResult:
     return replace(known, status="running", is_sizing=True)
 
 
-def with_rollout_of(design: Design, checkpoint: Checkpoint, time_limit: float = STEP_TIME) -> Redesign:
-    """Return the search that keeps a design's switch times."""
-    return lambda scenario: (
-        scenario,
-        _search(scenario, design.switch_times, design.randomisation, time_limit, checkpoint),
-    )
+def keeping_rollout(
+    checkpoint: Checkpoint, switch_times: Sequence[int], randomisation: Randomisation | None = None
+) -> Redesign:
+    """Return the search that keeps these switch times."""
+    return lambda scenario: (scenario, best_design(scenario, checkpoint, switch_times, randomisation))
+
+
+def _preferring_rollout(design: Design, limit: int | None, checkpoint: Checkpoint) -> Redesign:
+    """Return the search that keeps a design's switch times until m reaches a `limit`, and then moves them too."""
+    kept = keeping_rollout(checkpoint, design.switch_times)
+
+    def redesign(scenario: Scenario) -> tuple[Scenario, Design]:
+        if limit is None or scenario.max_m != limit:
+            return kept(scenario)
+        with suppress(InputError):
+            if (found := kept(scenario))[1].m < limit:
+                return found
+        return scenario, best_design(scenario, checkpoint)
+
+    return redesign
 
 
 def sized_design(
     scenario: Scenario, known: Design, redesign: Redesign, checkpoint: Checkpoint
 ) -> tuple[Scenario, Design]:
-    """Return the design for the plan, or raise an InputError that says how many clusters it needs."""
-    try:
+    """Return the design for the plan, or raise an InputError that says what would be enough."""
+    with _advising(scenario, redesign, checkpoint):
         return Sizer(scenario, known, redesign, checkpoint).confirmed()
-    except OutOfReach as error:
-        reason = str(error)
-    except InputError as error:
-        if error.field != "scenario.plan":
-            raise
-        reason = error.reason
-    raise InputError("scenario.plan", f"{reason}; {_clusters_needed(scenario, checkpoint)}")
 
 
 def sized_result(
-    scenario: Scenario, known: SearchResult, redesign: Redesign, checkpoint: Checkpoint
+    scenario: Scenario, known: SearchResult, redesign: Redesign | None, checkpoint: Checkpoint
 ) -> tuple[Scenario, SearchResult]:
-    """Return the result for the plan, or the one for known variances if the sizing is cancelled."""
-    started = time.monotonic()
+    """Return the result for the plan, or the one for known variances if the sizing is cancelled.
+
+    With no `redesign`, the search is free to choose the rollout.
+    """
     try:
-        scenario, design = sized_design(scenario, known.design, redesign, checkpoint)
+        with _advising(scenario, redesign, checkpoint):
+            return _sized(scenario, known, redesign, checkpoint)
     except Cancelled:
         return scenario, replace(known, status="cancelled")
-    elapsed = known.elapsed + time.monotonic() - started
-    return scenario, replace(
-        known, design=design, characteristics=evaluate(scenario, design), elapsed=elapsed, known=known
-    )
 
 
 def sized_with_own_rollout(scenario: Scenario, known: SearchResult, checkpoint: Checkpoint) -> SearchResult:
     """Return the result for the plan that keeps the rollout of one for known variances, unless that is cancelled."""
-    return sized_result(scenario, known, with_rollout_of(known.design, checkpoint), checkpoint)[1]
+    redesign = keeping_rollout(checkpoint, known.design.switch_times, known.design.randomisation)
+    return sized_result(scenario, known, redesign, checkpoint)[1]
 
 
 def with_leaders_sized(
     scenario: Scenario, ranking: ScheduleRanking, watcher: Watcher[ScheduleRanking]
 ) -> ScheduleRanking:
     """Return the ranking with the best schedule for each number of analyses sized, of those that can be."""
-    for count, schedules in enumerate(ranking.ranked):
-        for place, schedule in enumerate(schedules):
-            watcher.so_far, known = replace(ranking, status="running", is_sizing=True), schedule.result
-            own, redesign = (
-                scenario.replace(analyses=schedule.analyses),
-                with_rollout_of(known.design, watcher.checkpoint),
-            )
-            try:
-                design = Sizer(own, known.design, redesign, watcher.checkpoint).confirmed()[1]
-            except Cancelled:
-                return replace(ranking, status="cancelled")
-            except (OutOfReach, InputError):  # so it admits no design under the plan
-                rest = schedules[place + 1 :]
-            else:
-                sized = replace(known, design=design, characteristics=evaluate(own, design), known=known)
-                rest = (replace(schedule, result=sized), *schedules[place + 1 :])
-            ranking = replace(ranking, ranked=(*ranking.ranked[:count], rest, *ranking.ranked[count + 1 :]))
-            if not rest or rest[0].result.known:
-                break
+    checkpoint = watcher.checkpoint
+    try:
+        for count, schedules in enumerate(ranking.ranked):
+            for place, schedule in enumerate(schedules):
+                watcher.so_far, rest = replace(ranking, status="running", is_sizing=True), schedules[place + 1 :]
+                with suppress(OutOfReach, InputError):  # it then admits no design under the plan
+                    own = scenario.replace(analyses=schedule.analyses)
+                    rest = (replace(schedule, result=_sized(own, schedule.result, None, checkpoint)[1]), *rest)
+                ranking = replace(ranking, ranked=(*ranking.ranked[:count], rest, *ranking.ranked[count + 1 :]))
+                if not rest or rest[0].result.known:
+                    break
+    except Cancelled:
+        return replace(ranking, status="cancelled")
     if not any(ranking.ranked):
-        raise InputError(
-            "scenario.plan",
-            f"no schedule has the power under the analysis plan; {_clusters_needed(scenario, watcher.checkpoint)}",
-        )
+        advice = _advice(scenario.replace(analyses=[scenario.periods]), None, checkpoint)
+        raise InputError("scenario.plan", f"no schedule has the power under the analysis plan; {advice}")
     return ranking
 
 
 @contextmanager
-def counting_clusters(scenario: Scenario, checkpoint: Checkpoint) -> Iterator[None]:
-    """If no m has the power even with known variances, add to the error how many clusters the plan needs."""
+def advising_for_plan(scenario: Scenario, redesign: Redesign | None, checkpoint: Checkpoint) -> Iterator[None]:
+    """If no m has the power even with known variances, add to the error what the plan needs."""
     try:
         yield
     except InputError as error:
-        if error.field != "scenario.beta" or not estimates_variances(scenario):
+        if error.field not in ("scenario.beta", "scenario.max_m") or not estimates_variances(scenario):
             raise
-        needed = _clusters_needed(scenario, checkpoint)
+        advice = _advice(scenario, redesign, checkpoint)
         raise InputError(
-            error.field, f"with known variances, {error.reason}. Under the analysis plan, {needed}"
+            error.field, f"with known variances, {error.reason}. Under the analysis plan, {advice}"
         ) from None
 
 
-def _clusters_needed(scenario: Scenario, checkpoint: Checkpoint) -> str:
-    """Return in words the fewest clusters for which a quick search and sizing succeed."""
-    sizes: dict[int, int] = {}
-
-    def is_enough(clusters: int) -> bool:
-        try:
-            larger = scenario.replace(clusters=clusters, cluster_sizes=())
-            known = _search(larger, None, None, _TRIAL_TIME, checkpoint)
-            sizer = Sizer(larger, known, with_rollout_of(known, checkpoint, _TRIAL_TIME), checkpoint, _ROUGH_REPLICATES)
-            sizes[clusters] = sizer.least_with(
-                1 - scenario.beta + rate_error(scenario.beta, _ROUGH_REPLICATES)
-            ).design.m
-        except (InputError, OutOfReach):
-            return False
-        return True
-
-    most = MAX_CLUSTERS - scenario.clusters
-    more = least_passing(lambda extra: is_enough(scenario.clusters + extra), 1, most) if most else None
-    if more is None:
-        return "more clusters alone would not be enough"
-    clusters, kind = scenario.clusters + more, "equal clusters" if scenario.cluster_sizes else "clusters"
-    return f"{clusters:,} {kind} would be enough, with an m of about {sizes[clusters]:,}"
+def _sized(
+    scenario: Scenario, known: SearchResult, redesign: Redesign | None, checkpoint: Checkpoint
+) -> tuple[Scenario, SearchResult]:
+    started, redesign = time.monotonic(), redesign or _preferring_rollout(known.design, scenario.max_m, checkpoint)
+    scenario, design = Sizer(scenario, known.design, redesign, checkpoint).confirmed()
+    elapsed = known.elapsed + time.monotonic() - started
+    return scenario, replace(
+        known, design=design, characteristics=evaluate(scenario, design), elapsed=elapsed, known=known
+    )
 
 
-def _search(
-    scenario: Scenario,
-    times: Sequence[int] | None,
-    randomisation: Randomisation | None,
-    time_limit: float,
-    checkpoint: Checkpoint,
-) -> Design:
-    tracker: ProgressTracker[SearchResult] = ProgressTracker(time_limit, None, stopping_at(checkpoint))
-    search = start_search(scenario, tracker, times, randomisation)
-    return tracker.run(search.run, search.incumbent.result).design
+@contextmanager
+def _advising(scenario: Scenario, redesign: Redesign | None, checkpoint: Checkpoint) -> Iterator[None]:
+    """If no design has the power under the plan, raise an InputError that says what would."""
+    try:
+        yield
+    except OutOfReach as error:
+        raise InputError("scenario.plan", f"{error}; {_advice(scenario, redesign, checkpoint)}") from None
+    except InputError as error:
+        if error.field != "scenario.plan":
+            raise
+        raise InputError(error.field, f"{error.reason}; {_advice(scenario, redesign, checkpoint)}") from None
+
+
+def _advice(scenario: Scenario, redesign: Redesign | None, checkpoint: Checkpoint) -> str:
+    """Return what would be enough for a way to redesign or, with none, for a search that is free to choose all."""
+    m = None
+    if scenario.max_m is not None and redesign is None:
+        m = found.scenario.max_m if (found := way_out(scenario, "max_m", checkpoint)) else None
+    elif scenario.max_m is not None and redesign is not None:
+        with suppress(InputError, OutOfReach):
+            suited, known = redesign(scenario.replace(plan=None, max_m=None))
+            m = Sizer(suited.replace(plan=scenario.plan), known, redesign, checkpoint).confirmed()[1].m
+    return what_would_do(scenario, m, way_out(scenario, "clusters", checkpoint))

@@ -13,19 +13,17 @@ from gssw_core.optimiser.cluster_count import ClusterFinder, ClusterSearch, chec
 from gssw_core.optimiser.cross_entropy import CrossEntropy, CrossEntropySearch
 from gssw_core.optimiser.error_spending import spending_design
 from gssw_core.optimiser.following_plan import (
-    STEP_TIME,
     Watcher,
+    advising_for_plan,
     being_sized,
-    counting_clusters,
+    keeping_rollout,
     sized_design,
     sized_result,
-    sized_with_own_rollout,
-    stopping_at,
     with_leaders_sized,
 )
 from gssw_core.optimiser.result import SearchResult
 from gssw_core.optimiser.schedules import ScheduleRanker, ScheduleRanking, checked_analyses
-from gssw_core.optimiser.starting import space_for, start_search
+from gssw_core.optimiser.starting import STEP_TIME, space_for, start_search, stopping_at
 from gssw_core.sequential.spending import Spending
 
 _OBRIEN_FLEMING = Spending()
@@ -45,7 +43,7 @@ def optimise(
     """Find the m, switch times and boundaries of least objective that meet both error rates.
 
     With an analysis plan, the rollout that is best for known variances is kept, and m and the boundaries are then
-    found again until simulated trials have the power under that plan.
+    found again until simulated trials have the power under that plan. The rollout moves too if m reaches `max_m`.
 
     Parameters
     ----------
@@ -75,7 +73,8 @@ def optimise(
         If no design within the limits has the power. The message says what would be enough.
     """
     tracker, watcher = ProgressTracker(time_limit, on_progress, should_cancel), Watcher(on_progress, should_cancel)
-    with counting_clusters(scenario, watcher.checkpoint):
+    kept = None if switch_times is None else keeping_rollout(watcher.checkpoint, switch_times, randomisation)
+    with advising_for_plan(scenario, kept, watcher.checkpoint):
         search = start_search(scenario, tracker, switch_times, randomisation)
     if method is None:
         known = tracker.run(search.run, search.incumbent.result)
@@ -85,7 +84,7 @@ def optimise(
     if not estimates_variances(scenario) or known.status == "cancelled":
         return known
     watcher.so_far = being_sized(known)
-    return sized_with_own_rollout(scenario, known, watcher.checkpoint)
+    return sized_result(scenario, known, kept, watcher.checkpoint)[1]
 
 
 @checking_kinds
@@ -130,7 +129,7 @@ def error_spending(
         record = SpendingRecord(alpha=alpha, beta=beta, futility=design.futility, efficacy=design.efficacy, **rates)
         return target, design.replace(spending=record)
 
-    with counting_clusters(scenario, checkpoint):
+    with advising_for_plan(scenario, spending_for, checkpoint):
         known = spending_for(scenario)[1]
     return sized_design(scenario, known, spending_for, checkpoint)[1] if estimates_variances(scenario) else known
 

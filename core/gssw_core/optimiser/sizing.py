@@ -15,6 +15,7 @@ from gssw_core.design.calibrated_boundaries import checksum
 from gssw_core.design.calibration import AsAnalysed, Sizing
 from gssw_core.design.characteristics import evaluate
 from gssw_core.design.design import Design
+from gssw_core.design.fixed_sample import rounded_down
 from gssw_core.design.scenario import Scenario, allowed_m
 from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.foundation.errors import InputError
@@ -23,7 +24,7 @@ from gssw_core.sequential.problem import critical_value
 from gssw_core.simulation.analysed import CONFIRMING_STREAM, simulated_rates, usual_replicates
 from gssw_core.simulation.monte_carlo import rate_error
 from gssw_core.simulation.results import SimulationPlan
-from gssw_core.simulation.samples import sample_of, under_each_hypothesis
+from gssw_core.simulation.samples import Sample, sample_of, under_each_hypothesis
 
 # From a scenario with no plan, to a design and the scenario that it suits, which may have other clusters.
 Redesign = Callable[[Scenario], tuple[Scenario, Design]]
@@ -46,24 +47,16 @@ class _Candidate:
 
 
 class Sizer:
-    """Starts from the design that was found for known variances. Each step simulates so many `replicates`."""
+    """Starts from the design that was found for known variances."""
 
-    def __init__(
-        self,
-        scenario: Scenario,
-        known: Design,
-        redesign: Redesign,
-        checkpoint: Checkpoint,
-        replicates: int | None = None,
-    ) -> None:
+    def __init__(self, scenario: Scenario, known: Design, redesign: Redesign, checkpoint: Checkpoint) -> None:
         self._scenario, self._known, self._redesign, self._checkpoint = scenario, known, redesign, checkpoint
         self._confirming = usual_replicates(scenario)
-        self._replicates, self._critical = (
-            replicates or self._confirming // 2,
-            critical_value(scenario.hypothesis.alpha),
-        )
+        self._replicates, self._critical = self._confirming // 2, critical_value(scenario.hypothesis.alpha)
         self._error = rate_error(scenario.beta, self._replicates)
         self._most_m = min(max(allowed_m(scenario)[-1], known.m), _LARGEST_GROWTH * known.m)
+        self._refuted = 1.0  # the power in fresh trials of the last design that they failed
+        self._samples: dict[tuple[Scenario, int, tuple[int, ...]], Sample] = {}
         self._tried = [self._candidate(scenario, known, self._drift_for(1 - scenario.beta))]
         self._unreachable = self._drift_for(1 - SMALLEST_ERROR_RATE)
 
@@ -72,7 +65,7 @@ class Sizer:
         target, beta = 1 - self._scenario.beta, self._scenario.beta
         aim, best = target + self._error, None
         for attempt in range(_ATTEMPTS):
-            found = self.least_with(min(aim, 1 - beta / 4))
+            found = self._least_with(min(aim, 1 - beta / 4), or_else=target if attempt == 0 or best else None)
             if best is not None and _size(found.scenario, found.design) >= _size(*best):
                 return best
             plan = under_each_hypothesis(found.scenario, replicates=self._confirming, seed=_SEED + attempt)
@@ -80,6 +73,8 @@ class Sizer:
             spare, is_second_try = rates.power - target, best is not None
             if spare >= 0:
                 best = found.scenario, self._recorded(found, rates, plan.seed)
+            else:
+                self._refuted = rates.power
             # Once, a design with clearly more power than it needs gets a smaller rival.
             if best is not None and (is_second_try or spare < max(4 * rates.power_se, beta / 10)):
                 return best
@@ -98,8 +93,8 @@ class Sizer:
         )
         return found.design.replace(sizing=sizing)
 
-    def least_with(self, aim: float) -> _Candidate:
-        """Return about the least design whose simulated power reaches an aim."""
+    def _least_with(self, aim: float, or_else: float | None) -> _Candidate:
+        """Return about the least design whose simulated power reaches an aim, or else the strongest if it has that."""
         passing = None
         for step in range(_MOST_STEPS + 1):
             enough = [each for each in self._tried if each.power >= aim - self._error / 4]
@@ -116,9 +111,11 @@ class Sizer:
             self._try(self._next_drift(failing, passing, ceiling, aim + self._error / 3))
         if passing is None:
             best = max(self._tried, key=lambda each: each.power)
+            if or_else is not None and best.power >= or_else:
+                return best
             raise OutOfReach(
                 f"no m up to {self._most_m:,} was found to give {100 * (1 - self._scenario.beta):g}% power under "
-                f"the analysis plan: it is {best.power:.0%} at m = {best.design.m:,}"
+                f"the analysis plan: it is {rounded_down(min(best.power, self._refuted))} at m = {best.design.m:,}"
             )
         return passing
 
@@ -147,8 +144,11 @@ class Sizer:
         plan = SimulationPlan(
             effects=(scenario.hypothesis.alternative_effect,), replicates=self._replicates, seed=_SEED, variance="plan"
         )
-        sample = sample_of(scenario, design, plan, 1, self._checkpoint)
-        return _Candidate(scenario, design, drift, sample.rates(StoppingRule.of(scenario, design)).power.value)
+        # At a limit on m, designs differ only in their boundaries.
+        if (key := (scenario, design.m, design.switch_times)) not in self._samples:
+            self._samples[key] = sample_of(scenario, design, plan, 1, self._checkpoint)
+        power = self._samples[key].rates(StoppingRule.of(scenario, design)).power.value
+        return _Candidate(scenario, design, drift, power)
 
     def _drift_for(self, power: float) -> float:
         return self._critical + float(ndtri(min(max(power, 1e-6), 1 - SMALLEST_ERROR_RATE)))

@@ -13,14 +13,13 @@ from gssw_core.design.characteristics import evaluate
 from gssw_core.design.design import Design
 from gssw_core.design.information import accrual, least_passing
 from gssw_core.design.scenario import Scenario, allowed_m, estimates_variances
-from gssw_core.design.scenario_changes import changes_for_effect, changes_for_periods, largest_effect
+from gssw_core.design.scenario_changes import changes_for_effect, changes_for_periods, largest_effect, with_one_analysis
 from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.cancelling import Checkpoint, carry_on
 from gssw_core.foundation.display import Summarised
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_CLUSTERS, MAX_M, MAX_PERIODS
 from gssw_core.optimiser.cluster_count import sizes_for
-from gssw_core.optimiser.comparator import with_one_analysis
 from gssw_core.optimiser.first_design import plain_design, strongest_rollout
 from gssw_core.sequential.problem import critical_value
 from gssw_core.simulation.analysed import usual_replicates
@@ -29,6 +28,7 @@ from gssw_core.simulation.results import SimulationPlan
 from gssw_core.simulation.samples import sample_of
 
 Change = Literal["max_m", "clusters", "periods", "power", "effect"]
+SimulatedPower = Callable[[Scenario, Design, Checkpoint], float | None]
 
 _LEAST_POWER = 50  # per cent
 _EFFECT_STEP, _EFFECT_STEPS = 1.01, 400
@@ -76,9 +76,20 @@ def ways_out(scenario: Scenario, *, checkpoint: Checkpoint = carry_on) -> Iterat
         Each as it is found: a larger limit on m, more clusters, more periods, less power and a larger effect. One that
         would not be enough alone is left out.
     """
-    for change, (changed, steps) in _levers(scenario).items():
-        if steps > 0 and (found := _nearest(changed, steps, checkpoint)) is not None:
-            yield WayOut(change, *found)
+    for change in _levers(scenario):
+        if (found := way_out(scenario, change, checkpoint)) is not None:
+            yield found
+
+
+def way_out(
+    scenario: Scenario, change: Change, checkpoint: Checkpoint, power_of: SimulatedPower | None = None
+) -> WayOut | None:
+    """Return the nearest way out of one kind, if there is one. The power is by default that under any plan."""
+    if power_of is None and estimates_variances(scenario):
+        power_of = _simulated_power
+    changed, steps = _levers(scenario)[change]
+    found = _nearest(changed, steps, power_of, checkpoint) if steps > 0 else None
+    return None if found is None else WayOut(change, *found)
 
 
 def _levers(scenario: Scenario) -> dict[Change, tuple[Callable[[int], Scenario], int]]:
@@ -105,7 +116,9 @@ def _levers(scenario: Scenario) -> dict[Change, tuple[Callable[[int], Scenario],
     }
 
 
-def _nearest(changed: Callable[[int], Scenario], most: int, checkpoint: Checkpoint) -> tuple[Scenario, int] | None:
+def _nearest(
+    changed: Callable[[int], Scenario], most: int, power_of: SimulatedPower | None, checkpoint: Checkpoint
+) -> tuple[Scenario, int] | None:
     """Return the scenario with the fewest steps that has its power, and an m at which it does."""
 
     @cache
@@ -118,9 +131,12 @@ def _nearest(changed: Callable[[int], Scenario], most: int, checkpoint: Checkpoi
             return None
         return judged, design, _drift(judged, evaluate(judged, design).power)
 
+    def aim(scenario: Scenario) -> float:
+        return 1 - scenario.beta if power_of is None else _simulated_aim(scenario)
+
     def is_past_or_enough(steps: int) -> bool:
         found = strongest(steps)
-        return found is None or kept * found[2] >= _drift(found[0], _aim(found[0]))
+        return found is None or kept * found[2] >= _drift(found[0], aim(found[0]))
 
     kept, least = 1.0, 1  # the share of the known-variance drift that the plan's analysis keeps
     for _ in range(_MOST_SIMULATIONS):
@@ -128,8 +144,8 @@ def _nearest(changed: Callable[[int], Scenario], most: int, checkpoint: Checkpoi
         if steps is None or (found := strongest(steps)) is None:
             return None
         judged, design, drift = found
-        power = _simulated_power(judged, design, checkpoint) if estimates_variances(judged) else 1.0
-        if power is not None and power >= _aim(judged):
+        power = 1.0 if power_of is None else power_of(judged, design, checkpoint)
+        if power is not None and power >= aim(judged):
             return changed(steps), design.m
         # The loss shrinks as a trial grows, so a share that was measured on a smaller one overshoots.
         kept, least = 1.0 if power is None else max(_drift(judged, power) / drift, 0.9 * kept), steps + 1
@@ -156,10 +172,8 @@ def _replicates(scenario: Scenario) -> int:
     return usual_replicates(scenario) // _SHARE_OF_TRIALS
 
 
-def _aim(scenario: Scenario) -> float:
-    """Return the power to look for. Under a plan it allows for chance, both here and when the design is sized."""
-    if not estimates_variances(scenario):
-        return 1 - scenario.beta
+def _simulated_aim(scenario: Scenario) -> float:
+    """Return the simulated power to look for. It allows for chance, both here and when the design is sized."""
     return 1 - max(scenario.beta - 2.5 * rate_error(scenario.beta, _replicates(scenario)), scenario.beta / 4)
 
 

@@ -1,5 +1,7 @@
 """Designs for an analysis plan, checked by simulations that the sizing never saw."""
 
+import re
+
 import pytest
 
 from gssw_core import (
@@ -20,6 +22,7 @@ from gssw_core.optimiser import sizing
 SCENARIO = Scenario(
     clusters=6, periods=4, analyses=[3, 4], alpha=0.025, beta=0.1, delta=0.3, variance={"sd": 1, "icc": 0.02}, plan={}
 )
+LIMIT = 68
 
 
 @pytest.fixture(autouse=True)
@@ -79,3 +82,16 @@ def test_if_no_m_is_enough_it_says_how_many_clusters_are():
         optimise(scenario)
     enough = int(caught.value.reason.split(" clusters would")[0][-1])
     assert optimise(scenario.replace(clusters=enough)).as_analysed.power >= 0.9
+
+
+def test_at_a_limit_on_m_the_rollout_moves_too_and_otherwise_the_advice_works():
+    scenario = SCENARIO.replace(analyses=[2, 4], weights=[1, 1, 0], max_m=LIMIT)
+    found = optimise(scenario)
+    assert (found.design.m, found.design.switch_times != found.known.design.switch_times) == (LIMIT, True)
+    assert power_of(scenario, found.design) > 0.893
+    for limit, times in ((LIMIT, found.known.design.switch_times), (LIMIT - 10, None), (20, None)):
+        with pytest.raises(InputError, match=r"nder the analysis plan.*limit on m of \d+ would be enough") as caught:
+            optimise(scenario.replace(max_m=limit), switch_times=times)
+        m, clusters = map(int, re.findall(r"\d+", caught.value.reason)[-2:])
+        assert optimise(scenario.replace(max_m=m), switch_times=times).as_analysed.power >= 0.9
+    assert optimise(scenario.replace(max_m=limit, clusters=clusters)).as_analysed.power >= 0.9

@@ -1,3 +1,4 @@
+import re
 from functools import cache
 
 import numpy as np
@@ -7,16 +8,21 @@ from cases import TDS1, TDS1_DESIGN
 from gssw_core import (
     Cancelled,
     InputError,
+    Randomisation,
+    Scenario,
     SimulationPlan,
     Study,
     analyse,
     calibrate,
+    evaluate,
     load_study,
+    optimise,
     randomise,
     save_study,
     simulate,
 )
 from gssw_core.design.calibrated_boundaries import checksum, valid_calibration
+from gssw_core.design.design import limit_breaches
 from independent import stopping_stages
 
 
@@ -109,7 +115,6 @@ def test_other_trials_are_calibrated_too(changes):
 @pytest.mark.parametrize(
     ("changes", "options", "message"),
     [
-        ({"max_m": 70}, {"replicates": 5000}, "the power is 8.*no m up to 70 would restore it"),
         ({}, {"replicates": 100}, "replicates: must be from 2,000 to 3,000,000"),
         ({"alpha": 1e-6}, {}, "too small to calibrate"),
     ],
@@ -117,6 +122,68 @@ def test_other_trials_are_calibrated_too(changes):
 def test_what_cannot_be_calibrated_is_named(changes, options, message):
     with pytest.raises(InputError, match=message):
         calibrate(TDS1.replace(**changes), TDS1_DESIGN, seed=0, **options)
+
+
+def assert_holds(scenario, design):
+    """Both targets are met as recorded, and within chance in trials that the calibration never saw."""
+    after, plan = design.calibration.after, SimulationPlan(effects=[0, scenario.delta], replicates=40_000, seed=77)
+    assert (after.type_i_error.value <= scenario.alpha, after.power.value >= 1 - scenario.beta) == (True, True)
+    null, alternative = simulate(
+        scenario, design, plan.replace(variance="plan" if scenario.plan else "estimated")
+    ).results
+    assert null.rejection_rate.value < scenario.alpha + after.type_i_error.error
+    assert alternative.rejection_rate.value > 1 - scenario.beta - after.power.error
+    assert (limit_breaches(scenario, design), valid_calibration(scenario, design)) == ([], design.calibration)
+
+
+EIGHT = Scenario(
+    clusters=8, periods=5, analyses=[2, 5], alpha=0.025, beta=0.2, delta=0.25, variance={"sd": 1, "icc": 0.02}
+)
+
+
+@pytest.mark.parametrize("plan", [None, {"test": "wald"}])
+def test_at_a_limit_on_m_the_design_stops_early_less_often(plan):
+    scenario = EIGHT.replace(max_m=43, weights=[1, 1, 0], plan=plan)
+    known = optimise(scenario.replace(plan=None), switch_times=[2, 2, 3, 3, 4, 4, 5, 5]).design
+    design = calibrate(scenario, known, seed=3, replicates=10_000)
+    assert (design.m, design.switch_times, design.calibration.changed_at_limit) == (
+        43,
+        known.switch_times,
+        "stops",
+    )
+    assert design.futility[0] < known.futility[0]
+    assert evaluate(scenario, design).meets_alpha
+    assert_holds(scenario, design)
+
+
+def test_the_rollout_changes_only_if_it_must_and_is_not_yet_drawn():
+    scenario = EIGHT.replace(max_m=37)
+    known = optimise(scenario, switch_times=[2, 2, 3, 3, 4, 4, 5, 5]).design
+    design = calibrate(scenario, known, seed=3, replicates=10_000)
+    assert (design.calibration.changed_at_limit, design.calibration.before.m) == ("rollout", known.m)
+    assert_holds(scenario, design)
+    with pytest.raises(InputError, match="the largest m allowed, 37, gives 7"):
+        calibrate(scenario, known.replace(randomisation=Randomisation(seed=1)), seed=3, replicates=10_000)
+
+
+def test_the_advice_for_a_limit_that_is_too_low_works():
+    scenario = TDS1.replace(max_m=68)
+    with pytest.raises(InputError, match=r"gives 8\d(\.\d)?% power at best") as caught:
+        calibrate(scenario, optimise(scenario).design, seed=0, replicates=10_000)
+    m, clusters = re.search(
+        r"limit on m of (\d+) would be enough, and so would (\d+) clusters", str(caught.value)
+    ).groups()
+    for advised in (scenario.replace(max_m=int(m)), scenario.replace(clusters=int(clusters))):
+        assert_holds(advised, calibrate(advised, optimise(advised).design, seed=0, replicates=10_000))
+
+
+def test_no_seed_records_a_miss_and_the_true_error_is_within_chance_of_it():
+    designs = [calibrate(TDS1, TDS1_DESIGN, seed=seed, replicates=2000) for seed in range(12)]
+    assert max(design.calibration.after.type_i_error.value for design in designs) <= 0.05
+    statistics = wald_statistics(designs[0], 0, 30_000)
+    for design in designs:
+        stages, z = stopping_stages(design, statistics)
+        assert np.mean(z > np.array(design.efficacy)[stages]) < 0.05 + design.calibration.after.type_i_error.error
 
 
 def test_cancelling_is_not_bad_input():

@@ -40,12 +40,23 @@ class Cut:
         """Return the indicators of some periods and then the intervention's columns, by cluster and period."""
         return np.concatenate([np.eye(self.x.shape[1])[:, periods] * self.observed[:, :, None], self.x], axis=2)
 
-    def totals(self, by_cluster: Floats) -> Floats:
-        """Return the sums of the second axis by group."""
-        clusters = len(self.group_of)
-        adding = csr_array((np.ones(clusters), (self.group_of, np.arange(clusters))))
-        sums = adding @ np.moveaxis(by_cluster, 1, 0).reshape(clusters, -1)
-        return np.ascontiguousarray(np.moveaxis(sums.reshape(-1, len(by_cluster), *by_cluster.shape[2:]), 0, 1))
+    def group_sums(self, by_cluster: Floats) -> Floats:
+        """Return the sums of the first axis by group."""
+        sums = adding_by(self.group_of) @ by_cluster.reshape(len(by_cluster), -1)
+        return np.asarray(sums).reshape(-1, *by_cluster.shape[1:])
+
+
+def adding_by(group_of: Wholes) -> csr_array:
+    """Return the matrix that adds up the rows of each group."""
+    return csr_array((np.ones(len(group_of)), (group_of, np.arange(len(group_of)))))
+
+
+def distinct_rows(rows: Floats) -> tuple[Wholes, Wholes]:
+    """Return the first row of each kind, and each row's kind."""
+    # As bytes, since np.unique is slow to compare long rows. Adding 0 turns -0 into 0.
+    keys = np.ascontiguousarray(rows + 0.0).view(f"V{8 * rows.shape[1]}")[:, 0]
+    _, firsts, kind_of = np.unique(keys, return_index=True, return_inverse=True)
+    return firsts, kind_of
 
 
 def groups_of(layout: Layout, end: int, structure: Structure) -> tuple[Wholes, Wholes]:
@@ -53,8 +64,7 @@ def groups_of(layout: Layout, end: int, structure: Structure) -> tuple[Wholes, W
     kinds = [layout.observed[:, :end].T, layout.sizes]
     if any(term.follows_exposure for term in structure.terms):
         kinds.append(layout.exposures[:, :end].T)
-    _, firsts, group_of = np.unique(np.vstack(kinds).T, axis=0, return_index=True, return_inverse=True)
-    return firsts, group_of
+    return distinct_rows(np.vstack(kinds).T)
 
 
 def planned_observations(layout: Layout, end: int) -> Observations:

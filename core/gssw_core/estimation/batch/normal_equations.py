@@ -9,12 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gssw_core.estimation.batch.cut import Cut, of_trials
+from gssw_core.estimation.batch.cut import Cut, adding_by, distinct_rows, of_trials
 from gssw_core.estimation.batch.layout import Layout
 from gssw_core.estimation.batch.whitening import whitening
+from gssw_core.estimation.small_matrices import cholesky
 from gssw_core.foundation.arrays import Floats, Wholes
 
 _CLOSED_FORM = {"cluster", "cluster_period", "individual", "treatment"}
+_CACHED_CELLS = 120_000  # trials are worked on in parts whose arrays stay in the cache
+_FEWEST_TRIALS = 64
+_MOST_FACTORS = 18  # so that a product of variance ratios cannot overflow
 
 
 class Reduced(NamedTuple):
@@ -35,75 +39,101 @@ def has_closed_form(layout: Layout, keys: Collection[str]) -> bool:
     return layout.has_equal_periods and _CLOSED_FORM.issuperset(keys)
 
 
+class _LogSum:
+    """A weighted sum of logarithms down the first axis."""
+
+    def __init__(self, weights: Wholes) -> None:
+        self._alike = [(weight, np.flatnonzero(weights == weight)) for weight in np.unique(weights).tolist()]
+
+    def __call__(self, values: Floats) -> Floats:
+        return np.asarray(sum(weight * _log_product(values[rows]) for weight, rows in self._alike))
+
+
 class ClosedForm:
     """Each cluster's covariance is aI + bJ + cxx', so a few fixed cross-products only need weighting.
 
     They are those of the changes within a cluster, of its level and, if c is not 0, of the step at its switch.
+    Its own arrays have the trial last, since their other axes are too short for numpy to be quick along.
     """
 
     def __init__(self, cut: Cut, *, has_treatment: bool) -> None:
-        self._cut, self._visits, self._has_treatment = cut, cut.seen.sum(axis=1), has_treatment
+        self._cut, self._visits, self._has_treatment = cut, cut.seen.sum(axis=1)[:, None], has_treatment
         design, roots = cut.design(cut.periods), np.sqrt(np.maximum(cut.observed.sum(axis=1), 1))[:, None]
+        y = np.ascontiguousarray(cut.y.transpose(1, 2, 0))
         level = cut.observed / roots  # by cluster, a unit vector over its periods
-        levels, outcome_levels = np.einsum("ct,ctp->cp", level, design), np.vecdot(cut.y, level)[:, :, None]
-        changes, outcome_changes = design - level[:, :, None] * levels[:, None], cut.y - level * outcome_levels
-        along = np.einsum("rct,ctq->rcq", outcome_changes, cut.x)
-        fixed = [changes.mT @ changes]
-        varying = [np.dstack([outcome_changes[:, :, cut.periods], along, np.vecdot(outcome_changes, outcome_changes)])]
+        levels, outcome_levels = level[:, None] @ design, level[:, None] @ y
+        changes = design - level[:, :, None] * levels
+        y_squares = np.einsum("ctr,ctr->cr", y, y)[:, None] - outcome_levels**2
+        fixed, varying = [changes.mT @ changes], [np.hstack([changes.mT @ y, y_squares])]
         pairs = [(levels, outcome_levels, levels, outcome_levels)]
         if has_treatment:
             exposures = cut.exposures[cut.group_of]
             height = np.vecdot(exposures, level)
             step = exposures - level * height[:, None]
-            steps, outcome_steps = np.einsum("ct,ctp->cp", step, design), np.vecdot(cut.y, step)[:, :, None]
+            steps, outcome_steps = step[:, None] @ design, step[:, None] @ y
             pairs += [(steps, outcome_steps, steps, outcome_steps), (levels, outcome_levels, steps, outcome_steps)]
             self._height, self._step = (
-                cut.totals(each[None])[0] / cut.members for each in (height, np.vecdot(step, step))
+                (cut.group_sums(each) / cut.members)[:, None] for each in (height, np.vecdot(step, step))
             )
         for left, left_outcome, right, right_outcome in pairs:
-            outer = left[:, :, None] * right[:, None]
-            fixed.append((outer + outer.mT) / 2)
-            varying.append(np.dstack([(left * right_outcome + right * left_outcome) / 2, left_outcome * right_outcome]))
+            fixed.append((left.mT * right + right.mT * left) / 2)
+            both = np.concatenate([left.mT, right.mT], axis=2) / 2 @ np.hstack([right_outcome, left_outcome])
+            varying.append(np.hstack([both, left_outcome * right_outcome]))
         # With room for the outcome's row, so that one product fills each trial's whole matrix.
-        self._fixed = np.pad(np.concatenate([cut.totals(part[None])[0] for part in fixed]), [(0, 0), (0, 1), (0, 1)])
-        self._varying = np.hstack([cut.totals(part) for part in varying])
+        self._fixed = np.pad(np.concatenate([cut.group_sums(part) for part in fixed]), [(0, 0), (0, 1), (0, 1)])
+        self._varying = np.concatenate([cut.group_sums(part) for part in varying])
+        self._noise = np.ascontiguousarray(1 / cut.sizes.T)
+        self._log_within, self._log_between = _LogSum(cut.copies * (self._visits[:, 0] - 1)), _LogSum(cut.copies)
+        # Groups with the same sequence have the same fixed cross-products, so their weights are added first.
+        firsts, kind_of = distinct_rows(flat := self._fixed.reshape(len(self._fixed), -1))
+        self._adding, self._distinct = adding_by(kind_of), flat[firsts].T
 
     def among(self, rows: Wholes | slice) -> Equations:
         """Return the equations of some trials."""
-        varying, sizes, columns = self._varying[rows], of_trials(self._cut.sizes, rows), self._fixed.shape[1]
+        varying, noise = _of_trials_last(self._varying, rows), _of_trials_last(self._noise, rows)
+        columns, count = varying.shape[1:]
         if self._cut.is_balanced and columns == 2:
-            return self._balanced(np.ascontiguousarray(varying.T), sizes[:, 0])
-
-        noise = 1 / sizes
+            return self._balanced(varying.transpose(1, 0, 2), noise[0])
+        share = max(_CACHED_CELLS // max(len(varying), columns**2), _FEWEST_TRIALS)
 
         def equations(ratios: Mapping[str, Floats], within_cells: Floats) -> Reduced:
-            cluster, cluster_period, individual, treatment = (
-                np.reshape(ratios.get(key, 0.0), (-1, 1))
-                for key in ("cluster", "cluster_period", "individual", "treatment")
-            )
-            within = cluster_period + noise
-            between = within + self._visits * (cluster + individual * noise if "individual" in ratios else cluster)
-            parts, logs = [1 / within, 1 / between], (self._visits - 1) * np.log(within) + np.log(between)
-            if self._has_treatment:  # by the Sherman-Morrison formula
-                level, step = self._height / between, 1 / within
-                growth = 1 + treatment * (self._height * level + self._step * step)
-                share = treatment / growth
-                parts[1:] = parts[1] - share * level**2, -share * step**2, -2 * share * level * step
-                logs = logs + np.log(growth)
-            weights = np.hstack(np.broadcast_arrays(*parts, varying[:, :1, 0])[:-1])
-            products = (weights @ self._fixed.reshape(len(self._fixed), -1)).reshape(-1, columns, columns)
-            products[:, -1] = (weights[:, None] @ varying)[:, 0]
-            return _reduced(products, within_cells, logs @ self._cut.copies)
+            found = np.empty((len(Reduced._fields), count))
+            for first in range(0, count, share):
+                some = slice(first, first + share)
+                own = {key: _of_trials_last(np.atleast_1d(ratio), some) for key, ratio in ratios.items()}
+                weights, logs = self._weights(own, _of_trials_last(noise, some))
+                products = self._distinct @ (self._adding @ weights)
+                if products.shape[1] == 1:  # the variances are known
+                    products = products.repeat(len(found[0, some]), axis=1)
+                products = products.reshape(columns, columns, -1)
+                np.einsum("gr,gpr->pr", weights, varying[..., some], out=products[-1])
+                found[:, some] = _reduced(products.transpose(2, 0, 1), _of_trials_last(within_cells, some), logs)
+            return Reduced(*found)
 
         return equations
 
-    def _balanced(self, varying: Floats, sizes: Floats) -> Equations:
+    def _weights(self, ratios: Mapping[str, Floats], noise: Floats) -> tuple[Floats, Floats]:
+        """Return the weight of each cross-product by trial, and the log determinant of the covariance."""
+        visits, cluster = self._visits, ratios.get("cluster", 0.0)
+        within = ratios.get("cluster_period", 0.0) + noise
+        between = within + visits * (cluster + ratios["individual"] * noise if "individual" in ratios else cluster)
+        logs = self._log_within(within) + self._log_between(between)
+        parts = [1 / within, 1 / between]
+        if self._has_treatment:  # by the Sherman-Morrison formula
+            level, step = self._height / between, parts[0]
+            growth = 1 + ratios["treatment"] * (self._height * level + self._step * step)
+            share = ratios["treatment"] / growth
+            parts[1:] = parts[1] - share * level**2, -share * step**2, -2 * share * level * step
+            logs = logs + self._log_between(growth)
+        return np.vstack(np.broadcast_arrays(*parts)), logs
+
+    def _balanced(self, varying: Floats, noise: Floats) -> Equations:
         """Return the equations for one group and one column, which have two strata and no matrix to factorise."""
-        (xx, (xy, yy)), visits, copies = (self._fixed[:, 0, 0], varying), self._visits[0], self._cut.copies[0]
+        (xx, (xy, yy)), visits, copies = (self._fixed[:, 0, 0], varying), self._visits[0, 0], self._cut.copies[0]
 
         def equations(ratios: Mapping[str, Floats], within_cells: Floats) -> Reduced:
-            within = 1 / (ratios.get("cluster_period", 0.0) + 1 / sizes)
-            between = 1 / (1 / within + visits * (ratios.get("cluster", 0.0) + ratios.get("individual", 0.0) / sizes))
+            within = 1 / (ratios.get("cluster_period", 0.0) + noise)
+            between = 1 / (1 / within + visits * (ratios.get("cluster", 0.0) + ratios.get("individual", 0.0) * noise))
             information, score = within * xx[0] + between * xx[1], within * xy[0] + between * xy[1]
             estimate = score / information
             squares = within_cells + np.maximum(within * yy[0] + between * yy[1] - score * estimate, 0)
@@ -119,7 +149,8 @@ class AnyCovariance:
     def __init__(self, cut: Cut) -> None:
         self._cut, groups = cut, [np.flatnonzero(cut.group_of == group) for group in range(len(cut.members))]
         x, y, columns = cut.x, cut.y, cut.x.shape[2]
-        self._x_sums, self._y_sums = cut.totals(x[None])[0].reshape(-1, columns), cut.totals(y)
+        self._x_sums = cut.group_sums(x).reshape(-1, columns)
+        self._y_sums = np.ascontiguousarray(cut.group_sums(y.swapaxes(0, 1)).swapaxes(0, 1))
         self._xx = np.stack([np.einsum("csa,ctb->stab", x[own], x[own]) for own in groups]).reshape(-1, columns**2)
         xy = np.stack([np.moveaxis(x[own], 2, 0).mT @ y[:, None, own] for own in groups], axis=2)
         yy = np.stack([y[:, own].mT @ y[:, own] for own in groups], axis=1)
@@ -152,10 +183,23 @@ class AnyCovariance:
         return equations
 
 
+def _log_product(values: Floats) -> Floats:
+    """Return the log of the product down the first axis, with few logarithms since they are slow."""
+    blocks = (values[first : first + _MOST_FACTORS] for first in range(0, len(values), _MOST_FACTORS))
+    return np.asarray(sum(np.log(block.prod(axis=0)) for block in blocks))
+
+
+def _of_trials_last(array: Floats, rows: Wholes | slice) -> Floats:
+    """Return some trials' entries on the last axis, where one entry may stand for all."""
+    if array.shape[-1] == 1:
+        return array
+    return array[..., rows] if isinstance(rows, slice) else array.take(rows, axis=-1)
+
+
 def _reduced(products: Floats, within_cells: Floats, log_determinant: Floats) -> Reduced:
     """Factorise the weighted cross-products, of which only the lower triangle is used."""
     products[:, -1, -1] += within_cells + 1e-13 * products[:, -1, -1]  # positive, even if the fit is exact
-    root = np.linalg.cholesky(products)
+    root = cholesky(products)
     pivots = np.diagonal(root, axis1=1, axis2=2)
-    log_determinant = log_determinant + 2 * np.log(pivots[:, :-1]).sum(axis=1)
+    log_determinant = log_determinant + 2 * _log_product(pivots.T[:-1])
     return Reduced(root[:, -1, -2] / pivots[:, -2], pivots[:, -2] ** 2, pivots[:, -1] ** 2, log_determinant)
