@@ -66,7 +66,7 @@ def _rollout(progress: Progress, words: Vocabulary, scenario: Scenario) -> list[
         blocks.append(
             Picture(caption, RolloutSoFarChart(scenario, shares, [each.name for each in seen], analyses, words))
         )
-    transition = f" The first {words.duration(progress.transition_periods)} from each switch had no data planned."
+    transition = f" The transition lasts {words.duration(progress.transition_periods)} from each switch."
     note = f"A switch is named only once its {words.period.one} has been analysed."
     note += transition if progress.transition_periods else ""
     columns = summaries.cluster_columns(progress, words)
@@ -89,7 +89,12 @@ def _rollout(progress: Progress, words: Vocabulary, scenario: Scenario) -> list[
 def _completeness(progress: Progress, words: Vocabulary) -> list[Block]:
     if summaries.last_counted(progress) is None:
         return [Paragraph("Every result was typed from other software, so the study knows nothing of the data.")]
-    blocks: list[Block] = [Table("The data at each analysis", summaries.completeness_columns(progress, words))]
+    note = (
+        "Rows in a transition period are left out by design, and lower no share." if progress.transition_periods else ""
+    )
+    blocks: list[Block] = [
+        Table("The data at each analysis", summaries.completeness_columns(progress, words), note=note)
+    ]
     if progress.left_out:
         rows = ((group.reason[:1].upper() + group.reason[1:], f"{group.count:,}") for group in progress.left_out)
         blocks.append(Table("Rows left out of the last analysis of data", columns_from(("Reason", "Rows"), rows)))

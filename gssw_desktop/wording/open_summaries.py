@@ -33,12 +33,14 @@ def summary_points(progress: Progress, words: Vocabulary) -> list[str]:
     last, counted, points = progress.analyses[-1], last_counted(progress), []
     if progress.counted_periods:
         seen = progress.periods[progress.counted_periods - 1]
+        plan = f"against {seen.planned_switched:,} planned" if seen.planned_clusters else "where no data were planned"
         points.append(
             f"In {words.period.one} {progress.counted_periods}, {words.cluster.count(seen.switched or 0)} had data "
-            f"under the intervention, against {seen.planned_switched:,} planned."
+            f"under the intervention, {plan}."
         )
     if counted is not None:
-        used = "" if counted.used is None else f", so {_used(counted)} of the rows were used"
+        rows = "the rows outside transition periods" if progress.transition_periods else "the rows"
+        used = "" if counted.used is None else f", and {_used(counted)} of {rows} were used"
         points += [
             f"The information reached is {counted.information:.0%} of that planned for the end, against "
             f"{counted.planned_information:.0%} planned by then.",
@@ -170,7 +172,7 @@ def _number_of(count: int | None, noun: str, singular: str, plural: str) -> str:
 def _used(analysis: AnalysisProgress) -> str:
     if analysis.used is None:
         return _UNKNOWN
-    return f"{min(analysis.used, 0.999):.1%}" if analysis.rows_left_out else "100%"
+    return f"{min(analysis.used, 0.999):.1%}" if analysis.used < 1 else "100%"
 
 
 def _count(value: int | None) -> str:

@@ -15,6 +15,7 @@ from gssw_core import (
     fit,
     load_study,
     randomise,
+    read_study_data,
     read_trial_data,
     record_analysis,
     save_study,
@@ -48,6 +49,18 @@ def test_the_progress_is_what_the_data_and_the_design_give():
     for cluster in progress.clusters:
         assert cluster.measurements == sum(rows["site"][n] == cluster.name for n in used)
     assert len(progress.departures) == analysis.departures == 1
+
+
+def test_rows_in_a_transition_period_do_not_count_against_completeness():
+    study = study_of("continuous", "no plan")
+    study, rows = (
+        study.replace(scenario=study.scenario.replace(transition_periods=1)),
+        rows_of(study, "continuous", 1, 3),
+    )
+    rows["y"] = [y or 0.0 for y in rows["y"]]
+    (analysis,) = trial_progress(record_analysis(study, read_study_data(study, rows, COLUMNS))).analyses
+    assert (analysis.rows_left_out, analysis.used) == (len(rows["y"]) - analysis.measurements, 1)
+    assert analysis.rows_left_out > 0
 
 
 def test_the_copy_holds_only_what_is_listed():

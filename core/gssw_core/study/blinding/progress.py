@@ -18,7 +18,7 @@ class AnalysisProgress(Value):
 
     `information` is the share of the planned final information that the observed cells have with the planned
     variances or rates, and `planned_information` is the design's share by that period. Both are whole percentages.
-    `used` is the share of the file's rows that were used, where each row is one measurement.
+    `used` is the share of the rows outside transition periods that were used, where each is one measurement.
     """
 
     _headline = "period", "measurements", "planned_measurements", "information"

@@ -9,6 +9,7 @@ from gssw_core.analysis.outlook import planned_sizes
 from gssw_core.analysis.records import AnalysisRecord
 from gssw_core.analysis.tallies import UNMEASURED, Conduct, RowsLeftOut
 from gssw_core.data.matching import names_by_row
+from gssw_core.data.transition import IN_TRANSITION
 from gssw_core.design.design import Design, check_shape
 from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.arrays import Floats
@@ -78,12 +79,13 @@ def _analysis(record: AnalysisRecord, plan: SpendingPlan, planned: Floats) -> An
     )
     if (data := record.data) is None:
         return found
-    left_out = data.rows_left_out
+    by_design = sum(group.count for group in _left_out(data.conduct) if group.reason == IN_TRANSITION)
+    rows = data.rows_used + max(data.rows_left_out - by_design, 0)
     return found.replace(
         measurements=data.measurements,
         information=_percentage(data.planned_standard_error**-2 / plan.unit / final),
-        rows_left_out=left_out,
-        used=data.measurements / (data.measurements + left_out) if data.rows_used == data.measurements else None,
+        rows_left_out=data.rows_left_out,
+        used=data.rows_used / rows if rows and data.rows_used == data.measurements else None,
         departures=data.departures,
     )
 
