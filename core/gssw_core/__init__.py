@@ -40,7 +40,8 @@ from gssw_core.simulation.analysed import as_analysed
 from gssw_core.simulation.exact import exact_performance
 from gssw_core.simulation.results import Accuracy, Performance, Simulation, SimulationPlan
 from gssw_core.simulation.run import simulate
-from gssw_core.simulation.sensitivity import SensitivityCase, sensitivity
+from gssw_core.simulation.sensitivity import sensitivity, sensitivity_grid
+from gssw_core.simulation.what_if import SensitivityCase
 from gssw_core.study.balance import Balance, Imbalance, balance
 from gssw_core.study.blinding.copying import blind
 from gssw_core.study.blinding.progress import Progress
@@ -149,6 +150,7 @@ __all__ = [
     "record_analysis",
     "save_study",
     "sensitivity",
+    "sensitivity_grid",
     "simulate",
     "trial_progress",
     "ways_out",

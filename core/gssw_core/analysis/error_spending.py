@@ -4,6 +4,7 @@ All is on the nominal scale, with information in units that make the effect unde
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -44,10 +45,10 @@ class AnalysisHistory:
 class SpendingPlan:
     """A design made by error spending follows its functions. Any other implies totals, which are interpolated."""
 
-    def __init__(self, scenario: Scenario, design: Design) -> None:
+    def __init__(self, scenario: Scenario, design: Design, information: Sequence[float] = ()) -> None:
         self.rule = rule = StoppingRule.of(scenario, design)
         self.unit = (rule.inflation / scenario.hypothesis.effect_to_detect) ** 2  # of information
-        self.information = [level / self.unit for level in actual_information(scenario, design)]
+        self.information = [level / self.unit for level in information or actual_information(scenario, design)]
         self._scenario, self._design, alpha = scenario, design, scenario.hypothesis.alpha
         self._spender, self._functions = Spender(alpha, binding=rule.is_binding), valid_spending(scenario, design)
         alphas = crossing_probabilities(self.information, rule.ordering(), 0).efficacy.cumsum()

@@ -1,6 +1,7 @@
 """Simulated trials, and calibration by simulation."""
 
 from gssw_core.simulation.analysed import is_simulated, rates_at_hand, trials_per_effect, usual_replicates
+from gssw_core.simulation.assumptions import PARAMETERS, Assumption, Parameter, Topic, assumptions_of, recruited_m
 from gssw_core.simulation.exact import performance_curves
 from gssw_core.simulation.judging import characteristics_as_analysed, loses_much_power
 from gssw_core.simulation.monte_carlo import (
@@ -11,17 +12,25 @@ from gssw_core.simulation.monte_carlo import (
     rate_error,
     simulated_type_i_error,
 )
-from gssw_core.simulation.sensitivity import Parameter, departures
+from gssw_core.simulation.sensitivity import departures, grid_settings, settings_of
 from gssw_core.simulation.true_variation import TRUE_VALUES, departures_in, true_variance
+from gssw_core.simulation.what_if import Setting, WhatIf
 
 __all__ = [
+    "PARAMETERS",
     "TRUE_VALUES",
+    "Assumption",
     "Parameter",
+    "Setting",
+    "Topic",
+    "WhatIf",
+    "assumptions_of",
     "characteristics_as_analysed",
     "departures",
     "departures_in",
     "error_bar",
     "exceeds_alpha",
+    "grid_settings",
     "is_simulated",
     "largest_mean_error",
     "loses_much_power",
@@ -29,6 +38,8 @@ __all__ = [
     "performance_curves",
     "rate_error",
     "rates_at_hand",
+    "recruited_m",
+    "settings_of",
     "simulated_type_i_error",
     "trials_per_effect",
     "true_variance",

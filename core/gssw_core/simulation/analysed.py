@@ -105,7 +105,12 @@ def trials_per_effect(scenario: Scenario) -> int:
 
 
 def simulated_rates(
-    scenario: Scenario, design: Design, plan: SimulationPlan, stream: int, checkpoint: Checkpoint
+    scenario: Scenario,
+    design: Design,
+    plan: SimulationPlan,
+    stream: int,
+    checkpoint: Checkpoint,
+    true_switches: tuple[int, ...] | None = None,
 ) -> AsAnalysed:
     """Return the error rates in the plan's trials, when each is analysed as the real one will be."""
     if plan.replicates * len(scenario.analyses) > MAX_CALIBRATION_CELLS:
@@ -113,7 +118,7 @@ def simulated_rates(
             "replicates", f"must be at most {MAX_CALIBRATION_CELLS // len(scenario.analyses):,} for this design"
         )
     plan = plan.replace(variance="plan" if estimates_variances(scenario) else "estimated")
-    sample = sample_of(scenario, design, plan, stream, checkpoint)
+    sample = sample_of(scenario, design, plan, stream, checkpoint, true_switches=true_switches)
     return _flattened(sample.rates(StoppingRule.of(scenario, design)), plan.replicates)
 
 

@@ -62,9 +62,19 @@ def specification_of(model: Model, variance: str) -> Specification:
 
 
 class Simulator:
-    """Raises InputError at once if the plan does not suit the design. Each `stream` has its own random numbers."""
+    """Raises InputError at once if the plan does not suit the design. Each `stream` has its own random numbers.
 
-    def __init__(self, scenario: Scenario, design: Design, plan: SimulationPlan, stream: int = 0) -> None:
+    The effect starts at the `true_switches` if they are given, though the analysis still goes by the design's.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        design: Design,
+        plan: SimulationPlan,
+        stream: int = 0,
+        true_switches: tuple[int, ...] | None = None,
+    ) -> None:
         self.information = checked_accrual(scenario, design).information  # as planned, by assignment
         self._model, self._plan, self._stream = scenario.model, plan, stream
         self._specification = specification = specification_of(self._model, plan.variance)
@@ -77,7 +87,8 @@ class Simulator:
         if plan.variance == "plan":
             check_can_be_fitted(layout, specification)
         self._trend = np.zeros(layout.observed.shape) + (plan.period_effects or 0)
-        self._shares = true_shares(self._model, layout.switch_times, plan.true_build_up) * layout.observed
+        switched, self._is_as_analysed = np.array(true_switches or design.switch_times), true_switches is None
+        self._shares = true_shares(self._model, switched, plan.true_build_up) * layout.observed
         self._events: list[EventTrials | RatioTrials] = []
         if outcome is not None:
             truth, kind = (
@@ -111,7 +122,7 @@ class Simulator:
         If they may be `mirrored`, normal trials come in pairs with opposite errors. The second of a pair has the
         same variance estimates, and so costs nothing to fit.
         """
-        plan, is_shifted = self._plan, not (self._events or self._plan.true_build_up)
+        plan, is_shifted = self._plan, self._is_as_analysed and not (self._events or self._plan.true_build_up)
         mirrored &= is_shifted
         size = self._batch_size() * (1 + mirrored)
         for index, first in enumerate(range(0, plan.replicates, size)):

@@ -14,7 +14,7 @@ from gssw_core.design.calibration import AsAnalysed
 from gssw_core.design.design import Design
 from gssw_core.design.scenario import Scenario
 from gssw_core.estimation.batch.layout import Layout
-from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.arrays import Floats, Wholes
 from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.model.covariance import Variation
 from gssw_core.model.model import Model
@@ -26,25 +26,31 @@ _CLUSTERS_AVERAGED = 400  # over all the assignments that are used; with many cl
 
 
 def rates_with_planned_variances(
-    scenario: Scenario, design: Design, truth: Variation, build_up: tuple[float, ...], checkpoint: Checkpoint
+    scenario: Scenario,
+    design: Design,
+    truth: Variation,
+    build_up: tuple[float, ...],
+    checkpoint: Checkpoint,
+    true_switches: tuple[int, ...] | None = None,
 ) -> AsAnalysed:
-    """Return the error rates and expected sizes if the outcome is normal, with this variation and course of effect."""
+    """Return the error rates and expected sizes if the outcome is normal, with this variation and course of effect.
+
+    The analysis goes by the design's switch times, whatever the `true_switches` are.
+    """
     layout, rule, hypothesis = (
         Layout(scenario, design, whole_people=False),
         StoppingRule.of(scenario, design),
         scenario.hypothesis,
     )
-    shares, true_model = (
-        true_shares(scenario.model, layout.switch_times, build_up),
-        replace(scenario.model, variation=truth),
-    )
+    switched = np.array(true_switches or design.switch_times)
+    shares, true_model = true_shares(scenario.model, switched, build_up), replace(scenario.model, variation=truth)
     rows = np.unique(
         np.linspace(0, len(layout.sizes) - 1, min(1 + _CLUSTERS_AVERAGED // scenario.clusters, 32)).round().astype(int)
     )
     points, totals = _spread_points(_POINTS // len(rows), len(scenario.analyses)), np.zeros(4)
     for row in rows:
         checkpoint()
-        errors, gains, covariance = _law_of_estimates(layout, true_model, layout.sizes[row], shares)
+        errors, gains, covariance = _law_of_estimates(layout, true_model, layout.sizes[row], switched, shares)
         root = np.linalg.cholesky(covariance / np.outer(errors, errors) + 1e-12 * np.eye(len(errors)))
         null, alternative = (
             hypothesis.benefit_of(effect * gains) / errors
@@ -66,10 +72,29 @@ def rates_with_planned_variances(
     )
 
 
-def _law_of_estimates(layout: Layout, truth: Model, sizes: Floats, shares: Floats) -> tuple[Floats, Floats, Floats]:
+def final_weights(layout: Layout, sizes: Floats) -> Floats:
+    """Return what each cell's mean adds to the final estimate, by cluster and period."""
+    first, kind_of, counts = _kinds(sizes, layout.switch_times, layout.pattern_of)
+    return np.asarray(_estimators(layout, sizes, first, counts)[1][kind_of, :, -1])
+
+
+def _kinds(*traits: Floats | Wholes) -> tuple[Wholes, Wholes, Wholes]:
+    """Return the first cluster of each kind, each cluster's kind, and how many there are of each."""
+    return np.unique(np.column_stack(traits), axis=0, return_index=True, return_inverse=True, return_counts=True)[1:]
+
+
+def _law_of_estimates(
+    layout: Layout, truth: Model, sizes: Floats, switched: Wholes, shares: Floats
+) -> tuple[Floats, Floats, Floats]:
     """Return, by analysis, the claimed standard errors, the mean estimate if τ is 1, and the true covariance."""
-    kinds = np.column_stack([sizes, layout.switch_times, layout.pattern_of])
-    _, first, counts = np.unique(kinds, axis=0, return_index=True, return_counts=True)
+    first, _, counts = _kinds(sizes, layout.switch_times, layout.pattern_of, switched)
+    (errors, by_cell), times = _estimators(layout, sizes, first, counts), layout.switch_times[first]
+    covariance = np.einsum("c,ckl->kl", counts, by_cell.mT @ truth.covariances(sizes[first], times) @ by_cell)
+    return errors, np.einsum("c,ct,ctk->k", counts, shares[first], by_cell), covariance
+
+
+def _estimators(layout: Layout, sizes: Floats, first: Wholes, counts: Wholes) -> tuple[Floats, Floats]:
+    """Return the claimed standard errors, and what a cell's mean adds to each estimate, by kind of cluster."""
     seen, times, identity = layout.observed[first], layout.switch_times[first], np.eye(layout.observed.shape[1])
     planned = np.where(seen[:, :, None] & seen[:, None], layout.model.covariances(sizes[first], times), identity)
     roots = np.linalg.inv(np.linalg.cholesky(planned))
@@ -82,9 +107,7 @@ def _law_of_estimates(layout: Layout, truth: Model, sizes: Floats, shares: Float
         last = np.linalg.pinv(matrix / np.outer(scales, scales), 1e-12, hermitian=True)[-1] / (scales * scales[-1])
         weights.append(np.einsum("ct,cts->cs", rows @ last, roots[:, :end]))
         errors.append(last[-1] ** 0.5)
-    by_cell = np.stack(weights, axis=2)  # what each cell's mean adds to each estimate
-    covariance = np.einsum("c,ckl->kl", counts, by_cell.mT @ truth.covariances(sizes[first], times) @ by_cell)
-    return np.array(errors), np.einsum("c,ct,ctk->k", counts, shares[first], by_cell), covariance
+    return np.array(errors), np.stack(weights, axis=2)
 
 
 def _stops(boundaries: Boundaries, means: Floats, root: Floats, points: Floats) -> Floats:

@@ -61,9 +61,10 @@ def sample_of(
     stream: int,
     checkpoint: Checkpoint,
     on_share: Callable[[float], None] | None = None,
+    true_switches: tuple[int, ...] | None = None,
 ) -> Sample:
     """Simulate a plan whose last effect is the alternative. If it has no other, the null's statistics are the same."""
-    simulator, parts, done = Simulator(scenario, design, plan, stream), [], 0
+    simulator, parts, done = Simulator(scenario, design, plan, stream, true_switches), [], 0
     for batch in simulator.batches(checkpoint, mirrored=plan.variance == "plan"):
         null, alternative = batch[0], batch[-1]
         drifts = scenario.hypothesis.effect_to_detect / alternative.benefits.standard_error
