@@ -16,6 +16,7 @@ from gssw_core import (
     Spread,
 )
 from gssw_core.foundation import Floats
+from gssw_desktop.wording.assumption_names import AssumptionNames
 from gssw_desktop.wording.vocabulary import Vocabulary
 
 
@@ -54,7 +55,9 @@ class ComparisonChart(Chart):
 
 @dataclass(frozen=True)
 class SensitivityChart(Chart):
+    names: AssumptionNames
     departures: Sequence[SensitivityCase]
+    has_type_i_error: bool  # as well as the power
 
 
 @dataclass(frozen=True)

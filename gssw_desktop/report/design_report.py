@@ -23,9 +23,11 @@ from gssw_desktop.report.content import Block, Paragraph, Picture, Report, Secti
 from gssw_desktop.report.optimality import Bound, find_bound, optimality_section
 from gssw_desktop.report.sample_size_text import sample_size_paragraphs
 from gssw_desktop.report.scripts import design_script
+from gssw_desktop.report.sensitivity_section import sensitivity_section
 from gssw_desktop.report.sentence_parts import can_stop_early, has_non_binding_futility
 from gssw_desktop.wording import comparison, design_summaries, error_rates, simulation_summaries
 from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.assumption_names import AssumptionNames
 from gssw_desktop.wording.scenario_summaries import cases
 from gssw_desktop.wording.stage_columns import stage_columns
 
@@ -71,7 +73,7 @@ def design_report(study: Study, design: Design, time_limit: float, checkpoint: C
         _characteristics(own, checkpoint),
         comparisons.comparison_section(own, fixed, kept, checkpoint),
         optimality_section(scenario, design, found, bound),
-        robustness.sensitivity_section(scenario, design, checkpoint),
+        sensitivity_section(AssumptionNames(scenario, design), checkpoint),
         *([robustness.calibration_section(scenario, calibration)] if calibration else []),
         *([robustness.simulation_section(simulations, checkpoint)] if simulations else []),
         closing_sections.limits_section(scenario, design, [estimation if can_stop_early(scenario, design) else ""]),

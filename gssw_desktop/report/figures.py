@@ -1,6 +1,5 @@
 """Turns a report's charts into the window's own plots. They are widgets, so this needs the main thread."""
 
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -104,21 +103,11 @@ def _comparison(chart: charts.ComparisonChart) -> _Panels:
 @_panels.register
 def _sensitivity(chart: charts.SensitivityChart) -> _Panels:
     parameters, plots = dict.fromkeys(each.parameter for each in chart.departures), []
-    for kind in (ErrorDeparturePlot, PowerDeparturePlot):
+    for kind in (PowerDeparturePlot, ErrorDeparturePlot) if chart.has_type_i_error else (PowerDeparturePlot,):
         for parameter in parameters:
             plots.append(plot := kind(parameter))
-            plot.show_cases(chart.scenario, chart.departures)
-            values = [each.value for each in chart.departures if each.parameter == parameter]
-            if len(parameters) <= 3 and len(values) > 1 and parameter != "build_up":  # there is room for round numbers
-                _tick_roundly(plot, values[0], values[-1])
-    return _Panels(plots, 215, len(parameters))
-
-
-def _tick_roundly(plot: Plot, low: float, high: float) -> None:
-    unit = 10.0 ** math.floor(math.log10((high - low) / 4))
-    axis = plot.item.getAxis("bottom")
-    axis.setTicks(None)
-    axis.setTickSpacing(levels=[(next(n * unit for n in (1, 2, 2.5, 5, 10) if 4 * n * unit >= high - low), 0)])
+            plot.show_cases(chart.names, chart.departures)
+    return _Panels(plots, 180 if chart.has_type_i_error else 215, len(parameters))
 
 
 @_panels.register

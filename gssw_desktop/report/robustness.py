@@ -1,39 +1,19 @@
-"""Builds the design report's sections on sensitivity, calibration and simulation."""
+"""Builds the design report's sections on calibration and simulation."""
 
 from collections.abc import Sequence
 
-from gssw_core import Calibration, Design, Scenario, Simulation, sensitivity
+from gssw_core import Calibration, Scenario, Simulation
 from gssw_core.design import effects_spanning, limit_confidence
 from gssw_core.foundation import Checkpoint
 from gssw_core.simulation import performance_curves
-from gssw_desktop.report.charts import SensitivityChart, SimulationChart
+from gssw_desktop.report.charts import SimulationChart
 from gssw_desktop.report.content import Block, Paragraph, Picture, Section, Table, prose
-from gssw_desktop.wording import error_rates, sensitivity_summaries, simulation_summaries
+from gssw_desktop.wording import error_rates, simulation_summaries
 from gssw_desktop.wording import number_text as text
-from gssw_desktop.wording.remedies import remedies_for
 from gssw_desktop.wording.stage_columns import Column
 
 _FEWEST_PLOTTED = 3  # effects
 _LINE_POINTS = 49
-
-
-def sensitivity_section(scenario: Scenario, design: Design, checkpoint: Checkpoint) -> Section:
-    own, further = (sensitivity(scenario, design, further=each, checkpoint=checkpoint) for each in (False, True))
-    found = [*own, *further]
-    blocks: list[Block] = [
-        prose(sensitivity_summaries.verdict(found), sensitivity_summaries.method(scenario, found)),
-        *(prose(remedy.advice, role="bullet") for remedy in remedies_for(scenario, found)),
-    ]
-    note = "A type-I error is marked as above α if it is so by more than a tenth, and by more than chance explains."
-    for cases, condition, caption in (
-        (own, "an assumed variance is wrong", "The design under other assumptions"),
-        (further, "the model leaves something out", "The design if the model leaves something out"),
-    ):
-        blocks += [
-            Picture(f"The error rates if {condition}. {sensitivity_summaries.KEY}", SensitivityChart(scenario, cases)),
-            Table(caption, sensitivity_summaries.sensitivity_columns(scenario, cases), note=note),
-        ]
-    return Section("Sensitivity to the assumptions", blocks)
 
 
 def calibration_section(scenario: Scenario, calibration: Calibration) -> Section:

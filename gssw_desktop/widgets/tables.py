@@ -1,10 +1,11 @@
 """Provides small tables of results, some of whose columns can be edited."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QFont, QKeyEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from gssw_desktop.exports.spreadsheets import table_rows
@@ -19,12 +20,32 @@ Role = Qt.ItemDataRole
 ROOT = QModelIndex()
 
 
+@dataclass(frozen=True)
+class CellLook:
+    """How one cell stands out. Its text must say whatever its shading does."""
+
+    ink: Ink | None = None
+    opacity: float = 0.12
+    is_bold: bool = False
+    tip: str = ""
+
+    def data(self, role: int) -> Any:
+        if role == Role.BackgroundRole and self.ink is not None:
+            return self.ink.colour(self.opacity)
+        if role == Role.FontRole and self.is_bold:
+            font = QFont()
+            font.setBold(True)
+            return font
+        return plain_tip(self.tip) if role == Role.ToolTipRole and self.tip else None
+
+
 class _Model(QAbstractTableModel):
     edited = Signal(int, int, str)
 
     def __init__(self, parent: QTableView, editable: Mapping[int, str], labelled: Collection[int]) -> None:
         super().__init__(parent)
         self.columns: Sequence[Column] = ()
+        self.looks: Mapping[tuple[int, int], CellLook] = {}  # by row and column
         self._editable, self._labelled = editable, labelled
 
     def rowCount(self, parent: Index = ROOT) -> int:
@@ -51,11 +72,10 @@ class _Model(QAbstractTableModel):
         if role == Role.TextAlignmentRole:
             return self._alignment(index.column())
         if index.column() in self._editable:
-            if role == Role.BackgroundRole:
-                return Ink.BLUE.colour(0.12)
-            if role == Role.ToolTipRole:
-                return self._editable[index.column()]
-        return None
+            return CellLook(Ink.BLUE, tip=self._editable[index.column()]).data(role)
+        # Words may have been cut short to fit.
+        tip = str(self.columns[index.column()].cells[index.row()]) if index.column() in self._labelled else ""
+        return self.looks.get((index.row(), index.column()), CellLook(tip=tip)).data(role)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         flags = super().flags(index)
@@ -101,8 +121,9 @@ class ResultTable(QTableView):
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         add_table_exports(self, lambda: table_rows(self._model.columns, labelled), lambda: bool(self._model.columns))
 
-    def show_columns(self, columns: Sequence[Column]) -> None:
+    def show_columns(self, columns: Sequence[Column], looks: Mapping[tuple[int, int], CellLook] = {}) -> None:
         model = self._model
+        model.looks = looks
         if [(c.heading, len(c.cells)) for c in columns] == [(c.heading, len(c.cells)) for c in model.columns]:
             model.columns = columns
             self.viewport().update()

@@ -8,7 +8,9 @@ from gssw_core import AnalysisPlan, Scenario, SensitivityCase, Study
 from gssw_core.design import estimates_variances
 from gssw_core.simulation import loses_much_power
 from gssw_desktop.editing.edits import with_scenario
-from gssw_desktop.wording.sensitivity_summaries import condition, rates_of
+from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.assumption_names import AssumptionNames
+from gssw_desktop.wording.sensitivity_summaries import rates_of
 
 _OF_EXPOSURE = ("build_up", "fading")
 
@@ -34,12 +36,13 @@ class Remedy:
         return f"{self.harm} {self.cure.sentence}"
 
 
-def remedies_for(scenario: Scenario, cases: Sequence[SensitivityCase]) -> list[Remedy]:
+def remedies_for(names: AssumptionNames, cases: Sequence[SensitivityCase]) -> list[Remedy]:
     """Return each cure that is called for, with the worst case that it answers. Those that protect α come first."""
     remedies: dict[str, Remedy] = {}
+    scenario, cases = names.scenario, [case for case in cases if case.as_analysed]
     for case in sorted((each for each in cases if each.exceeds_alpha), key=lambda each: -rates_of(each).type_i_error):
-        cure = _cure(scenario, case)
-        harm = f"The type-I error is {rates_of(case).type_i_error:.1%} if {condition(case)}."
+        cure, condition = _cure(scenario, case), "all is as assumed" if case.is_assumed else names.condition(case)
+        harm = f"The type-I error is {text.chance(rates_of(case).type_i_error)} if {condition}."
         remedies.setdefault(cure.sentence, Remedy(harm, cure))
     assumed = next((rates_of(case) for case in cases if case.is_assumed), None)
     for case in sorted(
@@ -47,16 +50,18 @@ def remedies_for(scenario: Scenario, cases: Sequence[SensitivityCase]) -> list[R
     ):
         if assumed is not None and loses_much_power(assumed, rates_of(case)) and not scenario.exposure_window:
             cure = _cure(scenario, case)
-            harm = f"The power is {rates_of(case).power:.0%} if {condition(case)}."
+            harm = f"The power is {text.chance(rates_of(case).power)} if {names.condition(case)}."
             remedies.setdefault(cure.sentence, Remedy(harm, cure))
     return list(remedies.values())
 
 
 def _cure(scenario: Scenario, case: SensitivityCase) -> Cure:
-    if case.is_assumed and not case.characteristics.meets_alpha:
+    if case.is_assumed and case.characteristics and not case.characteristics.meets_alpha:
         return Cure("The boundaries spend more than α even with known variances, so find them again.")
     if case.parameter in _OF_EXPOSURE and not scenario.exposure_window and not case.is_assumed:
         return Cure("An exposure window in the scenario gives each length of exposure its own effect.")
+    if case.parameter == "late_as_randomised" and scenario.margin and not case.is_assumed:
+        return Cure("A diluted effect looks non-inferior, so analyse by the times at which the switches took place.")
     default = Cure(
         "The default analysis plan estimates the variances, and holds α best.",
         "Use the default plan",

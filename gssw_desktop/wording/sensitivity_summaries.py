@@ -1,101 +1,190 @@
-"""Words a design's sensitivity to its assumptions, as sentences and a table. Every figure is as analysed."""
+"""Words a design's sensitivity to its assumptions, as sentences and tables.
+
+Figures are as analysed. Those of a case that has yet to be simulated are for known variances, and say so.
+"""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+from typing import Literal
 
 from gssw_core import AsAnalysed, Figure, Scenario, SensitivityCase
-from gssw_core.design import estimates_variances
-from gssw_core.simulation import Parameter
+from gssw_core.design import target_power
+from gssw_core.simulation import Topic, falls_short_of_power, is_simulated
 from gssw_desktop.wording import error_rates
 from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.assumption_names import AssumptionNames
 from gssw_desktop.wording.scenario_summaries import cases
+from gssw_desktop.wording.shown import Shown
 from gssw_desktop.wording.stage_columns import Column
 
-NAMES: dict[Parameter, str] = {
-    "icc": "ICC",
-    "cac": "CAC",
-    "decay": "decay",
-    "iac": "IAC",
-    "sd": "SD",
-    "retention": "retention",
-    "treatment": "treatment variance",
-    "build_up": "build-up",
-    "fading": "fading",
+Rate = Literal["power", "type_i_error"]
+
+TOPICS: dict[Topic, str] = {
+    "in practice": "In practice",
+    "variances": "Wrong variances",
+    "left out": "Left out of the model",
 }
-AXIS_LABELS: dict[Parameter, str] = {key: f"True {name}" for key, name in NAMES.items()} | {
-    "treatment": "Effect’s variance",
-    "build_up": "Build-up periods",
-    "fading": "Fading: share kept",
-}
-KEY = "Dots mark what is assumed, and any bars reach two Monte Carlo errors each way."
+RATES: dict[Rate, str] = {"power": "Power", "type_i_error": "Type-I error"}
+ABOVE_ALPHA = "A type-I error is marked ▲ if it is above α by more than a tenth, and by more than chance explains."
+_NO_FIGURE = "–"
+
+
+def awaits_simulation(case: SensitivityCase) -> bool:
+    return case.as_analysed is None and not case.refusal
 
 
 def rates_of(case: SensitivityCase) -> AsAnalysed:
-    """Return a case's error rates as analysed, which front ends always ask for."""
-    assert case.as_analysed is not None
-    return case.as_analysed
+    """Return the error rates of a case that was not refused: as analysed, or else with known variances."""
+    rates = case.as_analysed or case.with_known_variances
+    assert rates is not None
+    return rates
 
 
-def case_name(case: SensitivityCase) -> str:
-    """Return what is true in a case, as a table's row names it."""
-    if case.parameter == "build_up":
-        return "Full effect at once" if case.value == 1 else f"Builds up over {case.value:g} periods"
-    if case.parameter == "fading":
-        return "No fading" if case.value == 1 else f"Fades by {1 - case.value:.0%} a period"
-    name = NAMES[case.parameter]
-    return f"{name[0].upper()}{name[1:]} {case.value:.3g}"
-
-
-def condition(case: SensitivityCase) -> str:
-    """Return the same as it reads after "if"."""
-    if case.parameter in ("build_up", "fading"):
-        return "the effect is constant" if case.value == 1 else f"the effect {case_name(case).lower()}"
-    return f"the {NAMES[case.parameter]} is {case.value:.3g}"
-
-
-def verdict(found: Sequence[SensitivityCase]) -> str:
-    """Return the worst type-I error and the worst power, against those as assumed."""
-    assumed = next((case for case in found if case.is_assumed), None)
-    if assumed is None:
+def verdict(names: AssumptionNames, found: Sequence[SensitivityCase]) -> str:
+    """Return the worst power and any excess of the type-I error, in one sentence."""
+    found = [case for case in found if not case.refusal]
+    if not found:
         return ""
-    error, power = (_rounded(assumed, key) for key in ("type_i_error", "power"))
+    if is_known := any(map(awaits_simulation, found)):
+        found = [replace(case, as_analysed=None) for case in found]
+    assumed = next((case for case in found if case.is_assumed), None)
     weakest = min(found, key=lambda case: rates_of(case).power)
-    alpha = f"The type-I error is {error} as assumed, and in no case clearly above α."
-    if excessive := [case for case in found if case.exceeds_alpha]:
-        worst = max(excessive, key=lambda case: rates_of(case).type_i_error)
-        alpha = f"The type-I error is {error} as assumed, but {_rounded(worst, 'type_i_error')} if {condition(worst)}."
-    return f"{alpha} The power falls from {power} to {_rounded(weakest, 'power')} if {condition(weakest)}."
+    least, condition = text.chance(rates_of(weakest).power), names.condition(weakest)
+    power = f"power is as low as {least} if {condition}"
+    if assumed is not None:
+        planned = text.chance(rates_of(assumed).power)
+        power = f"power falls from {planned} to {least} if {condition}"
+        power = f"power is {planned} or more in every case" if least == planned else power
+    if is_known:
+        return f"With known variances, the {power}."
+    if not (excessive := [case for case in found if case.exceeds_alpha]):
+        return f"The {power}; the type-I error is in no case clearly above α."
+    worst = max(excessive, key=lambda case: rates_of(case).type_i_error)
+    return f"The {power}; the type-I error is {text.chance(rates_of(worst).type_i_error)} if {names.condition(worst)}."
 
 
-def _rounded(case: SensitivityCase, key: str) -> str:
-    rates = rates_of(case)
-    return f"{rates.power:.1%}" if key == "power" else f"{text.significant(100 * rates.type_i_error, 2)}%"
-
-
-def method(scenario: Scenario, found: Sequence[SensitivityCase]) -> str:
+def method(names: AssumptionNames, found: Sequence[SensitivityCase]) -> str:
     """Return how the figures were worked out."""
-    said = "One assumption departs at a time, and the design stays as it is. The analysis does not know the truth: it"
-    counts = [count for case in found if (count := rates_of(case).replicates)]
-    if not counts and not estimates_variances(scenario):
-        return f"{said} keeps the planned variances. The figures are calculated for a normal outcome."
+    said = "The design stays as it is, and its analysis does not know the truth: it"
+    if not is_simulated(names.scenario, names.design):
+        return f"{said} keeps the planned variances. The figures are calculated by the normal approximation."
+    counts = [count for case in found if case.as_analysed and (count := case.as_analysed.replicates)]
     trials = f" Each departure has {min(counts):,} simulated trials under each hypothesis." if counts else ""
-    return f"{said} uses {error_rates.analysis_name(scenario)}.{trials} Each ± is one Monte Carlo standard error."
+    return f"{said} uses {error_rates.analysis_name(names.scenario)}.{trials}"
 
 
-def sensitivity_columns(scenario: Scenario, found: Sequence[SensitivityCase]) -> list[Column]:
-    rates, (null, alternative) = list(map(rates_of, found)), cases(scenario)
-    marks = ["yes" if case.exceeds_alpha else "" for case in found]
-    powers: Sequence[str]
-    if any(each.replicates for each in rates):
-        errors = text.figures([Figure(value=each.type_i_error, error=each.type_i_error_se) for each in rates])
-        powers = text.figures([Figure(value=each.power, error=each.power_se) for each in rates])
-    else:
-        errors = [text.probability(each.type_i_error) for each in rates]
-        powers = [error_rates.power(scenario, each) for each in rates]
+def _figure(scenario: Scenario, rates: AsAnalysed, rate: Rate) -> Shown:
+    """Return a rate as a percentage. An export has its Monte Carlo error too."""
+    if rates.replicates is not None:
+        error = rates.power_se if rate == "power" else rates.type_i_error_se
+        return text.rate(Figure(value=getattr(rates, rate), error=error))
+    if rate == "power":
+        return text.percent_against(rates.power, target_power(scenario), at_most=False)
+    return (
+        text.chance(rates.type_i_error)
+        if scenario.alpha >= 0.01
+        else text.percent_against(rates.type_i_error, scenario.alpha)
+    )
+
+
+def _marked(figure: Shown, mark: str, meaning: str) -> Shown:
+    return Shown(f"{mark} {figure}", figure.value, {**figure.parts, "note": meaning})
+
+
+def sensitivity_columns(names: AssumptionNames, found: Sequence[SensitivityCase]) -> list[Column]:
+    """Return the table of cases, whose first two columns are words. The case as assumed is listed once, and first."""
+    scenario = names.scenario
+    found = [*[case for case in found if case.is_assumed][:1], *(case for case in found if not case.is_assumed)]
+
+    def as_analysed(case: SensitivityCase, rate: Rate) -> str:
+        if case.as_analysed is None:
+            return _NO_FIGURE
+        figure = _figure(scenario, case.as_analysed, rate)
+        return _marked(figure, "▲", "above α") if rate == "type_i_error" and case.exceeds_alpha else figure
+
+    def condition(case: SensitivityCase) -> Shown:
+        if case.is_assumed:
+            return Shown("All is as assumed", None, {"in words": "all is as assumed"})
+        said = names.condition(case)
+        return Shown(
+            said[0].upper() + said[1:], None, {"in words": said, "parameter": case.parameter, "value": case.value}
+        )
+
+    known = (
+        _figure(scenario, case.with_known_variances, "power") if case.with_known_variances else _NO_FIGURE
+        for case in found
+    )
     return [
-        Column.named("If really", (f"{case_name(case)}{' (assumed)' if case.is_assumed else ''}" for case in found)),
-        Column.named("Type-I\nerror", errors),
-        *([Column.named("Above\nα", marks)] if any(marks) else []),
-        Column.named("Power", powers),
-        Column.named(null.enm, (f"{each.enm_null:,.0f}" for each in rates)),
-        Column.named(alternative.enm, (f"{each.enm_alternative:,.0f}" for each in rates)),
+        Column.named("If really", map(condition, found)),
+        Column.named("Note", map(names.detail, found)),
+        *([Column.named("Power, known\nvariances", known)] if any(map(awaits_simulation, found)) else []),
+        *(Column.named(name, (as_analysed(case, rate) for case in found)) for rate, name in RATES.items()),
+        *(
+            Column.named(
+                f"Expected size,\n{effect.words}",
+                (text.size(getattr(case.as_analysed, key)) if case.as_analysed else _NO_FIGURE for case in found),
+            )
+            for key, effect in zip(("enm_null", "enm_alternative"), cases(scenario), strict=True)
+        ),
     ]
+
+
+def grid_rows(found: Sequence[SensitivityCase]) -> list[list[SensitivityCase]]:
+    return [list(row) for _, row in groupby(found, key=lambda case: case.value)]
+
+
+def misses_target(scenario: Scenario, case: SensitivityCase, rate: Rate) -> bool:
+    if case.refusal:
+        return False
+    return falls_short_of_power(scenario, rates_of(case)) if rate == "power" else case.exceeds_alpha
+
+
+def grid_columns(names: AssumptionNames, found: Sequence[SensitivityCase], rate: Rate) -> list[Column]:
+    """Return one rate for a whole grid, after a column of the rows' values."""
+    rows = grid_rows(found)
+
+    def cell(case: SensitivityCase) -> str:
+        if case.refusal:
+            return _NO_FIGURE
+        figure = _figure(names.scenario, rates_of(case), rate)
+        if awaits_simulation(case):
+            figure = Shown(f"{figure}*", figure.value, {"basis": "known variances"})
+        mark = ("▼", "below the target") if rate == "power" else ("▲", "above α")
+        return _marked(figure, *mark) if misses_target(names.scenario, case, rate) else figure
+
+    first = Column.named(
+        names.title(found[0].parameter), (names.value((row[0].parameter, row[0].value)) for row in rows)
+    )
+    return [
+        first,
+        *(
+            Column(f"{names.title(second[0])} {second[1]:.15g}", names.value(second), tuple(map(cell, column)))
+            for column in zip(*rows, strict=True)
+            if (second := column[0].second)
+        ),
+    ]
+
+
+def grid_title(names: AssumptionNames, found: Sequence[SensitivityCase], rate: Rate) -> str:
+    assert found[0].second is not None
+    down, across = names.title(found[0].parameter), names.title(found[0].second[0])
+    return f"{RATES[rate]}, by “{down}” down and “{across}” across"
+
+
+def grid_key(names: AssumptionNames, found: Sequence[SensitivityCase], rate: Rate) -> str:
+    """Return what the marks in a grid mean."""
+    refusals = dict.fromkeys(case.refusal for case in found if case.refusal)
+    said = [
+        f"▼ marks a power below the target of {text.percent(target_power(names.scenario))}."
+        if rate == "power"
+        else ABOVE_ALPHA,
+        "* marks a figure that takes the variances as known." if any(map(awaits_simulation, found)) else "",
+        f"A dash has no figure, as {', or '.join(refusals)}." if refusals else "",
+    ]
+    return " ".join(filter(None, said))
+
+
+def usual_grid(scenario: Scenario) -> tuple[str, str]:
+    """Return the two assumptions that are crossed unless the user chooses others."""
+    return "control" if scenario.outcome else "icc", "recruitment"

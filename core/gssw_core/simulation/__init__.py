@@ -3,7 +3,7 @@
 from gssw_core.simulation.analysed import is_simulated, rates_at_hand, trials_per_effect, usual_replicates
 from gssw_core.simulation.assumptions import PARAMETERS, Assumption, Parameter, Topic, assumptions_of, recruited_m
 from gssw_core.simulation.exact import performance_curves
-from gssw_core.simulation.judging import characteristics_as_analysed, loses_much_power
+from gssw_core.simulation.judging import characteristics_as_analysed, falls_short_of_power, loses_much_power
 from gssw_core.simulation.monte_carlo import (
     error_bar,
     exceeds_alpha,
@@ -30,6 +30,7 @@ __all__ = [
     "departures_in",
     "error_bar",
     "exceeds_alpha",
+    "falls_short_of_power",
     "grid_settings",
     "is_simulated",
     "largest_mean_error",

@@ -5,6 +5,7 @@ from dataclasses import replace
 from gssw_core.design.calibration import AsAnalysed
 from gssw_core.design.characteristics import Characteristics, weighted_size
 from gssw_core.design.scenario import Scenario
+from gssw_core.sequential.problem import exceeds
 
 _CHANCE = 2.5  # Monte Carlo standard errors
 _NOTABLE_EXCESS = 0.1  # of α; small-sample tests are approximate, and miss it by less
@@ -14,6 +15,11 @@ _NOTABLE_LOSS = 0.1  # of power
 def is_above_alpha(scenario: Scenario, rates: AsAnalysed) -> bool:
     """Return whether a type-I error is above α by more than a tenth, and by more than chance would explain."""
     return rates.type_i_error > scenario.alpha + max(_NOTABLE_EXCESS * scenario.alpha, _CHANCE * rates.type_i_error_se)
+
+
+def falls_short_of_power(scenario: Scenario, rates: AsAnalysed) -> bool:
+    """Return whether a power is below its target, by more than chance would explain."""
+    return exceeds(1 - rates.power - _CHANCE * rates.power_se, scenario.beta)
 
 
 def loses_much_power(assumed: AsAnalysed, departed: AsAnalysed) -> bool:

@@ -126,7 +126,9 @@ class WhatIf:
             characteristics = evaluate(trial.truth, trial.design) if departed else self._as_assumed
             known = _with_known_variances(trial, characteristics, checkpoint)
             rates = None
-            if simulating or not self.is_simulated:
+            if not self.is_simulated and trial.truth is trial.analysed:
+                rates = known
+            elif simulating or not self.is_simulated:
                 rates = self._rates(trial, checkpoint) if departed else self._rates_as_assumed(trial, checkpoint)
         except InputError as error:
             checkpoint()  # it may be what raised
