@@ -11,8 +11,7 @@ from PySide6.QtTest import QTest
 from driver import cells
 from gssw_core import InputError, analyse, evaluate, exact_performance, fixed_sample, monitor
 from gssw_core.design.scenario import estimates_variances
-from gssw_core.simulation import departures
-from gssw_core.simulation.analysed import is_simulated
+from gssw_core.simulation import WhatIf
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.editing.simulation_edits import simulations_of
 from gssw_desktop.wording import (
@@ -25,6 +24,7 @@ from gssw_desktop.wording import (
     simulation_summaries,
 )
 from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.assumption_names import AssumptionNames
 
 evaluate, exact_performance, fixed_sample = map(lru_cache, (evaluate, exact_performance, fixed_sample))
 
@@ -85,18 +85,19 @@ def compare_tab(tab, study):
 def sensitivity_tab(tab, study):
     if not tab.pages.isVisible():
         return False
-    assert tab._asked == (study.scenario, study.design)
-    if is_simulated(study.scenario, study.design):  # its cases take too long to repeat
-        return False
-    while tab.runner.is_running and not tab._own:
+    assert tab._trial == (study.scenario, study.design)
+    while tab.runner.is_running and not tab.found:
         QTest.qWait(5)
-    if not tab._own or tab.document.study is not study:  # a search's result can arrive during the wait
+    if not tab.found or tab.document.study is not study:  # a search's result can arrive during the wait
         return False
-    first = next(departures(study.scenario, study.design))
-    assert tab._own[0] == first, (tab._own[0], first)
-    if tab.table.isVisible() and not tab.runner.is_running:
-        shown = sensitivity_summaries.sensitivity_columns(study.scenario, [*tab._own, *tab._further])
-        assert cells(tab.table) == rows(shown)
+    request, case = next(iter(tab.found.items()))
+    fresh = WhatIf(study.scenario, study.design).case(*request, simulating=False, checkpoint=lambda: None)
+    assert case.with_known_variances == fresh.with_known_variances
+    if tab.table_view.isVisible() and not tab.runner.is_running:
+        names = AssumptionNames(study.scenario, study.design)
+        found = [tab.found[each] for each in tab.table_view.requests(names) if each in tab.found]
+        figures = rows(sensitivity_summaries.sensitivity_columns(names, found)[2:])
+        assert [row[2:] for row in cells(tab.table_view.table)] == figures
     return True
 
 

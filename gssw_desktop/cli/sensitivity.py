@@ -1,7 +1,7 @@
 """Runs the command that varies a design's assumptions."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from gssw_core import InputError, SensitivityCase, load_study
@@ -15,6 +15,7 @@ from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.wording import sensitivity_summaries as summaries
 from gssw_desktop.wording.assumption_names import AssumptionNames
 from gssw_desktop.wording.remedies import remedies_for
+from gssw_desktop.wording.stage_columns import Column
 from gssw_desktop.wording.vocabulary import Vocabulary
 
 _KNOWN_FIGURES = "power", "type_i_error", "enm_null", "enm_alternative"
@@ -51,6 +52,11 @@ def _with_progress(names: AssumptionNames, cases: Iterable[SensitivityCase]) -> 
     return found
 
 
+def _table(columns: Sequence[Column]) -> str:
+    """Return a table whose headings take two lines."""
+    return table(list(zip(*((*each.heading.rpartition("\n")[::2], *each.cells) for each in columns), strict=True)))
+
+
 def _one_at_a_time(names: AssumptionNames, arguments: Namespace) -> Output:
     scenario, design = names.scenario, names.design
     own, further = (
@@ -61,8 +67,7 @@ def _one_at_a_time(names: AssumptionNames, arguments: Namespace) -> Output:
     cases = [case for case in (*own, *further) if case.parameter in varied]
     remedies = [remedy.advice for remedy in remedies_for(names, cases)]
     condition, note, *figures = summaries.sensitivity_columns(names, cases)
-    headings = (column.heading.rpartition("\n")[::2] for column in (condition, *figures))
-    lines = table([*zip(*headings, strict=True), *zip(condition.cells, *(c.cells for c in figures), strict=True)])
+    lines = _table([condition, *figures])
     text = paragraphs(
         summaries.verdict(names, cases),
         *remedies,
@@ -83,11 +88,8 @@ def _grid(names: AssumptionNames, arguments: Namespace) -> Output:
     cases = _with_progress(names, (what_if.case(*pair, checkpoint=carry_on) for pair in settings))
     blocks = [summaries.verdict(names, cases)]
     for rate in summaries.RATES:
-        cells = zip(*([each.heading, *each.cells] for each in summaries.grid_columns(names, cases, rate)), strict=True)
-        blocks += [
-            f"{summaries.grid_title(names, cases, rate)}\n{table(list(cells))}",
-            summaries.grid_key(names, cases, rate),
-        ]
+        cells = _table(summaries.grid_columns(names, cases, rate))
+        blocks += [f"{summaries.grid_title(rate)}\n{cells}", summaries.grid_key(names, cases, rate)]
     text = paragraphs(*blocks, " ".join(filter(None, [summaries.method(names, cases), *names.what_is_held()])))
     return Output(text, {"rows": rows, "columns": columns, "grid": list(map(_fields, cases))})
 

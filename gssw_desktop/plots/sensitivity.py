@@ -26,7 +26,7 @@ class DeparturePlot(Plot):
 
     def __init__(self, title: str, parameter: Parameter) -> None:
         super().__init__(title, "", "")
-        self.parameter = parameter
+        self.parameter, self._name = parameter, title
         self.setMinimumSize(140, 150)
 
     def show_cases(self, names: AssumptionNames, found: Sequence[SensitivityCase]) -> None:
@@ -45,6 +45,7 @@ class DeparturePlot(Plot):
         )
         series = self._series_of(names.scenario, own, is_complete=not any(map(awaits_simulation, found)))
         self.draw(series | {"assumed": assumed})
+        self.setAccessibleName(f"{self._name}: {names.title(self.parameter)}")
         shown = [rates for case in found for rates in (case.as_analysed, case.with_known_variances) if rates]
         shown = shown if "known" in series else list(map(rates_of, found))
         heights = [height for rates in shown for height in self._heights_of(rates)]

@@ -22,7 +22,7 @@ print("Information:", found.information)
 print("Boundaries as effects:", found.futility_effects, found.efficacy_effects)"""
 _STOPPING = """pprint([vars(found.null), vars(found.alternative)])
 cases = sensitivity(scenario, design) + sensitivity(scenario, design, further=True)
-pprint([(case.parameter, case.value, dict(case.as_analysed)) for case in cases])"""
+pprint([(case.parameter, case.value, dict(case.as_analysed or {})) for case in cases])"""
 _MONITORING = """trial = monitor(scenario, design, records)
 pprint([(vars(look.stage), look.z, look.decision, look.interval) for look in trial.looks])
 pprint([(look.repeated_p_value, look.guarded_decision) for look in trial.looks])

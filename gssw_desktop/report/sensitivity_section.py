@@ -60,7 +60,7 @@ def sensitivity_section(names: AssumptionNames, checkpoint: Checkpoint) -> Secti
     for topic, cases in by_topic.items():
         blocks += _topic(names, topic, cases)
         if topic == "in practice":
-            title, key = summaries.grid_title(names, grid, "power"), summaries.grid_key(names, grid, "power")
+            title, key = summaries.grid_title("power"), summaries.grid_key(names, grid, "power")
             blocks.append(Table(title, summaries.grid_columns(names, grid, "power"), note=key))
     return Section("Sensitivity to the assumptions", blocks)
 

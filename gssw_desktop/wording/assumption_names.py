@@ -92,30 +92,36 @@ class AssumptionNames:
         said = [self._which(case.dropped_clusters), self._which([case.late_cluster] if case.late_cluster else [])]
         if case.refusal:
             said.append(f"no figures, as {case.refusal}")
+        elif case.parameter == "control" and not (case.is_assumed or case.second):
+            said.append(f"same {self._effect} and ICC")
         elif case.parameter == "recruitment" and not (case.is_assumed or case.second):
             said.append(f"m = {recruited_m(self.design, case.value):,}")
         return "; ".join(filter(None, said))
+
+    @property
+    def _effect(self) -> str:
+        scale = EffectScale(self.scenario.scale)
+        return scale.noun if scale.is_ratio else "difference"
 
     def _which(self, numbers: Sequence[int]) -> str:
         if not numbers:
             return ""
         times, period = [self.design.switch_times[number - 1] for number in numbers], self.words.period
-        switches = [str(time) for time in times if time <= self.scenario.periods]
+        switches = [str(time) for time in sorted(set(times)) if time <= self.scenario.periods]
         due = (
             [f"due to switch in {period.one if len(switches) == 1 else period.many} {listed(switches)}"]
             if switches
             else []
         )
-        when = ", and ".join(due + ([] if len(switches) == len(times) else ["never due to switch"]))
+        when = ", and ".join(due + ([] if max(times) <= self.scenario.periods else ["never due to switch"]))
         return f"{listed(self.clusters[number - 1] for number in numbers)}, {when}" if self.clusters else when
 
     def what_is_held(self) -> list[str]:
         """Return the sentences that say exactly what each departure in practice means."""
-        scenario, cluster, scale = self.scenario, self.words.cluster, EffectScale(self.scenario.scale)
-        effect = scale.noun if scale.is_ratio else f"difference in {means_name(scenario)}s"
+        scenario, cluster = self.scenario, self.words.cluster
         is_undrawn = scenario.model.cells.has_random_sizes and self.design.randomisation is None
         return [
-            f"With another control {means_name(scenario)}, the {effect} and the ICC stay as assumed."
+            f"With another control {means_name(scenario)}, the {self._effect} and the ICC stay as assumed."
             if scenario.outcome
             else "",
             f"Recruitment falls short in every {cluster.one} alike, and the trial is not extended.",

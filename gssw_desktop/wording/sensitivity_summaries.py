@@ -59,9 +59,10 @@ def verdict(names: AssumptionNames, found: Sequence[SensitivityCase]) -> str:
     if is_known:
         return f"With known variances, the {power}."
     if not (excessive := [case for case in found if case.exceeds_alpha]):
-        return f"The {power}; the type-I error is in no case clearly above α."
+        return f"The {power}; none of these cases has a type-I error clearly above α."
     worst = max(excessive, key=lambda case: rates_of(case).type_i_error)
-    return f"The {power}; the type-I error is {text.chance(rates_of(worst).type_i_error)} if {names.condition(worst)}."
+    when = "in that case" if worst is weakest and condition in power else f"if {names.condition(worst)}"
+    return f"The {power}; the type-I error is {text.chance(rates_of(worst).type_i_error)} {when}."
 
 
 def method(names: AssumptionNames, found: Sequence[SensitivityCase]) -> str:
@@ -159,17 +160,19 @@ def grid_columns(names: AssumptionNames, found: Sequence[SensitivityCase], rate:
     return [
         first,
         *(
-            Column(f"{names.title(second[0])} {second[1]:.15g}", names.value(second), tuple(map(cell, column)))
+            Column(
+                f"{names.title(second[0])} {second[1]:.15g}",
+                f"{names.title(second[0])}\n{names.value(second)}",
+                tuple(map(cell, column)),
+            )
             for column in zip(*rows, strict=True)
             if (second := column[0].second)
         ),
     ]
 
 
-def grid_title(names: AssumptionNames, found: Sequence[SensitivityCase], rate: Rate) -> str:
-    assert found[0].second is not None
-    down, across = names.title(found[0].parameter), names.title(found[0].second[0])
-    return f"{RATES[rate]}, by “{down}” down and “{across}” across"
+def grid_title(rate: Rate) -> str:
+    return f"{RATES[rate]} if two assumptions are wrong at once"
 
 
 def grid_key(names: AssumptionNames, found: Sequence[SensitivityCase], rate: Rate) -> str:

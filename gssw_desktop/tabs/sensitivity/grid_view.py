@@ -111,7 +111,7 @@ class GridView(View):
     def show_cases(self, names: AssumptionNames, found: Sequence[SensitivityCase]) -> None:
         is_ready, rate = len(found) == self._count > 0, list(summaries.RATES)[self._rate.currentIndex()]
         self.table.setVisible(is_ready)
-        self._title.setText(summaries.grid_title(names, found, rate) if is_ready else "")
+        self._title.setText(summaries.grid_title(rate) if is_ready else "")
         self._key.setText(f"{summaries.grid_key(names, found, rate)} {_SHADING}" if is_ready else "")
         if not is_ready:
             self.table.show_columns([])

@@ -73,7 +73,7 @@ class SensitivityTab(Tab):
         self._cancel = button("Cancel", self.runner.cancel, "Stop, and keep the cases so far (Esc).")
         self._progress = panel(row(self._busy, self._cancel))
         self._page = panel(
-            column(row((self.headline, 1), self._progress), *self._remedies, self.notice, (self.pages, 1))
+            column(row((self.headline, 1), self._progress), *self._remedies, (self.pages, 1), self.notice)
         )
         self._optimise_button = button("Find the optimal design", self.wants_optimising.emit, "Search for one (F5).")
         self.placeholder = Placeholder(self._optimise_button)
@@ -147,17 +147,20 @@ class SensitivityTab(Tab):
 
     def _start(self, names: AssumptionNames, requests: list[Request]) -> None:
         self._requested, self._refusal, what_if = requests, "", self._what_if
-        jobs = [(each, False) for each in requests if each not in self.found]
+        calculated, simulated = [each for each in requests if each not in self.found], []
         if is_simulated(names.scenario, names.design):
-            jobs += [(r, True) for r in requests if r not in self.found or summaries.awaits_simulation(self.found[r])]
+            simulated = [r for r in requests if r not in self.found or summaries.awaits_simulation(self.found[r])]
         else:  # the others are quick, and may call for a remedy
-            jobs += [(each, False) for each in one_at_a_time(names) if each not in self.found]
+            calculated += [each for each in one_at_a_time(names) if each not in self.found]
 
         def work(task: TaskHandle) -> None:
-            for request, simulating in jobs:
-                task.report((request, what_if().case(*request, simulating=simulating, checkpoint=task.checkpoint)))
+            case = partial(what_if().case, checkpoint=task.checkpoint)
+            for request in calculated:
+                task.report((request, case(*request, simulating=False)))
+            for request in sorted(simulated, key=lambda each: not case(*each, simulating=False).is_assumed):
+                task.report((request, case(*request)))
 
-        if jobs:
+        if calculated or simulated:
             self.runner.start(work)
         else:
             self.runner.abandon()

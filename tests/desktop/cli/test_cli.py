@@ -177,7 +177,13 @@ def test_a_binary_non_inferiority_cohort_goes_from_a_file_to_an_analysis(gssw, t
 
 
 def test_sensitivity(gssw):
-    results = json.loads(gssw("sensitivity tds1.gssw --json")[1])["results"]
+    found = json.loads(gssw("sensitivity tds1.gssw --json")[1])
+    results, dropped = found["results"], [row.get("dropped_clusters") for row in found["further"]]
+    assert list(filter(None, dropped)) == [[4], [4, 1]]
     assumed = {row["parameter"]: row["power"] for row in results if row["assumed"]}
     assert assumed == pytest.approx(dict.fromkeys(["icc", "cac", "sd"], CASE["characteristics"]["power"]))
-    assert "ICC 0.0377 (assumed)" in gssw("sensitivity tds1.gssw")[1]
+    grid = "sensitivity tds1.gssw --grid icc dropouts --row-values 0.1 --column-values 0 1"
+    cells = json.loads(gssw(f"{grid} --json")[1])["grid"]
+    assert [(cell["row_value"], cell["column_value"]) for cell in cells] == [(0.1, 0), (0.1, 1)]
+    assert f"▼ {cells[1]['as_analysed']['power']:.1%}" in gssw(grid)[1]
+    assert "--column-values: must be a whole number" in gssw(f"{grid} 9")[2]

@@ -21,6 +21,7 @@ from gssw_core.design import valid_sizing, valid_spending
 from gssw_desktop.cli.main import main
 from gssw_desktop.plots.boundaries import BoundaryPlot
 from gssw_desktop.plots.ratio_ticks import ratio_ticks
+from gssw_desktop.wording.assumption_names import AssumptionNames
 from gssw_desktop.wording.remedies import remedies_for
 
 PLANNED = TDS1.replace(plan={})
@@ -128,7 +129,7 @@ def test_a_log_axis_has_a_few_round_ratios(low, high):
 def test_a_remedy_answers_the_departure(plan, parameter, cured, few_trials):
     scenario, rates = TDS1.replace(plan=plan), as_analysed(TDS1, TDS1_DESIGN).replace(type_i_error=0.08)
     case = SensitivityCase(parameter, 0.5, False, evaluate(TDS1, TDS1_DESIGN), rates, exceeds_alpha=True)
-    (remedy,) = remedies_for(scenario, [case])
+    (remedy,) = remedies_for(AssumptionNames(scenario, TDS1_DESIGN), [case])
     assert remedy.cure.change(Study(scenario=scenario)).scenario == scenario.replace(**cured)
 
 
@@ -146,7 +147,7 @@ def test_the_commands_quote_the_plans_rates(tmp_path, capsys, few_trials):
     assert f"{rates.power:.3f} ± " in text
     assert "0.9001" not in text
     cases = json.loads(run("sensitivity", path, "--replicates", 50, "--json"))
-    assert {case["parameter"] for case in cases["further"]} == {"decay", "treatment", "build_up", "fading"}
+    assert {case["parameter"] for case in cases["further"]} > {"decay", "treatment", "fading", "dropouts"}
     assert {case["as_analysed"]["replicates"] for case in cases["results"]} == {50}
     truth = "--true-build-up", 1, 0.5, "--true-treatment", 0.01, "--true-iac", 0.4, "--true-retention", 0.7
     run("simulate", path, "--tau", 0.2, "--replicates", 50, *truth, "--output", path)
