@@ -11,6 +11,7 @@ from gssw_core import (
     AnalysisRecord,
     Design,
     InputError,
+    Randomisation,
     Scenario,
     SimulationPlan,
     error_spending,
@@ -54,7 +55,7 @@ def later(times, row, delay):
 
 @pytest.fixture(scope="module")
 def spent():
-    return error_spending(UNEQUAL, TIMES, randomisation={})
+    return error_spending(UNEQUAL, TIMES, randomisation=Randomisation())
 
 
 @pytest.mark.parametrize("setting", [("recruitment", 0.5), ("dropouts", 1), ("late_switch", 1)])
