@@ -119,10 +119,16 @@ def simulate_tab(tab, study):
 
 
 def randomise_tab(tab, study):
-    if tab.table.isVisible():
-        assert [row[0] for row in cells(tab.table)] == list(cluster_names(study))
+    assert [row[0] for row in cells(tab.clusters.table)] == list(cluster_names(study))
+    assert [row[1] for row in cells(tab.clusters.table)] == list(study.strata or [""] * study.scenario.clusters)
+    if tab.pages.isTabVisible(tab.pages.indexOf(tab.rollout)):
         assert ("yet to be" in tab.headline.text()) == (study.design.randomisation is None)
-    return tab.table.isVisible()
+        if study.design.randomisation is not None:
+            in_order = sorted(
+                zip(study.design.switch_times, cluster_names(study), strict=True), key=lambda each: each[0]
+            )
+            assert [row[0] for row in cells(tab.rollout.table)] == [name for _, name in in_order]
+    return True
 
 
 def analyse_tab(tab, study):

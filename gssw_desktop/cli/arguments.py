@@ -14,6 +14,7 @@ from gssw_desktop.cli import (
     fitting,
     monitoring,
     questions,
+    randomising,
     reporting,
     self_check,
     sensitivity,
@@ -107,10 +108,7 @@ def _parser() -> argparse.ArgumentParser:
         add("calibrate", simulating.run_calibrate, "hold the error rates with estimated variances")
     )
 
-    randomise = add("randomise", commands.run_randomise, "assign the clusters to the design's sequences")
-    randomise.add_argument("--seed", type=int, required=True, metavar="N", help="recorded, so the draw can be repeated")
-    randomise.add_argument("--output", type=Path, metavar="FILE", help="write the study with the assignment")
-    randomise.add_argument("--list", type=Path, metavar="FILE", help="write the list as CSV")
+    randomising.add_randomise(add("randomise", randomising.run_randomise, "assign the clusters to the sequences"))
 
     analyse = add("analyse", commands.run_analyse, "analyse a trial that has stopped")
     analyse.add_argument("--stage", type=int, required=True, metavar="K", help="the analysis, counted from 1")

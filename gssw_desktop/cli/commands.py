@@ -3,7 +3,7 @@
 from argparse import Namespace
 from dataclasses import asdict
 
-from gssw_core import InputError, analyse, evaluate, load_study, randomise, save_study
+from gssw_core import InputError, analyse, evaluate, load_study, save_study
 from gssw_core.foundation import write_file
 from gssw_core.optimiser import balanced_fixed_sample_design, fixed_sample_design
 from gssw_desktop.cli.flags import check_may_change_design, flags_named, typed_estimate
@@ -11,8 +11,6 @@ from gssw_desktop.cli.output import Output, described, design_of, design_output,
 from gssw_desktop.cli.text_layout import column_table, paragraphs, table
 from gssw_desktop.editing import kept_design_edits
 from gssw_desktop.editing.examples import load_example
-from gssw_desktop.editing.matrix_text import cluster_names
-from gssw_desktop.exports.randomisation_list import list_columns, list_csv
 from gssw_desktop.wording import analysis_summaries, comparison, design_summaries
 from gssw_resources import EXAMPLES_WITH_DATA, example_data
 
@@ -60,29 +58,6 @@ def run_analyse(arguments: Namespace) -> Output:
     )
     extras = {"futility_rule": futility_rule(scenario), "warnings": warnings}
     return Output(text, {"reject": analysis.reject, **asdict(analysis), **extras})
-
-
-def run_randomise(arguments: Namespace) -> Output:
-    study = load_study(arguments.study)
-    if (drawn := design_of(study).randomisation) is not None and drawn.seed != arguments.seed:
-        raise InputError(
-            "design.randomisation", "the clusters are already assigned; to draw them again, remove this key first"
-        )
-    check_may_change_design(arguments, study)
-    with flags_named("seed"):
-        study = randomise(study, arguments.seed, redraw=True, reason=arguments.reason)
-    scenario, design = study.scenario, design_of(study)
-    if arguments.output is not None:
-        save_study(study, arguments.output)
-    if arguments.list is not None:
-        write_file(arguments.list, list_csv(study))
-    output = design_output(scenario, design)
-    assignments = [
-        {"name": name, "switch_time": time}
-        for name, time in zip(cluster_names(study), design.switch_times, strict=True)
-    ]
-    text = paragraphs(column_table(list_columns(study)), output.text)
-    return Output(text, output.fields | {"seed": arguments.seed, "assignments": assignments})
 
 
 def run_compare(arguments: Namespace) -> Output:

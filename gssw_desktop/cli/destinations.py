@@ -9,7 +9,7 @@ _WRITTEN = ("output", "list", "plot")
 
 
 def check_destinations(arguments: Namespace) -> None:
-    taken = {"the data file": getattr(arguments, "data", None)}
+    taken = {"the data file": getattr(arguments, "data", None), "the table": getattr(arguments, "table", None)}
     study = getattr(arguments, "study", None)
     for name in _WRITTEN:
         if (path := getattr(arguments, name, None)) is None:

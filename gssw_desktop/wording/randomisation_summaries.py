@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gssw_core import Balance, Imbalance, InputError, Restriction, Study, balance
+from gssw_core import Balance, Imbalance, InputError, Randomisation, Restriction, Study, balance
 from gssw_core.foundation import listed
 from gssw_core.study import ENOUGH_ALLOCATIONS, follows_its_seed, has_table_changed_since_draw, restriction_to_follow
 from gssw_desktop.editing.matrix_text import cluster_names
@@ -44,14 +44,20 @@ def balance_at_hand(study: Study) -> Balance | None:
         return None
 
 
+def assignment(drawn: Randomisation, words: Vocabulary) -> str:
+    if drawn.seed is None:
+        return f"The {words.cluster.many} are assigned as their rows stand."
+    return f"The {words.cluster.many} are randomised, with seed {drawn.seed}."
+
+
 def method_phrase(study: Study) -> str:
-    """Return such as "stratified by region, and balanced on beds and rurality", or nothing for a simple draw."""
+    """Return such as "stratified by region and balanced on beds and rurality", or nothing for a simple draw."""
     if (restriction := restriction_in_use(study)) is None:
         return ""
     count, names = len(set(restriction.strata)), [each.name for each in restriction.characteristics]
     strata = f"stratified by {study.strata_name}" if study.strata_name.strip() else f"stratified in {count:,} strata"
     parts = [strata if count > 1 else "", f"balanced on {listed(names, len(names))}" if names else ""]
-    return ", and ".join(filter(None, parts))
+    return " and ".join(filter(None, parts))
 
 
 def randomisation_method(study: Study, *, reveals_allocation: bool) -> list[str]:
@@ -59,25 +65,35 @@ def randomisation_method(study: Study, *, reveals_allocation: bool) -> list[str]
 
     Unless it `reveals_allocation`, it leaves out the seed and all else that depends on the draw.
     """
+    summary = method_summary(study, reveals_allocation=reveals_allocation)
+    drawn = study.design.randomisation if study.design else None
+    if drawn is not None and not follows_its_seed(study):
+        return [summary]
+    found = balance_at_hand(study)
+    cautions = [table_caution(study), *(balance_cautions(study, found) if found else ())]
+    if not reveals_allocation and found and (found.settled or found.always_together or found.never_together):
+        # Naming the clusters would tell something of their switches.
+        cautions = [table_caution(study), Caution("The restriction limits some switches, or ties them to others.", "")]
+    said = " ".join([summary, *(each.sentence for each in cautions if each)])
+    return [said, _rule(study, drawn.seed if drawn and reveals_allocation else None)]
+
+
+def method_summary(study: Study, *, reveals_allocation: bool) -> str:
+    """Return what the draw is restricted by, how much it leaves to chance, and how it came out."""
     words, drawn = Vocabulary.of(study), study.design.randomisation if study.design else None
     clusters = f"The {words.cluster.many}{' that are not pinned' if study.scenario.rollout.pinned else ''}"
     if drawn is not None and drawn.seed is None:
-        return [f"{clusters} were assigned to the sequences outside GSSW."]
+        return f"{clusters} were assigned to the sequences outside GSSW."
     found, phrase = balance_at_hand(study), method_phrase(study)
-    seed = f", with seed {drawn.seed}" if drawn and reveals_allocation else ""
-    draw = f"a restricted draw{seed}: {phrase}" if phrase else f"a simple draw{seed}"
-    opening = [f"{clusters} {'were' if drawn else 'will be'} randomised to the sequences by {draw}."]
-    if drawn is None and (obstacle := table_caution(study)):
-        opening = [f"How the {words.cluster.many} will be randomised is not settled.", obstacle.sentence]
-    elif drawn and not follows_its_seed(study):
-        return [f"{opening[0]} The rollout has changed since, so it is no longer the one that was drawn."]
-    elif changed := table_caution(study):
-        opening.append(changed.sentence)
+    if drawn is None and not phrase and table_caution(study):
+        return f"How the {words.cluster.many} will be randomised is not settled."
+    seed = f" with seed {drawn.seed}" if drawn and reveals_allocation else ""
+    draw = f"a restricted draw{seed}, {phrase}" if phrase else f"a simple draw{seed}"
+    opening = f"{clusters} {'were' if drawn else 'will be'} randomised to the sequences by {draw}."
+    if drawn and not follows_its_seed(study):
+        return f"{opening} The rollout has changed since, so it is no longer the one that was drawn."
     details = [*_restrictions(study, found), choice_summary(found)] if found else []
-    standing = [draw_summary(found)] if found and reveals_allocation else []
-    cautions = [each.sentence for each in balance_cautions(study, found)] if found else []
-    paragraphs = [" ".join(filter(None, [*opening, *details, *standing, *cautions]))]
-    return [*paragraphs, _rule(study, drawn.seed if drawn and reveals_allocation else None)]
+    return " ".join(filter(None, [opening, *details, draw_summary(found) if found and reveals_allocation else ""]))
 
 
 def _restrictions(study: Study, found: Balance) -> list[str]:
@@ -182,8 +198,8 @@ def _idle_column(restriction: Restriction) -> Caution | None:
     }
     for name, values in columns.items():
         labels = sorted({value for value in values if isinstance(value, str)})
-        folded = [label.casefold() for label in labels]
-        if alike := [f"“{label}”" for label in labels if folded.count(label.casefold()) > 1]:
+        folded = [label.casefold().rstrip(".") for label in labels]
+        if alike := [f"“{label}”" for label, key in zip(labels, folded, strict=True) if folded.count(key) > 1]:
             return Caution(f"In {name}, {listed(alike)} count as different.", "Labels must match exactly.")
         if values and (len(set(values)) == 1 or len(labels) == len(values)):
             kind = "are the same" if len(set(values)) == 1 else "have a label of their own"

@@ -5,7 +5,9 @@ from gssw_core.data.departures import RolloutCheck, compare_rollout
 from gssw_core.data.entries import is_missing, text_of
 from gssw_core.data.files import DataFile
 from gssw_core.data.formats.recognition import SUFFIXES
+from gssw_core.data.matching import match_clusters
 from gssw_core.data.numbers import is_number, read_numbers
+from gssw_core.data.small_tables import read_small_table
 from gssw_core.data.summarising import RowAsRead, TableAsRead, summarise_table
 from gssw_core.data.table import EMPTY, Question, Row, Table, matching_name
 from gssw_core.data.transition import IN_TRANSITION, Transition
@@ -29,9 +31,11 @@ __all__ = [
     "guess_columns",
     "is_missing",
     "is_number",
+    "match_clusters",
     "matching_name",
     "named_columns",
     "read_numbers",
+    "read_small_table",
     "summarise_table",
     "text_of",
 ]

@@ -19,7 +19,7 @@ from gssw_core.foundation.limits import (
     MAX_SIMULATIONS,
     MIN_M,
 )
-from gssw_core.foundation.phrases import counted, listed
+from gssw_core.foundation.phrases import counted, listed, quoted
 from gssw_core.foundation.progress import DEFAULT_TIME_LIMIT, Status
 from gssw_core.foundation.values import Value, checked_number, checked_whole
 from gssw_core.foundation.writing import write_file
@@ -49,6 +49,7 @@ __all__ = [
     "counted",
     "library_versions",
     "listed",
+    "quoted",
     "within",
     "write_file",
 ]

@@ -1,8 +1,10 @@
 import csv
 
+from PySide6.QtWidgets import QApplication
+
 from cases import TDS1, TDS1_DESIGN
-from driver import Key, cells
-from gssw_core import Study, calibrate, evaluate, randomise
+from driver import CTRL, Key, cells
+from gssw_core import Study, balance, calibrate, evaluate, randomise
 
 UNEQUAL = Study(
     scenario=TDS1.replace(cluster_sizes=[1, 2, 3, 10]), design=TDS1_DESIGN, cluster_names=["=1+1", "Zürich, Ost"]
@@ -13,14 +15,16 @@ def test_from_a_seed_to_a_list_and_an_analysis(user, tmp_path):
     user.load(UNEQUAL)
     assert "randomise them first" in user.go("Analyse").quick.placeholder.detail.text()
     tab = user.go("Randomise")
-    assert "all 24 assignments" in tab.detail.text()
-    assert cells(tab.table)[3] == ["Cluster 4", "10", "172.5"]
+    assert "simple one" in tab.detail.text()
+    assert cells(tab.clusters.table)[3] == ["Cluster 4", "", "10"]
+    assert cells(tab.rollout.table) == [["period 1", "1"], ["period 2", "1"], ["period 3", "1"], ["period 5", "1"]]
     assert "whole number" in user.type("Seed", "1.5").notice.text()
     user.type("Seed", "2026")
     assert user.study == randomise(UNEQUAL, 2026)
+    assert [row[2] for row in cells(tab.rollout.table)] == ["1", "2", "3", "5"]
     assert tab.plot.points("drawn")[0][0] == evaluate(user.study.scenario, user.study.design).power
     user.answer(tmp_path / "list.csv")
-    user.click("Export")
+    user.click("Export the")
     rows = list(csv.DictReader((tmp_path / "list.csv").read_text(encoding="utf-8-sig").splitlines()))
     assert [(row["Cluster"], row["Seed"]) for row in rows[:2]] == [("'=1+1", "2026"), ("Zürich, Ost", "2026")]
     assert tuple(int(row["Switch period"]) for row in rows) == user.study.design.switch_times
@@ -47,17 +51,49 @@ def test_a_draw_outlasts_the_searches_and_a_change_to_it_is_flagged(user):
     user.press(Key.Key_End)
     assert "changed since it was randomised with seed 1" in tab.status.text()
     user.go("Randomise")
-    assert not user.find("Export").isEnabled()
+    assert not user.find("Export the").isEnabled()
     user.click("Discard")
     user.click("Take the rows")
     assert user.study.design.randomisation.seed is None
 
 
-def test_a_blank_seed_is_chosen_and_recorded(user):
-    user.load(UNEQUAL)
-    user.go("Randomise")
+def test_a_pasted_table_restricts_a_draw_that_is_told_a_step_at_a_time(user, tmp_path):
+    user.load(Study(scenario=TDS1, design=TDS1_DESIGN, cluster_names=list("ABCD"), calendar={"start": "2027-03-01"}))
+    tab = user.go("Randomise")
+    QApplication.clipboard().setText("Site\tRegion\tBeds\nD\tsouth\t1,200\nB\tnorth\t300\nA\tnorth\t100\nC\tsouth\t950")
+    user.pick_row(table := tab.clusters.table, 0)
+    table.setFocus()
+    user.press(Key.Key_V, CTRL)
+    user.click("The decimal mark is a point")
+    user.pick_row(table, 0, 2)
+    user.click("Stratify by it")
+    assert cells(table) == [["A", "north", "100"], ["B", "north", "300"], ["C", "south", "950"], ["D", "south", "1200"]]
+    user.type_in_table(table, 1, 2, "3OO")
+    assert "holds numbers" in tab.clusters.notice.text()
+    assert "leaves only 2 allocations" in tab.caution.sentence()
+    user.type("Allow the best", "50")
+    user.click("Add to the plan")
+    assert (user.study.scenario.plan.covariates, user.study.scenario.plan.categorical) == (
+        ("Region", "Beds"),
+        ("Region",),
+    )
+    user.window.document.undo_stack.undo()
+    ready = user.study
     user.click("Randomise the")
-    assert user.study == randomise(UNEQUAL, user.study.design.randomisation.seed)
+    drawn = user.study
+    assert (ready.constraint.share, drawn) == (0.5, randomise(ready, drawn.design.randomisation.seed))
+    assert tab.balance.plot.points("drawn")[0][0] == balance(drawn).score
+    user.choose("Step", "Step 2")
+    user.answer(tmp_path / "step.csv")
+    user.click("Export this step")
+    told = (tmp_path / "step.csv").read_text(encoding="utf-8-sig").splitlines()
+    assert told == ["Cluster,Switch period,Switch date", f"{'ABCD'[drawn.design.switch_times.index(2)]},2,2027-04-01"]
+    user.refocus()
+    user.load(drawn.replace(strata=list("xyxy")))
+    assert "have changed since the draw" in tab.caution.sentence()
+    user.load(ready.replace(scenario=TDS1.replace(clusters=5)))
+    user.click("Bring them back")
+    assert (user.study.strata[-2:], tab.caution.sentence()[-21:]) == (("south", ""), "row 5 has no stratum.")
 
 
 def test_a_calibration_is_quoted_or_warned_of_and_a_seed_is_used_once(user):
@@ -67,13 +103,14 @@ def test_a_calibration_is_quoted_or_warned_of_and_a_seed_is_used_once(user):
         assert tab.seed.text() == ""
         assert ("After the draw, calibrate again" in user.text()) == is_lost
         user.type("Seed", "11")
-        assert ("Calibrate it again" in user.text()) == is_lost
+        assert ("Calibrate it again" in tab.notice.text()) == is_lost
         assert ("analysed by REML" in user.text()) != is_lost
 
 
 def test_under_a_plan_the_draw_of_unequal_clusters_is_simulated(user):
     user.load(UNEQUAL.replace(scenario=UNEQUAL.scenario.replace(plan={})))
     tab = user.go("Randomise")
-    assert "the power with known variances is between" in tab.detail.text()
+    tab.pages.setCurrentIndex(3)
+    assert "the power with known variances is between" in user.text()
     user.type("Seed", "3")
     assert tab.detail.text().startswith("Simulating trials analysed by the nested model")
