@@ -120,6 +120,13 @@ class Driver:
         self.qtbot.waitUntil(lambda: not runner.is_running, timeout=120_000)
         self.settle()
 
+    def solved(self):
+        """The Scenario tab's answer card, once its answer is final."""
+        card = self.go("Scenario").answer
+        self.qtbot.waitUntil(lambda: card.is_current and not card.answers.is_running, timeout=120_000)
+        self.settle()
+        return card
+
     def answer(self, *replies):
         """Replies to the next dialogs in turn: a button for a message box, a path for a file dialog.
 

@@ -12,10 +12,12 @@ from driver import cells
 from gssw_core import InputError, analyse, evaluate, exact_performance, fixed_sample, monitor
 from gssw_core.design.scenario import estimates_variances
 from gssw_core.simulation import WhatIf
+from gssw_core.study.answers import answer_to
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.editing.simulation_edits import simulations_of
 from gssw_desktop.wording import (
     analysis_summaries,
+    answer_summaries,
     comparison,
     error_rates,
     monitoring_summaries,
@@ -25,6 +27,7 @@ from gssw_desktop.wording import (
 )
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.assumption_names import AssumptionNames
+from gssw_desktop.wording.vocabulary import Vocabulary
 
 evaluate, exact_performance, fixed_sample = map(lru_cache, (evaluate, exact_performance, fixed_sample))
 
@@ -34,9 +37,18 @@ def rows(columns):
 
 
 def scenario_tab(tab, study):
-    if not tab.headline.text().startswith("A fixed-sample"):
+    card = tab.answer
+    if not card.is_current and not estimates_variances(study.scenario):
+        QTest.qWait(100)
+    so_far = card.answers.current()
+    if tab.document.study is not study or not card.is_current or so_far.answer is None:
         return False
-    assert f" {text.size(fixed_sample(study.scenario).measurements)} measurements" in tab.headline.text()
+    scenario = study.scenario if so_far.is_final else study.scenario.replace(plan=None)
+    if estimates_variances(scenario):  # its simulation takes too long to repeat
+        return False
+    answer = answer_to(study.question, scenario, study.design)
+    figure, *_ = answer_summaries.answer_text(answer, Vocabulary.of(study), is_provisional=not so_far.is_final)
+    assert card.figure.text() == figure
     return True
 
 

@@ -1,5 +1,6 @@
 """Changes a study's outcome, hypothesis and variation. Each edit returns a new study, or raises InputError."""
 
+from collections.abc import Mapping
 from typing import Literal
 
 from gssw_core import InputError, Outcome, Study
@@ -33,22 +34,40 @@ def with_ratio_scale(study: Study, is_ratio: bool) -> Study:
     return with_scenario(study, **changes_for_scale(study.scenario, scale))
 
 
-def with_mean(study: Study, arm: str, mean: float) -> Study:
-    """Return the study with one arm's proportion or rate changed.
+class WrongDirection(InputError):
+    """Two means that say the opposite of the chosen direction of benefit. `better` is the one that would suit them."""
 
-    For superiority, the two means say which way is better. For non-inferiority, equal ones move together.
+    def __init__(self, reason: str, better: str) -> None:
+        super().__init__("outcome", reason)
+        self.better = better
+
+
+def with_means(study: Study, figures: Mapping[str, float], better: str | None = None) -> Study:
+    """Return the study with a new "control" mean, "intervention" mean or "ratio", or the first with either other.
+
+    The direction of benefit changes only if `better` is given. For non-inferiority, equal means move together.
     """
-    scenario = study.scenario
-    arms = ("control", "intervention") if arm == "control" and scenario.margin and not scenario.delta else (arm,)
-    outcome = _outcome_of(study).replace(**dict.fromkeys(arms, mean))
-    return _with_outcome(study, outcome, "must differ between control and intervention")
-
-
-def with_ratio(study: Study, ratio: float) -> Study:
-    """Return the study with the intervention's proportion or rate set by this ratio to the control's."""
-    outcome = _outcome_of(study)
-    changed = outcome.replace(intervention=outcome.control) if ratio == 1 else outcome.replace(ratio=ratio)
-    return _with_outcome(study, changed, "must differ from 1")
+    scenario, outcome = study.scenario, _outcome_of(study)
+    changes = dict(figures)
+    is_equal = scenario.margin and not scenario.delta and "intervention" not in changes
+    if changes.get("ratio", 1 if is_equal else None) == 1:
+        changes = {"control": (control := changes.get("control", outcome.control)), "intervention": control}
+    outcome, better = outcome.replace(**changes), better or scenario.better
+    if outcome.intervention == outcome.control and not scenario.margin:
+        need = "must differ from 1" if "ratio" in figures else "must differ between control and intervention"
+        raise InputError("outcome", f"{need}, unless the aim is non-inferiority")
+    implied = "higher" if outcome.intervention > outcome.control else "lower"
+    try:
+        return with_scenario(study, outcome=outcome, better=better)
+    except InputError as error:
+        if error.field != "outcome.intervention":
+            raise
+        beyond = " by the margin or more" if scenario.margin else ""
+        raise WrongDirection(
+            f"{outcome.intervention:.4g} with intervention is {implied} than {outcome.control:.4g} in control{beyond}, "
+            f"but {better} is chosen as better",
+            implied,
+        ) from None
 
 
 def with_follow_up(study: Study, time: float) -> Study:
@@ -59,14 +78,6 @@ def _outcome_of(study: Study) -> Outcome:
     if study.scenario.outcome is None:
         raise InputError("outcome", "a continuous outcome has no proportions or rates")
     return study.scenario.outcome
-
-
-def _with_outcome(study: Study, outcome: Outcome, need_for_effect: str) -> Study:
-    if study.scenario.margin:
-        return with_scenario(study, outcome=outcome)
-    if outcome.intervention == outcome.control:
-        raise InputError("outcome", f"{need_for_effect}, unless the aim is non-inferiority")
-    return with_scenario(study, outcome=outcome, better="higher" if outcome.intervention > outcome.control else "lower")
 
 
 def with_sides(study: Study, sides: int) -> Study:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
 
-from gssw_core import AsAnalysed, Behaviour, Characteristics, FixedSample, Scenario
-from gssw_core.design import estimates_variances, power_by_m, target_power
+from gssw_core import AsAnalysed, Behaviour, Characteristics, Scenario
+from gssw_core.design import estimates_variances, target_power
 from gssw_desktop.plots.base import MARKER, REFERENCE, Plot, Style
 from gssw_desktop.wording.scenario_summaries import cases
 from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
@@ -99,24 +99,3 @@ class SizePlot(_CurvePlot):
         )
         sizes = [*level, *simulated, found.measurements[0], found.max_measurements]
         self.set_ranges(span, (0.95 * min(sizes), 1.02 * max(sizes)))
-
-
-class FixedSamplePlot(_CurvePlot):
-    def __init__(self) -> None:
-        super().__init__("Power of the fixed-sample trial", "Measurements per cluster-period (m)", "Power")
-
-    def show_scenario(self, scenario: Scenario, fixed: FixedSample | None) -> None:
-        powers = power_by_m(scenario, fixed)
-        self.title_for_known_variances(scenario, "Power of the fixed-sample trial")
-        if not powers:
-            self.draw({})
-            return
-        largest = max(powers)
-        series = {
-            "reference": ("Target", [0, largest], [target_power(scenario)] * 2),
-            "curve": ("", list(powers), list(powers.values())),
-        }
-        if fixed is not None:
-            series["marked"] = (f"m = {fixed.m:,}", [fixed.m], [fixed.power])
-        self.draw(series)
-        self.set_ranges((0, largest), (0, 1))

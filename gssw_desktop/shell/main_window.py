@@ -73,8 +73,6 @@ class MainWindow(QMainWindow):
         self.tabs.refresh()
         self.design_tab.wants_spending.connect(partial(self.optimise_tab.show_method, self.optimise_tab.spending))
         self.design_tab.wants_error_check.connect(self.simulate_tab.check_error_rates)
-        self.scenario_tab.wants_example.connect(self.files.open_example)
-        self.scenario_tab.wants_new_study.connect(self.ask_for_new_trial)
         self.refusals, self.autosave_notice = Notice(), Notice()
         self.files.autosave.problem_changed.connect(partial(self.autosave_notice.say, ink=Ink.AMBER))
         layout = column((self.tabs, 1), self.refusals, self.autosave_notice, ConductNotice(self.document))

@@ -9,6 +9,7 @@ from gssw_core import Variance
 from gssw_core.model import correlations_between_periods
 from gssw_desktop.widgets.cell_painting import blend
 from gssw_desktop.widgets.export_actions import add_figure_exports, paint_focus
+from gssw_desktop.wording.number_text import brief
 from gssw_desktop.workspace.theme import Ink
 
 _LINES = 7
@@ -31,10 +32,10 @@ class CorrelationPicture(QWidget):
 
     def show_variance(self, variance: Variance, periods: int) -> None:
         by_lag = self._by_lag = correlations_between_periods(variance, periods, same_person=False)[0]
-        self.lines = [("Two people", ""), *((_apart(lag), f"{by_lag[lag]:.4f}") for lag in sorted({0, 1, periods - 1}))]
+        self.lines = [("Two people", ""), *((_apart(lag), brief(by_lag[lag])) for lag in sorted({0, 1, periods - 1}))]
         if variance.individual:
             own = correlations_between_periods(variance, 2, same_person=True)[0, 1]
-            self.lines += [("One person", ""), (_apart(1), f"{own:.4f}")]
+            self.lines += [("One person", ""), (_apart(1), brief(own))]
         self.setAccessibleDescription(". ".join(" ".join(line).strip() for line in self.lines))
         self.update()
 

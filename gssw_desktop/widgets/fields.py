@@ -1,8 +1,10 @@
 """Provides fields that edit the document as they are typed in, and say what is wrong where it is wrong."""
 
+import html
 import re
 import textwrap
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from PySide6.QtCore import QEvent, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPen
@@ -11,12 +13,13 @@ from PySide6.QtWidgets import QFormLayout, QLabel, QLineEdit, QWidget
 from gssw_core import InputError, Scenario, Study
 from gssw_desktop.widgets.layouts import row
 from gssw_desktop.widgets.notices import Notice
-from gssw_desktop.wording.number_text import entry, parse_float, parse_numbers
+from gssw_desktop.wording.entries import in_full, shortened
+from gssw_desktop.wording.number_text import parse_float, parse_numbers
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.theme import Ink
 
-_PAUSE_MILLISECONDS = 600
+PAUSE_MILLISECONDS = 600  # in the typing, before a refusal is shown
 _LABEL_LETTERS = 26  # one width for all labels lines up the fields of different forms
 
 
@@ -32,7 +35,7 @@ class Entry(QLineEdit):
         self.setAccessibleName(name)
         self.setToolTip(tip)
         self.problem = ""
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS)
+        self._pause = QTimer(self, singleShot=True, interval=PAUSE_MILLISECONDS)
         self._pause.timeout.connect(self._show_problem)
         self.editingFinished.connect(self._show_problem)
         self._show_problem()
@@ -49,20 +52,29 @@ class Entry(QLineEdit):
 
     def _show_problem(self) -> None:
         self._pause.stop()
-        self.notice.say(self.problem)
+        self.say_problem()
         self.setAccessibleDescription(self.problem or self._tip)
         self.update()
 
+    def say_problem(self) -> None:
+        self.notice.say(self.problem)
+
+    def outline(self) -> Ink | None:
+        return Ink.RED if self.notice.text() else None
+
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        if self.notice.text():
+        if (ink := self.outline()) is not None:
             with QPainter(self) as painter:
-                painter.setPen(QPen(Ink.RED.colour(), 2))
+                painter.setPen(QPen(ink.colour(), 2))
                 painter.drawRect(self.rect().adjusted(1, 1, -1, -1))
 
 
 class Field(Entry):
-    """Shows `read(study)`, and turns what is typed into a new study with `write`."""
+    """Shows `read(study)`, and turns what is typed into a new study with `write`.
+
+    `shorten` rounds the text on show. Nothing is written until the user edits it, so the study keeps every digit.
+    """
 
     def __init__(
         self,
@@ -71,9 +83,10 @@ class Field(Entry):
         tip: str,
         read: Callable[[Study], str],
         write: Callable[[Study, str], Study],
+        shorten: Callable[[str], str] = str,
     ) -> None:
         super().__init__(name, tip)
-        self._document, self._read, self._write = document, read, write
+        self._document, self._read, self._write, self._shorten = document, read, write, shorten
         self._gesture = object()
         self._is_writing = False
         self._accepted = ""
@@ -86,7 +99,8 @@ class Field(Entry):
 
     def revert(self) -> None:
         self._accepted = self._read(self._document.study)
-        self.setText(self._accepted)
+        self.setText(shown := self._shorten(self._accepted))
+        self.setToolTip(self._tip if shown == self._accepted else f"{self._tip} In full it is {self._accepted}.")
         self.setCursorPosition(0)
         self.set_error("")
 
@@ -115,19 +129,24 @@ class Field(Entry):
         finally:
             self._is_writing = False
         self._accepted = self._read(self._document.study)
+        self.setToolTip(self._tip)
         self._refuse(problem)
 
     def _refuse(self, problem: str) -> None:
-        accepted = textwrap.shorten(self._accepted, 60, placeholder=" …")
+        accepted = textwrap.shorten(self._shorten(self._accepted), 60, placeholder=" …")
         self.set_error(f"{problem} Still using {accepted}." if problem and accepted else problem)
 
     def _retry(self) -> None:
         if self.problem:
             self._commit(self.text())
 
+    def end_gesture(self) -> None:
+        """Make the next keystroke start from the study as it then is, in an undo step of its own."""
+        self._gesture = object()
+
     def _finish(self) -> None:
         if not self._is_writing:  # a question about the edit takes the focus too
-            self._gesture = object()
+            self.end_gesture()
 
     def _follow(self) -> None:
         if self._is_writing:
@@ -173,9 +192,13 @@ class Form(QFormLayout):
         self._add_notice(least)
         self._add_notice(most)
 
-    def rename(self, field: QWidget, name: str) -> None:
-        field.setAccessibleName(name)
-        self._labels[field].setText(_with_subscripts(name))
+    def rename(self, field: QWidget, name: str, label: str = "") -> None:
+        """Change a field's accessible name, and its label to the same or to a `label` in the study's own words."""
+        field.setAccessibleName(name if label in ("", name) else f"{name}: {label}")
+        self._labels[field].setText(_with_subscripts(label or name))
+
+    def label_of(self, field: QWidget) -> QLabel:
+        return self._labels[field]
 
     def show_row(self, field: QWidget, shown: bool) -> None:
         """Show or hide a field's row. A hidden field forgets any text that it refused."""
@@ -194,13 +217,16 @@ def number_field(
     tip: str,
     read: Callable[[Scenario], float | None],
     write: Callable[[Study, float], Study],
+    digits: int = 3,
 ) -> Field:
+    """Return a field for a number, which shows a derived one to so many significant `digits`."""
     return Field(
         document,
         name,
         tip,
-        lambda study: entry(read(study.scenario)),
+        lambda study: in_full(read(study.scenario)),
         lambda study, typed: write(study, parse_float(typed)),
+        partial(shortened, digits=digits),
     )
 
 
@@ -221,7 +247,7 @@ def list_field(
 
 
 def _with_subscripts(name: str) -> str:
-    return re.sub(r"σ(\w)²", r"σ<sub>\1</sub>²", name)
+    return re.sub(r"σ(\w)²", r"σ<sub>\1</sub>²", html.escape(name, quote=False))
 
 
 def _label(name: str, widget: QWidget, letters: int) -> QLabel:

@@ -31,7 +31,9 @@ class WaysOut(QWidget):
         self._subject: Scenario | None = None
         self._found: list[WayOut] = []
         self._status, grid = Text(muted=True), QGridLayout()
-        self._rows = [(button("", partial(self._take, index), _TIP), Text()) for index in range(len(get_args(Change)))]
+        self._rows = [
+            (button(change, partial(self._take, index), _TIP), Text()) for index, change in enumerate(get_args(Change))
+        ]
         for index, (take, description) in enumerate(self._rows):
             grid.addWidget(take, index, 0)
             grid.addWidget(description, index, 1)

@@ -7,6 +7,7 @@ from gssw_core import Outcome, Scenario
 from gssw_core.design import size_variation, two_sided_alpha
 from gssw_core.model import latent_icc
 from gssw_desktop.wording.effect_scale import EffectScale
+from gssw_desktop.wording.entries import quoted
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def hypothesis(scenario: Scenario) -> str:
     """Return the null hypothesis, what its effect means, and how α is shared between the two sides."""
     scale = EffectScale(scenario.scale)
     relation = "=" if scenario.sides == 2 else "≤" if scenario.better == "higher" else "≥"
-    null = f"{scale.symbol} {relation} {scale.brief(scenario.hypothesis.null_effect, 7)}"
+    null = f"{scale.symbol} {relation} {quoted(scale.value(scenario.hypothesis.null_effect))}"
     if scale.is_ratio:
         meaning = f"{scale.noun} of intervention to control, conditional on the cluster"
     else:
@@ -79,20 +80,20 @@ def approximation(scenario: Scenario) -> str:
     if outcome.family.is_ratio:
         return _icc_conversion(scenario, outcome, mean)
     if outcome.kind == "binary":
-        convention = f"the total variance is p(1 − p), at the two proportions’ mean of {mean:.6g}"
+        convention = f"the total variance is p(1 − p), at the two proportions’ mean of {quoted(mean)}"
     else:
-        convention = f"the residual variance is the two rates’ mean, {mean:.6g}, as for Poisson counts"
+        convention = f"the residual variance is the two rates’ mean, {quoted(mean)}, as for Poisson counts"
     return f"Normal approximation: {convention}. Correlations are on that scale too."
 
 
 def _icc_conversion(scenario: Scenario, outcome: Outcome, mean: float) -> str:
     variance = scenario.model.variance
     if outcome.kind == "binary":
-        divisor, where = "p(1 − p)", f"p is the two proportions’ mean, {mean:.4g}"
+        divisor, where = "p(1 − p)", f"p is the two proportions’ mean, {quoted(mean)}"
     else:
-        divisor, where = "μ", f"μ is the mean count in one follow-up, {mean * outcome.follow_up:.4g}"
+        divisor, where = "μ", f"μ is the mean count in one follow-up, {quoted(mean * outcome.follow_up)}"
     people = "(1 − ICC)(1 − IAC)" if variance.individual else "(1 − ICC)"
-    latent = f" The latent ICC, which takes the residual variance as π²/3, is {latent_icc(variance):.3g}."
+    latent = f" The latent ICC, which takes the residual variance as π²/3, is {quoted(latent_icc(variance), 2)}."
     return (
         f"The ICC is on the outcome’s own scale. The clusters’ variance on the log scale is "
         f"ICC / [{people} × {divisor}], where {where}.{latent if outcome.kind == 'binary' else ''}"

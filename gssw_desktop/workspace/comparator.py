@@ -52,14 +52,18 @@ class Comparator(QObject):
             self.runner.start(lambda task: _find(subject, task))
         return self._so_far
 
+    def forget(self) -> None:
+        """Abandon any search, so that the next request begins afresh."""
+        self._subject = None
+        self.runner.abandon()
+
     def _receive(self, so_far: ComparatorSoFar) -> None:
         self._so_far = so_far
         self.changed.emit()
 
     def _drop_if_stale(self) -> None:
         if self._subject is not None and with_one_analysis(self._document.study.scenario) != self._subject:
-            self._subject = None
-            self.runner.abandon()
+            self.forget()
 
 
 def comparator_of(document: Document) -> Comparator:

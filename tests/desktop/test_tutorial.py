@@ -40,10 +40,11 @@ def test_the_tutorial(user, qtbot, tmp_path, request):
         request.getfixturevalue("few_trials")
     seen, example = [], load_example("TRIAL")
     menus.pick(user, "File", "New from example", example.title)
+    card = user.solved()
     seen.append(user.text())
     picture(user, "scenario")
     user.type("Intracluster correlation", "0.2")
-    assert "1,260" not in user.text()
+    assert not card.is_current
     user.press(Key.Key_Z, CTRL)
     assert user.study == example
 

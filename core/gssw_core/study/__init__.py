@@ -1,5 +1,6 @@
 """The study file."""
 
+from gssw_core.study.answers import Answer, adopting, answer_to
 from gssw_core.study.balance import ENOUGH_ALLOCATIONS
 from gssw_core.study.blinding.progress import AnalysisProgress, ClusterProgress
 from gssw_core.study.data_analysis import guarded_fit
@@ -9,6 +10,7 @@ from gssw_core.study.kept import checked_kept_name, has_other_assumptions, scena
 from gssw_core.study.log.changes import Change
 from gssw_core.study.log.entries import Cause
 from gssw_core.study.log.keeping import MAX_REASON_LENGTH, changes_to_explain, checked_reason, logged
+from gssw_core.study.question import Question, Unknown
 from gssw_core.study.randomisation import follows_its_seed, has_table_changed_since_draw, restriction_to_follow
 from gssw_core.study.reading import planned_columns, planned_transition, remembered_columns
 from gssw_core.study.recording import default_method, next_period, plain_period
@@ -20,11 +22,16 @@ __all__ = [
     "ENOUGH_ALLOCATIONS",
     "MAX_REASON_LENGTH",
     "AnalysisProgress",
+    "Answer",
     "Cause",
     "Change",
     "ClusterProgress",
     "FitChoices",
+    "Question",
     "TimeUnit",
+    "Unknown",
+    "adopting",
+    "answer_to",
     "changes_to_explain",
     "check_unblinded",
     "checked_kept_name",

@@ -19,6 +19,7 @@ from gssw_core.study.blinding.progress import Progress
 from gssw_core.study.kept import KeptDesign
 from gssw_core.study.log.entries import Log
 from gssw_core.study.log.state import NOT_LOGGED, state_of
+from gssw_core.study.question import Question
 from gssw_core.study.table_of_clusters import TABLE_KEYS, following_names, restriction_of, table_fields
 from gssw_core.study.units import Calendar, Units
 
@@ -45,6 +46,8 @@ class Study(Value):
         How the trial's data were last read.
     units, calendar
         What the trial calls its people and clusters, and when its periods fall.
+    question
+        What the Scenario tab solves for.
     log
         The changes since the draw or the first analysis, which the library keeps. Two studies that differ only in
         their logs are equal.
@@ -67,6 +70,7 @@ class Study(Value):
     data_settings: Annotated[DataSettings | None, ADDED] = None
     units: Annotated[Units, ADDED] = Units()
     calendar: Annotated[Calendar | None, ADDED] = None
+    question: Annotated[Question, ADDED] = Question()
     log: Annotated[Log | None, ADDED] = None
     blinded: Annotated[Progress | None, ADDED] = None
 

@@ -2,7 +2,6 @@
 
 from gssw_core import InputError
 from gssw_desktop.widgets.notices import Notice
-from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.workspace.document import Change, Document
 
 
@@ -20,6 +19,6 @@ class ChoiceNotice(Notice):
             self._document.edit(label, change)
         except InputError as error:
             self._document.changed.emit()
-            self.say(f"Not changed. {sentence(error.reason)}")
+            self.say(f"Not changed: {error.reason}.")
             return False
         return True

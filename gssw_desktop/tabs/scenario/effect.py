@@ -8,7 +8,9 @@ from gssw_desktop.editing import edits, outcome_edits
 from gssw_desktop.widgets.fields import Field, Form, list_field
 from gssw_desktop.widgets.labels import Text
 from gssw_desktop.wording import setting_summaries
-from gssw_desktop.wording.number_text import entry, parse_float, parse_whole
+from gssw_desktop.wording.entries import in_full, shortened
+from gssw_desktop.wording.number_text import parse_float, parse_whole
+from gssw_desktop.wording.vocabulary import Vocabulary
 from gssw_desktop.workspace.document import Document
 
 
@@ -43,8 +45,9 @@ class EffectForm(QWidget):
             document,
             "Effect’s variance by cluster",
             "The variance of the clusters’ own effects about the mean one. For a ratio it is on the log scale.",
-            lambda study: entry(study.scenario.model.variance.treatment or None),
+            lambda study: in_full(study.scenario.model.variance.treatment or None),
             lambda study, typed: outcome_edits.with_variance(study, treatment=parse_float(typed.strip() or "0")),
+            shortened,
         )
         form = Form(self, label_letters=0)
         blanks = {
@@ -61,7 +64,8 @@ class EffectForm(QWidget):
         self._follow()
 
     def _follow(self) -> None:
-        self._note.setText(setting_summaries.effect_in_clusters(self._document.study.scenario))
+        study = self._document.study
+        self._note.setText(setting_summaries.effect_in_clusters(study.scenario, Vocabulary.of(study)))
         self._note.setVisible(bool(self._note.text()))
 
 

@@ -13,6 +13,7 @@ from gssw_desktop.widgets.layouts import panel, row
 from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.wording.number_text import parse_whole
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.wording.vocabulary import Vocabulary
 from gssw_desktop.workspace.document import Document
 
 
@@ -36,7 +37,7 @@ class LimitsForm(QWidget):
         )
         form.add(self._rollout_field("max_per_period", "Most switches per period", "How many may start in one period."))
         form.add_range(
-            "Per cluster-period (m)",
+            "Size (m)",
             self._m_field("min_m", "Smallest m", "The fewest measurements per cluster-period."),
             self._m_field("max_m", "Largest m", "The most measurements per cluster-period."),
         )
@@ -80,7 +81,7 @@ class LimitsForm(QWidget):
             self._document.edit("Classic stepped wedge", lambda study: edits.with_classic_rollout(study, classic))
         except InputError as error:
             self._follow()
-            self._notice.say(f"This cannot be a classic stepped wedge. {sentence(error.reason)}")
+            self._notice.say("This cannot be a classic stepped wedge.", why=sentence(error.reason))
 
     def _unpin(self) -> None:
         self._document.edit("Unpin all", lambda study: edits.with_rollout(study, pinned=()))
@@ -90,5 +91,5 @@ class LimitsForm(QWidget):
         pins = len(study.scenario.rollout.pinned)
         self._classic.setChecked(edits.is_classic(study))
         self._notice.say("")
-        self._pinned.setText(f"{pins:,} {'cluster is' if pins == 1 else 'clusters are'} pinned.")
+        self._pinned.setText(f"{Vocabulary.of(study).cluster.count(pins)} {'is' if pins == 1 else 'are'} pinned.")
         self._pins.setVisible(bool(pins))

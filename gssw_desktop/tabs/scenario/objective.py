@@ -19,7 +19,7 @@ class ObjectiveForm(QWidget):
         )
         self._presets.setPlaceholderText("Custom")
         self._presets.textActivated.connect(self._choose)
-        self._form = Form(self)
+        self._form = Form(self, label_letters=0)
         self._form.add(self._presets)
         self._fields = [self._weight_field(index, name) for index, name in enumerate(self._names())]
         for field in self._fields:

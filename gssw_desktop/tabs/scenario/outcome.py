@@ -1,64 +1,48 @@
-"""Shows the fields for the kind of outcome, and for the effect to detect."""
+"""Shows the fields for the kind of outcome, the direction of benefit and the effect to detect."""
 
 from functools import partial
 
-from PySide6.QtWidgets import QGroupBox
-
-from gssw_core import Scenario, Study
-from gssw_core.model import RATIO_SCALES
+from gssw_core import Scenario
 from gssw_desktop.editing import edits, outcome_edits
 from gssw_desktop.tabs.scenario.choices import ChoiceNotice
+from gssw_desktop.tabs.scenario.group import SOLVED_FOR, Group
+from gssw_desktop.tabs.scenario.means import Means
 from gssw_desktop.widgets.actions import choice
-from gssw_desktop.widgets.fields import Field, Form, number_field
-from gssw_desktop.widgets.labels import Text
-from gssw_desktop.widgets.layouts import row
-from gssw_desktop.wording.effect_scale import CONDITIONAL, EffectScale
-from gssw_desktop.wording.scenario_summaries import hypothesis, means_name
+from gssw_desktop.widgets.fields import number_field
+from gssw_desktop.wording.effect_scale import EffectScale
+from gssw_desktop.wording.entries import quoted
+from gssw_desktop.wording.scenario_summaries import means_name
 from gssw_desktop.workspace.document import Document
+from gssw_desktop.workspace.theme import Ink
 
 _KINDS: tuple[outcome_edits.Kind, ...] = ("continuous", "binary", "count")
 _BETTER = ("higher", "lower")
 _ARMS = {"control": "in control", "intervention": "with intervention"}
 
 
-class OutcomeGroup(QGroupBox):
+class OutcomeGroup(Group):
     def __init__(self, document: Document) -> None:
-        super().__init__("Outcome and effect")
-        self._document = document
-        self._form, self._notice = Form(self), ChoiceNotice(document)
+        super().__init__(document, "The outcome")
+        self._notice, self._means = ChoiceNotice(document), Means(document, self)
         self._build_choices()
         self._build_fields()
-        self._hypothesis = Text(muted=True)
-        self._form.addRow(self._hypothesis)
         document.changed.connect(self._follow)
         self._follow()
 
     def _build_choices(self) -> None:
         tip = "A measurement on a scale, a yes or no, or a number of events."
         self._kind = choice("Kind of outcome", map(str.capitalize, _KINDS), tip)
-        tip = "Signs of estimates, limits and boundaries follow this everywhere."
-        self._better = choice("Direction", (f"{word.capitalize()} is better" for word in _BETTER), tip)
-        tip = "To show that the intervention is better, or that it is not worse by more than a margin."
-        self._aim = choice("Aim", ("Superiority", "Non-inferiority"), tip)
-        tip = "A ratio is analysed by a logistic or Poisson mixed model, and a difference by a linear one."
-        self._scale = choice("Effect measure", ("Ratio", "Difference"), tip)
-        apply = self._notice.apply
-        self._kind.activated.connect(lambda i: apply("Outcome", partial(outcome_edits.with_kind, kind=_KINDS[i])))
-        self._better.activated.connect(
-            lambda i: apply("Direction", partial(outcome_edits.with_better, better=_BETTER[i]))
+        tip = "Which way is a benefit. Signs of estimates, limits and boundaries follow this everywhere."
+        self._better = choice("Direction of benefit", (f"{word.capitalize()} is better" for word in _BETTER), tip)
+        self._kind.activated.connect(
+            lambda index: self._notice.apply("Outcome", partial(outcome_edits.with_kind, kind=_KINDS[index]))
         )
-        self._aim.activated.connect(lambda i: apply("Aim", partial(outcome_edits.with_aim, non_inferiority=bool(i))))
-        self._scale.activated.connect(
-            lambda i: apply("Effect measure", partial(outcome_edits.with_ratio_scale, is_ratio=i == 0))
-        )
-        choices = row(self._kind, self._better, self._aim)
-        choices.setSpacing(6)
-        self._form.addRow(choices)
-        self._form.addRow(self._notice)
-        self._form.add(self._scale)
+        self._better.activated.connect(lambda index: self._choose_direction(_BETTER[index]))
+        self.add(self._kind, self._better)
+        self.form.addRow(self._notice)
 
     def _build_fields(self) -> None:
-        document = self._document
+        document = self.document
         self._delta = number_field(
             document,
             "Effect to detect (δ)",
@@ -67,13 +51,12 @@ class OutcomeGroup(QGroupBox):
             lambda scenario: scenario.delta,
             lambda study, value: edits.with_scenario(study, delta=value),
         )
-        self._means = {arm: self._mean_field(arm) for arm in _ARMS}
-        self._ratio = number_field(
+        self._sd = number_field(
             document,
-            "Ratio to detect",
-            f"Intervention to control. Typing it sets the value with intervention, and the reverse. {CONDITIONAL}",
-            lambda scenario: EffectScale(scenario.scale).value(scenario.hypothesis.alternative_effect),
-            outcome_edits.with_ratio,
+            "Total standard deviation (SD)",
+            "Of one measurement, with all the variances: not the residual SD.",
+            lambda scenario: scenario.model.variance.sd,
+            lambda study, value: outcome_edits.with_correlations(study, sd=value),
         )
         self._follow_up = number_field(
             document,
@@ -90,43 +73,41 @@ class OutcomeGroup(QGroupBox):
             lambda scenario: scenario.margin_ratio or scenario.margin,
             outcome_edits.with_margin,
         )
-        for field in (self._delta, *self._means.values(), self._ratio, self._follow_up, self._margin):
-            self._form.add(field)
+        self._delta_hint = self.add_number(self._delta)
+        self._hints = {key: self.add_number(field) for key, field in self._means.fields.items()}
+        self.form.addRow(self._means.notice)
+        self._means.notice.hide()
+        for field in (self._follow_up, self._margin, self._sd):
+            self.add_number(field)
 
-    def _mean_field(self, arm: str) -> Field:
-        def read(scenario: Scenario) -> float | None:
-            return getattr(scenario.outcome, arm, None)
-
-        def write(study: Study, mean: float) -> Study:
-            return outcome_edits.with_mean(study, arm, mean)
-
-        tip = "The proportion with an event, or the mean number of events for one person in one unit of time."
-        return number_field(self._document, f"Mean {_ARMS[arm]}", tip, read, write)
+    def _choose_direction(self, better: str) -> None:
+        before, typed = self.document.study.scenario, [field.problem for field in self._means.fields.values()]
+        self._notice.apply("Direction", self._means.with_direction(better))
+        after = self.document.study.scenario
+        if after.outcome is not None and after.outcome != before.outcome and not any(typed):
+            mean = f"{means_name(after)} with intervention"
+            self._notice.say(f"To match, the {mean} is now {quoted(after.outcome.intervention)}.", Ink.BLUE)
 
     def _follow(self) -> None:
-        scenario, form = self._document.study.scenario, self._form
+        scenario, form = self.document.study.scenario, self.form
         self._kind.setCurrentIndex(_KINDS.index(scenario.outcome.kind) if scenario.outcome else 0)
         self._better.setCurrentIndex(_BETTER.index(scenario.better))
-        self._aim.setCurrentIndex(bool(scenario.margin))
-        form.show_row(self._delta, scenario.outcome is None)
+        for field in (self._delta, self._sd):
+            form.show_row(field, scenario.outcome is None)
         superiority = "Effect to detect (δ)" if scenario.better == "higher" else "Reduction to detect (δ)"
         form.rename(self._delta, "Assumed benefit (δ)" if scenario.margin else superiority)
-        for arm, field in self._means.items():
-            form.show_row(field, scenario.outcome is not None)
-            form.rename(field, f"{means_name(scenario).capitalize()} {_ARMS[arm]}")
+        for arm, condition in _ARMS.items():
+            form.show_row(self._means.fields[arm], scenario.outcome is not None)
+            form.rename(self._means.fields[arm], f"{means_name(scenario).capitalize()} {condition}")
+        for hint in (self._delta_hint, self._hints["intervention"]):
+            hint.setText(SOLVED_FOR if self.document.study.question.solve_for == "effect" else "")
         form.show_row(self._margin, bool(scenario.margin))
-        form.show_row(self._scale, scenario.outcome is not None)
         self._follow_scale(scenario)
-        self._hypothesis.setText(hypothesis(scenario))
-        self._hypothesis.setVisible(scenario.outcome is None)
 
     def _follow_scale(self, scenario: Scenario) -> None:
-        form, scale = self._form, EffectScale(scenario.scale)
-        if scenario.outcome is not None:
-            self._scale.setItemText(0, EffectScale(RATIO_SCALES[scenario.outcome.kind]).noun.capitalize())
-            self._scale.setItemText(1, f"Difference in {means_name(scenario)}s")
-        self._scale.setCurrentIndex(0 if scale.is_ratio else 1)
-        form.show_row(self._ratio, scale.is_ratio)
-        form.rename(self._ratio, f"Assumed {scale.noun}" if scenario.margin else f"{scale.noun.capitalize()} to detect")
+        form, scale, ratio = self.form, EffectScale(scenario.scale), self._means.fields["ratio"]
+        form.show_row(ratio, scale.is_ratio)
+        form.rename(ratio, f"Assumed {scale.noun}" if scenario.margin else f"{scale.noun.capitalize()} to detect")
+        self._hints["ratio"].setText(f"or type the {means_name(scenario)}")
         form.show_row(self._follow_up, scenario.scale == "rate-ratio")
         form.rename(self._margin, f"Non-inferiority margin{f' ({scale.symbol})' if scale.is_ratio else ''}")

@@ -10,14 +10,17 @@ from gssw_core import Study
 from gssw_core.design import signed_boundary
 from gssw_core.foundation import MAX_ANALYSES
 from gssw_desktop.editing import interim_edits
+from gssw_desktop.editing.edits import with_scenario
 from gssw_desktop.editing.interim_edits import Interim
 from gssw_desktop.tabs.scenario.choices import ChoiceNotice
-from gssw_desktop.widgets.actions import choice
+from gssw_desktop.widgets.actions import check_box, choice
 from gssw_desktop.widgets.fields import Field
 from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column, panel, row
-from gssw_desktop.wording.number_text import entry, parse_boundary
+from gssw_desktop.wording.entries import in_full, shortened
+from gssw_desktop.wording.number_text import parse_boundary
 from gssw_desktop.wording.setting_summaries import REASONS
+from gssw_desktop.wording.vocabulary import Vocabulary
 from gssw_desktop.workspace.document import Document
 
 _MOST_ROWS = 5  # on show at once
@@ -37,7 +40,14 @@ class StopsForm(QWidget):
         rows = column(*self._rows, 1)
         rows.setSpacing(0)
         self._list.setWidget(panel(rows))
-        self.setLayout(column(self._list, *(each.fixed.notice for each in self._rows), self._notice, self._note))
+        tip = "If it is non-binding, the type-I error holds even when a futility stop is overruled."
+        self._binding = check_box("Futility is binding", tip)
+        self._binding.clicked.connect(
+            lambda checked: self._notice.apply("Binding futility", partial(with_scenario, binding_futility=checked))
+        )
+        self.setLayout(
+            column(self._binding, self._list, *(each.fixed.notice for each in self._rows), self._notice, self._note)
+        )
         document.changed.connect(self._follow)
         self._follow()
 
@@ -45,7 +55,9 @@ class StopsForm(QWidget):
         scenario = self._document.study.scenario
         interims = list(interim_edits.interims_of(scenario).items())
         for each, shown in zip_longest(self._rows, interims):
-            each.show_interim(shown)
+            each.show_interim(shown, Vocabulary.of(self._document.study))
+        self._binding.setChecked(scenario.binding_futility)
+        self._binding.setEnabled(scenario.reasons_to_stop != "efficacy")
         self._list.setFixedHeight(min(len(interims), _MOST_ROWS) * self._rows[0].sizeHint().height())
         side = "below" if scenario.better == "higher" else "above"
         self._note.setText(
@@ -59,7 +71,7 @@ class _InterimRow(QWidget):
     def __init__(self, document: Document, index: int, notice: ChoiceNotice) -> None:
         super().__init__()
         self._label = QLabel()
-        self._label.setMinimumWidth(self.fontMetrics().horizontalAdvance("After period 00"))
+        self._label.setMinimumWidth(self.fontMetrics().horizontalAdvance("Quarter 00"))
         tip = "The reasons for which this analysis may end the trial."
         self._reasons = choice(f"Reasons to stop at analysis {index + 1}", REASONS.values(), tip)
         self._reasons.activated.connect(
@@ -70,7 +82,7 @@ class _InterimRow(QWidget):
 
         def read(study: Study) -> str:
             fixed = signed_boundary(study.scenario, study.scenario.fixed_futility)
-            return entry(z + 0.0) if index < len(fixed) and (z := fixed[index]) is not None else ""
+            return in_full(z) if index < len(fixed) and (z := fixed[index]) is not None else ""
 
         self.fixed = Field(
             document,
@@ -78,13 +90,14 @@ class _InterimRow(QWidget):
             "A futility boundary of your own choosing, such as 0. Leave it blank for the search to choose.",
             read,
             lambda study, typed: interim_edits.with_fixed_futility(study, index, parse_boundary(typed)),
+            shortened,
         )
-        self.fixed.setPlaceholderText("fixed futility Z")
+        self.fixed.setPlaceholderText("fixed Z")
         layout = row(self._label, self._reasons, self.fixed)
         layout.setContentsMargins(0, 2, 0, 2)
         self.setLayout(layout)
 
-    def show_interim(self, shown: tuple[int, Interim] | None) -> None:
+    def show_interim(self, shown: tuple[int, Interim] | None, words: Vocabulary) -> None:
         """Show an interim analysis with the period that it follows, or hide the row."""
         self.setVisible(shown is not None)
         self.fixed.setEnabled(shown is not None and shown[1].reasons != "efficacy")
@@ -92,5 +105,5 @@ class _InterimRow(QWidget):
             self.fixed.revert()
         if shown is not None:
             period, interim = shown
-            self._label.setText(f"After period {period}")
+            self._label.setText(f"{words.period.capitalised.one} {period}")
             self._reasons.setCurrentText(REASONS[interim.reasons])

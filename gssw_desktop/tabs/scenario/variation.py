@@ -1,9 +1,9 @@
-"""Shows the outcome's variation as variances and as correlations. Each form updates the other."""
+"""Shows the sampling, the correlation structure, and the variances that go with the ICC. Each updates the others."""
 
 from collections.abc import Callable, Collection
 from operator import attrgetter
 
-from PySide6.QtWidgets import QGroupBox, QLabel
+from PySide6.QtWidgets import QWidget
 
 from gssw_core import Scenario, Study
 from gssw_core.model import latent_icc
@@ -13,28 +13,24 @@ from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.correlation_picture import CorrelationPicture
 from gssw_desktop.widgets.fields import Field, Form, number_field
 from gssw_desktop.widgets.labels import Text
-from gssw_desktop.widgets.layouts import column, row
+from gssw_desktop.widgets.layouts import column
 from gssw_desktop.wording.scenario_summaries import approximation
 from gssw_desktop.workspace.document import Document
 
 _CORRELATIONS = {
-    "sd": ("Total standard deviation (SD)", "Of one measurement, with all the variances: not the residual SD."),
-    "icc": ("Intracluster correlation (ICC)", "The correlation of two people’s outcomes in one cluster and period."),
-    "latent_icc": ("Latent ICC", "The ICC of a logistic model, with a residual variance of π²/3. Type either ICC."),
-    "cac": ("Cluster autocorrelation (CAC)", "Between-cluster variance over that plus the cluster-by-period one."),
     "decay": ("Decay factor per period", "The cluster effect’s correlation one period apart. 1 is no decay."),
     "iac": ("Individual autocorrelation (IAC)", "Between-person variance over that plus the residual one."),
+    "retention": ("Retention per period", "The share of a cohort that stays from one period to the next, such as 80%."),
+    "latent_icc": ("Latent ICC", "The ICC of a logistic model, with a residual variance of π²/3. Type either ICC."),
 }
 _VARIANCES = {
     "residual": ("Residual variance (σe²)", "The variance of a measurement about its cluster’s mean."),
     "cluster": ("Between-cluster variance (σc²)", "The variance of the clusters’ random effects."),
     "cluster_period": ("Cluster-by-period variance", "The variance of a cluster’s change from period to period."),
     "individual": ("Between-person variance", "For a cohort, in which the same people are measured again."),
-    "retention": ("Retention per period", "The share of a cohort that stays from one period to the next, such as 80%."),
 }
 # Each optional term's value when it is absent, and one to start from.
 _TERMS = {"cac": (1.0, 0.8), "decay": (1.0, 0.9), "iac": (0.0, 0.5), "retention": (1.0, 0.8)}
-_SETTLED_BY_MEANS = ("sd", "residual", "cluster", "cluster_period", "individual")
 _TERM_OF = {"cluster_period": "cac", "individual": "iac"}
 _STRUCTURES: dict[str, set[str]] = {
     "Exchangeable": set(),
@@ -49,45 +45,39 @@ _SAMPLING: dict[str, set[str]] = {
 }
 
 
-class VariationGroup(QGroupBox):
+class VariationForm(QWidget):
     def __init__(self, document: Document) -> None:
-        super().__init__("Variation in the outcome")
+        super().__init__()
         self._document = document
-        self._fields: dict[str, tuple[Form, Field]] = {}
+        self._fields: dict[str, Field] = {}
         self._shown: set[str] = set()
         tip = "Whether a cluster’s periods are equally alike, less alike than one period’s people, or drift apart."
         self._structure = choice("Correlation over time", _STRUCTURES, tip)
         tip = "Different people in each period, the same people throughout, or a cohort whose leavers are replaced."
         self._sampling = choice("Sampling", _SAMPLING, tip)
         self._note, self._notice, self.picture = Text(muted=True), ChoiceNotice(document), CorrelationPicture()
-        forms = row(
-            (self._form(_CORRELATIONS, outcome_edits.with_correlations), 21),
-            (self._form(_VARIANCES, outcome_edits.with_variance), 22),
-        )
-        forms.setSpacing(10)
-        self._log_scale = Text("Variances are on the log scale.", muted=True)
-        self._log_scale.setWordWrap(False)
-        choices = row(QLabel("Correlation over time"), self._structure, self._sampling, self._log_scale, 1)
-        forms.setContentsMargins(0, 0, 8, 0)
-        self.setLayout(column(row((column(choices, self._notice, forms, 1), 1), self.picture), self._note))
+        choices, self._form = Form(label_letters=0), Form(label_letters=0)
+        self.setLayout(column(choices, self._form))
+        choices.add(self._sampling)
+        choices.add(self._structure)
+        self._form.addRow(self._notice)
+        for key, (name, tip) in _CORRELATIONS.items():
+            self._add(key, name, tip, outcome_edits.with_correlations, digits=2)
+        for key, (name, tip) in _VARIANCES.items():
+            self._add(key, name, tip, outcome_edits.with_variance, digits=3)
+        self._form.addRow(self._note)
+        self._form.addRow(self.picture)
         self._structure.activated.connect(self._choose)
         self._sampling.activated.connect(self._choose)
         document.changed.connect(self._follow)
         document.replaced.connect(self._shown.clear)
         self._follow()
 
-    def _form(self, fields: dict[str, tuple[str, str]], edit: Callable[..., Study]) -> Form:
-        form = Form(label_letters=0)
-
-        def add(key: str, name: str, tip: str) -> None:
-            read = _latent_icc if key == "latent_icc" else attrgetter(f"variance.{key}")
-            field = number_field(self._document, name, tip, read, lambda study, value: edit(study, **{key: value}))
-            self._fields[key] = form, field
-            form.add(field)
-
-        for key, (name, tip) in fields.items():
-            add(key, name, tip)
-        return form
+    def _add(self, key: str, name: str, tip: str, edit: Callable[..., Study], digits: int) -> None:
+        read = _latent_icc if key == "latent_icc" else attrgetter(f"variance.{key}")
+        field = number_field(self._document, name, tip, read, lambda study, value: edit(study, **{key: value}), digits)
+        self._fields[key] = field
+        self._form.add(field)
 
     def _present(self) -> set[str]:
         variance = self._document.study.scenario.model.variance
@@ -106,7 +96,7 @@ class VariationGroup(QGroupBox):
 
     def _follow(self) -> None:
         # A field must not vanish because what is typed in it passes through 0 or 1.
-        is_typing = any(field.hasFocus() for _, field in self._fields.values())
+        is_typing = any(field.hasFocus() for field in self._fields.values())
         self._show(self._present() | (self._shown if is_typing else set()))
 
     def _show(self, terms: Collection[str]) -> None:
@@ -118,16 +108,17 @@ class VariationGroup(QGroupBox):
         if "retention" in terms:
             self._shown.add("iac")
         is_ratio = scenario.scale != "difference"
-        applies = {"sd": not is_ratio, "residual": not is_ratio, "latent_icc": scenario.scale == "odds-ratio"}
-        for key, (form, field) in self._fields.items():
+        applies = {"residual": not is_ratio, "latent_icc": scenario.scale == "odds-ratio"}
+        for key, field in self._fields.items():
             term = _TERM_OF.get(key, key)
-            form.show_row(field, term in self._shown if term in _TERMS else applies.get(key, True))
-            field.setEnabled(scenario.outcome is None or is_ratio or key not in _SETTLED_BY_MEANS)
-        note = approximation(scenario) or "Enter the SD and correlations, or the variances."
+            self._form.show_row(field, term in self._shown if term in _TERMS else applies.get(key, True))
+            field.setEnabled(scenario.outcome is None or is_ratio or key not in _VARIANCES)
+        note = approximation(scenario) or "The variances follow the SD and the correlations, and the reverse."
+        if is_ratio:
+            note = f"Variances are on the log scale. {note}"
         if scenario.plan is not None and scenario.plan.covariates:
             note += " All are those left after adjusting for the covariates."
         self._note.setText(note)
-        self._log_scale.setVisible(is_ratio)
         self.picture.show_variance(scenario.model.variance, scenario.periods)
 
 

@@ -65,7 +65,7 @@ def test_a_dropped_study_opens_and_a_dropped_data_file_goes_to_analyse(user, tmp
 
     opened = []
     user.window.analyse_tab.open_data = opened.append
-    drop(user, user.find("Power of the fixed"), QUrl.fromLocalFile(tmp_path / "data.csv"))
+    drop(user, user.solved() and user.find("Power by size"), QUrl.fromLocalFile(tmp_path / "data.csv"))
     assert opened == [tmp_path / "data.csv"]
     assert user.window.tabs.currentWidget() is user.window.analyse_tab
 

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdi
 
 from cases import LARGE, REFERENCE, TDS1, TDS1_DESIGN
 from driver import CTRL, LEFT, Key, cells
-from gssw_core import Observation, Study, analyse, load_study
+from gssw_core import Observation, Study, analyse, fixed_sample, load_study
 from gssw_core.design.fixed_sample import balanced_design
 from gssw_desktop.workspace.theme import apply_theme
 
@@ -14,8 +14,8 @@ TABS = ("Scenario", "Optimise", "Design", "Compare", "Sensitivity", "Simulate", 
 
 @pytest.mark.parametrize(("example", "fixed", "objective"), [("TDS1", "1,400", "1,153.1"), ("TDS2", "1,260", "965.4")])
 def test_from_a_scenario_to_an_adjusted_analysis(user, tmp_path, example, fixed, objective):
-    user.click(f"Load {example}")
-    assert fixed in user.go("Scenario").headline.text()
+    user.window.files.open_example(example)
+    assert f"{fixed_sample(user.study.scenario, best=True).measurements:,}" in user.solved().headline.text()
 
     tab = user.go("Optimise")
     user.click("Optimise")
@@ -102,10 +102,10 @@ def test_unsaved_work_is_not_discarded_without_asking(user):
     user.answer(Button.Cancel)
     assert not user.window.close()
     user.answer(Button.Cancel)
-    user.click("Load TDS2")
+    user.window.files.open_example("TDS2")
     assert user.study.scenario.clusters == 6
     user.answer(Button.Discard)
-    user.click("Load TDS2")
+    user.window.files.open_example("TDS2")
     assert user.study.scenario.clusters == 20
 
 

@@ -28,7 +28,6 @@ def test_only_the_papers_examples_lack_a_plan(user):
     assert "α holds only if the planned variances are right" in user.text()
     user.start_new()
     assert user.study.scenario.plan == AnalysisPlan()
-    assert "with known variances" in user.go("Scenario").headline.text()
     assert "α holds only" not in user.text()
 
 
@@ -42,6 +41,7 @@ def test_a_plan_is_added_in_one_click_and_summed_up(user):
     user.type("Codes of", "ward")
     plan = AnalysisPlan(model="decay", test="robust", covariates=["age", "ward", "size, in beds"], categorical=["ward"])
     assert user.study.scenario.plan == plan
+    user.click("Cohorts")
     assert "left after adjusting" in user.text()
     user.choose("Kind of outcome", "Binary")
     assert user.study.scenario.plan == plan.replace(test=None)
@@ -73,6 +73,7 @@ def test_consent_to_change_a_running_design_does_not_cover_its_plan(user):
 def test_two_sides_keep_the_test_of_benefit_and_refuse_a_margin(user):
     user.choose("Sides of", "Two")
     assert (user.study.scenario.sides, user.find("Two-sided type-I").text()) == (2, "0.1")
+    user.click("Hypothesis")
     assert "H₀: τ = 0" in user.text()
     user.choose("Aim", "Non")
     assert (user.study.scenario.sides, user.study.scenario.alpha) == (1, 0.05)
@@ -92,7 +93,7 @@ def test_stops_stay_with_their_periods_and_take_the_outcomes_sign(user):
     assert (scenario.stopping, scenario.fixed_futility) == (("efficacy", "both"), (None, 0.5))
     assert user.find("Stop early for").currentIndex() == -1
     user.click("Stops at each")
-    assert "Efficacy only after period 2; futility fixed after period 3." in user.text()
+    assert "Binding futility; efficacy only after period 2; futility fixed after period 3." in user.text()
     user.choose("Stop early for", "efficacy only")
     assert (user.study.scenario.stopping, user.study.scenario.fixed_futility) == ("efficacy", ())
 
@@ -101,15 +102,16 @@ def test_an_odds_ratio_and_its_two_iccs(user):
     user.choose("Kind of outcome", "Binary")
     user.type("Proportion in control", "0.2")
     user.type("Odds ratio to detect", "4/9")
+    user.click("Lower is better")
     assert (user.find("Proportion with").text(), user.study.scenario.better) == ("0.1", "lower")
     user.type("Intracluster", "0.02")
     cluster = 0.02 / 0.98 / (0.15 * 0.85)
     assert user.study.scenario.variance.cluster == pytest.approx(cluster)
-    assert float(user.find("Latent ICC").text()) == pytest.approx(cluster / (cluster + math.pi**2 / 3))
+    assert user.find("Latent ICC").text() == f"{cluster / (cluster + math.pi**2 / 3):.3f}"
     assert "ICC / [(1 − ICC) × p(1 − p)], where p is the two proportions’ mean, 0.15." in user.text()
     assert parse_study(encode_study(user.study)) == user.study
     user.type("Latent ICC", "0.1")
-    assert float(user.find("Between-cluster").text()) == pytest.approx(math.pi**2 / 27)
+    assert user.study.scenario.variance.cluster == pytest.approx(math.pi**2 / 27)
     user.choose("Direction", "Higher")
     assert user.find("Odds ratio to detect").text() == "2.25"
     assert "must differ from 1" in user.type("Odds ratio to detect", "1").notice.text().lower()
@@ -120,12 +122,13 @@ def test_a_change_of_scale_keeps_the_mean_at_the_margin(user):
     user.choose("Kind of outcome", "Binary")
     assert user.study.scenario.margin == pytest.approx(logit(0.3) - logit(0.2))
     user.type("Non-inferiority", "7/9")
-    assert "H₀: OR ≤ 0.7777778" in user.text()
+    assert "H₀: OR ≤ 0.778" in user.text()
     user.choose("Effect measure", "Difference")
     assert user.study.scenario.margin == pytest.approx(0.3 - 0.25)
     user.choose("Kind of outcome", "Count")
     user.type("Mean follow-up", "0.5")
     user.type("Non-inferiority", "0.8")
+    user.click("Cohorts")
     assert "the mean count in one follow-up, 1." in user.text()
     user.choose("Effect measure", "Difference")
     assert (user.study.scenario.outcome.control, user.study.scenario.margin) == pytest.approx((1, 0.2))

@@ -120,7 +120,7 @@ def test_the_copy_lasts_only_while_there_is_unsaved_work(user, home, path):
     assert copies(home) == ["Edited"]
     user.window.document.undo_stack.undo()
     user.qtbot.waitUntil(lambda: copies(home) == [])
-    for leave in (lambda: user.click("Load TDS2"), user.window.close):
+    for leave in (lambda: user.window.files.open_example("TDS2"), user.window.close):
         retitle(user, "Edited again")
         user.answer(Button.Cancel)
         leave()

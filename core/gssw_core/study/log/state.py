@@ -9,7 +9,9 @@ from gssw_core.design.scenario import Scenario
 from gssw_core.foundation.values import Value
 
 # Saved logs hold digests of all the rest, so nothing that a release has logged may join these.
-NOT_LOGGED = frozenset({"title", "observation", "kept", "simulations", "data_settings", "units", "log", "blinded"})
+NOT_LOGGED = frozenset(
+    {"title", "observation", "kept", "simulations", "data_settings", "units", "question", "log", "blinded"}
+)
 # Of a scenario: what only steers a search, and what repeats the study's own keys.
 _PASSED_OVER = {"weights", "min_m", "max_m", "rollout", "restriction"}
 _SHOWN_OF_A_RECORD = {"period", "date", "estimate", "standard_error"}
