@@ -24,6 +24,7 @@ _CHANGED = "the rollout has changed since the draw; give the same seed to draw t
 
 def add_randomise(command: ArgumentParser) -> None:
     command.add_argument("--seed", type=int, metavar="N", help="recorded, so the draw can be repeated")
+    command.add_argument("--redraw", action="store_true", help="replace an earlier draw, giving a --reason for the log")
     command.add_argument("--preview", action="store_true", help="show what could be drawn, and draw nothing")
     command.add_argument("--output", type=Path, metavar="FILE", help="write the study with the assignment")
     command.add_argument("--list", type=Path, metavar="FILE", help="write the list as CSV")
@@ -43,11 +44,15 @@ def add_randomise(command: ArgumentParser) -> None:
 def run_randomise(arguments: Namespace) -> Output:
     before = load_study(arguments.study)
     study, note = _with_flags(arguments, before)
-    if (drawn := design_of(study).randomisation) is not None:
+    drawn = design_of(study).randomisation
+    if arguments.redraw:
+        if arguments.seed is None or not arguments.reason.strip() or arguments.preview:
+            raise InputError("--redraw", "needs --seed, --reason and --output, and cannot go with --preview")
+    elif drawn is not None:
         _check_is_the_same_draw(arguments, before, study)
     elif arguments.preview:
         return _preview(arguments, study, note)
-    if drawn is None or (drawn.seed is not None and not follows_its_seed(study)):
+    if drawn is None or arguments.redraw or (drawn.seed is not None and not follows_its_seed(study)):
         if arguments.seed is None:
             raise InputError("--seed", "is needed for a draw" if drawn is None else _CHANGED)
         check_may_change_design(arguments, study)
@@ -88,9 +93,7 @@ def _check_is_the_same_draw(arguments: Namespace, before: Study, study: Study) -
     drawn = design_of(study).randomisation or Randomisation()
     is_another = has_table_changed_since_draw(study) and not follows_its_seed(study)
     if arguments.seed not in (None, drawn.seed) or study != before or arguments.preview or is_another:
-        raise InputError(
-            "design.randomisation", "the clusters are already assigned; to draw them again, remove this key first"
-        )
+        raise InputError("design.randomisation", "the clusters are already assigned; to draw them again, give --redraw")
 
 
 def _preview(arguments: Namespace, study: Study, note: str) -> Output:

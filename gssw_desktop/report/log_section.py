@@ -23,8 +23,7 @@ def log_section(study: Study) -> Section:
 
 
 def log_warnings(study: Study) -> list[Paragraph]:
-    problems = check_log(study)
-    return [Paragraph(f"{log_text.EDITED_OUTSIDE} {' '.join(problems)}", "warning")] if problems else []
+    return [Paragraph(log_text.EDITED_OUTSIDE, "warning")] if check_log(study) else []
 
 
 def _rows(number: int, entry: LogEntry) -> Iterator[tuple[str, ...]]:

@@ -74,13 +74,19 @@ def test_the_commands(tmp_path, monkeypatch, capsys, qapp):
     save_study(Study(scenario=TDS1, design=TDS1_DESIGN), "a.gssw")
     assert "no log yet" in gssw("log a.gssw")[1]
     gssw("randomise a.gssw --seed 1 --output a.gssw --reason", "The draw")
+    assert "give --redraw" in gssw("randomise a.gssw --seed 2 --output a.gssw")[2]
+    assert "needs --seed, --reason" in gssw("randomise a.gssw --seed 2 --redraw --output a.gssw")[2]
+    gssw("randomise a.gssw --seed 2 --redraw --output a.gssw --reason", "Wrong list")
+    assert (
+        "with seed 2. They had been assigned at random with seed 1." in load_study("a.gssw").log.entries[2].changes[0]
+    )
     assert "holds a log" in gssw("blind", str(tmp_path / "other.gssw"), "--output", "a.gssw")[2]
     assert "no analysis" in gssw("report a.gssw --kind open --output a.html")[2]
     gssw("monitor a.gssw --estimate 0.1 --standard-error 0.09 --output a.gssw --reason", "Meeting 1")
     gssw("spend a.gssw --change-design --output a.gssw --reason", "Amendment 1")
     assert "needs --output" in gssw("spend a.gssw --reason Why")[2]
     found = json.loads(gssw("log a.gssw --json")[1])
-    assert [entry["reason"] for entry in found["entries"]] == ["", "The draw", "Meeting 1", "Amendment 1"]
+    assert [entry["reason"] for entry in found["entries"]] == ["", "The draw", "Wrong list", "Meeting 1", "Amendment 1"]
     assert "Reason: Amendment 1" in gssw("log a.gssw")[1]
 
     assert "study file itself" in gssw("blind a.gssw --output a.gssw")[2]

@@ -86,6 +86,8 @@ class RandomiseTab(Tab):
     def redraw(self) -> None:
         study = self.document.study
         scenario, design, obstacle, found = study.scenario, study.design, why_design_is_unusable(study), None
+        if study.blinded is not None:
+            obstacle = "The draw is kept in the unblinded study.", "A blinded copy does not say who switches next."
         if design is not None and not obstacle:
             try:
                 found = evaluate(scenario, design)
@@ -93,7 +95,7 @@ class RandomiseTab(Tab):
                 obstacle = "This design cannot be used.", sentence(error.reason)
         is_drawn = design is not None and design.randomisation is not None
         balance = summaries.balance_at_hand(study) if found else None
-        self._optimise.setVisible(found is None)
+        self._optimise.setVisible(found is None and study.blinded is None)
         self._undrawn_controls.setVisible(found is not None and not is_drawn)
         self._drawn_controls.setVisible(found is not None and is_drawn)
         self.clusters.redraw()
