@@ -148,4 +148,4 @@ def _recruitment(chart: charts.RecruitmentChart) -> _Panels:
 @_panels.register
 def _rollout_so_far(chart: charts.RolloutSoFarChart) -> _Panels:
     height = min(max(min(28 * len(chart.names), 160), 16 * len(chart.names)), 640)
-    return _Panels([RolloutDiagram(chart.shares, chart.analyses, chart.names)], 80 + height)
+    return _Panels([RolloutDiagram(chart.shares, chart.analyses, chart.names, words=chart.words)], 80 + height)

@@ -11,6 +11,7 @@ from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
 
 from gssw_core.foundation import Floats
 from gssw_desktop.widgets.cell_painting import paint_cells, period_label, period_widths, runs
+from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
 from gssw_desktop.workspace.theme import Ink
 
 Key = Mapping[str, float | None]  # each entry's share of the effect; None for the line of an analysis
@@ -115,6 +116,7 @@ class RolloutDiagram:
     analyses: Sequence[int]
     names: Sequence[str] = ()
     period_sizes: Sequence[float] = ()
+    words: Vocabulary = USUAL_WORDS
 
     def period_edges(self, box: QRectF) -> list[float]:
         """Return where each period starts within a box, and then where the last one ends."""
@@ -131,7 +133,7 @@ class RolloutDiagram:
         top, bottom = _MARGIN + 2 * line, size.height() - line - 2 * _MARGIN
         row_height = (bottom - top) / clusters
         labels = self.row_labels(metrics, row_height, size.width() // 3)
-        left = 2 * _MARGIN + max(map(metrics.horizontalAdvance, ["Cluster", *labels.values()]))
+        left = 2 * _MARGIN + max(map(metrics.horizontalAdvance, [self.words.cluster.capitalised.one, *labels.values()]))
         box = QRectF(left, top, size.width() - left - _MARGIN, bottom - top)
         paint_rollout(painter, box, self, Ink.PAPER.colour(), 3)
         painter.setPen(Ink.TEXT.colour())
@@ -143,8 +145,10 @@ class RolloutDiagram:
         )
         key_left = min(left, size.width() - sum(key_widths(metrics, key)))
         paint_key(painter, key_left, bottom + _MARGIN, line, key)
-        painter.drawText(QRectF(left, _MARGIN, box.width(), line), _Align.AlignCenter, "Period")
-        painter.drawText(QRectF(0, top - line - 4, left - _MARGIN, line), _BESIDE, "Cluster")
+        painter.drawText(
+            QRectF(left, _MARGIN, box.width(), line), _Align.AlignCenter, self.words.period.capitalised.one
+        )
+        painter.drawText(QRectF(0, top - line - 4, left - _MARGIN, line), _BESIDE, self.words.cluster.capitalised.one)
 
     def row_labels(self, metrics: QFontMetrics, row_height: float, widest: int) -> dict[int, str]:
         step = next((n for n in (1, 2, 5, 10, 20, 50, 100) if n * row_height >= 0.9 * metrics.height()), 200)
