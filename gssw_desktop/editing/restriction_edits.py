@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gssw_core import ClusterCharacteristic, Constraint, InputError, Restriction, Study
+from gssw_core import ClusterCharacteristic, Constraint, InputError, Randomisation, Restriction, Study
 from gssw_core.data import text_of
-from gssw_core.study import with_rows
+from gssw_core.study import name_of_strata, with_rows
 from gssw_desktop.editing.edits import design_of
 from gssw_desktop.editing.plan_edits import plan_of, with_plan
 
@@ -85,8 +85,8 @@ def with_table(study: Study, table: Restriction | None) -> Study:
 
 def with_table_as_drawn(study: Study) -> Study:
     """Return the study with the strata and the constraint that its draw followed."""
-    drawn = design_of(study).randomisation
-    return with_table(study, drawn.restriction if drawn else None)
+    drawn = design_of(study).randomisation or Randomisation()
+    return with_table(study, drawn.restriction).replace(strata_name=name_of_strata(study))
 
 
 def with_further_covariates(study: Study, variables: Mapping[str, bool]) -> Study:

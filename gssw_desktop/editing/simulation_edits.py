@@ -23,7 +23,7 @@ def describes(simulation: Simulation, scenario: Scenario, design: Design | None)
 
 def _apart_from_rows(scenario: Scenario, design: Design) -> object:
     return (
-        dict(scenario) | {"unobserved": len(scenario.unobserved)},
+        dict(scenario) | {"unobserved": len(scenario.unobserved), "restriction": None},  # the checksum has it
         dict(design) | {"switch_times": sorted(design.switch_times), "randomisation": None},
     )
 

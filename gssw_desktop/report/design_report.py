@@ -14,13 +14,13 @@ from gssw_core import (
 from gssw_core.design import estimates_variances, valid_calibration
 from gssw_core.foundation import Checkpoint
 from gssw_core.simulation import exceeds_alpha, is_simulated
-from gssw_core.study import follows_its_seed
 from gssw_desktop.editing.simulation_edits import simulations_of
 from gssw_desktop.report import closing_sections, comparisons, planned_trial, references, robustness
 from gssw_desktop.report.behaviour_curve import behaviour_curve
 from gssw_desktop.report.charts import BoundaryChart, CurveChart, SpreadChart
 from gssw_desktop.report.content import Block, Paragraph, Picture, Report, Section, Table, columns_from, prose
 from gssw_desktop.report.optimality import Bound, find_bound, optimality_section
+from gssw_desktop.report.restriction_tables import restriction_tables
 from gssw_desktop.report.sample_size_text import sample_size_paragraphs
 from gssw_desktop.report.scripts import design_script
 from gssw_desktop.report.sensitivity_section import sensitivity_section
@@ -28,6 +28,7 @@ from gssw_desktop.report.sentence_parts import can_stop_early, has_non_binding_f
 from gssw_desktop.wording import comparison, design_summaries, error_rates, simulation_summaries
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.assumption_names import AssumptionNames
+from gssw_desktop.wording.randomisation_summaries import randomisation_method
 from gssw_desktop.wording.scenario_summaries import cases
 from gssw_desktop.wording.stage_columns import stage_columns
 
@@ -94,19 +95,12 @@ def design_report(study: Study, design: Design, time_limit: float, checkpoint: C
 
 def _rollout(study: Study, design: Design) -> Section:
     drawn = design.randomisation
-    if drawn is None:
-        said = ["No randomisation of the clusters to these sequences is recorded."]
-    elif drawn.seed is not None and not follows_its_seed(study):
-        said = [f"The clusters were randomised with seed {drawn.seed}, but the rollout has changed since."]
-    else:
-        draw = (
-            f"To repeat the draw, sort those that are not pinned by the SHA-256 hash of the text “{drawn.seed}:N”, "
-            "where N is the cluster’s row in the appendix, and give them the sequences in order of switching."
-        )
-        said = [design_summaries.assignment(drawn), draw if drawn.seed is not None else ""]
+    said = [] if drawn else ["No randomisation of the clusters to these sequences is recorded."]
+    said += randomisation_method(study, reveals_allocation=True)
     said.append("This report reveals the allocation, so keep it from anyone who must not yet know." if drawn else "")
     picture = planned_trial.rollout_picture(study, design, is_assigned=drawn is not None)
-    return Section("Rollout", [prose(*said), picture, planned_trial.sequences_table(study)])
+    tables = planned_trial.sequences_table(study), *restriction_tables(study, reveals_allocation=True)
+    return Section("Rollout", [prose(*said), picture, *tables])
 
 
 def _boundaries(scenario: Scenario, design: Design, found: Characteristics) -> Section:

@@ -7,7 +7,7 @@ from gssw_core import Characteristics, Design, InputError, Scenario, Study, eval
 from gssw_core.design import allowed_m, check_shape, estimates_variances, limit_breaches, valid_calibration
 from gssw_core.foundation import counted
 from gssw_core.simulation import characteristics_as_analysed, is_simulated, rates_at_hand
-from gssw_core.study import follows_its_seed, has_begun
+from gssw_core.study import follows_its_seed, has_begun, has_table_changed_since_draw
 from gssw_desktop.editing.simulation_edits import simulations_of
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.wording.vocabulary import Vocabulary
@@ -154,6 +154,8 @@ def _randomising(study: Study) -> Step:
         return Step(State.TO_DO, f"Assign the {clusters} to their switch times.")
     if drawn.seed is not None and not follows_its_seed(study):
         return Step(State.STALE, "The rollout no longer follows from the draw.")
+    if has_table_changed_since_draw(study):
+        return Step(State.STALE, "The strata or characteristics are not those of the draw.")
     return Step(State.DONE, f"The {clusters} are assigned.")
 
 

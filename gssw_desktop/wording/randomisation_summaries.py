@@ -6,7 +6,13 @@ from dataclasses import dataclass
 
 from gssw_core import Balance, Imbalance, InputError, Randomisation, Restriction, Study, balance
 from gssw_core.foundation import listed
-from gssw_core.study import ENOUGH_ALLOCATIONS, follows_its_seed, has_table_changed_since_draw, restriction_to_follow
+from gssw_core.study import (
+    ENOUGH_ALLOCATIONS,
+    follows_its_seed,
+    has_table_changed_since_draw,
+    name_of_strata,
+    restriction_to_follow,
+)
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.shown import Shown, between
@@ -55,7 +61,7 @@ def method_phrase(study: Study) -> str:
     if (restriction := restriction_in_use(study)) is None:
         return ""
     count, names = len(set(restriction.strata)), [each.name for each in restriction.characteristics]
-    strata = f"stratified by {study.strata_name}" if study.strata_name.strip() else f"stratified in {count:,} strata"
+    strata = f"stratified by {name}" if (name := name_of_strata(study)) else f"stratified in {count:,} strata"
     parts = [strata if count > 1 else "", f"balanced on {listed(names, len(names))}" if names else ""]
     return " and ".join(filter(None, parts))
 
@@ -75,6 +81,8 @@ def randomisation_method(study: Study, *, reveals_allocation: bool) -> list[str]
         # Naming the clusters would tell something of their switches.
         cautions = [table_caution(study), Caution("The restriction limits some switches, or ties them to others.", "")]
     said = " ".join([summary, *(each.sentence for each in cautions if each)])
+    if drawn is None and restriction_in_use(study) is None and table_caution(study):
+        return [said]
     return [said, _rule(study, drawn.seed if drawn and reveals_allocation else None)]
 
 
@@ -101,7 +109,7 @@ def _restrictions(study: Study, found: Balance) -> list[str]:
     if len(set(restriction.strata)) > 1:
         said.append("Each stratum is spread over the switch times as evenly as the design allows.")
     if found.limit is not None:
-        among = "all of them" if found.is_exhaustive else f"a fixed sample of {len(found.scores):,}"
+        among = "every candidate" if found.is_exhaustive else f"a fixed sample of {len(found.scores):,}"
         said.append(
             f"Only the best-balanced {text.percent(restriction.share)} of the candidate allocations are allowed, with "
             f"any that tie: those with a score up to {_score(found.limit)}, judged by {among}. {SCORE}"
@@ -118,7 +126,7 @@ def _rule(study: Study, seed: int | None) -> str:
             "of GSSW’s manual."
         )
     return (
-        f"To repeat the draw, sort those {words.cluster.many} by the SHA-256 hash of the text "
+        f"To repeat the draw, sort the {words.cluster.many} that are not pinned by the SHA-256 hash of the text "
         f"“{'SEED' if seed is None else seed}:N”, where N is the {words.cluster.one}’s row in the study, and give them "
         "the sequences in order of switching."
     )
@@ -246,7 +254,7 @@ def balance_cautions(study: Study, found: Balance) -> list[Caution]:
 def unadjusted_variables(study: Study) -> dict[str, bool]:
     """Return what the draw is restricted by and the plan does not adjust for, and whether each is categorical."""
     restriction, plan = restriction_in_use(study) or Restriction(), study.scenario.plan
-    variables = {study.strata_name.strip() or "stratum": True} if len(set(restriction.strata)) > 1 else {}
+    variables = {name_of_strata(study) or "stratum": True} if len(set(restriction.strata)) > 1 else {}
     if restriction.share < 1:
         variables |= {
             each.name: each.is_categorical for each in restriction.characteristics if len(set(each.values)) > 1
@@ -270,7 +278,7 @@ def covariate_advice(study: Study) -> Caution | None:
     )
 
 
-def balance_columns(found: Balance) -> list[Column]:
+def balance_columns(found: Balance, *, reveals_allocation: bool = True) -> list[Column]:
     """Return a row for each numeric characteristic, with its means, and for each category, with its shares."""
 
     def shown(row: Imbalance, value: float | None, sign: str = "") -> Shown:
@@ -283,15 +291,15 @@ def balance_columns(found: Balance) -> list[Column]:
     columns = [
         Column.named("Characteristic", (row.name if row.level is None else f"{row.name}: {row.level}" for row in rows))
     ]
-    if rows and rows[0].difference is not None:
+    if reveals_allocation and rows[0].difference is not None:
         columns += [
             Column.named("Under\ncontrol", (shown(row, row.control) for row in rows)),
             Column.named("Under\nintervention", (shown(row, row.intervention) for row in rows)),
             Column.named("Difference", (shown(row, row.difference) for row in rows)),
         ]
-    ranges = {"Differences among\nthe allowed": [row.among_allowed for row in rows]}
+    ranges = {"Range among\nthe allowed": [row.among_allowed for row in rows]}
     if found.limit is not None:
-        ranges["Differences among\nall candidates"] = [row.among_candidates for row in rows]
+        ranges["Range among\nall candidates"] = [row.among_candidates for row in rows]
     for heading, ends in ranges.items():
         cells = (between(shown(row, low), shown(row, high)) for row, (low, high) in zip(rows, ends, strict=True))
         columns.append(Column.named(heading, cells))
@@ -301,7 +309,7 @@ def balance_columns(found: Balance) -> list[Column]:
 def balance_note(words: Vocabulary) -> str:
     return (
         f"Figures are means, or shares for a category, over each {words.cluster.one} and {words.period.one}. "
-        "A difference is intervention less control, and a range holds the central 95% of allocations."
+        "A difference is intervention less control, and a range holds the central 95% of those differences."
     )
 
 

@@ -14,7 +14,7 @@ from gssw_core.design.scenario import ClusterPeriodSize, Scenario, allowed_m, al
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import LARGEST_Z, MAX_ANALYSES, MAX_CLUSTERS, MAX_SEED
 from gssw_core.foundation.phrases import listed
-from gssw_core.foundation.values import ADDED, Value, entries, number, whole
+from gssw_core.foundation.values import ADDED, NAME, Value, entries, number, whole
 from gssw_core.model.restriction import Restriction
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.spending import Spending
@@ -28,11 +28,13 @@ _ROUNDING = 0.0051  # boundaries quoted to two decimals are still the same ones
 class Randomisation(Value):
     """Marks a design's switch times as those of the clusters in their rows. With no `seed`, it was drawn elsewhere.
 
-    `restriction` holds any strata and constraint as they were at the draw, so that it can always be repeated.
+    `restriction` holds any strata and constraint as they were at the draw, so that it can always be repeated,
+    and `strata_name` what the strata then stood for.
     """
 
     seed: Annotated[int, whole(0, MAX_SEED)] | None = None
     restriction: Annotated[Restriction | None, ADDED] = None
+    strata_name: Annotated[str, NAME, ADDED] = ""
 
 
 class SpendingRecord(Value):

@@ -11,7 +11,12 @@ from gssw_core.study.log.changes import Change
 from gssw_core.study.log.entries import Cause
 from gssw_core.study.log.keeping import MAX_REASON_LENGTH, changes_to_explain, checked_reason, logged
 from gssw_core.study.question import Question, Unknown
-from gssw_core.study.randomisation import follows_its_seed, has_table_changed_since_draw, restriction_to_follow
+from gssw_core.study.randomisation import (
+    follows_its_seed,
+    has_table_changed_since_draw,
+    name_of_strata,
+    restriction_to_follow,
+)
 from gssw_core.study.reading import planned_columns, planned_transition, remembered_columns
 from gssw_core.study.recording import default_method, next_period, plain_period
 from gssw_core.study.schema import check_unblinded, has_begun
@@ -45,6 +50,7 @@ __all__ = [
     "has_other_assumptions",
     "has_table_changed_since_draw",
     "logged",
+    "name_of_strata",
     "next_period",
     "parse_study",
     "plain_period",

@@ -15,7 +15,7 @@ from gssw_core.foundation.arrays import Flags, Floats, Wholes
 from gssw_core.foundation.display import Summarised
 from gssw_core.foundation.errors import InputError
 from gssw_core.model.restriction import ClusterCharacteristic, Restriction
-from gssw_core.study.randomisation import restriction_to_follow
+from gssw_core.study.randomisation import name_of_strata, restriction_to_follow
 from gssw_core.study.schema import Study
 
 ENOUGH_ALLOCATIONS = 100
@@ -99,7 +99,7 @@ def balance(study: Study) -> Balance:
     if restriction.rows != study.scenario.clusters:
         raise InputError("design.randomisation", f"the draw was made for {restriction.rows:,} clusters")
     rows = tuple(study.scenario.model.cells.free_rows.tolist())
-    return _balance(restriction, rows, design.switch_times, study.scenario.periods, study.strata_name, bool(drawn))
+    return _balance(restriction, rows, design.switch_times, study.scenario.periods, name_of_strata(study), bool(drawn))
 
 
 @lru_cache(maxsize=2)  # the window asks again at every edit
@@ -121,9 +121,7 @@ def _balance(
         )
     is_scored, unit = bool(restriction.characteristics), candidates.score.unit
     own = candidates.score(actual)[0] if is_scored and is_drawn else None
-    strata = (
-        [ClusterCharacteristic(name=name.strip() or "stratum", values=restriction.strata)] if restriction.strata else []
-    )
+    strata = [ClusterCharacteristic(name=name or "stratum", values=restriction.strata)] if restriction.strata else []
     return Balance(
         unrestricted=unrestricted,
         candidates=candidates.count,

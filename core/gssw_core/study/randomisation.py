@@ -57,10 +57,11 @@ def randomise(study: Study, seed: int, *, redraw: bool = False, reason: str = ""
     times = list(design.switch_times)
     for row, cluster in takers.items():
         times[cluster] = design.switch_times[row]
+    record = Randomisation(seed=seed, restriction=restriction, strata_name=study.strata_name if study.strata else "")
     gaps = [gap.replace(cluster=takers.get(gap.cluster - 1, gap.cluster - 1) + 1) for gap in scenario.unobserved]
     drawn = study.replace(
         scenario=scenario.replace(unobserved=sorted(gaps, key=lambda gap: gap.cluster)),
-        design=design.replace(switch_times=times, randomisation=Randomisation(seed=seed, restriction=restriction)),
+        design=design.replace(switch_times=times, randomisation=record),
     )
     return logged(study, drawn, reason)
 
@@ -97,6 +98,14 @@ def has_table_changed_since_draw(study: Study) -> bool:
     if study.design is None or (drawn := study.design.randomisation) is None or drawn.seed is None:
         return False
     return drawn.restriction != in_force(restriction_of(study.strata, study.constraint), study.scenario.cluster_sizes)
+
+
+def name_of_strata(study: Study) -> str:
+    """Return what a seeded draw's strata stand for, or else the study's own. It may be blank."""
+    if study.design is None or (drawn := study.design.randomisation) is None or drawn.seed is None:
+        return study.strata_name.strip()
+    are_same = drawn.restriction is not None and drawn.restriction.strata == study.strata
+    return (drawn.strata_name or (study.strata_name if are_same else "")).strip()
 
 
 def _check(scenario: Scenario, restriction: Restriction) -> None:

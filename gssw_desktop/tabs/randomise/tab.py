@@ -10,7 +10,7 @@ from gssw_core import Balance, Characteristics, InputError, Randomisation, Study
 from gssw_core.design import valid_calibration
 from gssw_core.foundation import MAX_SEED, checked_whole, write_file
 from gssw_core.simulation import characteristics_as_analysed, is_simulated
-from gssw_core.study import follows_its_seed
+from gssw_core.study import follows_its_seed, has_table_changed_since_draw
 from gssw_desktop.editing import edits, restriction_edits
 from gssw_desktop.exports.randomisation_list import list_csv, step_csv, steps_of
 from gssw_desktop.plots.power_spread import SpreadPlot
@@ -182,7 +182,7 @@ class RandomiseTab(Tab):
                 self._remedy("Bring them back", lambda now: restriction_edits.with_table(now, spare), tip),
                 self._remedy("Discard them", lambda now: now.replace(set_aside=None), "Remove them from the study."),
             ]
-        elif cautions and is_drawn and restriction_edits.with_table_as_drawn(study) != study:
+        elif cautions and is_drawn and not has_table_changed_since_draw(restriction_edits.with_table_as_drawn(study)):
             remedies = [self._remedy("Restore the table", restriction_edits.with_table_as_drawn, _RESTORED)]
         elif not cautions and not is_drawn and balance is not None and balance.safer_share is not None:
             looser = partial(restriction_edits.with_constraint, share=balance.safer_share)

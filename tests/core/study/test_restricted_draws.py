@@ -252,7 +252,7 @@ def test_a_draw_keeps_the_table_that_it_followed(tmp_path):
     drawn = load_study(tmp_path / "a.gssw")
     resized = drawn.replace(scenario=drawn.scenario.replace(cluster_sizes=[1, 2, 3, 4]))
     assert not has_table_changed_since_draw(drawn)
-    for edited in (drawn.replace(strata=list("abab")), drawn.replace(constraint=None), resized):
+    for edited in (drawn.replace(strata=list("abab"), strata_name="other"), drawn.replace(constraint=None), resized):
         assert (has_table_changed_since_draw(edited), follows_its_seed(edited)) == (True, True)
         assert balance(edited) == balance(drawn)
     assert has_table_changed_since_draw(randomise(BY_SIZE.replace(strata=()), 5).replace(strata=list("aabb")))

@@ -234,7 +234,7 @@ def test_no_optimality_is_claimed_without_proof(optimal):
 
 def test_unequal_clusters_have_a_bound_only_for_their_assignment():
     scenario = TDS1.replace(cluster_sizes=[1, 2, 3, 4])
-    study = Study(scenario=scenario, design=balanced_design(scenario))
+    study = Study(scenario=scenario, design=balanced_design(scenario), constraint={"size": True, "share": 0.5})
     assert "It is not proven optimal." in verdict(study)
     assert "no lower bound" in verdict(study)
     drawn = randomise(study, 7).design
@@ -242,6 +242,7 @@ def test_unequal_clusters_have_a_bound_only_for_their_assignment():
     report = report_of(study.replace(design=best))
     assert "Among designs with its rollout, this one is proven optimal." in words(report)
     assert "Seeds: 7 for the randomisation." in words(report)
+    assert "a restricted draw with seed 7, balanced on cluster size" in words(report)
     assert run_script(report)["search"].design == best
 
 
