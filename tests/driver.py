@@ -166,8 +166,12 @@ class Driver:
         self.window.activateWindow()  # as a window manager would
 
     def refocus(self):
-        self.window.activateWindow()
-        self.qtbot.waitUntil(self.window.isActiveWindow)
+        def is_active():
+            front = QApplication.activeModalWidget() or self.window
+            front.activateWindow()
+            return front.isActiveWindow()
+
+        self.qtbot.waitUntil(is_active)
 
     def settle(self):
         for _ in range(3):

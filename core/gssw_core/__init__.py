@@ -7,6 +7,7 @@ from gssw_core.analysis.final import Analysis, Observation, analyse
 from gssw_core.analysis.monitoring import monitor
 from gssw_core.analysis.records import AnalysisRecord, DataRecord, Guarded, UsedBoundaries
 from gssw_core.analysis.results import Look, Monitoring, Stage
+from gssw_core.data.baseline import BaselineColumns
 from gssw_core.data.columns import Columns
 from gssw_core.data.reading import read_trial_data
 from gssw_core.data.settings import DataSettings
@@ -17,6 +18,8 @@ from gssw_core.design.design import Design, Randomisation, SpendingRecord
 from gssw_core.design.fixed_sample import FixedSample
 from gssw_core.design.rollout import Pin, Rollout
 from gssw_core.design.scenario import ObservedWindow, Scenario, Unobserved
+from gssw_core.design.size_spread import spread_sizes
+from gssw_core.estimation.baseline import Baseline, estimate_baseline
 from gssw_core.estimation.fitting import fit
 from gssw_core.estimation.results import Coefficient, Condition, Fit, JointTest
 from gssw_core.foundation.cancelling import Cancelled
@@ -65,6 +68,8 @@ __all__ = [
     "AnalysisRecord",
     "AsAnalysed",
     "Balance",
+    "Baseline",
+    "BaselineColumns",
     "Behaviour",
     "Calendar",
     "Calibration",
@@ -133,6 +138,7 @@ __all__ = [
     "design_at",
     "detectable_effect",
     "error_spending",
+    "estimate_baseline",
     "evaluate",
     "exact_performance",
     "find_clusters",
@@ -152,6 +158,7 @@ __all__ = [
     "sensitivity",
     "sensitivity_grid",
     "simulate",
+    "spread_sizes",
     "trial_progress",
     "ways_out",
 ]

@@ -8,6 +8,7 @@ from pathlib import Path
 from gssw_core import CrossEntropy, __version__
 from gssw_core.foundation import DEFAULT_TIME_LIMIT
 from gssw_desktop.cli import (
+    baseline,
     commands,
     conduct,
     designing,
@@ -36,6 +37,7 @@ _CHANGING_DESIGN = (
     "randomise",
     "power",
     "detectable",
+    "baseline",
 )
 _SIGNED_FLAGS = ("--z", "--estimate", "--alpha-parameter", "--beta-parameter", "--tau", "--effect", "--period-effects")
 
@@ -120,6 +122,8 @@ def _parser() -> argparse.ArgumentParser:
     analyse.add_argument("--standard-error", type=number, metavar="X", help=purpose)
     analyse.add_argument("--df", type=number, metavar="N", help="the degrees of freedom, if the test is a t test")
 
+    purpose = "estimate the ICC and the cluster sizes from data that precede the trial"
+    baseline.add_baseline(add("baseline", baseline.run_baseline, purpose, study=False))
     fitting.add_fit(add("fit", fitting.run_fit, "fit the mixed model to a data file", study=False))
     monitoring.add_monitor(add("monitor", monitoring.run_monitor, "record an analysis of the real trial, and decide"))
     add("log", conduct.run_log, "show the changes since the trial began, and check their checksums")

@@ -25,14 +25,17 @@ _FILE_FLAGS = ("sheet", "encoding", "header_row", "through_period")
 DATA_FLAGS = (*Columns.model_fields, *_FILE_FLAGS)
 
 
-def add_data_flags(command: ArgumentParser) -> None:
+def add_data_flags(command: ArgumentParser, *, is_baseline: bool = False) -> None:
     """Add every flag that `read_data` uses. The file's path is left to the command."""
-    flags = command.add_argument_group("the data file's columns", "Name none to take those that the study remembers.")
+    note = "The period is optional." if is_baseline else "Name none to take those that the study remembers."
+    flags = command.add_argument_group("the data file's columns", note)
     for role, purpose in _COLUMNS.items():
-        flags.add_argument(f"--{role.replace('_', '-')}", metavar="COL", help=purpose)
-    flags.add_argument("--covariates", nargs="*", metavar="COL", help="to adjust for (default: the study's plan's)")
+        if not is_baseline or role not in ("treatment", "switch"):
+            flags.add_argument(f"--{role.replace('_', '-')}", metavar="COL", help=purpose)
+    purpose = "to adjust for" if is_baseline else "to adjust for (default: the study's plan's)"
+    flags.add_argument("--covariates", nargs="*", metavar="COL", help=purpose)
     flags.add_argument("--categorical", nargs="*", metavar="COL", help="covariates whose numbers stand for categories")
-    _add_value_flags(command)
+    _add_value_flags(command, is_baseline=is_baseline)
     flags = command.add_argument_group("for a file that is ambiguous")
     flags.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook, or the table of any other file")
     flags.add_argument("--header-row", type=int, metavar="N", help="default: the first row that has the columns' names")
@@ -42,15 +45,17 @@ def add_data_flags(command: ArgumentParser) -> None:
     flags.add_argument("--period-order", nargs="+", metavar="LABEL", help="every period, in time order")
 
 
-def _add_value_flags(command: ArgumentParser) -> None:
+def _add_value_flags(command: ArgumentParser, *, is_baseline: bool) -> None:
     flags = command.add_argument_group("what the data's values mean")
     purpose = "the events are totals of counts, and may exceed the size (default: as the study's outcome)"
     flags.add_argument("--counts", action="store_true", default=None, help=purpose)
-    flags.add_argument("--control", metavar="VALUE", help="the treatment's control value; all others are intervention")
     flags.add_argument("--event", metavar="VALUE", help="which of the outcome's two values is the event")
     purpose = "group dates by week, month, quarter or year, or by a number of days from --period-start"
     flags.add_argument("--period-length", type=_period_length, metavar="LENGTH", help=purpose)
     flags.add_argument("--period-start", metavar="YYYY-MM-DD", help="the first day of the first period")
+    if is_baseline:
+        return
+    flags.add_argument("--control", metavar="VALUE", help="the treatment's control value; all others are intervention")
     purpose = "with --switch, leave out N periods from each switch (default: as the study plans)"
     flags.add_argument("--transition-periods", type=int, metavar="N", help=purpose)
     flags.add_argument("--through-period", type=int, metavar="N", help="keep the first N periods in time order")

@@ -38,7 +38,9 @@ def _are_one_file(path: Path, other: Path) -> bool:
 
 
 def _analyses_written(arguments: Namespace) -> int:
-    is_adding = any(getattr(arguments, name, None) is not None for name in ("data", "estimate"))
+    is_adding = "estimate" in arguments and any(
+        getattr(arguments, name, None) is not None for name in ("data", "estimate")
+    )
     return len(load_study(arguments.study).records) + is_adding
 
 

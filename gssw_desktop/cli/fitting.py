@@ -121,10 +121,19 @@ def data_text(data: TrialData, check: RolloutCheck) -> str:
     shown = [departure.message for departure in check.departures[:_MOST_DEPARTURES]]
     if more := len(check.departures) - len(shown):
         shown.append(f"There are {more:,} more, which --json lists.")
-    reading = [*data_summaries.row_counts(data), *data.notes]
-    reading += [f"Warning: {warning}" for warning in data.warnings]
-    rollout = [data_summaries.departures(check), *shown]
-    return "\n\n".join("\n".join(map(paragraphs, lines)) for lines in (reading, rollout))
+    return "\n\n".join([reading_text(data), "\n".join(map(paragraphs, [data_summaries.departures(check), *shown]))])
+
+
+def reading_text(data: TrialData) -> str:
+    """Describe the rows used and left out, and how they were read."""
+    lines = [*data_summaries.row_counts(data), *data.notes, *(f"Warning: {warning}" for warning in data.warnings)]
+    return "\n".join(map(paragraphs, lines))
+
+
+def reading_fields(data: TrialData) -> dict[str, Any]:
+    """Return what the JSON key `data` holds."""
+    left_out = list(map(asdict, data_summaries.unusable(data)))
+    return {key: getattr(data, key) for key in _DATA_KEYS.split()} | {"left_out": left_out}
 
 
 def data_fields(data: TrialData, check: RolloutCheck) -> dict[str, Any]:
@@ -134,8 +143,7 @@ def data_fields(data: TrialData, check: RolloutCheck) -> dict[str, Any]:
         | {"cluster": None if each.cluster is None else data.clusters[each.cluster]}
         for each in check.departures
     ]
-    left_out = list(map(asdict, data_summaries.unusable(data)))
     return {
-        "data": {key: getattr(data, key) for key in _DATA_KEYS.split()} | {"left_out": left_out},
+        "data": reading_fields(data),
         "rollout": {"matched": check.matched, "basis": check.basis, "departures": departures},
     }

@@ -17,6 +17,7 @@ from gssw_core.design import (
     valid_spending,
 )
 from gssw_core.foundation import MAX_CLUSTERS
+from gssw_desktop.editing.cluster_sizes import sizes_for
 from gssw_desktop.editing.matrix_text import Cell, cluster_names, default_name, parse_matrix
 
 
@@ -46,9 +47,7 @@ def with_periods(study: Study, periods: int) -> Study:
 
 
 def with_clusters(study: Study, clusters: int) -> Study:
-    if (sizes := study.scenario.cluster_sizes) and len(sizes) != clusters:
-        raise InputError("clusters", f"there are {len(sizes):,} cluster sizes; change or clear those instead")
-    return with_scenario(study, clusters=clusters)
+    return with_scenario(study, clusters=clusters, cluster_sizes=sizes_for(study.scenario.cluster_sizes, clusters))
 
 
 def with_sizes(study: Study, sizes: Sequence[float]) -> Study:

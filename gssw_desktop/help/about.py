@@ -2,13 +2,14 @@
 
 from html import escape
 
+from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QTextBrowser, QWidget
 
 from gssw_core import __version__
 from gssw_desktop.report.references import METHOD
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.labels import Text, headline
-from gssw_desktop.widgets.layouts import column
+from gssw_desktop.widgets.layouts import column, resize_within_screen
 
 CITATION = METHOD.in_full
 # Every distribution that GSSW needs in order to run, by licence.
@@ -49,7 +50,7 @@ def show_about(parent: QWidget) -> None:
     purpose = Text("Designs and analyses group sequential stepped-wedge cluster randomised trials.")
     dialog.setLayout(column(headline(f"GSSW {__version__}"), purpose, text, buttons))
     line = dialog.fontMetrics().height()
-    dialog.resize(44 * line, 34 * line)
+    resize_within_screen(dialog, QSize(44 * line, 34 * line))
     dialog.exec()
     dialog.deleteLater()
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
 
 from gssw_desktop.help.pages import FIRST_PAGE, TABS_PAGE, PageView, page_titles
 from gssw_desktop.widgets.actions import action, button_for
-from gssw_desktop.widgets.layouts import column, row
+from gssw_desktop.widgets.layouts import column, resize_within_screen, row
 from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.workspace.dialogs import show_problem
 from gssw_desktop.workspace.theme import Ink, scaled_font
@@ -63,7 +63,7 @@ class Manual(QWidget):
         self.addActions([action(self, "Close", self.close, keys) for keys in ("Esc", "Ctrl+W")])
         reading = column(row(button_for(self._back), 2, (self.search, 1)), (self.view, 1), self.notice)
         self.setLayout(row(self.contents, (reading, 1)))
-        self.resize(QSize(1040, 760).boundedTo(self.screen().availableSize() - QSize(40, 80)))
+        resize_within_screen(self, QSize(1040, 760))
 
     def _choose_page(self, index: int) -> None:
         if (page := list(self._titles)[index]) != self.view.page:

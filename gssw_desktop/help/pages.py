@@ -25,8 +25,8 @@ from gssw_resources import manual_folder
 FIRST_PAGE = "tutorial.md"
 TABS_PAGE = "window.md"
 _READING_ORDER = (
-    *("tutorial", "window", "install", "files", "randomisation", "data", "monitoring", "conduct", "reports"),
-    *("methods", "analysis-plan", "ratios", "searches", "simulation", "validation", "performance"),
+    *("tutorial", "window", "install", "files", "baseline", "randomisation", "data", "monitoring", "conduct"),
+    *("reports", "methods", "analysis-plan", "ratios", "searches", "simulation", "validation", "performance"),
     *("study-file", "scripting", "architecture"),
 )
 _MARGIN = 18

@@ -2,6 +2,7 @@
 
 from typing import cast
 
+from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QWidget
 
 from gssw_core import InputError
@@ -10,7 +11,7 @@ from gssw_desktop.qualification.checks import AREAS
 from gssw_desktop.qualification.run import Qualification, qualify
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.labels import Text, headline
-from gssw_desktop.widgets.layouts import column
+from gssw_desktop.widgets.layouts import column, resize_within_screen
 from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.widgets.tables import ResultTable
 from gssw_desktop.wording.stage_columns import Column
@@ -48,7 +49,7 @@ class SelfCheckDialog(QDialog):
         self.setLayout(column(self.verdict, Text(_PURPOSE), self.table, self._progress, self._notice, 1, buttons))
         self._show_progress(next(iter(AREAS)))
         line = self.fontMetrics().height()
-        self.resize(42 * line, 25 * line)
+        resize_within_screen(self, QSize(42 * line, 25 * line))
         self.runner = TaskRunner(self)
         self.runner.progressed.connect(self._show_progress)
         self.runner.finished.connect(self._show_result)

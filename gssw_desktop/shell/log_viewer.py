@@ -19,7 +19,7 @@ from gssw_desktop.exports.spreadsheets import Cell
 from gssw_desktop.widgets.cover import Cover
 from gssw_desktop.widgets.export_actions import add_table_exports
 from gssw_desktop.widgets.labels import Text
-from gssw_desktop.widgets.layouts import column, panel
+from gssw_desktop.widgets.layouts import column, panel, resize_within_screen
 from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.wording import log_text
 from gssw_desktop.workspace.document import Document
@@ -53,7 +53,7 @@ class LogViewer(QDialog):
         buttons.setFocus()
         if has_entries:
             cover.follow()
-            self.resize(_SIZE.boundedTo(self.screen().availableSize() - QSize(40, 80)))
+            resize_within_screen(self, _SIZE)
         else:
             self.setMinimumWidth(_SIZE.width() // 2)
             page.deleteLater()

@@ -30,7 +30,7 @@ from gssw_desktop.tabs.simulate.tab import SimulateTab
 from gssw_desktop.widgets.actions import action, menu_item_for
 from gssw_desktop.widgets.cell_editing import finish_cell_editing
 from gssw_desktop.widgets.fields import Field
-from gssw_desktop.widgets.layouts import column, panel
+from gssw_desktop.widgets.layouts import column, panel, resize_within_screen
 from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.widgets.sections import Section
 from gssw_desktop.workspace import settings
@@ -104,7 +104,7 @@ class MainWindow(QMainWindow):
             signal.connect(self._show_title)
         self._show_title()
         self.setMinimumSize(_LEAST_SIZE)
-        self.resize((self.screen().availableSize() - QSize(16, 48)).boundedTo(_START_SIZE))  # room for the frame
+        resize_within_screen(self, _START_SIZE)
 
     def begin(self, path: Path | None = None) -> None:
         """Show the window as it was left, start autosaving, offer any crashed work, and open the study given.

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterable
 
-from PySide6.QtCore import QObject
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QAction, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QPushButton
 
 from gssw_desktop.widgets.cell_editing import finish_cell_editing
@@ -50,8 +50,19 @@ def menu_item_for(source: QAction) -> QAction:
     return made
 
 
+class Choice(QComboBox):
+    """A list of options that the mouse's wheel passes over, so that scrolling a page cannot change a setting."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
 def choice(name: str, options: Iterable[str], tip: str) -> QComboBox:
-    made = QComboBox()
+    made = Choice()
     made.setAccessibleName(name)
     made.setToolTip(tip)
     made.addItems(list(options))

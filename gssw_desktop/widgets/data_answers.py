@@ -7,6 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QComboBox
 
+from gssw_desktop.widgets.actions import Choice
 from gssw_desktop.widgets.fields import Entry
 from gssw_desktop.workspace.theme import Ink
 
@@ -20,7 +21,7 @@ def narrow(box: QComboBox) -> QComboBox:
     return box
 
 
-class PickedAnswer(QComboBox):
+class PickedAnswer(Choice):
     """A choice among titled values. The first, `unanswered`, has the value None."""
 
     answered = Signal()

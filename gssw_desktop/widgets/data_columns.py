@@ -48,12 +48,16 @@ _MOST_HEADER_LETTERS = 60
 
 
 class ColumnsForm(QGroupBox):
-    """The columns and the answers about them, which begin as the study remembers them or else as guessed."""
+    """The columns and the answers about them, which begin as the study remembers them or else as guessed.
+
+    Baseline data have no treatment, and need no period.
+    """
 
     changed = Signal()  # by the user
 
-    def __init__(self) -> None:
+    def __init__(self, *, is_baseline: bool = False) -> None:
         super().__init__("Columns")
+        self._is_baseline = is_baseline
         self.header_row: int | None = None  # as the user picked it
         self._names: Sequence[str] = ()
         self._header_numbers: list[int] = []
@@ -159,6 +163,10 @@ class ColumnsForm(QGroupBox):
 
     def columns(self) -> Columns:
         """Return what the form says. Raise InputError until every column that is needed has been chosen."""
+        return Columns(**self.settings())
+
+    def settings(self) -> dict[str, Any]:
+        """Return the arguments of `Columns`, or of `BaselineColumns`, before they are checked."""
         chosen: dict[str, Any] = {role: name for role in self._roles_shown() if (name := self._name_for(role))}
         for role in self._roles_needed():
             if role not in chosen:
@@ -172,7 +180,7 @@ class ColumnsForm(QGroupBox):
                 raise InputError("period_length", "give the number of days in a period")
         given = {key: value for key, value in answers.items() if value is not None}
         counts = self._counts.isChecked() and "events" in chosen
-        return Columns(**(chosen | given | self._covariates.chosen()), counts=counts)
+        return chosen | given | self._covariates.chosen() | {"counts": counts}
 
     def offer(self, settings: Mapping[str, Sequence[str]]) -> None:
         """Show the fields of these settings, each with any values from the file that it could take."""
@@ -228,10 +236,11 @@ class ColumnsForm(QGroupBox):
         return self._roles[role].currentText() if self._roles[role].currentIndex() > 0 else ""
 
     def _roles_needed(self) -> tuple[str, ...]:
-        return ("cluster", "period", *_ROLLOUTS[self._rollout.currentText()], *_LAYOUTS[self._layout.currentText()])
+        of_a_trial = () if self._is_baseline else ("period", *_ROLLOUTS[self._rollout.currentText()])
+        return ("cluster", *of_a_trial, *_LAYOUTS[self._layout.currentText()])
 
     def _roles_shown(self) -> tuple[str, ...]:
-        needed = self._roles_needed()
+        needed = tuple(dict.fromkeys(("cluster", "period", *self._roles_needed())))
         return (*needed, *_OPTIONAL_WITH_OUTCOME) if "outcome" in needed else needed
 
     def _answers_shown(self) -> list[str]:
@@ -240,6 +249,8 @@ class ColumnsForm(QGroupBox):
         length = self._answers["period_length"].value()
         forced = {DAYS: length == DAYS, "period_start": length is not None}
         forced |= {} if length is None else {"period_order": False}
+        if self._is_baseline and not self._name_for("period"):
+            forced = dict.fromkeys(_ANSWERS_ABOUT["period"], False)
         keys = [*(key for role in self._roles_shown() for key in _ANSWERS_ABOUT.get(role, ())), "decimal", "encoding"]
         return [key for key in keys if forced.get(key, key in self._offered)]
 
@@ -250,6 +261,7 @@ class ColumnsForm(QGroupBox):
             self._form.setRowVisible(box, role in roles)
         for key, answer in self._answers.items():
             self._form.setRowVisible(answer, key in answers)
+        self._form.setRowVisible(self._rollout, not self._is_baseline)
         self._form.setRowVisible(self._counts, "events" in roles and "size" in roles)
 
     def _pick_header(self, number: int | None) -> None:

@@ -1,9 +1,12 @@
 """Builds rows and columns of widgets, written in the order in which they are read."""
 
+from PySide6.QtCore import QSize
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLayout, QVBoxLayout, QWidget
 
 Item = QWidget | QLayout | int | tuple[QWidget | QLayout, int]
+
+_FRAME = QSize(16, 48)
 
 
 def row(*items: Item) -> QBoxLayout:
@@ -21,6 +24,11 @@ def panel(layout: QLayout) -> QWidget:
     layout.setContentsMargins(0, 0, 0, 0)
     widget.setLayout(layout)
     return widget
+
+
+def resize_within_screen(window: QWidget, size: QSize) -> None:
+    """Give a window this size, or as much of it as its screen has room for."""
+    window.resize(size.boundedTo(window.screen().availableSize() - _FRAME))
 
 
 class SpareHeightBox(QWidget):

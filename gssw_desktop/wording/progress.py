@@ -162,6 +162,8 @@ def _randomising(study: Study) -> Step:
 def _analysing(study: Study) -> Step:
     if study.blinded is not None:
         return Step(State.UNDER_WAY, "The analyses are kept in the unblinded study.")
+    if study.blinded is not None:
+        return Step(State.UNDER_WAY, "This is a blinded copy, which holds no results.")
     if not study.records:
         return Step(State.TO_DO, "Record each analysis of the real trial.")
     if study.records[-1].final:

@@ -4,8 +4,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gssw_core import Columns, DataSettings
-from gssw_core.data import DataFile, Question, Table, TableAsRead, Transition, named_columns, summarise_table, text_of
+from gssw_core.data import (
+    SUFFIXES,
+    DataFile,
+    Question,
+    Table,
+    TableAsRead,
+    Transition,
+    named_columns,
+    summarise_table,
+    text_of,
+)
 from gssw_core.foundation import MAX_NAME_LENGTH, Checkpoint
+
+DATA_FILTERS = f"Data files ({' '.join(f'*.{suffix}' for suffix in SUFFIXES)} *.RData);;All files (*)"
 
 
 class OpenedFile(NamedTuple):

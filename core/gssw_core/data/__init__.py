@@ -1,5 +1,6 @@
 """Reads and checks a trial's data. Nothing here fits a model."""
 
+from gssw_core.data.baseline import summarise_baseline
 from gssw_core.data.columns import guess_columns, named_columns
 from gssw_core.data.departures import RolloutCheck, compare_rollout
 from gssw_core.data.entries import is_missing, text_of
@@ -36,6 +37,7 @@ __all__ = [
     "named_columns",
     "read_numbers",
     "read_small_table",
+    "summarise_baseline",
     "summarise_table",
     "text_of",
 ]

@@ -6,7 +6,7 @@ from itertools import compress, dropwhile, islice
 from operator import itemgetter, not_
 
 from gssw_core.data.entries import Entry
-from gssw_core.data.header import LEAST_COLUMNS, filled_width, find_header, has_names, head_of, label_rows
+from gssw_core.data.header import BASELINE_COLUMNS, filled_width, find_header, has_names, head_of, label_rows
 from gssw_core.data.table import BATCH_ROWS, NO_HEADER, PREVIEW_ROWS, Batch, Log, Named, Row, Table, column_names
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.phrases import counted, listed
@@ -32,7 +32,7 @@ class Grid:
         self.head = head_of(rows(Log()))
         if not self.head:
             raise InputError("", "there are no data in the file")
-        if all(filled_width(row) < LEAST_COLUMNS for _, row in self.head):
+        if all(filled_width(row) < BASELINE_COLUMNS for _, row in self.head):
             raise InputError("", NO_HEADER)
         self._likeliest, self._names_found = find_header(self.head)
 

@@ -12,6 +12,7 @@ from gssw_core.data.table import Named, Row, name_key
 
 HEAD_ROWS = 200  # in which the header is looked for
 LEAST_COLUMNS = 3
+BASELINE_COLUMNS = 2  # baseline data may have just a cluster and an outcome
 _MOST_HEAD_CELLS = 500_000
 _COLUMNS_JUDGED = 300
 _MOST_LABEL_ROWS = 3
@@ -43,21 +44,26 @@ def head_of(rows: Iterable[Row]) -> list[Row]:
     return head
 
 
+def least_names(head: Sequence[Row]) -> int:
+    """Return how many names a header must have. Two will do only in a file that has no more columns."""
+    return LEAST_COLUMNS if any(filled_width(row) >= LEAST_COLUMNS for _, row in head) else BASELINE_COLUMNS
+
+
 def find_header(head: Sequence[Row]) -> tuple[int, int]:
     """Return the place in `head` of the row most like a header, and its count of names, which is 0 if none is.
 
     A heading may be a number, such as a year, but unlike most values it does not recur down its column.
     """
-    texts = [_texts(row) for _, row in head]
-    widths = Counter(len(row) for row in texts if len(row) >= LEAST_COLUMNS)
+    texts, least = [_texts(row) for _, row in head], least_names(head)
+    widths = Counter(len(row) for row in texts if len(row) >= least)
     usual = max(widths, key=lambda width: (widths[width], width), default=0)
     uses = Counter(cell for row in set(texts) for cell in enumerate(row))
     best, count = 0, 0
-    place = next((index for index, row in enumerate(texts) if sum(map(bool, row)) >= LEAST_COLUMNS), 0)
+    place = next((index for index, row in enumerate(texts) if sum(map(bool, row)) >= least), 0)
     for index, row in enumerate(texts):
         names = {text for column, text in enumerate(row) if not is_missing(text) and uses[column, text] <= 2}
         words = [text for text in names if not is_numeric(text)]
-        if len(words) >= LEAST_COLUMNS and len(names) > best - LEAST_COLUMNS:
+        if len(words) >= least and len(names) > best - LEAST_COLUMNS:
             # A title may have as many commas as the header, but it seldom has the usual names.
             score = min(len(names), usual) + min(len(guess_columns(words)), LEAST_COLUMNS)
             if score > best:

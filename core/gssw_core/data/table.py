@@ -15,7 +15,7 @@ PREVIEW_ROWS = 100
 BATCH_ROWS = 20_000
 EMPTY = "empty"
 NOT_SHOWN = "…"  # stands in the preview for a value that cannot be read
-NO_HEADER = "no row names the columns; there must be a header with at least four names"
+NO_HEADER = "no row names the columns; there must be a header with a name for each"
 _MOST_NAMES_COMPARED = 5_000
 
 Row = tuple[int, Sequence[Entry]]  # with its number in the file

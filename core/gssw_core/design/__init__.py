@@ -44,6 +44,7 @@ from gssw_core.design.scenario import (
 )
 from gssw_core.design.scenario_changes import (
     changes_for_aim,
+    changes_for_control,
     changes_for_correlations,
     changes_for_direction,
     changes_for_kind,
@@ -51,6 +52,7 @@ from gssw_core.design.scenario_changes import (
     changes_for_scale,
     changes_for_sides,
 )
+from gssw_core.design.size_spread import mean_and_cv
 from gssw_core.design.stopping import fixed_futility_range
 
 __all__ = [
@@ -62,6 +64,7 @@ __all__ = [
     "central_cluster_effects",
     "central_powers",
     "changes_for_aim",
+    "changes_for_control",
     "changes_for_correlations",
     "changes_for_direction",
     "changes_for_kind",
@@ -96,6 +99,7 @@ __all__ = [
     "is_significant",
     "limit_breaches",
     "limit_confidence",
+    "mean_and_cv",
     "measurements_by_cluster",
     "near_balanced",
     "nominal_p_value",

@@ -9,6 +9,7 @@ from gssw_core.design.characteristics import Spread, evaluate
 from gssw_core.design.design import Design
 from gssw_core.design.events import error_at_null_variance
 from gssw_core.design.scenario import Scenario, estimates_variances
+from gssw_core.design.size_spread import mean_and_cv
 
 _NOTABLE_EXCESS = 1.05
 _NOTABLE_SHARE = 0.01  # of α; rounded boundaries miss it by less
@@ -22,7 +23,7 @@ def measurements_by_cluster(scenario: Scenario, design: Design) -> list[float]:
 def size_variation(scenario: Scenario) -> float:
     """Return the coefficient of variation of the clusters' sizes."""
     sizes = scenario.cluster_sizes
-    return statistics.pstdev(sizes) / statistics.fmean(sizes) if sizes else 0.0
+    return mean_and_cv(sizes)[1] if sizes else 0.0
 
 
 def central_cluster_effects(scenario: Scenario) -> tuple[float, float]:

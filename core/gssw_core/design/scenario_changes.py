@@ -71,6 +71,21 @@ def changes_for_aim(scenario: Scenario, *, non_inferiority: bool) -> dict[str, A
     return test | {"outcome": _shifted(outcome, scenario.hypothesis.signed(benefit)), "margin": margin}
 
 
+def changes_for_control(scenario: Scenario, mean: float, follow_up: float | None) -> dict[str, Any]:
+    """Return the changes that give one measurement this mean under control, keeping the effect.
+
+    `follow_up` is the time that such a measurement covers, if it is not the scenario's.
+    """
+    if (outcome := scenario.outcome) is None:
+        raise InputError("outcome", "a continuous outcome has no proportion or rate")
+    follow_up = (follow_up or outcome.follow_up) if outcome.scale == "rate-ratio" else 1.0
+    moved = outcome.replace(control=mean / follow_up, follow_up=follow_up)
+    try:
+        return {"outcome": moved.replace(intervention=_rounded(float(moved.mean_at(outcome.effect))))}
+    except InputError:
+        raise InputError("outcome", f"a mean of {mean:.3g} under control leaves no room for the effect") from None
+
+
 def changes_for_correlations(scenario: Scenario, correlations: Mapping[str, float]) -> dict[str, Any]:
     """Return the variation that has these correlations, and is otherwise as it was. One may be `latent_icc`."""
     now = scenario.model.variance

@@ -91,9 +91,10 @@ class Likelihood:
         is_mostly_within = means.covariance is None and self.varies_within_cells
         log_squares = math.log1p(max(excess / base, _ROUNDING - 1)) if is_mostly_within else math.log(squares)
         log_determinant += means.log_determinant + 2 * np.log(root.diagonal()).sum()
-        inverse = lapack.dtrtri(root[1 - width :, 1 - width :], lower=1)[0]
+        first = len(self._periods)  # baseline data have no fixed effect beyond the periods'
+        inverse = lapack.dtrtri(root[first:, first:], lower=1)[0] if width > 1 else np.zeros((0, 0))
         return Solution(
-            coefficients=self._first_fit + explained[1 - width :] @ inverse,
+            coefficients=self._first_fit + explained[first:] @ inverse,
             covariance=inverse.T @ inverse,
             residual=np.array(squares / max(self.degrees_of_freedom, 1)),
             log_determinant=np.array(log_determinant),

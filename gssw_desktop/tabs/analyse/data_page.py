@@ -7,7 +7,7 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy
 
 from gssw_core import DataSettings, Fit, InputError, TrialData, fit_for_study
-from gssw_core.data import SUFFIXES, TableAsRead, compare_rollout, named_columns
+from gssw_core.data import TableAsRead, compare_rollout, named_columns
 from gssw_core.study import planned_transition, remembered_columns
 from gssw_desktop.tabs.analyse.data_fit_form import FitForm
 from gssw_desktop.tabs.analyse.data_results import DataResults, Progress
@@ -18,12 +18,11 @@ from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.wording.guarded_fit import guarded_beside, needs_guarding
 from gssw_desktop.workspace import dialogs
-from gssw_desktop.workspace.data_reading import Unanswered, opened, read_or_ask, settings_of
+from gssw_desktop.workspace.data_reading import DATA_FILTERS, Unanswered, opened, read_or_ask, settings_of
 from gssw_desktop.workspace.data_stages import Pending, Stages
 from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.theme import Ink
 
-_FILTERS = f"Data files ({' '.join(f'*.{suffix}' for suffix in SUFFIXES)} *.RData);;All files (*)"
 _INVITATION = (
     "Open the trial’s data, or drop the file here.",
     "CSV, Excel, Stata, SAS, SPSS or R, with a row for each measurement or for each cluster-period.\n"
@@ -92,7 +91,7 @@ class DataPage(Page):
         return self._progress.fit
 
     def choose_file(self) -> None:
-        if path := dialogs.choose_file(self, "Open the trial’s data", _FILTERS, self._path):
+        if path := dialogs.choose_file(self, "Open the trial’s data", DATA_FILTERS, self._path):
             self.open_path(path)
 
     def open_path(self, path: Path) -> None:

@@ -2,13 +2,16 @@
 
 from PySide6.QtWidgets import QWidget
 
-from gssw_desktop.editing import edits
+from gssw_core import Study
+from gssw_desktop.editing import cluster_edits, edits
+from gssw_desktop.editing.cluster_sizes import are_spread_sizes
+from gssw_desktop.tabs.scenario.baseline import offer_baseline
+from gssw_desktop.tabs.scenario.cluster_table import ClusterTableDialog
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.fields import Field, Form, list_field
 from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import panel, row
-from gssw_desktop.wording.number_text import parse_whole
-from gssw_desktop.wording.scenario_summaries import size_spread
+from gssw_desktop.wording.number_text import brief, parse_float, parse_whole
 from gssw_desktop.workspace.document import Document
 
 
@@ -35,16 +38,44 @@ class CellsForm(QWidget):
             lambda study, sizes: edits.with_scenario(study, period_sizes=sizes),
         )
         form = Form(self, label_letters=0)
-        for field in (clusters, periods):
+        mean, cv = self._spread_fields()
+        for field in (cv, clusters, periods):
             field.setPlaceholderText("all equal")
-        form.add(clusters)
+        for field in (mean, cv, clusters):
+            form.add(field)
         form.addRow(self._spread)
+        tip = "Type or paste each one’s name and size."
+        table = button("Table of sizes…", lambda: ClusterTableDialog(self, document).show(), tip)
+        tip = "Estimate the sizes, the ICC and the other variation from data that precede the trial."
+        form.addRow(row(table, button("From baseline data…", lambda: offer_baseline(self, document), tip), 1))
         form.add(periods)
         form.add(self._window_field("before", "control periods just before its switch"))
         form.add(self._window_field("after", "intervention periods after its switch and any transition"))
         form.addRow(self._gaps_row)
         document.changed.connect(self._follow)
         self._follow()
+
+    def _spread_fields(self) -> tuple[Field, Field]:
+        def shown(study: Study, index: int) -> str:
+            spread = cluster_edits.spread_of(study)
+            return "" if spread is None else brief(round(spread[index], 3), 3).replace(",", "")
+
+        mean = Field(
+            self._document,
+            "Mean size",
+            "The measurements that a cluster gives in a period, on average. It scales the sizes below.",
+            lambda study: shown(study, 0),
+            lambda study, typed: cluster_edits.with_mean_size(study, parse_float(typed)) if typed.strip() else study,
+        )
+        cv = Field(
+            self._document,
+            "CV of sizes",
+            "The coefficient of variation: the SD of the sizes over their mean. It replaces the sizes below with "
+            "evenly spaced quantiles of a log-normal distribution that have exactly this CV.",
+            lambda study: shown(study, 1),
+            lambda study, typed: cluster_edits.with_size_cv(study, parse_float(typed) if typed.strip() else None),
+        )
+        return mean, cv
 
     def _window_field(self, side: str, periods: str) -> Field:
         field = Field(
@@ -62,8 +93,11 @@ class CellsForm(QWidget):
 
     def _follow(self) -> None:
         study = self._document.study
-        self._spread.setText(size_spread(study.scenario))
-        self._spread.setVisible(bool(study.scenario.cluster_sizes))
+        sizes = study.scenario.cluster_sizes
+        is_made = len(set(sizes)) > 2 and are_spread_sizes(sizes)
+        source = "These are quantiles of a log-normal distribution. " if is_made else ""
+        self._spread.setText(f"{source}A design scales them to a mean of its own m.")
+        self._spread.setVisible(bool(sizes))
         gaps = len(edits.unobserved_cells(study))
         self._gaps.setText(f"{gaps:,} {'cell is' if gaps == 1 else 'cells are'} marked unobserved.")
         self._gaps_row.setVisible(bool(gaps))

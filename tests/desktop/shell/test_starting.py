@@ -1,5 +1,7 @@
 """The start page, the new-trial questions and the button that leads on."""
 
+from PySide6.QtCore import QPoint, QPointF
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 
 import menus
@@ -71,3 +73,12 @@ def test_next_leads_through_the_search_and_the_marks_follow_the_study(user):
     user.qtbot.waitUntil(lambda: tabs.next_button.text() == "Next: Optimise")
     assert tabs.tabBar().accessibleTabName(2) == "Design, in Plan: out of date. The design’s power is below its target."
     assert user.page() is user.window.scenario_tab
+
+
+def test_a_small_window_scrolls_and_the_wheel_changes_no_setting(user):
+    user.window.resize(700, 380)
+    user.press(Key.Key_N, CTRL)
+    kind, bar = user.find("Kind of outcome"), user.page().verticalScrollBar()
+    assert (user.window.height(), bar.maximum() > 0) == (380, True)
+    QTest.wheelEvent(user.window.windowHandle(), kind.mapTo(user.window, QPointF(5, 5)), QPoint(0, -120))
+    assert (kind.currentIndex(), bar.value() > 0) == (0, True)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from gssw_core.data.entries import is_missing
 from gssw_core.data.formats.text import Text
 from gssw_core.data.grid import Grid
-from gssw_core.data.header import HEAD_ROWS, LEAST_COLUMNS, find_header, head_of, is_numeric
+from gssw_core.data.header import HEAD_ROWS, LEAST_COLUMNS, find_header, head_of, is_numeric, least_names
 from gssw_core.data.limits import PastLimit, check_rows
 from gssw_core.data.table import Log, Row
 from gssw_core.foundation.errors import InputError
@@ -73,11 +73,11 @@ def _find_style(sample: bytes) -> tuple[str, bool]:
             head = head_of(enumerate(_parsed(islice(_lines(sample, separator), 2 * HEAD_ROWS), separator)))
         except (csv.Error, PastLimit):
             continue
-        place, names = find_header(head)
-        if not head or len(head[place][1]) < LEAST_COLUMNS:
+        (place, names), least = find_header(head), least_names(head)
+        if not head or len(head[place][1]) < least:
             continue
         width, body = len(head[place][1]), [row for _, row in head[place + 1 :]]
-        fitting = sum(max(LEAST_COLUMNS, width / 2) <= len(row) <= width + 1 for row in body) / max(len(body), 1)
+        fitting = sum(max(least, width / 2) <= len(row) <= width + 1 for row in body) / max(len(body), 1)
         has_row_names = (
             head[place][0] == 0
             and {len(row) for row in body[:-1]} == {width + 1}
@@ -85,7 +85,9 @@ def _find_style(sample: bytes) -> tuple[str, bool]:
             and len({row[0] for row in body}) == len(body)
             and (separator != "," or b'\n"' in sample)
         )
-        styles.append(((fitting > 0.5, names > 0, separator != " ", names), separator, has_row_names))
+        # Rows that spaces divide may also each hold one comma, but their header does not.
+        is_likely = separator != " " and (least == LEAST_COLUMNS or place == 0)
+        styles.append(((fitting > 0.5, names > 0, is_likely, least, names), separator, has_row_names))
     return max(styles, key=lambda style: style[0])[1:] if styles else (",", False)
 
 
