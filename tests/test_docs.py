@@ -27,7 +27,17 @@ def test_the_python_example(capsys):
 
 
 @pytest.mark.parametrize(
-    "page", ["scripting.md", "simulation.md", "data.md", "baseline.md", "monitoring.md", "ratios.md", "randomisation.md", "conduct.md"]
+    "page",
+    [
+        "scripting.md",
+        "simulation.md",
+        "data.md",
+        "baseline.md",
+        "monitoring.md",
+        "ratios.md",
+        "randomisation.md",
+        "conduct.md",
+    ],
 )
 def test_the_command_line_examples(page, tmp_path):
     lines = example(page, "sh").replace("--kept", "--kept --replicates 1000").splitlines()

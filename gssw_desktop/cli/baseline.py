@@ -50,7 +50,9 @@ def run_baseline(arguments: Namespace) -> Output:
         found = estimate_baseline(arguments.data, columns, model, follow_up=follow_up, **options)
     if study is not None and arguments.output is not None:
         check_may_change_design(arguments, study)
-        save_study(with_baseline(study, found, arguments.use or ["variation"]), arguments.output, reason=arguments.reason)
+        save_study(
+            with_baseline(study, found, arguments.use or ["variation"]), arguments.output, reason=arguments.reason
+        )
     warnings = baseline_summaries.warnings(found, scenario)
     text = paragraphs(
         baseline_summaries.answer(found),

@@ -4,10 +4,9 @@ import math
 from dataclasses import dataclass
 
 from gssw_core import InputError
+from gssw_core.data import names_a_total
 from gssw_core.foundation import MAX_CLUSTERS
 from gssw_desktop.editing.pasted_table import PastedTable, parse_table
-
-_SUMMARY_ROWS = ("total", "totals", "grand total", "sum", "all", "overall", "mean", "average")
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ def parse_clusters(text: str, clusters: int, *, column: int | None = None, decim
     named = next((each for each in range(table.width) if each not in numeric and any(table.texts(each))), None)
     if len(numeric) > 1 and _counts_rows(table, numeric[0]):
         numeric.pop(0)
-    if named is not None and (last := table.texts(named)[-1]).casefold().rstrip(":") in _SUMMARY_ROWS:
+    if named is not None and names_a_total(last := table.texts(named)[-1]):
         table = PastedTable(table.header, table.rows[:-1])
         notes.append(f"The last row, “{last}”, was left out.")
     if not 2 <= len(table.rows) <= MAX_CLUSTERS:

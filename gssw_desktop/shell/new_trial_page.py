@@ -11,6 +11,7 @@ from gssw_core import Calendar, InputError, Study, Units
 from gssw_core.foundation import MAX_NAME_LENGTH, listed
 from gssw_core.study import TimeUnit
 from gssw_desktop.editing.new_trial import ALPHA, CLUSTER_AUTOCORRELATION, POWER, Answers, new_study
+from gssw_desktop.editing.study_edits import parse_date
 from gssw_desktop.shell.front_page import FrontPage
 from gssw_desktop.widgets.actions import button, choice
 from gssw_desktop.widgets.fields import Entry, Form
@@ -118,7 +119,7 @@ class NewTrialPage(FrontPage):
         self._unit.setCurrentText("months")
         self._unit.currentIndexChanged.connect(self._check)
         form.add(self._entry("length", "Each period lasts", "The time from one step to the next.", "1"), self._unit)
-        form.add(self._entry("start", "Start date", "The first day of period 1.", "", "optional, as 2027-03-01"))
+        form.add(self._entry("start", "Start date", "The first day of period 1.", "", "optional, as 1 March 2027"))
         form.add(self._entry("interims", "Interim analyses", "How many, or 0. They start evenly spaced.", "1"))
         return group
 
@@ -152,7 +153,7 @@ class NewTrialPage(FrontPage):
             calendar=Calendar(
                 unit=get_args(TimeUnit)[self._unit.currentIndex()],
                 length=self._read("length", parse_whole),
-                start=self._read("start", str) or None,
+                start=self._read("start", lambda typed: parse_date(typed).isoformat() if typed else None),
             ),
             **answers,
         )

@@ -5,7 +5,13 @@ import numpy as np
 from gssw_core import BaselineColumns, estimate_baseline
 
 REPLICATES, ICC, CAC = 400, 0.05, 0.8
-CASES = (("continuous", 0, 6, 1), ("continuous", 0, 12, 4), ("binary", 0.3, 20, 1), ("binary", 0.05, 20, 1), ("count", 2, 20, 1))
+CASES = (
+    ("continuous", 0, 6, 1),
+    ("continuous", 0, 12, 4),
+    ("binary", 0.3, 20, 1),
+    ("binary", 0.05, 20, 1),
+    ("count", 2, 20, 1),
+)
 
 
 def totals(random, kind, mean, shape):
@@ -17,7 +23,9 @@ def totals(random, kind, mean, shape):
     if kind == "count":
         spread = mean * ICC / (1 - ICC)
         return {"size": sizes, "events": random.poisson(sizes * random.gamma(mean**2 / spread, spread / mean, shape))}
-    means = random.normal(0, (ICC * CAC) ** 0.5, (shape[0], 1)) + random.normal(0, np.sqrt(ICC * (1 - CAC) + (1 - ICC) / sizes))
+    means = random.normal(0, (ICC * CAC) ** 0.5, (shape[0], 1)) + random.normal(
+        0, np.sqrt(ICC * (1 - CAC) + (1 - ICC) / sizes)
+    )
     return {"size": sizes, "mean": means, "sd": np.sqrt((1 - ICC) * random.chisquare(sizes - 1) / (sizes - 1))}
 
 

@@ -1,6 +1,6 @@
 """Reads and checks a trial's data. Nothing here fits a model."""
 
-from gssw_core.data.baseline import summarise_baseline
+from gssw_core.data.baseline import names_a_total, summarise_baseline
 from gssw_core.data.columns import guess_columns, named_columns
 from gssw_core.data.departures import RolloutCheck, compare_rollout
 from gssw_core.data.entries import is_missing, text_of
@@ -35,6 +35,7 @@ __all__ = [
     "match_clusters",
     "matching_name",
     "named_columns",
+    "names_a_total",
     "read_numbers",
     "read_small_table",
     "summarise_baseline",

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Annotated, Self
+from itertools import compress
+from operator import not_
+from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
 from gssw_core.data.columns import Columns, guess_columns, named_columns
-from gssw_core.data.entries import text_of
+from gssw_core.data.entries import Entry, text_of
 from gssw_core.data.files import DataFile
 from gssw_core.data.summarising import TableAsRead, summarise_table
 from gssw_core.data.table import Batch, Log, Table
@@ -18,6 +20,7 @@ from gssw_core.foundation.values import NAME
 
 # The columns that stand in for those which the file lacks, with their one value.
 _STAND_INS = {"treatment": ("(no treatment)", 0), "period": ("(one period)", 1)}
+_TOTALS = ("total", "totals", "subtotal", "grand total", "sum", "all", "overall", "mean", "average")
 _OF_A_TRIAL = ("treatment", "switch", "control", "transition_periods")
 _OF_PERIODS = ("period_length", "period_start", "period_order", "date_order", "individual")
 
@@ -40,6 +43,11 @@ class BaselineColumns(Columns):
         return self
 
 
+def names_a_total(entry: Entry) -> bool:
+    """Return whether a cluster's name is rather that of a row which sums the others up, as spreadsheets often have."""
+    return text_of(entry).casefold().rstrip(":") in _TOTALS
+
+
 def summarise_baseline(
     file: DataFile, table: Table, columns: BaselineColumns, checkpoint: Checkpoint = carry_on
 ) -> TableAsRead:
@@ -53,13 +61,18 @@ def summarise_baseline(
     def batches(positions: Sequence[int], log: Log) -> Iterator[Batch]:
         for numbers, batch in table.batches(own, log):
             read = dict(zip(own, batch, strict=True))
+            if totals := set(filter(names_a_total, set(read[cluster]))):
+                kept = [entry not in totals for entry in read[cluster]]
+                log.leave_out("a total, and not a cluster", list(compress(numbers, map(not_, kept))))
+                numbers = list(compress(numbers, kept))
+                read = {place: list(compress(entries, kept)) for place, entries in read.items()}
             # A blank row must stay blank, to be told from one that lacks a value.
             is_blank = {entry: not text_of(entry) for entry in set(read[cluster])}
             for place, value in enumerate(values, start=width):
                 read[place] = ["" if is_blank[entry] else value for entry in read[cluster]]
             yield numbers, [read[place] for place in positions]
 
-    names = {role: name for role, (name, _) in added.items()}
+    names: dict[str, Any] = {role: name for role, (name, _) in added.items()}
     whole = replace(table, names=(*table.names, *names.values()), batches=batches)
     as_read = summarise_table(file, whole, Columns(**(dict(columns) | names)), None, checkpoint)
     offers = {key: values for key, values in as_read.worth_offering.items() if key != "control"}

@@ -11,7 +11,7 @@ from pathlib import Path
 from gssw_core.data.entries import text_of
 from gssw_core.data.files import DataFile
 from gssw_core.data.formats.text import decoded
-from gssw_core.data.header import LEAST_COLUMNS, filled_width
+from gssw_core.data.header import LEAST_COLUMNS, filled_width, least_names
 from gssw_core.data.table import NO_HEADER, Log, column_names
 from gssw_core.foundation.cancelling import carry_on
 from gssw_core.foundation.errors import InputError
@@ -36,7 +36,7 @@ def read_small_table(path: str | os.PathLike[str], most_rows: int, sheet: str | 
     except InputError as error:
         if error.reason != NO_HEADER:
             raise
-        raise InputError("", "no header was found; a table of one or two columns must be saved as CSV") from None
+        raise InputError("", "no header was found; a table of one column must be saved as CSV") from None
     if len(table.rows) > most_rows:
         raise InputError("", f"the table has more than {most_rows:,} rows")
     return table
@@ -48,7 +48,8 @@ def _whole(file: DataFile, sheet: str | None, most_rows: int) -> SmallTable:
     sheet = file.likeliest_sheet() if sheet is None else sheet
     table, rows = file.table(sheet), list[tuple[str, ...]]()
     if not table.has_header:  # it has too few names to be told from a row of values
-        first = next(number for number, row in file.possible_headers(sheet) if filled_width(row) >= LEAST_COLUMNS)
+        least = least_names(head := file.possible_headers(sheet))
+        first = next(number for number, row in head if filled_width(row) >= least)
         table = file.table(sheet, first)
     for _, columns in table.batches(range(len(table.names)), Log()):
         rows += [tuple(map(text_of, row)) for row in zip(*columns, strict=True) if filled_width(row)]

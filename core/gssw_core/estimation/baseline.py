@@ -28,6 +28,7 @@ from gssw_core.model.variance import Variance
 
 _FEWEST_CLUSTERS, _FEW_CLUSTERS = 3, 10
 _FEW_EVENTS = 5  # in a cluster, on average
+_SKEWED = 0.5  # a squared CV of the clusters' rates, past which they are far from normal
 _NOTABLE_DISPERSION, _NOTABLE_P = 1.2, 0.01
 
 
@@ -138,6 +139,7 @@ def baseline_of(data: TrialData, model: str | None, follow_up: float | None, che
     parts = {key: float(ratio) * (1 if key == "decay" else residual) for key, ratio in ratios.items()}
     variance = Variance(residual=residual, **parts)
     profile = CorrelationProfile(likelihood, structure, variance)
+    icc_interval = profile.interval("icc")
     has_cac = "cluster_period" in structure and variance.icc > 0
     sizes = tuple((seen.sizes.sum(axis=1) / (seen.sizes > 0).sum(axis=1)).tolist())
     mean = float((seen.sizes * seen.means[..., -1]).sum() / seen.sizes.sum())
@@ -148,7 +150,7 @@ def baseline_of(data: TrialData, model: str | None, follow_up: float | None, che
         mean=mean,
         sd=variance.sd,
         icc=variance.icc,
-        icc_interval=profile.interval("icc"),
+        icc_interval=icc_interval,
         cac=variance.cac if has_cac else None,
         cac_interval=profile.interval("cac") if has_cac else None,
         iac=variance.iac if "individual" in structure else None,
@@ -159,7 +161,7 @@ def baseline_of(data: TrialData, model: str | None, follow_up: float | None, che
         mean_size=mean_size,
         size_cv=size_cv,
         model=structure.name,
-        warnings=_cautions(kind, mean, variance, seen),
+        warnings=_cautions(kind, mean, variance.icc, icc_interval[1], seen),
         data=data,
     )
 
@@ -198,9 +200,9 @@ def _observations(
     return replace(seen, sizes=sizes, means=means[..., None], scatter=scatter[:, None, None]), follow_up
 
 
-def _cautions(kind: OutcomeKind, mean: float, variance: Variance, seen: Observations) -> tuple[str, ...]:
+def _cautions(kind: OutcomeKind, mean: float, icc: float, largest_icc: float, seen: Observations) -> tuple[str, ...]:
     clusters, cautions = len(seen.sizes), []
-    if not variance.icc:
+    if not icc:
         cautions.append(
             "The ICC is estimated as 0, which seldom holds in a trial. Plan for a value within its interval."
         )
@@ -208,7 +210,11 @@ def _cautions(kind: OutcomeKind, mean: float, variance: Variance, seen: Observat
         cautions.append(
             f"With only {clusters} clusters the ICC is poorly known, so check the design over its interval."
         )
-    rarer = min(mean, 1 - mean) if kind == "binary" else mean
-    if kind != "continuous" and rarer * seen.sizes.sum() < _FEW_EVENTS * clusters:
-        cautions.append(f"A cluster has under {_FEW_EVENTS} events on average, so the interval is only a rough guide.")
+    if kind != "continuous":
+        rarer = min(mean, 1 - mean) if kind == "binary" else mean
+        spread = largest_icc * (1 - rarer if kind == "binary" else 1 / (1 - largest_icc)) / rarer
+        if spread > _SKEWED or rarer * seen.sizes.sum() < _FEW_EVENTS * clusters:
+            cautions.append(
+                "Events are rare for so much variation between clusters, so the interval may be too narrow."
+            )
     return tuple(cautions)

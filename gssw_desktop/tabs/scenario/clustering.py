@@ -2,7 +2,9 @@
 
 from gssw_core.model import latent_icc
 from gssw_desktop.editing.outcome_edits import with_correlations
+from gssw_desktop.tabs.scenario.baseline import offer_baseline
 from gssw_desktop.tabs.scenario.group import Group
+from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.fields import number_field
 from gssw_desktop.widgets.labels import Text
 from gssw_desktop.wording.number_text import brief
@@ -29,7 +31,8 @@ class ClusteringGroup(Group):
             digits=2,
         )
         self._scale_note = Text(muted=True)
-        self.add_number(icc)
+        tip = "Estimate the ICC with an interval, and the cluster sizes, from a file of baseline data."
+        self.add_number(icc, button("Estimate…", lambda: offer_baseline(self, document), tip))
         self.add_number(cac).setText("often about 0.8")
         self.form.addRow(self._scale_note)
         document.changed.connect(self._follow)

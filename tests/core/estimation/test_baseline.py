@@ -85,6 +85,15 @@ def test_the_interval_covers_the_icc_of_a_binary_outcome():
     assert np.mean(covered) == pytest.approx(0.95, abs=2.5 * (0.95 * 0.05 / 120) ** 0.5)
 
 
+@pytest.mark.parametrize(("risk", "is_warned"), [(0.3, False), (0.05, True)])
+def test_the_interval_of_a_rare_event_comes_with_a_warning(risk, is_warned):
+    random = np.random.default_rng(0)
+    events = random.binomial(200, random.beta(19 * risk, 19 * (1 - risk), 20))
+    data = {"site": range(20), "events": events, "n": [200] * 20}
+    found = estimate_baseline(data, BaselineColumns(cluster="site", events="events", size="n"))
+    assert ("too narrow" in " ".join(found.warnings)) == is_warned
+
+
 def test_totals_give_what_their_rows_give():
     data = rows(5, size=20)
     data["y"] = (data["y"] > 1.3).astype(int)
@@ -128,12 +137,14 @@ def test_a_file_of_two_columns_is_read(tmp_path, separator):
         f"St Ann {site}{separator}{f'{y:.12f}'.replace('.', mark)}"
         for site, y in zip(data["site"], data["y"], strict=True)
     ]
-    (tmp_path / "two.csv").write_text("\n".join([f"Site name{separator}Mean score", *lines[:9], "", *lines[9:]]))
+    (tmp_path / "two.csv").write_text(
+        "\n".join([f"Site name{separator}Mean score", *lines[:9], "", *lines[9:], f"Total{separator}99"])
+    )
     found = estimate_baseline(tmp_path / "two.csv", BaselineColumns(cluster="Site name", outcome="Mean score"))
     assert found.icc == pytest.approx(
         estimate_baseline(data, BaselineColumns(cluster="site", outcome="y")).icc, abs=1e-6
     )
-    assert [group.reason for group in found.data.left_out] == ["empty"]
+    assert [group.reason for group in found.data.left_out] == ["a total, and not a cluster", "empty"]
 
 
 @pytest.mark.parametrize(
