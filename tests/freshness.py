@@ -62,7 +62,7 @@ def optimise_tab(tab, study):
     found = evaluate(finding.scenario, finding.design)
     assert tab.figures.maximum.value.text() == text.size(found.max_measurements)
     if not estimates_variances(finding.scenario):
-        assert tab.figures.objective.value.text() == text.objective(found.objective)
+        assert tab.figures.objective.value.text() == text.size(found.objective)
     if not tab.runner.is_running and (finding.scenario, finding.design) != (study.scenario, study.design):
         assert tab.use_button.isVisible()
     return True
@@ -77,20 +77,23 @@ def design_tab(tab, study):
         assert tab.figures.maximum.value.text() == "–"
         return False
     assert tab.editor.matrix.switch_times == study.design.switch_times
-    chances = list(map(text.probability, found.alternative.stop_for_efficacy))
+    chances = list(map(text.chance, found.alternative.stop_for_efficacy))
     assert [row[-1] for row in cells(tab.table)] == chances
     if estimates_variances(study.scenario):
         rates = tab.rates.current().rates
-        assert tab.figures.power.value.text() == ("–" if rates is None else error_rates.power(study.scenario, rates))
+        power = "–" if rates is None else error_rates.power(study.scenario, rates)
+        assert tab.figures.power.value.text() == power.partition(" ±")[0]
     elif study.design.calibration is None:
-        assert tab.figures.objective.value.text() == text.objective(found.objective)
+        assert tab.figures.objective.value.text() == text.size(found.objective)
     return True
 
 
 def compare_tab(tab, study):
     if tab.table.isVisible():
         compared = list(map(tab._with_known_rates, comparison.compared_designs(study)))
-        assert cells(tab.table) == rows(comparison.comparison_columns(compared))
+        assert cells(tab.table) == rows(
+            comparison.comparison_columns(compared, Vocabulary.of(study), with_durations=True)
+        )
     return tab.table.isVisible()
 
 

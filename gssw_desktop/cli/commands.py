@@ -12,6 +12,7 @@ from gssw_desktop.cli.text_layout import column_table, paragraphs, table
 from gssw_desktop.editing import kept_design_edits
 from gssw_desktop.editing.examples import load_example
 from gssw_desktop.wording import analysis_summaries, comparison, design_summaries
+from gssw_desktop.wording.vocabulary import Vocabulary
 from gssw_resources import EXAMPLES_WITH_DATA, example_data
 
 
@@ -30,7 +31,7 @@ def run_example(arguments: Namespace) -> Output:
 
 def run_evaluate(arguments: Namespace) -> Output:
     study = load_study(arguments.study)
-    return design_output(study.scenario, design_of(study))
+    return design_output(study.scenario, design_of(study), Vocabulary.of(study), with_savings=not arguments.json)
 
 
 def run_analyse(arguments: Namespace) -> Output:
@@ -78,8 +79,8 @@ def run_compare(arguments: Namespace) -> Output:
     if arguments.output is not None:
         save_study(study, arguments.output, reason=arguments.reason)
     text = paragraphs(
-        comparison.verdict(rows),
-        column_table(comparison.comparison_columns(rows)),
+        comparison.verdict(rows, Vocabulary.of(study)),
+        column_table(comparison.comparison_columns(rows, Vocabulary.of(study), with_durations=True)),
         comparison.basis(study.scenario, rows),
         comparison.scenario_changes(before.scenario, study.scenario),
     )

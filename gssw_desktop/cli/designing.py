@@ -25,7 +25,8 @@ from gssw_desktop.cli.output import Output, design_fields, design_of, design_out
 from gssw_desktop.cli.progress import progress_and_cancelling
 from gssw_desktop.cli.text_layout import column_table, paragraphs
 from gssw_desktop.editing import kept_design_edits
-from gssw_desktop.wording import search_summaries as words
+from gssw_desktop.wording import search_summaries as wording
+from gssw_desktop.wording.vocabulary import Vocabulary
 
 _SCHEDULES_PRINTED = 10
 
@@ -41,7 +42,14 @@ def run_optimise(arguments: Namespace) -> Output:
         result = optimise(scenario, switch_times=times, randomisation=drawn, method=method, **watching)
     scope = "That is among designs with the given switch times." if times and method is None else ""
     opening = " ".join(
-        filter(None, [words.search_outcome(scenario, result), words.search_remark(scenario, result), scope])
+        filter(
+            None,
+            [
+                wording.search_outcome(scenario, result, Vocabulary.of(study)),
+                wording.search_remark(scenario, result),
+                scope,
+            ],
+        )
     )
     extras = {} if method is None else {"seed": method.seed, "restarts": result.restarts}
     return _deliver(arguments, study, scenario, result.design, [opening], _proof(result) | extras)
@@ -55,7 +63,7 @@ def run_spend(arguments: Namespace) -> Output:
     drawn = study.design.randomisation if study.design else None
     design = error_spending(scenario, times, alpha=alpha, beta=beta, randomisation=drawn)
     rollout = "the study’s" if study.design else "near-balanced"
-    opening = f"{words.spending_rule(scenario, alpha, beta)}, with {rollout} switch times."
+    opening = f"{wording.spending_rule(scenario, alpha, beta)}, with {rollout} switch times."
     return _deliver(arguments, study, scenario, design, [opening], {})
 
 
@@ -69,7 +77,8 @@ def run_clusters(arguments: Namespace) -> Output:
         "clusters": search.scenario.clusters,
         "objectives": [{"clusters": clusters, "objective": objective} for clusters, objective in search.objectives],
     }
-    opening = f"{words.cluster_outcome(search)} {words.cluster_remark(search)}"
+    words = Vocabulary.of(study)
+    opening = f"{wording.cluster_outcome(search, words)} {wording.cluster_remark(search, words)}"
     return _deliver(arguments, study, search.scenario, search.result.design, [opening], fields | _proof(search.result))
 
 
@@ -83,7 +92,7 @@ def run_schedules(arguments: Namespace) -> Output:
         lambda ranking: f"{sum(ranking.tried):,} schedules tried", time_limit=arguments.time_limit
     ) as watching:
         ranking = rank_schedules(study.scenario, count, **watching)
-    best = words.best_schedules(ranking)[-1]
+    best, words = wording.best_schedules(ranking)[-1], Vocabulary.of(study)
     schedules = [
         {"analyses": schedule.analyses, "design": design_fields(schedule.result.design)}
         | {"objective": schedule.result.characteristics.objective, **_proof(schedule.result)}
@@ -93,10 +102,10 @@ def run_schedules(arguments: Namespace) -> Output:
     ]
     fields = {"analyses": best.analyses, "schedules": schedules, "tried": ranking.tried, "possible": ranking.possible}
     blocks = [
-        f"{words.schedule_outcome(ranking)} {words.ranking_basis(study.scenario)}".strip(),
-        column_table(words.further_analysis_columns(ranking)),
+        f"{wording.schedule_outcome(ranking, words)} {wording.ranking_basis(study.scenario)}".strip(),
+        column_table(wording.further_analysis_columns(ranking)),
         column_table(
-            words.schedule_columns(study.scenario, ranking.ranked[len(best.analyses) - 1][:_SCHEDULES_PRINTED])
+            wording.schedule_columns(study.scenario, ranking.ranked[len(best.analyses) - 1][:_SCHEDULES_PRINTED], words)
         ),
     ]
     scenario = study.scenario.replace(analyses=best.analyses)
@@ -125,7 +134,8 @@ def _deliver(
     if arguments.output is not None:
         save_study(study.replace(scenario=scenario, design=design), arguments.output, reason=arguments.reason)
     # A search sizes its design unless it is cancelled, and then no more work is wanted.
-    output = design_output(scenario, design, may_simulate=False)
+    with_savings = not arguments.json and fields.get("status") != "cancelled"
+    output = design_output(scenario, design, Vocabulary.of(study), may_simulate=False, with_savings=with_savings)
     if study.design is not None and study.design.randomisation is not None and design.randomisation is None:
         lost = "The study’s design was randomised, and this one is not. “gssw optimise --keep-rollout” keeps the draw."
         output.fields["warnings"].append(lost)
@@ -172,4 +182,4 @@ def _proof(result: SearchResult) -> dict[str, Any]:
 def _standing(result: SearchResult) -> str:
     if result.is_sizing:
         return f"sizing for the analysis plan, from m = {result.design.m:,} with known variances"
-    return f"objective {result.characteristics.objective:,.2f}, {words.optimality(result)}"
+    return f"objective {result.characteristics.objective:,.2f}, {wording.optimality(result)}"

@@ -25,8 +25,9 @@ from gssw_desktop.cli.output import Output, design_of, design_output
 from gssw_desktop.cli.progress import progress_and_cancelling
 from gssw_desktop.cli.text_layout import column_table, paragraphs
 from gssw_desktop.editing.simulation_edits import with_simulations
-from gssw_desktop.wording import simulation_summaries as words
+from gssw_desktop.wording import simulation_summaries as wording
 from gssw_desktop.wording.effect_scale import CONDITIONAL, EffectScale
+from gssw_desktop.wording.vocabulary import Vocabulary
 
 _PICTURES = ("png", "svg", "pdf")
 _MOST_PLOTTED = 5
@@ -89,13 +90,21 @@ def run_simulate(arguments: Namespace) -> Output:
         write_file(arguments.plot, simulation_figure(list(found.items()), arguments.plot.suffix[1:].lower()))
     blocks = []
     for name, each in found.items():
-        verdicts = dict.fromkeys([words.verdict(each), words.coverage(each.results)])
-        columns = list(words.performance_columns(each.scenario, each.results).values())
-        blocks += [name, " ".join(verdicts), column_table(columns), words.undecided(each.results), words.method(each)]
+        verdicts = dict.fromkeys([wording.verdict(each), wording.coverage(each.results)])
+        columns = list(wording.performance_columns(each.scenario, each.results, Vocabulary.of(study)).values())
+        blocks += [
+            name,
+            " ".join(verdicts),
+            column_table(columns),
+            wording.undecided(each.results),
+            wording.method(each),
+        ]
     if EffectScale(study.scenario.scale).is_ratio:
         blocks.append(CONDITIONAL)
     results = [row for name, each in found.items() for row in _rows(name, each)]
-    return Output(paragraphs(*blocks, words.ERRORS), {"results": results, "seed": plan.seed, "variance": plan.variance})
+    return Output(
+        paragraphs(*blocks, wording.ERRORS), {"results": results, "seed": plan.seed, "variance": plan.variance}
+    )
 
 
 def run_calibrate(arguments: Namespace) -> Output:
@@ -107,11 +116,12 @@ def run_calibrate(arguments: Namespace) -> Output:
     if arguments.output is not None:
         save_study(study.replace(design=design), arguments.output, reason=arguments.reason)
     assert design.calibration is not None
-    output = design_output(scenario, design)
+    words = Vocabulary.of(study)
+    output = design_output(scenario, design, words, with_savings=not arguments.json)
     text = paragraphs(
-        column_table(words.calibration_columns(scenario, design.calibration)),
-        words.calibration_price(scenario, design.calibration),
-        f"{words.calibration_basis(scenario, design.calibration)} {words.ERRORS}",
+        column_table(wording.calibration_columns(scenario, design.calibration, words)),
+        wording.calibration_price(scenario, design.calibration, words),
+        f"{wording.calibration_basis(scenario, design.calibration)} {wording.ERRORS}",
         output.text,
     )
     return Output(text, output.fields)

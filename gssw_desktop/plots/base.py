@@ -53,7 +53,7 @@ class _Canvas(pg.PlotWidget):  # type: ignore[misc]
         item.hideButtons()
         item.disableAutoRange()
         item.showGrid(x=True, y=True, alpha=0.12)
-        item.layout.setContentsMargins(2, OVERHANG["left"], OVERHANG["bottom"], 0)
+        item.layout.setContentsMargins(5, OVERHANG["left"], OVERHANG["bottom"], 0)
         for side in OVERHANG:
             axis = item.getAxis(side)
             axis.setZValue(item.vb.zValue() - 1)  # so that the grid is under the data

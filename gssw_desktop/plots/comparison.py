@@ -46,6 +46,8 @@ class BoundariesPlot(Plot):
         self.add_series("zero", Style(Ink.GREY, Qt.PenStyle.DotLine))
         for index in range(MAX_KEPT_DESIGNS + 1):
             self.add_series(str(index), style := distinct_style(index))
+            # Large, since the others' last boundaries are close to it.
+            self.add_series(f"{index} single", replace(style, symbol="d", symbol_size=22))
             for reason, (symbol, size) in _SYMBOLS.items():
                 self.add_series(f"{index} {reason}", replace(style, symbol=symbol, symbol_size=size))
         for reason, (symbol, size) in _SYMBOLS.items():
@@ -60,6 +62,8 @@ class BoundariesPlot(Plot):
             # A last futility boundary is the efficacy one, so it is drawn only to close the region between them.
             futility = found.futility_z if any(z is not None for z in found.futility_z[:-1]) else ()
             harm = harm_boundary(row.scenario, found.efficacy_z)
+            if len(analyses) == 1:
+                series[f"{index} single"] = "", analyses, [z for z in found.efficacy_z if z is not None]
             for reason, boundary in zip(_SYMBOLS, (found.efficacy_z, futility, harm), strict=True):
                 if any(z is not None for z in boundary):
                     series[f"{index} {reason}"] = "", analyses, [math.nan if z is None else z for z in boundary]

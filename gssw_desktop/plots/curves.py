@@ -87,7 +87,7 @@ class SizePlot(_CurvePlot):
         level = [] if fixed is None or (estimates_variances(scenario) and not simulated) else [fixed] * 2
         self.draw(
             {
-                "reference": ("Best fixed-sample trial", span, level),
+                "reference": ("Best fixed-sample", span, level),
                 "curve": ("", effects, [point.enm for point in curve]),
                 "marked": _marked(scenario, found, "enm"),
                 "simulated": (

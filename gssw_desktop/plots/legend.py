@@ -1,5 +1,6 @@
 """Lays out and paints a legend, for one plot or for several together."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -62,7 +63,8 @@ class Legend:
         needs = [_SAMPLE + _GAP + metrics.horizontalAdvance(entry.label) + _BETWEEN for entry in self.entries]
         room = width - 2 * _MARGIN + _BETWEEN
         for columns in range(min(self.most_columns, len(needs)), 1, -1):
-            if sum(widths := [max(needs[first::columns]) for first in range(columns)]) <= room:
+            even = math.ceil(len(needs) / math.ceil(len(needs) / columns))  # so that no entry is left alone in a row
+            if sum(widths := [max(needs[first::even]) for first in range(even)]) <= room:
                 return widths
         return [min(max(needs), room)]
 

@@ -22,7 +22,6 @@ from gssw_desktop.report.assumption_text import outcome_sentences, variation_sen
 from gssw_desktop.report.content import Paragraph, prose
 from gssw_desktop.report.sentence_parts import (
     amount,
-    as_percent,
     can_stop_early,
     effect_amount,
     periods_named,
@@ -152,10 +151,10 @@ def _error_rates(scenario: Scenario, design: Design, found: Characteristics, rat
     below = "" if judged.meets_power else ", which is below the target,"
     above = "" if judged.meets_alpha else ", which is above the significance level"
     if rates is None or rates.replicates is None:
-        power, error = design_summaries.power(scenario, found), text.against(found.type_i_error, scenario.alpha)
+        power, error = design_summaries.power(scenario, found), error_rates.type_i_error(scenario, found)
         return [
-            f"With the variances taken as known, the design has a power of {as_percent(power)}{below} "
-            f"and a {sides} type-I error of {as_percent(error)}{above}.",
+            f"With the variances taken as known, the design has a power of {power}{below} "
+            f"and a {sides} type-I error of {error}{above}.",
             error_rates.NOT_SIZED if estimates_variances(scenario) else "",
             design_summaries.sides_note(scenario, is_simulated=False),
         ]

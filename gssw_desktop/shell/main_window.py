@@ -72,6 +72,7 @@ class MainWindow(QMainWindow):
         self.tabs.wants_optimising.connect(self.optimise_tab.find_optimal_design)
         self.tabs.refresh()
         self.design_tab.wants_spending.connect(partial(self.optimise_tab.show_method, self.optimise_tab.spending))
+        self.design_tab.wants_calibrating.connect(self.simulate_tab.start_calibrating)
         self.design_tab.wants_error_check.connect(self.simulate_tab.check_error_rates)
         self.refusals, self.autosave_notice = Notice(), Notice()
         self.files.autosave.problem_changed.connect(partial(self.autosave_notice.say, ink=Ink.AMBER))

@@ -7,21 +7,26 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QKeySequence
 
 from gssw_core import Design, InputError, Scenario, Study, optimise
-from gssw_core.design import estimates_variances
-from gssw_core.optimiser import fixed_sample_design
+from gssw_core.optimiser import fixed_sample_design, with_one_analysis
 from gssw_desktop.editing import kept_design_edits
 from gssw_desktop.editing.edits import design_of
-from gssw_desktop.plots.comparison import ComparisonPlot
+from gssw_desktop.plots.comparison import BoundariesPlot, ComparisonPlot
+from gssw_desktop.plots.grid import PlotGrid
 from gssw_desktop.tabs.base import Placeholder, Tab
+from gssw_desktop.tabs.design_standing import savings_so_far
 from gssw_desktop.widgets.actions import action, button, button_for
 from gssw_desktop.widgets.design_picture import DesignPicture
+from gssw_desktop.widgets.folding import Folding
 from gssw_desktop.widgets.labels import Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
-from gssw_desktop.widgets.notices import Notice
+from gssw_desktop.widgets.notices import Notice, Remedy
 from gssw_desktop.widgets.tables import RowPicker
 from gssw_desktop.wording import comparison
 from gssw_desktop.wording.search_summaries import weights_name
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.wording.vocabulary import Vocabulary
+from gssw_desktop.wording.ways_out import is_short_of_power, no_way
+from gssw_desktop.workspace.comparator import comparator_of
 from gssw_desktop.workspace.document import Change, Document
 from gssw_desktop.workspace.tasks import TaskHandle, TaskRunner
 from gssw_desktop.workspace.theme import Ink
@@ -44,10 +49,14 @@ class CompareTab(Tab):
         self._build_controls()
         self._build_page()
         self.runner.progressed.connect(self._keep_found)
+        self.runner.finished.connect(lambda keeping: keeping and self._add(keeping))
         self.rates_runner.finished.connect(self._take_rates)
         self.runner.refused.connect(self._refuse)
         self.runner.running_changed.connect(self.redraw_if_shown)
-        self.rates_runner.refused.connect(lambda _: self.headline.setText(comparison.verdict(self._rows)))
+        self.rates_runner.refused.connect(
+            lambda _: self.headline.setText(comparison.verdict(self._rows, Vocabulary.of(document.study)))
+        )
+        comparator_of(document).changed.connect(self._show_savings)
         document.replaced.connect(self.runner.abandon)
         document.replaced.connect(self._simulated.clear)
         document.changed.connect(self._stop_if_stale)
@@ -57,7 +66,7 @@ class CompareTab(Tab):
         self._fixed_button = button(
             "Add the fixed-sample trial",
             self._add_fixed_sample,
-            "A near-balanced rollout with one analysis, sized for any plan.",
+            "The best trial with one analysis, under the same limits and plan.",
         )
         self._optima_button = button(
             "Add the optima for three weightings",
@@ -73,24 +82,26 @@ class CompareTab(Tab):
         self._remove_action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         self.notice = Notice()
         adding = self._keep_button, self._fixed_button, self._optima_button, self._cancel_button
-        self.body.addLayout(row(*adding, 1, self.use_button, button_for(self._remove_action)))
+        self.body.addWidget(Folding((row(*adding, 1), 1), row(self.use_button, button_for(self._remove_action), 0)))
         self.body.addWidget(self.notice)
 
     def _build_page(self) -> None:
         self.placeholder = Placeholder()
-        self.headline, self._basis = headline(), Text(muted=True)
-        self.plot, self._picture = ComparisonPlot(), DesignPicture()
+        self.headline, self.savings, self._basis = headline(), Text(), Text(muted=True)
+        self.plot, self.boundaries, self._picture = ComparisonPlot(), BoundariesPlot(), DesignPicture()
         self.table = RowPicker(
             "Designs compared",
-            most_rows=7,
+            most_rows=6,
             editable={_NAME_COLUMN: "Double-click or press F2 to rename it."},
             labelled=[_NAME_COLUMN, _NOTES_COLUMN],
         )
         self.table.addAction(self._remove_action)
         self.table.picked.connect(self._pick)
         self.table.edited.connect(lambda index, _, name: self._rename(index, name))
-        pictures = row((self.plot, 3), (self._picture, 2))
-        self._page = panel(column(self.headline, self._basis, (pictures, 1), self.table))
+        self.plots = PlotGrid((self.plot, self.boundaries), columns=2)
+        self.plots.setMinimumWidth(520)
+        pictures = Folding((self.plots, 2), (self._picture, 1))
+        self._page = panel(column(self.headline, self.savings, (pictures, 1), self.table, self._basis))
         self.body.addWidget(self.placeholder, 1)
         self.body.addWidget(self._page, 1)
 
@@ -111,12 +122,29 @@ class CompareTab(Tab):
         self.placeholder.stand_in_for(self._page, None if rows else nothing)
         if picked is None:
             return
-        is_simulating = self.rates_runner.is_running
-        self.headline.setText("Simulating each design under the plan…" if is_simulating else comparison.verdict(rows))
+        is_simulating, words = self.rates_runner.is_running, Vocabulary.of(study)
+        self.headline.setText(
+            "Simulating each design under the plan…" if is_simulating else comparison.verdict(rows, words)
+        )
         self._basis.setText(comparison.basis(study.scenario, rows))
-        self.plot.show_designs(rows)
-        self._picture.show_design(picked.scenario, picked.design, picked.found)
-        self.table.show_rows(comparison.comparison_columns(rows), self._picked)
+        self.plot.show_designs(rows, words)
+        self.boundaries.show_designs(rows, words)
+        self._picture.show_design(picked.scenario, picked.design, picked.found, words)
+        self.table.show_rows(comparison.comparison_columns(rows, words, with_durations=True), self._picked)
+        self._show_savings()
+
+    def _show_savings(self) -> None:
+        if not self.isVisible() or not self._rows:
+            return
+        study, picked = self.document.study, self._rows[self._picked]
+        if with_one_analysis(picked.scenario) == with_one_analysis(study.scenario):
+            comparator, words = comparator_of(self.document).current(), Vocabulary.of(study)
+            said = savings_so_far(picked.scenario, picked.design, picked.found, picked.rates, comparator, words)
+        else:
+            said = (
+                "Its layout is not the scenario’s, so make it current to compare it with a fixed-sample trial like it."
+            )
+        self.savings.setText(said if picked.index is None else f"“{picked.name}” is selected. {said}")
 
     def hideEvent(self, event: QHideEvent) -> None:
         if not event.spontaneous():
@@ -152,7 +180,13 @@ class CompareTab(Tab):
         return True
 
     def _refuse(self, error: InputError) -> None:
-        self.notice.say(sentence(f"a name {error.reason}" if error.field in ("", "name") else error.reason))
+        if is_short_of_power(error):
+            search = Remedy("Find the ways out", self.wants_optimising.emit, "The Optimise tab lists what would do.")
+            said = f"{no_way(self.document.study.scenario).removesuffix('.')}, so nothing was added."
+            self.notice.say(said, why=sentence(error.reason), remedies=[search])
+        else:
+            is_of_name = error.field in ("", "name") and error.reason.startswith("must")
+            self.notice.say(sentence(f"a name {error.reason}" if is_of_name else error.reason))
 
     def _add(self, change: Change) -> bool:
         before = self.document.study
@@ -188,16 +222,13 @@ class CompareTab(Tab):
 
     def _add_fixed_sample(self) -> None:
         scenario = self.document.study.scenario
-        if not estimates_variances(scenario):
-            self._add(kept_design_edits.with_fixed_sample_kept)
-            return
 
-        def work(task: TaskHandle) -> None:
-            task.report(
-                partial(kept_design_edits.with_fixed_sample_kept, fixed=fixed_sample_design(scenario, task.checkpoint))
+        def work(task: TaskHandle) -> Change:
+            return partial(
+                kept_design_edits.with_fixed_sample_kept, fixed=fixed_sample_design(scenario, task.checkpoint)
             )
 
-        self._searched, self._activity = scenario, "Sizing the fixed-sample trial for the plan…"
+        self._searched, self._activity = scenario, "Finding the best fixed-sample trial…"
         self.runner.start(work)
 
     def _find_optima(self) -> None:

@@ -1,19 +1,49 @@
-"""Says how a design stands against its error rates, while and after they are simulated."""
+"""Says in one sentence how a design stands against its error rates, while and after they are simulated."""
 
-from gssw_core import Characteristics, Design, Scenario, SearchResult
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from gssw_core import AsAnalysed, Characteristics, Design, Scenario
 from gssw_core.design import valid_calibration
-from gssw_core.simulation import characteristics_as_analysed, is_simulated
-from gssw_desktop.wording import design_summaries, error_rates
-from gssw_desktop.wording.search_summaries import awaits_sizing, optimality
+from gssw_core.foundation import counted
+from gssw_core.simulation import is_simulated
+from gssw_desktop.widgets.notices import Notice, Remedy
+from gssw_desktop.wording import design_summaries, error_rates, savings
+from gssw_desktop.wording.design_summaries import RemedyKind, Shortfall
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
 from gssw_desktop.workspace.analysed_rates import RatesSoFar
+from gssw_desktop.workspace.comparator import ComparatorSoFar
 from gssw_desktop.workspace.theme import Ink
+
+
+@dataclass(frozen=True)
+class Standing:
+    sentence: str
+    ink: Ink
+    reasons: Sequence[str] = ()
+    cures: Sequence[RemedyKind] = ()
+
+    def explained(self, *reasons: str) -> "Standing":
+        return replace(self, reasons=[*self.reasons, *reasons])
+
+    def show_in(self, notice: Notice, remedies: Mapping[RemedyKind, Remedy]) -> None:
+        """Show it, with a button for each cure that the tab has a remedy for."""
+        offered = [remedies[cure] for cure in dict.fromkeys(self.cures) if cure in remedies]
+        notice.say(self.sentence, self.ink, why="\n".join(filter(None, self.reasons)), remedies=offered)
 
 
 def problems_of(scenario: Scenario, design: Design, found: Characteristics, so_far: RatesSoFar) -> list[str]:
     """Return a design's shortfalls. Its error rates are not judged until their simulation is over."""
-    problems = design_summaries.shortfalls(scenario, design, found, so_far.rates if so_far.is_final else None)
-    return [problem for problem in problems if problem != error_rates.NOT_SIZED]
+    return [str(each) for each in _shortfalls(scenario, design, found, so_far, USUAL_WORDS)]
+
+
+def _shortfalls(
+    scenario: Scenario, design: Design, found: Characteristics, so_far: RatesSoFar, words: Vocabulary
+) -> list[Shortfall]:
+    rates = so_far.rates if so_far.is_final else None
+    every = design_summaries.shortfalls_in_full(scenario, design, found, rates, words)
+    return [each for each in every if each.sentence != error_rates.NOT_SIZED]
 
 
 def progress_of(scenario: Scenario, so_far: RatesSoFar) -> str:
@@ -23,44 +53,82 @@ def progress_of(scenario: Scenario, so_far: RatesSoFar) -> str:
     return "" if so_far.is_final else f"Simulating trials analysed by {error_rates.analysis_name(scenario)}…"
 
 
-def standing(scenario: Scenario, design: Design, found: Characteristics, so_far: RatesSoFar) -> tuple[str, Ink]:
-    """Return the Design tab's verdict, and the colour that goes with it."""
-    problems = problems_of(scenario, design, found, so_far)
-    if progress := progress_of(scenario, so_far):
-        return " ".join([progress, *problems]), Ink.AMBER if so_far.problem or problems else Ink.BLUE
-    notes, judged = (
-        problems or ["Both error rates are met."],
-        characteristics_as_analysed(scenario, found, so_far.rates),
-    )
-    if is_simulated(scenario, design):
-        calibrated = "The design is calibrated. " if valid_calibration(scenario, design) else ""
-        notes = [*notes, f"{calibrated}Trials are analysed by {error_rates.analysis_name(scenario)}."]
+def standing(
+    scenario: Scenario, design: Design, found: Characteristics, so_far: RatesSoFar, words: Vocabulary = USUAL_WORDS
+) -> Standing:
+    """Return the verdict on a design. It is green only if both figures, as they are shown, meet their targets."""
+    problems = _shortfalls(scenario, design, found, so_far, words)
+    if so_far.problem:
+        reasons = [sentence(so_far.problem), *map(str, problems)]
+        verdict = Standing("The error rates under the analysis plan were not found.", Ink.AMBER, reasons, ["retry"])
+    elif not so_far.is_final:
+        verdict = Standing(progress_of(scenario, so_far), Ink.AMBER if problems else Ink.BLUE, list(map(str, problems)))
+    elif problems:
+        verdict = _worst_of(problems)
     else:
-        notes = [*notes, error_rates.KNOWN_VARIANCES, design_summaries.sides_note(scenario, is_simulated=False)]
-    ink = Ink.RED if not (judged.meets_alpha and judged.meets_power) else Ink.AMBER if problems else Ink.GREEN
-    return " ".join(filter(None, notes)), ink
+        verdict = _with_no_shortfall(scenario, design, so_far.rates)
+    verdict = verdict.explained(*_basis(scenario, design, found, so_far.rates, words))
+    return replace(verdict, cures=[*verdict.cures, *_safeguards(scenario, design)])
 
 
-def footnote(scenario: Scenario, design: Design, found: Characteristics, so_far: RatesSoFar) -> str:
-    """Return how the figures were reckoned, where the verdict does not say."""
-    simulated, notes = is_simulated(scenario, design), []
-    if simulated:
-        if so_far.rates is not None:
-            notes.append(f"The figures at the top are from {so_far.rates.replicates:,} trials under each hypothesis.")
-        notes.append("The plots and table take the variances as known.")
-        notes.append(design_summaries.sides_note(scenario, is_simulated=True))
-    if found.spread is not None:
-        notes.append(design_summaries.power_spread(found.spread, is_simulated=simulated))
-    return " ".join(filter(None, notes))
+def _worst_of(problems: Sequence[Shortfall]) -> Standing:
+    first, *others = problems
+    said = first.sentence.removesuffix(".")
+    if first.is_missed_rate and others and others[0].is_missed_rate:
+        both, *others = others
+        said += f", and {both.sentence[0].lower()}{both.sentence[1:-1]}"
+    return Standing(
+        f"{said} (and {counted(len(others), 'more caution')})." if others else f"{said}.",
+        Ink.RED if first.is_missed_rate else Ink.AMBER,
+        [first.reason, *map(str, others)],
+        [each.cure for each in problems if each.cure],
+    )
 
 
-def search_note(scenario: Scenario, design: Design, result: SearchResult | None) -> str:
-    """Return what came of a search that kept the rollout, or nothing if there was none."""
-    if result is None:
-        return ""
-    if result.design != design:
-        return f"The search’s design, with m = {result.design.m:,}, has not replaced this one, which may be better."
-    if awaits_sizing(scenario, design):
-        return "The search ended before the design was sized for the analysis plan."
-    cost = error_rates.cost_of_plan(scenario, design, result.characteristics)
-    return f"For this rollout, the design is {optimality(result)}. {cost}".strip()
+def _with_no_shortfall(scenario: Scenario, design: Design, rates: AsAnalysed | None) -> Standing:
+    if rates is None or rates.replicates is None:
+        return Standing("Both error rates are met, if the planned variances are right.", Ink.GREEN)
+    if not (near := error_rates.near_misses(scenario, rates)):
+        calibrated = " by the calibrated design" if valid_calibration(scenario, design) else ""
+        return Standing(f"Both error rates are met{calibrated}, with the variances estimated.", Ink.GREEN)
+    said = " and ".join(miss.clause for miss in near)
+    if not any(miss.is_doubtful for miss in near):
+        return Standing(sentence(f"{said}, but only by what chance gives in a simulation"), Ink.BLUE)
+    cure: RemedyKind = "calibrate" if near[0].is_type_i_error else "reoptimise"
+    return Standing(sentence(f"{said}, by more than chance usually gives in a simulation"), Ink.AMBER, (), [cure])
+
+
+def _basis(
+    scenario: Scenario, design: Design, found: Characteristics, rates: AsAnalysed | None, words: Vocabulary
+) -> list[str]:
+    simulated = is_simulated(scenario, design)
+    return [
+        error_rates.basis(scenario, design, rates) if rates or not simulated else "",
+        "The plots and the table take the variances as known." if simulated else "",
+        error_rates.cost_of_plan(scenario, design, found, words),
+        design_summaries.sides_note(scenario, is_simulated=simulated),
+        design_summaries.power_spread(found.spread, is_simulated=simulated, words=words) if found.spread else "",
+    ]
+
+
+def _safeguards(scenario: Scenario, design: Design) -> list[RemedyKind]:
+    """Return what would protect α, or show whether it needs protecting, where the variances are taken as known."""
+    if is_simulated(scenario, design):
+        return []
+    is_doubtful = scenario.clusters <= design_summaries.FEW_CLUSTERS or scenario.outcome is not None
+    wanted: dict[RemedyKind, bool] = {"check": is_doubtful, "add plan": scenario.plan is None}
+    return [cure for cure, is_wanted in wanted.items() if is_wanted]
+
+
+def savings_so_far(
+    scenario: Scenario,
+    design: Design,
+    found: Characteristics,
+    rates: AsAnalysed | None,
+    comparator: ComparatorSoFar,
+    words: Vocabulary,
+) -> str:
+    """Return what a design saves, or how the search for the trial that it is compared with stands."""
+    if comparator.fair is None:
+        return savings.AWAITED if comparator.problem is None else savings.without_comparator(comparator.problem)
+    return savings.savings(scenario, design, found, rates, comparator.fair, words)

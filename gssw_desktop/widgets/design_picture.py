@@ -8,6 +8,7 @@ from gssw_desktop.widgets.layouts import column
 from gssw_desktop.widgets.rollout_picture import RolloutKey, RolloutPicture
 from gssw_desktop.widgets.tables import ResultTable
 from gssw_desktop.wording.stage_columns import stage_columns
+from gssw_desktop.wording.vocabulary import Vocabulary
 
 _COLUMNS = ("stage", "period", "measurements", "futility", "efficacy")
 
@@ -22,11 +23,12 @@ class DesignPicture(QWidget):
         layout = column(self._caption, (self._picture, 1), self._key, self.table)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
+        self.setMinimumWidth(400)  # which its table needs
 
-    def show_design(self, scenario: Scenario, design: Design, found: Characteristics) -> None:
-        where = "on average" if scenario.model.cells.has_unequal_sizes else "in each cell"
-        self._caption.setText(f"{scenario.clusters:,} clusters by period, with m = {design.m:,} {where}")
+    def show_design(self, scenario: Scenario, design: Design, found: Characteristics, words: Vocabulary) -> None:
+        where = " on average" if scenario.model.cells.has_unequal_sizes else ""
+        self._caption.setText(f"{words.cluster.count(scenario.clusters)}, with {design.m:,} {words.per_cell}{where}")
         self._picture.show_rollout(scenario, design.switch_times)
         self._key.show_for(scenario)
-        columns = stage_columns(scenario, design, found)
+        columns = stage_columns(scenario, design, found, words)
         self.table.show_columns([columns[key] for key in _COLUMNS])

@@ -255,6 +255,8 @@ class MatrixEditor(QTableView):
         ]
         for column, width in enumerate([max(least_names, view.width() - never - sum(widths)), *widths, never]):
             self.horizontalHeader().resizeSection(column, width)
+        spare = min(widths) - 6
+        self._model.show_dates(1 if spare >= advance("28 May 2000") else 2 if spare >= advance("28 May") else 0)
         height = min(max(view.height() // len(matrix.names), metrics.height() + 1), _TALLEST_ROW)
         self.verticalHeader().setDefaultSectionSize(height)
         self._announce_view()

@@ -9,7 +9,9 @@ from PySide6.QtCore import QAbstractTableModel, QObject, Qt, Signal
 from gssw_core.foundation import Floats
 from gssw_desktop.editing.matrix_text import Cell
 from gssw_desktop.widgets.cell_painting import period_label
+from gssw_desktop.widgets.labels import plain_tip
 from gssw_desktop.widgets.tables import ROOT, Index, Role
+from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary, short_date
 
 
 @dataclass(frozen=True)
@@ -21,11 +23,12 @@ class Matrix:
     unobserved: frozenset[Cell] = frozenset()
     shares: Floats = field(default_factory=lambda: np.zeros((0, 0)))  # of the effect; NaN where there are no data
     period_sizes: tuple[float, ...] = ()
+    words: Vocabulary = USUAL_WORDS
 
     @property
     def layout(self) -> tuple[object, ...]:
         """Return what the rows and the headings depend on."""
-        return len(self.names), self.analyses, self.period_sizes
+        return len(self.names), self.analyses, self.period_sizes, self.words
 
     @property
     def never(self) -> int:
@@ -39,6 +42,7 @@ class MatrixModel(QAbstractTableModel):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.matrix = Matrix()
+        self._date_lines = 0
 
     def show_matrix(self, matrix: Matrix) -> None:
         if matrix.layout == self.matrix.layout:
@@ -49,6 +53,12 @@ class MatrixModel(QAbstractTableModel):
             self.matrix = matrix
             self.endResetModel()
 
+    def show_dates(self, lines: int) -> None:
+        """Put each period's first day in its heading, on one line or two. With none it is only in the tooltip."""
+        if lines != self._date_lines:
+            self._date_lines = lines
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, self.matrix.never)
+
     def rowCount(self, parent: Index = ROOT) -> int:
         return len(self.matrix.names)
 
@@ -56,30 +66,38 @@ class MatrixModel(QAbstractTableModel):
         return self.matrix.never + 1
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
-        matrix = self.matrix
-        if orientation == Qt.Orientation.Vertical:
+        matrix, words = self.matrix, self.matrix.words
+        if orientation == Qt.Orientation.Vertical or role not in (Role.DisplayRole, Role.ToolTipRole):
             return None
         if role == Role.DisplayRole:
-            ends = {0: "Cluster \\ period", matrix.never: "Never"}
-            return ends.get(section) or period_label(section, matrix.period_sizes)
-        if role == Role.ToolTipRole and section == 0:
-            return "Click a name to select its cluster, or double-click to rename it."
-        if role == Role.ToolTipRole and 0 < section < matrix.never:
-            treated = sum(time <= section for time in matrix.switch_times)
-            tip = f"Period {section}: {treated} of {len(matrix.names)} clusters have the intervention."
-            if matrix.period_sizes:
-                tip += f" It holds {matrix.period_sizes[section - 1]:g} times m."
-            if section in matrix.analyses:
-                tip += f" Analysis {matrix.analyses.index(section) + 1} follows it."
-            return tip
-        return None
+            corner = f"{words.cluster.capitalised.one} \\ {words.period.one}"
+            return {0: corner, matrix.never: "Never"}.get(section) or self._heading(section)
+        if section == 0:
+            return plain_tip(f"Click a name to select its {words.cluster.one}, or double-click to rename it.")
+        return plain_tip(self._description(section)) if section < matrix.never else None
+
+    def _heading(self, period: int) -> str:
+        label, day = period_label(period, self.matrix.period_sizes), short_date(self.matrix.words.first_day(period))
+        return "\n".join([label, *day.rsplit(" ", self._date_lines - 1)]) if day and self._date_lines else label
+
+    def _description(self, period: int) -> str:
+        matrix, words = self.matrix, self.matrix.words
+        treated = sum(time <= period for time in matrix.switch_times)
+        tip = f"From {words.from_period(period)}, {treated} of {words.cluster.count(len(matrix.names))} have switched."
+        if matrix.period_sizes:
+            tip += f" It holds {matrix.period_sizes[period - 1]:g} times m."
+        if period in matrix.analyses:
+            tip += f" Analysis {matrix.analyses.index(period) + 1} follows {words.through_period(period)}."
+        return tip
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         if role not in (Role.DisplayRole, Role.EditRole, Role.AccessibleTextRole):
             return None
         name, time = self.matrix.names[index.row()], self.matrix.switch_times[index.row()]
         if role == Role.AccessibleTextRole:
-            switch = "never switches" if time == self.matrix.never else f"switches in period {time}"
+            switch = (
+                "never switches" if time == self.matrix.never else f"switches in {self.matrix.words.from_period(time)}"
+            )
             pinned = ", pinned" if index.row() in self.matrix.pinned else ""
             period = index.column()
             is_gap = 0 < period < self.matrix.never and np.isnan(self.matrix.shares[index.row(), period - 1])

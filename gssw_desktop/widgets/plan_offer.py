@@ -3,13 +3,13 @@
 from PySide6.QtWidgets import QWidget
 
 from gssw_desktop.editing import edits
-from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.layouts import row
-from gssw_desktop.widgets.notices import Notice
+from gssw_desktop.widgets.notices import Notice, Remedy
 from gssw_desktop.wording.analysis_summaries import alpha_basis
 from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.theme import Ink
 
+_WHY = "If the outcomes vary more than was planned, the standard errors are too small and false claims more common."
 _TIP = (
     "The default plan estimates the variances from the data, with a test that holds α in a trial of few clusters. "
     "The design stays as it is, so find it again to keep its power."
@@ -20,8 +20,8 @@ class PlanOffer(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, self.notice = document, Notice()
-        self._adopt = button("Add a plan", lambda: document.edit("Analysis plan", edits.with_default_plan), _TIP)
-        self.setLayout(layout := row((self.notice, 1), self._adopt))
+        self._adopt = Remedy("Add a plan", lambda: document.edit("Analysis plan", edits.with_default_plan), _TIP)
+        self.setLayout(layout := row(self.notice))
         layout.setContentsMargins(0, 0, 0, 0)
         self.hide()
 
@@ -29,6 +29,7 @@ class PlanOffer(QWidget):
         """Follow the study. `guarded` is any sentence on what the default plan gives for the same data."""
         study = self._document.study
         basis = alpha_basis(study.scenario, study.design)
-        self.notice.say(f"{basis} {guarded}".strip(), Ink.AMBER)
-        self._adopt.setVisible(may_adopt and study.scenario.plan is None)
+        remedies = [self._adopt] if may_adopt and study.scenario.plan is None else []
+        said = f"{basis.removesuffix('.')}; {guarded[0].lower()}{guarded[1:]}" if guarded else basis
+        self.notice.say(said, Ink.AMBER, why=_WHY, remedies=remedies)
         self.setVisible(bool(basis))

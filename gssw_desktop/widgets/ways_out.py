@@ -46,8 +46,8 @@ class WaysOut(QWidget):
         document.changed.connect(self._follow_document)
         self.hide()
 
-    def offer(self, is_wanted: bool = True) -> None:
-        """Show the ways out of the document's scenario as they are found, or else withdraw them."""
+    def offer(self, is_wanted: bool = True, *, assumed: Scenario | None = None) -> None:
+        """Show the ways out of the document's scenario, or of one `assumed` in its place, or else withdraw them."""
         scenario = self._document.study.scenario if is_wanted else None
         if scenario == self._subject:
             return
@@ -55,7 +55,7 @@ class WaysOut(QWidget):
         if scenario is None:
             self.runner.abandon()
         else:
-            self.runner.start(partial(_report_each, scenario))
+            self.runner.start(partial(_report_each, assumed or scenario))
         self._redraw()
 
     def _follow_document(self) -> None:

@@ -5,14 +5,22 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 from gssw_core import AsAnalysed, Characteristics, Design, InputError, Scenario, Study, as_analysed, evaluate
-from gssw_core.design import estimates_variances, futility_can_be_overruled, limit_breaches, valid_calibration
+from gssw_core.design import (
+    estimates_variances,
+    expected_periods,
+    futility_can_be_overruled,
+    limit_breaches,
+    valid_calibration,
+)
 from gssw_core.foundation import Checkpoint, carry_on
 from gssw_core.simulation import characteristics_as_analysed
 from gssw_core.study import has_other_assumptions, scenario_for
-from gssw_desktop.wording import design_summaries, error_rates
+from gssw_desktop.wording import error_rates
 from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.scenario_summaries import cases
 from gssw_desktop.wording.search_summaries import periods_text, weights_text
-from gssw_desktop.wording.stage_columns import Column, size_columns
+from gssw_desktop.wording.stage_columns import Column, m_column, size_columns
+from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
 
 UNKEPT = "(current design, not kept)"
 _NO_FIGURE = "–"
@@ -92,17 +100,18 @@ def compared_designs(study: Study) -> list[ComparedDesign]:
     return rows
 
 
-def verdict(rows: Sequence[ComparedDesign]) -> str:
+def verdict(rows: Sequence[ComparedDesign], words: Vocabulary = USUAL_WORDS) -> str:
     if any(row.lacks_rates and not row.is_refused for row in rows):
         return "The error rates under the analysis plan are yet to be simulated."
     best = min((row for row in rows if not row.faults), key=lambda row: row.quoted.objective, default=None)
     if best is None:
         return "No design here meets both error rates within the limits."
     name = "The current design" if best.index is None else f"“{best.name}”"
+    size = words.measurement.count(best.quoted.objective)
     if len(rows) == 1:
-        return f"{name} has an objective of {text.objective(best.quoted.objective)}. Keep more to compare."
+        return f"{name} has a weighted size of {size}. Keep more to compare."
     among = ", among those with no fault" if any(row.faults for row in rows) else ""
-    return f"{name} has the lowest objective{among}: {text.objective(best.quoted.objective)}."
+    return f"{name} is the smallest{among}, with a weighted size of {size}."
 
 
 def basis(scenario: Scenario, rows: Sequence[ComparedDesign]) -> str:
@@ -115,7 +124,8 @@ def basis(scenario: Scenario, rows: Sequence[ComparedDesign]) -> str:
         analysis = "The variances are taken as known, except that a calibrated design has its simulated figures."
     else:
         analysis = "The variances are taken as known."
-    return f"All use the scenario’s assumptions and its weights, {weights_text(scenario)}. {analysis}"
+    weights = f"The weighted size counts the two expected sizes and the maximum as {weights_text(scenario)}."
+    return f"All use the scenario’s assumptions. {weights} {analysis}"
 
 
 def scenario_changes(before: Scenario, after: Scenario) -> str:
@@ -140,29 +150,42 @@ def scenario_changes(before: Scenario, after: Scenario) -> str:
     return f"To suit that design, the scenario has changed in its {' and '.join(changed)}." if changed else ""
 
 
-def comparison_columns(rows: Sequence[ComparedDesign]) -> list[Column]:
+def comparison_columns(
+    rows: Sequence[ComparedDesign], words: Vocabulary = USUAL_WORDS, *, with_durations: bool = False
+) -> list[Column]:
+    sizes = size_columns(rows[0].scenario, [row.quoted for row in rows])
+    sizes += _duration_columns(rows, words) if with_durations else []
     return [
         Column.named("Design", (row.name for row in rows)),
         Column.named("Notes", map(_notes, rows)),
-        Column.named("Clusters", (text.size(row.scenario.clusters) for row in rows)),
-        Column.named("Analyses\nafter", (periods_text(row.scenario.analyses) for row in rows)),
-        Column.named("m", (text.size(row.design.m) for row in rows)),
+        Column.named(words.cluster.capitalised.many, (text.size(row.scenario.clusters) for row in rows)),
+        Column.named(f"Analyses\nafter {words.period.one}", (periods_text(row.scenario.analyses) for row in rows)),
+        m_column((row.design.m for row in rows), words),
         Column.named("Type-I\nerror", map(type_i_error_text, rows)),
         Column.named("Power", map(power_text, rows)),
-        *(_without_unsimulated(each, rows) for each in size_columns(rows[0].scenario, [row.quoted for row in rows])),
+        *(_without_unsimulated(each, rows) for each in sizes),
+    ]
+
+
+def _duration_columns(rows: Sequence[ComparedDesign], words: Vocabulary) -> list[Column]:
+    unit, length = ("period", 1) if words.calendar is None else (words.calendar.unit, words.calendar.length)
+    durations = zip(*(expected_periods(row.scenario, row.quoted) for row in rows), strict=True)
+    return [
+        Column(
+            f"Expected {unit}s {case.phrase}",
+            f"{unit.capitalize()}s,\n{case.words}",
+            tuple(text.formatted(length * each, ",.1f") for each in periods),
+        )
+        for case, periods in zip(cases(rows[0].scenario), durations, strict=True)
     ]
 
 
 def type_i_error_text(row: ComparedDesign) -> str:
-    if row.rates is not None:
-        return error_rates.type_i_error(row.scenario, row.rates)
-    return _NO_FIGURE if row.lacks_rates else text.against(row.found.type_i_error, row.scenario.alpha)
+    return _NO_FIGURE if row.lacks_rates else error_rates.type_i_error(row.scenario, row.rates or row.found)
 
 
 def power_text(row: ComparedDesign) -> str:
-    if row.rates is not None:
-        return error_rates.power(row.scenario, row.rates)
-    return _NO_FIGURE if row.lacks_rates else design_summaries.power(row.scenario, row.found)
+    return _NO_FIGURE if row.lacks_rates else error_rates.power(row.scenario, row.rates or row.found)
 
 
 def _without_unsimulated(column: Column, rows: Sequence[ComparedDesign]) -> Column:

@@ -1,9 +1,14 @@
 """Words a design's one type-I error and one power: those of the analysis that will be done."""
 
+from dataclasses import dataclass
+
 from gssw_core import AsAnalysed, Characteristics, Design, Figure, Scenario
 from gssw_core.design import estimates_variances, target_power, valid_calibration, valid_sizing
-from gssw_core.simulation import characteristics_as_analysed, is_simulated, rates_at_hand
+from gssw_core.sequential import exceeds
+from gssw_core.simulation import characteristics_as_analysed, error_bar, is_simulated, rates_at_hand
 from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.shown import Shown
+from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
 
 KNOWN_VARIANCES = (
     "These figures take the variances as known, so α holds only if the planned ones are right. "
@@ -44,18 +49,18 @@ def estimation_name(scenario: Scenario) -> str:
     return "REML" if scenario.scale == "difference" else "maximum likelihood"
 
 
-def type_i_error(scenario: Scenario, rates: AsAnalysed) -> str:
-    """Return the type-I error as a probability, with any Monte Carlo error."""
-    if rates.replicates is None:
-        return text.against(rates.type_i_error, scenario.alpha)
-    return text.figure(Figure(value=rates.type_i_error, error=rates.type_i_error_se))
+def type_i_error(scenario: Scenario, rates: AsAnalysed | Characteristics) -> Shown:
+    """Return the type-I error as a percentage, with any Monte Carlo error. Every page writes it this way."""
+    if isinstance(rates, Characteristics) or rates.replicates is None:
+        return text.percent_against(rates.type_i_error, scenario.alpha)
+    return text.rate(Figure(value=rates.type_i_error, error=rates.type_i_error_se))
 
 
-def power(scenario: Scenario, rates: AsAnalysed) -> str:
-    """Return the power as a probability, with any Monte Carlo error."""
-    if rates.replicates is None:
-        return text.against(rates.power, target_power(scenario), at_most=False)
-    return text.figure(Figure(value=rates.power, error=rates.power_se))
+def power(scenario: Scenario, rates: AsAnalysed | Characteristics) -> Shown:
+    """Return the power as a percentage, with any Monte Carlo error."""
+    if isinstance(rates, Characteristics) or rates.replicates is None:
+        return text.percent_against(rates.power, target_power(scenario), at_most=False)
+    return text.rate(Figure(value=rates.power, error=rates.power_se))
 
 
 def percentages(rates: AsAnalysed) -> tuple[str, str]:
@@ -66,6 +71,34 @@ def percentages(rates: AsAnalysed) -> tuple[str, str]:
         text.rate(Figure(value=rates.type_i_error, error=rates.type_i_error_se)),
         text.rate(Figure(value=rates.power, error=rates.power_se)),
     )
+
+
+def above_limit(scenario: Scenario, rates: AsAnalysed | Characteristics) -> str:
+    return f"the type-I error, {type_i_error(scenario, rates)}, is above its limit of {text.percent(scenario.alpha)}"
+
+
+def below_target(scenario: Scenario, rates: AsAnalysed | Characteristics) -> str:
+    return f"the power, {power(scenario, rates)}, is below its target of {text.percent(target_power(scenario))}"
+
+
+@dataclass(frozen=True)
+class NearMiss:
+    clause: str
+    is_type_i_error: bool
+    is_doubtful: bool  # the target is beyond its error bar
+
+
+def near_misses(scenario: Scenario, rates: AsAnalysed) -> list[NearMiss]:
+    """Return the simulated rates that read as being on the wrong side of their targets, however slightly."""
+    error, achieved = (text.parse_float(shown(scenario, rates).partition(" ±")[0]) for shown in (type_i_error, power))
+    misses = []
+    if exceeds(error, scenario.alpha):
+        least = error_bar(Figure(value=rates.type_i_error, error=rates.type_i_error_se))[0]
+        misses.append(NearMiss(above_limit(scenario, rates), True, least > scenario.alpha))
+    if exceeds(target_power(scenario), achieved):
+        most = error_bar(Figure(value=rates.power, error=rates.power_se))[1]
+        misses.append(NearMiss(below_target(scenario, rates), False, most < target_power(scenario)))
+    return misses
 
 
 def basis(scenario: Scenario, design: Design, rates: AsAnalysed | None = None) -> str:
@@ -80,15 +113,15 @@ def basis(scenario: Scenario, design: Design, rates: AsAnalysed | None = None) -
     )
 
 
-def cost_of_plan(scenario: Scenario, design: Design, found: Characteristics) -> str:
+def cost_of_plan(scenario: Scenario, design: Design, found: Characteristics, words: Vocabulary = USUAL_WORDS) -> str:
     """Return what sizing for the plan added to the design for known variances, or nothing if it was not sized."""
     if (sizing := valid_sizing(scenario, design)) is None:
         return ""
     most, known = found.max_measurements, sizing.known_measurements
     if most <= known:
         return "Protecting α by estimating the variances adds nothing to the maximum size."
-    m = f", with m = {design.m:,} in place of {sizing.known_m:,}" if design.m != sizing.known_m else ""
+    m = f", with {design.m:,} {words.per_cell} in place of {sizing.known_m:,}" if design.m != sizing.known_m else ""
     return (
-        f"Protecting α by estimating the variances costs {most / known - 1:.1%} more measurements at most: "
-        f"{most:,.0f} in place of {known:,.0f}{m}."
+        f"Protecting α by estimating the variances raises the maximum size from {text.size(known)} to "
+        f"{words.measurement.count(most)}{m}."
     )

@@ -19,7 +19,8 @@ from gssw_core.foundation import Status
 from gssw_core.optimiser import runs_near
 from gssw_core.sequential import Family
 from gssw_desktop.wording import number_text as text
-from gssw_desktop.wording.stage_columns import Column, size_columns
+from gssw_desktop.wording.stage_columns import Column, m_column, size_columns
+from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
 
 SPENDING_FAMILIES: dict[Family, str] = {
     "obrien-fleming": "O’Brien–Fleming type",
@@ -56,10 +57,11 @@ def awaits_sizing(scenario: Scenario, design: Design) -> bool:
     return estimates_variances(scenario) and design.sizing is None
 
 
-def _sizing_outcome(result: SearchResult) -> str:
+def _sizing_outcome(result: SearchResult, words: Vocabulary) -> str:
     """Return how a search stands that has a plan to size its design for."""
     if result.design.sizing is not None:
-        return f"{_OPENINGS[result.status]}With m = {result.design.m:,}, the design has its power under the plan."
+        size = f"{result.design.m:,} {words.per_cell}"
+        return f"{_OPENINGS[result.status]}With {size}, the design has its power under the plan."
     if result.is_sizing:
         return SIZING
     if result.status == "running":
@@ -67,9 +69,15 @@ def _sizing_outcome(result: SearchResult) -> str:
     return "Cancelled before the design was sized for the analysis plan."
 
 
-def search_outcome(scenario: Scenario, result: SearchResult) -> str:
+def design_answer(scenario: Scenario, design: Design, found: Characteristics, words: Vocabulary = USUAL_WORDS) -> str:
+    """Return what a design asks of the trial."""
+    most = f"{text.size(found.max_measurements)} in {words.duration(scenario.periods)}"
+    return f"This design needs {design.m:,} {words.per_cell}, and at most {most}."
+
+
+def search_outcome(scenario: Scenario, result: SearchResult, words: Vocabulary = USUAL_WORDS) -> str:
     if estimates_variances(scenario):
-        return _sizing_outcome(result)
+        return _sizing_outcome(result, words)
     subject = _OPENINGS[result.status] + (
         "The design found" if result.status == "finished" else "The best design so far"
     )
@@ -78,9 +86,9 @@ def search_outcome(scenario: Scenario, result: SearchResult) -> str:
     if missed := [name for name, is_met in rates if not is_met]:
         return f"{subject} misses the {' and the '.join(missed)}."
     if result.method == "cross-entropy":
-        return f"{subject} meets both error rates. This method cannot prove it optimal."
+        return f"{subject} meets both error rates, though this method cannot prove it optimal."
     if result.lower_bound is None:
-        return f"{subject} meets both error rates. It is not proven optimal."
+        return f"{subject} meets both error rates, though it is not proven optimal."
     return f"{subject} is {optimality(result)}."
 
 
@@ -128,29 +136,29 @@ def weights_name(scenario: Scenario, result: SearchResult) -> str:
     return f"{'Optimal' if result.proven_optimal else 'Best found'} for weights {weights_text(scenario)}"
 
 
-def cluster_outcome(search: ClusterSearch) -> str:
+def cluster_outcome(search: ClusterSearch, words: Vocabulary = USUAL_WORDS) -> str:
     result, so_far = search.result, "" if search.result.status == "finished" else " so far"
     if awaits_sizing(search.scenario, result.design):
-        return _sizing_outcome(result)
+        return _sizing_outcome(result, words)
     return (
-        f"{_OPENINGS[result.status]}With m = {result.design.m:,}, the best number of clusters{so_far} "
-        f"is {search.scenario.clusters:,}."
+        f"{_OPENINGS[result.status]}With {result.design.m:,} {words.per_cell}, "
+        f"the best number of {words.cluster.many}{so_far} is {search.scenario.clusters:,}."
     )
 
 
-def cluster_remark(search: ClusterSearch) -> str:
+def cluster_remark(search: ClusterSearch, words: Vocabulary = USUAL_WORDS) -> str:
     if estimates_variances(search.scenario):
         known = search.result.known or search.result
         return (
-            f"With known variances the search gives {len(known.design.switch_times):,} clusters, and a design that is "
-            f"{optimality(known)}. Any proof is for known variances."
+            f"With known variances the search gives {words.cluster.count(len(known.design.switch_times))}, "
+            f"and a design that is {optimality(known)}. Any proof is for known variances."
         )
     if search.allocation_is_free:
         return (
-            f"The rule chose that number; the switch times were then optimised. With {search.scenario.clusters:,} "
-            f"clusters and this m, the design is {optimality(search.result)}."
+            f"The rule chose that number; the switch times were then optimised. With "
+            f"{words.cluster.count(search.scenario.clusters)} of this size, the design is {optimality(search.result)}."
         )
-    return f"Among trials that follow the rule with this m, the design is {optimality(search.result)}."
+    return f"Among trials that follow the rule with this size, the design is {optimality(search.result)}."
 
 
 def spending_name(spending: Spending) -> str:
@@ -169,25 +177,27 @@ def spending_rule(scenario: Scenario, alpha: Spending, beta: Spending) -> str:
     )
 
 
-def spending_outcome(design: Design, found: Characteristics) -> str:
-    return f"Error spending needs m = {design.m:,}, and at most {text.size(found.max_measurements)} measurements."
+def spending_outcome(design: Design, found: Characteristics, words: Vocabulary = USUAL_WORDS) -> str:
+    return (
+        f"Error spending needs {design.m:,} {words.per_cell}, and at most {text.size(found.max_measurements)} in all."
+    )
 
 
 def periods_text(periods: Sequence[int]) -> str:
     return ", ".join(map(str, periods))
 
 
-def schedule_outcome(ranking: ScheduleRanking) -> str:
+def schedule_outcome(ranking: ScheduleRanking, words: Vocabulary = USUAL_WORDS) -> str:
     if ranking.is_sizing:
         return "Sizing the best schedule for each number of analyses for the plan."
     best = best_schedules(ranking)[-1]
     *interims, last = best.analyses
     if not interims:
-        return f"{_OPENINGS[ranking.status]}One analysis comes after period {last}."
+        return f"{_OPENINGS[ranking.status]}One analysis comes after {words.through_period(last)}."
     is_complete = ranking.tried[len(interims)] == ranking.possible[len(interims)]
     return (
         f"{_OPENINGS[ranking.status]}With {len(best.analyses)} analyses, the best schedule"
-        f"{'' if is_complete else ' so far'} is after periods {periods_text(interims)} and {last}."
+        f"{'' if is_complete else ' so far'} is after {words.period.many} {periods_text(interims)} and {last}."
     )
 
 
@@ -214,7 +224,7 @@ def further_analysis_columns(ranking: ScheduleRanking) -> list[Column]:
     return [
         Column.named("Analyses", map(str, counts)),
         Column.named("Best\nschedule", (periods_text(schedule.analyses) for schedule in best)),
-        Column.named("Objective", map(text.objective, objectives)),
+        Column.named("Weighted\nsize", map(text.objective, objectives)),
         Column.named("Saved by the\nfurther analysis", ["–", *savings]),
         Column.named(
             "Schedules\ntried", (f"{ranking.tried[k - 1]:,} of {_count(ranking.possible[k - 1])}" for k in counts)
@@ -222,14 +232,16 @@ def further_analysis_columns(ranking: ScheduleRanking) -> list[Column]:
     ]
 
 
-def schedule_columns(scenario: Scenario, schedules: Sequence[Schedule]) -> list[Column]:
+def schedule_columns(
+    scenario: Scenario, schedules: Sequence[Schedule], words: Vocabulary = USUAL_WORDS
+) -> list[Column]:
     results = list(map(for_known_variances, schedules))
     sized = (text.size(each.result.design.m) if each.result.design.sizing else "not sized" for each in schedules)
     return [
         Column.named("Rank", map(str, range(1, len(schedules) + 1))),
-        Column.named("After\nperiods", (periods_text(schedule.analyses) for schedule in schedules)),
-        Column.named("m", (text.size(result.design.m) for result in results)),
-        *([Column.named("m for\nthe plan", sized)] if estimates_variances(scenario) else []),
+        Column.named(f"After\n{words.period.many}", (periods_text(schedule.analyses) for schedule in schedules)),
+        m_column((result.design.m for result in results), words),
+        *([Column.named("Sized for\nthe plan", sized)] if estimates_variances(scenario) else []),
         *size_columns(scenario, [result.characteristics for result in results]),
         Column.named("Design is", (optimality(result).removesuffix(" of the best possible") for result in results)),
     ]

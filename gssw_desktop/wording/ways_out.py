@@ -15,6 +15,10 @@ def is_short_of_power(error: InputError) -> bool:
     return error.field in _SHORT_OF_POWER
 
 
+def no_way(scenario: Scenario, circumstance: str = "within these limits") -> str:
+    return f"No design reaches {percent(1 - scenario.beta)} power {circumstance}."
+
+
 def title(way: WayOut, words: Vocabulary = USUAL_WORDS) -> str:
     return _TITLES[way.change].format(measurements=words.measurement.many, clusters=words.cluster.many)
 

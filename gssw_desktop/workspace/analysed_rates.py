@@ -85,3 +85,8 @@ class AnalysedRates(QObject):
         study = self._document.study
         if self._subject and (study.design is None or not has_checksum(self._subject, study.scenario, study.design)):
             self.forget()
+
+
+def analysed_rates_of(document: Document) -> AnalysedRates:
+    """Return the one that all of a document's tabs share."""
+    return document.findChild(AnalysedRates) or AnalysedRates(document)

@@ -15,6 +15,7 @@ from gssw_core.design.diagnostics import (
     size_variation,
     unobserved_count,
 )
+from gssw_core.design.duration import expected_periods
 from gssw_core.design.effect_grids import default_effects, effects_spanning, effects_to_plot, rounded_effects
 from gssw_core.design.events import ENOUGH_EVENTS, error_at_null_variance, fewest_events
 from gssw_core.design.fixed_sample import balanced_design, comparator, design_without_early_stops, final_power
@@ -86,6 +87,7 @@ __all__ = [
     "estimate_at_z",
     "estimates_variances",
     "excess_error_at_null_variance",
+    "expected_periods",
     "fewest_events",
     "final_power",
     "fixed_futility_range",

@@ -5,6 +5,7 @@ from gssw_core.simulation.assumptions import PARAMETERS, Assumption, Parameter, 
 from gssw_core.simulation.exact import performance_curves
 from gssw_core.simulation.judging import characteristics_as_analysed, falls_short_of_power, loses_much_power
 from gssw_core.simulation.monte_carlo import (
+    differ_by_chance,
     error_bar,
     exceeds_alpha,
     largest_mean_error,
@@ -28,6 +29,7 @@ __all__ = [
     "characteristics_as_analysed",
     "departures",
     "departures_in",
+    "differ_by_chance",
     "error_bar",
     "exceeds_alpha",
     "falls_short_of_power",

@@ -40,6 +40,11 @@ def error_bar(figure: Figure) -> tuple[float, float]:
     return figure.value - 2 * figure.error, figure.value + 2 * figure.error
 
 
+def differ_by_chance(one: Figure, other: Figure) -> bool:
+    """Return whether two independent figures are within three Monte Carlo standard errors of each other."""
+    return abs(one.value - other.value) <= 3 * math.hypot(one.error, other.error)
+
+
 def rate_error(rate: float, *replicates: int) -> float:
     """Return the standard error of a simulated rate or, given two simulations' sizes, of their difference."""
     return math.sqrt(sum(rate * (1 - rate) / count for count in replicates))

@@ -10,8 +10,10 @@ from PySide6.QtWidgets import QLabel, QWidget
 from gssw_core import Characteristics, Design, InputError, Scenario, SearchResult, Study
 from gssw_desktop.widgets.design_picture import DesignPicture
 from gssw_desktop.widgets.fields import Entry
-from gssw_desktop.widgets.layouts import Item, column, panel, row
+from gssw_desktop.widgets.folding import Folding
+from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.wording.search_summaries import awaits_sizing
+from gssw_desktop.wording.vocabulary import Vocabulary
 from gssw_desktop.workspace.tasks import TaskHandle
 
 Request = TypeVar("Request")
@@ -32,6 +34,7 @@ class FoundDesign:
     elapsed: float = 0.0
     result: SearchResult | None = None  # if a search found it
     is_sizing: bool = False
+    outcome: str = ""  # what is proven of it, if the headline does not say
 
     @property
     def awaits_sizing(self) -> bool:
@@ -64,6 +67,7 @@ class DesignMethod(QObject, Generic[Request, Result]):
     invitation = ""  # on the button that starts it
     is_instant = False  # if so, it runs at once whenever its request changes
     adopts_result = True
+    chooses_rollout = True  # with the scenario's clusters, so that its failure is the scenario's
     can_size_later = False  # whether a design that is left unsized can be sized by itself, with `take_sized`
 
     def __init__(self, parent: QObject) -> None:
@@ -71,14 +75,20 @@ class DesignMethod(QObject, Generic[Request, Result]):
         self.settings, self.view = QWidget(), QWidget()
         self.history: list[Result] = []
         self.asked: Request | None = None
-        self.refusal = ""
+        self.refusal: InputError | None = None
         self._entries: dict[str, tuple[Entry, Callable[[str], object]]] = {}
+        self._defaults: dict[str, str] = {}
+        self._labels: dict[QWidget, QLabel] = {}
 
-    def purpose(self, scenario: Scenario) -> str:
+    def purpose(self, scenario: Scenario, words: Vocabulary) -> str:
         raise NotImplementedError
 
-    def follow(self, scenario: Scenario) -> None:
+    def follow(self, scenario: Scenario, words: Vocabulary) -> None:
         """Adapt the settings to the scenario."""
+
+    def rename_entry(self, key: str, name: str) -> None:
+        self._entries[key][0].setAccessibleName(name)
+        self._labels[self._entries[key][0]].setText(name)
 
     def request(self, study: Study) -> Request:
         """Return everything that the result depends on. Raise InputError for a bad setting, naming its key."""
@@ -107,7 +117,7 @@ class DesignMethod(QObject, Generic[Request, Result]):
         try:
             self.history = [self.work(request)]
         except InputError as error:
-            self.refusal = error.reason
+            self.refusal = error
 
     def checked_request(self, study: Study) -> Request | None:
         """Return the request, or None if a setting is bad, in which case that setting says why."""
@@ -122,14 +132,20 @@ class DesignMethod(QObject, Generic[Request, Result]):
         return request
 
     def forget(self) -> None:
-        self.history, self.asked, self.refusal = [], None, ""
+        self.history, self.asked, self.refusal = [], None, None
+
+    def reset(self) -> None:
+        """Forget the result and restore the settings, which were for another study."""
+        self.forget()
+        for key, text in self._defaults.items():
+            self._entries[key][0].setText(text)
 
     def add_entry(self, key: str, name: str, tip: str, text: str, parse: Callable[[str], object]) -> Entry:
         entry = Entry(name, tip)
         entry.setText(text)
         entry.setFixedWidth(entry.fontMetrics().horizontalAdvance("0" * 9))
         entry.textEdited.connect(self.changed)
-        self._entries[key] = entry, parse
+        self._entries[key], self._defaults[key] = (entry, parse), text
         return entry
 
     def typed(self, key: str) -> Any:
@@ -139,13 +155,19 @@ class DesignMethod(QObject, Generic[Request, Result]):
         except InputError as error:
             raise InputError(key, error.reason) from None
 
-    def lay_out_settings(self, *items: Item) -> None:
-        """Lay the settings out in a row, with a label before each entry and the errors beneath."""
-        settings = row(*(panel(row(QLabel(i.accessibleName()), i)) if isinstance(i, Entry) else i for i in items))
-        settings.setSpacing(20)
-        self.settings = panel(column(settings, *(entry.notice for entry, _ in self._entries.values())))
+    def lay_out_settings(self, *controls: QWidget) -> None:
+        """Lay the settings out in a row, or two if need be, with a label before each entry and the errors beneath."""
+        self._labels = {each: QLabel(each.accessibleName()) for each in controls if isinstance(each, Entry)}
+        named = [panel(row(self._labels[each], each)) if each in self._labels else each for each in controls]
+        half = (len(named) + 1) // 2
+        first, second = row(*named[:half], 0), row(*named[half:], 1)
+        for line in (first, second):
+            line.setSpacing(20)
+        self.settings = panel(
+            column(Folding(first, (second, 1)), *(entry.notice for entry, _ in self._entries.values()))
+        )
 
     def lay_out_view(self, plot: QWidget) -> DesignPicture:
         picture = DesignPicture()
-        self.view = panel(row((plot, 3), (picture, 2)))
+        self.view = Folding((plot, 3), (picture, 2))
         return picture

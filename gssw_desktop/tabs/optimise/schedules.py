@@ -9,10 +9,11 @@ from gssw_core import Scenario, Schedule, ScheduleRanking, SearchResult, Study, 
 from gssw_core.optimiser import checked_analyses
 from gssw_desktop.plots.search import FurtherAnalysesPlot
 from gssw_desktop.tabs.optimise.design_method import DesignMethod, FoundDesign
+from gssw_desktop.widgets.folding import Folding
 from gssw_desktop.widgets.labels import Text
-from gssw_desktop.widgets.layouts import column, panel, row
+from gssw_desktop.widgets.layouts import column
 from gssw_desktop.widgets.tables import RowPicker
-from gssw_desktop.wording import search_summaries as words
+from gssw_desktop.wording import search_summaries
 from gssw_desktop.wording.number_text import parse_whole
 from gssw_desktop.wording.vocabulary import Vocabulary
 
@@ -35,16 +36,20 @@ class ScheduleMethod(DesignMethod[_Request, ScheduleRanking]):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         tip = "Including the final one. Schedules with fewer are ranked too."
-        self.lay_out_settings(self.add_entry("analyses", "Number of analyses", tip, "3", parse_whole), 1)
+        self.lay_out_settings(self.add_entry("analyses", "Number of analyses", tip, "3", parse_whole))
         self.plot, self._caption = FurtherAnalysesPlot(), Text(bold=True)
         self.counts = RowPicker("The best schedule for each number of analyses", most_rows=4)
-        self.ranking = RowPicker("Schedules in order of their objective", most_rows=None)
-        self.view = panel(row((column((self.plot, 1), self.counts), 4), (column(self._caption, (self.ranking, 1)), 5)))
+        self.ranking = RowPicker("Schedules in order of their weighted size", most_rows=None)
+        self.counts.setMinimumWidth(420)
+        self.ranking.setMinimumSize(620, 120)
+        self.view = Folding((column((self.plot, 1), self.counts), 4), (column(self._caption, (self.ranking, 1)), 6))
         self._picked: tuple[int, ...] = ()  # none: follow the best so far
-        self.counts.picked.connect(lambda index: self._pick(words.best_schedules(self._shown)[index].analyses))
+        self.counts.picked.connect(
+            lambda index: self._pick(search_summaries.best_schedules(self._shown)[index].analyses)
+        )
         self.ranking.picked.connect(lambda index: self._pick(self._listed[index].analyses))
 
-    def purpose(self, scenario: Scenario) -> str:
+    def purpose(self, scenario: Scenario, words: Vocabulary) -> str:
         return "Each schedule of analyses gets its own optimal design. The most promising are tried first."
 
     def forget(self) -> None:
@@ -61,21 +66,24 @@ class ScheduleMethod(DesignMethod[_Request, ScheduleRanking]):
 
     def show(self, request: _Request, study: Study) -> FoundDesign:
         ranking = self._shown = self.history[-1]
-        best = words.best_schedules(ranking)
+        words = Vocabulary.of(study)
+        best = search_summaries.best_schedules(ranking)
         is_listed = self._picked and ranking.ranked[len(self._picked) - 1]  # sizing drops those that lack the power
         periods = self._picked if is_listed else best[-1].analyses
         self._listed = ranking.ranked[len(periods) - 1][:_ROWS_SHOWN]
         rank = next((rank for rank, schedule in enumerate(self._listed) if schedule.analyses == periods), 0)
         picked = self._listed[rank]
-        self.plot.show_best(request.scenario, best, Vocabulary.of(study))
-        self.counts.show_rows(words.further_analysis_columns(ranking), best.index(self._listed[0]))
-        self.ranking.show_rows(words.schedule_columns(request.scenario, self._listed), rank)
+        self.plot.show_best(request.scenario, best, words)
+        self.counts.show_rows(search_summaries.further_analysis_columns(ranking), best.index(self._listed[0]))
+        self.ranking.show_rows(search_summaries.schedule_columns(request.scenario, self._listed, words), rank)
         count = "1 analysis" if len(periods) == 1 else f"{len(periods)} analyses"
         self._caption.setText(f"Schedules with {count}, best first: select one to see or use its design")
-        name = f"Analyses after {words.periods_text(picked.analyses)}"
+        name = f"Analyses after {search_summaries.periods_text(picked.analyses)}"
         scenario = request.scenario.replace(analyses=picked.analyses)
-        remark = f"{words.ranking_basis(scenario)} Shown: {name.lower()}.".strip()
-        finding = FoundDesign.of(scenario, picked.result, words.schedule_outcome(ranking), remark, name)
+        remark = f"{search_summaries.ranking_basis(scenario)} Shown: {name.lower()}.".strip()
+        finding = FoundDesign.of(
+            scenario, picked.result, search_summaries.schedule_outcome(ranking, words), remark, name
+        )
         return replace(finding, progress=ranking.progress, elapsed=ranking.elapsed, is_sizing=ranking.is_sizing)
 
     def take_sized(self, sized: SearchResult) -> None:

@@ -1,5 +1,6 @@
 """Provides the exact and cross-entropy searches over m, switch times and boundaries."""
 
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QObject
@@ -9,7 +10,7 @@ from gssw_core.design import estimates_variances
 from gssw_desktop.plots.search import RestartsPlot, SearchPlot
 from gssw_desktop.tabs.optimise.design_method import DesignMethod, FoundDesign, Request
 from gssw_desktop.wording.number_text import entry, parse_float, parse_whole
-from gssw_desktop.wording.search_summaries import search_outcome, search_remark, weights_name
+from gssw_desktop.wording.search_summaries import design_answer, search_outcome, search_remark, weights_name
 from gssw_desktop.wording.vocabulary import Vocabulary
 
 
@@ -29,11 +30,11 @@ class ExactMethod(_Search[Scenario]):
         self.plot = SearchPlot()
         self._picture = self.lay_out_view(self.plot)
 
-    def purpose(self, scenario: Scenario) -> str:
+    def purpose(self, scenario: Scenario, words: Vocabulary) -> str:
         sizing = " It then sizes that design for the analysis plan." if estimates_variances(scenario) else ""
         return (
-            f"The search chooses the switch times of {scenario.clusters:,} clusters over {scenario.periods} periods, "
-            f"the measurements per cluster-period and the stopping boundaries.{sizing}"
+            f"The search chooses the switch times of {words.cluster.count(scenario.clusters)} over "
+            f"{words.period.count(scenario.periods)}, the {words.per_cell} and the stopping boundaries.{sizing}"
         )
 
     def request(self, study: Study) -> Scenario:
@@ -43,10 +44,10 @@ class ExactMethod(_Search[Scenario]):
         return optimise(request, **watching)
 
     def show(self, request: Scenario, study: Study) -> FoundDesign:
-        result = self.history[-1]
-        self.plot.show_history(request, self.history, Vocabulary.of(study))
-        self._picture.show_design(request, result.design, result.characteristics)
-        return _finding(request, result, weights_name(request, result))
+        result, words = self.history[-1], Vocabulary.of(study)
+        self.plot.show_history(request, self.history, words)
+        self._picture.show_design(request, result.design, result.characteristics, words)
+        return _finding(request, result, weights_name(request, result), words)
 
 
 class CrossEntropyMethod(_Search[tuple[Scenario, CrossEntropy]]):
@@ -70,13 +71,13 @@ class CrossEntropyMethod(_Search[tuple[Scenario, CrossEntropy]]):
         samples = self.add_entry("samples", "Samples", tip, "", lambda t: parse_whole(t) if t.strip() else None)
         samples.setPlaceholderText("automatic")
         fractions = [self.add_entry(key, *shares[key], entry(getattr(default, key)), parse_float) for key in shares]
-        self.lay_out_settings(*entries, samples, *fractions, 1)
+        self.lay_out_settings(*entries, samples, *fractions)
         self.plot = RestartsPlot()
         self._picture = self.lay_out_view(self.plot)
 
-    def purpose(self, scenario: Scenario) -> str:
+    def purpose(self, scenario: Scenario, words: Vocabulary) -> str:
         return (
-            "The paper’s method samples designs at random and penalises missed error rates. "
+            "This published method samples designs at random and penalises missed error rates. "
             "It is slower than the exact search, and cannot say how close to the best it came."
         )
 
@@ -87,11 +88,17 @@ class CrossEntropyMethod(_Search[tuple[Scenario, CrossEntropy]]):
         return optimise(request[0], method=request[1], **watching)
 
     def show(self, request: tuple[Scenario, CrossEntropy], study: Study) -> FoundDesign:
-        (scenario, settings), result = request, self.history[-1]
+        (scenario, settings), result, words = request, self.history[-1], Vocabulary.of(study)
         self.plot.show_restarts(result.restarts)
-        self._picture.show_design(scenario, result.design, result.characteristics)
-        return _finding(scenario, result, f"Cross-entropy, seed {settings.seed}")
+        self._picture.show_design(scenario, result.design, result.characteristics, words)
+        return _finding(scenario, result, f"Cross-entropy, seed {settings.seed}", words)
 
 
-def _finding(scenario: Scenario, result: SearchResult, name: str) -> FoundDesign:
-    return FoundDesign.of(scenario, result, search_outcome(scenario, result), search_remark(scenario, result), name)
+def _finding(scenario: Scenario, result: SearchResult, name: str, words: Vocabulary) -> FoundDesign:
+    """Return the design under a headline that says how the search stands or, once all is well, what it needs."""
+    outcome, found = search_outcome(scenario, result, words), result.characteristics
+    finding = FoundDesign.of(scenario, result, outcome, search_remark(scenario, result), name)
+    is_sound = estimates_variances(scenario) or (found.meets_alpha and found.meets_power)
+    if result.status != "finished" or finding.awaits_sizing or not is_sound:
+        return finding
+    return replace(finding, headline=design_answer(scenario, result.design, found, words), outcome=outcome)

@@ -24,6 +24,7 @@ from gssw_desktop.wording.search_summaries import (
     spending_outcome,
     spending_rule,
 )
+from gssw_desktop.wording.vocabulary import Vocabulary
 
 _RATES = {"α": "efficacy", "β": "futility"}
 _PARAMETERS = {
@@ -50,7 +51,7 @@ class _Result:
 class SpendingMethod(DesignMethod[_Request, _Result]):
     title = "Error spending for the current rollout"
     invitation = "Find m and the boundaries"
-    adopts_result = False
+    adopts_result = chooses_rollout = False
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -66,12 +67,17 @@ class SpendingMethod(DesignMethod[_Request, _Result]):
                 self._parameters[rate, family] = panel(row(QLabel(symbol), entry))
             parameters = (self._parameters[rate, family] for family in _PARAMETERS)
             self._groups[rate] = panel(row(QLabel(name), self._families[rate], *parameters))
-        self.lay_out_settings(*self._groups.values(), 1)
+        self.lay_out_settings(*self._groups.values())
         self.plot = BoundaryPlot(effect_scale=False)
         self._picture = self.lay_out_view(self.plot)
 
-    def purpose(self, scenario: Scenario) -> str:
-        return "Error spending keeps the switch times, and finds the smallest m that has the power."
+    def purpose(self, scenario: Scenario, words: Vocabulary) -> str:
+        return f"Error spending keeps the switch times, and finds the fewest {words.per_cell} that give the power."
+
+    def reset(self) -> None:
+        super().reset()
+        for family in self._families.values():
+            family.setCurrentIndex(0)
 
     def request(self, study: Study) -> _Request:
         scenario = study.scenario
@@ -80,7 +86,7 @@ class SpendingMethod(DesignMethod[_Request, _Result]):
             return _Request(scenario, times, alpha, beta, design_of(study).randomisation)
         return _Request(scenario, balanced_switch_times(scenario), alpha, beta, None)
 
-    def follow(self, scenario: Scenario) -> None:
+    def follow(self, scenario: Scenario, words: Vocabulary) -> None:
         # Averaging over assignments takes seconds, and so does sizing for a plan.
         self.is_instant = not scenario.model.cells.has_random_sizes and not estimates_variances(scenario)
         for rate, reason in _RATES.items():
@@ -110,16 +116,16 @@ class SpendingMethod(DesignMethod[_Request, _Result]):
 
     def show(self, request: _Request, study: Study) -> FoundDesign:
         scenario, result = request.scenario, self.history[-1]
-        design = result.design
+        design, words = result.design, Vocabulary.of(study)
         found, rule = evaluate(scenario, design), spending_rule(scenario, request.alpha, request.beta)
-        self.plot.show_design(scenario, found)
-        self._picture.show_design(scenario, design, found)
+        self.plot.show_design(scenario, found, words=words)
+        self._picture.show_design(scenario, design, found, words)
         rollout = "the Design tab’s rollout" if drawn_switch_times(study) else "a near-balanced rollout"
         if result.is_sizing:
             return FoundDesign(scenario, design, found, SIZING, f"It has {rollout}.", rule, is_sizing=True)
         under_plan = " under the plan" if estimates_variances(scenario) else ""
-        remark = f"That is the smallest m with the power{under_plan}, for {rollout}."
-        return FoundDesign(scenario, design, found, spending_outcome(design, found), remark, rule)
+        remark = f"That is the smallest size with the power{under_plan}, for {rollout}."
+        return FoundDesign(scenario, design, found, spending_outcome(design, found, words), remark, rule)
 
     def _family(self, rate: str) -> Family:
         return list(SPENDING_FAMILIES)[self._families[rate].currentIndex()]

@@ -1,32 +1,36 @@
 """Shows the Optimise tab: the choice of method, the controls that run it, and its result."""
 
 import time
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLabel, QProgressBar
 
 from gssw_core import InputError, SearchResult
-from gssw_core.design import estimates_variances
 from gssw_core.foundation import DEFAULT_TIME_LIMIT, checked_number
 from gssw_core.optimiser import may_be_better, sized_with_own_rollout
 from gssw_desktop.editing import edits, kept_design_edits
 from gssw_desktop.tabs.base import Placeholder, Tab
 from gssw_desktop.tabs.optimise.clusters import ClusterCountMethod
 from gssw_desktop.tabs.optimise.design_method import DesignMethod, FoundDesign
+from gssw_desktop.tabs.optimise.result_view import ResultView
 from gssw_desktop.tabs.optimise.schedules import ScheduleMethod
 from gssw_desktop.tabs.optimise.searches import CrossEntropyMethod, ExactMethod
 from gssw_desktop.tabs.optimise.spending import SpendingMethod
 from gssw_desktop.widgets.actions import action, button, button_for, choice
+from gssw_desktop.widgets.dead_end import DeadEnd
 from gssw_desktop.widgets.fields import Entry
-from gssw_desktop.widgets.key_figures import KeyFigures
-from gssw_desktop.widgets.labels import Text, headline
-from gssw_desktop.widgets.layouts import column, panel, row
-from gssw_desktop.widgets.notices import Notice
-from gssw_desktop.wording import design_summaries, error_rates
+from gssw_desktop.widgets.folding import Folding
+from gssw_desktop.widgets.layouts import panel, row
+from gssw_desktop.widgets.notices import Remedy
+from gssw_desktop.wording.design_summaries import RemedyKind
 from gssw_desktop.wording.number_text import entry, parse_float
 from gssw_desktop.wording.search_summaries import SIZING
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.wording.vocabulary import Vocabulary
+from gssw_desktop.wording.ways_out import is_short_of_power, no_way
+from gssw_desktop.workspace.comparator import comparator_of
 from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.tasks import TaskRunner
 from gssw_desktop.workspace.theme import Ink
@@ -48,26 +52,27 @@ class OptimiseTab(Tab):
         )
         self.method: DesignMethod[Any, Any] = self.exact
         self._finding: FoundDesign | None = None
-        self._started = 0.0
+        self._started, self._reports_shown = 0.0, 0
         self._is_sizing_to_adopt = False  # the runner is sizing the design shown, and not searching
-        self._sizing_refusal = ""
+        self._sizing_refusal: InputError | None = None
         self._clock = QTimer(self, interval=_REDRAW_MILLISECONDS)
         self.start_action = action(self, "&Optimise", self._start_from_anywhere, "F5", "Run the method.")
         self._build_controls()
         self._build_result()
-        self._clock.timeout.connect(self.redraw_if_shown)
+        self._clock.timeout.connect(self._tick)
         self.runner.progressed.connect(self._record)
         self.runner.finished.connect(self._finish)
         self.runner.refused.connect(self._refuse)
         self.runner.running_changed.connect(self._follow_runner)
         document.changed.connect(self._stop_if_stale)
         document.replaced.connect(self._forget)
+        comparator_of(document).changed.connect(self.redraw_if_shown)
         for method in self.methods:
             method.changed.connect(self.redraw_if_shown)
         self._choose(self.exact)
 
     def _choose(self, method: DesignMethod[Any, Any]) -> None:
-        self.method, self._sizing_refusal = method, ""
+        self.method, self._sizing_refusal = method, None
         self._chooser.setCurrentIndex(self.methods.index(method))
         for other in self.methods:
             other.settings.setVisible(other is method and other.settings.layout() is not None)
@@ -103,35 +108,33 @@ class OptimiseTab(Tab):
         limit = QLabel(self.time_limit.accessibleName()), self.time_limit
         controls = row(self.start_button, self.cancel_button, (self.progress, 1), self.elapsed, *limit)
         self._running_controls = panel(controls)
-        self.body.addLayout(row(QLabel("Method"), self._chooser, (self._running_controls, 1000), 1))
+        self.progress.setMinimumWidth(40)
+        self.body.addWidget(Folding(row(QLabel("Method"), self._chooser, 0), (self._running_controls, 1)))
         for widget in (self.time_limit.notice, *(method.settings for method in self.methods)):
             self.body.addWidget(widget)
 
     def _build_result(self) -> None:
         self._invitation = button_for(self.start_action)
         self.placeholder = Placeholder(self._invitation)
-        self.headline, self.savings, self.notice = headline(), Text(), Notice()
         self.use_button = button("Use this design", self._use, "Make this the study’s current design.")
         self.keep_button = button("Keep for comparison", self._keep, "Add this design to the Compare tab.")
-        self.figures, self._basis = KeyFigures(), Text(muted=True)
+        views = [method.view for method in self.methods]
+        self.result = ResultView(self.document, (self.use_button, self.keep_button), views)
+        self.headline, self.figures = self.result.headline, self.result.figures
+        self.dead_end = DeadEnd(self.document)
+        self.dead_end.ways_out.taken.connect(self._start)
         tip = "Estimate the variances at each analysis, with a test that holds α, and find the design for that."
-        self._plan_button = button("Add a plan, and size for it", self._add_plan, tip)
-        self._result = panel(
-            column(
-                row((self.headline, 1), self.use_button, self.keep_button),
-                self.savings,
-                self.notice,
-                self.figures,
-                *((method.view, 1) for method in self.methods),
-                row((self._basis, 1), self._plan_button),
-            )
-        )
-        self.body.addWidget(self.placeholder, 1)
-        self.body.addWidget(self._result, 1)
+        self._remedies: dict[RemedyKind, Remedy] = {
+            "add plan": Remedy("Add a plan, and size for it", self._add_plan, tip)
+        }
+        self.body.addWidget(self.dead_end)
+        self.body.addWidget(self.placeholder, 100)
+        self.body.addWidget(self.result, 100)
+        self.body.addStretch(0)
 
     def redraw(self) -> None:
         study, method = self.document.study, self.method
-        method.follow(study.scenario)
+        method.follow(study.scenario, Vocabulary.of(study))
         for widget in (self._running_controls, self._invitation):
             widget.setVisible(not method.is_instant)
         request = method.checked_request(study)
@@ -139,60 +142,72 @@ class OptimiseTab(Tab):
             method.answer_now(request)
         applies = method.history and request == method.asked
         finding = self._finding = method.show(request, study) if applies else None
-        seconds = time.monotonic() - self._started if self.runner.is_running else finding.elapsed if finding else 0
-        self.elapsed.setText(f"Elapsed: {seconds:.1f} s" if seconds else "")
+        self._reports_shown = len(method.history)
+        self._show_elapsed()
         is_sizing = self.runner.is_running and (self._is_sizing_to_adopt or (finding is not None and finding.is_sizing))
         self.progress.setMaximum(0 if is_sizing else 100)  # how long that takes is not known
         self.progress.setValue(round(100 * finding.progress) if finding else 0)
-        self.placeholder.stand_in_for(self._result, None if finding else self._why_no_result(request))
+        self.placeholder.stand_in_for(self.result, None if finding else self._why_no_result(request))
+        refusal = (self._sizing_refusal if finding else method.refusal) if request == method.asked else None
+        self._show_refusal(refusal)
+        self.placeholder.setVisible(finding is None and refusal is None)
         if finding is not None:
             self._show(finding)
 
+    def _tick(self) -> None:
+        """Redraw only if the search has news, since drawing takes time from it."""
+        if len(self.method.history) != self._reports_shown:
+            self.redraw_if_shown()
+        self._show_elapsed()
+
+    def _show_elapsed(self) -> None:
+        ended = self._finding.elapsed if self._finding else 0
+        seconds = time.monotonic() - self._started if self.runner.is_running else ended
+        self.elapsed.setText(f"Elapsed: {seconds:.1f} s" if seconds else "")
+
+    def _show_refusal(self, error: InputError | None) -> None:
+        scenario = self.document.study.scenario
+        if error is None:
+            self.dead_end.clear()
+        elif not is_short_of_power(error):
+            said, _, advice = error.reason.partition("; ")
+            self.dead_end.explain(sentence(said), advice and sentence(advice))
+        elif self.method.chooses_rollout:
+            self.dead_end.explain(no_way(scenario), sentence(error.reason), short=scenario)
+        else:
+            search = Remedy("Search all rollouts", self.find_optimal_design, "Run the exact search.")
+            self.dead_end.explain(no_way(scenario, "by this method"), sentence(error.reason), remedies=[search])
+
     def _show(self, finding: FoundDesign) -> None:
         study, running = self.document.study, self.runner.is_running
-        scenario, design, found = finding.scenario, finding.design, finding.characteristics
-        is_spare = not running and (study.scenario, study.design) != (scenario, design)
-        is_sizing = running and self._is_sizing_to_adopt
-        self.headline.setText(SIZING if is_sizing else finding.headline)
-        self.savings.setText(_commentary(finding))
-        self.notice.say(" ".join(self._cautions(finding, is_spare=is_spare)), Ink.AMBER)
+        is_spare = not running and (study.scenario, study.design) != (finding.scenario, finding.design)
+        shown = replace(finding, headline=SIZING) if running and self._is_sizing_to_adopt else finding
+        self.result.show_finding(shown, self._remedies, is_running=running)
+        self.result.notice.say(*self._why_spare(finding) if is_spare else ("", Ink.BLUE))
         self.use_button.setText("Size for the plan, and use" if self._can_size(finding) else "Use this design")
         self.use_button.setVisible(is_spare or (self._can_size(finding) and not running))
-        is_kept = kept_design_edits.is_kept(study, scenario, design)
+        is_kept = kept_design_edits.is_kept(study, finding.scenario, finding.design)
         self.keep_button.setText("Kept for comparison" if is_kept else "Keep for comparison")
         self.keep_button.setEnabled(not running and not is_kept)
-        self.figures.show_figures(scenario, found, error_rates.simulated_at_hand(scenario, design))
-        self._basis.setText(error_rates.basis(scenario, design))
-        if finding.awaits_sizing:
-            self._basis.setText("These sizes are for known variances. The plan will usually need more.")
-            for card in (self.figures.type_i_error, self.figures.power):
-                card.set("–", "awaits sizing for the plan" if running else "not sized for the plan")
-        self._plan_button.setVisible(scenario.plan is None)
 
-    def _cautions(self, finding: FoundDesign, *, is_spare: bool) -> list[str]:
-        said = [self._sizing_refusal] if self._sizing_refusal else []
-        if is_spare and self._has_better_design(finding):
-            said.append("The study’s current design is kept, since it seems better than this one.")
-        elif is_spare:
-            said.append("This is not the study’s current design.")
-        if is_spare and self._is_randomised() and finding.design.randomisation is None:
-            said.append("That has been randomised, and using this one discards the draw.")
-        problems = design_summaries.shortfalls(finding.scenario, finding.design, finding.characteristics)
-        return said + [each for each in problems if each != error_rates.NOT_SIZED or not self.runner.is_running]
+    def _why_spare(self, finding: FoundDesign) -> tuple[str, Ink]:
+        if self._is_randomised() and finding.design.randomisation is None:
+            return "This is not the study’s current design, which is randomised: using it discards the draw.", Ink.AMBER
+        if self._has_better_design(finding):
+            return "The study’s current design is kept, since it seems better than this one.", Ink.AMBER
+        return "This is not the study’s current design.", Ink.BLUE
 
     def _why_no_result(self, request: object) -> tuple[str, str]:
-        method = self.method
+        method, study = self.method, self.document.study
         if self.runner.is_running:
             return "Searching…", ""
         if request is None:
             return "A setting above needs correcting.", ""
-        if request == method.asked and method.refusal:
-            return "This method cannot give a design here.", sentence(method.refusal)
         if method.asked not in (None, request):
             return "The scenario has changed since the last search, or a setting has.", (
                 "That result no longer applies. Optimise again."
             )
-        return "Ready to optimise.", method.purpose(self.document.study.scenario)
+        return "Ready to optimise.", method.purpose(study.scenario, Vocabulary.of(study))
 
     def _seconds(self) -> float | None:
         try:
@@ -216,7 +231,7 @@ class OptimiseTab(Tab):
             return
         method.forget()
         method.asked = request
-        self._started, self._is_sizing_to_adopt, self._sizing_refusal = time.monotonic(), False, ""
+        self._started, self._is_sizing_to_adopt, self._sizing_refusal = time.monotonic(), False, None
         self.runner.start(method.task(request, seconds))
 
     def _record(self, result: object) -> None:
@@ -247,7 +262,7 @@ class OptimiseTab(Tab):
         if (finding := self._finding) is None or (known := finding.result) is None or not self._can_size(finding):
             self._adopt()
             return
-        self._started, self._is_sizing_to_adopt, self._sizing_refusal = time.monotonic(), True, ""
+        self._started, self._is_sizing_to_adopt, self._sizing_refusal = time.monotonic(), True, None
         self.runner.start(lambda task: sized_with_own_rollout(finding.scenario, known, task.checkpoint))
 
     def _finish_sizing(self, result: SearchResult) -> None:
@@ -277,20 +292,20 @@ class OptimiseTab(Tab):
                 "Keep", lambda s: kept_design_edits.with_kept(s, found.name, found.scenario, found.design)
             )
         except InputError as error:
-            self.notice.say(sentence(error.reason))
+            self.result.notice.say(sentence(error.reason))
 
     def _refuse(self, error: InputError) -> None:
         if self._is_sizing_to_adopt:
-            self._sizing_refusal = sentence(error.reason)
+            self._sizing_refusal = error
         else:  # any design so far was for known variances, and could not be sized
-            self.method.history, self.method.refusal = [], error.reason
+            self.method.history, self.method.refusal = [], error
         self.redraw_if_shown()
 
     def _follow_runner(self) -> None:
         running = self.runner.is_running
         self.start_action.setEnabled(not running)
         self.cancel_button.setEnabled(running)
-        for widget in (self.time_limit, self._chooser, self.method.settings, self._plan_button):
+        for widget in (self.time_limit, self._chooser, self.method.settings):
             widget.setEnabled(not running)
         self.method.view.setEnabled(not (running and self._is_sizing_to_adopt))  # or another design could be picked
         if running:
@@ -306,18 +321,8 @@ class OptimiseTab(Tab):
 
     def _forget(self) -> None:
         for method in self.methods:
-            method.forget()
+            method.reset()
         self.runner.abandon()
-
-
-def _commentary(finding: FoundDesign) -> str:
-    """Return what is proven about a design, what its plan costs, and what it saves."""
-    scenario, found = finding.scenario, finding.characteristics
-    has_plan = estimates_variances(scenario)
-    said = [
-        finding.remark,
-        design_summaries.power_spread(found.spread, is_simulated=has_plan) if found.spread else "",
-        error_rates.cost_of_plan(scenario, finding.design, found),
-        "" if has_plan else design_summaries.savings(scenario, found),
-    ]
-    return " ".join(filter(None, said))
+        self.time_limit.setText(entry(DEFAULT_TIME_LIMIT))
+        self.time_limit.set_error("")
+        self._choose(self.exact)

@@ -12,9 +12,10 @@ from gssw_core.foundation import MAX_EFFECTS, checked_whole
 from gssw_core.simulation import TRUE_VALUES, departures_in, trials_per_effect, true_variance
 from gssw_desktop.widgets.actions import check_box, choice
 from gssw_desktop.widgets.fields import Entry
+from gssw_desktop.widgets.folding import Folding
 from gssw_desktop.widgets.layouts import Item, column, panel, row
 from gssw_desktop.wording.effect_scale import EffectScale
-from gssw_desktop.wording.number_text import entry, parse_float, parse_numbers, parse_whole
+from gssw_desktop.wording.number_text import brief, entry, parse_float, parse_numbers, parse_whole
 
 _ANALYSES = {"known": "Known variances", "estimated": "Estimated variances, Wald test", "plan": "The analysis plan"}
 _LISTS = "period_effects", "true_build_up"
@@ -63,9 +64,15 @@ class PlanSettings(QWidget):
         course = self._add("true_build_up", "True effect by exposure", tip, parse_numbers, letters=30)
         tip = "What each period adds to the outcome’s mean, or for a ratio to its log, such as 0 0.1 0.2 0.3."
         course += self._add("period_effects", "Period effects", tip, parse_numbers, letters=24)
-        self._truth = panel(column(row(*truth, 1), row(*course, self._normal, 1)))
+        self._truth = panel(
+            column(
+                Folding(row(*truth[:8], 0), (row(*truth[8:], 1), 1)),
+                Folding(row(*course[:2], 0), (row(*course[2:], self._normal, 1), 1)),
+            )
+        )
         notices = (field.notice for field, _ in self._entries.values())
-        self.setLayout(layout := column(row(first, self.variances, *main, self._other, 1), self._truth, *notices))
+        choices = Folding(row(first, self.variances, self._other, 0), (row(*main, 1), 1))
+        self.setLayout(layout := column(choices, self._truth, *notices))
         layout.setContentsMargins(0, 0, 0, 0)
         self._truth.hide()
         self._other.toggled.connect(self._truth.setVisible)
@@ -130,7 +137,9 @@ class PlanSettings(QWidget):
                 self._entries[key][0].clear()
         self._labels["least"].setText("Ratios from" if self._scale.is_ratio else "Effects from")
         default = _default_plan(scenario)
-        greyed = self._texts(scenario, default) | {key: f"{getattr(scenario.variance, key):.4g}" for key in TRUE_VALUES}
+        greyed = self._texts(scenario, default) | {
+            key: str(brief(getattr(scenario.variance, key))) for key in TRUE_VALUES
+        }
         greyed |= {"period_effects": "none", "true_build_up": "as planned; or 0.5 1, or 1 0.5"}
         if self._scale.is_ratio:
             greyed |= {"least": self._scale.brief(default.effects[0]), "most": self._scale.brief(default.effects[-1])}

@@ -1,29 +1,48 @@
 """Shows the Simulate tab: how designs really behave, and the calibration of the current one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
-from PySide6.QtWidgets import QGridLayout, QProgressBar, QTabWidget, QWidget
+from PySide6.QtWidgets import QProgressBar, QTabWidget
 
-from gssw_core import Design, InputError, Performance, Scenario, Simulation, SimulationPlan, calibrate, simulate
+from gssw_core import (
+    AsAnalysed,
+    Design,
+    InputError,
+    Performance,
+    Scenario,
+    Simulation,
+    SimulationPlan,
+    calibrate,
+    simulate,
+)
 from gssw_core.design import default_effects, effects_spanning, estimates_variances
-from gssw_core.simulation import exceeds_alpha, performance_curves, trials_per_effect
+from gssw_core.simulation import performance_curves, rates_at_hand, trials_per_effect
+from gssw_desktop.editing import edits
 from gssw_desktop.editing.simulation_edits import describes, simulations_of, with_simulations
+from gssw_desktop.plots.grid import PlotGrid
 from gssw_desktop.plots.performance import KEY, Curves, performance_plots
 from gssw_desktop.tabs.base import Placeholder, Tab, why_design_is_unusable
+from gssw_desktop.tabs.design_standing import Standing
+from gssw_desktop.tabs.simulate import results
 from gssw_desktop.tabs.simulate.calibration import PURPOSE, CalibrationPage
 from gssw_desktop.tabs.simulate.designs import DesignPicker, name_of
 from gssw_desktop.tabs.simulate.settings import PlanSettings
 from gssw_desktop.widgets.actions import button
+from gssw_desktop.widgets.dead_end import DeadEnd
 from gssw_desktop.widgets.labels import Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
-from gssw_desktop.widgets.notices import Notice
+from gssw_desktop.widgets.notices import Notice, Remedy
 from gssw_desktop.widgets.tables import ResultTable
-from gssw_desktop.wording import simulation_summaries as words
+from gssw_desktop.wording import simulation_summaries as wording
 from gssw_desktop.wording.comparison import ComparedDesign, compared_designs
-from gssw_desktop.wording.effect_scale import CONDITIONAL
+from gssw_desktop.wording.design_summaries import RemedyKind
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.wording.stage_columns import Column
+from gssw_desktop.wording.vocabulary import Vocabulary
+from gssw_desktop.wording.ways_out import is_short_of_power, no_way
+from gssw_desktop.workspace.analysed_rates import analysed_rates_of
 from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.tasks import TaskHandle, TaskRunner
 from gssw_desktop.workspace.theme import Ink
@@ -45,8 +64,11 @@ class SimulateTab(Tab):
         self._running: _Request | None = None
         self._partial: Sequence[Simulation] = ()
         self._exact_for: object = None
+        self._plotted: object = None
         self._exact: Sequence[_Exact] = ()
-        self._refusal = self._step = ""
+        self._refusal: InputError | None = None
+        self._step = ""
+        self._rates = analysed_rates_of(document)
         self._build_page()
         self.runner.progressed.connect(self._record)
         self.runner.finished.connect(self._finish)
@@ -56,36 +78,40 @@ class SimulateTab(Tab):
             runner.refused.connect(self._refuse)
         for signal in (self.settings.changed, self.picker.changed, document.changed):
             signal.connect(self._follow)
-        self.pages.currentChanged.connect(self.redraw_if_shown)
+        for signal in (self.pages.currentChanged, self._rates.changed):
+            signal.connect(self.redraw_if_shown)
+        self.dead_end.ways_out.taken.connect(self.wants_optimising)
         document.replaced.connect(self._restore)
 
     def _build_page(self) -> None:
         self.headline, self.detail, self.notice = headline(), Text(muted=True), Notice()
-        self.picker = DesignPicker()
+        self.picker, self.dead_end = DesignPicker(), DeadEnd(self.document)
+        add_plan = partial(self.document.edit, "Analysis plan", edits.with_default_plan)
+        self._remedies: dict[RemedyKind, Remedy] = {
+            "add plan": Remedy("Add a plan", add_plan, "Estimate the variances, with a test that holds α."),
+            "calibrate": Remedy("Restore α by calibration", self.start_calibrating, PURPOSE),
+        }
         self.settings = PlanSettings(self.picker)
         self._start = button("Simulate", self.start, "Draw trial data, and analyse each trial until it stops.")
-        self._calibrate = button("Calibrate the current design", self._start_calibrating, PURPOSE)
+        self._calibrate = button("Calibrate the current design", self.start_calibrating, PURPOSE)
         self._cancel = button("Cancel", self.runner.cancel, "Stop. A simulation keeps its trials so far (Esc).")
         self.progress = QProgressBar(textVisible=False, maximum=1000)
         self.progress.setAccessibleName("Progress of the simulation")
-        self.plots, grid, curves = performance_plots(), QGridLayout(), QWidget()
-        for index, plot in enumerate(self.plots):
-            plot.setMinimumHeight(170)
-            grid.addWidget(plot, *divmod(index, 3))
-            grid.setColumnStretch(index % 3, 1)
-        self._remarks = Text()
-        grid.addLayout(remarks := column(self._remarks, Text(KEY, muted=True), 1), 1, 2)
-        remarks.setContentsMargins(8, 8, 8, 0)
-        grid.setContentsMargins(0, 6, 0, 0)
-        curves.setLayout(grid)
+        self.plots, self._remarks = performance_plots(), Text()
+        bias, rmse, coverage, rejection, size = self.plots
+        notes = panel(column(self._remarks, Text(KEY, muted=True), 1))
+        notes.setContentsMargins(8, 8, 8, 0)
+        self.curves = PlotGrid((rejection, size, notes, bias, rmse, coverage), columns=3)
         self.table = ResultTable("Performance at each true effect", most_rows=None, labelled=[0])
         self.calibration, self.pages = CalibrationPage(self.document), QTabWidget()
         self.pages.setDocumentMode(True)
         self.pages.setAccessibleName("Views of the simulation")
-        for page, name in ((curves, "Curves"), (self.table, "Table"), (self.calibration, "Calibration")):
+        for page, name in ((self.curves, "Curves"), (self.table, "Table"), (self.calibration, "Calibration")):
             self.pages.addTab(page, name)
         self.pages.setCornerWidget(panel(row(self.progress, self._cancel, self._start, self._calibrate)))
-        self._page = panel(column(self.headline, self.detail, self.settings, self.notice, (self.pages, 1)))
+        self._page = panel(
+            column(self.headline, self.detail, self.notice, self.dead_end, self.settings, (self.pages, 1))
+        )
         self.placeholder = Placeholder(button("Find the optimal design", self.wants_optimising.emit, "Search (F5)."))
         self.body.addWidget(self.placeholder, 1)
         self.body.addWidget(self._page, 1)
@@ -112,7 +138,7 @@ class SimulateTab(Tab):
         def work(task: TaskHandle) -> list[Simulation]:
             done: list[Simulation] = []
             for subject in request.subjects:
-                report = lambda partial: task.report([*done, partial])  # noqa: E731
+                report = lambda so_far: task.report([*done, so_far])  # noqa: E731
                 done.append(simulate(*subject, plan, on_progress=report, should_cancel=task.is_cancelled))
             return done
 
@@ -121,7 +147,8 @@ class SimulateTab(Tab):
         self._begin(request)
         self.runner.start(work)
 
-    def _start_calibrating(self) -> None:
+    def start_calibrating(self) -> None:
+        self.wants_showing.emit()
         scenario, design, plan = self.document.study.scenario, self.document.study.design, self._request().plan
         if design is None or plan is None:
             return
@@ -135,7 +162,7 @@ class SimulateTab(Tab):
         self.runner.start(work)
 
     def _begin(self, request: _Request) -> None:
-        self._running, self._partial, self._refusal, self._step = request, (), "", ""
+        self._running, self._partial, self._refusal, self._step = request, (), None, ""
         self.progress.setValue(0)
 
     def _picked(self) -> list[ComparedDesign]:
@@ -147,7 +174,7 @@ class SimulateTab(Tab):
 
     def _follow(self) -> None:
         """Abandon work whose result could no longer be shown."""
-        self._refusal = ""
+        self._refusal = None
         if self.runner.is_running and self._running is not None:
             study = self.document.study
             current = self._running.subjects == ((study.scenario, study.design),)
@@ -159,6 +186,7 @@ class SimulateTab(Tab):
         study = self.document.study
         self.runner.abandon()
         self.picker.reset()
+        self.pages.setCurrentIndex(0)
         alike = [each for each in study.simulations if each.scenario.scale == study.scenario.scale]
         usable = [each for each in alike if each.plan.variance != "plan" or study.scenario.plan is not None]
         latest = (simulations_of(study, study.scenario, study.design) or usable)[-1:]
@@ -167,11 +195,12 @@ class SimulateTab(Tab):
     def _record(self, report: list[Simulation] | tuple[str, float]) -> None:
         if isinstance(report, tuple):
             self._step, share = report
+            self.detail.setText(f"{self._step}.")
         else:
             self._partial, count = report, len(self._running.subjects) if self._running else 1
             share = sum(each.replicates / each.plan.replicates for each in report) / count
+            self.redraw_soon()
         self.progress.setValue(round(1000 * share))
-        self.redraw_soon()
 
     def _finish(self, result: list[Simulation] | Design) -> None:
         if isinstance(result, Design):
@@ -180,9 +209,7 @@ class SimulateTab(Tab):
             self.document.edit("Simulate", lambda study: with_simulations(study, result))
 
     def _refuse(self, error: InputError) -> None:
-        self._refusal = sentence(
-            f"the {error.field.replace('_', ' ')} {error.reason}" if error.reason.startswith("must") else error.reason
-        )
+        self._refusal = error
         self.redraw_if_shown()
 
     def _take_exact(self, found: list[_Exact]) -> None:
@@ -233,7 +260,28 @@ class SimulateTab(Tab):
             title, detail = "Calibrating…", f"{self._step or 'Starting'}."
         self.headline.setText(title)
         self.detail.setText(detail)
-        self.notice.say(self._refusal, Ink.AMBER if "cancelled" in self._refusal else Ink.RED)
+        caution = Standing("", Ink.RED) if is_running else results.caution(simulations)
+        is_current = len(picked) == 1 and picked[0].is_current
+        self._show_refusal(caution if is_current else replace(caution, cures=()))
+
+    def _show_refusal(self, otherwise: Standing) -> None:
+        error, study = self._refusal, self.document.study
+        if error is not None and (is_short_of_power(error) or error.field == "design.m"):
+            # No search can aim at a calibration, but one can at the default plan, whose test holds α by itself.
+            planned = study.scenario.plan is not None and study.scenario.plan.test != "wald"
+            short = study.scenario if planned else edits.with_default_plan(study).scenario
+            note = "" if planned else "\nEach way out also adopts the default analysis plan, which holds α by itself."
+            self.notice.say("")
+            self.dead_end.explain(no_way(short, "once α is held"), sentence(error.reason) + note, short=short)
+            return
+        self.dead_end.clear()
+        if error is not None:
+            said = f"the {error.field.replace('_', ' ')} " if error.reason.startswith("must") else ""
+            said, _, advice = (said + error.reason).partition("; ")
+            otherwise = Standing(
+                sentence(said), Ink.AMBER if "cancelled" in said else Ink.RED, [advice and sentence(advice)]
+            )
+        otherwise.show_in(self.notice, self._remedies)
 
     def _simulation(self, subject: _Subject, plan: SimulationPlan | None) -> Simulation | None:
         """Return this design's simulation that is running, or else the one that the study keeps."""
@@ -248,15 +296,17 @@ class SimulateTab(Tab):
         self, picked: Sequence[ComparedDesign], simulations: Sequence[Simulation | None]
     ) -> tuple[str, str]:
         """Show the simulations' plots and table, and return a headline and its detail."""
+        scenario, words = self.document.study.scenario, Vocabulary.of(self.document.study)
         exact = self._exact or [((), ())] * len(picked)
         rows = list(zip(map(name_of, picked), exact, simulations, strict=True))
         curves = [
             Curves(name, lines, simulation.results if simulation else ()) for name, (_, lines), simulation in rows
         ]
-        if self.pages.currentIndex() == 0:
+        if self.pages.currentIndex() == 0 and self._plotted != (scenario, curves, words):
+            self._plotted = scenario, curves, words
             for plot in self.plots:
-                plot.show_curves(self.document.study.scenario, curves)
-        has_plan = estimates_variances(self.document.study.scenario)
+                plot.show_curves(scenario, curves, words)
+        has_plan = estimates_variances(scenario)
         listed = [
             (name if simulation else f"{name}, exact{' for known variances' if has_plan else ''}", point)
             for name, (points, _), simulation in rows
@@ -266,34 +316,23 @@ class SimulateTab(Tab):
         self.table.show_columns(
             [
                 Column.named("Design", (name for name, _ in listed)),
-                *words.performance_columns(self.document.study.scenario, points).values(),
+                *wording.performance_columns(scenario, points, words).values(),
             ]
             if points
             else []
         )
-        first = next((each for each in simulations if each), None)
-        coverage = words.coverage(points) if points else ""
-        if first is None:
-            self._remarks.setText("")
-            waiting = "Simulating…" if self.runner.is_running else ("Working…" if self.exact_runner.is_running else "")
-            if has_plan and coverage:
-                return waiting or "Simulate to see how the design fares under its plan.", (
-                    f"The lines take the variances as known, which the plan does not. {coverage}"
-                )
-            return (
-                waiting or coverage or "There is no result.",
-                "That is exact for a normal outcome with known variances. Simulate to check it, or to estimate them."
-                if coverage
-                else "",
-            )
-        verdict = words.verdict(first) if len(picked) == 1 else coverage
-        excessive = next((each for each in simulations if each and exceeds_alpha(each)), None)
-        remarks = [
-            coverage if verdict != coverage else "",
-            words.advice_on_excess(excessive) if excessive else "",
-            words.undecided(points),
-            "The ENM’s line leaves out stops for harm." if first.scenario.sides == 2 else "",
-            CONDITIONAL if first.scenario.scale != "difference" else "",
-        ]
-        self._remarks.setText("\n\n".join(filter(None, remarks)))
-        return verdict, f"{words.method(first)} {words.ERRORS}"
+        own = self._own_rates(picked[0], simulations[0]) if len(picked) == 1 else None
+        title, detail = results.answer(scenario, simulations, points, own)
+        self._remarks.setText(results.remarks(simulations, points, title))
+        if not any(simulations) and (self.runner.is_running or self.exact_runner.is_running):
+            return "Simulating…" if self.runner.is_running else "Working…", detail
+        return title or "There is no result.", detail
+
+    def _own_rates(self, row: ComparedDesign, simulation: Simulation | None) -> AsAnalysed | None:
+        """Return the error rates that the other tabs quote for a design, if they are known."""
+        if (held := rates_at_hand(row.scenario, row.design)) is not None:
+            return held
+        if not row.is_current or simulation is None or not wording.repeats_the_designs_own(simulation):
+            return None
+        so_far = self._rates.current()
+        return so_far.rates if so_far.is_final else None

@@ -38,7 +38,7 @@ def test_evaluate_as_json(gssw):
 
 def test_evaluate_as_text_warns_of_a_missed_rate(gssw):
     _, output, _ = gssw("evaluate tds1.gssw")
-    assert "Warning: The type-I error, 0.05003, is above its limit of 0.05." in output
+    assert "Warning: The type-I error, 5.003%, is above its limit of 5%." in output
     assert "1,010" in output
 
 

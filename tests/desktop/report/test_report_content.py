@@ -63,6 +63,8 @@ def number(cell):
 
 def agrees(cell, value):
     """To the cell's last digit."""
+    if cell.endswith("%"):
+        return agrees(cell[:-1], 100 * value)
     return abs(number(cell) - value) <= 0.5000001 * 10 ** -len(cell.partition(".")[2])
 
 
@@ -87,7 +89,7 @@ def test_a_published_design_has_its_reference_figures():
         scales = [value for z in (futility, efficacy) for value in (z, norm.sf(z), z / information**0.5)]
         assert all(map(agrees, row[2:], scales))
     assert "type-I error of 5.003%, which is above the significance level" in words(report, "Sample size")
-    assert report.warnings == ["The type-I error, 0.05003, is above its limit of 0.05."]
+    assert report.warnings == ["The type-I error, 5.003%, is above its limit of 5%."]
     assert "would need 1,400" in words(report, "Sample size")
 
 

@@ -20,9 +20,10 @@ def test_from_a_scenario_to_an_adjusted_analysis(user, tmp_path, example, fixed,
     tab = user.go("Optimise")
     user.click("Optimise")
     user.wait_for(tab.runner)
-    assert tab.headline.text() == "The design found is proven optimal."
-    assert tab.figures.objective.value.text() == objective
-    assert f"trial’s {fixed} measurements" in tab.savings.text()
+    assert tab.result.status.text().startswith("The design found is proven optimal")
+    assert tab.figures.objective.value.text() == objective.partition(".")[0]
+    best = fixed_sample(user.study.scenario, best=True).measurements
+    user.qtbot.waitUntil(lambda: f"trial’s {best:,.0f} measurements" in tab.result.savings.text(), timeout=60_000)
     assert f"{tab.exact.plot.points('best')[-1][1]:,.1f}" == objective
 
     tab = user.go("Design")

@@ -7,12 +7,17 @@ from gssw_core import KeptDesign, Study, behaviour, load_study
 
 
 @pytest.fixture
+def user(returning_user):
+    return returning_user
+
+
+@pytest.fixture
 def tab(user):
     user.load(Study(scenario=TDS1, design=TDS1_DESIGN))
     tab = user.go("Compare")
     for button in ("Keep the current", "Add the fixed", "Add the optima"):
         user.click(button)
-    user.wait_for(tab.runner)
+        user.wait_for(tab.runner)
     return tab
 
 
@@ -23,8 +28,8 @@ def test_kept_designs_are_compared_and_saved(user, tab, tmp_path):
         ["Fixed-sample", ""],
         *([f"Optimal for weights {weights}", ""] for weights in ("1:1:1", "1:0:1", "0:1:1")),
     ]
-    assert [row[-1] for row in rows[1:3]] == ["1,400.0", "1,153.1"]
-    assert tab.headline.text().startswith("“Optimal for weights 1:1:1” has the lowest objective")
+    assert [row[-3:] for row in rows[1:3]] == [["1,340.0", "5.0", "5.0"], ["1,153.1", "3.6", "3.8"]]
+    assert tab.headline.text().startswith("“Optimal for weights 1:1:1” is the smallest")
     assert dict(tab.plot.points("0"))[0.2] == pytest.approx(behaviour(TDS1, TDS1_DESIGN, [0.2])[0].enm)
     user.answer(tmp_path / "trial")
     user.press(Key.Key_S, CTRL)
@@ -34,7 +39,7 @@ def test_kept_designs_are_compared_and_saved(user, tab, tmp_path):
 def test_any_one_can_be_made_current(user, tab):
     user.pick_row(tab.table, 1)
     user.click("Make current")
-    assert (user.study.scenario, user.study.design.m) == (TDS1.replace(analyses=[5]), 70)
+    assert (user.study.scenario, user.study.design.m) == (TDS1.replace(analyses=[5]), 67)
     assert "changed in its analyses" in tab.notice.text()
     user.pick_row(tab.table, 3)
     user.click("Make current")
@@ -67,5 +72,6 @@ def test_the_limit_on_kept_designs_is_explained_and_they_fit_the_screen(user):
     user.load(Study(scenario=TDS1, kept=kept))
     tab = user.go("Compare")
     user.click("Add the fixed")
+    user.wait_for(tab.runner)
     assert "can keep 24 designs" in tab.notice.text()
     assert (tab.verticalScrollBar().maximum(), tab.table.horizontalScrollBar().maximum()) == (0, 0)

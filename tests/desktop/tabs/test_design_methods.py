@@ -6,6 +6,11 @@ from driver import CTRL, LEFT, Key, cells
 from gssw_core import Spending, Study, error_spending, find_clusters
 
 
+@pytest.fixture
+def user(returning_user):
+    return returning_user
+
+
 def open_method(user, title):
     user.go("Optimise")
     user.choose("Method", title)
@@ -35,8 +40,8 @@ def test_cross_entropy_shows_its_runs_and_claims_no_proof(user):
     for name, text in {"Rarity": "3%", "Samples": "2000", "Runs": "2"}.items():
         user.type(name, text)
     run(user)
-    assert "cannot prove it optimal" in tab.headline.text()
-    assert "of 2 runs came within 1%" in tab.savings.text()
+    assert "cannot prove it optimal" in tab.result.status.text()
+    assert "of 2 runs came within 1%" in tab.result.status.text()
     assert [bool(tab.method.plot.points(run)) for run in "012"] == [True, True, False]
     assert user.study.design == tab.method.history[-1].design
     user.type("Seed", "7")
@@ -62,7 +67,7 @@ def test_error_spending_follows_each_choice_and_waits_to_be_used(user):
     assert not tab.figures.isVisible()
     user.type("γ for β", "-2")
     expected = error_spending(TDS1, TDS1_DESIGN.switch_times, beta=Spending(family="hwang-shih-decani", parameter=-2))
-    assert f"m = {expected.m}," in tab.headline.text()
+    assert f"needs {expected.m} measurements per" in tab.headline.text()
     assert user.study.design == TDS1_DESIGN
     user.click("Keep for comparison")
     user.click("Use this design")
@@ -77,7 +82,7 @@ def test_using_a_number_of_clusters_is_one_undoable_step(user):
     user.type("Switching", "0 1/2, 0,25; 0 25%")
     run(user)
     expected = find_clusters(TDS1, 20, proportions=[0, 2, 1, 0, 1])
-    assert tab.headline.text() == f"With m = 20, the best number of clusters is {expected.scenario.clusters}."
+    assert tab.headline.text().endswith(f"the best number of clusters is {expected.scenario.clusters}.")
     user.click("Use this design")
     assert (user.study.scenario, user.study.design) == (expected.scenario, expected.result.design)
     assert tab.figures.isVisible()
@@ -96,14 +101,14 @@ def test_any_ranked_schedule_can_be_used(user):
     row = cells(tab.method.ranking)[1]
     user.click("Use this design")
     assert (", ".join(map(str, user.study.scenario.analyses)), str(user.study.design.m)) == (row[1], row[2])
-    assert tab.figures.objective.value.text() == row[6]
+    assert tab.figures.enm_null.value.text() == row[3]
 
 
 def test_other_tabs_always_start_the_exact_search(user):
     tab = open_method(user, "Choose when")
     user.go("Scenario")
     run(user)
-    assert tab.headline.text() == "The design found is proven optimal."
+    assert tab.result.status.text().startswith("The design found is proven optimal")
 
 
 def test_a_classic_stepped_wedge_is_one_click_and_follows_the_periods(user):
@@ -157,7 +162,7 @@ def test_error_spending_for_unequal_clusters_runs_in_the_background(user):
     user.wait_for(tab.runner)
     assert "time limit was reached" in user.text()
     user.type("Time limit", "60")
-    user.click("Find m")
+    user.click("Optimise")
     user.wait_for(tab.runner)
-    assert f"m = {error_spending(scenario, TDS1_DESIGN.switch_times).m}," in tab.headline.text()
+    assert f"needs {error_spending(scenario, TDS1_DESIGN.switch_times).m} " in tab.headline.text()
     assert user.study.design == TDS1_DESIGN

@@ -10,6 +10,13 @@ from cases import TDS1, TDS1_DESIGN
 from driver import CTRL, LEFT, Key, cells
 from gssw_core import Study, evaluate, load_study
 from gssw_desktop.editing.examples import load_example
+from gssw_desktop.wording.number_text import parse_float
+from gssw_desktop.workspace import analysed_rates
+
+
+@pytest.fixture
+def user(returning_user):
+    return returning_user
 
 
 @pytest.fixture
@@ -21,13 +28,13 @@ def tab(user):
 
 
 def test_the_published_design_is_shown_with_its_missed_rate(tab):
-    assert (tab.figures.type_i_error.value.text(), tab.figures.type_i_error.is_flagged) == ("0.05003", True)
+    assert (tab.figures.type_i_error.value.text(), tab.figures.type_i_error.is_flagged) == ("5.003%", True)
     assert tab.figures.enm_null.value.text() == "1,010"
-    assert cells(tab.table)[0][:7] == ["1", "3", "0.41", "2.27", "137.48", "0.6587", "0.0115"]
-    assert tab.z_plot.points("efficacy") == [(3, 2.274), (5, 1.66)]
-    assert tab.effect_plot.points("futility")[0][1] == pytest.approx(0.409 / 137.4762808**0.5)
-    assert dict(tab.power_plot.points("curve"))[0.2] == pytest.approx(0.9000553428)
-    assert dict(tab.size_plot.points("curve"))[0] == pytest.approx(1010.042334)
+    assert cells(tab.table)[0][:7] == ["1", "3", "0.41", "2.27", "137", "65.9%", "1.1%"]
+    assert tab.plots.z.points("efficacy") == [(3, 2.274), (5, 1.66)]
+    assert tab.plots.effect.points("futility")[0][1] == pytest.approx(0.409 / 137.4762808**0.5)
+    assert dict(tab.plots.power.points("curve"))[0.2] == pytest.approx(0.9000553428)
+    assert dict(tab.plots.expected_size.points("curve"))[0] == pytest.approx(1010.042334)
 
 
 def test_a_drag_follows_the_mouse_and_undoes_in_one_step(user, tab):
@@ -59,7 +66,7 @@ def test_a_rollout_that_cannot_be_analysed_shows_why_and_no_figures(user, tab):
     user.press(Key.Key_A, CTRL)
     user.press(Key.Key_Home)
     assert tab.status.text().startswith("All clusters switch together")
-    assert (tab.figures.power.value.text(), tab.power_plot.points("curve")) == ("–", [])
+    assert (tab.figures.power.value.text(), tab.plots.power.points("curve")) == ("–", [])
     assert "cannot be analysed" in user.go("Analyse").quick.placeholder.title.text()
 
 
@@ -74,7 +81,7 @@ def test_clusters_can_be_named_copied_and_pasted(user, tab):
     before = user.study
     QApplication.clipboard().setText("1\t0\t0\t0\t0\n" * 4)
     user.click("Paste")
-    assert "Row 1 goes back to control" in tab.status.text()
+    assert "row 1 goes back to control" in tab.status.text()
     assert user.study == before
 
 
@@ -173,8 +180,8 @@ def test_signs_follow_when_lower_is_better(user):
     user.load(Study(scenario=TDS1.replace(better="lower"), design=TDS1_DESIGN))
     tab = user.go("Design")
     assert cells(tab.table)[0][2:4] == ["-0.41", "-2.27"]
-    assert tab.z_plot.points("efficacy") == [(3, -2.274), (5, -1.66)]
-    assert dict(tab.power_plot.points("curve"))[-0.2] == pytest.approx(0.9000553428)
+    assert tab.plots.z.points("efficacy") == [(3, -2.274), (5, -1.66)]
+    assert dict(tab.plots.power.points("curve"))[-0.2] == pytest.approx(0.9000553428)
     user.type_in_table(tab.table, 0, 3, "-2.5")
     user.type_in_table(tab.table, 0, 2, "-3")
     assert "efficacy (-2.5) must not be above futility (-3)" in tab.status.text()
@@ -197,14 +204,15 @@ def test_the_edit_menu_reaches_the_matrix_only_while_it_is_on_show(user):
         assert tab.mark_action.isChecked() == item.isChecked() == is_marking
 
 
-def test_under_a_plan_only_its_own_rates_are_shown(user, tab):
+def test_under_a_plan_only_its_own_rates_are_shown(user, tab, few_trials, monkeypatch):
     user.click("Add a plan")
     assert (tab.figures.power.value.text(), tab.figures.maximum.value.text()) == ("–", "1,380")
     user.qtbot.waitUntil(lambda: tab.rates.current().is_final, timeout=120_000)
-    power = float(tab.figures.power.value.text().partition(" ±")[0])
+    power = parse_float(tab.figures.power.value.text())
     # Four clusters lose much of the 0.9 that known variances give.
     assert (power < 0.85, tab.figures.power.is_flagged) == (True, True)
     assert "below its target" in tab.status.text()
+    monkeypatch.setattr(analysed_rates, "usual_replicates", lambda scenario: 500_000)
     user.type("Measurements per", "300")
     assert (tab.figures.power.value.text(), tab.figures.power.is_flagged) == ("–", False)
     user.qtbot.waitUntil(lambda: tab.rates.runner.is_running)
@@ -218,7 +226,7 @@ def test_under_a_plan_only_its_own_rates_are_shown(user, tab):
 def test_a_sized_design_needs_no_simulation_until_it_is_edited(user):
     user.load(trial := load_example("TRIAL"))
     tab = user.go("Design")
-    assert tab.figures.power.value.text().startswith(f"{trial.design.sizing.rates.power:.4f} ±")
+    assert tab.figures.power.value.text() == f"{trial.design.sizing.rates.power:.2%}"
     assert tab.status.text().startswith("Both error rates are met")
     user.click("Re-optimise")
     user.press(Key.Key_Escape)
@@ -228,7 +236,7 @@ def test_a_sized_design_needs_no_simulation_until_it_is_edited(user):
     user.click("Use the one found")
     assert (user.study.design.sizing, tab.figures.power.value.text()) == (None, "–")
     user.press(Key.Key_Z, CTRL)
-    user.type("Measurements per", "18")
+    user.type(tab.m_field.accessibleName(), "18")
     assert (user.study.design.sizing, tab.figures.power.value.text()) == (None, "–")
 
 

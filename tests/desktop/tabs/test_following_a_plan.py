@@ -22,6 +22,7 @@ from gssw_desktop.cli.main import main
 from gssw_desktop.plots.boundaries import BoundaryPlot
 from gssw_desktop.plots.ratio_ticks import ratio_ticks
 from gssw_desktop.wording.assumption_names import AssumptionNames
+from gssw_desktop.wording.number_text import parse_float
 from gssw_desktop.wording.remedies import remedies_for
 
 PLANNED = TDS1.replace(plan={})
@@ -33,7 +34,7 @@ def test_a_design_whose_sizing_is_cancelled_has_no_power_until_it_is_sized(user,
     user.click("Find the optimal design")
     user.wait_for(tab.runner)
     known = user.study.design
-    assert "α holds only if the planned ones are right" in user.text()
+    assert "α holds only if the planned variances are right" in user.text()
     tab.runner.progressed.connect(lambda result: result.is_sizing and tab.runner.cancel())
     user.click("Add a plan")
     user.wait_for(tab.runner)
@@ -43,9 +44,11 @@ def test_a_design_whose_sizing_is_cancelled_has_no_power_until_it_is_sized(user,
     user.click("Size for the plan")
     user.wait_for(tab.runner)
     sizing = valid_sizing(PLANNED, user.study.design)
-    assert float(tab.figures.power.value.text().split()[0]) == pytest.approx(sizing.rates.power, abs=5e-4)
-    assert f"with m = {user.study.design.m} in place of {known.m}" in user.text()
-    assert "any proof is for known variances" in user.text()
+    assert parse_float(tab.figures.power.value.text()) == pytest.approx(sizing.rates.power, abs=5e-4)
+    assert (
+        f"{user.study.design.m} measurements per cluster per period in place of {known.m}" in tab.result.status.text()
+    )
+    assert "any proof is for known variances" in tab.result.status.text()
 
 
 def test_a_search_does_not_replace_a_better_design(user):
@@ -56,7 +59,7 @@ def test_a_search_does_not_replace_a_better_design(user):
     user.click("Optimise")
     user.wait_for(tab.runner)
     assert user.study.design == best
-    assert "current design is kept" in tab.notice.text()
+    assert "current design is kept" in tab.result.notice.text()
     user.click("Use this design")
     assert evaluate(TDS1, user.study.design).objective > evaluate(TDS1, best).objective
 
@@ -78,7 +81,7 @@ def test_a_comparison_has_each_designs_rates_as_analysed(user, few_trials):
     user.wait_for(tab.rates_runner)
     (row,) = cells(tab.table)
     assert row[1] == "assumptions have changed; misses power"
-    assert float(row[6].split()[0]) == pytest.approx(as_analysed(PLANNED, TDS1_DESIGN).power, abs=5e-4)
+    assert parse_float(row[6].split()[0]) == pytest.approx(as_analysed(PLANNED, TDS1_DESIGN).power, abs=5e-4)
 
 
 def test_a_ratio_is_typed_and_simulated_by_the_plan(user):
@@ -144,8 +147,8 @@ def test_the_commands_quote_the_plans_rates(tmp_path, capsys, few_trials):
     assert fields["characteristics"]["power"] == pytest.approx(0.90006, abs=1e-5)
     assert "is below its target" in fields["warnings"][0]
     text = run("evaluate", path)
-    assert f"{rates.power:.3f} ± " in text
-    assert "0.9001" not in text
+    assert f"{rates.power:.1%} ± " in text
+    assert "90.0%" not in text
     cases = json.loads(run("sensitivity", path, "--replicates", 50, "--json"))
     assert {case["parameter"] for case in cases["further"]} > {"decay", "treatment", "fading", "dropouts"}
     assert {case["as_analysed"]["replicates"] for case in cases["results"]} == {50}

@@ -52,7 +52,7 @@ def test_a_result_is_shown_only_while_it_applies(user):
     user.press(Key.Key_Z, CTRL)
     assert tab.figures.isVisible()
     user.press(Key.Key_Z, CTRL)
-    assert "not the study’s current design" in tab.notice.text()
+    assert "not the study’s current design" in tab.result.notice.text()
     user.click("Use this design")
     assert user.study.design == optimal
 
@@ -66,7 +66,7 @@ def test_bad_limits_and_unreachable_power_are_explained(user):
     user.type("Time limit", "5")
     user.click("Optimise")
     user.wait_for(tab.runner)
-    assert tab.placeholder.detail.text().startswith("No m up to 100,000")
+    assert "No m up to 100,000" in tab.dead_end.notice.text()
 
 
 def test_a_replaced_task_never_reports(user):

@@ -39,7 +39,7 @@ def test_a_draw_outlasts_the_searches_and_a_change_to_it_is_flagged(user):
     user.click("Optimise")
     user.wait_for(tab.runner)
     assert user.study == drawn
-    assert "discards the draw" in tab.notice.text()
+    assert "discards the draw" in tab.result.notice.text()
     tab = user.go("Design")
     user.click("Re-optimise")
     user.wait_for(tab.runner)

@@ -6,6 +6,7 @@ from cases import PUBLISHED, TDS1, TDS1_DESIGN, TDS2, published
 from driver import CTRL, Key, cells
 from gssw_core import KeptDesign, SimulationPlan, Study, load_study, save_study, simulate
 from gssw_desktop.cli.main import main
+from gssw_desktop.wording.number_text import parse_float
 
 STUDY = Study(scenario=TDS1, design=TDS1_DESIGN)
 KEPT = [
@@ -13,6 +14,11 @@ KEPT = [
     for name in PUBLISHED
     if "TDS2" in name
 ]
+
+
+@pytest.fixture
+def user(returning_user):
+    return returning_user
 
 
 def simulate_tab(user, study=STUDY):
@@ -25,18 +31,18 @@ def simulate_tab(user, study=STUDY):
 def test_one_click_checks_the_error_rate_and_another_calibrates(user):
     user.load(STUDY)
     user.go("Design")
-    assert "take the variances as known" in user.text()
+    assert "take the variances as known" in user.window.design_tab.status.text()
     user.click("Check by simulation")
     tab = user.window.tabs.currentWidget()
     user.wait_for(tab.runner)
     assert "With estimated variances, the type-I error is 7.2" in user.text()
     user.click("Calibrate")
     user.wait_for(tab.runner)
-    assert f"The price is an m of {user.study.design.m} in place of 69" in user.text()
+    assert f"The price is {user.study.design.m} measurements per cluster per period in place of 69" in user.text()
     design = user.go("Design")
-    assert float(design.figures.type_i_error.value.text().split()[0]) == pytest.approx(0.05, abs=0.0015)
+    assert parse_float(design.figures.type_i_error.value.text()) == pytest.approx(0.05, abs=0.0015)
     user.type("Measurements per", "90")
-    assert "changed since the calibration" in user.text()
+    assert "changed since the calibration" in design.status.text()
 
 
 def test_exact_curves_come_at_once_and_a_simulation_is_saved_but_never_stale(user, tmp_path):
