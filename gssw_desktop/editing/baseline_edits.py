@@ -3,14 +3,15 @@
 from collections.abc import Collection
 from typing import Literal
 
-from gssw_core import Baseline, BaselineColumns, InputError, Scenario, Study
+from gssw_core import Baseline, BaselineColumns, InputError, Scenario, Study, spread_sizes
 from gssw_core.design import changes_for_control
 from gssw_desktop.editing.cluster_edits import expecting, with_cluster_table
 from gssw_desktop.editing.cluster_sizes import rounded_sizes
 from gssw_desktop.editing.edits import with_scenario
 from gssw_desktop.editing.outcome_edits import with_correlations
 
-Part = Literal["variation", "mean", "clusters", "m"]
+Part = Literal["variation", "mean", "cv", "clusters", "m"]
+_VALUES = {"binary": "0s and 1s", "count": "whole numbers", "continuous": "continuous"}
 _SUITING = {"binary": ("binary",), "count": ("binary", "count")}  # the data that each kind of outcome can have
 
 
@@ -32,7 +33,8 @@ def why_other_outcome(scenario: Scenario, baseline: Baseline) -> str:
     """Return why the baseline data cannot be of the scenario's outcome, or nothing if they can."""
     kind = "continuous" if scenario.outcome is None else scenario.outcome.kind
     could_be = _SUITING.get(kind, ("continuous", "count") if baseline.follow_up is None else ())
-    return "" if baseline.kind in could_be else f"these data are {baseline.kind}, but the study’s outcome is {kind}"
+    values = "rates" if baseline.follow_up is not None else _VALUES[baseline.kind]
+    return "" if baseline.kind in could_be else f"these data are {values}, but the study’s outcome is {kind}"
 
 
 def with_baseline(study: Study, baseline: Baseline, parts: Collection[Part]) -> Study:
@@ -43,6 +45,9 @@ def with_baseline(study: Study, baseline: Baseline, parts: Collection[Part]) -> 
         study = with_scenario(study, **changes_for_control(study.scenario, baseline.mean, baseline.follow_up))
     if "variation" in parts:
         study = with_correlations(study, **_correlations(study.scenario, baseline))
+    if "cv" in parts and "clusters" not in parts:
+        sizes = spread_sizes(study.scenario.clusters, baseline.mean_size, baseline.size_cv)
+        study = with_scenario(study, cluster_sizes=rounded_sizes(sizes))
     if "clusters" in parts:
         study = with_cluster_table(study, baseline.clusters, rounded_sizes(baseline.cluster_sizes))
     if "m" in parts:

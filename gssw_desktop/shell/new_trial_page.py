@@ -28,8 +28,8 @@ _KINDS = {"binary": "Binary: an event, or none", "continuous": "Continuous: a me
 _DIRECTIONS = {"lower": "Lower is better", "higher": "Higher is better"}
 # The names of the two means, and values for the user to type over.
 _MEANS = {
-    "binary": (("Proportion under control", "30%"), ("Proportion with intervention", "20%")),
-    "count": (("Mean count under control", "2"), ("Mean count with intervention", "1.6")),
+    "binary": (("Proportion in control", "30%"), ("Proportion with intervention", "20%")),
+    "count": (("Mean count in control", "2"), ("Mean count with intervention", "1.6")),
 }
 _ANSWER_OF = {"delta": "difference", "variance": "sd"}
 _LABEL_LETTERS = 25

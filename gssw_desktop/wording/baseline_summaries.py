@@ -33,7 +33,7 @@ def estimate_columns(baseline: Baseline, words: Vocabulary = USUAL_WORDS) -> lis
 
 def method(baseline: Baseline) -> str:
     periods = "with fixed period effects " if len(baseline.data.periods) > 1 else ""
-    scale = " They are on the outcome’s own scale, as the scenario’s are." if baseline.kind != "continuous" else ""
+    scale = " They are those of the 0s and 1s, as a scenario’s are." if baseline.kind == "binary" else ""
     single = " One period cannot show how they fade with time." if len(baseline.data.periods) == 1 else ""
     return (
         f"The correlations are REML estimates from the {baseline.model} linear mixed model {periods}"
@@ -59,4 +59,8 @@ def warnings(baseline: Baseline, scenario: Scenario | None) -> list[str]:
 
 
 def _range(ends: tuple[float, float] | None) -> str:
-    return "" if ends is None else " to ".join(map(text.brief, ends))
+    return (
+        ""
+        if ends is None
+        else " to ".join(text.significant(end, 2) if 0 < end < 0.99 else text.brief(end) for end in ends)
+    )

@@ -29,6 +29,7 @@ from gssw_desktop.workspace.theme import Ink
 _TIPS: dict[Part, str] = {
     "variation": "The correlations, and the SD of a continuous outcome. Any that the data cannot show are kept.",
     "mean": "The effect to detect stays the same ratio or difference.",
+    "cv": "The trial keeps its own number of clusters, with log-normal sizes that have this mean and CV.",
     "clusters": "Choose this if the trial will have these same ones. It sets their number too.",
     "m": "The size for which the Scenario tab gives the power, the effect or the number of clusters.",
 }
@@ -41,7 +42,7 @@ def offer_baseline(parent: QWidget, document: Document) -> None:
 
 class BaselineDialog(EditDialog):
     def __init__(self, parent: QWidget, document: Document, path: Path) -> None:
-        super().__init__(parent, document, "Baseline data", (900, 560))
+        super().__init__(parent, document, "Baseline data", (900, 500))
         self._path, self._stages = path, Stages(self)
         self.runner = self._stages.runner
         self.baseline: Baseline | None = None
@@ -57,6 +58,7 @@ class BaselineDialog(EditDialog):
         forms = _scrolling(column(Text(path.name, bold=True), self._columns, 1))
         forms.setFixedWidth(self.fontMetrics().horizontalAdvance("n" * 42))
         self.lay_out(row(forms, (_scrolling(column(self.headline, self.notice, self._results, 1)), 1)))
+        self._parts["clusters"].toggled.connect(self._parts["cv"].setDisabled)
         for box in self._parts.values():
             box.toggled.connect(self.check)
         self._stages.advanced.connect(self._update)
@@ -120,6 +122,7 @@ class BaselineDialog(EditDialog):
         labels = (
             "The correlations and the SD" if kind is None else "The correlations",
             f"The {'proportion' if kind == 'binary' else 'rate'}, as that under control",
+            f"The CV of sizes, for the trial’s {words.cluster.count(scenario.clusters)}",
             f"These {words.cluster.count(len(baseline.clusters))}, with their names and sizes",
             f"The mean size, as the expected {words.per_cell}",
         )

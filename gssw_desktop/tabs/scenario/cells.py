@@ -47,7 +47,9 @@ class CellsForm(QWidget):
         tip = "Type or paste each one’s name and size."
         table = button("Table of sizes…", lambda: ClusterTableDialog(self, document).show(), tip)
         tip = "Estimate the sizes, the ICC and the other variation from data that precede the trial."
-        form.addRow(row(table, button("From baseline data…", lambda: offer_baseline(self, document), tip), 1))
+        sources = row(table, button("From baseline data…", lambda: offer_baseline(self, document), tip), 1)
+        sources.setSpacing(6)
+        form.addRow(sources)
         form.add(periods)
         form.add(self._window_field("before", "control periods just before its switch"))
         form.add(self._window_field("after", "intervention periods after its switch and any transition"))

@@ -23,7 +23,6 @@ from gssw_desktop.workspace.theme import Ink
 
 _NAME, _SIZE = range(2)
 _MOST_COLUMNS_OFFERED = 4
-_DECIMALS = {"point": "The decimal mark is a point", "comma": "It is a comma"}
 
 
 class ClusterTableDialog(EditDialog):
@@ -110,7 +109,11 @@ class ClusterTableDialog(EditDialog):
                 offered = list(error.options.items())[:_MOST_COLUMNS_OFFERED]
                 remedies = [answering(f"Use {title[:20]}", column=place) for place, title in offered]
             elif error.field == "decimal":
-                remedies = [answering(label, decimal=mark) for mark, label in _DECIMALS.items()]
+                marks = sorted(("point", "comma"), key=lambda mark: self._total(text, **answers, decimal=mark))
+                remedies = [
+                    answering("Read as thousands", decimal=marks[1]),
+                    answering("Read as decimals", decimal=marks[0]),
+                ]
             self.pasting.say(sentence(error.reason), Ink.AMBER if remedies else Ink.RED, remedies=remedies)
             return
         if not any(pasted.names) and len(pasted.names) == self.table.rowCount():
@@ -118,6 +121,12 @@ class ClusterTableDialog(EditDialog):
             pasted = ClusterTable(names, pasted.sizes, pasted.notes)
         self.pasting.say(" ".join(pasted.notes), Ink.BLUE)
         self._show(pasted)
+
+    def _total(self, text: str, **answers: Any) -> float:
+        try:
+            return sum(parse_clusters(text, self.table.rowCount(), **answers).sizes)
+        except InputError:
+            return 0
 
     def _add_row(self) -> None:
         self.table.insertRow(self.table.rowCount())

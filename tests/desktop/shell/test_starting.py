@@ -37,11 +37,11 @@ def test_the_start_page_offers_recent_studies_and_nothing_acts_on_a_study_behind
 def test_the_questions_make_a_study_once_every_answer_can_be_used(user):
     before = user.study
     user.press(Key.Key_N, CTRL)
-    assert "such as 0.3 or 30%" in user.type("Proportion under", "12").notice.text()
+    assert "such as 0.3 or 30%" in user.type("Proportion in", "12").notice.text()
     answers = {"One person": "birth", "One cluster": "ward", "Each period": "3", "Start date": "1 Mar 2027"}
     for name, answer in answers.items():
         user.type(name, answer)
-    user.type("Proportion under", "12%")
+    user.type("Proportion in", "12%")
     assert "higher with the intervention, but lower is better" in user.text()
     assert user.study is before
     user.click("Higher is better")
