@@ -74,7 +74,8 @@ class StepTabs(QTabWidget):
             self.next_button.setToolTip("Write the design up for the protocol. The tabs under Check test it first.")
         elif name is not None:
             self.next_button.setText(f"Next: {name}")
-            self.next_button.setToolTip(plain_tip(self._steps[name].detail))
+            effect = " This starts the search, whose design replaces any other (F5)." if name == "Optimise" else ""
+            self.next_button.setToolTip(plain_tip(self._steps[name].detail + effect))
 
     def _go_on(self) -> None:
         if self._pause.isActive():
