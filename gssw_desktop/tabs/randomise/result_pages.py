@@ -25,7 +25,7 @@ class RolloutPage(QWidget):
             Text(bold=True),
         )
         self.picture.setMinimumHeight(120)
-        self.setLayout(row((self.table, 1), (column(self._caption, (self.picture, 1), self._key), 1)))
+        self.setLayout(row((self.table, 3), (column(self._caption, (self.picture, 1), self._key), 2)))
 
     def show_rollout(self, study: Study) -> None:
         design, words, rows = design_of(study), Vocabulary.of(study), rows_by_switch(study)
@@ -49,7 +49,7 @@ class BalancePage(QWidget):
         self.table = ResultTable("Balance by characteristic", most_rows=9, labelled=[0])
         self.strata = ResultTable("Strata by switch time", most_rows=5, labelled=[0])
         tables = column(self._summary, self.table, self._note, self.strata, 1)
-        self.setLayout(row((self.plot, 2), (tables, 3)))
+        self.setLayout(row((self.plot, 1), (tables, 2)))
 
     def show_balance(self, study: Study, found: Balance) -> None:
         self.plot.setVisible(bool(found.scores))

@@ -33,7 +33,8 @@ def test_from_a_seed_to_a_list_and_an_analysis(user, tmp_path):
 
 
 def test_a_draw_outlasts_the_searches_and_a_change_to_it_is_flagged(user):
-    drawn = randomise(UNEQUAL, 1)
+    once = TDS1_DESIGN.replace(futility=[1.645], efficacy=[1.645])
+    drawn = randomise(UNEQUAL.replace(scenario=UNEQUAL.scenario.replace(analyses=[5]), design=once), 1)
     user.load(drawn)
     tab = user.go("Optimise")
     user.click("Optimise")
