@@ -100,7 +100,9 @@ def _preview(arguments: Namespace, study: Study, note: str) -> Output:
     if given := [flag for flag in ("seed", "list", "step") if getattr(arguments, flag) is not None]:
         raise InputError(f"--{given[0]}", "cannot go with --preview, which draws nothing")
     restriction_to_follow(study)
-    output = _with_balance(study, note, design_output(study.scenario, design_of(study)), is_always_described=True)
+    output = _with_balance(
+        study, note, design_output(study.scenario, design_of(study), Vocabulary.of(study)), is_always_described=True
+    )
     if arguments.output is not None:
         save_study(study, arguments.output)
     return output
@@ -108,7 +110,9 @@ def _preview(arguments: Namespace, study: Study, note: str) -> Output:
 
 def _whole(study: Study, note: str) -> Output:
     design = design_of(study)
-    output = _with_balance(study, note, design_output(study.scenario, design), is_always_described=False)
+    output = _with_balance(
+        study, note, design_output(study.scenario, design, Vocabulary.of(study)), is_always_described=False
+    )
     fields = {"seed": design.randomisation and design.randomisation.seed}
     listed = {"assignments": _assignments(study, list(range(study.scenario.clusters)))}
     return Output(paragraphs(column_table(lists.rollout_columns(study)), output.text), output.fields | fields | listed)

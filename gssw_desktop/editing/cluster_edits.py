@@ -52,7 +52,8 @@ def with_cluster_table(study: Study, names: Sequence[str], sizes: Sequence[float
     staying = {place_of[key]: index for index, key in enumerate(keys) if key in place_of}
     others = iter(index for index in range(len(names)) if index not in staying.values())
     order = [staying[row] if row in staying else next(others) for row in range(len(names))]
-    changed = with_scenario(
-        study, clusters=len(names), cluster_sizes=[sizes[index] for index in order] if sizes else ()
+    scenario = study.scenario.replace(
+        clusters=len(names), cluster_sizes=[sizes[index] for index in order] if sizes else ()
     )
-    return with_names(changed.replace(cluster_names=()), {row: names[index] for row, index in enumerate(order)})
+    named = with_names(study.replace(cluster_names=()), {row: names[index] for row, index in enumerate(order)})
+    return study.replace(scenario=scenario, cluster_names=named.cluster_names)  # together, so that strata follow names

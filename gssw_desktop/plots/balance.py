@@ -33,6 +33,7 @@ class BalancePlot(Plot):
 
         limit = [] if found.limit is None else [found.limit]
         marked = [] if found.score is None else [found.score]
+        self.label_axis("left", "Share with this score or less", as_percentages=True)
         self.set_title(f"Balance of {'all' if found.is_exhaustive else 'a sample of'} {count:,} candidates")
         self.draw(
             {

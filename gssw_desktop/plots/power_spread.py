@@ -19,6 +19,8 @@ class SpreadPlot(Plot):
     def show_spread(self, scenario: Scenario, spread: Spread, drawn: float | None) -> None:
         powers, target = np.sort(spread.powers), target_power(scenario)
         self.title_for_known_variances(scenario, "Power over the possible assignments")
+        self.label_axis("bottom", "Power", as_percentages=True)
+        self.label_axis("left", "Share with this power or less", as_percentages=True)
         steps = np.repeat(np.linspace(0, 1, len(powers) + 1), 2)[1:-1]
         marked = [] if drawn is None else [drawn]
         self.draw(

@@ -33,14 +33,10 @@ class Standing:
         notice.say(self.sentence, self.ink, why="\n".join(filter(None, self.reasons)), remedies=offered)
 
 
-def problems_of(scenario: Scenario, design: Design, found: Characteristics, so_far: RatesSoFar) -> list[str]:
-    """Return a design's shortfalls. Its error rates are not judged until their simulation is over."""
-    return [str(each) for each in _shortfalls(scenario, design, found, so_far, USUAL_WORDS)]
-
-
-def _shortfalls(
+def problems_of(
     scenario: Scenario, design: Design, found: Characteristics, so_far: RatesSoFar, words: Vocabulary
 ) -> list[Shortfall]:
+    """Return a design's shortfalls. Its error rates are not judged until their simulation is over."""
     rates = so_far.rates if so_far.is_final else None
     every = design_summaries.shortfalls_in_full(scenario, design, found, rates, words)
     return [each for each in every if each.sentence != error_rates.NOT_SIZED]
@@ -57,7 +53,7 @@ def standing(
     scenario: Scenario, design: Design, found: Characteristics, so_far: RatesSoFar, words: Vocabulary = USUAL_WORDS
 ) -> Standing:
     """Return the verdict on a design. It is green only if both figures, as they are shown, meet their targets."""
-    problems = _shortfalls(scenario, design, found, so_far, words)
+    problems = problems_of(scenario, design, found, so_far, words)
     if so_far.problem:
         reasons = [sentence(so_far.problem), *map(str, problems)]
         verdict = Standing("The error rates under the analysis plan were not found.", Ink.AMBER, reasons, ["retry"])
@@ -107,7 +103,7 @@ def _basis(
         "The plots and the table take the variances as known." if simulated else "",
         error_rates.cost_of_plan(scenario, design, found, words),
         design_summaries.sides_note(scenario, is_simulated=simulated),
-        design_summaries.power_spread(found.spread, is_simulated=simulated, words=words) if found.spread else "",
+        design_summaries.spread_note(scenario, found, is_simulated=simulated, words=words),
     ]
 
 

@@ -25,6 +25,7 @@ from gssw_core.design import (
     limit_breaches,
     measurements_by_cluster,
     valid_calibration,
+    why_unrestricted,
 )
 from gssw_core.simulation import characteristics_as_analysed, is_simulated
 from gssw_core.study import follows_its_seed
@@ -37,6 +38,7 @@ from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
 NO_FIXED_SAMPLE = "No fixed-sample trial within the same limits has this power, so there is none to compare with."
 FEW_CLUSTERS = 40  # or fewer; a rule of thumb for when estimating the variances matters
 STALE_CALIBRATION = "The design or scenario has changed since the calibration, which no longer applies."
+UNRESTRICTED = "The figures are those of a simple draw, and not of the study’s strata or constraint."
 
 RemedyKind = Literal["calibrate", "reoptimise", "optimise", "add plan", "check", "retry", "use found"]
 
@@ -101,6 +103,8 @@ def shortfalls_in_full(
     drawn = design.randomisation
     if drawn and drawn.seed is not None and not follows_its_seed(Study(scenario=scenario, design=design)):
         problems.append(Shortfall(f"The rollout has changed since it was randomised with seed {drawn.seed}."))
+    if found.spread is not None and (cause := why_unrestricted(scenario)):
+        problems.append(Shortfall(UNRESTRICTED, sentence(cause)))
     problems += [Shortfall(each, cure=None if drawn else "optimise") for each in limit_breaches(scenario, design)]
     if has_extreme_final_boundary(scenario, design, found):
         said = f"The final boundary, {text.boundary(found.efficacy_z[-1])}, is far from a fixed-sample test’s."
@@ -153,16 +157,27 @@ def power(scenario: Scenario, found: Characteristics) -> str:
     return error_rates.power(scenario, found)
 
 
-def power_spread(spread: Spread, *, is_simulated: bool = False, words: Vocabulary = USUAL_WORDS) -> str:
+def power_spread(
+    spread: Spread, *, is_simulated: bool = False, is_restricted: bool = False, words: Vocabulary = USUAL_WORDS
+) -> str:
     """Return how the power varies over assignments. That is calculated, even if the power quoted `is_simulated`."""
     low, high = central_powers(spread)
     known = " with known variances" if is_simulated else ""
     among = "all" if spread.is_exhaustive else "a sample of"
+    kind = "allowed assignments" if is_restricted else "assignments"
     return (
-        f"Figures are means over {among} {len(spread.powers):,} assignments of the unequal {words.cluster.many}. "
+        f"Figures are means over {among} {len(spread.powers):,} {kind} of the unequal {words.cluster.many}. "
         f"In 90% of them the power{known} is between {low:.1%} and {high:.1%}, "
         f"and the lowest of them is {min(spread.powers):.1%}."
     )
+
+
+def spread_note(scenario: Scenario, found: Characteristics, *, is_simulated: bool, words: Vocabulary) -> str:
+    """Return how the power varies over the assignments that can be drawn, or nothing if it does not."""
+    if found.spread is None:
+        return ""
+    is_restricted = scenario.model.cells.restriction is not None
+    return power_spread(found.spread, is_simulated=is_simulated, is_restricted=is_restricted, words=words)
 
 
 def sides_note(scenario: Scenario, *, is_simulated: bool) -> str:
@@ -173,10 +188,10 @@ def sides_note(scenario: Scenario, *, is_simulated: bool) -> str:
     return f"The power is for benefit. The type-I error is twice that of benefit, which bounds the total.{sizes}"
 
 
-def assignment(drawn: Randomisation) -> str:
+def assignment(drawn: Randomisation, words: Vocabulary = USUAL_WORDS) -> str:
     if drawn.seed is None:
-        return "The clusters are assigned as their rows stand."
-    return f"The clusters are randomised, with seed {drawn.seed}."
+        return f"The {words.cluster.many} are assigned as their rows stand."
+    return f"The {words.cluster.many} are randomised, with seed {drawn.seed}."
 
 
 def as_assigned(scenario: Scenario, design: Design, found: Characteristics) -> str:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gssw_core import Balance, Imbalance, InputError, Randomisation, Restriction, Study, balance
+from gssw_core import Balance, Imbalance, InputError, Restriction, Study, balance
 from gssw_core.foundation import listed
 from gssw_core.study import (
     ENOUGH_ALLOCATIONS,
@@ -48,12 +48,6 @@ def balance_at_hand(study: Study) -> Balance | None:
         return balance(study)
     except InputError:
         return None
-
-
-def assignment(drawn: Randomisation, words: Vocabulary) -> str:
-    if drawn.seed is None:
-        return f"The {words.cluster.many} are assigned as their rows stand."
-    return f"The {words.cluster.many} are randomised, with seed {drawn.seed}."
 
 
 def method_phrase(study: Study) -> str:

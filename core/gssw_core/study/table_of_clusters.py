@@ -1,6 +1,6 @@
 """Keeps a study's strata and characteristics in line with its clusters."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from gssw_core.model.restriction import Constraint, Restriction
@@ -35,9 +35,15 @@ def with_rows(table: Restriction, rows: Sequence[int | None]) -> Restriction:
 
 
 def following_names(table: Restriction, before: Sequence[str], after: Sequence[str]) -> Restriction:
-    """Return the table with its rows moved to follow named clusters that were reordered, added or removed."""
-    rows: Mapping[str, int] = {name: row for row, name in enumerate(before)}
-    are_named = len(rows) == len(before) == table.rows and len(set(after)) == len(after) and "" not in (*before, *after)
-    if are_named and (set(after) <= set(before) or set(before) <= set(after)):
-        return with_rows(table, [rows.get(name) for name in after])
-    return table
+    """Return the table with its rows moved to follow named clusters that were reordered, added or removed.
+
+    A new name in a row is only a renaming, if nothing else has moved.
+    """
+    old, new = ([name.strip().casefold() for name in names] for names in (before, after))
+    rows = {name: row for row, name in enumerate(old)}
+    if "" in (*old, *new) or not len(rows) == len(old) == table.rows or len(set(new)) < len(new):
+        return table
+    kept = {row: rows[name] for row, name in enumerate(new) if name in rows}
+    if not kept or (len(new) == len(old) and all(row == was for row, was in kept.items())):
+        return table
+    return with_rows(table, [kept.get(row) for row in range(len(new))])

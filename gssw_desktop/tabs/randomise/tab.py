@@ -33,9 +33,9 @@ from gssw_desktop.workspace.analysed_rates import AnalysedRates, RatesSoFar
 from gssw_desktop.workspace.document import Change, Document
 from gssw_desktop.workspace.theme import Ink
 
-_RECALIBRATE = (
-    "After the draw, calibrate again on the Simulate tab. The calibration is a mean over the assignments, and will not "
-    "hold for the one that is drawn."
+_RECALIBRATE = design_summaries.Shortfall(
+    "After the draw, calibrate again on the Simulate tab.",
+    "The calibration is a mean over the assignments, and will not hold for the one that is drawn.",
 )
 _GAPS = "Unobserved cells go with their sequence, unless they are pinned."
 _RESTORED = "Go back to the strata and characteristics that the draw followed."
@@ -120,13 +120,15 @@ class RandomiseTab(Tab):
 
     def _show_problems(self, study: Study, found: Characteristics, so_far: RatesSoFar) -> None:
         scenario, design = study.scenario, edits.design_of(study)
-        problems = problems_of(scenario, design, found, so_far)
+        every = problems_of(scenario, design, found, so_far, Vocabulary.of(study))
+        problems = [each for each in every if each.sentence != design_summaries.UNRESTRICTED]  # a caution says why
         if not design.randomisation and scenario.model.cells.has_random_sizes and valid_calibration(scenario, design):
             problems.append(_RECALIBRATE)
-        first, _, rest = problems[0].partition(". ") if problems else ("", "", "")
+        first, *others = problems or [design_summaries.Shortfall("")]
         remedy = Remedy("Go to Design", lambda: self.go_to("Design"), "It offers the ways to mend the design.")
-        why = "\n".join(filter(None, [rest, *problems[1:]]))
-        self.notice.say(f"{first}." if rest else first, Ink.AMBER, why=why, remedies=[remedy])
+        why = "\n".join(filter(None, [first.reason, *map(str, others)]))
+        ink = Ink.RED if first.is_missed_rate else Ink.AMBER
+        self.notice.say(first.sentence, ink, why=why, remedies=[remedy] if first.cure else [])
 
     def _show_power(self, study: Study, found: Characteristics) -> None:
         """Show the power over the allocations that can be drawn, or that could be when the draw was made."""
@@ -137,8 +139,8 @@ class RandomiseTab(Tab):
         before = found if drawn is None else evaluate(scenario, design.replace(randomisation=None))
         if before.spread is not None:
             self.plot.show_spread(scenario, before.spread, None if drawn is None else found.power)
-            summary = design_summaries.power_spread(before.spread, is_simulated=is_simulated(scenario, design))
-            self._spread.setText(summary)
+            simulated, words = is_simulated(scenario, design), Vocabulary.of(study)
+            self._spread.setText(design_summaries.spread_note(scenario, before, is_simulated=simulated, words=words))
             self._spread.setVisible(drawn is None)
 
     def _describe(self, study: Study, found: Characteristics, so_far: RatesSoFar, balance: Balance | None) -> None:
@@ -157,7 +159,7 @@ class RandomiseTab(Tab):
             self.headline.setText("These are not the sequences that were drawn.")
             details = ["Undo the change, or discard the assignment and then draw again or take the rows."]
         else:
-            self.headline.setText(summaries.assignment(drawn, words))
+            self.headline.setText(design_summaries.assignment(drawn, words))
             details = [f"The draw was {phrase}." if phrase and drawn.seed is not None else ""]
             details.append(_as_assigned(study, found, so_far))
         self.detail.setText(" ".join(filter(None, details)))

@@ -82,3 +82,17 @@ def test_narrow_and_untidy_tables_give_the_same_characteristic(gssw, table):
 def test_what_is_wrong_is_named_and_nothing_is_written(gssw, tmp_path, flags, table, cause):
     assert cause in gssw(f"a.gssw --table t.csv --seed 1 --output b.gssw {flags}", table)
     assert not (tmp_path / "b.gssw").exists()
+
+
+def test_evaluate_follows_hand_written_strata_or_says_that_it_cannot(tmp_path, capsys):
+    def evaluated(strata):
+        scenario = TDS1.replace(cluster_sizes=[1, 2, 3, 10]).model_dump(exclude_none=True)
+        design = TDS1_DESIGN.model_dump(exclude_none=True)
+        fields = {"format": "gssw-study", "version": 1, "scenario": scenario, "design": design, "strata": strata}
+        (tmp_path / "a.gssw").write_text(json.dumps(fields))
+        main(["evaluate", str(tmp_path / "a.gssw")])
+        return " ".join("".join(capsys.readouterr()).split())
+
+    assert "all 16 allowed assignments" in evaluated([1, 1, 2, 2])
+    assert "those of a simple draw, and not of the study’s strata or constraint. Row 4" in evaluated([1, 1, 2, ""])
+    assert "strata: there are 4 clusters, but 3 labels" in evaluated([1, 1, 2])

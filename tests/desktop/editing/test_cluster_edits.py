@@ -49,9 +49,10 @@ def test_a_table_with_a_doubtful_size_is_refused(text, cause):
 
 
 def test_a_named_cluster_keeps_its_row_when_a_table_lists_it_elsewhere():
-    named = STUDY.replace(cluster_names=["A", "B", "C", "D"])
+    named = STUDY.replace(cluster_names=["A", "B", "C", "D"], strata=list("abcd"))
     changed = with_cluster_table(named, ["d", "New", "A", "B", "Last"], [4, 3, 1, 2, 5])
     assert (changed.cluster_names, changed.scenario.cluster_sizes) == (("A", "B", "New", "d", "Last"), (1, 2, 3, 4, 5))
+    assert changed.strata == ("a", "b", "", "d", "")
     with pytest.raises(InputError, match="two clusters have the name"):
         with_cluster_table(named, ["A", "a "], [])
 
