@@ -4,6 +4,7 @@ Each returns whether there was a result on show to compare.
 """
 
 from functools import lru_cache
+from itertools import cycle
 
 import pytest
 from PySide6.QtTest import QTest
@@ -30,6 +31,7 @@ from gssw_desktop.wording.assumption_names import AssumptionNames
 from gssw_desktop.wording.vocabulary import Vocabulary
 
 evaluate, exact_performance, fixed_sample = map(lru_cache, (evaluate, exact_performance, fixed_sample))
+_WAITS_FOR_ANSWER = cycle([True, False, False])  # most edits then overtake the work in progress
 
 
 def rows(columns):
@@ -38,8 +40,8 @@ def rows(columns):
 
 def scenario_tab(tab, study):
     card = tab.answer
-    if not card.is_current and not estimates_variances(study.scenario):
-        QTest.qWait(100)
+    if not card.is_current and next(_WAITS_FOR_ANSWER):
+        QTest.qWait(120)
     so_far = card.answers.current()
     if tab.document.study is not study or not card.is_current or so_far.answer is None:
         return False

@@ -29,21 +29,20 @@ def answer_text(answer: Answer, words: Vocabulary, *, is_provisional: bool = Fal
             figure = words.measurement.count(answer.characteristics.max_measurements)
             said = f"A fixed-sample trial needs {_total(answer, words)} for {target}: {each}."
         case "power":
-            figure = f"{_rough_power(answer)} power"
+            figure = f"{_power(answer)} power"
             verdict = "meets" if answer.has_target_power else "is below"
-            said = f"With {each}, the power to detect {effect(scenario)} is {_rough_power(answer)}, "
+            said = f"With {each}, the power {_purpose(scenario)} is {_power(answer)}, "
             said += f"which {verdict} the target of {text.percent(target_power(scenario))}."
         case "effect":
             figure = _effect_figure(scenario)
-            aim = f"non-inferiority has {target} at" if scenario.margin else f"the trial has {target} to detect"
-            said = f"With {each}, {aim} {effect(scenario)}."
+            said = f"With {each}, the trial has {target} {_purpose(scenario)}."
         case _:
             figure = words.cluster.count(scenario.clusters)
             said = f"With {each}, {target} needs {figure}."
     return f"≈ {figure}" if is_provisional else figure, said, _basis(answer, words)
 
 
-def effect(scenario: Scenario) -> str:
+def _effect(scenario: Scenario) -> str:
     """Return the effect at which the power applies, such as "a fall from 30% to 22.4% (odds ratio 0.674)"."""
     alternative, scale = scenario.hypothesis.alternative_effect, EffectScale(scenario.scale)
     if not alternative:
@@ -80,10 +79,14 @@ def adoption(study: Study, adopted: Study | None, words: Vocabulary) -> str:
     return "Use this size and effect" if study.question.solve_for == "effect" else "Use this size"
 
 
+def _purpose(scenario: Scenario) -> str:
+    return f"to show non-inferiority with {_effect(scenario)}" if scenario.margin else f"to detect {_effect(scenario)}"
+
+
 def _effect_figure(scenario: Scenario) -> str:
     if (outcome := scenario.outcome) is not None:
         return f"{_mean(scenario, outcome.control)} → {_mean(scenario, outcome.intervention)}"
-    return effect(scenario).capitalize()
+    return _effect(scenario).capitalize()
 
 
 def _mean(scenario: Scenario, mean: float) -> str:
@@ -105,7 +108,7 @@ def _total(answer: Answer, words: Vocabulary) -> str:
     return f"{words.measurement.count(found.max_measurements)}{cohort}"
 
 
-def _rough_power(answer: Answer) -> str:
+def _power(answer: Answer) -> str:
     return text.percent_against(answer.power, target_power(answer.scenario), at_most=False)
 
 
@@ -120,4 +123,4 @@ def _basis(answer: Answer, words: Vocabulary) -> str:
     if rates is not None:
         power = text.rate(Figure(value=rates.power, error=rates.power_se)).replace(" ", "\N{NO-BREAK SPACE}")
         return f"{trial} Simulated under the analysis plan, its power is {power}."
-    return f"{trial} With known variances its power is {_rough_power(answer)}."
+    return f"{trial} With known variances its power is {_power(answer)}."

@@ -180,7 +180,7 @@ class AnswerCard(QWidget):
     def _show_caution(self, answer: Answer, is_final: bool, words: Vocabulary) -> None:
         least = self._document.study.scenario.min_m
         if not is_final:
-            self.notice.say("Provisional, while the analysis plan is simulated…", Ink.BLUE, why=wording.PROVISIONAL)
+            self.notice.say("Provisional: simulating the plan…", Ink.BLUE, why=wording.PROVISIONAL)
         elif answer.question.solve_for == "size" and answer.design.m == least:
             said = f"The limits allow no fewer than {least:,} {words.per_cell}."
             self.notice.say(said, Ink.BLUE, remedies=[self._freeing_m()])

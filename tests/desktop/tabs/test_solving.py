@@ -5,7 +5,10 @@ import threading
 from cases import TDS1
 from driver import CTRL, Key
 from gssw_core import Study, as_analysed, design_at, evaluate, fixed_sample
+from gssw_core.study import Question, answer_to
 from gssw_core.study.files import encode_study, parse_study
+from gssw_desktop.wording.answer_summaries import answer_text
+from gssw_desktop.wording.vocabulary import USUAL_WORDS
 from gssw_desktop.workspace import answers
 
 
@@ -78,7 +81,7 @@ def test_under_a_plan_the_answer_is_provisional_and_then_simulated(user, few_tri
 
 
 def test_the_work_is_off_the_main_thread_and_can_be_cancelled_and_tried_again(user, monkeypatch):
-    threads, released, answer_to = [], threading.Event(), answers.answer_to
+    threads, released = [], threading.Event()
 
     def held(question, scenario, design, checkpoint):
         threads.append(threading.current_thread())
@@ -95,3 +98,13 @@ def test_the_work_is_off_the_main_thread_and_can_be_cancelled_and_tried_again(us
     user.click("Try again")
     assert "on average" in user.solved().headline.text()
     assert threading.main_thread() not in threads
+
+
+def test_an_answer_is_worded_for_the_outcome_the_direction_and_the_aim():
+    def said(**changes):
+        return answer_text(answer_to(Question(solve_for="power", m=30), TDS1.replace(**changes), None), USUAL_WORDS)[1]
+
+    odds = {"kind": "binary", "control": 0.2, "intervention": 0.1, "scale": "odds-ratio"}
+    assert "power to detect a fall from 20% to 10% (odds ratio 0.444) is" in said(outcome=odds, better="lower")
+    assert "power to show non-inferiority with no true difference is" in said(margin=0.2, delta=0)
+    assert "non-inferiority with a rise of 0.05 is" in said(margin=0.2, delta=-0.05, better="lower")
