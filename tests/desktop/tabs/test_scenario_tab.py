@@ -1,6 +1,8 @@
 import datetime
 
 import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -228,6 +230,20 @@ def test_figures_against_the_direction_wait_for_it_to_be_changed(user):
     user.type("Proportion with", "0.6")
     user.choose("Direction", "Higher")
     assert (means(), user.study.scenario.better) == ((0.5, 0.6), "higher")
+
+
+def test_scrolling_past_the_direction_leaves_it_and_the_tab_key_follows_the_form(user):
+    before, at = user.study, QPointF(5, 5)
+    plain = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False
+    QApplication.sendEvent(user.find("Direction"), QWheelEvent(at, at, QPoint(), QPoint(0, -120), *plain))
+    assert user.study == before
+    order = ("Title", "Clusters", "Periods", "Kind of", "Direction", "Effect to detect", "Total standard", "Intracl")
+    ending = ("Power (1", "Analysis periods", "Stop early", "Solve for", "Optimise")
+    for first, *rest in (map(user.find, order), map(user.find, ending)):
+        first.setFocus()
+        for expected in rest:
+            user.press(Key.Key_Tab)
+            assert QApplication.focusWidget() is expected
 
 
 def test_a_typed_ratio_is_kept_when_the_control_is_typed_after_it(user):
