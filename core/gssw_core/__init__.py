@@ -3,10 +3,11 @@
 The names in `__all__` are the public API. The submodules are internal and may change.
 """
 
+from gssw_core.analysis.doubts import Doubt
 from gssw_core.analysis.final import Analysis, Observation, analyse
 from gssw_core.analysis.monitoring import monitor
-from gssw_core.analysis.records import AnalysisRecord, DataRecord, Guarded, UsedBoundaries
-from gssw_core.analysis.results import Look, Monitoring, Stage
+from gssw_core.analysis.records import AnalysisRecord, DataRecord, Guarded, PlanDeparture, UsedBoundaries
+from gssw_core.analysis.results import Look, Monitoring, Prospect, Stage
 from gssw_core.data.baseline import BaselineColumns
 from gssw_core.data.columns import Columns
 from gssw_core.data.reading import read_trial_data
@@ -49,6 +50,7 @@ from gssw_core.study.balance import Balance, Imbalance, balance
 from gssw_core.study.blinding.copying import blind
 from gssw_core.study.blinding.progress import Progress
 from gssw_core.study.blinding.summarising import trial_progress
+from gssw_core.study.doubting import doubts_about
 from gssw_core.study.files import load_study, save_study
 from gssw_core.study.fitting import fit_for_study
 from gssw_core.study.kept import KeptDesign
@@ -86,6 +88,7 @@ __all__ = [
     "DataSettings",
     "Design",
     "Detectable",
+    "Doubt",
     "Figure",
     "Fit",
     "FixedSample",
@@ -104,7 +107,9 @@ __all__ = [
     "Outcome",
     "Performance",
     "Pin",
+    "PlanDeparture",
     "Progress",
+    "Prospect",
     "Randomisation",
     "Restriction",
     "Rollout",
@@ -137,6 +142,7 @@ __all__ = [
     "check_log",
     "design_at",
     "detectable_effect",
+    "doubts_about",
     "error_spending",
     "estimate_baseline",
     "evaluate",

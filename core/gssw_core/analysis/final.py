@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
 from gssw_core.analysis.conclusions import benefit_in, conclusions, suggests_harm
+from gssw_core.analysis.doubts import Doubt, check_is_possible, result_doubts
 from gssw_core.analysis.records import StandardError
 from gssw_core.analysis.rule import Decision, StoppingRule
 from gssw_core.design.characteristics import checked_accrual
@@ -19,8 +20,10 @@ from gssw_core.foundation.display import Summarised
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import LARGEST_Z, MAX_ANALYSES
 from gssw_core.foundation.values import ADDED, Value, checked_whole, number, whole
+from gssw_core.model.family import log_of
 from gssw_core.sequential.inference import Inference
 
+_LARGEST_LOG = 700
 _PLANNED_ERROR = (
     "No standard error was given, so the planned one stands in for that of the plan’s fit. "
     "Give the fitted standard error and its degrees of freedom."
@@ -66,7 +69,9 @@ class Analysis(Summarised):
     suggests_harm : bool
         Whether the trial stopped with the intervention significantly worse than control.
     warnings : tuple of str
-        Where the input falls short of what the analysis plan needs.
+        Where the input falls short of what the analysis plan needs, and then each doubt in full.
+    doubts : tuple of Doubt
+        Where the result does not fit the study, as when it is in other units.
     """
 
     _headline = "stage", "z", "decision", "adjusted"
@@ -80,6 +85,7 @@ class Analysis(Summarised):
     estimate: float = math.nan
     suggests_harm: bool = False
     warnings: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
 
     @property
     def reject(self) -> bool:
@@ -97,6 +103,7 @@ def analyse(
     estimate: float | None = None,
     standard_error: float | None = None,
     degrees_of_freedom: float | None = None,
+    ratio: float | None = None,
 ) -> Analysis:
     """Decide at a planned analysis by the design's own boundaries, and give the results if the trial stops.
 
@@ -111,6 +118,8 @@ def analyse(
         probability of the test against the null hypothesis, so it is negative in a success if lower is better.
     standard_error, degrees_of_freedom
         Those of the fit. By default the standard error is the planned one, and the statistic is normal.
+    ratio
+        On a ratio scale, the ratio itself in place of the `estimate`, which is its log.
 
     Returns
     -------
@@ -120,14 +129,16 @@ def analyse(
     Raises
     ------
     InputError
-        If the design does not suit the scenario, or cannot reach that analysis.
+        If the design does not suit the scenario, or cannot reach that analysis, or the result cannot be true.
     """
     information, rule = actual_information(scenario, design), StoppingRule.of(scenario, design)
     stage, hypothesis = checked_whole(stage, "stage", 1, len(information)), scenario.hypothesis
+    estimate, typed_as = typed_effect(scenario, estimate, ratio)
     seen = Observation(
         stage=stage, z=z, estimate=estimate, standard_error=standard_error, degrees_of_freedom=degrees_of_freedom
     )
-    error, freedom = seen.standard_error or information[stage - 1] ** -0.5, seen.degrees_of_freedom
+    planned = information[stage - 1] ** -0.5
+    error, freedom = seen.standard_error or planned, seen.degrees_of_freedom
     if seen.z is None:
         benefit = benefit_in(hypothesis, Estimate(seen.estimate or 0.0, error, freedom))
     else:
@@ -136,10 +147,12 @@ def analyse(
         raise InputError("estimate", "must be within a million standard errors of the null hypothesis")
     _check_is_reached(rule, stage)
     z = hypothesis.signed(float(benefit.z)) if seen.z is None else seen.z
-    decision, warnings = rule.decision(stage - 1, hypothesis.signed(z)), _shortfalls(scenario, seen)
-    estimate = hypothesis.effect_of(benefit.value)
+    decision, estimate = rule.decision(stage - 1, hypothesis.signed(z)), hypothesis.effect_of(benefit.value)
+    check_is_possible(scenario, estimate, seen.standard_error, "estimate" if seen.z is None else "z")
+    doubts = tuple(result_doubts(scenario, estimate, error, freedom, planned, typed_as))
+    warnings = (*_shortfalls(scenario, seen), *(doubt.in_full for doubt in doubts))
     if decision == "continue":
-        return Analysis(stage, z, error, decision, None, None, estimate, False, warnings)
+        return Analysis(stage, z, error, decision, None, None, estimate, False, warnings, doubts)
     naive, adjusted = conclusions(rule, information[:stage], benefit, decision)
     return Analysis(
         stage,
@@ -151,7 +164,25 @@ def analyse(
         estimate,
         decision == "harm" or suggests_harm(hypothesis, benefit, adjusted),
         warnings,
+        doubts,
     )
+
+
+def analyse_observation(scenario: Scenario, design: Design, seen: Observation) -> Analysis:
+    """Return the analysis of a study's own observation, whose effect on a ratio scale was entered as a ratio."""
+    given: dict[str, Any] = dict(seen)
+    if seen.estimate is not None and scenario.model.family.is_ratio and abs(seen.estimate) <= _LARGEST_LOG:
+        given |= {"estimate": None, "ratio": math.exp(seen.estimate)}
+    return analyse(scenario, design, **given)
+
+
+def typed_effect(scenario: Scenario, estimate: float | None, ratio: float | None) -> tuple[float | None, str]:
+    """Return the effect that an `estimate` or a `ratio` gives, and the name of whichever was given."""
+    if ratio is None:
+        return estimate, "" if estimate is None else "estimate"
+    if estimate is not None or not scenario.model.family.is_ratio:
+        raise InputError("ratio", "goes with a study on a ratio scale, and in place of the estimate")
+    return log_of(ratio), "ratio"
 
 
 def actual_information(scenario: Scenario, design: Design) -> list[float]:

@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from gssw_core.analysis.conclusions import benefit_in, conclusions, suggests_harm
+from scipy.special import ndtri
+
+from gssw_core.analysis.conclusions import benefit_in, conclusions, interval_within, suggests_harm
 from gssw_core.analysis.final import lacks_freedom
 from gssw_core.analysis.projection import Projection
 from gssw_core.analysis.records import AnalysisRecord
-from gssw_core.analysis.results import Monitoring
+from gssw_core.analysis.results import Monitoring, Prospect
 from gssw_core.analysis.running_trial import RunningTrial
 from gssw_core.design.design import Design
 from gssw_core.design.scenario import Scenario
@@ -63,13 +65,20 @@ def monitor(
         not trial.why_ended(),
         recruitment=None if record.data is None else record.data.recruitment,
         alpha_left=_alpha_left(trial),
-        warnings=tuple(lacks_freedom(scenario, record.degrees_of_freedom)) if record.data is None else (),
+        warnings=(
+            *(lacks_freedom(scenario, record.degrees_of_freedom) if record.data is None else ()),
+            *(doubt.in_full for doubt in last.record.doubts),
+        ),
     )
     if not last.stage.is_final:
         considered = scenario.hypothesis.alternative_effect, record.estimate, *asked
         as_planned, at_rate = Projection(trial, at_rate=False), Projection(trial, at_rate=True)
         found = replace(
             found,
+            prospects=tuple(
+                Prospect(name, effect, as_planned.conditional_power(effect), at_rate.conditional_power(effect))
+                for name, effect in _assumed_effects(trial).items()
+            ),
             ahead=() if last.decision in ("efficacy", "harm") else tuple(as_planned.stages),
             conditional_power=tuple((effect, as_planned.conditional_power(effect)) for effect in considered),
             conditional_power_at_rate=tuple((effect, at_rate.conditional_power(effect)) for effect in considered),
@@ -82,6 +91,19 @@ def monitor(
     )
     is_harmful = last.decision == "harm" or suggests_harm(scenario.hypothesis, benefit, adjusted)
     return replace(found, naive=naive, adjusted=adjusted, suggests_harm=is_harmful)
+
+
+def _assumed_effects(trial: RunningTrial) -> dict[str, float]:
+    hypothesis, record = trial.scenario.hypothesis, trial.counted[-1]
+    lower, upper = interval_within(hypothesis, trial.benefit(record), -float(ndtri(hypothesis.alpha)))
+    return {
+        **({"margin": hypothesis.null_effect} if hypothesis.margin else {}),
+        **({"no effect": 0.0} if hypothesis.alternative_effect else {}),
+        "designed": hypothesis.alternative_effect,
+        "estimate": record.estimate,
+        "lower limit": lower,
+        "upper limit": upper,
+    }
 
 
 def _alpha_left(trial: RunningTrial) -> float | None:

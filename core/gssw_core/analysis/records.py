@@ -4,7 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import StrictBool, StrictStr, model_validator
 
+from gssw_core.analysis.doubts import MOST_DOUBTS, Doubt
 from gssw_core.analysis.tallies import Conduct, Count, PeriodOutcomes
+from gssw_core.data.limits import MAX_COVARIATES
 from gssw_core.design.calibration import Finite
 from gssw_core.design.design import ZValue
 from gssw_core.estimation.results import Coefficient, Condition, DegreesOfFreedom, JointTest
@@ -51,7 +53,8 @@ class DataRecord(Value):
     """The file that an analysis read, and the model that was fitted to it.
 
     `planned_standard_error` is what the observed cells give with the planned variances. `recruitment` is the share
-    of the planned measurements that they hold. A study with no analysis plan also keeps the `guarded` result.
+    of the planned measurements that they hold. A study with no analysis plan also keeps the `guarded` result,
+    with its variances and ICC.
     `conduct` has the counts by cluster and period, which do not depend on the outcomes, and `outcomes` has an entry
     for each period. Older records lack both. The other fields are as in TrialData and Fit.
     """
@@ -79,6 +82,9 @@ class DataRecord(Value):
     recruitment: Annotated[Finite | None, ADDED] = None
     forecasts: Annotated[tuple[Forecast, ...], entries(0, MAX_ANALYSES), ADDED] = ()
     guarded: Annotated[Guarded | None, ADDED] = None
+    guarded_variance: Annotated[Variance | None, ADDED] = None
+    guarded_icc: Annotated[Finite | None, ADDED] = None
+    period_effects: Annotated[tuple[Coefficient, ...], entries(0, MAX_PERIODS), ADDED] = ()
     conduct: Annotated[Conduct | None, ADDED] = None
     outcomes: Annotated[tuple[PeriodOutcomes, ...], entries(0, MAX_PERIODS), ADDED] = ()
 
@@ -94,6 +100,18 @@ class UsedBoundaries(Value):
         if self.futility is not None and self.efficacy is not None and self.futility > self.efficacy:
             raise InputError("futility", "must not be above efficacy")
         return self
+
+
+class PlanDeparture(Value):
+    """One `aspect` in which an analysis is not as `planned`, and what it `used`.
+
+    Those are the names of a test, of a model with any "treatment" term, or of covariates; or else a period's number.
+    An "early end" is a final analysis before the last period, and an "extension" an interim one at or after it.
+    """
+
+    aspect: Literal["test", "model", "covariates", "timing", "early end", "extension"]
+    planned: Annotated[tuple[_Text, ...], entries(0, MAX_COVARIATES)]
+    used: Annotated[tuple[_Text, ...], entries(0, MAX_COVARIATES)]
 
 
 class AnalysisRecord(Value):
@@ -115,6 +133,8 @@ class AnalysisRecord(Value):
         Those that the analysis met. Once they are here they never change.
     date, software_version, data
         When and how it was done. `data` is None for a result that was typed.
+    plan_departures, doubts
+        Where it is not as planned, and where its data or result did not fit the study but were used all the same.
     """
 
     _headline = "period", "estimate", "standard_error", "method"
@@ -131,3 +151,5 @@ class AnalysisRecord(Value):
     degrees_of_freedom: Annotated[DegreesOfFreedom | None, ADDED] = None
     test: Annotated[Test | None, ADDED] = None
     information_fraction: Annotated[_Fraction | None, ADDED] = None
+    plan_departures: Annotated[tuple[PlanDeparture, ...], entries(0, 6), ADDED] = ()
+    doubts: Annotated[tuple[Doubt, ...], entries(0, MOST_DOUBTS), ADDED] = ()

@@ -88,6 +88,22 @@ class Look(Summarised):
 
 
 @dataclass(frozen=True)
+class Prospect(Summarised):
+    """The conditional power if the true `effect` is as one `assumption` has it.
+
+    That is "no effect", "margin", "designed", "estimate", "lower limit" or "upper limit". The limits are those of the
+    last estimate's ordinary interval. Recruitment from now on is `as_planned`, or `at_rate` so far.
+    """
+
+    _headline = "assumption", "effect", "as_planned", "at_rate"
+
+    assumption: str
+    effect: float
+    as_planned: float
+    at_rate: float
+
+
+@dataclass(frozen=True)
 class Monitoring(Summarised):
     """The state of a real trial.
 
@@ -101,6 +117,8 @@ class Monitoring(Summarised):
         The chance of showing a benefit later: under the design's alternative, the estimate, and any effects
         asked for. The first has recruitment as planned from now on, and the second at the rate so far. After
         an interim stop they say what going on would have given, and after a final analysis they are empty.
+    prospects : tuple of Prospect
+        The same under the assumptions that a committee usually asks about.
     recruitment : float or None
         The measurements so far as a share of those planned, if the last analysis read data.
     naive, adjusted : Inference or None
@@ -112,7 +130,7 @@ class Monitoring(Summarised):
     alpha_left : float or None
         What remains of α, if an interim analysis has left so little that a later one can hardly succeed.
     warnings : tuple of str
-        Where the last record falls short of what the analysis plan needs.
+        Where the last record falls short of what the analysis plan needs, and then each of its doubts in full.
     """
 
     _headline = "decision", "can_continue", "adjusted"
@@ -128,6 +146,7 @@ class Monitoring(Summarised):
     suggests_harm: bool = False
     alpha_left: float | None = None
     warnings: tuple[str, ...] = ()
+    prospects: tuple[Prospect, ...] = ()
 
     @property
     def decision(self) -> LookDecision | None:

@@ -3,6 +3,7 @@
 Nothing in a `Conduct` depends on the values of the outcomes. Everything in a `PeriodOutcomes` does.
 """
 
+from collections.abc import Sequence
 from typing import Annotated, Self
 
 from pydantic import Field, StrictStr, model_validator
@@ -112,3 +113,12 @@ class PeriodOutcomes(Value):
 
     conditions: Annotated[tuple[ConditionOutcomes, ...], entries(0, 2)] = ()
     digest: Finite
+
+
+def with_overall_sd(total: Condition, periods: Sequence[PeriodOutcomes]) -> ConditionOutcomes:
+    """Return one condition's totals with the SD of all its outcomes, if every period that has them shows its own."""
+    parts = [each for period in periods for each in period.conditions if each.name == total.name]
+    if not parts or total.measurements < 2 or any(each.sd is None and each.measurements > 1 for each in parts):
+        return ConditionOutcomes(**dict(total))
+    squares = sum((x.measurements - 1) * (x.sd or 0) ** 2 + x.measurements * (x.mean - total.mean) ** 2 for x in parts)
+    return ConditionOutcomes(**dict(total), sd=(squares / (total.measurements - 1)) ** 0.5)

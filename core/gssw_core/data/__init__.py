@@ -1,11 +1,12 @@
 """Reads and checks a trial's data. Nothing here fits a model."""
 
 from gssw_core.data.baseline import names_a_total, summarise_baseline
-from gssw_core.data.columns import guess_columns, named_columns
+from gssw_core.data.columns import UNGROUPED, guess_columns, named_columns
 from gssw_core.data.departures import RolloutCheck, compare_rollout
 from gssw_core.data.entries import is_missing, text_of
 from gssw_core.data.files import DataFile
 from gssw_core.data.formats.recognition import SUFFIXES
+from gssw_core.data.grouping import Grouping
 from gssw_core.data.matching import match_clusters
 from gssw_core.data.numbers import is_number, read_numbers
 from gssw_core.data.small_tables import read_small_table
@@ -19,7 +20,9 @@ __all__ = [
     "EMPTY",
     "IN_TRANSITION",
     "SUFFIXES",
+    "UNGROUPED",
     "DataFile",
+    "Grouping",
     "LeftOut",
     "Question",
     "RolloutCheck",

@@ -22,12 +22,13 @@ _Label = Annotated[
     str, NAME, BeforeValidator(lambda value: text_of(value) if isinstance(value, int | float) else value)
 ]
 _LONGEST_PERIOD = 3660  # days
+UNGROUPED = "none"  # the length of a period that leaves each label as one, whatever a study's calendar says
 
 
 def _checked_length(value: object) -> object:
-    if value in get_args(Unit):
+    if value in (*get_args(Unit), UNGROUPED):
         return value
-    accepted = f"week, month, quarter, year, or a whole number of days up to {_LONGEST_PERIOD:,}"
+    accepted = f"week, month, quarter, year, none, or a whole number of days up to {_LONGEST_PERIOD:,}"
     return int(checked_number(value, "", accepted, lambda days: days.is_integer() and 1 <= days <= _LONGEST_PERIOD))
 
 
@@ -95,8 +96,9 @@ class Columns(Value):
         The treatment's control value. All others then count as intervention.
     event : str or number, optional
         Which of the `outcome`'s two values is the event. It is read as 1, and the other as 0.
-    period_length : {"week", "month", "quarter", "year"} or int, optional
-        Group the dates in `period` into these units of the calendar, or into periods of so many days.
+    period_length : {"week", "month", "quarter", "year", "none"} or int, optional
+        Group the dates in `period` into these units of the calendar, or into periods of so many days. With a study
+        that has a start date, dates are by default grouped by its calendar, and "none" prevents that.
     period_start : str or date, optional
         The first day of the first period, such as "2027-01-31". A length in days needs it. Earlier rows are left out.
     transition_periods : int, optional
@@ -130,7 +132,7 @@ class Columns(Value):
     counts: bool = False
     control: _Label | None = None
     event: _Label | None = None
-    period_length: Annotated[PeriodLength, BeforeValidator(_checked_length)] | None = None
+    period_length: Annotated[PeriodLength | Literal["none"], BeforeValidator(_checked_length)] | None = None
     period_start: Annotated[str, BeforeValidator(_checked_start)] | None = None
     transition_periods: Annotated[int, whole(0, MAX_PERIODS)] | None = None
     date_order: DateOrder | None = None
@@ -156,9 +158,9 @@ class Columns(Value):
     def _check_periods(self) -> Self:
         if isinstance(self.period_length, int) and self.period_start is None:
             raise InputError("period_start", "periods of so many days need the date on which the first begins")
-        if self.period_length is None and self.period_start is not None:
+        if self.period_length in (None, UNGROUPED) and self.period_start is not None:
             raise InputError("period_length", "is needed with the date on which the first period begins")
-        if self.period_length is not None and self.period_order:
+        if self.period_length not in (None, UNGROUPED) and self.period_order:
             raise InputError("period_order", "dates that are grouped into periods need no order")
         return self
 

@@ -2,6 +2,7 @@
 
 from gssw_core.data.columns import Columns, named_columns
 from gssw_core.data.files import DataFile, Source
+from gssw_core.data.grouping import Grouping
 from gssw_core.data.settings import DataSettings
 from gssw_core.data.summarising import summarise_table
 from gssw_core.data.transition import Transition
@@ -64,8 +65,9 @@ def read_file(
     *,
     usual: DataSettings | None = None,
     transition: Transition | None = None,
+    calendar: Grouping | None = None,
 ) -> TrialData:
-    """Read the table that has these columns, with a study's `usual` settings and its planned `transition`."""
+    """Read the table that has these columns, with a study's `usual` settings, `transition` and `calendar`."""
     table = file.find_table(named_columns(columns), sheet, header_row, usual)
-    data = summarise_table(file, table, columns, transition, checkpoint).data
+    data = summarise_table(file, table, columns, transition, checkpoint, calendar).data
     return data if through_period is None else data.through(through_period)

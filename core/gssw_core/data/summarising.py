@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gssw_core.data.by_calendar import settled_grouping
 from gssw_core.data.clusters import clusters_of, note_stray_clusters, rows_with_no_cluster
 from gssw_core.data.columns import Columns
 from gssw_core.data.covariates import among_used_rows
 from gssw_core.data.files import DataFile
+from gssw_core.data.grouping import Grouping
 from gssw_core.data.measurements import clear_unmeasured, measurements_of, note_missing_codes, period_kinds
 from gssw_core.data.rows import Rows, leave_out_missing
 from gssw_core.data.switches import exposures_by_switch
@@ -53,14 +55,16 @@ def summarise_table(
     columns: Columns,
     transition: Transition | None = None,
     checkpoint: Checkpoint = carry_on,
+    calendar: Grouping | None = None,
 ) -> TableAsRead:
-    """Read all the rows of one of a file's tables, leaving out those in a study's planned `transition`."""
+    """Read all the rows of one of a file's tables, by a study's `calendar` and without its planned `transition`."""
     log = Log(table.notes)
+    columns, multiple = settled_grouping(table, columns, calendar, log)
     rows = Rows(table, columns, log, checkpoint)
-    used = _usable(rows, columns, log)
+    used = _usable(rows, columns, log, multiple)
     _check_some_are_used(used, log)
     checkpoint()
-    timeline = timeline_of(rows, used, columns, log)
+    timeline = timeline_of(rows, used, columns, log, multiple)
     clusters, cluster = clusters_of(rows, used)
     period = timeline.places[rows.codes["period"][used]]
     checkpoint()
@@ -110,14 +114,14 @@ def summarise_table(
     return TableAsRead(data.as_counts() if columns.counts else data, preview, log.worth_offering)
 
 
-def _usable(rows: Rows, columns: Columns, log: Log) -> Flags:
+def _usable(rows: Rows, columns: Columns, log: Log, multiple: int) -> Flags:
     """Return which rows have a cluster and a measurement."""
     used = np.ones(len(rows.numbers), dtype=bool)
     if rows.labels["cluster"].doubtful and used.any():
         period = rows.codes["period"]
         if columns.period_length is not None:
             with suppress(InputError):
-                period = timeline_of(rows, used.copy(), columns, Log()).places[period]
+                period = timeline_of(rows, used.copy(), columns, Log(), multiple).places[period]
         leave_out_missing(rows.numbers, used, {"cluster": rows_with_no_cluster(rows, period, log)}, rows.names, log)
     clear_unmeasured(rows, used, columns, log)
     return used

@@ -35,12 +35,15 @@ class Timeline:
     spans: dict[str, Span] | None = None  # if dates were grouped: of each label, and each date of a switch
 
 
-def timeline_of(rows: Rows, used: Flags, columns: Columns, log: Log) -> Timeline:
-    """Return the periods of the rows that are used. Rows from before the first period are cleared from `used`."""
-    if columns.period_length is None:
+def timeline_of(rows: Rows, used: Flags, columns: Columns, log: Log, multiple: int) -> Timeline:
+    """Return the periods of the rows that are used. Rows from before the first period are cleared from `used`.
+
+    If dates are grouped, each period is a `multiple` of the length that the columns give.
+    """
+    if columns.period_length is None or columns.period_length == "none":
         timeline = _by_labels(rows, used, columns, log)
     else:
-        timeline = _by_dates(rows, used, columns, columns.period_length, log)
+        timeline = _by_dates(rows, used, columns, columns.period_length, multiple, log)
     labels = timeline.labels
     if labels != tuple(map(str, range(1, len(labels) + 1))):
         shown = labels if len(labels) <= 12 else (*labels[:8], "…", *labels[-3:])
@@ -104,7 +107,7 @@ def _are_scattered(rows: Rows, used: Flags, dates: int) -> bool:
     return dates >= _LEAST_SCATTERED_DATES and 2 * cells < dates * len(np.unique(cluster))
 
 
-def _by_dates(rows: Rows, used: Flags, columns: Columns, length: PeriodLength, log: Log) -> Timeline:
+def _by_dates(rows: Rows, used: Flags, columns: Columns, length: PeriodLength, multiple: int, log: Log) -> Timeline:
     column, codes = rows.labels["period"], rows.codes["period"]
     measured = np.unique(codes[used]).tolist()
     spans = _spans(rows, used, measured, columns.date_order)
@@ -114,7 +117,7 @@ def _by_dates(rows: Rows, used: Flags, columns: Columns, length: PeriodLength, l
         earliest = min(spans[label].first for label in column.labels if label in spans)
         grouping = Grouping.from_first_date(length, earliest)
     else:
-        grouping = Grouping(length, date.fromisoformat(columns.period_start))
+        grouping = Grouping(length, date.fromisoformat(columns.period_start), multiple)
     last = grouping.number_of(latest)
     if last < 1:
         raise InputError("period_start", f"the start, {grouping.start}, is after the last date in the data, {latest}")

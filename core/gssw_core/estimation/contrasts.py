@@ -1,13 +1,17 @@
 """Tests and intervals for combinations of a fit's coefficients."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.special import chdtrc, fdtrc, ndtr, ndtri
 
+from gssw_core.estimation.estimate import Estimate
 from gssw_core.estimation.linear import Fitted
 from gssw_core.estimation.results import CONFIDENCE, Coefficient, JointTest
 from gssw_core.foundation.arrays import Flags, Floats
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.phrases import quoted
+from gssw_core.model.hypothesis import Number
 
 
 class Contrasts:
@@ -30,16 +34,17 @@ class Contrasts:
         found = self._fitted.uncertainty.estimate(self._coefficients, contrast[self._kept])
         if not found.standard_error > 0:
             raise InputError("test", f"these data leave {quoted(name)} with no standard error; use another test")
-        lower, upper = found.shifted_by(ndtri(np.array([1 - CONFIDENCE, 1 + CONFIDENCE]) / 2)).tolist()
-        freedom = None if found.degrees_of_freedom is None else float(found.degrees_of_freedom)
-        p_value = float(2 * ndtr(-abs(found.z)))
-        return Coefficient(
-            name=name,
-            estimate=float(found.value),
-            standard_error=float(found.standard_error),
-            degrees_of_freedom=freedom,
-            p_value=p_value,
-            interval=(lower, upper),
+        return _coefficient(name, found)
+
+    def of_periods(self, labels: Sequence[str]) -> tuple[Coefficient, ...]:
+        """Return the effect of each period against the first, by normal theory with the model's own variances."""
+        periods = self._fitted.periods
+        return tuple(
+            _coefficient(f"{labels[place]} against {labels[periods.places[0]]}", Estimate(estimate, error))
+            for place, estimate, error in zip(
+                periods.places[1:], periods.estimates, periods.standard_errors, strict=True
+            )
+            if 0 < error < np.inf
         )
 
     def equality(self, contrasts: Floats) -> JointTest | None:
@@ -58,3 +63,15 @@ class Contrasts:
         each = np.array([part.degrees_of_freedom for part in parts], dtype=float)
         freedom = float(2 + count / (1 / (each - 2)).sum() if each.min() > 2 else each.min())
         return JointTest(f=f, contrasts=count, degrees_of_freedom=freedom, p_value=float(fdtrc(count, freedom, f)))
+
+
+def _coefficient(name: str, found: Estimate[Number]) -> Coefficient:
+    lower, upper = found.shifted_by(ndtri(np.array([1 - CONFIDENCE, 1 + CONFIDENCE]) / 2)).tolist()
+    return Coefficient(
+        name=name,
+        estimate=float(found.value),
+        standard_error=float(found.standard_error),
+        degrees_of_freedom=None if found.degrees_of_freedom is None else float(found.degrees_of_freedom),
+        p_value=float(2 * ndtr(-abs(found.z))),
+        interval=(lower, upper),
+    )

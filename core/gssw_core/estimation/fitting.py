@@ -149,6 +149,7 @@ def fit_as_specified(
         conditions=conditions,
         exposure_effects=tuple(contrasts.coefficient(str(length), each) for length, each in by_length.items()),
         constancy=contrasts.equality(np.array(list(by_length.values()))),
+        period_effects=contrasts.of_periods(data.periods),
     )
 
 

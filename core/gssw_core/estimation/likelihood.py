@@ -10,7 +10,7 @@ from scipy.linalg import lapack
 
 from gssw_core.estimation.cohorts import cohorts_of
 from gssw_core.estimation.observations import Observations
-from gssw_core.estimation.solution import Solution, covariance_at
+from gssw_core.estimation.solution import PeriodEffects, Solution, covariance_at
 from gssw_core.foundation.arrays import Floats
 from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.foundation.errors import InputError
@@ -63,27 +63,8 @@ class Likelihood:
 
     def solve(self, ratios: Mapping[str, Floats]) -> Solution:
         """Return the solution when the variances are these multiples of the residual one, with any decay."""
-        self._checkpoint()
         width = len(self.transform)
-        try:
-            means = self._independent if self.cohorts is None else self._means(float(ratios.get("individual", 0)))
-            cluster, cluster_period, decay = (
-                float(ratios.get(key, key == "decay")) for key in ("cluster", "cluster_period", "decay")
-            )
-            if means.covariance is not None or not ratios.keys() <= {*_NESTED, "decay"}:
-                products, log_determinant = self._general(means, ratios)
-            elif decay == 1:
-                products, log_determinant = self._exchangeable(means.values, cluster, cluster_period)
-            else:
-                products, log_determinant = self._decaying(means.values, cluster, cluster_period, decay)
-            products = products[self._kept]
-            between = products[-1, -1]
-            products[-width:, -width:] += means.scatter
-            root = np.linalg.cholesky(products[:-1, :-1])
-        except np.linalg.LinAlgError:
-            raise InputError(
-                "model", "the residual variance is too small beside the others for a reliable fit"
-            ) from None
+        products, root, means, between, log_determinant = self._factorised(ratios)
         explained = lapack.dtrtrs(root, products[:-1, -1], lower=1)[0]
         base, excess = means.scatter[-1, -1], between - explained @ explained
         squares = max(base + excess, 1e-300)
@@ -100,6 +81,42 @@ class Likelihood:
             log_determinant=np.array(log_determinant),
             deviance=np.array(log_determinant + self.degrees_of_freedom * log_squares),
         )
+
+    def period_effects(self, ratios: Mapping[str, Floats], residual: float) -> PeriodEffects:
+        """Return each measured period's effect less that of the first, at these variances."""
+        products, root, *_ = self._factorised(ratios)
+        totals = self._sizes.sum(axis=0)[self._periods, None]
+        # The variables were centred on their periods' means, which are now put back.
+        centres = np.einsum("ct,ctv->tv", self._sizes, self.observations.means)[self._periods] / totals
+        centres = (centres[1:] - centres[0]) @ self.transform
+        contrasts = np.hstack([np.eye(len(self._periods))[1:], -centres[:, :-1]])
+        whitened = np.linalg.solve(root, np.column_stack([contrasts.T, products[:-1, -1]]))
+        estimates = centres[:, -1] + whitened[:, -1] @ whitened[:, :-1]
+        return PeriodEffects(self._periods, estimates, np.sqrt(residual * (whitened[:, :-1] ** 2).sum(axis=0)))
+
+    def _factorised(self, ratios: Mapping[str, Floats]) -> tuple[Floats, Floats, _Means, float, float]:
+        """Return the normal equations and their root; the means, their sum of squares and their log determinant."""
+        self._checkpoint()
+        width = len(self.transform)
+        try:
+            means = self._independent if self.cohorts is None else self._means(float(ratios.get("individual", 0)))
+            cluster, cluster_period, decay = (
+                float(ratios.get(key, key == "decay")) for key in ("cluster", "cluster_period", "decay")
+            )
+            if means.covariance is not None or not ratios.keys() <= {*_NESTED, "decay"}:
+                products, log_determinant = self._general(means, ratios)
+            elif decay == 1:
+                products, log_determinant = self._exchangeable(means.values, cluster, cluster_period)
+            else:
+                products, log_determinant = self._decaying(means.values, cluster, cluster_period, decay)
+            products = products[self._kept]
+            between = products[-1, -1]
+            products[-width:, -width:] += means.scatter
+            return products, np.linalg.cholesky(products[:-1, :-1]), means, between, log_determinant
+        except np.linalg.LinAlgError:
+            raise InputError(
+                "model", "the residual variance is too small beside the others for a reliable fit"
+            ) from None
 
     def _exchangeable(self, values: Floats, cluster: float, cluster_period: float) -> tuple[Floats, float]:
         """Return the weighted products of the periods and the variables, in closed form; and the log determinant.

@@ -11,7 +11,7 @@ from gssw_core.estimation.observations import Observations
 from gssw_core.estimation.reml import RemlSearch
 from gssw_core.estimation.sandwich import sandwich_of
 from gssw_core.estimation.small_samples import LINEAR_TESTS, RemlFit, Uncertainty, kenward_roger
-from gssw_core.estimation.solution import LARGEST_RATIO, ratios_of
+from gssw_core.estimation.solution import LARGEST_RATIO, PeriodEffects, ratios_of
 from gssw_core.foundation.arrays import Floats
 from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.foundation.errors import InputError
@@ -35,6 +35,7 @@ class Fitted:
     variance: Variance
     on_boundary: tuple[str, ...]
     warnings: tuple[str, ...]
+    periods: PeriodEffects
 
 
 def fit_with_known_variances(seen: Observations, variance: Variance, checkpoint: Checkpoint) -> Fitted:
@@ -54,7 +55,8 @@ def fit_with_known_variances(seen: Observations, variance: Variance, checkpoint:
     else:
         notes += _unplanned_spread(float(solution.residual) / variance.residual, likelihood.degrees_of_freedom)
     known = Uncertainty(solution.covariance * variance.residual, lambda _: None)
-    return Fitted(solution.coefficients, known, known, variance, (), tuple(notes))
+    periods = likelihood.period_effects(ratios_of(variance), variance.residual)
+    return Fitted(solution.coefficients, known, known, variance, (), tuple(notes), periods)
 
 
 def fit_by_reml(
@@ -100,6 +102,7 @@ def fit_by_reml(
         Variance(residual=residual, **parts),
         tuple(on_boundary),
         tuple(notes),
+        likelihood.period_effects(ratios, residual),
     )
 
 

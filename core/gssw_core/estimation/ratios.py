@@ -7,12 +7,13 @@ import numpy as np
 from gssw_core.data.trial_data import TrialData
 from gssw_core.estimation.conditions import rows_of
 from gssw_core.estimation.fixed_effects import FixedEffects
-from gssw_core.estimation.generalised import EventRows, fit_events
+from gssw_core.estimation.generalised import EventFit, EventRows, fit_events
 from gssw_core.estimation.identification import distinct_terms
 from gssw_core.estimation.linear import Fitted
 from gssw_core.estimation.observations import Observations
 from gssw_core.estimation.results import Condition
 from gssw_core.estimation.small_samples import Uncertainty, on_fixed_freedom
+from gssw_core.estimation.solution import PeriodEffects
 from gssw_core.foundation.arrays import Flags
 from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.foundation.errors import InputError
@@ -67,7 +68,16 @@ def fit_ratio(
     else:
         uncertainty = Uncertainty(covariance, lambda _: None)
     variance = Variance(**found.parameters)
-    return Fitted(found.coefficients, uncertainty, uncertainty, variance, found.on_boundary, (*notes, *found.warnings))
+    warnings = (*notes, *found.warnings)
+    return Fitted(found.coefficients, uncertainty, uncertainty, variance, found.on_boundary, warnings, _periods(found))
+
+
+def _periods(found: EventFit) -> PeriodEffects:
+    """Return each period that has a finite effect against the first such."""
+    places = np.flatnonzero(np.isfinite(found.period_effects))
+    contrasts = np.eye(len(places))[1:] - np.eye(len(places))[:1]
+    variances = (contrasts @ found.period_covariance[np.ix_(places, places)] * contrasts).sum(axis=1)
+    return PeriodEffects(places, contrasts @ found.period_effects[places], np.sqrt(np.maximum(variances, 0)))
 
 
 def implied_icc(family: Family, variance: Variance, conditions: tuple[Condition, ...]) -> float | None:

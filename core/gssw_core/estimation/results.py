@@ -88,6 +88,8 @@ class Fit(Summarised):
         With an exposure window, the effect at each length of exposure that can be estimated, named by that length.
     constancy : JointTest or None
         The test that those effects are equal.
+    period_effects : tuple of Coefficient
+        Each period against the first, apart from any that cannot be estimated. Their tests and intervals are normal.
     warnings : tuple of str
         What may make the result unreliable.
     """
@@ -117,3 +119,4 @@ class Fit(Summarised):
     conditions: tuple[Condition, ...] = ()
     exposure_effects: tuple[Coefficient, ...] = ()
     constancy: JointTest | None = None
+    period_effects: tuple[Coefficient, ...] = ()

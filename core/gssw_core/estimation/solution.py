@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.arrays import Floats, Wholes
 from gssw_core.foundation.limits import SMALLEST_RESIDUAL_SHARE
 from gssw_core.model.covariance import Parameters, covariance_of_means
 from gssw_core.model.structure import Structure, value_if_absent
@@ -27,6 +27,15 @@ class Solution:
     residual: Floats  # the REML estimate of the residual variance
     log_determinant: Floats  # of the data's covariance and of the information matrix, up to a constant
     deviance: Floats  # -2 times the restricted log likelihood, up to a constant
+
+
+@dataclass(frozen=True)
+class PeriodEffects:
+    """The periods at some `places` in the data, and the effect of each after the first against that one."""
+
+    places: Wholes
+    estimates: Floats
+    standard_errors: Floats
 
 
 class Solver(Protocol):

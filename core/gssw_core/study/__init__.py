@@ -5,7 +5,7 @@ from gssw_core.study.balance import ENOUGH_ALLOCATIONS
 from gssw_core.study.blinding.progress import AnalysisProgress, ClusterProgress
 from gssw_core.study.data_analysis import guarded_fit
 from gssw_core.study.files import encode_study, parse_study, read_study_file, study_to_save
-from gssw_core.study.fitting import FitChoices, specification_for
+from gssw_core.study.fitting import NOT_AS_PLANNED, FitChoices, check_is_designed_effect, specification_for
 from gssw_core.study.kept import checked_kept_name, has_other_assumptions, scenario_for
 from gssw_core.study.log.changes import Change
 from gssw_core.study.log.entries import Cause
@@ -26,6 +26,7 @@ from gssw_core.study.units import TimeUnit, grouping_of
 __all__ = [
     "ENOUGH_ALLOCATIONS",
     "MAX_REASON_LENGTH",
+    "NOT_AS_PLANNED",
     "AnalysisProgress",
     "Answer",
     "Cause",
@@ -38,6 +39,7 @@ __all__ = [
     "adopting",
     "answer_to",
     "changes_to_explain",
+    "check_is_designed_effect",
     "check_unblinded",
     "checked_kept_name",
     "checked_reason",

@@ -9,7 +9,7 @@ from gssw_core.analysis.records import MOST_WARNINGS, DataRecord, Guarded
 from gssw_core.data.departures import compare_rollout
 from gssw_core.data.trial_data import AFTER_THE_CUT, TrialData
 from gssw_core.design.design import Design
-from gssw_core.design.scenario import estimates_variances
+from gssw_core.design.scenario import Scenario, estimates_variances
 from gssw_core.estimation.estimate import Estimate
 from gssw_core.estimation.exposure import has_mixed_cells
 from gssw_core.estimation.results import Fit
@@ -28,12 +28,11 @@ from gssw_core.study.tallying import conduct_of, outcomes_of
 
 
 def analyse_data(
-    study: Study, design: Design, data: TrialData, period: int, choices: FitChoices, checkpoint: Checkpoint
+    placed: StudyData, design: Design, period: int, choices: FitChoices, checkpoint: Checkpoint
 ) -> tuple[Fit, DataRecord]:
     """Return the fit of the data up to a period, and what the study is to keep of them."""
-    scenario = study.scenario
+    study, data, scenario = placed.study, placed.data, placed.study.scenario
     actual_information(scenario, design)  # so that a fault of the design is not laid on the data
-    placed = StudyData(study, data)
     found = placed.fit(specification_for(scenario, choices), checkpoint)
     outlook = Outlook(scenario, design, data, placed.history, placed.rows, period, checkpoint)
     guarded, notes = (None, []) if estimates_variances(scenario) else _guarded(placed, checkpoint)
@@ -61,9 +60,12 @@ def analyse_data(
         constancy=found.constancy,
         recruitment=outlook.recruitment,
         forecasts=outlook.forecasts(found.variance),
-        guarded=guarded,
+        guarded=None if guarded is None else _in_brief(scenario, guarded),
+        guarded_variance=None if guarded is None else guarded.variance,
+        guarded_icc=None if guarded is None else guarded.icc,
+        period_effects=found.period_effects,
         conduct=conduct_of(scenario, design, data, period, placed.rows, check),
-        outcomes=outcomes_of(scenario, placed.data, period),
+        outcomes=outcomes_of(scenario, data, period),
     )
 
 
@@ -87,16 +89,18 @@ def _by_default_plan(placed: StudyData, checkpoint: Checkpoint) -> Fit:
     return placed.fit(specification, checkpoint)
 
 
-def _guarded(placed: StudyData, checkpoint: Checkpoint) -> tuple[Guarded | None, list[str]]:
+def _guarded(placed: StudyData, checkpoint: Checkpoint) -> tuple[Fit | None, list[str]]:
     """Return what the default plan gives, or else a note of why it gives nothing."""
-    model = placed.study.scenario.model
     try:
-        found = _by_default_plan(placed, checkpoint)
+        return _by_default_plan(placed, checkpoint), []
     except InputError as error:
         return None, [f"There is no guarded result to compare with: {error.reason}."]
+
+
+def _in_brief(scenario: Scenario, found: Fit) -> Guarded:
     assert found.degrees_of_freedom is not None
-    benefit = benefit_in(model.hypothesis, Estimate(found.estimate, found.standard_error, found.degrees_of_freedom))
-    z = model.hypothesis.signed(float(benefit.z))
+    benefit = benefit_in(scenario.hypothesis, Estimate(found.estimate, found.standard_error, found.degrees_of_freedom))
+    z = scenario.hypothesis.signed(float(benefit.z))
     return Guarded(
         estimate=found.estimate, standard_error=found.standard_error, degrees_of_freedom=found.degrees_of_freedom, z=z
-    ), []
+    )

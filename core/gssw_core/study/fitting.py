@@ -22,6 +22,8 @@ from gssw_core.model.structure import Structure
 from gssw_core.study.reading import planned_transition
 from gssw_core.study.schema import Study
 
+NOT_AS_PLANNED = "This is not the planned analysis"
+
 
 @dataclass(frozen=True)
 class FitChoices:
@@ -100,6 +102,14 @@ def specification_for(scenario: Scenario, choices: FitChoices) -> Specification:
     )
 
 
+def check_is_designed_effect(scenario: Scenario, choices: FitChoices) -> None:
+    """Refuse to monitor another effect than the scenario's, for which the boundaries would mean nothing."""
+    if choices.scale not in (None, scenario.scale):
+        raise InputError("scale", f"the design is for the {scenario.scale} scale, so no other can meet its boundaries")
+    if choices.exposure_window is not None and tuple(choices.exposure_window) != scenario.exposure_window:
+        raise InputError("exposure_window", "the design was not made for this exposure window, so it has no boundaries")
+
+
 class StudyData:
     """A trial's `data` with what its `study` knows of them.
 
@@ -147,6 +157,4 @@ def _departures_from_plan(scenario: Scenario, specification: Specification, data
         "covariates": set(map(key_of, covariates_of(data))) != set(map(key_of, scenario.plan.covariates)),
     }
     differing = [name for name, differs in differences.items() if differs]
-    return (
-        [f"This is not the planned analysis: it departs from the plan in its {listed(differing)}."] if differing else []
-    )
+    return [f"{NOT_AS_PLANNED}: it departs from the plan in its {listed(differing)}."] if differing else []

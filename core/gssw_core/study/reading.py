@@ -11,6 +11,7 @@ from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.cancelling import Checkpoint, carry_on
 from gssw_core.foundation.errors import InputError
 from gssw_core.study.schema import Study
+from gssw_core.study.units import grouping_of
 
 
 def planned_columns(study: Study) -> dict[str, Any]:
@@ -51,6 +52,8 @@ def read_study_data(
 ) -> TrialData:
     """Read a trial's data as `read_trial_data` does, leaving out the rows in the study's transition periods.
 
+    If the study's calendar has a start, dates are grouped into its periods unless the columns say otherwise.
+
     Parameters
     ----------
     study : Study
@@ -78,5 +81,15 @@ def read_study_data(
     if columns is None:
         raise InputError("columns", "must be given, since the study does not remember how its data are read")
     file = DataFile(path, encoding, checkpoint, usual_encoding=None if usual is None else usual.encoding)
-    transition = planned_transition(study)
-    return read_file(file, columns, through_period, sheet, header_row, checkpoint, usual=usual, transition=transition)
+    transition, calendar = planned_transition(study), grouping_of(study.calendar)
+    return read_file(
+        file,
+        columns,
+        through_period,
+        sheet,
+        header_row,
+        checkpoint,
+        usual=usual,
+        transition=transition,
+        calendar=calendar,
+    )

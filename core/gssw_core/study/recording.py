@@ -1,8 +1,12 @@
 """Adds an analysis of the real trial to its study."""
 
 import datetime
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import get_args
 
+from gssw_core.analysis.doubts import Doubt, check_is_possible
+from gssw_core.analysis.final import typed_effect
 from gssw_core.analysis.monitoring import monitor
 from gssw_core.analysis.records import AnalysisRecord, Method, UsedBoundaries
 from gssw_core.analysis.results import Stage
@@ -15,10 +19,12 @@ from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_ANALYSES, MAX_PERIODS
 from gssw_core.foundation.phrases import listed
 from gssw_core.foundation.values import checked_whole
-from gssw_core.model.specification import Test, default_test
+from gssw_core.model.specification import Specification, Test, default_test
 from gssw_core.study.data_analysis import analyse_data
-from gssw_core.study.fitting import FitChoices
+from gssw_core.study.doubting import data_doubts, record_doubts
+from gssw_core.study.fitting import FitChoices, StudyData
 from gssw_core.study.log.keeping import logged
+from gssw_core.study.plan_departures import departures_of
 from gssw_core.study.schema import Study, check_unblinded
 from gssw_core.version import __version__
 
@@ -53,6 +59,8 @@ def record_analysis(
     random_treatment: bool = False,
     checkpoint: Checkpoint = carry_on,
     reason: str = "",
+    model: str | None = None,
+    ratio: float | None = None,
 ) -> Study:
     """Add an analysis of the real trial to its study, with the boundaries that it meets.
 
@@ -64,6 +72,8 @@ def record_analysis(
         The data so far, which are fitted by the study's analysis plan.
     estimate, standard_error, degrees_of_freedom
         A result from other software, in place of `data`. For a ratio, the first two are on the log scale.
+    ratio
+        On a ratio scale, the ratio itself in place of the `estimate`.
     period
         The last period analysed. By default it is the data's last, or else the next planned one.
     final
@@ -76,7 +86,7 @@ def record_analysis(
     information_fraction
         The share of the planned final information to spend α by. By default a typed result has the planned
         share under an analysis plan, and otherwise what its standard error implies.
-    test, random_treatment
+    test, random_treatment, model
         As for `fit`, in place of what the study says.
     checkpoint
         Called often. It may raise to abandon the work.
@@ -86,29 +96,36 @@ def record_analysis(
     Returns
     -------
     Study
-        The study with one more record. Pass its records to `monitor` for the decision.
+        A copy of the study with one more record, which holds any `doubts` and `plan_departures`. Pass its records
+        to `monitor` for the decision. Until the copy is saved, this is a preview.
 
     Raises
     ------
     InputError
-        If the data cannot be fitted, the trial has ended, or the arguments conflict.
+        If the data cannot be fitted, the result cannot be true, the trial has ended, or the arguments conflict.
     """
     check_unblinded(study)
     if study.design is None:
         raise InputError("design", "monitoring needs a design")
+    estimate, typed_as = typed_effect(study.scenario, estimate, ratio)
     if (data is None) == (estimate is None) or (estimate is None) != (standard_error is None):
         raise InputError("estimate", "give either data, or an estimate and its standard error")
     if data is not None and degrees_of_freedom is not None:
         raise InputError("degrees_of_freedom", "go with a typed result; data get theirs from the fit")
-    if data is None and random_treatment:
-        raise InputError("random_treatment", "says how to fit data, so it cannot go with a typed result")
-    method, test = _method_and_test(study, method, test, random_treatment)
-    summary = None
+    if data is None and (random_treatment or model is not None):
+        field = "random_treatment" if random_treatment else "model"
+        raise InputError(field, "says how to fit data, so it cannot go with a typed result")
+    method, test = _method_and_test(study, method, test, chooses_model=random_treatment or model is not None)
+    summary, doubts = None, list[Doubt]()
     if data is not None:
         period = _period_of(data) if period is None else checked_whole(period, "period", 1, MAX_PERIODS)
         _check_is_within(data, period)
-        choices = FitChoices(test="known" if method == "planned" else test, random_treatment=random_treatment)
-        found, summary = analyse_data(study, study.design, data, period, choices, checkpoint)
+        choices = FitChoices(model, "known" if method == "planned" else test, random_treatment=random_treatment)
+        doubts += data_doubts(placed := StudyData(study, data), period)
+        with _explained_by(doubts):
+            found, summary = analyse_data(placed, study.design, period, choices, checkpoint)
+            if doubts:  # a fit of true proportions may itself stray a little beyond 1
+                check_is_possible(study.scenario, found.estimate, None, "")
         estimate, standard_error = found.estimate, found.standard_error
         degrees_of_freedom = None if test is None else found.degrees_of_freedom  # the paper's REML statistic is normal
     record = AnalysisRecord(
@@ -124,16 +141,39 @@ def record_analysis(
         test=test,
         information_fraction=information_fraction,
     )
-    stage = monitor(study.scenario, study.design, [*study.records, record]).looks[-1].stage
-    _check_is_meant(study, record, stage)
+    if all(doubt.kind != "outcome" for doubt in doubts):  # which would explain any estimate
+        doubts += record_doubts(study, record, typed_as)
+    with _explained_by(doubts):
+        stage = monitor(study.scenario, study.design, [*study.records, record]).looks[-1].stage
+        _check_is_meant(study, record, stage)
     futility, efficacy = map(study.scenario.hypothesis.signed, (stage.futility_z, stage.efficacy_z))
     record = record.replace(final=stage.is_final, boundaries=UsedBoundaries(futility=futility, efficacy=efficacy))
+    departures = departures_of(study.scenario, _planned_fit(study), next_period(study), record)
+    record = record.replace(doubts=doubts, plan_departures=departures)
     return logged(study, study.replace(records=[*study.records, record]), reason)
 
 
 def plain_period(data: TrialData) -> int | None:
     """Return the data's last period, or None if their labels start late or have gaps and so leave it in doubt."""
     return len(data.periods) if data.period_numbers[-1] == len(data.periods) else None
+
+
+@contextmanager
+def _explained_by(doubts: Sequence[Doubt]) -> Iterator[None]:
+    """Add the first doubt to any refusal, since it is the likely cause."""
+    try:
+        yield
+    except InputError as error:
+        if not doubts:
+            raise
+        raise InputError(error.field, f"{error.reason}. {doubts[0].in_full.removesuffix('.')}") from None
+
+
+def _planned_fit(study: Study) -> Specification:
+    model, plan = study.scenario.model, study.scenario.plan
+    if plan is not None:
+        return model.by_plan(plan)
+    return model.with_known_variances() if default_method(study) == "planned" else model.with_estimated_variances()
 
 
 def _period_of(data: TrialData) -> int:
@@ -151,7 +191,7 @@ def _estimating_method(scenario: Scenario) -> Method:
 
 
 def _method_and_test(
-    study: Study, method: Method | None, test: Test | None, random_treatment: bool
+    study: Study, method: Method | None, test: Test | None, *, chooses_model: bool
 ) -> tuple[Method, Test | None]:
     """Return what to record. There is a test only if one is planned or asked for."""
     scenario = study.scenario
@@ -161,7 +201,7 @@ def _method_and_test(
         raise InputError("test", 'planned variances go with the test "known", and with no other')
     if method is None:
         method = (
-            default_method(study) if test is None and not random_treatment else "planned" if test == "known" else "reml"
+            default_method(study) if test is None and not chooses_model else "planned" if test == "known" else "reml"
         )
     if method == "planned":
         return method, None if scenario.plan is None else "known"

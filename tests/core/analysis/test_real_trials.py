@@ -159,6 +159,10 @@ def test_what_was_missed_is_not_made_up_and_conditional_power_uses_the_variance_
     expected = stats.norm.sf(needed, 0.4 / record.standard_error * (growth - 1), (growth - 1) ** 0.5)
     assert found.conditional_power[0] == pytest.approx((0.4, expected))
     assert found.conditional_power_at_rate[0][1] < expected - 0.02
+    half = record.standard_error * stats.t.ppf(0.975, record.degrees_of_freedom or np.inf)
+    effects = np.array([0, 0.4, record.estimate, record.estimate - half, record.estimate + half])
+    chances = stats.norm.sf(needed, effects / record.standard_error * (growth - 1), (growth - 1) ** 0.5)
+    assert [each.as_planned for each in found.prospects] == pytest.approx(chances)
 
 
 def test_the_guarded_result_is_what_the_default_plan_gives():

@@ -11,6 +11,7 @@ from gssw_core.data.columns import Columns
 from gssw_core.data.reading import read_trial_data
 from gssw_core.estimation.fitting import fit
 from gssw_core.model.structure import MODELS
+from gssw_resources import example_data
 from made_up_data import COHORT, COLUMNS, FILES, RowByRow, data_of, made_up, write
 
 LME4 = json.loads((FILES / "lme4.json").read_text())["cases"]
@@ -194,3 +195,34 @@ def test_cluster_by_period_variation_that_the_model_ignores_is_remarked_on(tmp_p
 def test_what_cannot_be_fitted_is_named(change, model, cause, tmp_path):
     with pytest.raises(InputError, match=cause):
         fit(data_of(tmp_path, [change(*row) for row in made_up(18)], COLUMNS), model)
+
+
+@pytest.mark.parametrize("variance", [EVERY_TERM, Variance(cluster=0.4, residual=1.2)], ids=["general", "exchangeable"])
+def test_period_effects_match_least_squares_on_individual_rows(variance, tmp_path):
+    rows = made_up(11, 7, 6, 4, **RAGGED)
+    found, direct = fit(data_of(tmp_path, rows, COHORT), variance=variance).period_effects, RowByRow(rows)
+    covariance = direct.together * (
+        variance.cluster * variance.decay**direct.lags + variance.cluster_period * (direct.lags == 0)
+    )
+    covariance = covariance + variance.individual * direct.same_person + variance.residual * np.eye(len(rows))
+    design = np.column_stack([direct.design[:, 0], np.ones(len(rows)), direct.design[:, 2:]])
+    weighted = np.linalg.solve(covariance, design).T
+    inverse = np.linalg.inv(weighted @ design)
+    assert [each.name for each in found] == [f"{period} against 1" for period in range(2, 7)]
+    assert [each.estimate for each in found] == pytest.approx((inverse @ weighted @ direct.y)[2:])
+    assert [each.standard_error for each in found] == pytest.approx(np.sqrt(inverse.diagonal()[2:]))
+
+
+def test_a_ratios_period_effects_match_glmmtmb():
+    columns = Columns(
+        cluster="hospital",
+        period="quarter",
+        treatment="pathway",
+        outcome="delirium",
+        covariates=["age", "asa_grade"],
+        categorical=["asa_grade"],
+    )
+    found = fit(read_trial_data(example_data("HOSPITALS"), columns, through_period=3), scale="odds-ratio")
+    # glmmTMB 1.1.5: delirium ~ quarter + pathway + age + factor(asa_grade) + (1 | hospital)
+    figures = [figure for each in found.period_effects for figure in (each.estimate, each.standard_error)]
+    assert figures == pytest.approx([-0.3048605, 0.1979244, -0.1970759, 0.2224186], abs=1e-4)

@@ -5,6 +5,7 @@ import pytest
 
 from cases import TDS1, TDS1_DESIGN
 from gssw_core import Study, read_trial_data, record_analysis
+from gssw_core.analysis import ConditionOutcomes, PeriodOutcomes, trial_flow, with_overall_sd
 from gssw_core.data.departures import RolloutCheck
 from gssw_core.foundation.limits import MAX_ANALYSES, MAX_STUDY_BYTES
 from gssw_core.study import encode_study, parse_study
@@ -48,6 +49,24 @@ def test_sizes_conditions_and_outcomes_by_cluster_and_period():
             values = [y for _, p, x, y in rows if (p, x) == (period, treated)]
             assert (condition.measurements, condition.mean) == (len(values), pytest.approx(np.mean(values)))
             assert condition.sd == (None if period == 3 or len(values) == 1 else pytest.approx(np.std(values, ddof=1)))
+    overall = with_overall_sd(found.conditions[1].replace(measurements=5, mean=3), [one(3, 1, 1), one(2, 6, 2**0.5)])
+    assert overall.sd == pytest.approx(np.std([0, 1, 2, 5, 7], ddof=1))
+
+
+def one(size, mean, sd):
+    cell = ConditionOutcomes(name="intervention", measurements=size, mean=mean, sd=sd)
+    return PeriodOutcomes(conditions=[cell], digest=0)
+
+
+def test_the_flow_counts_clusters_that_are_absent_or_off_plan_and_groups_those_with_no_row():
+    conduct = kept(table()).conduct
+    flow = trial_flow(TDS1, TDS1_DESIGN, conduct)
+    assert [[cell.off_plan for cell in each.cells] for each in flow] == [[0, 0, 0], [0, 1, 0], [0, 0, 1], [0, 0, 0]]
+    assert [cell.absent for cell in flow[3].cells] == [0, 1, 0]
+    named = kept(table() | {"cluster": ["DCBA"[each - 1] for each in table()["cluster"]]}).conduct
+    flow = trial_flow(TDS1, TDS1_DESIGN, named)
+    assert [(each.switch_time, each.allocated) for each in flow if not each.is_planned] == [(1, 1), (3, 2), (4, 1)]
+    assert (flow[1].cells[0].mean_size, flow[1].cells[0].variance) == (3.5, 0.5)
 
 
 def test_conduct_does_not_depend_on_the_outcomes_or_the_order_of_rows():

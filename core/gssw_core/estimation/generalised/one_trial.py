@@ -36,7 +36,7 @@ class EventFit:
     coefficients: Floats
     covariance: Floats
     period_effects: Floats
-    period_errors: Floats
+    period_covariance: Floats
     parameters: dict[str, float]
     on_boundary: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -85,7 +85,7 @@ def fit_events(
         coefficients=effects[periods:],
         covariance=covariance[periods:, periods:],
         period_effects=effects[:periods],
-        period_errors=np.sqrt(covariance.diagonal()[:periods]),
+        period_covariance=covariance[:periods, :periods],
         parameters=parameters,
         on_boundary=tuple(on_boundary),
         warnings=tuple(warnings),
