@@ -156,8 +156,10 @@ def analyse_tab(tab, study):
         assert cells(tab.quick.results) == list(map(list, analysis_summaries.inference_rows(scenario, found)))
     if tab.monitor.boundaries.isVisible():
         found = monitor(scenario, design, study.records)
-        assert cells(tab.monitor.boundaries) == rows(monitoring_tables.boundary_columns(scenario, found))
-        assert tab.monitor.headline.text() == monitoring_summaries.decision(scenario, found)
+        assert cells(tab.monitor.boundaries) == rows(
+            monitoring_tables.boundary_columns(scenario, found, Vocabulary.of(study))
+        )
+        assert tab.monitor.headline.text() == monitoring_summaries.decision(scenario, found, Vocabulary.of(study))
     return tab.quick.results.isVisible() or tab.monitor.boundaries.isVisible()
 
 

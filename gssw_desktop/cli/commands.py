@@ -6,7 +6,7 @@ from dataclasses import asdict
 from gssw_core import InputError, analyse, evaluate, load_study, save_study
 from gssw_core.foundation import write_file
 from gssw_core.optimiser import balanced_fixed_sample_design, fixed_sample_design
-from gssw_desktop.cli.flags import check_may_change_design, flags_named, typed_estimate
+from gssw_desktop.cli.flags import check_may_change_design, flags_named
 from gssw_desktop.cli.output import Output, described, design_of, design_output, futility_rule
 from gssw_desktop.cli.text_layout import column_table, paragraphs, table
 from gssw_desktop.editing import kept_design_edits
@@ -37,14 +37,15 @@ def run_evaluate(arguments: Namespace) -> Output:
 def run_analyse(arguments: Namespace) -> Output:
     study = load_study(arguments.study)
     scenario, design = study.scenario, design_of(study)
-    given = {key: getattr(arguments, key) for key in ("stage", "z", "standard_error")}
-    given |= {"estimate": typed_estimate(arguments, scenario), "degrees_of_freedom": arguments.df}
-    with flags_named("stage", "z", "estimate", "standard_error", degrees_of_freedom="--df"):
+    given = {key: getattr(arguments, key) for key in ("stage", "z", "estimate", "ratio", "standard_error")}
+    given |= {"degrees_of_freedom": arguments.df}
+    with flags_named("stage", "z", "estimate", "ratio", "standard_error", degrees_of_freedom="--df"):
         analysis = analyse(scenario, design, **given)
     reason = analysis_summaries.decision_reason(scenario, design, analysis)
-    verdict = f"{analysis_summaries.decision(scenario, analysis)} {reason}"
+    verdict = f"{analysis_summaries.decision(scenario, analysis, Vocabulary.of(study))} {reason}"
     if analysis.decision == "continue":
-        raise InputError("", f"{verdict} The trial would not have stopped, so there is no final analysis.")
+        said = f"{verdict} The trial would not have stopped, so there is no final analysis."
+        raise InputError("", " ".join([said, *(doubt.in_full for doubt in analysis.doubts)]))
     found = evaluate(scenario, design)
     warnings = [
         *design_summaries.shortfalls(scenario, design, found),
@@ -57,7 +58,11 @@ def run_analyse(arguments: Namespace) -> Output:
         analysis_summaries.alpha_basis(scenario, design),
         *(f"Warning: {warning}" for warning in warnings),
     )
-    extras = {"futility_rule": futility_rule(scenario), "warnings": warnings}
+    extras = {
+        "futility_rule": futility_rule(scenario),
+        "warnings": warnings,
+        "doubts": list(map(dict, analysis.doubts)),
+    }
     return Output(text, {"reject": analysis.reject, **asdict(analysis), **extras})
 
 

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from gssw_core import Columns, Study, TrialData, read_study_data, read_trial_data
+from gssw_core import Columns, DataSettings, Study, TrialData, read_study_data, read_trial_data
 from gssw_core.study import planned_columns, remembered_columns
 from gssw_desktop.cli.flags import flags_named
 
@@ -50,7 +50,8 @@ def _add_value_flags(command: ArgumentParser, *, is_baseline: bool) -> None:
     purpose = "the events are totals of counts, and may exceed the size (default: as the study's outcome)"
     flags.add_argument("--counts", action="store_true", default=None, help=purpose)
     flags.add_argument("--event", metavar="VALUE", help="which of the outcome's two values is the event")
-    purpose = "group dates by week, month, quarter or year, or by a number of days from --period-start"
+    purpose = "group dates by week, month, quarter or year, by a number of days from --period-start, or none"
+    purpose += " (default: by the study's calendar, if it has a start)"
     flags.add_argument("--period-length", type=_period_length, metavar="LENGTH", help=purpose)
     flags.add_argument("--period-start", metavar="YYYY-MM-DD", help="the first day of the first period")
     if is_baseline:
@@ -77,8 +78,17 @@ def read_data(path: Path, arguments: Namespace, study: Study | None) -> TrialDat
     with flags_named(*DATA_FLAGS, "model"):
         if study is None:
             return read_trial_data(path, Columns(**given), **options)
-        remembered = None if given.keys() & _COLUMNS.keys() else remembered_columns(study)
-        defaults = planned_columns(study) if remembered is None else dict(remembered)
-        if "covariates" in given:
-            defaults["categorical"] = [name for name in defaults.get("categorical", ()) if name in given["covariates"]]
-        return read_study_data(study, path, Columns(**(defaults | given)), **options)
+        return read_study_data(study, path, data_settings(arguments, study).columns, **options)
+
+
+def data_settings(arguments: Namespace, study: Study) -> DataSettings:
+    """Return how the flags and the study together say that a file is read, which the study can then remember."""
+    given = given_data_flags(arguments)
+    options = {key: given.pop(key) for key in _FILE_FLAGS if key in given}
+    options.pop("through_period", None)
+    remembered = None if given.keys() & _COLUMNS.keys() else remembered_columns(study)
+    defaults = planned_columns(study) if remembered is None else dict(remembered)
+    if "covariates" in given:
+        defaults["categorical"] = [name for name in defaults.get("categorical", ()) if name in given["covariates"]]
+    columns, usual = Columns(**(defaults | given)), study.data_settings
+    return (usual or DataSettings(columns=columns)).replace(columns=columns, **options)

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from gssw_core import Fit, InputError, Study, TrialData, fit, fit_for_study, load_study
+from gssw_core import Fit, InputError, Study, TrialData, doubts_about, fit, fit_for_study, load_study
 from gssw_core.data import RolloutCheck, compare_rollout
 from gssw_core.foundation import Value
 from gssw_core.model import FAMILIES, MODELS, TESTS, default_test
@@ -28,8 +28,6 @@ MODEL_FLAGS = ("test", "scale", "exposure_window", "random_treatment")
 def add_fit(command: ArgumentParser) -> None:
     command.add_argument("data", type=Path, metavar="DATA", help="a CSV, Excel, Stata, SAS, SPSS or R file")
     add_data_flags(command)
-    purpose = "the correlation structure (default: the study's; or cohort with --individual; or exchangeable)"
-    command.add_argument("--model", choices=MODELS, metavar="MODEL", help=f"{purpose}; one of {', '.join(MODELS)}")
     add_model_flags(command)
     purpose = "follow this study's plan and scenario, and list departures from its rollout"
     command.add_argument("--study", type=Path, metavar="STUDY", help=purpose)
@@ -38,8 +36,10 @@ def add_fit(command: ArgumentParser) -> None:
 
 
 def add_model_flags(command: ArgumentParser) -> None:
-    """Add the flags that say what to fit, besides the random structure."""
+    """Add the flags that say what to fit."""
     flags = command.add_argument_group("the analysis, which by default follows any study")
+    purpose = "the correlation structure (default: the study's; or cohort with --individual; or exchangeable)"
+    flags.add_argument("--model", choices=MODELS, metavar="MODEL", help=f"{purpose}; one of {', '.join(MODELS)}")
     tests = [test for test in TESTS if test != "known"]
     flags.add_argument("--test", choices=tests, metavar="TEST", help=f"one of {', '.join(tests)}")
     purpose = f"one of {', '.join(FAMILIES)}; a ratio's estimate is its log"
@@ -59,7 +59,8 @@ def run_fit(arguments: Namespace) -> Output:
     with flags_named(*DATA_FLAGS, *MODEL_FLAGS, "model"):
         found = _fit(data, study, arguments)
     check = compare_rollout(data, study.scenario, study.design, study.cluster_names) if study else compare_rollout(data)
-    warnings, fields = fit_summaries.warnings(found), fit_fields(found)
+    doubts = () if study is None else doubts_about(study, data)
+    warnings, fields = [*(doubt.in_full for doubt in doubts), *fit_summaries.warnings(found)], fit_fields(found)
     blocks = [fit_summaries.answer(found), fit_summaries.method(found)]
     if study is not None and needs_guarding(study, found):
         guarded, said = guarded_beside(study, data)

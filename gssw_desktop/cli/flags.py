@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 
-from gssw_core import InputError, Scenario, Study
-from gssw_core.model import log_of
+from gssw_core import InputError, Study
 from gssw_desktop.wording.number_text import parse_number
 
 
@@ -34,13 +33,3 @@ def check_may_change_design(arguments: Namespace, study: Study) -> None:
             "the trial has recorded analyses, and a new design could invalidate its error rates; "
             "give --change-design to confirm",
         )
-
-
-def typed_estimate(arguments: Namespace, scenario: Scenario) -> float | None:
-    """Return the effect that --estimate or --ratio gives, which for a ratio is its log."""
-    if arguments.ratio is None:
-        return None if arguments.estimate is None else float(arguments.estimate)
-    if arguments.estimate is not None or scenario.scale == "difference":
-        raise InputError("--ratio", "goes with a study on a ratio scale, and in place of --estimate")
-    with flags_named("ratio"):
-        return log_of(arguments.ratio)

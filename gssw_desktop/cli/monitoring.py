@@ -7,22 +7,24 @@ from typing import Any
 
 from gssw_core import Design, InputError, Look, Monitoring, Scenario, load_study, monitor, record_analysis, save_study
 from gssw_core.data import compare_rollout
-from gssw_desktop.cli.data_flags import add_data_flags, given_data_flags, read_data
+from gssw_core.study import FitChoices, check_is_designed_effect
+from gssw_desktop.cli.data_flags import add_data_flags, data_settings, given_data_flags, read_data
 from gssw_desktop.cli.fitting import add_model_flags, data_fields, data_text
-from gssw_desktop.cli.flags import flags_named, number, typed_estimate
+from gssw_desktop.cli.flags import flags_named, number
 from gssw_desktop.cli.output import Output, design_of, futility_rule
 from gssw_desktop.cli.text_layout import column_table, paragraphs, table
-from gssw_desktop.wording import monitoring_summaries as words
+from gssw_desktop.wording import monitoring_summaries as summaries
 from gssw_desktop.wording import monitoring_tables as tables
 from gssw_desktop.wording.analysis_summaries import alpha_basis
 from gssw_desktop.wording.effect_scale import CONDITIONAL, EffectScale
 from gssw_desktop.wording.monitoring_cautions import cautions
 from gssw_desktop.wording.stage_columns import Column
+from gssw_desktop.wording.vocabulary import Vocabulary
 
 _LOOK_KEYS = (
     "z decision interval falls_back repeated_p_value futility_effect efficacy_effect harm_effect guarded_decision"
 )
-_PASSED_ON = ("standard_error", "final", "method", "date", "test", "information_fraction")
+_PASSED_ON = ("estimate", "ratio", "model", "standard_error", "final", "method", "date", "test", "information_fraction")
 
 
 def add_monitor(command: ArgumentParser) -> None:
@@ -48,7 +50,12 @@ def add_monitor(command: ArgumentParser) -> None:
         "--method", choices=["planned", "reml"], help="default: reml with a plan or a calibration, else planned"
     )
     new.add_argument("--date", metavar="YYYY-MM-DD", help="default: today")
-    new.add_argument("--output", type=Path, metavar="FILE", help="write the study with the analysis recorded")
+    new.add_argument(
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="write the study with the analysis recorded; without it, this is a preview",
+    )
     add_model_flags(command)
     add_data_flags(command)
 
@@ -56,20 +63,19 @@ def add_monitor(command: ArgumentParser) -> None:
 def run_monitor(arguments: Namespace) -> Output:
     before = load_study(arguments.study)
     scenario, design = before.scenario, design_of(before)
-    data = None if arguments.data is None else read_data(arguments.data, arguments, before)
-    _check_estimand(arguments, scenario)
+    data, words = (
+        None if arguments.data is None else read_data(arguments.data, arguments, before),
+        Vocabulary.of(before),
+    )
+    with flags_named("scale", "exposure_window"):
+        check_is_designed_effect(scenario, FitChoices(scale=arguments.scale, exposure_window=arguments.exposure_window))
     given = {key: getattr(arguments, key) for key in _PASSED_ON}
-    given |= {
-        "period": arguments.after_period,
-        "degrees_of_freedom": arguments.df,
-        "estimate": typed_estimate(arguments, scenario),
-    }
+    given |= {"period": arguments.after_period, "degrees_of_freedom": arguments.df}
     is_adding = data is not None or any(value is not None for value in given.values())
     if data is None and given_data_flags(arguments):
         raise InputError("--data", "is needed with the flags that describe a data file")
     given["reason"] = arguments.reason
     with flags_named(
-        "estimate",
         "random_treatment",
         *_PASSED_ON,
         period="--after-period",
@@ -80,10 +86,12 @@ def run_monitor(arguments: Namespace) -> Output:
             record_analysis(before, data, random_treatment=arguments.random_treatment, **given) if is_adding else before
         )
         found = monitor(scenario, design, study.records, arguments.effect)
+    if data is not None:
+        study = study.replace(data_settings=data_settings(arguments, before))
     if arguments.output is not None:
         save_study(study, arguments.output)
-    warnings = cautions(scenario, design, found)
-    blocks = _blocks(scenario, design, found, warnings)
+    warnings = cautions(scenario, design, found, words)
+    blocks = _blocks(scenario, design, found, warnings, words)
     fields = {
         "decision": found.looks[-1].decision if found.looks else None,
         "reject": found.reject,
@@ -94,6 +102,7 @@ def run_monitor(arguments: Namespace) -> Output:
         "conditional_power_at_rate": [
             {"effect": effect, "power": chance} for effect, chance in found.conditional_power_at_rate
         ],
+        "prospects": list(map(asdict, found.prospects)),
         "recruitment": found.recruitment,
         "alpha_left": found.alpha_left,
         "suggests_harm": found.suggests_harm,
@@ -112,38 +121,28 @@ def run_monitor(arguments: Namespace) -> Output:
     return Output(paragraphs(*blocks, unsaved), fields)
 
 
-def _blocks(scenario: Scenario, design: Design, found: Monitoring, warnings: list[str]) -> list[str]:
+def _blocks(scenario: Scenario, design: Design, found: Monitoring, warnings: list[str], words: Vocabulary) -> list[str]:
     """Return the paragraphs and tables that are printed."""
-    blocks = [f"{words.decision(scenario, found)} {words.reason(scenario, found)}"]
+    blocks = [f"{summaries.decision(scenario, found, words)} {summaries.reason(scenario, found, words)}"]
     blocks += [f"Warning: {each}" for each in warnings]
     if basis := alpha_basis(scenario, design):
-        blocks.append(f"{basis} {words.guarded(scenario, found)}")
+        blocks.append(f"{basis} {summaries.guarded(scenario, found)}")
     if results := tables.result_columns(scenario, found):
-        blocks += [column_table(results), words.result_method(scenario, design, found)]
+        blocks += [column_table(results), summaries.result_method(scenario, design, found)]
     if power := tables.power_columns(scenario, found):
-        blocks += [column_table(power), words.power_note(found)]
+        blocks += [column_table(power), summaries.power_note(found)]
     if found.looks:
         looks = [*tables.look_columns(scenario, found), *tables.guarded_z_columns(found)]
         blocks.append(_by_analysis([*looks, *tables.effect_boundary_columns(scenario, found)[1:]]))
         blocks.append(CONDITIONAL if EffectScale(scenario.scale).is_ratio and not results else "")
-    blocks += [_by_analysis(tables.boundary_columns(scenario, found)), words.updating(scenario, design)]
-    sources = (words.provenance(scenario, look.record) for look in found.looks)
+    blocks += [_by_analysis(tables.boundary_columns(scenario, found, words)), summaries.updating(scenario, design)]
+    sources = (summaries.provenance(scenario, look.record, words) for look in found.looks)
     return [*blocks, *(f"Analysis {number}: {source}" for number, source in enumerate(sources, start=1))]
 
 
 def _by_analysis(columns: list[Column]) -> str:
     """Return a table with a column for each analysis, since one with a row for each would be too wide to read."""
     return table([[column.title, *column.cells] for column in columns])
-
-
-def _check_estimand(arguments: Namespace, scenario: Scenario) -> None:
-    """Refuse another effect than the scenario's, for which the boundaries would mean nothing."""
-    if arguments.scale not in (None, scenario.scale):
-        raise InputError("--scale", f"the design is for the {scenario.scale} scale; use gssw fit for another")
-    if arguments.exposure_window is not None and tuple(arguments.exposure_window) != scenario.exposure_window:
-        raise InputError(
-            "--exposure-window", "is not the scenario's, for which the design was made; use gssw fit for another"
-        )
 
 
 def _look_fields(look: Look) -> dict[str, Any]:

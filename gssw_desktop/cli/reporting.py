@@ -12,19 +12,25 @@ from gssw_desktop.cli.progress import progress_and_cancelling
 
 def add_report(command: ArgumentParser) -> None:
     command.add_argument("--output", type=Path, required=True, metavar="FILE", help="ending in .pdf, .docx or .html")
-    purpose = "open is blinded; default: analysis if analyses are recorded, open for a blinded copy, else design"
-    command.add_argument("--kind", choices=("design", "open", "analysis"), help=purpose)
+    purpose = "open is blinded; analysis is another name for closed; "
+    purpose += "default: closed if analyses are recorded, open for a blinded copy, else design"
+    command.add_argument("--kind", choices=("design", "open", "closed", "analysis"), help=purpose)
 
 
 def run_report(arguments: Namespace) -> Output:
-    from gssw_desktop.report.composing import compose_report, default_kind, format_of  # other commands start sooner
+    from gssw_desktop.report.composing import (  # other commands start sooner
+        Kind,
+        compose_report,
+        default_kind,
+        format_of,
+    )
 
     path: Path = arguments.output
     with flags_named(**{"": "--output"}):
         file_format = format_of(path)
     study = load_study(arguments.study)
     design_of(study)
-    kind = arguments.kind or default_kind(study)
+    kind: Kind = "analysis" if arguments.kind == "closed" else arguments.kind or default_kind(study)
     with progress_and_cancelling(lambda: "working out the report’s figures") as watch:
 
         def checkpoint() -> None:

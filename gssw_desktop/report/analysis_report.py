@@ -1,7 +1,8 @@
-"""Builds the report of an interim or final analysis, for the monitoring committee."""
+"""Builds the closed report of an interim analysis, and the final report."""
 
 import datetime
 from collections.abc import Sequence
+from dataclasses import replace
 
 from gssw_core import (
     Characteristics,
@@ -10,29 +11,32 @@ from gssw_core import (
     Observation,
     Scenario,
     Study,
-    analyse,
     evaluate,
     monitor,
 )
-from gssw_core.analysis import actual_information
-from gssw_core.design import futility_can_be_overruled
+from gssw_core.analysis import actual_information, analyse_observation
+from gssw_core.design import futility_can_be_overruled, interval_confidence
 from gssw_core.foundation import within
 from gssw_desktop.report import closing_sections, planned_trial, recorded_data, references, results_text, scripts
-from gssw_desktop.report.charts import BoundaryChart, EstimatesChart, PathChart
+from gssw_desktop.report.charts import BoundaryChart, EstimatesChart
+from gssw_desktop.report.consort import consort_section
 from gssw_desktop.report.content import Block, Paragraph, Picture, Report, Script, Section, Table, columns_from, prose
+from gssw_desktop.report.recommendation import recommendation_section, split_warnings
 from gssw_desktop.report.sample_size_text import sample_size_paragraphs
-from gssw_desktop.wording import analysis_summaries, design_summaries
-from gssw_desktop.wording import monitoring_summaries as words
+from gssw_desktop.wording import analysis_summaries, design_summaries, outcome_text
+from gssw_desktop.wording import monitoring_summaries as summaries
 from gssw_desktop.wording import monitoring_tables as tables
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.effect_scale import EffectScale
 from gssw_desktop.wording.fit_summaries import freedom
 from gssw_desktop.wording.monitoring_cautions import cautions
 from gssw_desktop.wording.stage_columns import Column
+from gssw_desktop.wording.vocabulary import Vocabulary
 
 _CONFIDENTIAL = (
     "Confidential to the monitoring committee: this report compares the conditions in a trial that may go on."
 )
+_UNTIL_STOPPED = "Confidential to the monitoring committee until its recommendation to stop has been accepted."
 _GUARDED = (
     "This is what the default analysis plan gives for the same data, against the same boundaries. It estimates the "
     "variances, with a cluster-by-period effect, and allows for that in a t test. It is not the decision."
@@ -40,36 +44,68 @@ _GUARDED = (
 
 
 def monitoring_report(study: Study, design: Design) -> Report:
-    scenario = study.scenario
+    scenario, words = study.scenario, Vocabulary.of(study)
     planned, found = evaluate(scenario, design), monitor(scenario, design, study.records)
-    results: list[Block] = [*results_text.monitoring_paragraphs(scenario, design, found)]
-    if compared := tables.result_columns(scenario, found):
-        results.append(_results_table(compared, words.result_method(scenario, design, found), found.can_continue))
-    if power := tables.power_columns(scenario, found):
-        results.append(Table("Conditional power", power, note=words.power_note(found)))
-    if guarded := tables.guarded_columns(scenario, found):
-        results.append(Table("The guarded result of each analysis of data", guarded, note=_GUARDED))
-    basis = f"{analysis_summaries.alpha_basis(scenario, design)} {words.guarded(scenario, found)}".strip()
+    warnings = cautions(scenario, design, found, words)
+    later_warnings = (Paragraph(each, "warning") for each in split_warnings(warnings)[1])
     sections = [
-        _decision(
-            words.decision(scenario, found), [words.reason(scenario, found), basis], cautions(scenario, design, found)
-        ),
-        Section("Results", results),
-        _path(scenario, design, planned, found),
-        *recorded_data.model_sections(scenario, study.records),
-        recorded_data.data_section(scenario, study.records),
+        recommendation_section(scenario, planned, found, warnings, words),
+        Section("Results", [*later_warnings, *_results(scenario, design, found, words)], starts_page=True),
+        _path(scenario, design, found, words),
+        *recorded_data.model_sections(scenario, study.records, words),
+        recorded_data.data_section(scenario, study.records, words),
+        *([] if found.can_continue else [consort_section(scenario, design, found, words)]),
     ]
     script = scripts.monitoring_script(scenario, design, study.records)
     remark = "It starts from each analysis’s recorded result, and neither reads the data nor fits the model again."
-    return _report(study, design, planned, sections, script, remark, may_go_on=found.can_continue)
+    return _report(
+        study,
+        design,
+        planned,
+        sections,
+        script,
+        remark,
+        may_go_on=found.can_continue,
+        is_interim=not found.looks[-1].stage.is_final,
+    )
+
+
+def _results(scenario: Scenario, design: Design, found: Monitoring, words: Vocabulary) -> list[Block]:
+    blocks: list[Block] = [*results_text.monitoring_paragraphs(scenario, design, found, words)]
+    if basis := f"{analysis_summaries.alpha_basis(scenario, design)} {summaries.guarded(scenario, found)}".strip():
+        blocks.append(prose(basis))
+    if compared := tables.result_columns(scenario, found):
+        blocks.append(_results_table(compared, summaries.result_method(scenario, design, found), found.can_continue))
+    if not found.can_continue:
+        blocks += _effect_on_each_scale(scenario, found)
+    if power := tables.power_columns(scenario, found):
+        note = f"{summaries.power_note(found)} The limits are those of the estimate’s ordinary interval."
+        blocks.append(Table("Conditional power", power, note=note))
+    if guarded := tables.guarded_columns(scenario, found):
+        blocks.append(Table("The guarded result of each analysis of data", guarded, note=_GUARDED))
+    return blocks
+
+
+def _effect_on_each_scale(scenario: Scenario, found: Monitoring) -> list[Table]:
+    if found.adjusted is None or (at_control := outcome_text.at_control(scenario, found)) is None:
+        return []
+    (effect, source), error = at_control, found.looks[-1].record.standard_error
+    headings = "Measure", "Adjusted estimate", f"{text.percent(interval_confidence(scenario))} interval"
+    control, treated = (outcome_text.level_of(scenario, mean) for mean in (effect.control, effect.intervention[0]))
+    note = (
+        f"The first row is the analysis’s own. The rest apply it and its limits to the {source} {control} under "
+        f"control, which is taken as known, and which the intervention would change to {treated}."
+    )
+    rows = outcome_text.effect_rows(scenario, found.adjusted, error, effect)
+    return [Table("The effect in absolute and relative terms", columns_from(headings, rows), note=note)]
 
 
 def observation_report(study: Study, design: Design, seen: Observation) -> Report:
     """Return the report on a statistic that was typed in, with the information as planned."""
-    scenario, planned = study.scenario, evaluate(study.scenario, design)
+    scenario, planned, words = study.scenario, evaluate(study.scenario, design), Vocabulary.of(study)
     actual_information(scenario, design)  # so that a fault of the design is not laid on the observation
     with within("observation"):
-        analysis = analyse(scenario, design, **dict(seen))
+        analysis = analyse_observation(scenario, design, seen)
     is_over = analysis.decision in ("efficacy", "harm") or seen.stage == len(scenario.analyses)
     may_go_on = not is_over and (analysis.decision == "continue" or futility_can_be_overruled(scenario))
     results, error, scale = [], analysis.standard_error, EffectScale(scenario.scale)
@@ -79,8 +115,8 @@ def observation_report(study: Study, design: Design, seen: Observation) -> Repor
     of_log = " of its log" if scale.is_ratio else ""
     summary = {
         "Analysis": f"{seen.stage} of {len(scenario.analyses)}",
-        "After period": str(scenario.analyses[seen.stage - 1]),
-        "Measurements, as planned": text.size(planned.measurements[seen.stage - 1]),
+        "After": words.through_period(scenario.analyses[seen.stage - 1]),
+        f"{words.measurement.capitalised.many}, as planned": text.size(planned.measurements[seen.stage - 1]),
         analysis_summaries.estimate_name(scale): scale.shown(analysis.estimate, error),
         f"Standard error{of_log}, as {'planned' if seen.standard_error is None else 'typed'}": text.effect(
             error, error
@@ -95,14 +131,14 @@ def observation_report(study: Study, design: Design, seen: Observation) -> Repor
     )
     sections = [
         _decision(
-            analysis_summaries.decision(scenario, analysis),
+            analysis_summaries.decision(scenario, analysis, words),
             [
                 analysis_summaries.decision_reason(scenario, design, analysis),
                 analysis_summaries.alpha_basis(scenario, design),
             ],
             analysis_summaries.inference_warnings(scenario, planned, analysis),
         ),
-        Section("Results", [results_text.observation_paragraph(scenario, design, seen, analysis), *results]),
+        Section("Results", [results_text.observation_paragraph(scenario, design, seen, analysis, words), *results]),
         Section(
             "The result against the boundaries",
             [
@@ -113,7 +149,16 @@ def observation_report(study: Study, design: Design, seen: Observation) -> Repor
         Section("Data", [prose(f"{source}."), Table("The analysis", columns_from(("Item", "Value"), summary.items()))]),
     ]
     script = scripts.observation_script(scenario, design, seen)
-    return _report(study, design, planned, sections, script, "", may_go_on=may_go_on)
+    return _report(
+        study,
+        design,
+        planned,
+        sections,
+        script,
+        "",
+        may_go_on=may_go_on,
+        is_interim=seen.stage < len(scenario.analyses),
+    )
 
 
 def _report(
@@ -125,11 +170,12 @@ def _report(
     remark: str,
     *,
     may_go_on: bool,
+    is_interim: bool,
 ) -> Report:
     scenario, date = study.scenario, datetime.date.today()
     warnings = (Paragraph(each, "warning") for each in design_summaries.shortfalls(scenario, design, planned))
     as_planned: list[Block] = [
-        *(warning for warning in warnings if warning not in opening[0].blocks),
+        *(warning for warning in warnings if all(warning not in each.blocks for each in opening)),
         *sample_size_paragraphs(scenario, design, planned),
         planned_trial.rollout_picture(study, design, is_assigned=True),
         *([planned_trial.boundary_table(scenario, design, planned)] if study.records else []),
@@ -144,13 +190,14 @@ def _report(
         closing_sections.reproducing_section(date, closing_sections.design_seeds(scenario, design), script, beyond),
     ]
     ending = references.references_in(sections), *planned_trial.cluster_appendix(study, design, is_assigned=True)
-    name = "Interim report" if may_go_on else "Final report"
-    return Report(study.title, name, date, [Paragraph(_CONFIDENTIAL)] if may_go_on else [], [*sections, *ending])
+    secrecy = _CONFIDENTIAL if may_go_on else _UNTIL_STOPPED
+    name = "Closed interim report" if may_go_on else "Final report"
+    return Report(study.title, name, date, [Paragraph(secrecy)] if is_interim else [], [*sections, *ending])
 
 
 def _decision(decision: str, reasons: Sequence[str], warnings: Sequence[str]) -> Section:
     warned = (Paragraph(each, "warning") for each in warnings)
-    return Section("Decision", [prose(decision, role="lead"), *map(prose, reasons), *warned])
+    return Section("Recommendation", [prose(decision, role="lead"), *map(prose, reasons), *warned])
 
 
 def _results_table(columns: Sequence[Column], method: str, may_go_on: bool) -> Table:
@@ -158,13 +205,14 @@ def _results_table(columns: Sequence[Column], method: str, may_go_on: bool) -> T
     return Table(caption, [Column.named("Result", columns[0].cells), *columns[1:]], note=method)
 
 
-def _path(scenario: Scenario, design: Design, planned: Characteristics, found: Monitoring) -> Section:
+def _path(scenario: Scenario, design: Design, found: Monitoring, words: Vocabulary) -> Section:
     scale = EffectScale(scenario.scale)
+    if scenario.sides == 2 and words.calendar is not None:  # the table has no room for dates as well
+        words = replace(words, calendar=words.calendar.replace(start=None))
     method = f"This is error spending ({references.SPENDING.label})."
     return Section(
         "The path against the boundaries",
         [
-            Picture("The test statistic at each analysis, and the boundaries.", PathChart(scenario, planned, found)),
             Table(
                 "The result of each analysis",
                 tables.look_columns(scenario, found),
@@ -173,8 +221,8 @@ def _path(scenario: Scenario, design: Design, planned: Characteristics, found: M
             ),
             Table(
                 "Boundaries on the Z scale, as planned and as updated",
-                tables.boundary_columns(scenario, found),
-                note=f"{words.updating(scenario, design)} {method}",
+                tables.boundary_columns(scenario, found, words),
+                note=f"{summaries.updating(scenario, design)} {method}",
             ),
             Picture(
                 f"The estimated {scale.noun} at each analysis, and the boundaries.", EstimatesChart(scenario, found)

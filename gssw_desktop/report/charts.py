@@ -17,6 +17,7 @@ from gssw_core import (
 )
 from gssw_core.foundation import Floats
 from gssw_desktop.wording.assumption_names import AssumptionNames
+from gssw_desktop.wording.flow_text import FlowPanel
 from gssw_desktop.wording.vocabulary import Vocabulary
 
 
@@ -96,3 +97,8 @@ class RolloutSoFarChart(Chart):
     names: Sequence[str]
     analyses: Sequence[int]
     words: Vocabulary
+
+
+@dataclass(frozen=True)
+class FlowChart(Chart):
+    panel: FlowPanel

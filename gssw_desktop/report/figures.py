@@ -22,6 +22,7 @@ from gssw_desktop.plots.recruitment import RecruitmentPlot
 from gssw_desktop.plots.sensitivity import ErrorDeparturePlot, PowerDeparturePlot
 from gssw_desktop.plots.trial_path import PathPlot
 from gssw_desktop.report import charts
+from gssw_desktop.widgets.flow_diagram import FlowDiagram
 from gssw_desktop.widgets.rollout_diagram import RolloutDiagram
 from gssw_desktop.wording.effect_scale import EffectScale
 
@@ -147,5 +148,11 @@ def _recruitment(chart: charts.RecruitmentChart) -> _Panels:
 
 @_panels.register
 def _rollout_so_far(chart: charts.RolloutSoFarChart) -> _Panels:
-    height = min(max(min(28 * len(chart.names), 160), 16 * len(chart.names)), 640)
+    height = min(max(min(28 * len(chart.shares), 160), 16 * len(chart.shares)), 640)
     return _Panels([RolloutDiagram(chart.shares, chart.analyses, chart.names, words=chart.words)], 80 + height)
+
+
+@_panels.register
+def _flow(chart: charts.FlowChart) -> _Panels:
+    diagram = FlowDiagram(chart.panel)
+    return _Panels([diagram], diagram.figure_size().height())

@@ -23,7 +23,7 @@ from gssw_desktop.workspace.tasks import TaskRunner
 _TITLES: dict[Kind, str] = {
     "design": "&Design report",
     "open": "&Blinded (open) report",
-    "analysis": "&Interim or final report",
+    "analysis": "&Closed (interim) or final report",
 }
 _ADVICE = {
     "design": "Find one on the Optimise tab, or make one on the Design tab.",

@@ -1,28 +1,45 @@
 """Writes the paragraphs of results, which stand alone so that they can go into a paper or the committee's minutes."""
 
-from gssw_core import Analysis, AnalysisRecord, Design, Inference, Look, Monitoring, Observation, Scenario, __version__
+from collections.abc import Sequence
+
+from gssw_core import (
+    Analysis,
+    AnalysisRecord,
+    Condition,
+    Design,
+    Inference,
+    Look,
+    Monitoring,
+    Observation,
+    Scenario,
+    __version__,
+)
+from gssw_core.analysis import with_overall_sd
 from gssw_core.design import futility_can_be_overruled, interval_confidence, valid_calibration
 from gssw_core.foundation import counted
 from gssw_desktop.report import references
 from gssw_desktop.report.content import Paragraph, prose
-from gssw_desktop.report.sentence_parts import amount, as_percent, effect_name, series
-from gssw_desktop.wording import analysis_summaries, fit_summaries, monitoring_summaries
+from gssw_desktop.report.sentence_parts import amount, effect_name, series
+from gssw_desktop.wording import analysis_summaries, fit_summaries, monitoring_summaries, outcome_text
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.effect_scale import CONDITIONAL, EffectScale
+from gssw_desktop.wording.vocabulary import Vocabulary
 
 
-def monitoring_paragraphs(scenario: Scenario, design: Design, found: Monitoring) -> list[Paragraph]:
+def monitoring_paragraphs(scenario: Scenario, design: Design, found: Monitoring, words: Vocabulary) -> list[Paragraph]:
     look, number = found.looks[-1], len(found.looks)
     record, data = look.record, look.record.data
-    extent = f", with {data.measurements:,} measurements from {data.clusters:,} clusters" if data else ""
+    extent = (
+        f", with {words.measurement.count(data.measurements)} from {words.cluster.count(data.clusters)}" if data else ""
+    )
     seen = prose(
-        f"{_occasion(scenario, number, record.period, is_final=look.stage.is_final)}{extent}.",
+        f"{_occasion(scenario, number, record.period, words, is_final=look.stage.is_final)}{extent}.",
         _method(scenario, record),
         _estimate(scenario, record.estimate, record.standard_error),
     )
     said = [
         "" if look.falls_back else analysis_summaries.from_t(record.degrees_of_freedom),
-        monitoring_summaries.reason(scenario, found),
+        monitoring_summaries.reason(scenario, found, words),
         _conclusion(scenario, look.decision, is_final=look.stage.is_final, suggests_harm=found.suggests_harm),
     ]
     if found.naive and found.adjusted:
@@ -34,15 +51,77 @@ def monitoring_paragraphs(scenario: Scenario, design: Design, found: Monitoring)
     else:
         said.append(_repeated_results(scenario, look))
     if found.can_continue:
-        said.append(_outlook(found))
-    return [seen, prose(*said, _software())]
+        said.append(_outlook(found, words))
+    paragraphs = [seen, prose(*said, _software())]
+    if found.can_continue:
+        return paragraphs
+    headed = Paragraph("For a paper", "subheading"), _for_a_paper(scenario, found, words)
+    return [*headed, Paragraph("In detail", "subheading"), *paragraphs]
 
 
-def observation_paragraph(scenario: Scenario, design: Design, seen: Observation, analysis: Analysis) -> Paragraph:
+def _for_a_paper(scenario: Scenario, found: Monitoring, words: Vocabulary) -> Paragraph:
+    """Return the results of a trial that has ended, as an abstract would give them."""
+    look, scale, result = found.looks[-1], EffectScale(scenario.scale), found.adjusted
+    assert result is not None
+    record, data, level = look.record, look.record.data, text.percent(interval_confidence(scenario))
+    plan = (
+        "as planned" if record.period == scenario.periods else f"where {words.duration(scenario.periods)} were planned"
+    )
+    said = [f"The trial ran for {words.duration(record.period)}, {plan}."]
+    if data is not None:
+        said.append(
+            f"The analysis had {words.measurement.count(data.measurements)} from {words.cluster.count(data.clusters)}."
+        )
+        said.append(_crude(scenario, [with_overall_sd(each, data.outcomes) for each in data.conditions], words))
+    estimate, lower, upper = (
+        scale.shown(x, record.standard_error) for x in (result.estimate, result.lower, result.upper)
+    )
+    allowances = [
+        "time",
+        "clustering",
+        *([counted(len(data.covariates), "covariate")] if data and data.covariates else []),
+    ]
+    allowed = series(
+        [*(allowances if data else []), *(["the interim analyses"] if len(found.looks) > 1 else [])] or ["the design"]
+    )
+    said.append(
+        f"Allowing for {allowed}, the {effect_name(scenario)} was {estimate} ({level} confidence interval {lower} to "
+        f"{upper}; {_p_value(scenario, result.p_value)})."
+    )
+    if (at_control := outcome_text.at_control(scenario, found)) is not None:
+        name, value, limits = outcome_text.effect_rows(scenario, result, record.standard_error, at_control[0])[-1]
+        control, (name, _, unit) = outcome_text.level_of(scenario, at_control[0].control), name.partition(", in")
+        said.append(
+            f"At the {at_control[1]} {control} under control, that is a {name.lower()} of {value}{unit} ({limits})."
+        )
+    if data is not None and data.icc is not None and record.method != "planned":
+        said.append(f"The intracluster correlation was {text.brief(data.icc)}.")
+    return prose(*said)
+
+
+def _crude(scenario: Scenario, conditions: Sequence[Condition], words: Vocabulary) -> str:
+    def under(condition: Condition) -> str:
+        size, name = (
+            words.measurement.count(condition.measurements),
+            "control" if condition.name == "control" else "the intervention",
+        )
+        if scenario.outcome is None or condition.events is None:
+            mean = outcome_text.crude_outcome(scenario, condition).replace("(", "(SD ")
+            return f"a mean of {mean} in {size} under {name}"
+        level = outcome_text.level_of(scenario, condition.mean)
+        rate = level if scenario.outcome.kind == "binary" else f"a rate of {level}"
+        return f"{counted(condition.events, 'event')} in {size} ({rate}) under {name}"
+
+    return f"The crude outcomes were {series(map(under, conditions))}." if conditions else ""
+
+
+def observation_paragraph(
+    scenario: Scenario, design: Design, seen: Observation, analysis: Analysis, words: Vocabulary
+) -> Paragraph:
     stage, error, decision = analysis.stage, analysis.standard_error, analysis.decision
     is_final = stage == len(scenario.analyses)
     said = [
-        f"{_occasion(scenario, stage, scenario.analyses[stage - 1], is_final=is_final)}.",
+        f"{_occasion(scenario, stage, scenario.analyses[stage - 1], words, is_final=is_final)}.",
         analysis_summaries.typed_basis(scenario, seen),
         _estimate(scenario, analysis.estimate, error),
         analysis_summaries.from_t(seen.degrees_of_freedom),
@@ -57,13 +136,13 @@ def observation_paragraph(scenario: Scenario, design: Design, seen: Observation,
             scenario, (analysis.naive, analysis.adjusted), error, quality if is_adjusted else "", may_go_on
         )
     else:
-        said.append(f"The next analysis follows period {scenario.analyses[stage]}.")
+        said.append(f"The next analysis follows {words.through_period(scenario.analyses[stage])}.")
     return prose(*said, _software())
 
 
-def _occasion(scenario: Scenario, number: int, period: int, *, is_final: bool) -> str:
+def _occasion(scenario: Scenario, number: int, period: int, words: Vocabulary, *, is_final: bool) -> str:
     name = "The final analysis" if is_final else f"Interim analysis {number}"
-    return f"{name} took place after period {period}, of the {scenario.periods} planned"
+    return f"{name} took place after {words.through_period(period)}, of the {scenario.periods} planned"
 
 
 def _method(scenario: Scenario, record: AnalysisRecord) -> str:
@@ -132,7 +211,7 @@ def _inference(
 
 
 def _p_value(scenario: Scenario, p_value: float) -> str:
-    return f"{analysis_summaries.sided(scenario)} {fit_summaries.p_statement(text.against(p_value, scenario.alpha))}"
+    return f"{analysis_summaries.sided(scenario)} {fit_summaries.p_statement(text.p_value(p_value, scenario.alpha))}"
 
 
 def _repeated_results(scenario: Scenario, look: Look) -> str:
@@ -145,16 +224,16 @@ def _repeated_results(scenario: Scenario, look: Look) -> str:
     )
 
 
-def _outlook(found: Monitoring) -> str:
+def _outlook(found: Monitoring, words: Vocabulary) -> str:
     as_planned, at_rate = (
-        [as_percent(text.probability(power)) for _, power in pairs[:2]]
+        [text.chance(power) for _, power in pairs[:2]]
         for pairs in (found.conditional_power, found.conditional_power_at_rate)
     )
     otherwise = "" if at_rate == as_planned else f" At the rate of recruitment so far, those are {series(at_rate)}."
     return (
         f"If the trial goes on and recruits as planned, its conditional power is {as_planned[0]} at the effect that "
         f"it was designed for and {as_planned[1]} at the estimated effect.{otherwise} "
-        f"The next analysis follows period {found.ahead[0].period}."
+        f"The next analysis follows {words.through_period(found.ahead[0].period)}."
     )
 
 

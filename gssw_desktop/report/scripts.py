@@ -119,9 +119,9 @@ def monitoring_script(scenario: Scenario, design: Design, records: Sequence[Anal
         """Return the record without the user's words, or the details of its fit that no decision depends on."""
         words = {"file_name": "", "sha256": "", "model": "", "warnings": (), "covariates": ()}
         details = {"coefficients": (), "conditions": (), "exposure_effects": (), "constancy": None}
-        details |= {"conduct": None, "outcomes": ()}
+        details |= {"conduct": None, "outcomes": (), "period_effects": (), "guarded_variance": None}
         data = record.data and record.data.replace(**words, **details)
-        return record.replace(date=None, software_version=None, data=data)
+        return record.replace(date=None, software_version=None, data=data, doubts=(), plan_departures=())
 
     return _script(
         scenario,

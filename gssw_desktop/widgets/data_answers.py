@@ -11,6 +11,7 @@ from gssw_desktop.widgets.actions import Choice
 from gssw_desktop.widgets.fields import Entry
 from gssw_desktop.workspace.theme import Ink
 
+NO_GROUPING = "No: each is a period"
 DAYS = "days"  # the choice of a period's length that leaves the number to be typed
 
 
@@ -30,7 +31,8 @@ class PickedAnswer(Choice):
         super().__init__()
         self.setAccessibleName(name)
         self.setToolTip(tip)
-        self._fixed_options = {unanswered: None, **(options or {})}
+        self._options = options or {}
+        self._fixed_options = {unanswered: None, **self._options}
         self._values: list[object] = []
         self._is_asked_for = False
         self._fill(())
@@ -52,6 +54,12 @@ class PickedAnswer(Choice):
             chosen = self.value()
             self._fill(values)
             self.set_value(chosen)
+
+    def set_default(self, title: str, other: Mapping[str, object]) -> None:
+        """Retitle the first option, and put some `other` ones straight after it in place of any put there before."""
+        chosen, self._fixed_options = self.value(), {title: None, **other, **self._options}
+        self._fill(())
+        self.set_value(chosen if chosen in self._values else None)
 
     def set_asked_for(self, is_asked_for: bool) -> None:
         """Outline the field while the data cannot be read without another answer in it."""
@@ -99,7 +107,7 @@ def answer_fields() -> dict[str, Answer]:
     marks = {"Point, as in 1.5": "point", "Comma, as in 1,5": "comma"}
     return {
         "period_length": PickedAnswer(
-            "Group dates", "Makes periods from the dates of single measurements.", "No: each is a period", lengths
+            "Group dates", "Makes periods from the dates of single measurements.", NO_GROUPING, lengths
         ),
         DAYS: TypedAnswer("Length in days", "The number of days in every period.", "such as 28", _whole),
         "period_start": TypedAnswer(

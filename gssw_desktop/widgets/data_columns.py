@@ -7,10 +7,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QGroupBox
 
 from gssw_core import Columns, InputError, Study
-from gssw_core.data import Row, guess_columns, matching_name, text_of
-from gssw_core.study import planned_columns
+from gssw_core.data import UNGROUPED, Row, guess_columns, matching_name, text_of
+from gssw_core.study import grouping_of, planned_columns
 from gssw_desktop.widgets.actions import check_box, choice
-from gssw_desktop.widgets.data_answers import DAYS, PickedAnswer, TypedAnswer, answer_fields, narrow
+from gssw_desktop.widgets.data_answers import DAYS, NO_GROUPING, PickedAnswer, TypedAnswer, answer_fields, narrow
 from gssw_desktop.widgets.data_covariates import CovariateChooser
 from gssw_desktop.widgets.fields import Form
 from gssw_desktop.wording.sentences import sentence
@@ -63,6 +63,7 @@ class ColumnsForm(QGroupBox):
         self._header_numbers: list[int] = []
         self._offered = set(_ALWAYS_OFFERED)
         self._plan: object = ()
+        self._has_calendar = False
         self._chosen: dict[str, str] = {}  # each role's column, when its answers were given
         self.sheet = narrow(choice("Sheet", (), "The sheet of the workbook, or the table of any other file."))
         self._header = narrow(choice("Header", (), "The row that names the columns. Rows above it go unused."))
@@ -151,7 +152,13 @@ class ColumnsForm(QGroupBox):
         return True
 
     def show_plan(self, study: Study) -> None:
-        """Follow the study's outcome and analysis plan when they change."""
+        """Follow the study's outcome, analysis plan and calendar when they change."""
+        if (has_calendar := grouping_of(study.calendar) is not None) != self._has_calendar:
+            self._has_calendar, length = has_calendar, self._answers["period_length"]
+            assert isinstance(length, PickedAnswer)
+            length.set_default(
+                *(("By the study’s calendar", {NO_GROUPING: UNGROUPED}) if has_calendar else (NO_GROUPING, {}))
+            )
         outcome, plan = study.scenario.outcome, study.scenario.plan
         followed = outcome and outcome.kind, plan and (plan.covariates, plan.categorical)
         if followed != self._plan:
@@ -247,8 +254,8 @@ class ColumnsForm(QGroupBox):
         """Return the settings that have been offered or answered, and that go with the other choices."""
         self._offered |= {key for key, answer in self._answers.items() if answer.value() is not None}
         length = self._answers["period_length"].value()
-        forced = {DAYS: length == DAYS, "period_start": length is not None}
-        forced |= {} if length is None else {"period_order": False}
+        is_grouped = length not in (None, UNGROUPED)
+        forced = {DAYS: length == DAYS, "period_start": is_grouped} | ({"period_order": False} if is_grouped else {})
         if self._is_baseline and not self._name_for("period"):
             forced = dict.fromkeys(_ANSWERS_ABOUT["period"], False)
         keys = [*(key for role in self._roles_shown() for key in _ANSWERS_ABOUT.get(role, ())), "decimal", "encoding"]

@@ -17,6 +17,8 @@ from gssw_desktop.wording import fit_summaries
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.design_summaries import futility_name
 from gssw_desktop.wording.effect_scale import CONDITIONAL, EffectScale
+from gssw_desktop.wording.shown import Shown, between
+from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
 
 SUGGESTS_HARM = "The data suggest harm."
 
@@ -57,9 +59,10 @@ def with_any_harm(sentence: str, decision: str, *, suggests_harm: bool) -> str:
     return f"{sentence} {SUGGESTS_HARM}" if suggests_harm and decision != "harm" else sentence
 
 
-def decision(scenario: Scenario, analysis: Analysis) -> str:
+def decision(scenario: Scenario, analysis: Analysis, words: Vocabulary = USUAL_WORDS) -> str:
     if analysis.decision == "continue":
-        return f"Continue to analysis {analysis.stage + 1}, after period {scenario.analyses[analysis.stage]}."
+        following = words.through_period(scenario.analyses[analysis.stage])
+        return f"Continue to analysis {analysis.stage + 1}, after {following}."
     reason = futility_name(scenario).lower() if analysis.decision == "futility" else analysis.decision
     is_final = analysis.stage == len(scenario.analyses)
     opening = "Final analysis" if is_final else f"Stop for {reason} at analysis {analysis.stage}"
@@ -135,19 +138,19 @@ def compared_inference(
         return []
     scale = EffectScale(scenario.scale)
 
-    def effect(value: float) -> str:
+    def effect(value: float) -> Shown:
         return scale.shown(value, standard_error)
 
     rows: dict[str, Callable[[Inference], str]] = {
         estimate_name(scale): lambda result: effect(result.estimate),
-        f"{sided(scenario).capitalize()} p-value": lambda result: text.against(result.p_value, scenario.alpha),
+        f"{sided(scenario).capitalize()} p-value": lambda result: text.p_value(result.p_value, scenario.alpha),
     }
     if scenario.sides == 1:
         side = "lower" if scenario.better == "higher" else "upper"
         limit = f"One-sided {text.percent(limit_confidence(scenario))} {side} limit"
         rows[limit] = lambda result: effect(getattr(result, side))
     interval = f"Two-sided {text.percent(interval_confidence(scenario))} interval"
-    rows[interval] = lambda result: f"{effect(result.lower)} to {effect(result.upper)}"
+    rows[interval] = lambda result: between(effect(result.lower), effect(result.upper))
     return [[label, show(naive), show(adjusted)] for label, show in rows.items()]
 
 

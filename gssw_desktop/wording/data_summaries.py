@@ -3,16 +3,17 @@
 from gssw_core import TrialData
 from gssw_core.data import AFTER_THE_CUT, EMPTY, LeftOut, RolloutCheck
 from gssw_core.foundation import counted, listed
+from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
 
 
-def extent(data: TrialData) -> str:
+def extent(data: TrialData, words: Vocabulary = USUAL_WORDS) -> str:
     clusters, periods = (int(data.sizes.any(axis=axis).sum()) for axis in (1, 0))
     in_scope = data.rows_read - data.rows_after_cut
     rows = counted(in_scope, "row") + (" up to the cut" if data.rows_after_cut else "")
     used = f"all {rows}" if data.rows_used == in_scope else f"{data.rows_used:,} of {rows}"
     return (
-        f"Used {used}: {counted(data.measurements, 'measurement')} from {counted(clusters, 'cluster')} "
-        f"in {counted(periods, 'period')}."
+        f"Used {used}: {words.measurement.count(data.measurements)} from {words.cluster.count(clusters)} "
+        f"in {words.period.count(periods)}."
     )
 
 

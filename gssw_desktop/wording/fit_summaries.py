@@ -8,7 +8,9 @@ from gssw_core.model import MODELS, TERM_NAMES
 from gssw_desktop.wording import error_rates
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.effect_scale import CONDITIONAL, EffectScale
+from gssw_desktop.wording.shown import Shown, between
 from gssw_desktop.wording.stage_columns import Column
+from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
 
 MODEL_TITLES = {
     "exchangeable": "Exchangeable",
@@ -48,26 +50,24 @@ def guarded(found: Fit) -> str:
 def _in_brief(found: Fit) -> str:
     scale = EffectScale(found.scale)
     estimate, limits = scale.shown(found.estimate, found.standard_error), interval(scale, found)
-    return f"{estimate} (95% interval {limits}; {p_statement(text.probability(found.p_value))})"
+    return f"{estimate} (95% interval {limits}; {p_statement(text.p_value(found.p_value))})"
 
 
 def interval(scale: EffectScale, found: Fit | Coefficient) -> str:
-    return " to ".join(scale.shown(limit, found.standard_error) for limit in found.interval)
+    return between(*(scale.shown(limit, found.standard_error) for limit in found.interval))
 
 
 def p_statement(rounded: str) -> str:
-    """Return a rounded p-value as "p = 0.0312" or "p < 0.0001"."""
+    """Return a rounded p-value as "p = 0.031" or "p < 0.001"."""
     return f"p {rounded[0]} {rounded[1:]}" if rounded[0] in "<>" else f"p = {rounded}"
 
 
 def freedom(degrees_of_freedom: float | None) -> str:
     if degrees_of_freedom is None:
         return "–"
-    return (
-        f"{degrees_of_freedom:,.1f}".removesuffix(".0")
-        if 1 <= degrees_of_freedom < 1e9
-        else f"{degrees_of_freedom:.2g}"
-    )
+    is_usual = 1 <= degrees_of_freedom < 1e9
+    rounded = f"{degrees_of_freedom:,.1f}".removesuffix(".0") if is_usual else f"{degrees_of_freedom:.2g}"
+    return Shown(rounded, degrees_of_freedom)
 
 
 def method_name(scale: EffectScale, method: str) -> str:
@@ -96,7 +96,7 @@ def method(found: Fit) -> str:
     compared = comparison(scale, found.exposure_window)
     model = model_name(found.model, random_treatment=found.random_treatment)
     error = f"standard error {text.effect(found.standard_error, found.standard_error)}"
-    statistic = f"{'Z' if found.degrees_of_freedom is None else 't'} = {found.z:z.3f}"
+    statistic = f"{'Z' if found.degrees_of_freedom is None else 't'} = {found.z:z.2f}"
     test = "Two-sided test" if found.test == "known" else f"Two-sided {TEST_NAMES[found.test]} test"
     said = [
         f"{compared[0].upper()}{compared[1:]}, by {method_name(scale, found.method)}. Model: {model}.",
@@ -115,7 +115,11 @@ def figures(found: Fit) -> dict[str, str]:
         "icc": found.icc,
         "latent_icc": found.latent_icc,
     }
-    shown = {key: text.significant(value, 4) if value else "0" for key, value in values.items() if value is not None}
+    shown = {
+        key: text.significant(value, 2 if key.endswith("icc") else 3) if value else "0"
+        for key, value in values.items()
+        if value is not None
+    }
     if found.degrees_of_freedom is not None:
         shown["degrees_of_freedom"] = freedom(found.degrees_of_freedom)
     return shown
@@ -153,16 +157,16 @@ def coefficient_columns(scale: EffectScale, coefficients: Sequence[Coefficient],
         Column.named(heading, (each.name for each in coefficients)),
         Column.named(estimate_heading(scale), (scale.shown(x.estimate, x.standard_error) for x in coefficients)),
         Column.named("95% interval", (interval(scale, each) for each in coefficients)),
-        Column.named(error_heading(scale), (text.significant(each.standard_error, 4) for each in coefficients)),
+        Column.named(error_heading(scale), (text.significant(each.standard_error, 3) for each in coefficients)),
         Column.named("Degrees of\nfreedom", (freedom(each.degrees_of_freedom) for each in coefficients)),
-        Column.named("Two-sided\np-value", (text.probability(each.p_value) for each in coefficients)),
+        Column.named("Two-sided\np-value", (text.p_value(each.p_value) for each in coefficients)),
     ]
     return [column for column in columns if set(column.cells) != {freedom(None)}]
 
 
-def coefficient_note(coefficients: Sequence[Coefficient]) -> str:
+def coefficient_note(coefficients: Sequence[Coefficient], *, shows_periods: bool = False) -> str:
     per_unit = " A covariate that is a number has its effect per unit." if len(coefficients) > 1 else ""
-    return f"Each period also has its own fixed effect, which is not shown.{per_unit}"
+    return f"Each period also has its own fixed effect{'' if shows_periods else ', which is not shown'}.{per_unit}"
 
 
 def exposure_columns(scale: EffectScale, effects: Sequence[Coefficient]) -> list[Column]:
@@ -177,7 +181,7 @@ def constancy(test: JointTest | None) -> str:
         statistic = f"χ²/{test.contrasts} = {test.f:.2f}"
     else:
         statistic = f"F({test.contrasts}, {freedom(test.degrees_of_freedom)}) = {test.f:.2f}"
-    return f"Test of a constant effect: {statistic}, {p_statement(text.probability(test.p_value))}."
+    return f"Test of a constant effect: {statistic}, {p_statement(text.p_value(test.p_value))}."
 
 
 def outcome_kind(data: TrialData, found: Fit) -> str:
@@ -186,11 +190,11 @@ def outcome_kind(data: TrialData, found: Fit) -> str:
     return "continuous" if data.outcome_kind == "count" and not is_counted else data.outcome_kind
 
 
-def condition_columns(conditions: Sequence[Condition], kind: str) -> list[Column]:
+def condition_columns(conditions: Sequence[Condition], kind: str, words: Vocabulary = USUAL_WORDS) -> list[Column]:
     """Return the sizes, events and crude means under each condition, for this kind of outcome."""
     columns = [
         Column.named("Condition", (each.name.capitalize() for each in conditions)),
-        Column.named("Measurements", (f"{each.measurements:,}" for each in conditions)),
+        Column.named(words.measurement.capitalised.many, (f"{each.measurements:,}" for each in conditions)),
     ]
     has_events = kind != "continuous" and all(each.events is not None for each in conditions)
     has_time = all(each.person_time is not None for each in conditions)
@@ -199,4 +203,7 @@ def condition_columns(conditions: Sequence[Condition], kind: str) -> list[Column
     if has_time:
         columns.append(Column.named("Time at risk", (text.significant(each.person_time or 0) for each in conditions)))
     name = "rate" if has_time else "proportion" if has_events and kind == "binary" else "mean"
-    return [*columns, Column.named(f"Crude {name}", (text.significant(each.mean, 4) for each in conditions))]
+    return [
+        *columns,
+        Column.named(f"Crude {name}", (text.significant(each.mean, 4 if name == "mean" else 3) for each in conditions)),
+    ]

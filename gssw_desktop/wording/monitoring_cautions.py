@@ -4,15 +4,24 @@ from gssw_core import AnalysisRecord, Design, Look, Monitoring, Scenario, evalua
 from gssw_core.analysis import own_z
 from gssw_core.design import crosses_efficacy, estimates_variances, is_near_alpha, valid_calibration, valid_spending
 from gssw_core.foundation import counted
-from gssw_desktop.wording import analysis_summaries, design_summaries
+from gssw_core.study import NOT_AS_PLANNED
+from gssw_desktop.wording import analysis_summaries, design_summaries, plan_departures
 from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
 
 
-def cautions(scenario: Scenario, design: Design, found: Monitoring) -> list[str]:
+def cautions(scenario: Scenario, design: Design, found: Monitoring, words: Vocabulary = USUAL_WORDS) -> list[str]:
+    """Return the cautions, beginning with the last analysis's doubts and its departures from the plan."""
     records = [look.record for look in found.looks]
-    said = [*found.warnings, *_about_the_design(scenario, design, records), *_about_methods(scenario, design, records)]
+    doubts = [doubt.in_full for record in records[-1:] for doubt in record.doubts]
+    said = [*doubts]
+    if records and _has_unsaid_departures(records[-1]):
+        details = plan_departures.departures_from_plan(records[-1], words)
+        said.append(" ".join([plan_departures.in_brief(records[-1]), *details]))
+    said += [each for each in found.warnings if each not in doubts]
+    said += [*_about_the_design(scenario, design, records), *_about_methods(scenario, design, records, words)]
     if records and (data := records[-1].data) is not None:
-        said += data.warnings
+        said += fit_warnings(records[-1])
         if data.departures:
             said.append(f"The last data have {counted(data.departures, 'departure')} from the planned rollout.")
     if found.alpha_left is not None:
@@ -25,6 +34,17 @@ def cautions(scenario: Scenario, design: Design, found: Monitoring) -> list[str]
         cause = "ignores non-binding futility" if found.can_continue else "assumes boundaries that spend all of α"
         said.append(f"The adjusted p-value {cause}, and here it disagrees with the decision.")
     return said
+
+
+def fit_warnings(record: AnalysisRecord) -> list[str]:
+    """Return the warnings from a record's data and fit, without any that its departures from the plan repeat."""
+    said = () if record.data is None else record.data.warnings
+    return [each for each in said if not (record.plan_departures and each.startswith(NOT_AS_PLANNED))]
+
+
+def _has_unsaid_departures(record: AnalysisRecord) -> bool:
+    """Return whether a record departs from the plan other than by ending early, which has a caution of its own."""
+    return any(each.aspect != "early end" for each in record.plan_departures)
 
 
 def _about_the_design(scenario: Scenario, design: Design, records: list[AnalysisRecord]) -> list[str]:
@@ -41,13 +61,13 @@ def _about_the_design(scenario: Scenario, design: Design, records: list[Analysis
     return [*said, f"The design’s boundaries spend a type-I error of {spent}. Monitoring {course}."]
 
 
-def _about_methods(scenario: Scenario, design: Design, records: list[AnalysisRecord]) -> list[str]:
+def _about_methods(scenario: Scenario, design: Design, records: list[AnalysisRecord], words: Vocabulary) -> list[str]:
     is_calibrated, said = valid_calibration(scenario, design) is not None, []
     is_wald = any(record.method != "planned" and _is_taken_as_normal(record) for record in records)
     if is_wald and not is_calibrated and scenario.clusters <= design_summaries.FEW_CLUSTERS:
         said.append(
-            f"With estimated variances, a normal statistic, {scenario.clusters} clusters and a design that is not "
-            "calibrated, the type-I error exceeds α. Simulate the design to see by how much."
+            f"With estimated variances, a normal statistic, {words.cluster.count(scenario.clusters)} and a design "
+            "that is not calibrated, the type-I error exceeds α. Simulate the design to see by how much."
         )
     if any(record.method == "planned" for record in records):
         if is_calibrated:

@@ -1,22 +1,25 @@
 """Words a trial's monitoring as sentences, the same in every front end."""
 
-from gssw_core import AnalysisRecord, Design, Look, Monitoring, Scenario
+from datetime import date
+
+from gssw_core import AnalysisRecord, DataRecord, Design, Look, Monitoring, Scenario
 from gssw_core.design import estimates_variances, valid_calibration, valid_spending
 from gssw_core.foundation import listed
 from gssw_desktop.wording import analysis_summaries, fit_summaries
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.effect_scale import EffectScale
 from gssw_desktop.wording.search_summaries import spending_rule
+from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary, long_date
 
 
-def decision(scenario: Scenario, found: Monitoring) -> str:
+def decision(scenario: Scenario, found: Monitoring, words: Vocabulary = USUAL_WORDS) -> str:
     if not found.looks:
-        return f"No analysis is recorded yet. The first is due after period {found.ahead[0].period}."
+        return f"No analysis is recorded yet. The first is due after {words.through_period(found.ahead[0].period)}."
     look, number = found.looks[-1], len(found.looks)
     if look.decision in ("continue", "skipped"):
         opening = f"Analysis {number} is skipped: continue" if look.decision == "skipped" else "Continue"
         following = "the final analysis" if found.ahead[0].is_final else f"analysis {number + 1}"
-        return f"{opening} to {following}, after period {found.ahead[0].period}."
+        return f"{opening} to {following}, after {words.through_period(found.ahead[0].period)}."
     opening = "Final analysis" if look.stage.is_final else f"Stop for {look.decision} at analysis {number}"
     said = f"{opening}: {analysis_summaries.verdict(scenario, look.decision)}."
     if found.can_continue:
@@ -24,7 +27,7 @@ def decision(scenario: Scenario, found: Monitoring) -> str:
     return analysis_summaries.with_any_harm(said, look.decision, suggests_harm=found.suggests_harm)
 
 
-def reason(scenario: Scenario, found: Monitoring) -> str:
+def reason(scenario: Scenario, found: Monitoring, words: Vocabulary = USUAL_WORDS) -> str:
     if not found.looks:
         return ""
     look = found.looks[-1]
@@ -36,10 +39,28 @@ def reason(scenario: Scenario, found: Monitoring) -> str:
     crossing = analysis_summaries.crossing_reason(
         scenario, look.z, stage.futility_z, stage.efficacy_z, look.decision, is_final=stage.is_final
     )
-    return f"{crossing} {_ending(scenario, look)}".strip()
+    return f"{crossing} {_ending(scenario, look, words)}".strip()
 
 
-def _ending(scenario: Scenario, look: Look) -> str:
+def preview_basis(scenario: Scenario, found: Monitoring, words: Vocabulary) -> str:
+    """Return the last analysis's result, why it leads to its decision, and how it was got."""
+    record, scale = found.looks[-1].record, EffectScale(scenario.scale)
+    error = text.effect(record.standard_error, record.standard_error)
+    result = (
+        f"The estimated {scale.noun} is {scale.shown(record.estimate, record.standard_error)} "
+        f"(standard error{' of its log' if scale.is_ratio else ''} {error})."
+    )
+    source = (
+        "It was typed from other software."
+        if record.data is None
+        else f"Fitted {_fit_to(scenario, record, record.data, words)}."
+    )
+    as_planned = "Its timing is as planned." if record.data is None else "Its fit and timing are as planned."
+    as_planned = "" if record.plan_departures else as_planned
+    return " ".join(filter(None, [result, reason(scenario, found, words), source, as_planned]))
+
+
+def _ending(scenario: Scenario, look: Look, words: Vocabulary) -> str:
     """Return why a final analysis is not as planned."""
     stage = look.stage
     if look.falls_back:
@@ -50,7 +71,9 @@ def _ending(scenario: Scenario, look: Look) -> str:
     if not stage.is_final:
         return ""
     if stage.period != scenario.periods or stage.planned_information is None:
-        return f"The trial ends here, after period {stage.period}, so this analysis spends what is left of α."
+        return (
+            f"The trial ends here, after {words.period.one} {stage.period}, so this analysis spends what is left of α."
+        )
     if abs((share := stage.information / stage.planned_information) - 1) < 0.005:
         return ""
     return f"This analysis has {share:.0%} of the planned information, and spends what is left of α."
@@ -118,11 +141,11 @@ def fitted_how(scenario: Scenario, record: AnalysisRecord) -> str:
     return f"{how} (model: {model}; {fit_summaries.TEST_NAMES[record.test or 'wald']} test)"
 
 
-def provenance(scenario: Scenario, record: AnalysisRecord) -> str:
+def provenance(scenario: Scenario, record: AnalysisRecord, words: Vocabulary = USUAL_WORDS) -> str:
     """Return a sentence or two on when and from what an analysis was recorded."""
     when = "".join(
         [
-            f" on {record.date}" if record.date else "",
+            f" on {long_date(date.fromisoformat(record.date))}" if record.date else "",
             f" with GSSW {record.software_version}" if record.software_version else "",
         ]
     )
@@ -131,11 +154,13 @@ def provenance(scenario: Scenario, record: AnalysisRecord) -> str:
     if (data := record.data) is None:
         treated = " It is treated as the plan’s own fit would be." if record.test not in (None, "known") else ""
         return f"Typed from other software, and recorded{when}.{treated if scenario.plan else ''}{given}"
+    return f"Fitted{when} {_fit_to(scenario, record, data, words)} in {data.file_name} (SHA-256 {data.sha256}).{given}"
+
+
+def _fit_to(scenario: Scenario, record: AnalysisRecord, data: DataRecord, words: Vocabulary) -> str:
     adjusted = f", adjusted for {listed(data.covariates, len(data.covariates))}" if data.covariates else ""
-    return (
-        f"Fitted{when} by {fitted_how(scenario, record)}{adjusted}, to {data.measurements:,} measurements from "
-        f"{data.clusters:,} clusters in {data.file_name} (SHA-256 {data.sha256}).{given}"
-    )
+    extent = f"{words.measurement.count(data.measurements)} from {words.cluster.count(data.clusters)}"
+    return f"by {fitted_how(scenario, record)}{adjusted}, to {extent}"
 
 
 def is_first_counted(found: Monitoring) -> bool:

@@ -1,6 +1,6 @@
 """Lays out a trial's monitoring as columns of text, the same in every front end."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from gssw_core import Look, Monitoring, Scenario, Stage
 from gssw_core.design import futility_can_be_overruled, interval_confidence
@@ -9,9 +9,19 @@ from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.design_summaries import futility_name
 from gssw_desktop.wording.effect_scale import EffectScale
 from gssw_desktop.wording.monitoring_summaries import outcome
+from gssw_desktop.wording.shown import Shown, between
 from gssw_desktop.wording.stage_columns import Column
+from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary, short_date
 
 _ABSENT = "–"
+_ASSUMPTIONS = {
+    "margin": "At the margin",
+    "no effect": "No effect",
+    "designed": "As designed for",
+    "estimate": "As estimated",
+    "lower limit": "At its lower {} limit",
+    "upper limit": "At its upper {} limit",
+}
 
 
 def look_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
@@ -21,10 +31,10 @@ def look_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
     def interval(look: Look) -> str:
         if look.interval is None:
             return "unbounded"
-        return " to ".join(scale.shown(limit, look.record.standard_error) for limit in look.interval)
+        return between(*(scale.shown(limit, look.record.standard_error) for limit in look.interval))
 
     def p_value(look: Look) -> str:
-        return _ABSENT if look.repeated_p_value is None else text.against(look.repeated_p_value, scenario.alpha)
+        return _ABSENT if look.repeated_p_value is None else text.p_value(look.repeated_p_value, scenario.alpha)
 
     def decision(look: Look) -> str:
         said = outcome(scenario, look, look.decision)
@@ -36,9 +46,9 @@ def look_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
         Column.named(
             fit_summaries.estimate_heading(scale), (scale.shown(r.estimate, r.standard_error) for r in records)
         ),
-        Column.named(fit_summaries.error_heading(scale), (text.significant(r.standard_error, 4) for r in records)),
+        Column.named(fit_summaries.error_heading(scale), (text.significant(r.standard_error, 3) for r in records)),
         *([Column.named("Degrees of\nfreedom", freedoms)] if any(r.degrees_of_freedom for r in records) else []),
-        Column.named("Z", (text.boundary(look.z) + (" (earlier)" if look.falls_back else "") for look in looks)),
+        Column.named("Z", (text.boundary(look.z).remarked("earlier" if look.falls_back else "") for look in looks)),
         Column.named(f"Repeated {text.percent(interval_confidence(scenario))}\ninterval", map(interval, looks)),
         Column.named(f"Repeated p,\n{analysis_summaries.sided(scenario)}", map(p_value, looks)),
         Column.named("Decision", map(decision, looks)),
@@ -59,7 +69,7 @@ def guarded_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
         (
             str(number),
             scale.shown(result.estimate, result.standard_error),
-            text.significant(result.standard_error, 4),
+            text.significant(result.standard_error, 3),
             fit_summaries.freedom(result.degrees_of_freedom),
             text.boundary(result.z),
             _ABSENT if look.guarded_decision is None else outcome(scenario, look, look.guarded_decision),
@@ -72,7 +82,7 @@ def guarded_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
     return [Column.named(heading, cells) for heading, cells in zip(headings, zip(*rows, strict=True), strict=False)]
 
 
-def boundary_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
+def boundary_columns(scenario: Scenario, found: Monitoring, words: Vocabulary = USUAL_WORDS) -> list[Column]:
     stages = [*(look.stage for look in found.looks), *found.ahead]
     labels = (f"{number}{' (ahead)' if number > len(found.looks) else ''}" for number in range(1, len(stages) + 1))
 
@@ -82,15 +92,15 @@ def boundary_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
         )
 
     def level(stage: Stage) -> str:
-        return _ABSENT if stage.planned_information is None else text.significant(stage.planned_information, 4)
+        return _ABSENT if stage.planned_information is None else text.significant(stage.planned_information, 3)
 
     futility = _futility_heading(scenario)
     harm = Column.named("Harm,\nupdated", (text.boundary(stage.harm_z) for stage in stages))
     return [
         Column.named("Analysis", labels),
-        Column.named("After\nperiod", (str(stage.period) for stage in stages)),
+        period_column([stage.period for stage in stages], words),
         Column.named("Information,\nplanned", map(level, stages)),
-        Column.named("Information,\nupdated", (text.significant(stage.information, 4) for stage in stages)),
+        Column.named("Information,\nupdated", (text.significant(stage.information, 3) for stage in stages)),
         *([harm] if scenario.sides == 2 else []),
         Column.named(f"{futility},\nplanned", planned("planned_futility_z")),
         Column.named(f"{futility},\nupdated", (text.boundary(stage.futility_z) for stage in stages)),
@@ -98,6 +108,13 @@ def boundary_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
         Column.named("Efficacy,\nupdated", (text.boundary(stage.efficacy_z) for stage in stages)),
         Column.named("α spent\nin all", (text.probability(stage.alpha_spent) for stage in stages)),
     ]
+
+
+def period_column(periods: Sequence[int], words: Vocabulary) -> Column:
+    """Return the period that each analysis follows, with its last day if the trial has dates."""
+    days = (short_date(words.last_day(period)) for period in periods)
+    cells = (Shown(str(period), period).remarked(day) for period, day in zip(periods, days, strict=True))
+    return Column.named(f"After\n{words.period.one}", cells)
 
 
 def effect_boundary_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
@@ -124,12 +141,12 @@ def power_columns(scenario: Scenario, found: Monitoring) -> list[Column]:
     if not found.conditional_power:
         return []
     scale, error = EffectScale(scenario.scale), found.looks[-1].record.standard_error
-    names = ["As designed for", "As estimated", *["As typed"] * (len(found.conditional_power) - 2)]
-    effects = (scale.shown(effect, error) for effect, _ in found.conditional_power)
-    as_planned, at_rate = (
-        [text.probability(power) for _, power in pairs]
-        for pairs in (found.conditional_power, found.conditional_power_at_rate)
-    )
+    level = text.percent(interval_confidence(scenario))
+    rows = [(_ASSUMPTIONS[x.assumption].format(level), x.effect, x.as_planned, x.at_rate) for x in found.prospects]
+    typed = zip(found.conditional_power[2:], found.conditional_power_at_rate[2:], strict=True)
+    rows = [*(("As typed", effect, power, slower) for (effect, power), (_, slower) in typed), *rows]
+    names, effects = [row[0] for row in rows], [scale.shown(row[1], error) for row in rows]
+    as_planned, at_rate = [text.chance(row[2]) for row in rows], [text.chance(row[3]) for row in rows]
     columns = [
         Column.named("If the true effect is", names),
         Column.named(scale.noun.capitalize() if scale.is_ratio else "Effect (τ)", effects),

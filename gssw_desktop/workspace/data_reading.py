@@ -7,6 +7,7 @@ from gssw_core import Columns, DataSettings
 from gssw_core.data import (
     SUFFIXES,
     DataFile,
+    Grouping,
     Question,
     Table,
     TableAsRead,
@@ -51,11 +52,16 @@ def opened(path: Path, encoding: str | None, usual: DataSettings | None, checkpo
 
 
 def read_or_ask(
-    file: DataFile, table: Table, columns: Columns, transition: Transition, checkpoint: Checkpoint
+    file: DataFile,
+    table: Table,
+    columns: Columns,
+    transition: Transition,
+    calendar: Grouping | None,
+    checkpoint: Checkpoint,
 ) -> TableAsRead | Unanswered:
     """Return the table as it is read, or else the question that must first be answered, with its options."""
     try:
-        return summarise_table(file, table, columns, transition, checkpoint)
+        return summarise_table(file, table, columns, transition, checkpoint, calendar)
     except Question as question:
         return Unanswered(question.field, question.reason, question.options)
 

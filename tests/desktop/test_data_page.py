@@ -7,6 +7,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QMenu, QPushButton
 
+import menus
 from cases import TDS1, TDS1_DESIGN
 from driver import LEFT, Key, cells
 from gssw_core import DataSettings, Study
@@ -19,8 +20,9 @@ NESTED = json.loads((FILES / "lme4.json").read_text())["cases"][1]
 
 @pytest.fixture
 def page(user):
-    page = data_page.DataPage(user.window.document)
-    user.window.tabs.setCurrentIndex(user.window.tabs.addTab(page, "Data"))
+    tab = user.go("Analyse")
+    tab.pages.setCurrentWidget(page := tab.data)
+    user.window.document.replaced.connect(lambda: tab.pages.setCurrentWidget(page))
     user.settle()
     return page
 
@@ -34,7 +36,7 @@ def load(user, page, path):
 
 def test_from_a_file_to_a_recorded_analysis(user, page, tmp_path):
     rows, recorded = made_up(**NESTED["made_up"]), []
-    page.wants_recording.connect(recorded.append)
+    page.wants_recording.connect(lambda data, _: recorded.append(data))
     before = user.study
     user.answer(write(tmp_path / "&amp;trial.csv", [*rows, (1, 4, 0, 1, "NA")]))
     user.click("Open a data file")
@@ -49,16 +51,16 @@ def test_from_a_file_to_a_recorded_analysis(user, page, tmp_path):
     for shown in (
         "effect is 0.47 (95% interval",
         "standard error 0.51",
-        "0.1338",
+        "0.134",
         "41.3",
         "Left out 1 row",
         "&amp;trial.csv",
     ):
-        assert shown in user.text()
+        assert shown in user.text() + page.results.warning.text()
     assert f'no value of "y" (row {len(rows) + 2})' in page.results.views.rows.toPlainText()
     user.choose("Through period", "3")
     user.wait_for(page.runner)
-    assert "Left out" not in user.text() + page.results.views.rows.toPlainText()
+    assert "Left out" not in page.results.warning.text() + page.results.views.rows.toPlainText()
     assert "cut after period 3" in page.results.views.rows.toPlainText()
     user.click("Record as an analysis")
     assert (recorded[0].periods, user.study) == (
@@ -81,7 +83,7 @@ def test_the_grid_and_departures_and_a_fit_that_follows_the_scenario(user, page,
     user.wait_for(page.runner)
     variance = TDS1.variance.replace(residual=1.1)
     user.window.document.edit("", lambda study: study.replace(scenario=TDS1.replace(variance=variance)))
-    assert (page.fit, page.results.headline.text()) == (None, "Fitting the model…")
+    assert (page.fit, page.results.headline.text()) == (None, "Checking the data…")
     user.wait_for(page.runner)
     assert page.fit.standard_error == pytest.approx(RowByRow(rows).solve(variance.residual, variance.cluster)[1])
     user.load(Study(scenario=TDS1))
@@ -93,9 +95,9 @@ def test_the_grid_is_exported_as_a_table_and_as_a_picture(user, page, tmp_path):
     load(user, page, write(tmp_path / "trial.csv", [*rows, ("=4+1", 6, 0, 1, 0.5)]))
     menu = QMenu()
     page.results.views.grid.findChild(Exports).fill(menu)
-    for action, name in ((menu.actions()[1], "grid.csv"), (menu.actions()[4], "grid.svg")):
+    for item, name in (("Save as CSV…", "grid.csv"), ("Save as SVG…", "grid.svg")):
         user.answer(tmp_path / name)
-        action.trigger()
+        menus.items(menu)[item].trigger()
     table = list(csv.reader((tmp_path / "grid.csv").read_text("utf-8-sig").splitlines()))
     first = [row[4] for row in rows if row[:2] == ("=4+1", 1)]
     assert (len(table), table[1][:4]) == (22, ["'=4+1", "1", "0", str(len(first))])

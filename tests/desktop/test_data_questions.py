@@ -9,7 +9,6 @@ from cases import TDS1, TDS1_DESIGN
 from driver import cells
 from gssw_core import AnalysisPlan, Columns, DataSettings, Study, load_study, save_study
 from gssw_core.data import IN_TRANSITION
-from gssw_desktop.tabs.analyse.data_page import DataPage
 from made_up_data import HEADER, data_of, made_up, write
 
 ROWS = made_up(3, 4, 5, 6)
@@ -27,9 +26,10 @@ ADMISSIONS = Columns(
 
 @pytest.fixture
 def page(user):
-    page = DataPage(user.window.document)
-    user.window.tabs.setCurrentIndex(user.window.tabs.addTab(page, "Data"))
     user.load(Study(scenario=TDS1, design=TDS1_DESIGN))
+    tab = user.go("Analyse")
+    tab.pages.setCurrentWidget(page := tab.data)
+    user.window.document.replaced.connect(lambda: tab.pages.setCurrentWidget(page))
     user.settle()
     return page
 

@@ -3,6 +3,7 @@
 import importlib.util
 import math
 from pathlib import Path
+from statistics import mean, variance
 
 import pytest
 
@@ -43,17 +44,17 @@ def test_from_scenario_to_final_report(user, qtbot):
         user.choose("Through period", period)
         user.wait_for(tab.data.runner)
         if period == "5":
-            ratios = [float(row[1]) for row in cells(tab.data.results.coefficients.coefficients)]
+            ratios = [cell.value for cell in tab.data.results.coefficients.coefficients.model().columns[1].cells]
             assert ratios == pytest.approx([math.exp(each["estimate"]) for each in GLMMTMB["coefficients"]], abs=1e-3)
-            assert f"The estimated odds ratio is {ratios[0]:.3f}" in user.text()
-            assert 'rows: no value of "age"' in user.text()
+            assert f"The estimated odds ratio is {ratios[0]:.2f}" in user.text()
+            assert 'rows: no value of "age"' in tab.data.results.warning.text()
         user.click("Record as an analysis")
-        user.press(Key.Key_Space)  # on Record, which has the focus
         user.wait_for(tab.monitor.form.runner)
+        user.press(Key.Key_Space)  # on Record, which has the focus
         decisions.append(tab.monitor.headline.text())
     assert decisions == [
-        "Continue to analysis 2, after period 5.",
-        "Continue to the final analysis, after period 7.",
+        "Continue to analysis 2, after quarter 5 (31 March 2029).",
+        "Continue to the final analysis, after quarter 7 (30 September 2029).",
         "Final analysis: the intervention is better than control.",
     ]
     assert "With no plan" not in user.text()
@@ -62,17 +63,30 @@ def test_from_scenario_to_final_report(user, qtbot):
 
     report, names = compose_report(user.study, "analysis"), {}
     blocks = list(report.blocks())
+    columns = {block.caption.partition(". ")[2]: block.columns for block in blocks if isinstance(block, Table)}
     tables = {block.caption.partition(". ")[2]: block.rows for block in blocks if isinstance(block, Table)}
     (script,) = (block.source for block in blocks if isinstance(block, Script))
     exec(script, names)
-    trial, (estimates, p_values, _) = names["trial"], tables["Naive and adjusted results"]
+    trial, (estimate, p_value, _) = names["trial"], columns["Naive and adjusted results"][2].cells
     assert (report.name, report.warnings) == ("Final report", [])
     assert list(map(list, tables["Naive and adjusted results"])) == cells(tab.monitor.results)
-    assert float(estimates[2]) == pytest.approx(math.exp(trial.adjusted.estimate), abs=5e-4)
-    assert (p_values[0], float(p_values[2])) == ("Two-sided p-value", pytest.approx(trial.adjusted.p_value, abs=5e-5))
-    repeated = [float(row[6]) for row in tables["The result of each analysis"]]
+    assert (estimate.value, p_value.value) == pytest.approx((math.exp(trial.adjusted.estimate), trial.adjusted.p_value))
+    assert tables["Naive and adjusted results"][1][0] == "Two-sided p-value"
+    repeated = [cell.value for cell in columns["The result of each analysis"][6].cells]
     assert repeated == pytest.approx([look.repeated_p_value for look in trial.looks], abs=5e-5)
     rows = [line.split(",") for line in example_data("HOSPITALS").read_text().splitlines()[1:]]
     events = [sum(row[2] == arm and row[3] != "" and row[5] == "1" for row in rows) for arm in "01"]
-    assert [int(row[2]) for row in tables["The data by condition"]] == events
-    assert sum(isinstance(block, Picture) for block in blocks) == 3
+    totals = [column.cells[-1] for column in columns["Sizes and outcomes by condition and period, at analysis 3"]]
+    assert [totals[3].value, totals[5].value] == events
+    control = events[0] / totals[2].value
+    odds = control / (1 - control) * estimate.value
+    effects = [cell.value for cell in columns["The effect in absolute and relative terms"][1].cells]
+    assert effects == pytest.approx([estimate.value, odds / (1 + odds) / control, 100 * (odds / (1 + odds) - control)])
+    (flow,) = (block.chart.panel for block in blocks if isinstance(block, Picture) and "flow" in block.caption)
+    first = [sum(row[:2] == [f"Hospital {x}", "2028Q1"] and row[3] != "" for row in rows) for x in "ADE"]
+    assert flow.rows[0][0].lines == [
+        "3 hospitals",
+        f"{sum(first)} patients",
+        f"{mean(first):.1f} ({variance(first):.1f})",
+    ]
+    assert sum(isinstance(block, Picture) for block in blocks) == 5

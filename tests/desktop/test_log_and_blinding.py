@@ -164,7 +164,7 @@ def test_results_are_covered_until_asked_for_and_the_team_gets_a_blinded_copy(us
     assert not re.search(r"\d", user.text())
     assert "edited outside GSSW" in user.window.findChild(ConductNotice).text()
     user.answer(Button.Cancel)
-    menus.pick(user, "File", "Interim or final report", "HTML…")
+    menus.pick(user, "File", "Closed (interim) or final report", "HTML…")
     user.answer(tmp_path / "team.gssw", Button.Ok)
     menus.pick(user, "File", "Save a blinded copy…")
     assert (user.window.document.is_covered, load_study(tmp_path / "team.gssw")) == (True, blind(user.study))

@@ -87,11 +87,11 @@ def test_the_tutorial(user, qtbot, tmp_path, request):
         if period == "3":
             picture(user, "data")
         user.click("Record as an analysis")
-        user.press(Key.Key_Space)  # on Record, which has the focus
         user.wait_for(tab.monitor.form.runner)
+        user.press(Key.Key_Space)  # on Record, which has the focus
         seen.append(tab.monitor.headline.text())
     picture(user, "monitor")
-    report = write_report(user, "Interim or final report", tmp_path / "final.html")
+    report = write_report(user, "Closed (interim) or final report", tmp_path / "final.html")
 
     quoted = re.findall("“(.*?)”", TUTORIAL)
     assert len(quoted) >= 7

@@ -6,9 +6,10 @@ from PySide6.QtCore import QFileSystemWatcher, QMimeData, Qt, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy
 
-from gssw_core import DataSettings, Fit, InputError, TrialData, fit_for_study
+from gssw_core import DataSettings, Fit, InputError, TrialData, doubts_about, fit_for_study
 from gssw_core.data import TableAsRead, compare_rollout, named_columns
-from gssw_core.study import planned_transition, remembered_columns
+from gssw_core.study import grouping_of, planned_transition, remembered_columns
+from gssw_desktop.tabs.analyse.banners import say_first
 from gssw_desktop.tabs.analyse.data_fit_form import FitForm
 from gssw_desktop.tabs.analyse.data_results import DataResults, Progress
 from gssw_desktop.tabs.base import Page, Placeholder
@@ -17,11 +18,11 @@ from gssw_desktop.widgets.data_columns import ColumnsForm
 from gssw_desktop.widgets.labels import Text
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.wording.guarded_fit import guarded_beside, needs_guarding
+from gssw_desktop.wording.vocabulary import Vocabulary
 from gssw_desktop.workspace import dialogs
 from gssw_desktop.workspace.data_reading import DATA_FILTERS, Unanswered, opened, read_or_ask, settings_of
 from gssw_desktop.workspace.data_stages import Pending, Stages
 from gssw_desktop.workspace.document import Document
-from gssw_desktop.workspace.theme import Ink
 
 _INVITATION = (
     "Open the trial’s data, or drop the file here.",
@@ -29,13 +30,13 @@ _INVITATION = (
     "Fitting needs no design, and the study keeps how the file is read, but no row of it.",
 )
 _OPENING, _READING, _FITTING = "Opening the file…", "Reading the data…", "Fitting the model…"
-_SEARCHING, _GUARDING = "Finding the columns…", "Fitting by the default plan…"
+_SEARCHING, _CHECKING, _GUARDING = "Finding the columns…", "Checking the data…", "Fitting by the default plan…"
 
 
 class DataPage(Page):
     """Reads and fits a data file. Its `data` and `fit` are None while they do not match its settings."""
 
-    wants_recording = Signal(object)  # the TrialData, cut to the periods chosen
+    wants_recording = Signal(object, object)  # the TrialData, cut to the periods chosen, and the FitChoices
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -75,7 +76,7 @@ class DataPage(Page):
         self.results.confirmed.connect(self._confirm_columns)
         self.results.cancelled.connect(self.runner.cancel)
         self.results.retried.connect(self._try_again)
-        self.results.wants_recording.connect(lambda: self.wants_recording.emit(self.data))
+        self.results.wants_recording.connect(lambda: self.wants_recording.emit(self.data, self._progress.choices))
         self._watcher.fileChanged.connect(self._read_again)
         document.replaced.connect(self._settings.start_afresh)
         document.replaced.connect(self._close_file)
@@ -152,7 +153,7 @@ class DataPage(Page):
 
     def _update(self) -> None:
         """Go as far as the finished work allows, and show that much."""
-        progress = self._progress = Progress()
+        progress = self._progress = Progress(Vocabulary.of(self._document.study))
         self._answers = self._as_read = None
         self.placeholder.stand_in_for(self._page, _INVITATION if self._path is None else None)
         self._settings.show_plan(self._document.study.scenario)
@@ -180,7 +181,7 @@ class DataPage(Page):
         self.results.show_progress(progress, is_confirmed=self._is_confirmed or is_asking, is_error_marked=is_marked)
         self.results.views.show_reading(None if self._as_read is None else self._as_read.preview)
         if self._as_read is not None and not self._is_confirmed:
-            self.results.warning.say(" ".join(self._as_read.data.warnings), Ink.AMBER)
+            say_first(self.results.warning, self._as_read.data.warnings)
 
     def _read(self, path: Path, progress: Progress) -> TrialData:
         """Return all the file's data as the form says to read them, and offer whatever settings they call for."""
@@ -197,17 +198,15 @@ class DataPage(Page):
             self._is_confirmed = remembered is not None and table.has_columns(named_columns(remembered))
         if table.is_encoding_assumed:
             form.offer({"encoding": ()})
-        columns, transition = form.columns(), planned_transition(study)
-        found = result(
-            _READING, (table, columns, transition), lambda stop: read_or_ask(file, table, columns, transition, stop)
-        )
+        how = form.columns(), planned_transition(study), grouping_of(study.calendar)
+        found = result(_READING, (table, how), lambda stop: read_or_ask(file, table, *how, stop))
         if isinstance(found, Unanswered):
             form.offer({found.field: found.options})
             raise InputError(found.field, found.reason)
         form.offer(found.worth_offering)
         self._as_read = found
         self._answers = self._stages.at_once(
-            "answers", (found, encoding), lambda: settings_of(file, sheet, table, columns, encoding)
+            "answers", (found, encoding), lambda: settings_of(file, sheet, table, how[0], encoding)
         )
         return found.data
 
@@ -220,7 +219,8 @@ class DataPage(Page):
         plan = study.scenario, study.design, study.cluster_names
         progress.check = self._stages.at_once("rollout", (data, plan), lambda: compare_rollout(data, *plan))
         progress.data = data
-        choices = self._settings.request()
+        choices = progress.choices = self._settings.request()
+        progress.doubts = result(_CHECKING, (data, plan, study.records), lambda _: doubts_about(study, data))
         found = progress.fit = result(
             _FITTING, (data, plan, choices), lambda stop: fit_for_study(study, data, **vars(choices), checkpoint=stop)
         )

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from gssw_core import Fit, InputError, TrialData
+from gssw_core import Doubt, Fit, InputError, TrialData
 from gssw_core.data import RolloutCheck, Table
 from gssw_core.foundation import counted
+from gssw_core.study import FitChoices
+from gssw_desktop.tabs.analyse.banners import say_first
 from gssw_desktop.tabs.analyse.data_views import DataViews
 from gssw_desktop.tabs.analyse.fit_views import CoefficientView, ExposureView
 from gssw_desktop.widgets.actions import button
@@ -18,6 +20,7 @@ from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.widgets.plan_offer import PlanOffer
 from gssw_desktop.wording import data_summaries, fit_summaries
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
 from gssw_desktop.workspace.data_stages import CANCELLED
 from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.theme import Ink
@@ -52,9 +55,12 @@ _SUBJECTS = {"exposure_window": "the exposure window", "person_time": "time at r
 class Progress:
     """How far the work has come. `working` names the stage that is running, and `error` is why it stopped."""
 
+    words: Vocabulary = USUAL_WORDS
     table: Table | None = None
     data: TrialData | None = None
     check: RolloutCheck | None = None
+    choices: FitChoices | None = None
+    doubts: tuple[Doubt, ...] = ()
     fit: Fit | None = None
     guarded: str = ""  # what the default plan gives, if the study has none
     working: str = ""
@@ -73,7 +79,7 @@ class DataResults(QWidget):
         self._confirm = button("Use these columns", self.confirmed.emit, "Read the whole file and fit the model.")
         self._cancel = button("Cancel", self.cancelled.emit, "Stop reading or fitting (Esc).")
         self._retry = button("Try again", self.retried.emit, "Start again from where the work was cancelled.")
-        tip = "Add these data to the trial’s monitoring, fitted by its own method."
+        tip = "Preview these data as the trial’s next analysis, with any fit that is chosen here."
         self._record = button("Record as an analysis…", self.wants_recording.emit, tip)
         self._cards = {key: Card(title, fit_summaries.FIGURE_NAMES[key]) for key, title in _CARDS.items()}
         self._figures = panel(row(*((card, 1) for card in self._cards.values())))
@@ -107,7 +113,7 @@ class DataResults(QWidget):
         self._cancel.setVisible(bool(working))
         self._retry.setVisible(is_cancelled)
         self._record.setVisible(not (awaits_columns or working or is_cancelled))
-        self._record.setEnabled(data is not None)
+        self._record.setEnabled(data is not None and progress.choices is not None)
         # The cards keep their room during a fit, so that the grid does not jump.
         self._figures.setVisible(found is not None or (bool(working) and data is not None))
         self._show_figures(found)
@@ -117,7 +123,7 @@ class DataResults(QWidget):
             if progress.guarded:
                 self.offer.show_basis(progress.guarded)
             title = fit_summaries.answer(found)
-            detail = f"{fit_summaries.method(found)} {data_summaries.extent(data)}"
+            detail = f"{fit_summaries.method(found)} {data_summaries.extent(data, progress.words)}"
         elif is_cancelled:
             title = "Cancelled."
         elif awaits_columns:
@@ -131,7 +137,9 @@ class DataResults(QWidget):
         self.headline.setText(title)
         self.detail.setText(detail)
         self.detail.setVisible(bool(detail or working))
-        self.warning.say(problem or " ".join(_cautions(data, check, found)), Ink.RED if problem else Ink.AMBER)
+        doubts = [doubt.in_full for doubt in progress.doubts]
+        said = [problem, *doubts] if problem else [*doubts, *_cautions(data, check, found)]
+        say_first(self.warning, said, Ink.RED if problem or doubts else Ink.AMBER)
 
     def _show_views(self, progress: Progress) -> None:
         data, found, views = progress.data, progress.fit, self.views
@@ -141,7 +149,7 @@ class DataResults(QWidget):
         for view in (self.coefficients, self.exposure):
             views.setTabEnabled(views.indexOf(view), shown is not None)
         views.show_data(shown)
-        self.coefficients.show_fit(found, data)
+        self.coefficients.show_fit(found, data, progress.words)
         self.exposure.show_fit(found)
         place = views.indexOf(self.exposure)
         if progress.error and found is None and views.currentWidget() in (self.coefficients, self.exposure):

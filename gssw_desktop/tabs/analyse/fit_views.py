@@ -9,6 +9,7 @@ from gssw_desktop.widgets.layouts import column
 from gssw_desktop.widgets.tables import ResultTable
 from gssw_desktop.wording import fit_summaries
 from gssw_desktop.wording.effect_scale import EffectScale
+from gssw_desktop.wording.vocabulary import Vocabulary
 
 
 class CoefficientView(QWidget):
@@ -20,14 +21,14 @@ class CoefficientView(QWidget):
         self.setLayout(layout := column(self.conditions, (self.coefficients, 1), self._note))
         layout.setContentsMargins(0, 8, 0, 0)
 
-    def show_fit(self, found: Fit | None, data: TrialData | None) -> None:
+    def show_fit(self, found: Fit | None, data: TrialData | None, words: Vocabulary) -> None:
         for widget in (self.conditions, self.coefficients, self._note):
             widget.setVisible(found is not None)
         if found is None or data is None:
             return
         scale, kind = EffectScale(found.scale), fit_summaries.outcome_kind(data, found)
         self.conditions.setVisible(bool(found.conditions))
-        self.conditions.show_columns(fit_summaries.condition_columns(found.conditions, kind))
+        self.conditions.show_columns(fit_summaries.condition_columns(found.conditions, kind, words))
         self.coefficients.show_columns(fit_summaries.coefficient_columns(scale, found.coefficients))
         self._note.setText(
             f"{fit_summaries.coefficient_note(found.coefficients)} {fit_summaries.variance_scale(scale)}"

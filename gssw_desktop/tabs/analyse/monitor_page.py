@@ -6,6 +6,7 @@ from gssw_core import Characteristics, Design, InputError, Monitoring, Study, mo
 from gssw_core.foundation import LARGEST_MAGNITUDE
 from gssw_desktop.plots.estimates import EstimatesPlot
 from gssw_desktop.plots.trial_path import PathPlot
+from gssw_desktop.tabs.analyse.banners import say_first
 from gssw_desktop.tabs.analyse.design_page import DesignPage
 from gssw_desktop.tabs.analyse.record_form import RecordForm
 from gssw_desktop.widgets.actions import button
@@ -15,13 +16,13 @@ from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.widgets.notices import Notice
 from gssw_desktop.widgets.plan_offer import PlanOffer
 from gssw_desktop.widgets.tables import ResultTable, RowPicker
-from gssw_desktop.wording import monitoring_summaries as words
+from gssw_desktop.wording import monitoring_summaries as summaries
 from gssw_desktop.wording import monitoring_tables as tables
 from gssw_desktop.wording.effect_scale import CONDITIONAL, EffectScale
 from gssw_desktop.wording.monitoring_cautions import cautions
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.wording.vocabulary import Vocabulary
 from gssw_desktop.workspace.document import Document
-from gssw_desktop.workspace.theme import Ink
 
 
 class MonitorPage(DesignPage):
@@ -31,7 +32,7 @@ class MonitorPage(DesignPage):
         self.looks = RowPicker("Recorded analyses", most_rows=3, labelled=[0])
         self.boundaries = ResultTable("Planned and updated boundaries", most_rows=4)
         self.results = ResultTable("Naive and adjusted results", most_rows=4, labelled=[0])
-        self.power = ResultTable("Conditional power", most_rows=3, labelled=[0])
+        self.power = ResultTable("Conditional power", most_rows=5, labelled=[0])
         self.offer, self._looks_shown = PlanOffer(document), tuple[object, ...]()
         self._provenance, self._updating, self._method = (Text(muted=True) for _ in range(3))
         self.effect = Entry("Conditional power for another effect", "Any true effect, on the scale of the estimates.")
@@ -62,10 +63,13 @@ class MonitorPage(DesignPage):
                 widget.hide()
             return
         self._body.show()
-        self.headline.setText(words.decision(scenario, trial))
-        self.reason.setText(words.reason(scenario, trial) or "Record it from the data, or type its estimate.")
-        self.warning.say(" ".join(cautions(scenario, design, trial)), Ink.AMBER)
-        self.offer.show_basis(words.guarded(scenario, trial), may_adopt=trial.can_continue)
+        words = Vocabulary.of(study)
+        self.headline.setText(summaries.decision(scenario, trial, words))
+        self.reason.setText(
+            summaries.reason(scenario, trial, words) or "Record it from the data, or type its estimate."
+        )
+        say_first(self.warning, cautions(scenario, design, trial, words))
+        self.offer.show_basis(summaries.guarded(scenario, trial), may_adopt=trial.can_continue)
         self.form.setVisible(trial.can_continue)
         self._show_tables(study, design, trial)
         self.plot.show_trial(scenario, found, trial)
@@ -84,21 +88,21 @@ class MonitorPage(DesignPage):
             guarded = tables.guarded_z_columns(trial)
             self.looks.show_rows([*tables.look_columns(scenario, trial), *guarded], last)
             self._show_provenance(last)
-        self.boundaries.show_columns(tables.boundary_columns(scenario, trial))
+        self.boundaries.show_columns(tables.boundary_columns(scenario, trial, Vocabulary.of(study)))
         is_unsaid = EffectScale(scenario.scale).is_ratio and trial.adjusted is None  # the results have their own note
-        self._updating.setText(f"{words.updating(scenario, design)} {CONDITIONAL if is_unsaid else ''}".strip())
+        self._updating.setText(f"{summaries.updating(scenario, design)} {CONDITIONAL if is_unsaid else ''}".strip())
         self.power.show_columns(tables.power_columns(scenario, trial))
-        self.power.setToolTip(words.power_note(trial))
+        self.power.setToolTip(summaries.power_note(trial))
         self._effect_form.rename(self.effect, f"Conditional power for another {EffectScale(scenario.scale).noun}")
         self._outlook.setVisible(bool(trial.conditional_power))
         self.results.show_columns(tables.result_columns(scenario, trial))
-        self._method.setText(words.result_method(scenario, design, trial))
+        self._method.setText(summaries.result_method(scenario, design, trial))
         self.results.setVisible(trial.adjusted is not None)
         self._method.setVisible(trial.adjusted is not None)
 
     def _show_provenance(self, index: int) -> None:
         study = self.document.study
-        self._provenance.setText(words.provenance(study.scenario, study.records[index]))
+        self._provenance.setText(summaries.provenance(study.scenario, study.records[index], Vocabulary.of(study)))
 
     def _typed_effect(self, scale: EffectScale) -> list[float]:
         effects, problem = [], ""

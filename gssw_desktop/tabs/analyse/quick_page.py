@@ -4,15 +4,17 @@ from typing import Any
 
 from PySide6.QtWidgets import QComboBox, QGroupBox
 
-from gssw_core import Analysis, Characteristics, Design, InputError, Observation, Study, analyse
+from gssw_core import Analysis, Characteristics, Design, InputError, Observation, Study
+from gssw_core.analysis import analyse_observation
 from gssw_core.design import standard_error_at
 from gssw_desktop.editing import edits
 from gssw_desktop.plots.boundaries import BoundaryPlot
+from gssw_desktop.tabs.analyse.banners import say_first
 from gssw_desktop.tabs.analyse.design_page import DesignPage
 from gssw_desktop.widgets.fields import Field, Form
 from gssw_desktop.widgets.labels import Text, headline
 from gssw_desktop.widgets.layouts import column, row
-from gssw_desktop.widgets.notices import Notice
+from gssw_desktop.widgets.notices import Notice, Remedy
 from gssw_desktop.widgets.plan_offer import PlanOffer
 from gssw_desktop.widgets.tables import ResultTable
 from gssw_desktop.wording import analysis_summaries, design_summaries
@@ -21,6 +23,7 @@ from gssw_desktop.wording.effect_scale import EffectScale
 from gssw_desktop.wording.scenario_summaries import hypothesis
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.wording.stage_columns import Column, stage_columns
+from gssw_desktop.wording.vocabulary import Vocabulary
 from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.theme import Ink
 
@@ -63,8 +66,9 @@ class QuickPage(DesignPage):
         caption = Text("The design’s boundaries", bold=True)
         left = column(inputs, self.results, self._method, self.warning, 1, caption, self._boundaries)
         left.setSpacing(10)
-        self.offer = PlanOffer(document)
-        self.lay_out(column(self.headline, self.reason, self.offer, (row((left, 1), (self.plot, 1)), 1)))
+        self.offer, self.doubts = PlanOffer(document), Notice()
+        self._vouched_for: Observation | None = None  # a result that the user has checked despite its doubts
+        self.lay_out(column(self.headline, self.reason, self.doubts, self.offer, (row((left, 1), (self.plot, 1)), 1)))
 
     def _field(self, key: str, name: str, tip: str) -> Field:
         def read(study: Study) -> str:
@@ -75,7 +79,7 @@ class QuickPage(DesignPage):
             if (typed := getattr(seen, key)) is not None:
                 return show(typed)
             try:
-                found = analyse(study.scenario, edits.design_of(study), **dict(seen))
+                found = analyse_observation(study.scenario, edits.design_of(study), seen)
             except InputError:
                 return ""
             return show(getattr(found, key))
@@ -112,11 +116,15 @@ class QuickPage(DesignPage):
         else:
             self.document.edit("Analysis", lambda study: study.replace(observation=seen.replace(stage=index + 1)))
 
+    def _vouch(self) -> None:
+        self._vouched_for = self.document.study.observation
+        self.redraw()
+
     def show_design(self, study: Study, design: Design, found: Characteristics) -> None:
         scenario = study.scenario
         self._list_stages(study)
         index = self.stage.currentIndex()
-        scale, error = EffectScale(scenario.scale), text.significant(standard_error_at(found.information[index]), 4)
+        scale, error = EffectScale(scenario.scale), text.significant(standard_error_at(found.information[index]), 3)
         self._form.rename(self.estimate_field, f"Or the estimated {scale.noun}")
         self._form.rename(self.error_field, "Standard error of its log" if scale.is_ratio else "Standard error")
         self.error_field.setPlaceholderText(f"As planned: {error}" if index >= 0 else "")
@@ -132,17 +140,15 @@ class QuickPage(DesignPage):
         )
         titles = zip(("", "Naive", "Adjusted"), zip(*rows, strict=True), strict=False)
         self.results.show_columns([Column(title, title, cells) for title, cells in titles])
-        warnings = design_summaries.shortfalls(scenario, design, found)
-        if analysis:
-            warnings += analysis_summaries.inference_warnings(scenario, found, analysis)
-        self.warning.say(" ".join(warnings).strip(), Ink.AMBER)
+        warnings = analysis_summaries.inference_warnings(scenario, found, analysis) if analysis else []
+        say_first(self.warning, [*warnings, *design_summaries.shortfalls(scenario, design, found)])
         self.plot.show_design(scenario, found, analysis)
         columns = stage_columns(scenario, design, found)
         self._boundaries.show_columns([columns[key] for key in _COLUMNS if key in columns])
 
     def _list_stages(self, study: Study) -> None:
-        periods = study.scenario.analyses
-        labels = [f"{stage} of {len(periods)}, after period {period}" for stage, period in enumerate(periods, start=1)]
+        times = list(map(Vocabulary.of(study).through_period, study.scenario.analyses))
+        labels = [f"{stage} of {len(times)}, after {time}" for stage, time in enumerate(times, start=1)]
         if labels != [self.stage.itemText(index) for index in range(self.stage.count())]:
             self.stage.clear()
             self.stage.addItems(labels)
@@ -152,20 +158,33 @@ class QuickPage(DesignPage):
             self.stage.setCurrentIndex(0)
 
     def _decide(self, study: Study) -> Analysis | None:
-        """Fill in the headline, and return the analysis if there is one."""
+        """Fill in the headline, and return the analysis if there is one that is not in doubt."""
+        self.doubts.say("")
         if study.observation is None or any(field.problem for field in self._fields):
             self.headline.setText("Enter the analysis that the trial has reached, and its statistic.")
             self.reason.setText("The decision follows at once, with the adjusted results if the trial stops.")
             return None
         try:
-            analysis = analyse(study.scenario, edits.design_of(study), **dict(study.observation))
+            analysis = analyse_observation(study.scenario, edits.design_of(study), study.observation)
         except InputError as error:
             self.headline.setText("This result does not fit the design.")
             stage = study.observation.stage
             gone = f"it was entered for analysis {stage}, which the scenario no longer has; choose another"
-            self.reason.setText(sentence(gone if stage > len(study.scenario.analyses) else str(error)))
+            self.reason.setText(sentence(gone if stage > len(study.scenario.analyses) else _cause(error)))
             return None
-        self.headline.setText(analysis_summaries.decision(study.scenario, analysis))
+        if analysis.doubts and study.observation != self._vouched_for:
+            self.headline.setText("Check this result: it does not look like this trial’s.")
+            self.reason.setText("The decision follows once it is corrected or confirmed.")
+            remedy = Remedy("It is right", self._vouch, "Show the decision for the result as it stands.")
+            say_first(self.doubts, (doubt.in_full for doubt in analysis.doubts), Ink.RED, [remedy])
+            return None
+        self.headline.setText(analysis_summaries.decision(study.scenario, analysis, Vocabulary.of(study)))
         reason = analysis_summaries.decision_reason(study.scenario, edits.design_of(study), analysis)
         self.reason.setText(f"{reason} {analysis_summaries.from_t(study.observation.degrees_of_freedom)}".strip())
         return analysis
+
+
+def _cause(error: InputError) -> str:
+    """Return an error's reason, with its field as the subject if it has none."""
+    has_no_subject = error.reason.startswith(("must ", "is "))
+    return f"the {error.field.replace('_', ' ')} {error.reason}" if has_no_subject else error.reason

@@ -5,6 +5,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QTabWidget
 
 from gssw_core import TrialData
+from gssw_core.study import FitChoices
 from gssw_desktop.editing.examples import example_data_of
 from gssw_desktop.tabs.analyse.data_page import DataPage
 from gssw_desktop.tabs.analyse.design_page import DesignPage
@@ -59,9 +60,9 @@ class AnalyseTab(Tab):
             self.monitor.form.use_data(None)
         self.redraw_if_shown()
 
-    def _offer_to_record(self, data: TrialData) -> None:
+    def _offer_to_record(self, data: TrialData, choices: FitChoices) -> None:
         self.pages.setCurrentWidget(self.monitor)
-        self.monitor.form.use_data(data)
+        self.monitor.form.offer_data(data, choices)
 
     def _choose_page(self) -> None:
         study = self.document.study

@@ -85,8 +85,9 @@ def test_with_no_plan_every_analysis_of_data_has_its_guarded_result(gssw):
     for words in (printed, said):
         assert "α holds only if the planned variances are right" in words
         assert "It gives another decision: continue." in words
-    (row,) = next(block.rows for block in blocks if isinstance(block, Table) and "guarded" in block.caption)
-    assert (float(row[2]), row[-1]) == (pytest.approx(expected["standard_error"], abs=5e-4), "continue")
+    columns = next(block.columns for block in blocks if isinstance(block, Table) and "guarded" in block.caption)
+    assert columns[2].cells[0].value == pytest.approx(expected["standard_error"], abs=5e-4)
+    assert columns[-1].cells == ("continue",)
     assert names["trial"].looks[0].guarded_decision == "continue"
 
 
@@ -99,8 +100,8 @@ def test_an_exposure_window_is_fitted_monitored_and_reported(gssw):
     test = study.records[0].data.constancy
     for words in (printed, said):
         assert "as the mean over periods 1 to 2 of exposure" in words
-        assert f"= {test.f:.2f}, p = {test.p_value:.4f}." in words
+        assert f"= {test.f:.2f}, p = {test.p_value:.3f}." in words
     assert any(isinstance(block, Picture) and isinstance(block.chart, ExposureChart) for block in blocks)
-    rows = next(block.rows for block in blocks if isinstance(block, Table) and "Conditional" in block.caption)
+    columns = next(block.columns for block in blocks if isinstance(block, Table) and "Conditional" in block.caption)
     at_rate = [power for _, power in names["trial"].conditional_power_at_rate]
-    assert [float(row[3]) for row in rows] == pytest.approx(at_rate, abs=5e-5)
+    assert [cell.value for cell in columns[3].cells[1:3]] == pytest.approx(at_rate, abs=5e-5)

@@ -301,11 +301,16 @@ def recorded(study, *statistics):
 @pytest.mark.parametrize(
     ("changes", "statistics", "name", "said"),
     [
-        ({}, [1], "Interim report", ["the trial continues", "repeated 90% confidence", "conditional power is"]),
+        ({}, [1], "Closed interim report", ["the trial continues", "repeated 90% confidence", "conditional power is"]),
         ({}, [3], "Final report", ["stops for efficacy", "shows that the intervention is superior", "no earlier"]),
         ({}, [0], "Final report", ["stops for futility", "is not rejected", "does not show"]),
         ({}, [1, 2.4], "Final report", ["final analysis", "stage-wise", "median unbiased"]),
-        ({"binding_futility": False}, [0], "Interim report", ["or go on", "If the trial stops here", "conditional"]),
+        (
+            {"binding_futility": False},
+            [0],
+            "Closed interim report",
+            ["or go on", "If the trial stops here", "conditional"],
+        ),
         ({"binding_futility": False}, [0, 2.4], "Final report", ["is rejected", "was overruled"]),
         ({"binding_futility": False}, [1, 2.4], "Final report", ["is rejected", "ignoring and obeying"]),
         ({"better": "lower", "margin": 0.01}, [-3], "Final report", ["margin lies at 0.01", "is non-inferior"]),
@@ -314,7 +319,7 @@ def recorded(study, *statistics):
 def test_the_results_paragraph_follows_the_decision(changes, statistics, name, said):
     report = report_of(recorded(PAPER.replace(scenario=TDS1.replace(**changes)), *statistics), "analysis")
     assert report.name == name
-    assert bool(report.opening) == (name == "Interim report")
+    assert bool(report.opening) == (len(statistics) == 1)  # confidential at an interim
     assert [phrase for phrase in said if phrase not in words(report, "Results")] == []
 
 
@@ -343,7 +348,7 @@ def test_a_typed_statistic_is_reported():
     assert agrees(p_values[1], norm.sf(2.4))
     assert agrees(p_values[2], run_script(report)["analysis"].adjusted.p_value)
     going_on = report_of(PAPER.replace(observation=Observation(stage=1, estimate=0.1)), "analysis")
-    assert (report.name, going_on.name) == ("Final report", "Interim report")
+    assert (report.name, going_on.name) == ("Final report", "Closed interim report")
     with pytest.raises(InputError, match=r"observation\.stage"):
         report_of(PAPER.replace(observation=Observation(stage=3, z=1)), "analysis")
 
@@ -370,3 +375,16 @@ def test_a_simulation_outlives_the_draw_of_equal_clusters_and_its_warning_comes_
     unequal = PAPER.replace(scenario=TDS1.replace(cluster_sizes=[1, 2, 3, 10]))
     drawn = randomise(unequal.replace(simulations=[simulation.replace(scenario=unequal.scenario)]), 2026)
     assert simulations_of(drawn, drawn.scenario, drawn.design) == []
+
+
+def test_doubts_and_departures_are_printed_and_a_typed_ending_says_what_it_lacks():
+    study = record_analysis(PAPER, estimate=0.3, standard_error=0.4, period=4)
+    report = report_of(study, "analysis")
+    assert (report.sections[0].heading, report.sections[1].starts_page) == ("Recommendation", True)
+    assert "1 doubt overridden" in table(report, "The basis")[-1][1]
+    assert table(report, "Doubts that were")[0][1].startswith("The standard error, 0.4, is")
+    assert table(report, "from the analysis plan") == [
+        ("1", "It follows period 4, where it was planned to follow period 3.")
+    ]
+    ended = report_of(record_analysis(study, estimate=0.2, standard_error=0.07), "analysis")
+    assert table(ended, "Items for a paper")[0] == ("Flow (13a)", "–", "All of it, since the last result was typed")

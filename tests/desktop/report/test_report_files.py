@@ -178,7 +178,7 @@ def test_a_computer_with_no_fonts_gets_no_blank_report(tmp_path):
 def test_a_typed_statistic_is_reported_only_when_asked_for(qapp, tmp_path, capsys):
     assert default_kind(TYPED) == "design"
     save_study(TYPED, study := tmp_path / "trial.gssw")
-    assert main(["report", str(study), "--output", str(tmp_path / "a.html"), "--kind", "analysis"]) == 0
+    assert main(["report", str(study), "--output", str(tmp_path / "a.html"), "--kind", "closed"]) == 0
     assert capsys.readouterr().out.startswith("Wrote the final report")
 
 
@@ -225,7 +225,7 @@ def test_the_window_writes_a_report_or_says_why_not(user, tmp_path):
     for name, outcome in (("a.docx", "The final report is written"), ("a.gssw", "must end in")):
         user.answer(tmp_path / name)
         said = when_shown(user, QMessageBox, QMessageBox.accept)
-        menus.pick(user, "File", "Interim or final report", "Word…")
+        menus.pick(user, "File", "Closed (interim) or final report", "Word…")
         user.qtbot.waitUntil(lambda said=said: bool(said), timeout=60_000)
         assert outcome in said[0]
     assert docx.Document(tmp_path / "a.docx").paragraphs[1].text.startswith("Final report")

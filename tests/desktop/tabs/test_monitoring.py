@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QMessageBox
 from scipy.stats import norm
 
 from cases import TDS1, TDS1_DESIGN
-from driver import CTRL, Key, cells
+from driver import CTRL, Key
 from gssw_core import (
     AnalysisRecord,
     Scenario,
@@ -31,15 +31,19 @@ def test_a_typed_analysis_with_reml_warns_and_can_be_removed(user):
     page = user.go("Analyse").monitor
     user.type("Conditional power for", "0")
     seen, (first, last) = 0.09**-2, evaluate(TDS1, TDS1_DESIGN).information
-    score_needed = float(cells(page.boundaries)[1][7]) * (seen + last - first) ** 0.5 - 0.1 * seen
-    assert float(cells(page.power)[2][2]) == pytest.approx(norm.sf(score_needed / (last - first) ** 0.5), abs=1e-4)
+    score_needed = float(page.boundaries.model().columns[7].cells[1].value) * (seen + last - first) ** 0.5 - 0.1 * seen
+    assert float(page.power.model().columns[2].cells[0].value) == pytest.approx(
+        norm.sf(score_needed / (last - first) ** 0.5)
+    )
     user.type("Estimate", "0,15")
-    assert "Not recorded. Standard error must be a number" in user.text()
+    assert "Not recorded: standard error must be a number" in user.text()
     user.choose("Variances", "Variances estimated")
     user.type("Standard error", "0.1")
     user.wait_for(page.form.runner)
+    assert (user.study, "departs from the plan in its test" in user.text()) == (BEGUN, True)
+    user.press(Key.Key_Space)  # on Record, which has the focus
     assert "no more information than an earlier analysis" in user.text()
-    assert "the type-I error exceeds α" in user.text()
+    assert "the type-I error exceeds α" in page.warning.text()
     user.click("Remove the last")
     assert user.study == BEGUN
 
@@ -69,7 +73,8 @@ def test_the_command(tmp_path, monkeypatch, capsys):
     gssw("example trial --output a.gssw")
     assert "is not recorded" in gssw("monitor a.gssw --estimate -1e0 --standard-error 1.4")[1]
     for period in (3, 5, 7):
-        line = f"monitor a.gssw --data a-data.csv {COLUMNS} --through-period {period} --output a.gssw --json"
+        columns = COLUMNS if period == 3 else ""  # which the study then remembers
+        line = f"monitor a.gssw --data a-data.csv {columns} --through-period {period} --output a.gssw --json"
         found = json.loads(gssw(line)[1])
         assert (found["reject"], len(found["looks"]), len(found["conditional_power"])) == (
             period == 7,
