@@ -5,6 +5,7 @@ from gssw_core.design import estimates_variances, harm_boundary, signed_boundary
 from gssw_desktop.report import references
 from gssw_desktop.report.content import Paragraph, prose
 from gssw_desktop.report.sentence_parts import (
+    analyses_named,
     can_stop_early,
     has_non_binding_futility,
     interim_boundaries,
@@ -14,15 +15,10 @@ from gssw_desktop.report.sentence_parts import (
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.effect_scale import EffectScale
 from gssw_desktop.wording.search_summaries import spending_rule
+from gssw_desktop.wording.vocabulary import Vocabulary
 
 _MOST_BOUNDARIES_SAID = 6
 _FAMILIES = {"difference": "linear", "odds-ratio": "logistic", "rate-ratio": "Poisson"}
-_EFFECTS = {
-    "cluster": "cluster",
-    "cluster_period": "cluster-period",
-    "individual": "person",
-    "treatment": "the intervention in each cluster",
-}
 _TESTS = {
     "kenward-roger": f"the Kenward–Roger standard error and degrees of freedom ({references.KENWARD_ROGER.label})",
     "satterthwaite": f"Satterthwaite’s degrees of freedom ({references.SATTERTHWAITE.label})",
@@ -33,12 +29,17 @@ _TESTS = {
 }
 
 
-def analysis_paragraphs(scenario: Scenario, design: Design) -> list[Paragraph]:
+def analysis_paragraphs(scenario: Scenario, design: Design, words: Vocabulary) -> list[Paragraph]:
     """Return a paragraph on the model and its test, and one on the stopping rule."""
-    covariates = scenario.plan.covariates if scenario.plan else ()
-    adjusted = f"It adjusts for {series(covariates)}." if covariates else ""  # the user's words, which stay as typed
-    parts = prose(_model(scenario, design)).text, adjusted, prose(_statistic(scenario)).text
-    return [Paragraph(" ".join(filter(None, parts))), prose(*_stops(scenario, design))]
+    return [model_paragraph(scenario, design, words), prose(*_stops(scenario, design, words))]
+
+
+def model_paragraph(scenario: Scenario, design: Design, words: Vocabulary) -> Paragraph:
+    covariates, categorical = (scenario.plan.covariates, scenario.plan.categorical) if scenario.plan else ((), ())
+    named = [f"{name} (categorical)" if name in categorical else name for name in covariates]
+    adjusted = f"It adjusts for {series(named)}." if named else ""  # the user's words, which stay as typed
+    parts = prose(_model(scenario, design, words)).text, adjusted, prose(_statistic(scenario)).text
+    return Paragraph(" ".join(filter(None, parts)))
 
 
 def uses_t_statistic(scenario: Scenario) -> bool:
@@ -46,12 +47,18 @@ def uses_t_statistic(scenario: Scenario) -> bool:
     return scenario.plan is not None and scenario.model.by_plan(scenario.plan).test in _TESTS
 
 
-def _model(scenario: Scenario, design: Design) -> str:
-    effects, fitted = "these random effects", ""
-    if scenario.plan is not None and estimates_variances(scenario):
+def _model(scenario: Scenario, design: Design, words: Vocabulary) -> str:
+    structure, fitted, cluster, period = scenario.model.structure, "", words.cluster.one, words.period
+    if scenario.plan is not None:
         structure = scenario.model.by_plan(scenario.plan).structure
-        names = _EFFECTS | ({"cluster": "cluster (decaying between periods)"} if "decay" in structure else {})
-        effects = f"random effects for {series(name for key, name in names.items() if key in structure)},"
+    names = {
+        "cluster": f"{cluster} (decaying between {period.many})" if "decay" in structure else cluster,
+        "cluster_period": f"{cluster}-{period.one}",
+        "individual": words.person.one,
+        "treatment": f"the intervention in each {cluster}",
+    }
+    terms = [name for key, name in names.items() if key in structure] or [cluster]
+    effects = f"random effects for {series(terms)}," if len(terms) > 1 else f"a random effect for {terms[0]}"
     if estimates_variances(scenario) or valid_calibration(scenario, design):
         method = "maximum likelihood with the Laplace approximation"
         if scenario.scale == "difference":
@@ -62,7 +69,7 @@ def _model(scenario: Scenario, design: Design) -> str:
     offset = " Person-time is an offset." if scenario.scale == "rate-ratio" else ""
     return (
         f"The analysis uses a {_FAMILIES[scenario.scale]} mixed model with {effects} and a fixed effect for each "
-        f"period ({references.MODEL.label}){fitted}.{kept}{offset}{coding}"
+        f"{period.one} ({references.MODEL.label}){fitted}.{kept}{offset}{coding}"
     )
 
 
@@ -82,7 +89,7 @@ def _statistic(scenario: Scenario) -> str:
     )
 
 
-def _stops(scenario: Scenario, design: Design) -> list[str]:
+def _stops(scenario: Scenario, design: Design, words: Vocabulary) -> list[str]:
     *interims, last = scenario.analyses
     beyond, short_of = ("above", "below") if scenario.better == "higher" else ("below", "above")
     futility, efficacy = (signed_boundary(scenario, values) for values in (design.futility, design.efficacy))
@@ -94,13 +101,13 @@ def _stops(scenario: Scenario, design: Design) -> list[str]:
             f"and harm if it is at or {short_of} {text.boundary(harm[-1])}."
         )
     if not interims:
-        return [f"There is a single analysis, after period {last}, at which {rejection}"]
+        return [f"There is a single analysis, after {words.through_period(last)}, at which {rejection}"]
 
     def rule(opening: str, boundary: list[float | None]) -> str:
         values = interim_boundaries(scenario, boundary)
         if len(values) > _MOST_BOUNDARIES_SAID:
             return f"{opening} its value in the table of stopping boundaries."
-        limits = [f"{text.boundary(z)} after period {period}" for period, z in values.items()]
+        limits = [f"{text.boundary(z)} after {words.period.one} {period}" for period, z in values.items()]
         return f"{opening} {series(limits, 'or')}." if limits else ""
 
     to_reject = rule(f"The trial stops for efficacy, and rejects the null hypothesis, if Z is {beyond}", efficacy)
@@ -112,18 +119,20 @@ def _stops(scenario: Scenario, design: Design) -> list[str]:
     )
     return [
         f"{'An interim analysis follows' if len(interims) == 1 else 'Interim analyses follow'} "
-        f"{periods_named(interims)}, and the final analysis follows period {last}.",
+        f"{analyses_named(interims, words)}, and the final analysis follows {words.through_period(last)}.",
         to_reject,
         rule(f"It stops for harm if Z is at or {short_of}", harm),
-        to_abandon and f"{to_abandon} {_futility_rule(scenario, design)}",
+        to_abandon and f"{to_abandon} {_futility_rule(scenario, design, words)}",
         f"The trial does not stop early for {series(unused, 'or')}." if unused else "",
-        f"The boundaries meet after period {met}, so a trial that obeys them never goes further." if met else "",
+        f"The boundaries meet after {words.period.one} {met}, so a trial that obeys them never goes further."
+        if met
+        else "",
         f"At the final analysis {rejection}",
         _spending(scenario, design) if can_stop_early(scenario, design) else "",
     ]
 
 
-def _futility_rule(scenario: Scenario, design: Design) -> str:
+def _futility_rule(scenario: Scenario, design: Design, words: Vocabulary) -> str:
     rule = "The futility rule is binding: the type-I error depends on its being obeyed."
     if has_non_binding_futility(scenario, design):
         rule = (
@@ -131,7 +140,7 @@ def _futility_rule(scenario: Scenario, design: Design) -> str:
             "but the power and expected sizes assume that it is obeyed."
         )
     if fixed := interim_boundaries(scenario, scenario.fixed_futility):
-        return f"{rule} Its boundary for {periods_named(list(fixed))} was chosen in advance, and the rest calculated."
+        return f"{rule} Its boundary for {periods_named(list(fixed), words)} was chosen in advance, and the rest calculated."
     return rule
 
 

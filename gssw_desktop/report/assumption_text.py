@@ -8,48 +8,67 @@ from gssw_desktop.report.sentence_parts import amount, effect_amount, effect_nam
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.effect_scale import CONDITIONAL, EffectScale
 from gssw_desktop.wording.scenario_summaries import approximation
+from gssw_desktop.wording.vocabulary import Vocabulary
 
 
-def outcome_sentences(scenario: Scenario) -> list[str]:
-    scale, hypothesis = EffectScale(scenario.scale), scenario.hypothesis
-    if scale.is_ratio:
-        effect = f"The effect is the {scale.noun} of intervention to control. {CONDITIONAL}"
-    else:
-        effect = f"The effect is the {effect_name(scenario)}, intervention minus control."
-    test = f"non-inferiority, with a margin of {margin_amount(scenario)}" if scenario.margin else "superiority"
-    level = f"{text.percent(scenario.alpha)}, one-sided"
-    if scenario.sides == 2:
-        test = "benefit and for harm"
-        level = f"{text.percent(scenario.alpha)}, two-sided, with {text.percent(hypothesis.alpha)} on each side"
+def outcome_sentences(scenario: Scenario, words: Vocabulary) -> list[str]:
+    effect = effect_amount(scenario, scenario.hypothesis.alternative_effect)
     return [
-        _outcome(scenario, scenario.outcome),
-        effect,
-        _estimand(scenario),
-        f"The trial tests for {test}: the null hypothesis is that the {scale.noun} is {null_region(scenario)}.",
-        f"The significance level is {level}, and the target power is {text.percent(target_power(scenario))} "
-        f"at a true {scale.noun} of {effect_amount(scenario, hypothesis.alternative_effect)}.",
+        _outcome(scenario, scenario.outcome, words),
+        *estimand_sentences(scenario, words),
+        *hypothesis_sentences(scenario),
+        f"The target power is {text.percent(target_power(scenario))} "
+        f"at a true {EffectScale(scenario.scale).noun} of {effect}.",
     ]
 
 
-def _outcome(scenario: Scenario, outcome: Outcome | None) -> str:
+def estimand_sentences(scenario: Scenario, words: Vocabulary) -> list[str]:
+    effect = f"The effect is the {effect_name(scenario)}, intervention minus control."
+    if (scale := EffectScale(scenario.scale)).is_ratio:
+        effect = f"The effect is the {scale.noun} of intervention to control. {conditional_ratio(words)}"
+    return [effect, _estimand(scenario, words)]
+
+
+def conditional_ratio(words: Vocabulary) -> str:
+    return CONDITIONAL.replace("one cluster", f"one {words.cluster.one}")
+
+
+def hypothesis_sentences(scenario: Scenario) -> list[str]:
+    test = f"non-inferiority, with a margin of {margin_amount(scenario)}" if scenario.margin else "superiority"
+    level, noun = f"{text.percent(scenario.alpha)}, one-sided", EffectScale(scenario.scale).noun
+    if scenario.sides == 2:
+        test = "benefit and for harm"
+        level = (
+            f"{text.percent(scenario.alpha)}, two-sided, with {text.percent(scenario.hypothesis.alpha)} on each side"
+        )
+    return [
+        f"The trial tests for {test}: the null hypothesis is that the {noun} is {null_region(scenario)}.",
+        f"The significance level is {level}.",
+    ]
+
+
+def _outcome(scenario: Scenario, outcome: Outcome | None, words: Vocabulary) -> str:
     if outcome is None:
         return f"The outcome is continuous, and {scenario.better} values are better."
-    control, intervention = amount(outcome.control, 4), amount(outcome.intervention, 4)
+    control, intervention = amount(outcome.control), amount(outcome.intervention)
     if outcome.kind == "binary":
         return (
             f"The outcome is binary, and a {scenario.better} proportion is better. The proportion is assumed to be "
             f"{control} under control and {intervention} under the intervention."
         )
-    unit, followed = "measurement", ""
+    unit, followed = words.measurement.one, ""
     if outcome.follow_up != 1:
-        unit, followed = "unit of time", f", with a mean follow-up of {amount(outcome.follow_up)} in each period"
+        unit, followed = (
+            "unit of time",
+            f", with a mean follow-up of {amount(outcome.follow_up)} in each {words.period.one}",
+        )
     return (
         f"The outcome is a count, and a {scenario.better} rate is better. The rate is assumed to be "
         f"{control} events per {unit} under control and {intervention} under the intervention{followed}."
     )
 
 
-def _estimand(scenario: Scenario) -> str:
+def _estimand(scenario: Scenario, words: Vocabulary) -> str:
     if scenario.exposure_window is None:
         return ""
     first, last = scenario.exposure_window
@@ -58,7 +77,7 @@ def _estimand(scenario: Scenario) -> str:
     estimand = f"that at length {first}" if first == last else f"their {mean} over lengths {first} to {last}"
     return (
         f"Each length of exposure has its own effect ({references.EXPOSURE_TIME.label}), and the trial estimates "
-        f"{estimand}, where length 1 is a cluster’s first period {origin}."
+        f"{estimand}, where length 1 is each {words.cluster.one}’s first {words.period.one} {origin}."
     )
 
 
@@ -82,34 +101,35 @@ def is_exchangeable(variance: Variance) -> bool:
     return not variance.cluster_period and (variance.decay == 1 or not variance.cluster)
 
 
-def variation_sentences(scenario: Scenario) -> list[str]:
+def variation_sentences(scenario: Scenario, words: Vocabulary) -> list[str]:
     variance, is_ratio = scenario.model.variance, EffectScale(scenario.scale).is_ratio
     icc = f"{'' if is_exchangeable(variance) else 'within-period '}intracluster correlation (ICC)"
     if is_ratio:
-        said = [f"The {icc} is taken to be {amount(variance.icc, 4)}."]
+        said = [f"The {icc} is taken to be {amount(variance.icc, 2)}."]
     else:
         said = [
             _normal_approximation(scenario.outcome) if scenario.outcome else "",
-            f"The total standard deviation is taken to be {amount(variance.sd, 4)} "
-            f"and the {icc} {amount(variance.icc, 4)}.",
+            f"The total standard deviation is taken to be {amount(variance.sd)} "
+            f"and the {icc} {amount(variance.icc, 2)}.",
         ]
     if variance.cluster_period:
-        said.append(f"The cluster autocorrelation (CAC) is {amount(variance.cac, 4)}.")
+        said.append(f"The cluster autocorrelation (CAC) is {amount(variance.cac, 2)}.")
     if variance.decay < 1 and variance.cluster > 0:
         said.append(
-            "The correlation between different people in a cluster who are measured d periods apart "
+            f"The correlation between different {words.person.many} in one {words.cluster.one} who are measured "
+            f"d {words.period.many} apart "
             f"is ICC{' × CAC' if variance.cluster_period else ''} × {amount(variance.decay)} to the power d."
         )
     if is_exchangeable(variance):
-        said.append("The ICC is the same within and between periods.")
+        said.append(f"The ICC is the same within and between {words.period.many}.")
     if variance.individual:
-        said.append(f"The individual autocorrelation{' (IAC)' if is_ratio else ''} is {amount(variance.iac, 4)}.")
-    parts = series(f"a {TERM_NAMES[term]} of {amount(getattr(variance, term), 5)}" for term in variance_terms(scenario))
+        said.append(f"The individual autocorrelation{' (IAC)' if is_ratio else ''} is {amount(variance.iac, 2)}.")
+    parts = series(f"a {TERM_NAMES[term]} of {amount(getattr(variance, term))}" for term in variance_terms(scenario))
     on_scale = " on the log scale" if is_ratio else ""
     said += [approximation(scenario) if is_ratio else "", f"That corresponds to {parts}{on_scale}."]
     if variance.treatment:
         said.append(
-            f"The effect varies between clusters with a variance of {amount(variance.treatment, 4)}{on_scale}, "
+            f"The effect varies between {words.cluster.many} with a variance of {amount(variance.treatment)}{on_scale}, "
             f"independently of the other random effects ({references.RANDOM_TREATMENT.label})."
         )
     if scenario.plan is not None and scenario.plan.covariates:

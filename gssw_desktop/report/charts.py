@@ -18,7 +18,7 @@ from gssw_core import (
 from gssw_core.foundation import Floats
 from gssw_desktop.wording.assumption_names import AssumptionNames
 from gssw_desktop.wording.flow_text import FlowPanel
-from gssw_desktop.wording.vocabulary import Vocabulary
+from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
 
 
 @dataclass(frozen=True)
@@ -30,18 +30,22 @@ class Chart:
 class RolloutChart(Chart):
     shares: Floats
     names: Sequence[str]
+    words: Vocabulary = USUAL_WORDS
+    is_compact: bool = False
 
 
 @dataclass(frozen=True)
 class BoundaryChart(Chart):
     found: Characteristics
     seen: Analysis | None = None
+    words: Vocabulary = USUAL_WORDS
 
 
 @dataclass(frozen=True)
 class CurveChart(Chart):
     found: Characteristics
     curve: Sequence[Behaviour]
+    words: Vocabulary = USUAL_WORDS
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,7 @@ class SpreadChart(Chart):
 @dataclass(frozen=True)
 class ComparisonChart(Chart):
     curves: Sequence[tuple[str, Sequence[Behaviour]]]  # each with its design's name
+    words: Vocabulary = USUAL_WORDS
 
 
 @dataclass(frozen=True)
@@ -65,6 +70,7 @@ class SensitivityChart(Chart):
 class SimulationChart(Chart):
     exact: Sequence[Performance]
     simulated: Sequence[Performance]
+    words: Vocabulary = USUAL_WORDS
 
 
 @dataclass(frozen=True)

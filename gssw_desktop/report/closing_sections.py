@@ -9,13 +9,16 @@ from gssw_desktop.report.assumption_text import is_exchangeable
 from gssw_desktop.report.content import Script, Section, long_date, prose
 from gssw_desktop.report.sentence_parts import can_stop_early, has_non_binding_futility, interim_boundaries, series
 from gssw_desktop.wording import design_summaries, error_rates
+from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
 
 
-def limits_section(scenario: Scenario, design: Design, further: Sequence[str]) -> Section:
+def limits_section(
+    scenario: Scenario, design: Design, further: Sequence[str], words: Vocabulary = USUAL_WORDS
+) -> Section:
     said = [
-        _variances(scenario, design),
+        _variances(scenario, design, words),
         _structure(scenario),
-        _effect(scenario),
+        _effect(scenario, words),
         _distribution(scenario),
         _cohort(scenario),
         "Simulated trials have no covariates, so the power does not allow for degrees of freedom lost to them."
@@ -27,7 +30,7 @@ def limits_section(scenario: Scenario, design: Design, further: Sequence[str]) -
             scenario, design
         )
         said += [
-            "Each interim analysis needs all the outcomes so far, before the next period begins. "
+            f"Each interim analysis needs all the outcomes so far, before the next {words.period.one} begins. "
             "Late outcomes reduce both its information and the saving from stopping.",
             "Futility is binding: going on past a futility boundary can raise the type-I error above α."
             if is_binding
@@ -40,7 +43,7 @@ def limits_section(scenario: Scenario, design: Design, further: Sequence[str]) -
     return Section("Limits of the method", [prose(each, role="bullet") for each in (*said, *further)])
 
 
-def _variances(scenario: Scenario, design: Design) -> str:
+def _variances(scenario: Scenario, design: Design, words: Vocabulary) -> str:
     if valid_calibration(scenario, design):
         return (
             f"The calibration allows for estimating the variances by {error_rates.estimation_name(scenario)}, if their "
@@ -49,15 +52,17 @@ def _variances(scenario: Scenario, design: Design) -> str:
     if estimates_variances(scenario):
         return (
             "Each analysis estimates the variances, so the type-I error depends little on their planned values, but "
-            "the power does. The test is approximate with few clusters, and simulated figures have Monte Carlo error."
+            f"the power does. The test is approximate with few {words.cluster.many}, and simulated figures have "
+            "Monte Carlo error."
         )
     said = (
         "The error rates take the variances as known. Keeping the planned ones holds α only if they are right, and "
         "estimating them for a Wald test raises the type-I error"
     )
+    clusters = words.cluster.count(scenario.clusters)
     if scenario.clusters <= design_summaries.FEW_CLUSTERS:
-        return f"{said}, which with {scenario.clusters} clusters can matter. An analysis plan guards against both."
-    return f"{said}, though less with many clusters, such as these {scenario.clusters:,}, than with few."
+        return f"{said}, which with {clusters} can matter. An analysis plan guards against both."
+    return f"{said}, though less with as many as {clusters} than with few."
 
 
 def _structure(scenario: Scenario) -> str:
@@ -71,14 +76,14 @@ def _structure(scenario: Scenario) -> str:
     return f"The correlation structure is assumed to be right. {risk}"
 
 
-def _effect(scenario: Scenario) -> str:
-    across = "be the same in every cluster"
+def _effect(scenario: Scenario, words: Vocabulary) -> str:
+    across = f"be the same in every {words.cluster.one}"
     if scenario.model.variance.treatment:
-        across = "vary between clusters independently of their other effects"
+        across = f"vary between {words.cluster.many} independently of their other effects"
     timing = "to build up exactly as stated" if scenario.build_up else "not to change with time or exposure"
     if scenario.exposure_window:
         timing = "to change with exposure but not with calendar time"
-    return f"The effect is assumed to {across}, and {timing}. All clusters share one trend in time."
+    return f"The effect is assumed to {across}, and {timing}. All {words.cluster.many} share one trend in time."
 
 
 def _distribution(scenario: Scenario) -> str:

@@ -4,15 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gssw_core import InputError, Scenario, evaluate
-from gssw_core.design import estimates_variances
+from gssw_core.design import estimates_variances, expected_periods
 from gssw_core.foundation import Checkpoint
 from gssw_core.optimiser import fixed_sample_design
 from gssw_desktop.report.behaviour_curve import behaviour_curve
 from gssw_desktop.report.charts import ComparisonChart
 from gssw_desktop.report.content import Block, Paragraph, Picture, Section, Table, columns_from, prose
+from gssw_desktop.report.protocol import Protocol
 from gssw_desktop.wording import comparison, design_summaries
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.comparison import ComparedDesign
+from gssw_desktop.wording.savings import savings
 from gssw_desktop.wording.scenario_summaries import cases
 from gssw_desktop.wording.stage_columns import Column
 
@@ -27,65 +29,61 @@ def fixed_sample_row(scenario: Scenario, checkpoint: Checkpoint) -> ComparedDesi
     return ComparedDesign("Fixed-sample trial", None, plain, design, evaluate(plain, design), False, False)
 
 
-def comparison_section(
-    own: ComparedDesign, fixed: ComparedDesign | None, kept: Sequence[ComparedDesign], checkpoint: Checkpoint
-) -> Section:
-    blocks = [*_with_fixed_sample(own, fixed), *(_with_kept(own.scenario, kept, checkpoint) if kept else [])]
-    return Section("Comparison with the fixed-sample trial", blocks)
+def comparison_section(protocol: Protocol, kept: Sequence[ComparedDesign], checkpoint: Checkpoint) -> Section:
+    blocks = [*_with_fixed_sample(protocol), *(_with_kept(protocol, kept, checkpoint) if kept else [])]
+    return Section("Comparison with the best fixed-sample trial", blocks)
 
 
-def _with_fixed_sample(own: ComparedDesign, fixed: ComparedDesign | None) -> list[Block]:
-    scenario, has_plan = own.scenario, estimates_variances(own.scenario)
-    size = "it is sized for the same plan" if has_plan else "it has the smallest m that gives the target power"
+def _with_fixed_sample(protocol: Protocol) -> list[Block]:
+    scenario, words, own, fixed = protocol.scenario, protocol.words, protocol.own, protocol.fixed
+    has_plan, cluster = estimates_variances(scenario), words.cluster
     description = prose(
-        "The fixed-sample trial has the same clusters and periods, and one analysis. Its switches are spread as "
-        f"evenly as possible after the first period, and {size}.",
-        "Its figures are means over the assignments of the unequal clusters."
+        f"The fixed-sample trial has the same {cluster.many}, length and limits, and one analysis. It has the smallest "
+        f"size that the search found with any rollout{', and is sized for the same analysis plan' if has_plan else ''}.",
+        f"Its figures are means over the assignments of the unequal {cluster.many}."
         if scenario.model.cells.has_unequal_sizes
         else "",
-        "It has none of the cluster-periods that are marked unobserved here." if scenario.unobserved else "",
-        "Unlike this design, it is not calibrated for estimated variances, so the comparison favours it."
-        if own.is_calibrated and not has_plan
-        else "",
     )
-    if fixed is None:
+    if fixed is None or (trial := protocol.fixed_sample) is None:
         return [description, prose(design_summaries.NO_FIXED_SAMPLE)]
-    null, alternative = cases(scenario)
+    counted, effects = words.measurement.many, cases(scenario)
     labels = (
-        "Measurements per cluster-period (m)",
+        design_summaries.m_label(words),
         "Power",
-        f"Expected measurements {null.phrase}",
-        f"Expected measurements {alternative.phrase}",
-        "Maximum measurements",
+        *(f"Expected {counted} {each.phrase}" for each in effects),
+        f"Maximum {counted}",
+        *(f"Expected length {each.phrase}" for each in effects),
     )
 
     def cells(row: ComparedDesign) -> list[str]:
-        found = row.quoted if has_plan else row.found
-        power = comparison.power_text(row) if has_plan else design_summaries.power(scenario, found)
+        found = row.quoted
         sizes = found.enm_null, found.enm_alternative, found.max_measurements
-        return [text.size(row.design.m), power, *map(text.size, sizes[-1:] * 3 if row is fixed else sizes)]
+        return [
+            text.size(row.design.m),
+            comparison.power_text(row),
+            *map(text.size, sizes[-1:] * 3 if row is fixed else sizes),
+            *map(words.duration, expected_periods(row.scenario, found)),
+        ]
 
-    headings = "Under the analysis plan" if has_plan else "With known variances", "This design", fixed.name
-    columns = columns_from(headings, zip(labels, cells(own), cells(fixed), strict=True))
-    savings = design_summaries.savings_against(
-        scenario, own.quoted if has_plan else own.found, fixed.found.max_measurements
-    )
-    return [description, prose(savings), Table("This design and the fixed-sample trial", columns)]
+    columns = columns_from(("Figure", "This design", fixed.name), zip(labels, cells(own), cells(fixed), strict=True))
+    saving = savings(scenario, own.design, own.found, own.rates, trial, words)
+    return [description, prose(saving), Table("This design and the best fixed-sample trial", columns)]
 
 
-def _with_kept(scenario: Scenario, rows: Sequence[ComparedDesign], checkpoint: Checkpoint) -> list[Block]:
+def _with_kept(protocol: Protocol, rows: Sequence[ComparedDesign], checkpoint: Checkpoint) -> list[Block]:
+    scenario, words = protocol.scenario, protocol.words
     rows = [row if row.index is not None else replace(row, name="The design of this report") for row in rows]
-    name, notes, clusters, analyses, m, *figures = comparison.comparison_columns(rows)
+    name, notes, clusters, analyses, m, *figures = comparison.comparison_columns(rows, words)
     number = Column.named("No.", (str(place + 1) for place in range(len(rows))))
     curves = [(row.name, behaviour_curve(row.scenario, row.design, checkpoint)) for row in rows]
-    verdict = comparison.verdict(rows) if len(rows) > 1 else ""
+    verdict = comparison.verdict(rows, words) if len(rows) > 1 else ""
     return [
         Paragraph("Other designs that were considered", "subheading"),
         Paragraph(f"{comparison.basis(scenario, rows)} {verdict}".strip()),
         Table("The designs that were kept for comparison", [number, name, notes, analyses, clusters, m], (0, 1, 2, 3)),
-        Table("Their error rates, and sizes in measurements", [number, *figures]),
+        Table(f"Their error rates, sizes in {words.measurement.many}, and expected lengths", [number, *figures]),
         Picture(
-            "The designs’ expected numbers of measurements (ENM), with known variances.",
-            ComparisonChart(scenario, curves),
+            f"The designs’ expected numbers of {words.measurement.many}, with known variances.",
+            ComparisonChart(scenario, curves, words),
         ),
     ]

@@ -46,18 +46,24 @@ def check_reportable(study: Study, kind: Kind) -> Design:
 
 
 def compose_report(
-    study: Study, kind: Kind, checkpoint: Checkpoint = carry_on, time_limit: float = TIME_LIMIT
+    study: Study,
+    kind: Kind,
+    checkpoint: Checkpoint = carry_on,
+    time_limit: float = TIME_LIMIT,
+    *,
+    conceals: bool = False,
 ) -> Report:
     """Return the content of a study's report.
 
     `checkpoint` is called often, and may raise to end the work. `time_limit` is for the search, in seconds.
+    A design report that `conceals` leaves the allocation out.
     """
     study = Study(**_without_illegal_characters(study.model_dump()))
     design = check_reportable(study, kind)
     if kind == "open":
         report = open_report(trial_progress(study), Vocabulary.of(study), study.scenario)
     elif kind == "design":
-        report = design_report(study, design, time_limit, checkpoint)
+        report = design_report(study, design, time_limit, checkpoint, conceals=conceals)
     elif study.observation is not None and not study.records:
         report = observation_report(study, design, study.observation)
     else:

@@ -1,12 +1,13 @@
 """Builds the design report, for a protocol."""
 
 import datetime
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from gssw_core import (
-    Characteristics,
     Design,
     Scenario,
+    Simulation,
     Study,
     as_analysed,
     evaluate,
@@ -14,42 +15,108 @@ from gssw_core import (
 from gssw_core.design import estimates_variances, valid_calibration
 from gssw_core.foundation import Checkpoint
 from gssw_core.simulation import exceeds_alpha, is_simulated
+from gssw_desktop.editing.edits import design_of
+from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.editing.simulation_edits import simulations_of
 from gssw_desktop.report import closing_sections, comparisons, planned_trial, references, robustness
+from gssw_desktop.report.analysis_plan import analysis_plan_section
 from gssw_desktop.report.behaviour_curve import behaviour_curve
+from gssw_desktop.report.charter import charter_section
 from gssw_desktop.report.charts import BoundaryChart, CurveChart, SpreadChart
+from gssw_desktop.report.concealment import without_allocation
 from gssw_desktop.report.content import Block, Paragraph, Picture, Report, Section, Table, columns_from, prose
 from gssw_desktop.report.optimality import Bound, find_bound, optimality_section
-from gssw_desktop.report.restriction_tables import restriction_tables
-from gssw_desktop.report.sample_size_text import sample_size_paragraphs
+from gssw_desktop.report.protocol import Protocol
+from gssw_desktop.report.rollout_section import allocation_notice, concealed_rollout_section, rollout_section
 from gssw_desktop.report.scripts import design_script
 from gssw_desktop.report.sensitivity_section import sensitivity_section
-from gssw_desktop.report.sentence_parts import can_stop_early, has_non_binding_futility
+from gssw_desktop.report.sentence_parts import has_non_binding_futility
+from gssw_desktop.report.summary_page import summary_section
 from gssw_desktop.wording import comparison, design_summaries, error_rates, simulation_summaries
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.assumption_names import AssumptionNames
-from gssw_desktop.wording.randomisation_summaries import randomisation_method
+from gssw_desktop.wording.randomisation_summaries import unadjusted_variables
 from gssw_desktop.wording.scenario_summaries import cases
 from gssw_desktop.wording.stage_columns import stage_columns
 
 
-def design_report(study: Study, design: Design, time_limit: float, checkpoint: Checkpoint) -> Report:
-    scenario, date = study.scenario, datetime.date.today()
-    found, calibration = evaluate(scenario, design), valid_calibration(scenario, design)
-    rates = as_analysed(scenario, design, checkpoint=checkpoint) if is_simulated(scenario, design) else None
-    own = comparison.ComparedDesign("This design", None, scenario, design, found, True, False, simulated=rates)
-    fixed = comparisons.fixed_sample_row(scenario, checkpoint)
+def design_report(
+    study: Study, design: Design, time_limit: float, checkpoint: Checkpoint, *, conceals: bool = False
+) -> Report:
+    """Return the report. If it `conceals` the allocation, it is of a study from which that has been taken out."""
+    real, date = study, datetime.date.today()
+    if conceals:
+        study = without_allocation(real, design, checkpoint)
+        design = design_of(study)
+    protocol = protocol_of(study, design, checkpoint)
+    scenario, words, own = study.scenario, protocol.words, protocol.own
     kept = [
-        replace(row, simulated=rates) if row.is_current else comparison.with_rates(row, checkpoint)
+        replace(row, simulated=own.rates) if row.is_current else comparison.with_rates(row, checkpoint)
         for row in (comparison.compared_designs(study) if study.kept else [])
     ]
     simulations = [each for each in simulations_of(study, scenario, design) if each.results]
-    bound = find_bound(scenario, design, time_limit, checkpoint)
     names = ["the simulation"] if len(simulations) == 1 else [f"simulation {n + 1}" for n in range(len(simulations))]
+    bound: Bound | str = "A search would need the pinned switches, which this report leaves out."
+    if scenario.rollout == real.scenario.rollout:
+        bound = find_bound(scenario, design, time_limit, checkpoint)
+    assumptions = AssumptionNames(scenario, design, words, cluster_names(study) if design.randomisation else ())
+    calibration = valid_calibration(scenario, design)
+    sections = [
+        summary_section(protocol, allocation_notice(real, is_concealed=conceals)),
+        Section("Sample size", sample_size_paragraphs(protocol), starts_page=True),
+        Section("Assumptions", [planned_trial.assumptions_table(scenario, design, words)]),
+        concealed_rollout_section(protocol, real) if conceals else rollout_section(protocol),
+        _boundaries(protocol),
+        analysis_plan_section(protocol, list(unadjusted_variables(real))),
+        charter_section(protocol),
+        _characteristics(protocol, checkpoint),
+        comparisons.comparison_section(protocol, kept, checkpoint),
+        optimality_section(scenario, design, own.found, bound, words),
+        sensitivity_section(assumptions, checkpoint),
+        *(
+            [robustness.calibration_section(scenario, calibration, words)]
+            if calibration and calibration == valid_calibration(real.scenario, design_of(real))
+            else []
+        ),
+        *([robustness.simulation_section(simulations, words, checkpoint)] if simulations else []),
+        closing_sections.limits_section(scenario, design, [], words),
+        _reproducing(protocol, date, bound, kept, dict(zip(names, simulations, strict=True))),
+    ]
+    is_assigned = design.randomisation is not None
+    appendix = [] if conceals else planned_trial.cluster_appendix(study, design, is_assigned=is_assigned)
+    problems = design_summaries.shortfalls(scenario, design, own.found, own.rates, words)
+    problems += [
+        simulation_summaries.excess(each, name)
+        for name, each in zip(names, simulations, strict=True)
+        if exceeds_alpha(each)
+    ]
+    warnings = [Paragraph(each, "warning") for each in problems]
+    name = "Design report without the allocation" if conceals else "Design report"
+    return Report(study.title, name, date, warnings, [*sections, references.references_in(sections), *appendix])
+
+
+def protocol_of(study: Study, design: Design, checkpoint: Checkpoint) -> Protocol:
+    scenario = study.scenario
+    found = evaluate(scenario, design)
+    rates = as_analysed(scenario, design, checkpoint=checkpoint) if is_simulated(scenario, design) else None
+    own = comparison.ComparedDesign("This design", None, scenario, design, found, True, False, simulated=rates)
+    return Protocol(study, own, comparisons.fixed_sample_row(scenario, checkpoint))
+
+
+def _reproducing(
+    protocol: Protocol,
+    date: datetime.date,
+    bound: Bound | str,
+    kept: Sequence[comparison.ComparedDesign],
+    simulations: Mapping[str, Simulation],
+) -> Section:
+    scenario, design = protocol.scenario, protocol.design
     seeds = closing_sections.design_seeds(scenario, design)
-    seeds |= {"the sensitivity analysis": 0} if rates else {}
-    seeds |= {name: each.plan.seed for name, each in zip(names, simulations, strict=True)}
-    script = design_script(scenario, design, fixed=fixed, bound=bound, kept=kept, simulations=simulations)
+    seeds |= {"the sensitivity analysis": 0} if protocol.own.rates else {}
+    seeds |= {name: each.plan.seed for name, each in simulations.items()}
+    script = design_script(
+        scenario, design, fixed=protocol.fixed, bound=bound, kept=kept, simulations=list(simulations.values())
+    )
     is_timed = isinstance(bound, Bound) and bound.search.status == "time limit"
     beyond = [
         closing_sections.calibration_remark(scenario, design),
@@ -59,53 +126,13 @@ def design_report(study: Study, design: Design, time_limit: float, checkpoint: C
         "It prints a ratio as its log." if scenario.scale != "difference" else "",
         "The lower bound comes from a timed search, so it depends on the computer’s speed." if is_timed else "",
     ]
-    estimation = (
-        "After an early stop the usual estimate is biased, so the estimate, p-value and confidence limits should be "
-        f"adjusted for the interim analyses ({references.METHOD.label})."
-    )
-    sections = [
-        Section(
-            "Sample size",
-            sample_size_paragraphs(scenario, design, found, rates, fixed.found.max_measurements if fixed else None),
-        ),
-        Section("Assumptions", [planned_trial.assumptions_table(scenario, design)]),
-        _rollout(study, design),
-        _boundaries(scenario, design, found),
-        _characteristics(own, checkpoint),
-        comparisons.comparison_section(own, fixed, kept, checkpoint),
-        optimality_section(scenario, design, found, bound),
-        sensitivity_section(AssumptionNames(scenario, design), checkpoint),
-        *([robustness.calibration_section(scenario, calibration)] if calibration else []),
-        *([robustness.simulation_section(simulations, checkpoint)] if simulations else []),
-        closing_sections.limits_section(scenario, design, [estimation if can_stop_early(scenario, design) else ""]),
-        closing_sections.reproducing_section(date, seeds, script, beyond),
-    ]
-    appendix = planned_trial.cluster_appendix(study, design, is_assigned=design.randomisation is not None)
-    problems = design_summaries.shortfalls(scenario, design, found, rates)
-    problems += [
-        simulation_summaries.excess(each, name)
-        for name, each in zip(names, simulations, strict=True)
-        if exceeds_alpha(each)
-    ]
-    warnings = [Paragraph(each, "warning") for each in problems]
-    return Report(
-        study.title, "Design report", date, warnings, [*sections, references.references_in(sections), *appendix]
-    )
+    return closing_sections.reproducing_section(date, seeds, script, beyond)
 
 
-def _rollout(study: Study, design: Design) -> Section:
-    drawn = design.randomisation
-    said = [] if drawn else ["No randomisation of the clusters to these sequences is recorded."]
-    said += randomisation_method(study, reveals_allocation=True)
-    said.append("This report reveals the allocation, so keep it from anyone who must not yet know." if drawn else "")
-    picture = planned_trial.rollout_picture(study, design, is_assigned=drawn is not None)
-    tables = planned_trial.sequences_table(study), *restriction_tables(study, reveals_allocation=True)
-    return Section("Rollout", [prose(*said), picture, *tables])
-
-
-def _boundaries(scenario: Scenario, design: Design, found: Characteristics) -> Section:
-    table = planned_trial.boundary_table(scenario, design, found)
-    if not can_stop_early(scenario, design):
+def _boundaries(protocol: Protocol) -> Section:
+    scenario, design, found, words = protocol.scenario, protocol.design, protocol.own.found, protocol.words
+    table = planned_trial.boundary_table(scenario, design, found, words)
+    if not protocol.can_stop_early:
         return Section("Stopping boundaries", [prose("The trial does not stop early."), table])
     rule = (
         "The trial goes on while Z is between the boundaries. It stops and rejects the null hypothesis on crossing the "
@@ -114,20 +141,21 @@ def _boundaries(scenario: Scenario, design: Design, found: Characteristics) -> S
         + f" ({references.SEQUENTIAL_WEDGE.label}; {references.GROUP_SEQUENTIAL.label})."
     )
     harm = "It stops and concludes harm on reaching the harm boundary." if scenario.sides == 2 else ""
-    picture = Picture("The stopping boundaries at each analysis.", BoundaryChart(scenario, found))
+    picture = Picture("The stopping boundaries at each analysis.", BoundaryChart(scenario, found, words=words))
     return Section("Stopping boundaries", [prose(rule, harm), table, picture])
 
 
-def _characteristics(own: comparison.ComparedDesign, checkpoint: Checkpoint) -> Section:
+def _characteristics(protocol: Protocol, checkpoint: Checkpoint) -> Section:
+    own, words = protocol.own, protocol.words
     scenario, design, found, quoted = own.scenario, own.design, own.found, own.quoted
-    (null, alternative), is_known = cases(scenario), own.rates is None
+    (null, alternative), is_known, counted = cases(scenario), own.rates is None, words.measurement.many
     rows = [
         (f"Type-I error, {'two' if scenario.sides == 2 else 'one'}-sided", comparison.type_i_error_text(own)),
         ("Power", comparison.power_text(own)),
-        (f"Expected measurements {null.phrase}, {null.enm}", text.size(quoted.enm_null)),
-        (f"Expected measurements {alternative.phrase}, {alternative.enm}", text.size(quoted.enm_alternative)),
-        ("Maximum measurements", text.size(found.max_measurements)),
-        *([("People in the cohort", text.size(found.people))] if found.people else []),
+        (f"Expected {counted} {null.phrase}", text.size(quoted.enm_null)),
+        (f"Expected {counted} {alternative.phrase}", text.size(quoted.enm_alternative)),
+        (f"Maximum {counted}", text.size(found.max_measurements)),
+        *([(f"{words.person.capitalised.many} in the cohort", text.size(found.people))] if found.people else []),
     ]
     is_advisory = has_non_binding_futility(scenario, design)
     note = prose(
@@ -137,14 +165,14 @@ def _characteristics(own: comparison.ComparedDesign, checkpoint: Checkpoint) -> 
         else "",
         design_summaries.sides_note(scenario, is_simulated=not is_known),
     ).text
-    columns, known = stage_columns(scenario, design, found), "" if is_known else ", with known variances"
+    columns, known = stage_columns(scenario, design, found, words), "" if is_known else ", with known variances"
     stops = [f"{case}_{reason}" for case in ("null", "alternative") for reason in ("futility", "efficacy")]
     blocks: list[Block] = [
         prose(
             "The figures are calculated by numerical integration." if is_known else "",
             error_rates.basis(scenario, design, own.rates),
-            error_rates.cost_of_plan(scenario, design, found),
-            design_summaries.power_spread(found.spread, is_simulated=not is_known) if found.spread else "",
+            error_rates.cost_of_plan(scenario, design, found, words),
+            design_summaries.power_spread(found.spread, is_simulated=not is_known, words=words) if found.spread else "",
         ),
         Table("Error rates and sizes", columns_from(("Characteristic", "Value"), rows), note=note),
         Table(
@@ -153,14 +181,14 @@ def _characteristics(own: comparison.ComparedDesign, checkpoint: Checkpoint) -> 
             note=_stages_note(scenario, is_advisory=is_advisory),
         ),
         Picture(
-            f"Power, and the expected number of measurements (ENM), against the true effect{known}.",
-            CurveChart(scenario, found, behaviour_curve(scenario, design, checkpoint)),
+            f"Power, and the expected number of {counted}, against the true effect{known}.",
+            CurveChart(scenario, found, behaviour_curve(scenario, design, checkpoint), words),
         ),
     ]
     if found.spread:
-        caption = "How the power depends on the assignment of the unequal clusters to sequences."
+        caption = f"How the power depends on the assignment of the unequal {words.cluster.many} to sequences."
         blocks.append(Picture(caption, SpreadChart(scenario, found.spread)))
-    return Section("Operating characteristics", blocks)
+    return Section("Operating characteristics", blocks, starts_page=True)
 
 
 def _stages_note(scenario: Scenario, *, is_advisory: bool) -> str:

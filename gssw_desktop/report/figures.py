@@ -30,6 +30,7 @@ from gssw_desktop.wording.effect_scale import EffectScale
 _FONT_PIXELS = 12
 _WIDTH = 720
 _LONGEST_LABEL = 28
+_COMPACT_ROLLOUT = 140
 
 
 @dataclass(frozen=True)
@@ -59,25 +60,26 @@ def _panels(chart: charts.Chart) -> _Panels:
 def _rollout(chart: charts.RolloutChart) -> _Panels:
     clusters = len(chart.shares)
     height = max(min(28 * clusters, 220), 16 * len(chart.names), min(6 * clusters, 360))
-    return _Panels(
-        [RolloutDiagram(chart.shares, chart.scenario.analyses, chart.names, chart.scenario.period_sizes)], 80 + height
+    diagram = RolloutDiagram(
+        chart.shares, chart.scenario.analyses, chart.names, chart.scenario.period_sizes, chart.words
     )
+    return _Panels([diagram], 80 + (min(height, _COMPACT_ROLLOUT) if chart.is_compact else height))
 
 
 @_panels.register
 def _boundaries(chart: charts.BoundaryChart) -> _Panels:
     plots = [BoundaryPlot(effect_scale=effect_scale) for effect_scale in (False, True)]
     for plot in plots:
-        plot.show_design(chart.scenario, chart.found, chart.seen)
+        plot.show_design(chart.scenario, chart.found, chart.seen, words=chart.words)
     return _Panels(plots, 270, 2)
 
 
 @_panels.register
 def _curves(chart: charts.CurveChart) -> _Panels:
-    plots = PowerPlot(), SizePlot()
-    for plot in plots:
-        plot.show_curve(chart.scenario, chart.found, chart.curve)
-    return _Panels(plots, 270, 2)
+    power, size = PowerPlot(), SizePlot()
+    power.show_curve(chart.scenario, chart.found, chart.curve)
+    size.show_curve(chart.scenario, chart.found, chart.curve, words=chart.words)
+    return _Panels([power, size], 270, 2)
 
 
 @_panels.register
@@ -94,7 +96,7 @@ def _comparison(chart: charts.ComparisonChart) -> _Panels:
     for index, (name, curve) in enumerate(chart.curves):
         short = name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
         series[str(index)] = f"{index + 1}. {short}", [at.effect for at in curve], [at.enm for at in curve]
-    plot.label_for(chart.scenario)
+    plot.label_for(chart.scenario, chart.words)
     plot.draw(series)
     sizes, first = [at.enm for _, curve in chart.curves for at in curve], chart.curves[0][1]
     plot.set_ranges((first[0].effect, first[-1].effect), (0.98 * min(sizes), 1.01 * max(sizes)))
@@ -116,7 +118,7 @@ def _simulation(chart: charts.SimulationChart) -> _Panels:
     *plots, unused = performance_plots()
     shiboken6.delete(unused)
     for plot in plots:
-        plot.show_curves(chart.scenario, [Curves("", chart.exact, chart.simulated)])
+        plot.show_curves(chart.scenario, [Curves("", chart.exact, chart.simulated)], chart.words)
     return _Panels(plots, 240, 2)
 
 

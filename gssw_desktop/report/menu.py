@@ -20,10 +20,11 @@ from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.study_files import StudyFiles
 from gssw_desktop.workspace.tasks import TaskRunner
 
-_TITLES: dict[Kind, str] = {
-    "design": "&Design report",
-    "open": "&Blinded (open) report",
-    "analysis": "&Closed (interim) or final report",
+_TITLES: dict[tuple[Kind, bool], str] = {  # by kind, and whether the allocation is left out
+    ("design", False): "&Design report",
+    ("design", True): "Design report wit&hout the allocation",
+    ("open", False): "&Blinded (open) report",
+    ("analysis", False): "&Closed (interim) or final report",
 }
 _ADVICE = {
     "design": "Find one on the Optimise tab, or make one on the Design tab.",
@@ -33,10 +34,10 @@ _ADVICE = {
 
 def add_report_actions(menu: QMenu, window: QMainWindow, files: StudyFiles) -> None:
     writer = ReportWriter(window, files)
-    for kind, title in _TITLES.items():
+    for (kind, conceals), title in _TITLES.items():
         formats = menu.addMenu(title)
         for suffix, name in FORMATS.items():
-            formats.addAction(action(writer, f"&{name}…", partial(writer.begin, kind, suffix)))
+            formats.addAction(action(writer, f"&{name}…", partial(writer.begin, kind, suffix, conceals=conceals)))
 
 
 class ReportWriter(QObject):
@@ -57,7 +58,7 @@ class ReportWriter(QObject):
         self.runner.refused.connect(self._refuse)
         self.runner.running_changed.connect(self._close_if_ended)
 
-    def begin(self, kind: Kind, suffix: str) -> None:
+    def begin(self, kind: Kind, suffix: str, *, conceals: bool = False) -> None:
         (document,) = self._window.findChildren(Document)
         try:
             checked_accrual(document.study.scenario, check_reportable(document.study, kind))
@@ -71,7 +72,8 @@ class ReportWriter(QObject):
             document.uncover()
         stem = document.path.stem if document.path else "-".join(re.findall(r"\w+", self._files.name))[:60]
         filters = f"{FORMATS[suffix]} files (*.{suffix})"
-        path = dialogs.choose_new_file(self._window, "Save the report", filters, suffix, f"{stem}-{kind}.{suffix}")
+        name = f"{stem}-{kind}{'-without-allocation' if conceals else ''}.{suffix}"
+        path = dialogs.choose_new_file(self._window, "Save the report", filters, suffix, name)
         if path is None:
             return
         try:
@@ -80,7 +82,7 @@ class ReportWriter(QObject):
             self._refuse(error)
             return
         study, self._path, self._kind = document.study, path, kind
-        self.runner.start(lambda task: compose_report(study, kind, task.checkpoint))
+        self.runner.start(lambda task: compose_report(study, kind, task.checkpoint, conceals=conceals))
         self._show_progress("Working out the report’s figures…")
 
     def _show_progress(self, step: str) -> None:

@@ -20,6 +20,7 @@ from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording import search_summaries
 from gssw_desktop.wording.scenario_summaries import cases
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.wording.vocabulary import Vocabulary
 
 TIME_LIMIT = 10.0
 _WIDEST_GAP_SAID = 0.25  # to be within more than this is no merit
@@ -70,9 +71,11 @@ def _search(scenario: Scenario, kept: Design | None, time_limit: float, checkpoi
     )
 
 
-def optimality_section(scenario: Scenario, design: Design, found: Characteristics, bound: Bound | str) -> Section:
+def optimality_section(
+    scenario: Scenario, design: Design, found: Characteristics, bound: Bound | str, words: Vocabulary
+) -> Section:
     null, alternative = cases(scenario)
-    names = f"the expected measurements {null.phrase}", f"those {alternative.phrase}", "the maximum"
+    names = f"the expected {words.measurement.many} {null.phrase}", f"those {alternative.phrase}", "the maximum"
     weights = series(
         f"{amount(weight, 3)} on {name}" for weight, name in zip(scaled_weights(scenario), names, strict=True)
     )
@@ -84,7 +87,7 @@ def optimality_section(scenario: Scenario, design: Design, found: Characteristic
                 f"The objective is a weighted mean of three sizes, with weights of {weights}.",
                 f"Smaller is better. With the variances known, this design’s is {text.objective(found.objective)}.",
             ),
-            prose(bound) if isinstance(bound, str) else prose(*_evidence(scenario, found, bound)),
+            prose(bound) if isinstance(bound, str) else prose(*_evidence(scenario, found, bound, words)),
         ],
     )
 
@@ -125,7 +128,7 @@ def _verdict_under_plan(design: Design, bound: Bound | str) -> str:
     return f"{said} This design has the rollout of one that is {search_summaries.optimality(bound.search)} for those."
 
 
-def _evidence(scenario: Scenario, found: Characteristics, bound: Bound) -> list[str]:
+def _evidence(scenario: Scenario, found: Characteristics, bound: Bound, words: Vocabulary) -> list[str]:
     search, best = bound.search, bound.search.characteristics.objective
     scope = "any m, rollout and boundaries"
     if bound.keeps_rollout:
@@ -139,10 +142,10 @@ def _evidence(scenario: Scenario, found: Characteristics, bound: Bound) -> list[
     said = [
         f"The exact search was run for this report. It shows that no design which meets both error rates{known} has an "
         f"objective below {text.objective(math.floor(10 * bound.value) / 10)}.",
-        f"That covers {scope}, with these clusters, periods and times of analysis"
+        f"That covers {scope}, with these {words.cluster.many}, {words.period.many} and times of analysis"
         + (f", and early stops for {stops}" if len(scenario.analyses) > 1 else "")
         + ".",
-        _limits(scenario, keeps_rollout=bound.keeps_rollout),
+        _limits(scenario, words, keeps_rollout=bound.keeps_rollout),
     ]
     if search.status == "time limit":
         said.append(f"The search was ended after {bound.time_limit:g} seconds, and a longer one may raise that bound.")
@@ -157,13 +160,13 @@ def _evidence(scenario: Scenario, found: Characteristics, bound: Bound) -> list[
     return said
 
 
-def _limits(scenario: Scenario, *, keeps_rollout: bool) -> str:
+def _limits(scenario: Scenario, words: Vocabulary, *, keeps_rollout: bool) -> str:
     rollout, times, sizes = scenario.rollout, allowed_switches(scenario), allowed_m(scenario)
     latest = f"to {times[-1]}" if times[-1] <= scenario.periods else "onwards"
     limits = {
-        f"switches from period {times[0]} {latest}": len(times) <= scenario.periods,
-        f"no more than {rollout.max_per_period} starting in a period": rollout.max_per_period,
-        f"pinned switches for {len(rollout.pinned)} of the clusters": rollout.pinned,
+        f"switches from {words.period.one} {times[0]} {latest}": len(times) <= scenario.periods,
+        f"no more than {rollout.max_per_period} starting in one {words.period.one}": rollout.max_per_period,
+        f"pinned switches for {len(rollout.pinned)} of the {words.cluster.many}": rollout.pinned,
     }
     said = [limit for limit, applies in limits.items() if applies and not keeps_rollout]
     said += [f"an m of at least {sizes[0]:,}"] if scenario.min_m else []

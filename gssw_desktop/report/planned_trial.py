@@ -1,107 +1,137 @@
 """Builds the tables and figures of the planned trial, which both kinds of report show."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
-from gssw_core import Characteristics, Design, Scenario, Study
-from gssw_core.design import estimates_variances, nominal_p_value, target_power, two_sided_alpha, unobserved_count
+from gssw_core import Characteristics, Design, Restriction, Scenario, Study
+from gssw_core.design import (
+    estimates_variances,
+    measurements_by_cluster,
+    nominal_p_value,
+    target_power,
+    two_sided_alpha,
+    unobserved_count,
+)
 from gssw_core.model import TERM_NAMES
 from gssw_core.simulation import is_simulated
+from gssw_core.study import name_of_strata
+from gssw_desktop.editing.edits import design_of, unobserved_cells
 from gssw_desktop.editing.matrix_text import cluster_names
-from gssw_desktop.exports.randomisation_list import list_columns
 from gssw_desktop.report.analysis_text import uses_t_statistic
-from gssw_desktop.report.assumption_text import is_exchangeable, margin_amount, null_region, variance_terms
+from gssw_desktop.report.assumption_text import (
+    conditional_ratio,
+    is_exchangeable,
+    margin_amount,
+    null_region,
+    variance_terms,
+)
 from gssw_desktop.report.charts import RolloutChart
 from gssw_desktop.report.content import Picture, Section, Table, columns_from, prose
 from gssw_desktop.report.references import CONSORT
 from gssw_desktop.report.sentence_parts import (
     amount,
+    analyses_named,
     can_stop_early,
+    capitalised,
     effect_amount,
     has_non_binding_futility,
     interim_boundaries,
     periods_named,
+    time_span,
 )
 from gssw_desktop.wording import design_summaries, error_rates
 from gssw_desktop.wording import number_text as text
-from gssw_desktop.wording.effect_scale import CONDITIONAL, EffectScale
+from gssw_desktop.wording.effect_scale import EffectScale
+from gssw_desktop.wording.randomisation_summaries import restriction_in_use
 from gssw_desktop.wording.scenario_summaries import approximation, means_name, size_spread
 from gssw_desktop.wording.stage_columns import Column, crossing_sign, stage_columns
+from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
 
 _MOST_NAMED = 30  # clusters in the diagram
+_MOST_CHARACTERISTICS = 4  # in the appendix
 _SMALLEST_P = 1e-12
 
 
-def assumptions_table(scenario: Scenario, design: Design) -> Table:
-    rows = _layout_rows(scenario, design) | _hypothesis_rows(scenario) | _variation_rows(scenario)
+def assumptions_table(scenario: Scenario, design: Design, words: Vocabulary = USUAL_WORDS) -> Table:
+    rows = _layout_rows(scenario, design, words) | _hypothesis_rows(scenario, words) | _variation_rows(scenario, words)
     columns = columns_from(("Assumption", "Value"), ((name, value) for name, value in rows.items() if value))
     is_ratio = EffectScale(scenario.scale).is_ratio
     note = (
         "The CONSORT extension for stepped-wedge trials asks for the detail needed to repeat the calculation "
-        f"({CONSORT.label}). {CONDITIONAL if is_ratio else 'The effect, τ, is intervention minus control.'} "
+        f"({CONSORT.label}). {conditional_ratio(words) if is_ratio else 'The effect, τ, is intervention minus control.'} "
         f"{approximation(scenario)}"
     ).strip()
     return Table("The assumptions of the design", columns, (0, 1), note)
 
 
-def _layout_rows(scenario: Scenario, design: Design) -> dict[str, str]:
+def _layout_rows(scenario: Scenario, design: Design, words: Vocabulary) -> dict[str, str]:
     cells, window, m = scenario.model.cells, scenario.observed_window, f"{design.m:,}"
     cohort = "open cohort" if scenario.model.variance.retention < 1 else "closed cohort"
+    cluster, period, missing = words.cluster, words.period, unobserved_count(scenario, design)
     return {
-        "Design": f"{scenario.clusters:,} clusters, {scenario.periods} periods, "
-        + (cohort if scenario.model.is_cohort else "cross-sectional"),
-        "Measurements per cluster-period (m)": f"{m} on average" if cells.has_unequal_sizes else m,
-        "Cluster sizes": size_spread(scenario) if cells.has_unequal_sizes else "",
-        "Each period’s multiple of m": ", ".join(map(amount, scenario.period_sizes)),
-        "Transition periods": str(scenario.transition_periods or ""),
-        "Periods observed around a switch": f"{window.before} before and {window.after} after" if window else "",
-        "Unobserved cluster-periods": f"{count:,}" if (count := unobserved_count(scenario, design)) else "",
+        "Design": f"{cluster.count(scenario.clusters)}, {cohort if scenario.model.is_cohort else 'cross-sectional'}",
+        "Length": time_span(scenario, words),
+        design_summaries.m_label(words): f"{m} on average" if cells.has_unequal_sizes else m,
+        f"Sizes of the {cluster.many}": size_spread(scenario) if cells.has_unequal_sizes else "",
+        f"Each {period.one}’s multiple of m": ", ".join(map(amount, scenario.period_sizes)),
+        "Transition": words.duration(scenario.transition_periods) if scenario.transition_periods else "",
+        f"{period.capitalised.many} observed around a switch": (
+            f"{window.before} before and {window.after} after" if window else ""
+        ),
+        f"Unobserved {cluster.one}-{period.many}": f"{missing:,}" if missing else "",
         "Share of the effect as it builds up": ", ".join(map(amount, scenario.build_up)),
-        "Analyses": f"After {periods_named(scenario.analyses)}",
-        "Early stopping": _stopping(scenario, design),
+        "Analyses": f"After {analyses_named(scenario.analyses, words)}",
+        "Early stopping": _stopping(scenario, design, words),
         "Analysis plan": _plan(scenario),
         "Covariates": ", ".join(scenario.plan.covariates) if scenario.plan else "",
     }
 
 
-def _hypothesis_rows(scenario: Scenario) -> dict[str, str]:
+def _hypothesis_rows(scenario: Scenario, words: Vocabulary) -> dict[str, str]:
     outcome, scale, window = scenario.outcome, EffectScale(scenario.scale), scenario.exposure_window
     effect = scale.noun.capitalize() if scale.is_ratio else "Effect (τ)"
-    level = f"{scenario.alpha:.10g} one-sided, as for {two_sided_alpha(scenario):.10g} two-sided"
+    level = f"{text.percent(scenario.alpha)} one-sided, as for {text.percent(two_sided_alpha(scenario))} two-sided"
     if scenario.sides == 2:
-        level = f"{scenario.alpha:.10g} two-sided, with {scenario.hypothesis.alpha:.10g} on each side"
+        level = f"{text.percent(scenario.alpha)} two-sided, with {text.percent(scenario.hypothesis.alpha)} on each side"
     return {
         "Outcome": f"{outcome.kind.capitalize() if outcome else 'Continuous'}; {scenario.better} is better",
         f"{means_name(scenario).capitalize()}s, control and intervention": (
             f"{amount(outcome.control)} and {amount(outcome.intervention)}" if outcome else ""
         ),
-        "Mean follow-up in a period": amount(outcome.follow_up) if outcome and outcome.follow_up != 1 else "",
+        f"Mean follow-up in each {words.period.one}": amount(outcome.follow_up)
+        if outcome and outcome.follow_up != 1
+        else "",
         "Lengths of exposure that are averaged": " to ".join(map(str, dict.fromkeys(window or ()))),
         "Non-inferiority margin": margin_amount(scenario) if scenario.margin else "",
         f"{effect} under the null hypothesis": null_region(scenario),
         f"{effect} that the power is for": _alternative(scenario),
         "Significance level (α)": level,
-        "Target power (1 − β)": f"{target_power(scenario):.10g}",
+        "Target power (1 − β)": text.percent(target_power(scenario)),
     }
 
 
-def _variation_rows(scenario: Scenario) -> dict[str, str]:
+def _variation_rows(scenario: Scenario, words: Vocabulary) -> dict[str, str]:
     variance, is_cohort = scenario.model.variance, scenario.model.is_cohort
     on_scale = "" if scenario.scale == "difference" else " on the log scale"
     return {
         "Total standard deviation (SD)": "" if on_scale else amount(variance.sd),
-        "Intracluster correlation (ICC)": amount(variance.icc)
-        + (", both within and between periods" if is_exchangeable(variance) else ""),
-        "Cluster autocorrelation (CAC)": amount(variance.cac) if variance.cac < 1 else "",
-        "Decay of the cluster effect, each period": amount(variance.decay) if variance.decay < 1 else "",
-        "Individual autocorrelation (IAC)": amount(variance.iac) if is_cohort else "",
-        "Retention, each period": amount(variance.retention) if is_cohort and variance.retention < 1 else "",
+        "Intracluster correlation (ICC)": amount(variance.icc, 2)
+        + (f", both within and between {words.period.many}" if is_exchangeable(variance) else ""),
+        "Cluster autocorrelation (CAC)": amount(variance.cac, 2) if variance.cac < 1 else "",
+        f"Decay of the cluster effect, each {words.period.one}": amount(variance.decay) if variance.decay < 1 else "",
+        "Individual autocorrelation (IAC)": amount(variance.iac, 2) if is_cohort else "",
+        f"Retention, each {words.period.one}": amount(variance.retention)
+        if is_cohort and variance.retention < 1
+        else "",
         f"Variances{on_scale}": "; ".join(
             f"{TERM_NAMES[term].removesuffix(' variance')} {amount(getattr(variance, term))}"
             for term in variance_terms(scenario)
         ).capitalize(),
-        f"Variance of the effect between clusters{on_scale}": amount(variance.treatment) if variance.treatment else "",
+        f"Variance of the effect between {words.cluster.many}{on_scale}": amount(variance.treatment)
+        if variance.treatment
+        else "",
     }
 
 
@@ -118,12 +148,12 @@ def _alternative(scenario: Scenario) -> str:
     return f"δ = {effect}" if scenario.better == "higher" else f"{effect}, a benefit of δ = {amount(scenario.delta)}"
 
 
-def _stopping(scenario: Scenario, design: Design) -> str:
+def _stopping(scenario: Scenario, design: Design, words: Vocabulary) -> str:
     binding = "non-binding" if has_non_binding_futility(scenario, design) else "binding"
     reasons = {"efficacy or harm" if scenario.sides == 2 else "efficacy": design.efficacy}
     reasons[f"{binding} futility"] = design.futility
     used = [
-        reason if len(periods) == len(scenario.analyses) - 1 else f"{reason} (after {periods_named(periods)})"
+        reason if len(periods) == len(scenario.analyses) - 1 else f"{reason} (after {periods_named(periods, words)})"
         for reason, boundary in reasons.items()
         if (periods := list(interim_boundaries(scenario, boundary)))
     ]
@@ -131,50 +161,98 @@ def _stopping(scenario: Scenario, design: Design) -> str:
     return f"For {(' and ' if is_plain else '; for ').join(used)}" if used else "None"
 
 
+def can_name_rows(scenario: Scenario) -> bool:
+    return scenario.clusters <= _MOST_NAMED
+
+
 def rollout_picture(study: Study, design: Design, *, is_assigned: bool) -> Picture:
-    """Return the picture of the rollout. Rows go by switch time, unless they are few and stand for known clusters."""
-    scenario = study.scenario
-    shares, names = scenario.model.cells.exposure_grid(design.switch_times), cluster_names(study)
-    caption = "The planned rollout. An analysis follows each period that ends in a line."
-    if is_assigned and scenario.clusters <= _MOST_NAMED:
-        return Picture(caption, RolloutChart(scenario, shares, names))
-    in_order = shares[np.argsort(design.switch_times, kind="stable")]
-    order = "The rows are in order of switching, and their numbers only count them."
-    return Picture(f"{caption} {order}", RolloutChart(scenario, in_order, ()))
+    """Return the picture of the rollout, in order of switching. Rows are named if they are few and assigned."""
+    scenario, words = study.scenario, Vocabulary.of(study)
+    order = np.argsort(design.switch_times, kind="stable")
+    shares, names = scenario.model.cells.exposure_grid(design.switch_times)[order], cluster_names(study)
+    caption = f"The planned rollout. An analysis follows each {words.period.one} that ends in a line."
+    if is_assigned and can_name_rows(scenario):
+        return Picture(caption, RolloutChart(scenario, shares, [names[row] for row in order], words))
+    return Picture(f"{caption} The rows’ numbers only count them.", RolloutChart(scenario, shares, (), words))
+
+
+def sequences_picture(study: Study, design: Design) -> Picture:
+    """Return a small picture of the rollout, with no names."""
+    picture = rollout_picture(study, design, is_assigned=False)
+    assert isinstance(picture.chart, RolloutChart)
+    return replace(picture, chart=replace(picture.chart, is_compact=True))
+
+
+def look_column(scenario: Scenario) -> Column:
+    return Column.named("Analysis", [*(f"Interim {n}" for n in range(1, len(scenario.analyses))), "Final"])
+
+
+def cut_off_column(scenario: Scenario, words: Vocabulary) -> Column:
+    return Column.named("Data to the end of", (capitalised(words.through_period(each)) for each in scenario.analyses))
 
 
 def sequences_table(study: Study) -> Table:
-    listed = {column.title: column.cells for column in list_columns(study)}
-    gaps = listed.get("Unobserved periods", [""] * study.scenario.clusters)
-    counts = Counter(zip(map(int, listed["Sequence"]), listed["Switch period"], gaps, strict=True))
-    rows = (
-        (str(number), switch, f"{count:,}", missing.replace(" ", ", ") or "none")
-        for (number, switch, missing), count in sorted(counts.items())
+    scenario, words, gaps = study.scenario, Vocabulary.of(study), unobserved_cells(study)
+    counts = Counter(
+        (time, tuple(period for period in range(1, scenario.periods + 1) if (row, period) in gaps))
+        for row, time in enumerate(design_of(study).switch_times)
     )
-    columns = columns_from(("Sequence", "Switch period", "Clusters", "Unobserved periods"), rows)[: 3 + any(gaps)]
-    transition = ", and of its transition" if study.scenario.transition_periods else ""
-    return Table("The sequences", columns, range(4), f"The switch period is the first of the intervention{transition}.")
+    rows = (
+        (
+            str(number),
+            "Never" if time > scenario.periods else capitalised(words.from_period(time)),
+            f"{count:,}",
+            ", ".join(map(str, missing)) or "none",
+        )
+        for number, ((time, missing), count) in enumerate(sorted(counts.items()), start=1)
+    )
+    headings = "Sequence", "Switches at the start of", words.cluster.capitalised.many, f"Unobserved {words.period.many}"
+    note = "A switch begins with the transition." if scenario.transition_periods else ""
+    return Table("The sequences", columns_from(headings, rows)[: 3 + bool(gaps)], range(4), note)
 
 
 def cluster_appendix(study: Study, design: Design, *, is_assigned: bool) -> list[Section]:
     """Return the appendix that lists the clusters, or no section if nothing tells them apart."""
-    scenario, pins = study.scenario, {pin.cluster: pin.switch_time for pin in study.scenario.rollout.pinned}
-    if not (any(study.cluster_names) or scenario.model.cells.has_unequal_sizes or pins or design.randomisation):
+    scenario, words, restriction = study.scenario, Vocabulary.of(study), restriction_in_use(study) or Restriction()
+    pins, is_unequal = (
+        {pin.cluster: pin.switch_time for pin in scenario.rollout.pinned},
+        scenario.model.cells.has_unequal_sizes,
+    )
+    if not (any(study.cluster_names) or is_unequal or pins or design.randomisation or restriction.rows):
         return []
-    numbers = range(1, scenario.clusters + 1)
-    columns = [
-        Column.named("Row", map(str, numbers)),
-        *(c for c in list_columns(study) if c.title != "Unobserved periods"),
-    ]
-    if not is_assigned:
-        columns = [column for column in columns if column.title in ("Row", "Cluster", "Size", "Measurements a period")]
-        fixed = {cluster: "never" if time > scenario.periods else str(time) for cluster, time in pins.items()}
-        columns += [Column.named("Switch pinned\nto period", (fixed.get(n, "–") for n in numbers))] if pins else []
-    caption = "The clusters and their sequences" if is_assigned else "The clusters, before randomisation"
-    return [Section("Appendix: the clusters", [Table(caption, columns, (0, 1))], is_numbered=False)]
+
+    def switch(time: int | None) -> str:
+        return "–" if time is None else "Never" if time > scenario.periods else capitalised(words.from_period(time))
+
+    numbers, characteristics = (
+        range(1, scenario.clusters + 1),
+        restriction.constraint.characteristics if restriction.constraint else (),
+    )
+    worded = {
+        "Row": map(str, numbers),
+        words.cluster.capitalised.one: cluster_names(study),
+        **({"Switches at the start of": map(switch, design.switch_times)} if is_assigned else {}),
+        **({"Pinned to": (switch(pins.get(number)) for number in numbers)} if pins else {}),
+    }
+    columns = [Column.named(heading, cells) for heading, cells in worded.items()]
+    if restriction.strata:
+        columns.append(Column.named(capitalised(name_of_strata(study) or "stratum"), restriction.strata))
+    for each in characteristics[:_MOST_CHARACTERISTICS]:
+        columns.append(Column.named(each.name, (v if isinstance(v, str) else amount(v, 6) for v in each.values)))
+    words_end = len(columns)
+    if is_unequal:
+        columns.append(Column.named("Size", map(amount, scenario.cluster_sizes)))
+        sizes = (f"{size:,.1f}" for size in measurements_by_cluster(scenario, design))
+        columns.append(Column.named(f"{words.measurement.capitalised.many}\nper {words.period.one}", sizes))
+    caption = f"The {words.cluster.many}{' and their switches' if is_assigned else ', before randomisation'}"
+    note = "The study file has the other characteristics." if len(characteristics) > _MOST_CHARACTERISTICS else ""
+    table = Table(caption, columns, range(words_end), note)
+    return [Section(f"Appendix: the {words.cluster.many}", [table], is_numbered=False)]
 
 
-def boundary_table(scenario: Scenario, design: Design, found: Characteristics) -> Table:
+def boundary_table(
+    scenario: Scenario, design: Design, found: Characteristics, words: Vocabulary = USUAL_WORDS
+) -> Table:
     columns, scale = stage_columns(scenario, design, found), EffectScale(scenario.scale)
     futility = design_summaries.futility_name(scenario).replace(" ", "\n")
     names = {"futility": futility} if can_stop_early(scenario, design) else {}
@@ -185,12 +263,12 @@ def boundary_table(scenario: Scenario, design: Design, found: Characteristics) -
         scales.append(Column.named(f"{name}\nZ {side}", columns[key].cells))
         if key != "harm":
             p_side = "<" if key == "efficacy" else "≥"
-            scales.append(Column.named(f"{name}\np {p_side}", map(_nominal_p, getattr(design, key))))
+            scales.append(Column.named(f"{name}\np {p_side}", map(nominal_p, getattr(design, key))))
         heading = f"{name}\n{scale.symbol if scale.is_ratio else 'effect'} {side}"
         scales.append(Column.named(heading, columns[f"{key}_effect"].cells))
     return Table(
         f"Stopping boundaries on the Z, p-value and {scale.noun} scales",
-        [columns["stage"], columns["period"], *scales],
+        [columns["stage"], Column.named(f"After\n{words.period.one}", map(str, scenario.analyses)), *scales],
         note=_boundary_note(scenario, design, found),
     )
 
@@ -213,10 +291,11 @@ def _boundary_note(scenario: Scenario, design: Design, found: Characteristics) -
     ).text
 
 
-def _nominal_p(z: float | None) -> str:
+def nominal_p(z: float | None, sides: int = 1) -> str:
+    """Return a boundary as the p-value that lies on it, with the digits that a charter would quote."""
     if z is None:
         return text.NO_BOUNDARY
-    p = nominal_p_value(z)
+    p = nominal_p_value(z, sides)
     if p < _SMALLEST_P:
         return f"<{_SMALLEST_P:g}"
-    return text.probability(p) if p >= 0.01 else f"{p:.2e}" if p < 1e-4 else text.significant(p, 3)
+    return f"{p:.1e}" if p < 1e-5 else text.significant(p, 3 if 0.01 <= p < 0.1 or p > 0.99 else 2)

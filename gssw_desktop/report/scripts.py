@@ -6,12 +6,14 @@ from collections.abc import Sequence
 
 import gssw_core
 from gssw_core import AnalysisRecord, Design, Observation, Scenario, Simulation, __version__
-from gssw_core.design import estimates_variances, valid_calibration, valid_sizing
+from gssw_core.design import valid_calibration, valid_sizing
 from gssw_core.simulation import is_simulated
 from gssw_desktop.report.content import Script
 from gssw_desktop.report.optimality import Bound
 from gssw_desktop.report.python_literals import WIDTH, assignment, call
+from gssw_desktop.report.sensitivity_section import is_slow_to_simulate
 from gssw_desktop.wording.comparison import ComparedDesign
+from gssw_desktop.wording.sensitivity_summaries import usual_grid
 
 # A result's repr is rounded and brief, so the scripts print its fields.
 _EVALUATION = """found = evaluate(scenario, design)
@@ -22,7 +24,9 @@ print("Information:", found.information)
 print("Boundaries as effects:", found.futility_effects, found.efficacy_effects)"""
 _STOPPING = """pprint([vars(found.null), vars(found.alternative)])
 cases = sensitivity(scenario, design) + sensitivity(scenario, design, further=True)
-pprint([(case.parameter, case.value, dict(case.as_analysed or {})) for case in cases])"""
+cases += sensitivity_grid(scenario, design, {grid})
+pprint([(at.parameter, at.value, at.second, dict(at.as_analysed or {{}})) for at in cases])
+pprint([dict(case.with_known_variances or {{}}) for case in cases])"""
 _MONITORING = """trial = monitor(scenario, design, records)
 pprint([(vars(look.stage), look.z, look.decision, look.interval) for look in trial.looks])
 pprint([(look.repeated_p_value, look.guarded_decision) for look in trial.looks])
@@ -44,11 +48,12 @@ def design_script(
     simulations: Sequence[Simulation],
 ) -> Script:
     rates = _rates(scenario, design, "scenario, design", "found")
-    parts = ["\n".join([_EVALUATION, *rates, _STOPPING])]
-    if fixed is not None and estimates_variances(scenario):
+    grid = '"{}", "{}"'.format(*usual_grid(scenario)) + (
+        ", replicates=0" if is_slow_to_simulate(scenario, design) else ""
+    )
+    parts = ["\n".join([_EVALUATION, *rates, _STOPPING.format(grid=grid)])]
+    if fixed is not None:
         parts.append(_kept(scenario, design, fixed, "Fixed-sample trial"))
-    elif fixed is not None:
-        parts[0] += "\npprint(vars(fixed_sample(scenario)))"
     if isinstance(bound, Bound):
         rollout = (
             "\n    switch_times=design.switch_times, randomisation=design.randomisation," if bound.keeps_rollout else ""

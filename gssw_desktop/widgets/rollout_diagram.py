@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
 
 from gssw_core.foundation import Floats
 from gssw_desktop.widgets.cell_painting import paint_cells, period_label, period_widths, runs
-from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
+from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary, long_date
 from gssw_desktop.workspace.theme import Ink
 
 Key = Mapping[str, float | None]  # each entry's share of the effect; None for the line of an analysis
@@ -145,10 +145,16 @@ class RolloutDiagram:
         )
         key_left = min(left, size.width() - sum(key_widths(metrics, key)))
         paint_key(painter, key_left, bottom + _MARGIN, line, key)
-        painter.drawText(
-            QRectF(left, _MARGIN, box.width(), line), _Align.AlignCenter, self.words.period.capitalised.one
-        )
+        painter.drawText(QRectF(left, _MARGIN, box.width(), line), _Align.AlignCenter, self._periods_title())
         painter.drawText(QRectF(0, top - line - 4, left - _MARGIN, line), _BESIDE, self.words.cluster.capitalised.one)
+
+    def _periods_title(self) -> str:
+        title, first, last = (
+            self.words.period.capitalised.one,
+            self.words.first_day(1),
+            self.words.last_day(self.shares.shape[1]),
+        )
+        return f"{title}, from {long_date(first)} to {long_date(last)}" if first and last else title
 
     def row_labels(self, metrics: QFontMetrics, row_height: float, widest: int) -> dict[int, str]:
         step = next((n for n in (1, 2, 5, 10, 20, 50, 100) if n * row_height >= 0.9 * metrics.height()), 200)

@@ -2,7 +2,7 @@
 
 from gssw_core.design.balanced import balanced_switch_times, near_balanced
 from gssw_core.design.calibrated_boundaries import checksum, has_checksum, valid_calibration, valid_sizing
-from gssw_core.design.characteristics import checked_accrual, has_extreme_final_boundary
+from gssw_core.design.characteristics import checked_accrual, has_extreme_final_boundary, information_fractions
 from gssw_core.design.design import check_grid, check_shape, is_estimable, limit_breaches, valid_spending
 from gssw_core.design.diagnostics import (
     central_cluster_effects,
@@ -95,6 +95,7 @@ __all__ = [
     "harm_boundary",
     "has_checksum",
     "has_extreme_final_boundary",
+    "information_fractions",
     "interval_confidence",
     "is_estimable",
     "is_near_alpha",

@@ -173,6 +173,11 @@ def evaluate(scenario: Scenario, design: Design) -> Characteristics:
     )
 
 
+def information_fractions(found: Characteristics) -> list[float]:
+    """Return the share of the final information that each analysis has."""
+    return [level / found.information[-1] for level in found.information]
+
+
 def weighted_size(scenario: Scenario, sizes: Sequence[float]) -> float:
     """Return the objective, given the expected size under each hypothesis and the maximum."""
     return sum(weight * size for weight, size in zip(scaled_weights(scenario), sizes, strict=True))

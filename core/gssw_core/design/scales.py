@@ -31,9 +31,9 @@ def crosses_efficacy(scenario: Scenario, z: float, efficacy_z: float) -> bool:
     return scenario.hypothesis.signed(z) > scenario.hypothesis.signed(efficacy_z)
 
 
-def nominal_p_value(z: float) -> float:
-    """Return the chance that a standard normal statistic exceeds Z."""
-    return math.erfc(z / math.sqrt(2)) / 2
+def nominal_p_value(z: float, sides: int = 1) -> float:
+    """Return the chance that a standard normal statistic exceeds Z, doubled if the test is two-sided."""
+    return min(sides * math.erfc(z / math.sqrt(2)) / 2, 1)
 
 
 def standard_error_at(information: float) -> float:
