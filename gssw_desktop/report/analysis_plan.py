@@ -47,13 +47,16 @@ def _data(protocol: Protocol) -> list[str]:
     scenario, words = protocol.scenario, protocol.words
     has_covariates = bool(scenario.plan and scenario.plan.covariates)
     return [
-        f"Each analysis uses all the data so far, from every {words.cluster.one}, including any that has since withdrawn.",
-        f"Data from the first {words.duration(scenario.transition_periods)} after each switch, the transition, are left out."
+        f"Each analysis uses all the data so far, from every {words.cluster.one}, "
+        "including any that has since withdrawn.",
+        f"Data from the first {words.duration(scenario.transition_periods)} after each switch, the transition, "
+        "are left out."
         if scenario.transition_periods
         else "",
         f"A record that lacks the outcome{' or a covariate' if has_covariates else ''} is left out, and counted in the "
         "report. That is valid if outcomes are missing at random, given what is in the model.",
-        f"Each {words.cluster.one}’s condition in each {words.period.one} is taken from the data, and any departure from "
+        f"Each {words.cluster.one}’s condition in each {words.period.one} is taken from the data, "
+        "and any departure from "
         "the randomised rollout is reported. To analyse as randomised, the data must give the randomised condition.",
     ]
 
@@ -88,7 +91,8 @@ def _interims(protocol: Protocol) -> list[str]:
         "At each analysis Z is compared with the boundaries, which are first updated to the information that has been "
         f"reached. Errors are spent ({references.SPENDING.label}) {spending}.",
         f"Information is {information}.",
-        "The final analysis spends all the α that is left. An interim analysis with no new information is skipped, and one "
+        "The final analysis spends all the α that is left. An interim analysis with no new information is skipped, "
+        "and one "
         "that reaches the planned maximum is final.",
         "The timing of an analysis must not be chosen in the light of the estimated effect.",
     ]
@@ -102,10 +106,12 @@ def _results(protocol: Protocol) -> list[str]:
     if not protocol.can_stop_early:
         return [f"The {report}"]
     return [
-        f"While the trial goes on, each analysis gives a repeated {level} confidence interval and the conditional power.",
+        f"While the trial goes on, each analysis gives a repeated {level} confidence interval "
+        "and the conditional power.",
         f"When it ends, the {report}",
         "Stopping early biases the usual results, so all three are adjusted by the stage-wise ordering "
-        f"({references.STAGE_WISE.label}; {references.METHOD.label}), whose estimate is median unbiased. The unadjusted "
+        f"({references.STAGE_WISE.label}; {references.METHOD.label}), whose estimate is median unbiased. "
+        "The unadjusted "
         "results are given beside them.",
         "The adjusted estimate and p-value ignore the non-binding futility boundaries."
         if has_non_binding_futility(scenario, protocol.design)

@@ -140,7 +140,10 @@ def _futility_rule(scenario: Scenario, design: Design, words: Vocabulary) -> str
             "but the power and expected sizes assume that it is obeyed."
         )
     if fixed := interim_boundaries(scenario, scenario.fixed_futility):
-        return f"{rule} Its boundary for {periods_named(list(fixed), words)} was chosen in advance, and the rest calculated."
+        return (
+            f"{rule} Its boundary for {periods_named(list(fixed), words)} was chosen in advance, "
+            "and the rest calculated."
+        )
     return rule
 
 

@@ -129,7 +129,8 @@ def variation_sentences(scenario: Scenario, words: Vocabulary) -> list[str]:
     said += [approximation(scenario) if is_ratio else "", f"That corresponds to {parts}{on_scale}."]
     if variance.treatment:
         said.append(
-            f"The effect varies between {words.cluster.many} with a variance of {amount(variance.treatment)}{on_scale}, "
+            f"The effect varies between {words.cluster.many} with a variance of "
+            f"{amount(variance.treatment)}{on_scale}, "
             f"independently of the other random effects ({references.RANDOM_TREATMENT.label})."
         )
     if scenario.plan is not None and scenario.plan.covariates:

@@ -67,7 +67,8 @@ def _guidelines(protocol: Protocol) -> Table:
         ]
     note = prose(
         "Each p is nominal: that of the analysis, with no adjustment for the others.",
-        f"A one-sided p tests {'the margin' if scenario.margin else 'for benefit'}, and is above 0.5 if the estimate is "
+        f"A one-sided p tests {'the margin' if scenario.margin else 'for benefit'}, "
+        "and is above 0.5 if the estimate is "
         f"worse than {'that' if scenario.margin else 'no effect'}.",
         f"The p-value decides. Each {scale.noun} is the estimate that would give it with the planned standard error.",
     )
@@ -89,7 +90,8 @@ def _rules(protocol: Protocol) -> list[str]:
     return [
         futility if interim_boundaries(scenario, design.futility) else "The trial has no boundary for futility.",
         harm,
-        "The closed report gives the boundaries to use, since they are updated to the information that has been reached.",
+        "The closed report gives the boundaries to use, "
+        "since they are updated to the information that has been reached.",
         f"An analysis needs the outcomes of all {words.person.many} up to its cut-off. Any delay before the committee "
         "meets reduces the saving from stopping, and further switches may fall in it.",
     ]
@@ -100,13 +102,15 @@ def _audiences(protocol: Protocol) -> Table:
     rows = [
         (
             "Open report",
-            "Recruitment against plan, the rollout so far, completeness and the information reached. It has no outcomes, "
+            "Recruitment against plan, the rollout so far, completeness and the information reached. "
+            "It has no outcomes, "
             f"not even pooled by {words.period.one}, since in a stepped wedge those reveal the effect.",
             "The trial team, the sponsor and the committee",
         ),
         (
             "Closed report",
-            "The recommendation, the estimate and boundaries, outcomes by condition, conditional power, departures from "
+            "The recommendation, the estimate and boundaries, outcomes by condition, conditional power, "
+            "departures from "
             "the rollout, and the log of changes",
             "The committee and its unblinded statistician",
         ),

@@ -39,7 +39,8 @@ def _with_fixed_sample(protocol: Protocol) -> list[Block]:
     has_plan, cluster = estimates_variances(scenario), words.cluster
     description = prose(
         f"The fixed-sample trial has the same {cluster.many}, length and limits, and one analysis. It has the smallest "
-        f"size that the search found with any rollout{', and is sized for the same analysis plan' if has_plan else ''}.",
+        "size that the search found with any "
+        f"rollout{', and is sized for the same analysis plan' if has_plan else ''}.",
         f"Its figures are means over the assignments of the unequal {cluster.many}."
         if scenario.model.cells.has_unequal_sizes
         else "",

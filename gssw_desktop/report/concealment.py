@@ -46,7 +46,7 @@ def _unassigned(scenario: Scenario, design: Design, checkpoint: Checkpoint) -> t
 
 
 def _confirmed_afresh(scenario: Scenario, design: Design, drawn: Calibration, checkpoint: Checkpoint) -> Calibration:
-    """Return a calibration with figures for all assignments of the unequal clusters, in place of those for the real one."""
+    """Return a calibration with figures for all assignments of the unequal clusters, and not for the real one."""
     calibration = drawn.replace(checksum=checksum(scenario, design))
     calibrated = design.replace(calibration=calibration)
     rates = as_analysed(

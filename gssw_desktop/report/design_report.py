@@ -28,6 +28,7 @@ from gssw_desktop.report.content import Block, Paragraph, Picture, Report, Secti
 from gssw_desktop.report.optimality import Bound, find_bound, optimality_section
 from gssw_desktop.report.protocol import Protocol
 from gssw_desktop.report.rollout_section import allocation_notice, concealed_rollout_section, rollout_section
+from gssw_desktop.report.sample_size_text import sample_size_paragraphs
 from gssw_desktop.report.scripts import design_script
 from gssw_desktop.report.sensitivity_section import sensitivity_section
 from gssw_desktop.report.sentence_parts import has_non_binding_futility

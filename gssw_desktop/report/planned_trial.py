@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gssw_core import Characteristics, Design, Restriction, Scenario, Study
+from gssw_core import Characteristics, Design, Scenario, Study
 from gssw_core.design import (
     estimates_variances,
     measurements_by_cluster,
@@ -16,7 +16,6 @@ from gssw_core.design import (
 )
 from gssw_core.model import TERM_NAMES
 from gssw_core.simulation import is_simulated
-from gssw_core.study import name_of_strata
 from gssw_desktop.editing.edits import design_of, unobserved_cells
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.report.analysis_text import uses_t_statistic
@@ -44,23 +43,24 @@ from gssw_desktop.report.sentence_parts import (
 from gssw_desktop.wording import design_summaries, error_rates
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.effect_scale import EffectScale
-from gssw_desktop.wording.randomisation_summaries import restriction_in_use
 from gssw_desktop.wording.scenario_summaries import approximation, means_name, size_spread
 from gssw_desktop.wording.stage_columns import Column, crossing_sign, stage_columns
 from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
 
 _MOST_NAMED = 30  # clusters in the diagram
-_MOST_CHARACTERISTICS = 4  # in the appendix
+_SWITCHES = "Switches at the start of"
 _SMALLEST_P = 1e-12
 
 
 def assumptions_table(scenario: Scenario, design: Design, words: Vocabulary = USUAL_WORDS) -> Table:
     rows = _layout_rows(scenario, design, words) | _hypothesis_rows(scenario, words) | _variation_rows(scenario, words)
     columns = columns_from(("Assumption", "Value"), ((name, value) for name, value in rows.items() if value))
-    is_ratio = EffectScale(scenario.scale).is_ratio
+    effect = (
+        "The effect, τ, is intervention minus control." if scenario.scale == "difference" else conditional_ratio(words)
+    )
     note = (
         "The CONSORT extension for stepped-wedge trials asks for the detail needed to repeat the calculation "
-        f"({CONSORT.label}). {conditional_ratio(words) if is_ratio else 'The effect, τ, is intervention minus control.'} "
+        f"({CONSORT.label}). {effect} "
         f"{approximation(scenario)}"
     ).strip()
     return Table("The assumptions of the design", columns, (0, 1), note)
@@ -200,54 +200,42 @@ def sequences_table(study: Study) -> Table:
     rows = (
         (
             str(number),
-            "Never" if time > scenario.periods else capitalised(words.from_period(time)),
+            _switch(scenario, words, time),
             f"{count:,}",
             ", ".join(map(str, missing)) or "none",
         )
         for number, ((time, missing), count) in enumerate(sorted(counts.items()), start=1)
     )
-    headings = "Sequence", "Switches at the start of", words.cluster.capitalised.many, f"Unobserved {words.period.many}"
+    headings = "Sequence", _SWITCHES, words.cluster.capitalised.many, f"Unobserved {words.period.many}"
     note = "A switch begins with the transition." if scenario.transition_periods else ""
     return Table("The sequences", columns_from(headings, rows)[: 3 + bool(gaps)], range(4), note)
 
 
 def cluster_appendix(study: Study, design: Design, *, is_assigned: bool) -> list[Section]:
     """Return the appendix that lists the clusters, or no section if nothing tells them apart."""
-    scenario, words, restriction = study.scenario, Vocabulary.of(study), restriction_in_use(study) or Restriction()
-    pins, is_unequal = (
-        {pin.cluster: pin.switch_time for pin in scenario.rollout.pinned},
-        scenario.model.cells.has_unequal_sizes,
-    )
-    if not (any(study.cluster_names) or is_unequal or pins or design.randomisation or restriction.rows):
+    scenario, words, numbers = study.scenario, Vocabulary.of(study), range(1, study.scenario.clusters + 1)
+    pins = {pin.cluster: _switch(scenario, words, pin.switch_time) for pin in scenario.rollout.pinned}
+    if not (any(study.cluster_names) or scenario.model.cells.has_unequal_sizes or pins or design.randomisation):
         return []
-
-    def switch(time: int | None) -> str:
-        return "–" if time is None else "Never" if time > scenario.periods else capitalised(words.from_period(time))
-
-    numbers, characteristics = (
-        range(1, scenario.clusters + 1),
-        restriction.constraint.characteristics if restriction.constraint else (),
-    )
-    worded = {
-        "Row": map(str, numbers),
-        words.cluster.capitalised.one: cluster_names(study),
-        **({"Switches at the start of": map(switch, design.switch_times)} if is_assigned else {}),
-        **({"Pinned to": (switch(pins.get(number)) for number in numbers)} if pins else {}),
-    }
-    columns = [Column.named(heading, cells) for heading, cells in worded.items()]
-    if restriction.strata:
-        columns.append(Column.named(capitalised(name_of_strata(study) or "stratum"), restriction.strata))
-    for each in characteristics[:_MOST_CHARACTERISTICS]:
-        columns.append(Column.named(each.name, (v if isinstance(v, str) else amount(v, 6) for v in each.values)))
-    words_end = len(columns)
-    if is_unequal:
-        columns.append(Column.named("Size", map(amount, scenario.cluster_sizes)))
+    columns = [
+        Column.named("Row", map(str, numbers)),
+        Column.named(words.cluster.capitalised.one, cluster_names(study)),
+    ]
+    if is_assigned:
+        columns.append(Column.named(_SWITCHES, (_switch(scenario, words, time) for time in design.switch_times)))
+    if pins:
+        columns.append(Column.named("Pinned to", (pins.get(number, "–") for number in numbers)))
+    worded = range(len(columns))
+    if scenario.model.cells.has_unequal_sizes:
         sizes = (f"{size:,.1f}" for size in measurements_by_cluster(scenario, design))
+        columns.append(Column.named("Size", map(amount, scenario.cluster_sizes)))
         columns.append(Column.named(f"{words.measurement.capitalised.many}\nper {words.period.one}", sizes))
     caption = f"The {words.cluster.many}{' and their switches' if is_assigned else ', before randomisation'}"
-    note = "The study file has the other characteristics." if len(characteristics) > _MOST_CHARACTERISTICS else ""
-    table = Table(caption, columns, range(words_end), note)
-    return [Section(f"Appendix: the {words.cluster.many}", [table], is_numbered=False)]
+    return [Section(f"Appendix: the {words.cluster.many}", [Table(caption, columns, worded)], is_numbered=False)]
+
+
+def _switch(scenario: Scenario, words: Vocabulary, time: int) -> str:
+    return "Never" if time > scenario.periods else capitalised(words.from_period(time))
 
 
 def boundary_table(

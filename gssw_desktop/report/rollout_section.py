@@ -40,9 +40,11 @@ def concealed_rollout_section(protocol: Protocol, real: Study) -> Section:
     method = summaries.randomisation_method(real, reveals_allocation=False)
     left_out = prose(
         f"The switch of {cluster.count(len(pins))} was fixed in advance and not drawn." if pins else "",
-        f"To keep the allocation concealed, this report leaves out the names of the {cluster.many}, which has which size or "
+        f"To keep the allocation concealed, this report leaves out the names of the {cluster.many}, "
+        "which has which size or "
         "stratum, the seed of the draw, any pins, and any stored simulations.",
-        f"Its figures are means over all assignments of the unequal {cluster.many} to the sequences, so they can differ "
+        f"Its figures are means over all assignments of the unequal {cluster.many} to the sequences, "
+        "so they can differ "
         "from those of the assignment that is drawn."
         if protocol.scenario.model.cells.has_unequal_sizes
         else "",

@@ -134,12 +134,14 @@ def _gaps(protocol: Protocol) -> list[str]:
 def _error_rates(protocol: Protocol) -> list[str]:
     scenario, design, rates, judged = protocol.scenario, protocol.design, protocol.own.rates, protocol.own.quoted
     sides = "two-sided" if scenario.sides == 2 else "one-sided"
-    power = f"{error_rates.power(scenario, rates or judged)}{'' if judged.meets_power else ', which is below the target,'}"
+    below = "" if judged.meets_power else ", which is below the target,"
+    power = f"{error_rates.power(scenario, rates or judged)}{below}"
     above = "" if judged.meets_alpha else ", which is above the significance level"
     error = f"{error_rates.type_i_error(scenario, rates or judged)}{above}"
     if rates is None or rates.replicates is None:
         return [
-            f"With the variances taken as known, the design has a power of {power} and a {sides} type-I error of {error}.",
+            f"With the variances taken as known, the design has a power of {power} and a {sides} "
+            f"type-I error of {error}.",
             error_rates.NOT_SIZED if estimates_variances(scenario) else "",
             design_summaries.sides_note(scenario, is_simulated=False),
         ]

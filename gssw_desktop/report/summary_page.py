@@ -49,10 +49,17 @@ def question(scenario: Scenario, words: Vocabulary) -> str:
     if scenario.margin:
         limit = f"by no more than {_difference(scenario, scenario.margin)}"
         if outcome is not None and scale.is_ratio:
-            limit = f"by no more than {'an' if outcome.kind == 'binary' else 'a'} {scale.noun} of {effect_amount(scenario, test.null_effect)}"
-        return f"The trial tests whether the intervention is non-inferior: whether {measure} is {worse} {limit}, if at all."
+            article = "an" if outcome.kind == "binary" else "a"
+            limit = f"by no more than {article} {scale.noun} of {effect_amount(scenario, test.null_effect)}"
+        return (
+            f"The trial tests whether the intervention is non-inferior: whether {measure} is {worse} {limit}, "
+            "if at all."
+        )
     if outcome is None:
-        return f"The trial tests whether the intervention {verb} {measure}, and is sized to detect a change of {amount(scenario.delta)}."
+        return (
+            f"The trial tests whether the intervention {verb} {measure}, "
+            f"and is sized to detect a change of {amount(scenario.delta)}."
+        )
     ratio = f" ({scale.noun} {effect_amount(scenario, test.alternative_effect)})" if scale.is_ratio else ""
     control, intervention = (_mean(scenario, each) for each in (outcome.control, outcome.intervention))
     return (
@@ -105,7 +112,8 @@ def _chances(protocol: Protocol) -> list[str]:
     return [
         f"If {truth}, the chance of showing {'non-inferiority' if scenario.margin else 'a benefit'} (the power) is "
         f"{text.chance(quoted.power)}.",
-        f"If {null}, the chance of wrongly concluding {claim} (the type-I error) is {text.chance(quoted.type_i_error)}, "
+        f"If {null}, the chance of wrongly concluding {claim} (the type-I error) is "
+        f"{text.chance(quoted.type_i_error)}, "
         f"against a limit of {text.percent(scenario.alpha)}.",
     ]
 
@@ -139,7 +147,8 @@ def _looks(protocol: Protocol) -> list[Block]:
     if not protocol.can_stop_early:
         return [
             prose(
-                f"The trial has no rule for stopping early. It is decided after {words.through_period(scenario.periods)}."
+                "The trial has no rule for stopping early. "
+                f"It is decided after {words.through_period(scenario.periods)}."
             )
         ]
     stops_for_benefit, futility = (interim_boundaries(scenario, each) for each in (design.efficacy, design.futility))
@@ -207,23 +216,20 @@ def _saving(protocol: Protocol) -> list[str]:
         ]
     if fixed is None:
         return [*said, "No trial without interim analyses reaches the power within the same limits."]
-    is_plain = quoted.meets_power and quoted.meets_alpha and (estimates_variances(scenario) or not own.is_calibrated)
-    if not (protocol.can_stop_early and is_plain and not own.faults):
+    is_fair = not own.faults and (estimates_variances(scenario) or not own.is_calibrated)
+    if not (protocol.can_stop_early and is_fair):
         return [*said, savings(scenario, protocol.design, own.found, own.rates, fixed, words)]
+    null_saving, alternative_saving = (
+        f"{_fewer(size, fixed.measurements, words)} and {words.duration(scenario.periods - periods)} less"
+        for size, periods in zip(
+            (quoted.enm_null, quoted.enm_alternative), expected_periods(scenario, quoted), strict=True
+        )
+    )
     return [
         *said,
-        f"The best trial without early stopping, under the same limits and analysis, needs "
+        "The best trial without early stopping, under the same limits and analysis, needs "
         f"{words.measurement.count(fixed.measurements)} and {words.duration(scenario.periods)}.",
-        "So this one needs on average "
-        + " and ".join(
-            f"{_fewer(size, fixed.measurements, words)} ({words.duration(scenario.periods - periods)} less) in the {case}"
-            for size, periods, case in zip(
-                (quoted.enm_null, quoted.enm_alternative),
-                expected_periods(scenario, quoted),
-                ("first case,", "second."),
-                strict=True,
-            )
-        ),
+        f"So this one needs {null_saving} in the first case, and {alternative_saving} in the second.",
         f"If it runs to its end it needs {_fewer(quoted.max_measurements, fixed.measurements, words)}.",
     ]
 
@@ -232,4 +238,5 @@ def _fewer(size: float, reference: float, words: Vocabulary) -> str:
     """Return such as "390 fewer patients"."""
     if not (gap := round(size) - round(reference)):
         return f"as many {words.measurement.many}"
-    return f"{abs(gap):,} {'fewer' if gap < 0 else 'more'} {words.measurement.one if abs(gap) == 1 else words.measurement.many}"
+    noun = words.measurement.one if abs(gap) == 1 else words.measurement.many
+    return f"{abs(gap):,} {'fewer' if gap < 0 else 'more'} {noun}"
