@@ -21,6 +21,7 @@ from gssw_desktop.report import closing_sections, planned_trial, recorded_data, 
 from gssw_desktop.report.charts import BoundaryChart, EstimatesChart
 from gssw_desktop.report.consort import consort_section
 from gssw_desktop.report.content import Block, Paragraph, Picture, Report, Script, Section, Table, columns_from, prose
+from gssw_desktop.report.protocol import Protocol
 from gssw_desktop.report.recommendation import recommendation_section, split_warnings
 from gssw_desktop.report.sample_size_text import sample_size_paragraphs
 from gssw_desktop.wording import analysis_summaries, design_summaries, outcome_text
@@ -143,7 +144,7 @@ def observation_report(study: Study, design: Design, seen: Observation) -> Repor
             "The result against the boundaries",
             [
                 Picture("The result and the planned boundaries.", BoundaryChart(scenario, planned, analysis)),
-                planned_trial.boundary_table(scenario, design, planned),
+                planned_trial.boundary_table(scenario, design, planned, Vocabulary.of(study)),
             ],
         ),
         Section("Data", [prose(f"{source}."), Table("The analysis", columns_from(("Item", "Value"), summary.items()))]),
@@ -176,9 +177,9 @@ def _report(
     warnings = (Paragraph(each, "warning") for each in design_summaries.shortfalls(scenario, design, planned))
     as_planned: list[Block] = [
         *(warning for warning in warnings if all(warning not in each.blocks for each in opening)),
-        *sample_size_paragraphs(scenario, design, planned),
+        *sample_size_paragraphs(Protocol.at_hand(study, design, planned)),
         planned_trial.rollout_picture(study, design, is_assigned=True),
-        *([planned_trial.boundary_table(scenario, design, planned)] if study.records else []),
+        *([planned_trial.boundary_table(scenario, design, planned, Vocabulary.of(study))] if study.records else []),
     ]
     scope = "The stopping rule concerns this one outcome. Safety, other outcomes and outside evidence are not in it."
     logs = "It gives each ratio as its natural log." if EffectScale(scenario.scale).is_ratio else ""
@@ -186,7 +187,7 @@ def _report(
     sections = [
         *opening,
         Section("The design, as planned", as_planned),
-        closing_sections.limits_section(scenario, design, [scope]),
+        closing_sections.limits_section(scenario, design, [scope], Vocabulary.of(study)),
         closing_sections.reproducing_section(date, closing_sections.design_seeds(scenario, design), script, beyond),
     ]
     ending = references.references_in(sections), *planned_trial.cluster_appendix(study, design, is_assigned=True)

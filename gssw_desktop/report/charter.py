@@ -70,7 +70,8 @@ def _guidelines(protocol: Protocol) -> Table:
         f"A one-sided p tests {'the margin' if scenario.margin else 'for benefit'}, "
         "and is above 0.5 if the estimate is "
         f"worse than {'that' if scenario.margin else 'no effect'}.",
-        f"The p-value decides. Each {scale.noun} is the estimate that would give it with the planned standard error.",
+        f"The p-value decides. Each {scale.noun} is roughly the estimate that would give it with the "
+        "planned standard error.",
     )
     return Table("The stopping guidelines", shown, note=note.text)
 
@@ -105,20 +106,20 @@ def _audiences(protocol: Protocol) -> Table:
             "Recruitment against plan, the rollout so far, completeness and the information reached. "
             "It has no outcomes, "
             f"not even pooled by {words.period.one}, since in a stepped wedge those reveal the effect.",
-            "The trial team, the sponsor and the committee",
+            "Team, sponsor, committee",
         ),
         (
             "Closed report",
             "The recommendation, the estimate and boundaries, outcomes by condition, conditional power, "
             "departures from "
             "the rollout, and the log of changes",
-            "The committee and its unblinded statistician",
+            "Committee and its statistician",
         ),
-        ("Recommendation", "Whether to go on or stop, with no figures", "The sponsor and the trial team"),
+        ("Recommendation", "Whether to go on or stop, with no figures", "Team, sponsor, committee"),
         (
             "Study file",
-            "Every recorded result, not encrypted. A blinded copy has none.",
-            "The unblinded statistician. The team gets the blinded copy.",
+            "Every recorded result, not encrypted. The trial team gets a blinded copy, which has none.",
+            "The committee’s statistician",
         ),
     ]
     return Table("Who sees what, until the trial ends", columns_from(("Document", "Holds", "Seen by"), rows), (0, 1, 2))

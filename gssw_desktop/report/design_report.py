@@ -62,8 +62,15 @@ def design_report(
         bound = find_bound(scenario, design, time_limit, checkpoint)
     assumptions = AssumptionNames(scenario, design, words, cluster_names(study) if design.randomisation else ())
     calibration = valid_calibration(scenario, design)
+    problems = design_summaries.shortfalls(scenario, design, own.found, own.rates, words)
+    problems += [
+        simulation_summaries.excess(each, name)
+        for name, each in zip(names, simulations, strict=True)
+        if exceeds_alpha(each)
+    ]
+    warnings = [Paragraph(each, "warning") for each in problems]
     sections = [
-        summary_section(protocol, allocation_notice(real, is_concealed=conceals)),
+        summary_section(protocol, allocation_notice(real, is_concealed=conceals), len(warnings)),
         Section("Sample size", sample_size_paragraphs(protocol), starts_page=True),
         Section("Assumptions", [planned_trial.assumptions_table(scenario, design, words)]),
         concealed_rollout_section(protocol, real) if conceals else rollout_section(protocol),
@@ -85,23 +92,15 @@ def design_report(
     ]
     is_assigned = design.randomisation is not None
     appendix = [] if conceals else planned_trial.cluster_appendix(study, design, is_assigned=is_assigned)
-    problems = design_summaries.shortfalls(scenario, design, own.found, own.rates, words)
-    problems += [
-        simulation_summaries.excess(each, name)
-        for name, each in zip(names, simulations, strict=True)
-        if exceeds_alpha(each)
-    ]
-    warnings = [Paragraph(each, "warning") for each in problems]
     name = "Design report without the allocation" if conceals else "Design report"
     return Report(study.title, name, date, warnings, [*sections, references.references_in(sections), *appendix])
 
 
 def protocol_of(study: Study, design: Design, checkpoint: Checkpoint) -> Protocol:
     scenario = study.scenario
-    found = evaluate(scenario, design)
+    own = Protocol.at_hand(study, design, evaluate(scenario, design)).own
     rates = as_analysed(scenario, design, checkpoint=checkpoint) if is_simulated(scenario, design) else None
-    own = comparison.ComparedDesign("This design", None, scenario, design, found, True, False, simulated=rates)
-    return Protocol(study, own, comparisons.fixed_sample_row(scenario, checkpoint))
+    return Protocol(study, replace(own, simulated=rates), comparisons.fixed_sample_row(scenario, checkpoint))
 
 
 def _reproducing(

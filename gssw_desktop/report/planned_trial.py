@@ -173,7 +173,7 @@ def rollout_picture(study: Study, design: Design, *, is_assigned: bool) -> Pictu
     caption = f"The planned rollout. An analysis follows each {words.period.one} that ends in a line."
     if is_assigned and can_name_rows(scenario):
         return Picture(caption, RolloutChart(scenario, shares, [names[row] for row in order], words))
-    return Picture(f"{caption} The rows’ numbers only count them.", RolloutChart(scenario, shares, (), words))
+    return Picture(f"{caption} Rows are in order of switching.", RolloutChart(scenario, shares, (), words))
 
 
 def sequences_picture(study: Study, design: Design) -> Picture:

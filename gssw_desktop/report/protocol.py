@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
-from gssw_core import Design, FixedSample, Scenario, Study
+from gssw_core import Characteristics, Design, FixedSample, Scenario, Study
 from gssw_desktop.report.sentence_parts import can_stop_early
 from gssw_desktop.wording.comparison import ComparedDesign
 from gssw_desktop.wording.vocabulary import Vocabulary
@@ -16,6 +17,11 @@ class Protocol:
     study: Study
     own: ComparedDesign
     fixed: ComparedDesign | None
+
+    @classmethod
+    def at_hand(cls, study: Study, design: Design, found: Characteristics) -> Self:
+        """Return a design with the figures that it already holds, and with no comparator, since those take time."""
+        return cls(study, ComparedDesign("This design", None, study.scenario, design, found, True, False), None)
 
     @property
     def scenario(self) -> Scenario:

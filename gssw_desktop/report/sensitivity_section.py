@@ -10,6 +10,7 @@ from gssw_desktop.report.content import Block, Paragraph, Picture, Section, Tabl
 from gssw_desktop.wording import sensitivity_summaries as summaries
 from gssw_desktop.wording.assumption_names import AssumptionNames
 from gssw_desktop.wording.remedies import remedies_for
+from gssw_desktop.wording.stage_columns import Column
 
 _CONDITIONS: dict[Topic, str] = {
     "in practice": "the trial does not go to plan",
@@ -68,7 +69,10 @@ def sensitivity_section(names: AssumptionNames, checkpoint: Checkpoint) -> Secti
 def _topic(names: AssumptionNames, topic: Topic, cases: Sequence[SensitivityCase]) -> list[Block]:
     is_practical, condition = topic == "in practice", _CONDITIONS[topic]
     verdict = summaries.verdict(names, [case for case in cases if not summaries.awaits_simulation(case)])
-    columns = [column for column in summaries.sensitivity_columns(names, cases) if any(column.cells)]
+    said, notes, *figures = summaries.sensitivity_columns(names, cases)
+    labels = (f"{label} ({note})" if note else label for label, note in zip(said.cells, notes.cells, strict=True))
+    has_room_for_sizes = not is_practical and not any(map(summaries.awaits_simulation, cases))
+    columns = [Column.named(said.heading, labels), *(figures if has_room_for_sizes else figures[:-2])]
     return [
         Paragraph(summaries.TOPICS[topic], "subheading"),
         Paragraph(" ".join(filter(None, [verdict, *(names.what_is_held() if is_practical else [])]))),
@@ -76,5 +80,5 @@ def _topic(names: AssumptionNames, topic: Topic, cases: Sequence[SensitivityCase
             f"The {'power' if is_practical else 'error rates'} if {condition}.",
             SensitivityChart(names.scenario, names, cases, has_type_i_error=not is_practical),
         ),
-        Table(f"The design if {condition}", columns, (0, 1) if columns[1].title == "Note" else (0,)),
+        Table(f"The design if {condition}", columns),
     ]

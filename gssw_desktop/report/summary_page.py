@@ -22,18 +22,21 @@ from gssw_desktop.wording.savings import savings
 from gssw_desktop.wording.stage_columns import Column, stage_columns
 from gssw_desktop.wording.vocabulary import Vocabulary
 
-_MOST_ANALYSES_LISTED = 5  # so that the summary keeps to its page
+_ROWS_OF_ROOM, _ROWS_PER_WARNING = 6, 3  # the table of analyses gives way, so that the summary keeps to its page
 
 
-def summary_section(protocol: Protocol, allocation: str) -> Section:
-    """Return the summary. `allocation` is a sentence on whether the report tells which cluster switches when."""
+def summary_section(protocol: Protocol, allocation: str, warnings: int) -> Section:
+    """Return the summary, which shares its page with so many warnings.
+
+    `allocation` is a sentence on whether the report tells which cluster switches when.
+    """
     scenario, words = protocol.scenario, protocol.words
     blocks: list[Block] = [
         prose(question(scenario, words), role="lead"),
         prose(*_size(protocol), *_chances(protocol)),
         prose(*_rollout(protocol), allocation, leads_on=True),
         planned_trial.sequences_picture(protocol.study, protocol.design),
-        *_looks(protocol),
+        *_looks(protocol, _ROWS_OF_ROOM - _ROWS_PER_WARNING * warnings),
         prose(*_saving(protocol)),
     ]
     return Section("Summary", blocks, is_numbered=False)
@@ -126,15 +129,15 @@ def _rollout(protocol: Protocol) -> list[str]:
     if at_once:
         said.append(f"The intervention is in place from the start in {cluster.count(at_once)}.")
     if steps:
-        sizes = " to ".join(map(str, sorted({min(counts.values()), max(counts.values())})))
+        least, most = min(counts.values()), max(counts.values())
+        sizes = cluster.count(most) if least == most else f"{least:,} to {cluster.count(most)}"
         when = f"at the start of {words.from_period(steps[0])}"
         if len(steps) > 1:
             when = (
                 f"in {len(steps)} steps of {sizes}, the first {when} and the last at the start of "
                 f"{words.from_period(steps[-1])}"
             )
-        who = "They switch" if not (at_once or never) else f"It comes to {cluster.count(counts.total())}"
-        said.append(f"{who} {'to the intervention ' if who == 'They switch' else ''}{when}.")
+        said.append(f"The switch to the intervention comes {when}.")
     if never:
         said.append(f"Control continues to the end in {cluster.count(never)}.")
     if transition := scenario.transition_periods:
@@ -142,7 +145,7 @@ def _rollout(protocol: Protocol) -> list[str]:
     return said
 
 
-def _looks(protocol: Protocol) -> list[Block]:
+def _looks(protocol: Protocol, most_rows: int) -> list[Block]:
     scenario, design, words = protocol.scenario, protocol.design, protocol.words
     if not protocol.can_stop_early:
         return [
@@ -165,10 +168,10 @@ def _looks(protocol: Protocol) -> list[Block]:
     )
     said = prose(
         f"A monitoring committee looks at the results {({1: 'once', 2: 'twice'}).get(count, f'{count} times')} before "
-        f"the end. The trial stops early if {series((reason for reason in reasons if reasons[reason]), 'or if')}.",
+        f"the end. The trial stops early {series((f'if {reason}' for reason in reasons if reasons[reason]), 'or')}.",
         f"The rule for futility {rule}." if futility else "",
     )
-    if len(scenario.analyses) > _MOST_ANALYSES_LISTED:
+    if len(scenario.analyses) > most_rows:
         first = words.through_period(scenario.analyses[0])
         return [Paragraph(f"{said.text} The first look follows {first}, and the committee’s page lists them all.")]
     columns, scale = stage_columns(scenario, design, protocol.own.found, words), EffectScale(scenario.scale)

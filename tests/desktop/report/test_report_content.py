@@ -25,11 +25,16 @@ from gssw_core import (
     simulate,
 )
 from gssw_core.design.fixed_sample import balanced_design
+from gssw_core.foundation import carry_on
 from gssw_desktop.editing.simulation_edits import simulations_of
 from gssw_desktop.report.composing import compose_report
 from gssw_desktop.report.content import Paragraph, Script, Table
+from gssw_desktop.report.optimality import find_bound, optimality_section
+from gssw_desktop.report.planned_trial import boundary_table
+from gssw_desktop.report.protocol import Protocol
 from gssw_desktop.report.python_literals import WIDTH, assignment
 from gssw_desktop.report.sample_size_text import sample_size_paragraphs
+from gssw_desktop.wording.vocabulary import USUAL_WORDS
 
 pytestmark = pytest.mark.usefixtures("few_trials")
 
@@ -68,6 +73,13 @@ def agrees(cell, value):
     return abs(number(cell) - value) <= 0.5000001 * 10 ** -len(cell.partition(".")[2])
 
 
+def figures_in(report, *captions):
+    """Those with decimals, without their marks. The script does not print lengths of time."""
+    cells = (cell for caption in captions for row in table(report, caption) for cell in row[1:])
+    parts = (part for cell in cells for part in cell.lstrip("▲▼ ").split(" ± "))
+    return [part for part in parts if "." in part and part[0] not in "<>" and "period" not in part]
+
+
 def run_script(report):
     """As copied from a PDF, which loses the indents."""
     (source,) = (block.source for block in report.blocks() if isinstance(block, Script))
@@ -90,12 +102,12 @@ def test_a_published_design_has_its_reference_figures():
         assert all(map(agrees, row[2:], scales))
     assert "type-I error of 5.003%, which is above the significance level" in words(report, "Sample size")
     assert report.warnings == ["The type-I error, 5.003%, is above its limit of 5%."]
-    assert "would need 1,400" in words(report, "Sample size")
+    assert "would need 1,340" in words(report, "Sample size")
 
 
 def test_boundaries_follow_the_outcomes_sign_and_margin():
     scenario = TDS1.replace(better="lower", margin=0.05, delta=0.15)
-    first = table(report_of(PAPER.replace(scenario=scenario)), "Stopping boundaries")[0]
+    first = boundary_table(scenario, TDS1_DESIGN, gssw_core.evaluate(scenario, TDS1_DESIGN)).rows[0]
     error = PUBLISHED["TDS1 balanced"]["characteristics"]["information"][0] ** -0.5
     assert all(map(agrees, first[5:], (-2.274, norm.cdf(-2.274), 0.05 - 2.274 * error)))
 
@@ -140,7 +152,7 @@ def test_boundaries_follow_the_outcomes_sign_and_margin():
         (
             {"outcome": Outcome(kind="count", control=1, ratio=1, scale="rate-ratio", follow_up=0.5)}
             | {"variance": {"icc": 0.01}, "margin_ratio": 0.8},
-            ["margin of 0.8", "rate ratio is 0.8 or less", "Poisson", "follow-up of 0.5", "variance of 0.020202 on"],
+            ["margin of 0.8", "rate ratio is 0.8 or less", "Poisson", "follow-up of 0.5", "variance of 0.0202 on"],
             ["difference", "a residual variance", "standard deviation"],
         ),
         (
@@ -150,7 +162,7 @@ def test_boundaries_follow_the_outcomes_sign_and_margin():
         ),
         (
             {"exposure_window": [1, 2], "observed_window": {"before": 2, "after": 3}, "period_sizes": [2, 1, 1, 1, 1]},
-            ["mean over lengths 1 to 2", "2 control periods before", "2, 1, 1, 1 and 1 times"],
+            ["mean over lengths 1 to 2", "2 periods before", "2, 1, 1, 1 and 1 times"],
             ["not observed"],
         ),
         ({"stopping": "efficacy", "binding_futility": False}, ["not stop early for futility"], ["binding"]),
@@ -166,9 +178,8 @@ def test_boundaries_follow_the_outcomes_sign_and_margin():
 def test_the_sample_size_paragraphs_suit_the_scenario(changes, said, unsaid):
     scenario = TDS1.replace(**changes)
     design = error_spending(scenario, TDS1_DESIGN.switch_times)
-    text = " ".join(
-        each.text for each in sample_size_paragraphs(scenario, design, gssw_core.evaluate(scenario, design))
-    )
+    protocol = Protocol.at_hand(Study(scenario=scenario), design, gssw_core.evaluate(scenario, design))
+    text = " ".join(each.text for each in sample_size_paragraphs(protocol))
     assert [phrase for phrase in said if phrase not in text] == []
     assert [phrase for phrase in unsaid if phrase in text] == []
 
@@ -186,7 +197,7 @@ def test_a_two_sided_odds_ratio_is_reported_as_ratios():
         "5%, two-sided",
         "for harm if Z is at or above 2.8",
         "for period 3 was chosen in advance",
-        f"variance of {0.02 / 0.98 / (mean * (1 - mean)):.5g} on the log scale",
+        f"variance of {0.02 / 0.98 / (mean * (1 - mean)):.3g} on the log scale",
     ]
     assert [phrase for phrase in phrases if phrase not in words(report, "Sample size")] == []
 
@@ -204,19 +215,19 @@ def test_a_plans_report_has_its_simulated_rates_and_its_script_repeats_them(caps
     output = capsys.readouterr().out
     assert f"As analysed: {dict(rates)}" in output
     printed = [float(each) for each in re.findall(r"-?\d+\.?\d*(?:e-?\d+)?", output)]
-    cells = [row[1:] for caption in ("fixed-sample", "other assumptions", "leaves") for row in table(report, caption)]
-    figures = [part for row in cells for cell in row for part in cell.split(" ± ") if "." in part]
+    figures = figures_in(report, "fixed-sample", "go to plan", "at once", "variance is wrong", "leaves")
     assert len(figures) > 100
     assert [cell for cell in figures if not any(agrees(cell, value) for value in printed)] == []
 
 
 def verdict(study):
-    return words(report_of(study), "What is proven")
+    scenario, design = study.scenario, study.design
+    found, bound = gssw_core.evaluate(scenario, design), find_bound(scenario, design, 5, carry_on)
+    return " ".join(block.text for block in optimality_section(scenario, design, found, bound, USUAL_WORDS).blocks)
 
 
 def test_only_the_optimum_is_called_optimal(optimal):
-    assert verdict(optimal).startswith("The design is proven optimal.")
-    assert "below 1,153.0" in verdict(optimal)
+    assert re.match(r"The design is proven optimal\..*below 1,153\.0", verdict(optimal))
     larger = verdict(optimal.replace(design=optimal.design.replace(m=71, futility=[0.5, 1.68], efficacy=[2.2, 1.68])))
     objective = number(re.search(r"this design’s is ([\d,.]+\d)", larger)[1])
     claimed = float(re.match(r"The design is not optimal, but it is proven to be within ([\d.]+)%", larger)[1])
@@ -237,8 +248,7 @@ def test_no_optimality_is_claimed_without_proof(optimal):
 def test_unequal_clusters_have_a_bound_only_for_their_assignment():
     scenario = TDS1.replace(cluster_sizes=[1, 2, 3, 4])
     study = Study(scenario=scenario, design=balanced_design(scenario), constraint={"size": True, "share": 0.5})
-    assert "It is not proven optimal." in verdict(study)
-    assert "no lower bound" in verdict(study)
+    assert re.search(r"It is not proven optimal\..*no lower bound", verdict(study))
     drawn = randomise(study, 7).design
     best = optimise(scenario, switch_times=drawn.switch_times, randomisation=drawn.randomisation).design
     report = report_of(study.replace(design=best))
@@ -266,9 +276,8 @@ def test_the_design_script_recreates_the_tables(capsys):
     names = run_script(report)
     assert (names["scenario"], names["design"]) == (study.scenario, study.design)
     printed = [float(each) for each in re.findall(r"-?\d+\.?\d*(?:e-?\d+)?", capsys.readouterr().out)]
-    captions = "Error rates", "Information", "fixed-sample", "Their error", "other assumptions", "coverage", "bias"
-    cells = [cell for caption in captions for row in table(report, caption) for cell in row[1:]]
-    figures = [part for cell in cells for part in cell.split(" ± ") if "." in part and part[0] not in "<>"]
+    captions = "Error rates", "Information", "fixed-sample", "variance is wrong", "go to plan", "coverage", "bias"
+    figures = [*figures_in(report, *captions), *(cell for row in table(report, "Their error") for cell in row[3:7])]
     assert len(figures) > 150
     assert [cell for cell in figures if not any(agrees(cell, value) for value in printed)] == []
 
