@@ -30,7 +30,7 @@ from gssw_desktop.wording.effect_scale import EffectScale
 _FONT_PIXELS = 12
 _WIDTH = 720
 _LONGEST_LABEL = 28
-_COMPACT_ROLLOUT = 140
+_COMPACT_ROLLOUT = 112
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from gssw_desktop.wording.savings import savings
 from gssw_desktop.wording.stage_columns import Column, stage_columns
 from gssw_desktop.wording.vocabulary import Vocabulary
 
-_ROWS_OF_ROOM, _ROWS_PER_WARNING = 6, 3  # the table of analyses gives way, so that the summary keeps to its page
+_ROWS_OF_ROOM, _ROWS_PER_WARNING = 5, 3  # the table of analyses gives way, so that the summary keeps to its page
 
 
 def summary_section(protocol: Protocol, allocation: str, warnings: int) -> Section:
@@ -173,7 +173,7 @@ def _looks(protocol: Protocol, most_rows: int) -> list[Block]:
     )
     if len(scenario.analyses) > most_rows:
         first = words.through_period(scenario.analyses[0])
-        return [Paragraph(f"{said.text} The first look follows {first}, and the committee’s page lists them all.")]
+        return [Paragraph(f"{said.text} The first look follows {first}, and the charter lists them all.")]
     columns, scale = stage_columns(scenario, design, protocol.own.found, words), EffectScale(scenario.scale)
     beyond, short_of = ("above", "or less") if scenario.better == "higher" else ("below", "or more")
     phrases = {

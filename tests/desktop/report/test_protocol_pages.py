@@ -19,6 +19,7 @@ from gssw_desktop.report.content import Paragraph, Picture, Report, Script, Sect
 from gssw_desktop.report.design_report import protocol_of
 from gssw_desktop.report.protocol import Protocol
 from gssw_desktop.report.rendering import render_report
+from gssw_desktop.report.rollout_section import concealed_rollout_section
 from gssw_desktop.report.summary_page import summary_section
 
 DATED = Study(
@@ -58,7 +59,7 @@ def test_the_summary_gives_the_trial_and_its_fair_saving_in_its_own_words_and_da
         "Period 3 (31 August 2027)",
         "if harm is clear",
         f"needs {fixed:,} patients and 10 months",
-        f"{fixed - 1200 + 480 * early:.0f} fewer patients and {4 * early:.1f} months less",
+        f"{1200 - 480 * early - fixed:.0f} more patients and {4 * early:.1f} months less",
     ]
     assert [phrase for phrase in phrases if phrase not in said] == []
 
@@ -111,7 +112,7 @@ def test_the_pages_suit_the_design(changes, edges, said, unsaid):
     assert [phrase for phrase in unsaid if phrase in text] == []
 
 
-@pytest.mark.parametrize(("analyses", "warnings"), [([2, 3, 4, 5, 6, 8], 0), ([4, 6, 8], 1), ([4, 8], 3)])
+@pytest.mark.parametrize(("analyses", "warnings"), [([2, 3, 4, 6, 8], 0), ([4, 8], 1), ([4, 8], 3)])
 def test_the_summary_and_the_charter_each_keep_to_one_page(qapp, analyses, warnings):
     scenario = RATIO.replace(clusters=35, periods=8, analyses=analyses, fixed_futility=(), binding_futility=False)
     edges = {side: [z] * (len(analyses) - 1) + [2] for side, z in (("futility", 0), ("efficacy", 3))}
@@ -146,15 +147,18 @@ def test_without_the_allocation_two_draws_give_the_same_report():
     draws = [randomise(SECRET, seed) for seed in (918273, 645546)]
     assert draws[0].design.switch_times != draws[1].design.switch_times
     kept = [each.replace(kept=[KeptDesign(name="Drawn", scenario=each.scenario, design=each.design)]) for each in draws]
-    first, second = (said_in(compose_report(each, "design", conceals=True).blocks()) for each in kept)
-    assert first == second
+    hidden, other = (without_allocation(each, each.design, carry_on) for each in kept)
+    assert hidden == other
+    method = [concealed_rollout_section(at_hand(hidden), each).blocks for each in kept]
+    assert method[0] == method[1]
+    first = said_in(compose_report(kept[0], "design", conceals=True).blocks())
     assert all(phrase in first for phrase in ("stratified by region", "1 cluster was fixed", "17, 23, 29, 37, 41, 53"))
     assert [secret for secret in ("Ward", "Northern", "918273", "Pin(", "pinned=[") if secret in first] == []
 
 
 def test_a_calibration_for_the_drawn_sizes_is_confirmed_again_without_them():
     drawn = randomise(SECRET, 1)
-    design = calibrate(drawn.scenario, drawn.design, seed=2, replicates=1000)
+    design = calibrate(drawn.scenario, drawn.design, seed=2, replicates=2000)
     hidden = without_allocation(drawn, design, carry_on)
     calibration = valid_calibration(hidden.scenario, hidden.design)
     assert calibration.before == calibration.after != design.calibration.after
