@@ -224,9 +224,8 @@ class CompareTab(Tab):
         scenario = self.document.study.scenario
 
         def work(task: TaskHandle) -> Change:
-            return partial(
-                kept_design_edits.with_fixed_sample_kept, fixed=fixed_sample_design(scenario, task.checkpoint)
-            )
+            single, design = fixed_sample_design(scenario, task.checkpoint)
+            return partial(kept_design_edits.with_kept_once, name="Best fixed-sample", scenario=single, design=design)
 
         self._searched, self._activity = scenario, "Finding the best fixed-sample trial…"
         self.runner.start(work)

@@ -159,7 +159,7 @@ def comparison_columns(
         Column.named("Design", (row.name for row in rows)),
         Column.named("Notes", map(_notes, rows)),
         Column.named(words.cluster.capitalised.many, (text.size(row.scenario.clusters) for row in rows)),
-        Column.named(f"Analyses\nafter {words.period.one}", (periods_text(row.scenario.analyses) for row in rows)),
+        Column.named(f"Analyses\nafter\n{words.period.one}", (periods_text(row.scenario.analyses) for row in rows)),
         m_column((row.design.m for row in rows), words),
         Column.named("Type-I\nerror", map(type_i_error_text, rows)),
         Column.named("Power", map(power_text, rows)),
@@ -195,7 +195,7 @@ def _without_unsimulated(column: Column, rows: Sequence[ComparedDesign]) -> Colu
 
 def _notes(row: ComparedDesign) -> str:
     notes = {
-        "current": row.is_current,
+        "current": row.is_current and row.index is not None,
         "non-binding": futility_can_be_overruled(row.scenario) and len(row.scenario.analyses) > 1,
         "calibrated": row.is_calibrated,
         "randomised": row.design.randomisation is not None,

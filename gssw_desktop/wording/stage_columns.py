@@ -26,7 +26,7 @@ class Column:
 
 
 def m_column(sizes: Iterable[int], words: Vocabulary = USUAL_WORDS) -> Column:
-    heading = f"{words.measurement.capitalised.many} per\n{words.cluster.one}-{words.period.one} (m)"
+    heading = f"{words.measurement.capitalised.many} per\n{words.cluster.one} per\n{words.period.one} (m)"
     return Column(m_label(words), heading, tuple(map(text.size, sizes)))
 
 

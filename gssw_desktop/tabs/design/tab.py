@@ -1,5 +1,7 @@
 """Shows the Design tab, which edits the rollout, m and boundaries, with every figure following."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QLabel
@@ -28,7 +30,7 @@ from gssw_desktop.wording import design_summaries
 from gssw_desktop.wording.design_summaries import RemedyKind
 from gssw_desktop.wording.number_text import parse_boundary, parse_whole
 from gssw_desktop.wording.sentences import sentence
-from gssw_desktop.wording.stage_columns import stage_columns
+from gssw_desktop.wording.stage_columns import crossing_sign, stage_columns
 from gssw_desktop.wording.vocabulary import Vocabulary
 from gssw_desktop.workspace.analysed_rates import AnalysedRates
 from gssw_desktop.workspace.comparator import comparator_of
@@ -153,7 +155,7 @@ class DesignTab(Tab):
         )
         editing.addStrut(_LEAST_EDITING_WIDTH)
         self._page = panel(
-            column(self.figures, self.savings, self.status, (Folding((editing, 11), (self.plots, 9)), 1))
+            column(self.figures, self.savings, self.status, (Folding((editing, 12), (self.plots, 9)), 1))
         )
         self.body.addWidget(self.placeholder, 1)
         self.body.addWidget(self._page, 1)
@@ -191,6 +193,9 @@ class DesignTab(Tab):
         self._overview.show_rollout(scenario, times)
         self._key.show_for(scenario)
         columns = stage_columns(scenario, design, self._found, words)
+        # Shorter headings, or a two-sided ratio's table would not fit. The tooltips have the full ones.
+        for key, heading in (("stage", "No."), ("futility", f"Futility\nZ {crossing_sign(scenario, 'futility')}")):
+            columns[key] = replace(columns[key], heading=heading)
         keys = *_LEADING, *(_FOR_DIFFERENCE if scenario.scale == "difference" else _FOR_RATIO)
         self.table.show_columns([columns[key] for key in keys if key in columns])
 

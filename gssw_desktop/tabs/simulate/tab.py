@@ -10,15 +10,13 @@ from gssw_core import (
     AsAnalysed,
     Design,
     InputError,
-    Performance,
-    Scenario,
     Simulation,
     SimulationPlan,
     calibrate,
     simulate,
 )
-from gssw_core.design import default_effects, effects_spanning, estimates_variances
-from gssw_core.simulation import performance_curves, rates_at_hand, trials_per_effect
+from gssw_core.design import default_effects, estimates_variances
+from gssw_core.simulation import rates_at_hand, trials_per_effect
 from gssw_desktop.editing import edits
 from gssw_desktop.editing.simulation_edits import describes, simulations_of, with_simulations
 from gssw_desktop.plots.grid import PlotGrid
@@ -28,6 +26,7 @@ from gssw_desktop.tabs.design_standing import Standing
 from gssw_desktop.tabs.simulate import results
 from gssw_desktop.tabs.simulate.calibration import PURPOSE, CalibrationPage
 from gssw_desktop.tabs.simulate.designs import DesignPicker, name_of
+from gssw_desktop.tabs.simulate.exact_curves import ExactCurves, Subject
 from gssw_desktop.tabs.simulate.settings import PlanSettings
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.dead_end import DeadEnd
@@ -47,25 +46,21 @@ from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.tasks import TaskHandle, TaskRunner
 from gssw_desktop.workspace.theme import Ink
 
-_Subject = tuple[Scenario, Design]
-_Exact = tuple[tuple[Performance, ...], tuple[Performance, ...]]  # at the plan's effects, and for the lines
-
 
 @dataclass(frozen=True)
 class _Request:
-    subjects: tuple[_Subject, ...]
+    subjects: tuple[Subject, ...]
     plan: SimulationPlan | None = None  # None for a calibration
 
 
 class SimulateTab(Tab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "Simulate")
-        self.runner, self.exact_runner = TaskRunner(self), TaskRunner(self)
+        self.runner, self._exact = TaskRunner(self), ExactCurves(self)
+        self.exact_runner = self._exact.runner
         self._running: _Request | None = None
         self._partial: Sequence[Simulation] = ()
-        self._exact_for: object = None
         self._plotted: object = None
-        self._exact: Sequence[_Exact] = ()
         self._refusal: InputError | None = None
         self._step = ""
         self._rates = analysed_rates_of(document)
@@ -73,12 +68,11 @@ class SimulateTab(Tab):
         self.runner.progressed.connect(self._record)
         self.runner.finished.connect(self._finish)
         self.runner.running_changed.connect(self.redraw_if_shown)
-        self.exact_runner.finished.connect(self._take_exact)
         for runner in (self.runner, self.exact_runner):
             runner.refused.connect(self._refuse)
         for signal in (self.settings.changed, self.picker.changed, document.changed):
             signal.connect(self._follow)
-        for signal in (self.pages.currentChanged, self._rates.changed):
+        for signal in (self.pages.currentChanged, self._rates.changed, self._exact.changed):
             signal.connect(self.redraw_if_shown)
         self.dead_end.ways_out.taken.connect(self.wants_optimising)
         document.replaced.connect(self._restore)
@@ -212,32 +206,11 @@ class SimulateTab(Tab):
         self._refusal = error
         self.redraw_if_shown()
 
-    def _take_exact(self, found: list[_Exact]) -> None:
-        self._exact = found
-        self.redraw_if_shown()
-
-    def _ask_for_exact(self, request: _Request) -> None:
-        effects = request.plan.effects if request.plan else ()
-        if self._exact_for == (request.subjects, effects):
-            return
-        self._exact_for, self._exact = (request.subjects, effects), ()
-
-        def work(task: TaskHandle) -> list[_Exact]:
-            found = (
-                performance_curves(*each, (*effects, *effects_spanning(effects)), task.checkpoint)
-                for each in request.subjects
-            )
-            return [(points[: len(effects)], points[len(effects) :]) for points in found]
-
-        self.exact_runner.abandon()
-        if effects:
-            self.exact_runner.start(work)
-
     def redraw(self) -> None:
         study, picked, request = self.document.study, self._picked(), self._request()
         unusable = "This design cannot be simulated.", "The Design tab says why."
         self.placeholder.stand_in_for(self._page, None if picked else why_design_is_unusable(study) or unusable)
-        self._ask_for_exact(request)
+        self._exact.ask_for(request.subjects, request.plan.effects if request.plan else ())
         if not picked:
             return
         is_running = self.runner.is_running
@@ -283,7 +256,7 @@ class SimulateTab(Tab):
             )
         otherwise.show_in(self.notice, self._remedies)
 
-    def _simulation(self, subject: _Subject, plan: SimulationPlan | None) -> Simulation | None:
+    def _simulation(self, subject: Subject, plan: SimulationPlan | None) -> Simulation | None:
         """Return this design's simulation that is running, or else the one that the study keeps."""
         is_simulating = self.runner.is_running and self._running is not None and self._running.plan is not None
         among = self._partial if is_simulating else self.document.study.simulations
@@ -297,7 +270,7 @@ class SimulateTab(Tab):
     ) -> tuple[str, str]:
         """Show the simulations' plots and table, and return a headline and its detail."""
         scenario, words = self.document.study.scenario, Vocabulary.of(self.document.study)
-        exact = self._exact or [((), ())] * len(picked)
+        exact = self._exact.found or [((), ())] * len(picked)
         rows = list(zip(map(name_of, picked), exact, simulations, strict=True))
         curves = [
             Curves(name, lines, simulation.results if simulation else ()) for name, (_, lines), simulation in rows

@@ -25,7 +25,7 @@ def test_kept_designs_are_compared_and_saved(user, tab, tmp_path):
     rows = cells(tab.table)
     assert [row[:2] for row in rows] == [
         ["Design 1", "current; misses α"],
-        ["Fixed-sample", ""],
+        ["Best fixed-sample", ""],
         *([f"Optimal for weights {weights}", ""] for weights in ("1:1:1", "1:0:1", "0:1:1")),
     ]
     assert [row[-3:] for row in rows[1:3]] == [["1,340.0", "5.0", "5.0"], ["1,153.1", "3.6", "3.8"]]

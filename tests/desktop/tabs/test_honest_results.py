@@ -46,7 +46,7 @@ def test_savings_are_against_the_best_trial_within_the_limits_and_in_the_trials_
     user.wait_for(tab.runner)
     assert cells(tab.table)[0][9] == f"{fair:,.0f}"
     assert tab.boundaries.points("1 efficacy") == list(zip(scenario.analyses, design.efficacy, strict=True))
-    assert tab.plots.legend_labels() == ["Fixed-sample", "(current design, not kept)", "Efficacy", "Futility"]
+    assert tab.plots.legend_labels() == ["Best fixed-sample", "(current design, not kept)", "Efficacy", "Futility"]
 
     save_study(study, tmp_path / "a.gssw")
     assert main(["evaluate", str(tmp_path / "a.gssw")]) == 0
