@@ -185,7 +185,7 @@ def test_a_table_is_saved_from_its_context_menu_with_names_as_text_and_figures_a
     assert [row[0] for row in rows] == ["'=1+1", MARKUP]
     assert rows[0][titles.index("Maximum")] == str(69 * 4 * 5)
     assert float(rows[0][titles.index("Power")]) == evaluate(TDS1, TDS1_DESIGN).power
-    assert rows[0][titles.index("Analyses after")] == "3, 5"
+    assert rows[0][titles.index("Analyses after period")] == "3, 5"
 
 
 def test_no_cell_or_title_can_run_as_a_formula():

@@ -52,6 +52,7 @@ def test_cross_entropy_says_when_it_misses_an_error_rate(user):
     user.load(Study(scenario=TDS1.replace(alpha=0.01, beta=0.7, weights=[1, 1, 0])))
     tab = open_method(user, "Cross-entropy")
     user.type("Samples", "1000")
+    user.type("Runs", "1")
     run(user)
     assert "power target" in tab.headline.text()
     assert tab.figures.power.is_flagged
