@@ -1,5 +1,6 @@
 """Reference figures and studies that several tests share. Each reference file names its source."""
 
+import sys
 from pathlib import Path
 
 from gssw_core import Design, Scenario
@@ -36,3 +37,10 @@ RATIO = Scenario(
     fixed_futility=[0.2],
 )
 RATIO_DESIGN = Design(m=30, switch_times=[2, 2, 3, 3, 4, 4, 5, 5], futility=[0.2, 1.98], efficacy=[2.8, 1.98])
+
+
+def draw_few_trials(monkeypatch, trials):
+    """Have every simulation of an analysis plan draw this many trials by default."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith("gssw_") and hasattr(module, "usual_replicates"):
+            monkeypatch.setattr(module, "usual_replicates", lambda scenario: trials)

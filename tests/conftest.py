@@ -7,6 +7,7 @@ import pytest
 from hypothesis import settings
 
 import gssw_desktop  # noqa: F401  (limits BLAS threads, as the product does)
+from cases import draw_few_trials
 
 # Set QT_QPA_PLATFORM=xcb to run the window's tests on a screen.
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -33,6 +34,4 @@ def home(tmp_path_factory, monkeypatch):
 @pytest.fixture
 def few_trials(monkeypatch):
     """Makes sizing and other simulations of an analysis plan quick, by drawing fewer trials than a user would get."""
-    for name, module in list(sys.modules.items()):
-        if name.startswith("gssw_") and hasattr(module, "usual_replicates"):
-            monkeypatch.setattr(module, "usual_replicates", lambda scenario: 1600)
+    draw_few_trials(monkeypatch, 1600)
