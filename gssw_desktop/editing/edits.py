@@ -215,7 +215,7 @@ def with_boundary(study: Study, kind: str, index: int, value: float | None) -> S
 
 
 def with_names(study: Study, names: Mapping[int, str]) -> Study:
-    given = {row: "" if name.strip() == default_name(row) else name.strip() for row, name in names.items()}
+    given = {row: "" if name.strip() == default_name(study, row) else name.strip() for row, name in names.items()}
     merged = dict(enumerate(study.cluster_names)) | given
     count = max((row + 1 for row, name in merged.items() if name), default=0)
     return study.replace(cluster_names=[merged.get(row, "") for row in range(count)])

@@ -22,13 +22,16 @@ class PastedMatrix:
     names: tuple[str, ...]
 
 
-def default_name(row: int) -> str:
-    return f"Cluster {row + 1}"
+def default_name(study: Study, row: int) -> str:
+    noun = study.units.cluster.strip() or "cluster"
+    return f"{noun[0].upper()}{noun[1:]} {row + 1}"
 
 
 def cluster_names(study: Study) -> list[str]:
     given = study.cluster_names
-    return [(given[row] if row < len(given) else "") or default_name(row) for row in range(study.scenario.clusters)]
+    return [
+        (given[row] if row < len(given) else "") or default_name(study, row) for row in range(study.scenario.clusters)
+    ]
 
 
 def matrix_text(names: Sequence[str], switch_times: Sequence[int], periods: int, unobserved: Set[Cell]) -> str:

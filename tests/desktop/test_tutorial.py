@@ -2,6 +2,7 @@
 
 import datetime
 import hashlib
+import json
 import os
 import re
 from functools import partial
@@ -32,6 +33,11 @@ def unseen(text, seen):
     quoted = re.findall("“(.*?)”", text)
     assert len(quoted) >= 2
     return [words for words in quoted if words not in " ".join(seen)]
+
+
+def longest_list(value):
+    parts = list(value.values()) if isinstance(value, dict) else value if isinstance(value, list) else []
+    return max([len(parts), *map(longest_list, parts)])
 
 
 def picture(user, name):
@@ -87,6 +93,7 @@ def test_from_a_new_trial_to_its_protocol_and_draw(user, qtbot, tmp_path, monkey
     editor, optimised = press_next(user, "Design").editor, user.study
     seen.append(user.text())
     picture(user, "design")
+    assert cells(editor)[0][0] == "Hospital 1"
     QTest.mouseClick(editor.viewport(), LEFT, pos=editor.cell_rect(0, 5).center())
     qtbot.waitUntil(lambda: "out of date" in user.window.tabs.tabBar().accessibleTabName(2))
     user.press(Key.Key_Z, CTRL)
@@ -141,4 +148,4 @@ def test_from_the_examples_data_to_its_final_report(user, qtbot, tmp_path):
     assert (record.data.file_name, record.data.sha256) == ("trial.csv", checksum)
     save_study(user.study, tmp_path / "a.gssw")
     assert load_study(tmp_path / "a.gssw") == user.study
-    assert (tmp_path / "a.gssw").stat().st_size < example_data("TRIAL").stat().st_size / 4  # so it holds no rows
+    assert longest_list(json.loads((tmp_path / "a.gssw").read_bytes())) <= 12 * 7  # cells at most, and so no rows
