@@ -51,7 +51,8 @@ def _add_value_flags(command: ArgumentParser, *, is_baseline: bool) -> None:
     flags.add_argument("--counts", action="store_true", default=None, help=purpose)
     flags.add_argument("--event", metavar="VALUE", help="which of the outcome's two values is the event")
     purpose = "group dates by week, month, quarter or year, by a number of days from --period-start, or none"
-    purpose += " (default: by the study's calendar, if it has a start)"
+    if not is_baseline:
+        purpose += " (default: by the study's calendar, if it has a start)"
     flags.add_argument("--period-length", type=_period_length, metavar="LENGTH", help=purpose)
     flags.add_argument("--period-start", metavar="YYYY-MM-DD", help="the first day of the first period")
     if is_baseline:

@@ -153,7 +153,8 @@ class ColumnsForm(QGroupBox):
 
     def show_plan(self, study: Study) -> None:
         """Follow the study's outcome, analysis plan and calendar when they change."""
-        if (has_calendar := grouping_of(study.calendar) is not None) != self._has_calendar:
+        has_calendar = not self._is_baseline and grouping_of(study.calendar) is not None
+        if has_calendar != self._has_calendar:
             self._has_calendar, length = has_calendar, self._answers["period_length"]
             assert isinstance(length, PickedAnswer)
             length.set_default(
