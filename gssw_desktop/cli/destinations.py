@@ -39,7 +39,7 @@ def _are_one_file(path: Path, other: Path) -> bool:
 
 def _analyses_written(arguments: Namespace) -> int:
     is_adding = "estimate" in arguments and any(
-        getattr(arguments, name, None) is not None for name in ("data", "estimate")
+        getattr(arguments, name, None) is not None for name in ("data", "estimate", "ratio")
     )
     return len(load_study(arguments.study).records) + is_adding
 

@@ -92,7 +92,8 @@ def _effect_on_each_scale(scenario: Scenario, found: Monitoring) -> list[Table]:
         return []
     (effect, source), error = at_control, found.looks[-1].record.standard_error
     headings = "Measure", "Adjusted estimate", f"{text.percent(interval_confidence(scenario))} interval"
-    control, treated = (outcome_text.level_of(scenario, mean) for mean in (effect.control, effect.intervention[0]))
+    control = outcome_text.level_in_words(scenario, effect.control)
+    treated = outcome_text.level_of(scenario, effect.intervention[0])
     note = (
         f"The first row is the analysis’s own. The rest apply it and its limits to the {source} {control} under "
         f"control, which is taken as known, and which the intervention would change to {treated}."
@@ -174,7 +175,10 @@ def _report(
     is_interim: bool,
 ) -> Report:
     scenario, date = study.scenario, datetime.date.today()
-    warnings = (Paragraph(each, "warning") for each in design_summaries.shortfalls(scenario, design, planned))
+    warnings = (
+        Paragraph(each, "warning")
+        for each in design_summaries.shortfalls(scenario, design, planned, words=Vocabulary.of(study))
+    )
     as_planned: list[Block] = [
         *(warning for warning in warnings if all(warning not in each.blocks for each in opening)),
         *sample_size_paragraphs(Protocol.at_hand(study, design, planned)),

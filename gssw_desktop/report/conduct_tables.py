@@ -61,7 +61,7 @@ def _by_period(scenario: Scenario, data: DataRecord, conduct: Conduct, number: i
             *under("intervention", sum(period.intervention for period in periods), None, totals),
         ]
     )
-    many, outcome = words.measurement.many, outcome_heading(scenario)
+    many, outcome = words.measurement.many, outcome_heading(scenario, totals)
     headings = [words.period.capitalised.one, f"Planned\n{many}"]
     headings += [
         f"{name}:\n{what}"

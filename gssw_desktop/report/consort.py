@@ -72,7 +72,9 @@ def _switches(scenario: Scenario, flow: Sequence[SequenceFlow], words: Vocabular
     for number, sequence in enumerate(flow, start=1):
         starts = sorted(Counter(first_treated(each) for each in sequence.seen if any(each.sizes)).items())
         seen = [
-            f"{count:,} from {words.from_period(period)}" if period <= len(sequence.cells) else f"{count:,} not at all"
+            f"{count:,} from {words.from_period(period)}"
+            if period <= len(sequence.cells)
+            else f"{count:,} still under control"
             for period, count in starts
         ]
         if absent := sequence.allocated - sum(count for _, count in starts):

@@ -90,7 +90,7 @@ def _for_a_paper(scenario: Scenario, found: Monitoring, words: Vocabulary) -> Pa
     )
     if (at_control := outcome_text.at_control(scenario, found)) is not None:
         name, value, limits = outcome_text.effect_rows(scenario, result, record.standard_error, at_control[0])[-1]
-        control, (name, _, unit) = outcome_text.level_of(scenario, at_control[0].control), name.partition(", in")
+        control, (name, _, unit) = outcome_text.level_in_words(scenario, at_control[0].control), name.partition(", in")
         said.append(
             f"At the {at_control[1]} {control} under control, that is a {name.lower()} of {value}{unit} ({limits})."
         )

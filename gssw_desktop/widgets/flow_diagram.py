@@ -11,7 +11,7 @@ from gssw_desktop.widgets.cell_painting import blend
 from gssw_desktop.wording.flow_text import FlowBox, FlowPanel
 from gssw_desktop.workspace.theme import Ink
 
-_LINE, _PADDING, _GAP, _LABELS, _WIDTH = 15, 4, 9, 92, 720  # in pixels, at the figure's own size
+_LINE, _PADDING, _GAP, _LABELS, _WIDTH = 15, 4, 9, 104, 720  # in pixels, at the figure's own size
 
 
 @dataclass(frozen=True)
@@ -68,6 +68,10 @@ def _paint_lines(painter: QPainter, place: QRectF, lines: Sequence[str], line: f
     painter.setPen(ink)
     top = place.center().y() - line * len(lines) / 2
     for number, text in enumerate(lines):
-        fitted = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(place.width()))
-        strip = QRectF(place.left(), top + number * line, place.width(), line)
-        painter.drawText(strip, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, fitted)
+        # A long line is set smaller, since cutting it short could lose a figure.
+        shrink = min(1, (place.width() - 2) / max(painter.fontMetrics().horizontalAdvance(text), 1))
+        painter.save()
+        painter.translate(place.center().x(), top + (number + 0.5) * line)
+        painter.scale(shrink, shrink)
+        painter.drawText(QRectF(-_WIDTH, -line, 2 * _WIDTH, 2 * line), Qt.AlignmentFlag.AlignCenter, text)
+        painter.restore()

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gssw_core.analysis import Conduct, FlowCell, SequenceFlow
 from gssw_core.foundation import counted
-from gssw_desktop.wording.vocabulary import Vocabulary, short_date
+from gssw_desktop.wording.vocabulary import CLUSTER, Vocabulary, short_date
 
 _MOST_SEQUENCES, _MOST_PERIODS = 6, 9  # in one panel
+_LONGEST_NOUN = 16  # letters that a box has room for
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ def flow_panels(flow: Sequence[SequenceFlow], conduct: Conduct, last: int, words
     size = sum(period.control + period.intervention for period in conduct.periods)
     analysed = f"{words.cluster.count(with_data)} and {words.measurement.count(size)} analysed"
     top = FlowBox([allocated, analysed] if planned else [analysed])
+    if len(words.cluster.many) > _LONGEST_NOUN:
+        words = replace(words, cluster=CLUSTER)
     return [
         FlowPanel(
             top,
@@ -74,7 +77,7 @@ def _sequence(number: int, sequence: SequenceFlow, last: int, words: Vocabulary)
 def _cell(cell: FlowCell, words: Vocabulary) -> FlowBox:
     losses = [f"{n:,} {what}" for n, what in ((cell.off_plan, "off plan"), (cell.absent, "with no data")) if n]
     if cell.mean_size is None:
-        return FlowBox(losses or ["No data planned"], math.nan)
+        return FlowBox(losses or ["No data"], math.nan)
     lines = [words.cluster.count(cell.clusters), words.measurement.count(cell.measurements)]
     if cell.variance is not None:
         lines.append(f"{_size(cell.mean_size)} ({_size(cell.variance)})")

@@ -57,7 +57,7 @@ def _about_the_design(scenario: Scenario, design: Design, records: list[Analysis
     if valid_spending(scenario, design) or is_near_alpha(scenario, rate := evaluate(scenario, design).type_i_error):
         return said
     course = "raises its boundaries to keep α" if rate > scenario.alpha else "spends that, and not all of α"
-    spent = text.against(rate, scenario.alpha)
+    spent = text.percent_against(rate, scenario.alpha)
     return [*said, f"The design’s boundaries spend a type-I error of {spent}. Monitoring {course}."]
 
 

@@ -95,6 +95,17 @@ def guarded(scenario: Scenario, found: Monitoring) -> str:
     return f"{said} It gives another decision: {outcome(scenario, look, look.guarded_decision)}."
 
 
+def guarded_in_brief(scenario: Scenario, found: Monitoring) -> str:
+    """Return the same in one short sentence, for a banner."""
+    if not found.looks or (data := found.looks[-1].record.data) is None or (result := data.guarded) is None:
+        return ""
+    look, verdict = found.looks[-1], ""
+    if look.guarded_decision is not None and not look.falls_back:
+        other = f"another decision: {outcome(scenario, look, look.guarded_decision)}"
+        verdict = f", which gives {'the same decision' if look.guarded_decision == look.decision else other}"
+    return f"With estimated variances Z is {text.boundary(result.z)}{verdict}."
+
+
 def outcome(scenario: Scenario, look: Look, decision: str) -> str:
     """Return a decision at this analysis in a word or three."""
     if not look.stage.is_final or decision == "harm":

@@ -11,10 +11,12 @@ from gssw_desktop.wording.shown import Shown, between
 ABSENT = "–"
 
 
-def outcome_heading(scenario: Scenario) -> str:
-    """Return what `crude_outcome` gives for this scenario."""
+def outcome_heading(scenario: Scenario, conditions: Sequence[Condition]) -> str:
+    """Return what `crude_outcome` gives for these conditions."""
     if scenario.outcome is None:
         return "mean (SD)"
+    if any(each.person_time is not None for each in conditions):
+        return "events / time\nat risk (rate)"
     return "events (%)" if scenario.outcome.kind == "binary" else "events (rate)"
 
 
@@ -27,7 +29,10 @@ def crude_outcome(scenario: Scenario, condition: Condition | None) -> str:
         mean = text.effect(condition.mean, planned := scenario.model.variance.sd)
         return mean if sd is None else mean.remarked(text.effect(sd, planned))
     level = level_of(scenario, condition.mean)
-    return level if condition.events is None else Shown(f"{condition.events:,}", condition.events).remarked(level)
+    if condition.events is None:
+        return level
+    time = "" if condition.person_time is None else f" / {text.significant(condition.person_time, 3)}"
+    return Shown(f"{condition.events:,}{time}", condition.events).remarked(level)
 
 
 def level_of(scenario: Scenario, mean: float) -> Shown:
@@ -35,6 +40,12 @@ def level_of(scenario: Scenario, mean: float) -> Shown:
     if scenario.outcome is None or scenario.outcome.kind != "binary":
         return text.significant(mean, 3)
     return text.formatted(mean, f"z.{_decimals(scenario)}%")
+
+
+def level_in_words(scenario: Scenario, mean: float) -> str:
+    """Return such as "31.2%" or "rate of 0.57"."""
+    is_rate = scenario.outcome is not None and scenario.outcome.kind == "count"
+    return f"rate of {level_of(scenario, mean)}" if is_rate else level_of(scenario, mean)
 
 
 def at_control(scenario: Scenario, found: Monitoring) -> tuple[EffectAtControl, str] | None:

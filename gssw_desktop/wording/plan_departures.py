@@ -33,7 +33,7 @@ def _sentence(departure: PlanDeparture, words: Vocabulary) -> str:
         return f"It adjusts for {used}, where the plan adjusts for {planned}."
     used, planned = (f"{words.period.one} {''.join(each)}" for each in both)
     return {
-        "timing": f"It follows {used}, where it was planned to follow {planned}.",
+        "timing": f"It follows {used}, where the next analysis was due after {planned}.",
         "early end": f"It ends the trial after {used}, where the plan goes on to {planned}.",
         "extension": f"It lets the trial go on after {used}, where the plan ends with {planned}.",
     }[departure.aspect]

@@ -55,7 +55,7 @@ def trial_flow(scenario: Scenario, design: Design, conduct: Conduct) -> list[Seq
         members = [(placed.get(row), plans[row - 1]) for row in rows]
         seen = tuple(placed[row] for row in rows if row in placed)
         found.append(SequenceFlow(time, True, allocated, seen, _cells(members, periods)))
-    others = [each for each in conduct.clusters if placed.get(each.row or 0) is not each]
+    others = [each for each in conduct.clusters if placed.get(each.row or 0) is not each and any(each.sizes)]
     for time in sorted(set(map(first_treated, others))):
         seen = tuple(each for each in others if first_treated(each) == time)
         cells = _cells([(each, [math.nan] * periods) for each in seen], periods)

@@ -1,10 +1,14 @@
 """Decides whether a file's dates are grouped into periods by their study's calendar."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from gssw_core.data.columns import UNGROUPED, Columns
 from gssw_core.data.dates import calendar_readings, is_span, without_clock
 from gssw_core.data.entries import is_missing, text_of
 from gssw_core.data.grouping import Grouping
 from gssw_core.data.table import Log, Table, matching_name
+from gssw_core.foundation.errors import InputError
 
 
 def settled_grouping(table: Table, columns: Columns, calendar: Grouping | None, log: Log) -> tuple[Columns, int]:
@@ -30,3 +34,18 @@ def settled_grouping(table: Table, columns: Columns, calendar: Grouping | None, 
         return columns, 1
     log.worth_offering["period_length"] = ()
     return columns.replace(period_length=calendar.length, period_start=str(calendar.start)), calendar.multiple
+
+
+@contextmanager
+def blaming_the_calendar() -> Iterator[None]:
+    """Say that a refusal of the dates comes from the study's calendar, since the user did not ask for it."""
+    try:
+        yield
+    except InputError as error:
+        if error.field not in ("period_start", "period_length"):
+            raise
+        raise InputError(
+            "period_length",
+            f"the dates do not fit the study’s calendar: {error.reason.partition(';')[0]}. "
+            "Check that the file is this trial’s, or else group its dates another way",
+        ) from None

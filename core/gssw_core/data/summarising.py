@@ -1,13 +1,13 @@
 """From the rows of a table to a trial's data, summarised by cluster and period."""
 
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gssw_core.data.by_calendar import settled_grouping
+from gssw_core.data.by_calendar import blaming_the_calendar, settled_grouping
 from gssw_core.data.clusters import clusters_of, note_stray_clusters, rows_with_no_cluster
 from gssw_core.data.columns import Columns
 from gssw_core.data.covariates import among_used_rows
@@ -59,12 +59,14 @@ def summarise_table(
 ) -> TableAsRead:
     """Read all the rows of one of a file's tables, by a study's `calendar` and without its planned `transition`."""
     log = Log(table.notes)
+    is_by_default = columns.period_length is None
     columns, multiple = settled_grouping(table, columns, calendar, log)
     rows = Rows(table, columns, log, checkpoint)
     used = _usable(rows, columns, log, multiple)
     _check_some_are_used(used, log)
     checkpoint()
-    timeline = timeline_of(rows, used, columns, log, multiple)
+    with blaming_the_calendar() if is_by_default and columns.period_length else nullcontext():
+        timeline = timeline_of(rows, used, columns, log, multiple)
     clusters, cluster = clusters_of(rows, used)
     period = timeline.places[rows.codes["period"][used]]
     checkpoint()

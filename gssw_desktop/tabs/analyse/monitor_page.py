@@ -69,7 +69,7 @@ class MonitorPage(DesignPage):
             summaries.reason(scenario, trial, words) or "Record it from the data, or type its estimate."
         )
         say_first(self.warning, cautions(scenario, design, trial, words))
-        self.offer.show_basis(summaries.guarded(scenario, trial), may_adopt=trial.can_continue)
+        self.offer.show_basis(summaries.guarded_in_brief(scenario, trial), may_adopt=trial.can_continue)
         self.form.setVisible(trial.can_continue)
         self._show_tables(study, design, trial)
         self.plot.show_trial(scenario, found, trial)

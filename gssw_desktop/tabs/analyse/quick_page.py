@@ -82,7 +82,12 @@ class QuickPage(DesignPage):
                 found = analyse_observation(study.scenario, edits.design_of(study), seen)
             except InputError:
                 return ""
-            return show(getattr(found, key))
+            scale = EffectScale(study.scenario.scale)  # what is implied is rounded, unlike what was typed
+            return (
+                text.boundary(found.z)
+                if key == "z"
+                else scale.shown(found.estimate, found.standard_error).replace(",", "")
+            )
 
         def write(study: Study, typed: str) -> Study:
             if not typed.strip():
@@ -121,7 +126,7 @@ class QuickPage(DesignPage):
         self.redraw()
 
     def show_design(self, study: Study, design: Design, found: Characteristics) -> None:
-        scenario = study.scenario
+        scenario, words = study.scenario, Vocabulary.of(study)
         self._list_stages(study)
         index = self.stage.currentIndex()
         scale, error = EffectScale(scenario.scale), text.significant(standard_error_at(found.information[index]), 3)
@@ -141,9 +146,9 @@ class QuickPage(DesignPage):
         titles = zip(("", "Naive", "Adjusted"), zip(*rows, strict=True), strict=False)
         self.results.show_columns([Column(title, title, cells) for title, cells in titles])
         warnings = analysis_summaries.inference_warnings(scenario, found, analysis) if analysis else []
-        say_first(self.warning, [*warnings, *design_summaries.shortfalls(scenario, design, found)])
-        self.plot.show_design(scenario, found, analysis)
-        columns = stage_columns(scenario, design, found)
+        say_first(self.warning, [*warnings, *design_summaries.shortfalls(scenario, design, found, words=words)])
+        self.plot.show_design(scenario, found, analysis, words=words)
+        columns = stage_columns(scenario, design, found, words)
         self._boundaries.show_columns([columns[key] for key in _COLUMNS if key in columns])
 
     def _list_stages(self, study: Study) -> None:

@@ -70,7 +70,7 @@ class RecordForm(QGroupBox):
         for key, field in self._entries.items():
             field.setFixedWidth(field.fontMetrics().horizontalAdvance("0" * _FIELDS[key][1]))
             field.returnPressed.connect(self._start)
-            field.textEdited.connect(self._forget_preview)
+            field.textEdited.connect(self.forget_preview)
         for key in _OPTIONAL:
             self._entries[key].setPlaceholderText("optional")
         self._entries["period"].textEdited.connect(self._follow_period)
@@ -83,7 +83,7 @@ class RecordForm(QGroupBox):
         self._read = panel(row(self._source, button("Type instead", self.start_afresh, "Set these data aside.")))
         self._button = button("Preview", self._start, "See what this analysis would decide, before recording it.")
         for signal in (self._method.activated, self._final.clicked, self.preview.discarded):
-            signal.connect(self._forget_preview)
+            signal.connect(self.forget_preview)
         self.preview.accepted.connect(self._adopt)
         self._cancel = button("Cancel", self.runner.cancel, "Stop the fit, and record nothing (Esc).")
         timing = self._labelled("period", "information_fraction")
@@ -106,7 +106,7 @@ class RecordForm(QGroupBox):
             self._entries["period"].setFocus()
 
     def use_data(self, data: TrialData | None, choices: FitChoices | None = None) -> None:
-        self._forget_preview()
+        self.forget_preview()
         self._data, self._choices, study = data, choices or FitChoices(), self._document.study
         self._typed.setVisible(data is None)
         self._read.setVisible(data is not None)
@@ -154,7 +154,7 @@ class RecordForm(QGroupBox):
     def _follow_document(self) -> None:
         study = self._document.study
         if study is not self._asked:
-            self._forget_preview()
+            self.forget_preview()
         if self._defaults != _defaults_of(study):
             self.use_data(self._data, self._choices)
 
@@ -164,7 +164,7 @@ class RecordForm(QGroupBox):
 
     def _start(self) -> None:
         study, data = self._document.study, self._data
-        self._forget_preview()
+        self.forget_preview()
         try:
             given = self._fit_asked_for(study) | self._typed_values()
         except InputError as error:
@@ -205,7 +205,7 @@ class RecordForm(QGroupBox):
         self._previewed = found[0]
         self.preview.show_analysis(*found)
 
-    def _forget_preview(self) -> None:
+    def forget_preview(self) -> None:
         self.runner.abandon()
         self._previewed = None
         if self.preview.isAncestorOf(self.focusWidget()):

@@ -58,6 +58,7 @@ class AnalyseTab(Tab):
     def _follow_page(self) -> None:
         if self.pages.currentWidget() is self.data:  # where the data that were offered can change
             self.monitor.form.use_data(None)
+        self.monitor.form.forget_preview()
         self.redraw_if_shown()
 
     def _offer_to_record(self, data: TrialData, choices: FitChoices) -> None:

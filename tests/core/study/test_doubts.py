@@ -228,5 +228,7 @@ def test_dates_are_grouped_by_the_studys_calendar():
     assert read_study_data(study, columns, EVENTS).periods == plain.periods
     assert len(read_study_data(study, dated, EVENTS.replace(period_length="none")).periods) == 42
     assert read_study_data(study, dated, EVENTS.replace(period_length="month")).periods == ("2027-03", "2027-04")
+    with pytest.raises(InputError, match="do not fit the study’s calendar: the start, 2030-01-01, is after"):
+        read_study_data(study.replace(calendar=Calendar(start="2030-01-01")), dated, EVENTS)
     quarters = read_study_data(study, columns | {"t": [f"2027Q{t}" for t in columns["t"]]}, EVENTS)
     assert (len(quarters.periods), "do not fit the study’s calendar" in quarters.warnings[0]) == (3, True)

@@ -393,7 +393,7 @@ def test_doubts_and_departures_are_printed_and_a_typed_ending_says_what_it_lacks
     assert "1 doubt overridden" in table(report, "The basis")[-1][1]
     assert table(report, "Doubts that were")[0][1].startswith("The standard error, 0.4, is")
     assert table(report, "from the analysis plan") == [
-        ("1", "It follows period 4, where it was planned to follow period 3.")
+        ("1", "It follows period 4, where the next analysis was due after period 3.")
     ]
     ended = report_of(record_analysis(study, estimate=0.2, standard_error=0.07), "analysis")
     assert table(ended, "Items for a paper")[0] == ("Flow (13a)", "–", "All of it, since the last result was typed")

@@ -27,7 +27,10 @@ def test_a_typed_ratio_is_decided_at_once_and_can_be_recorded(user):
     user.type("Standard error of its log", "0.2")
     user.type("Degrees of freedom", "16")
     z = norm.ppf(student.cdf(math.log(2.1) / 0.2, 16))
-    assert float(user.find("Test statistic").text()) == pytest.approx(z)
+    assert (user.find("Test statistic").text(), tab.quick.plot.points("observed")[0][1]) == (
+        f"{z:.2f}",
+        pytest.approx(z),
+    )
     assert tab.quick.headline.text().startswith("Stop for harm at analysis 2")
     limits = (f"{2.1 * math.exp(0.2 * student.ppf(tail, 16)):.2f}" for tail in (0.025, 0.975))
     assert cells(tab.quick.results)[2][:2] == ["Two-sided 95% interval", " to ".join(limits)]
