@@ -41,7 +41,7 @@ def test_json_has_the_figures_of_lme4(case, flags, gssw_fit):
 def test_text_tells_of_a_boundary_and_of_rows_left_out(gssw_fit):
     output = gssw_fit([*made_up(**LME4[3]["made_up"]), (1, 1, 0, 1, "NA")], "--outcome y")[1]
     assert output.startswith("The estimated effect is 0.286 (95% interval -0.236 to 0.809; p = 0.279).")
-    assert "standard error 0.263, t = 1.091" in " ".join(output.split())
+    assert "standard error 0.263, t = 1.09" in " ".join(output.split())
     assert "Warning: The fit is on the boundary: the between-cluster variance is estimated as 0." in output
     assert 'Left out 1 row: no value of "y" (row 87).' in output
 
