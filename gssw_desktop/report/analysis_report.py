@@ -59,6 +59,7 @@ def monitoring_report(study: Study, design: Design) -> Report:
     ]
     script = scripts.monitoring_script(scenario, design, study.records)
     remark = "It starts from each analysis’s recorded result, and neither reads the data nor fits the model again."
+    remark += " The figures by period are not in it, but are in the study file."
     return _report(
         study,
         design,

@@ -34,6 +34,7 @@ pprint([(at.harm_effect, at.futility_effect, at.efficacy_effect) for at in trial
 pprint([vars(stage) for stage in trial.ahead])
 print("Conditional power:", trial.conditional_power)
 print("At the rate so far:", trial.conditional_power_at_rate)
+pprint([vars(each) for each in trial.prospects])
 print("Naive:", trial.naive and vars(trial.naive))
 print("Adjusted:", trial.adjusted and vars(trial.adjusted))"""
 

@@ -11,6 +11,7 @@ from gssw_desktop.tabs.analyse.design_page import DesignPage
 from gssw_desktop.tabs.analyse.record_form import RecordForm
 from gssw_desktop.widgets.actions import button
 from gssw_desktop.widgets.fields import Entry, Form
+from gssw_desktop.widgets.folding import Folding
 from gssw_desktop.widgets.labels import Text, headline
 from gssw_desktop.widgets.layouts import column, panel, row
 from gssw_desktop.widgets.notices import Notice
@@ -47,7 +48,10 @@ class MonitorPage(DesignPage):
         self._plots.addTab(self.estimates, "")
         self._remove = button("Remove the last analysis", self._remove_last, "For one that was recorded by mistake.")
         left = column(self.results, self._method, self.looks, self._provenance, self.boundaries, self._updating, 1)
-        self._body = panel(row((left, 3), (column((self._plots, 1), self._outlook), 2)))
+        tabulated, plotted = panel(left), panel(column((self._plots, 1), self._outlook))
+        for half, letters in ((tabulated, 80), (plotted, 52)):  # with less, their tables would scroll sideways
+            half.setMinimumWidth(self.fontMetrics().horizontalAdvance("n" * letters))
+        self._body = Folding((tabulated, 3), (plotted, 2))
         top = row((self.headline, 1), self._remove)
         self.lay_out(column(top, self.reason, self.warning, self.offer, self.form, (self._body, 100), 1))
 

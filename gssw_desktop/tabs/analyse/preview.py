@@ -37,7 +37,7 @@ class Preview(QWidget):
     def show_analysis(self, study: Study, trial: Monitoring) -> None:
         """Show the last analysis of a study that has not been adopted. With doubts, it must first be vouched for."""
         record, words = study.records[-1], Vocabulary.of(study)
-        opening = "Check this first. As it stands it would give:" if record.doubts else "Not yet recorded."
+        opening = "In doubt, and not yet recorded." if record.doubts else "Not yet recorded."
         self.decision.setText(f"{opening} {monitoring_summaries.decision(study.scenario, trial, words)}")
         self._basis.setText(monitoring_summaries.preview_basis(study.scenario, trial, words))
         say_first(self.doubts, doubts := [doubt.in_full for doubt in record.doubts], Ink.RED)

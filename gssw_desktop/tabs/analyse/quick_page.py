@@ -53,7 +53,6 @@ class QuickPage(DesignPage):
         form = self._form = Form(inputs)
         for widget in (self.stage, *self._fields):
             form.add(widget)
-        form.addRow(self._hypothesis)
         self.headline, self.reason, self.warning, self._method = (
             headline(),
             Text(),
@@ -64,7 +63,7 @@ class QuickPage(DesignPage):
         self._boundaries = ResultTable("Boundaries", most_rows=4)
         self.plot = BoundaryPlot(effect_scale=False)
         caption = Text("The design’s boundaries", bold=True)
-        left = column(inputs, self.results, self._method, self.warning, 1, caption, self._boundaries)
+        left = column(inputs, self._hypothesis, self.results, self._method, self.warning, 1, caption, self._boundaries)
         left.setSpacing(10)
         self.offer, self.doubts = PlanOffer(document), Notice()
         self._vouched_for: Observation | None = None  # a result that the user has checked despite its doubts

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QTabWidget
 
 from gssw_core import TrialData
@@ -17,11 +18,28 @@ from gssw_desktop.widgets.cover import Cover
 from gssw_desktop.workspace.document import Document
 
 
+class _Pages(QTabWidget):
+    """Pages that ask for the height of the one on show, so that a long one does not make the others scroll."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.currentChanged.connect(lambda: self.updateGeometry())
+
+    def heightForWidth(self, width: int) -> int:
+        page = self.currentWidget()
+        least = page.heightForWidth(width) if page.hasHeightForWidth() else page.minimumSizeHint().height()
+        return least + self.tabBar().sizeHint().height()
+
+    def minimumSizeHint(self) -> QSize:
+        least = self.currentWidget().minimumSizeHint().height() + self.tabBar().sizeHint().height()
+        return QSize(super().minimumSizeHint().width(), least)
+
+
 class AnalyseTab(Tab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "Analyse")
         self.quick, self.monitor, self.data = QuickPage(document), MonitorPage(document), DataPage(document)
-        self.pages = QTabWidget()
+        self.pages = _Pages()
         self.pages.setDocumentMode(True)
         self.pages.setAccessibleName("Ways to analyse")
         for page, name in ((self.quick, "Quick entry"), (self.monitor, "Monitor"), (self.data, "Trial data")):

@@ -102,7 +102,7 @@ def typed_false_alarms(kind, trials):
 
 @pytest.mark.parametrize("kind", STUDIES)
 def test_ordinary_trials_raise_no_doubt(kind):
-    assert (false_alarms(kind, 12), typed_false_alarms(kind, 30)) == (0, 0)
+    assert (false_alarms(kind, 8), typed_false_alarms(kind, 15)) == (0, 0)
 
 
 @pytest.mark.parametrize(

@@ -78,7 +78,7 @@ def test_conduct_does_not_depend_on_the_outcomes_or_the_order_of_rows():
     assert np.abs(np.subtract(digests[0], digests[2])).min() > 0.01
 
 
-@pytest.mark.parametrize(("clusters", "is_kept"), [(380, True), (1000, False)])
+@pytest.mark.parametrize(("clusters", "is_kept"), [(380, True), (450, False)])
 def test_the_records_of_a_very_large_trial_fit_in_a_study(clusters, is_kept):
     cluster, period = np.indices((clusters, 60)).reshape(2, -1) + 1
     columns = {"cluster": cluster, "period": period, "treatment": period > cluster % 60, "n": period * 0 + 999}

@@ -28,7 +28,8 @@ COLUMNS = "--cluster clinic --period quarter --treatment treatment --outcome sys
 
 def test_a_typed_analysis_with_reml_warns_and_can_be_removed(user):
     user.load(BEGUN)
-    page = user.go("Analyse").monitor
+    page = (tab := user.go("Analyse")).monitor
+    assert tab.verticalScrollBar().maximum() == 0
     user.type("Conditional power for", "0")
     seen, (first, last) = 0.09**-2, evaluate(TDS1, TDS1_DESIGN).information
     score_needed = float(page.boundaries.model().columns[7].cells[1].value) * (seen + last - first) ** 0.5 - 0.1 * seen
@@ -65,7 +66,7 @@ def test_changing_the_design_needs_confirmation(user):
     assert user.study == BEGUN
 
 
-def test_the_command(tmp_path, monkeypatch, capsys):
+def test_the_command(tmp_path, monkeypatch, capsys, few_trials):
     def gssw(line):
         return main(line.split()), *capsys.readouterr()
 
@@ -162,8 +163,3 @@ def test_no_command_writes_over_what_cannot_be_made_again(line, cause, tmp_path,
     assert main(line.split()) == 2
     assert cause in capsys.readouterr().err
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
-
-
-def test_the_tab_fits_when_it_first_opens_at_a_recorded_trial(user):
-    user.load(BEGUN)
-    assert user.go("Analyse").verticalScrollBar().maximum() == 0
