@@ -177,7 +177,7 @@ def test_the_order_of_day_and_month_is_never_guessed():
         ({"period_length": "week", "periods": ["2027-01-01", "2072-01-01"] * 2}, "any date that is mistyped"),
         ({"period_length": "week", "periods": MONTHS, "period_start": "2030-01-01"}, "is after the last date"),
         ({"period_length": "month", "periods": [46392] * 4}, "give the column a date format"),
-        ({"period_length": "fortnight"}, "period_length: must be week, month, quarter, year, or a whole number"),
+        ({"period_length": "fortnight"}, "period_length: must be week, month, quarter, year, none, or a whole number"),
         ({"period_length": 14}, "period_start: periods of so many days need"),
         ({"period_length": 14, "period_start": "1/2/27"}, "period_start: must be a date such as"),
         ({"transition_periods": 1}, "needs a column of switches"),
