@@ -58,7 +58,8 @@ def run_fit(arguments: Namespace) -> Output:
     data = read_data(arguments.data, arguments, study)
     with flags_named(*DATA_FLAGS, *MODEL_FLAGS, "model"):
         found = _fit(data, study, arguments)
-    check = compare_rollout(data, study.scenario, study.design, study.cluster_names) if study else compare_rollout(data)
+    plan = () if study is None else (study.scenario, study.design, study.cluster_names, study.units.cluster)
+    check = compare_rollout(data, *plan)
     doubts = () if study is None else doubts_about(study, data)
     warnings, fields = [*(doubt.in_full for doubt in doubts), *fit_summaries.warnings(found)], fit_fields(found)
     blocks = [fit_summaries.answer(found), fit_summaries.method(found)]

@@ -114,7 +114,7 @@ def run_monitor(arguments: Namespace) -> Output:
     if study.records and (last := study.records[-1].data) is not None and last.guarded is not None:
         fields["guarded"] = dict(last.guarded)
     if data is not None:
-        check = compare_rollout(data, scenario, design, study.cluster_names)
+        check = compare_rollout(data, scenario, design, study.cluster_names, study.units.cluster)
         blocks.append(data_text(data, check))
         fields |= data_fields(data, check)
     unsaved = "This analysis is not recorded: give --output for that." if is_adding and arguments.output is None else ""

@@ -121,7 +121,7 @@ def _matched(study: Study, table: PastedTable, names: int | None) -> tuple[Study
     labels, title = table.texts(names), table.title(names)
     if repeated := [label for label in labels if labels.count(label) > 1 or not label]:
         raise InputError("names", f"{quoted(title)} has {f'{quoted(repeated[0])} twice' if repeated[0] else 'a blank'}")
-    rows = match_clusters(labels, study.cluster_names, clusters)[1]
+    rows = match_clusters(labels, study.cluster_names, clusters, study.units.cluster)[1]
     if len(rows) == clusters:
         return study, sorted(rows, key=rows.__getitem__), f"The table’s rows were matched by “{title}”."
     if any(study.cluster_names):

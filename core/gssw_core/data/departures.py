@@ -38,7 +38,11 @@ class RolloutCheck:
 
 
 def compare_rollout(
-    data: TrialData, scenario: Scenario | None = None, design: Design | None = None, names: Sequence[str] = ()
+    data: TrialData,
+    scenario: Scenario | None = None,
+    design: Design | None = None,
+    names: Sequence[str] = (),
+    noun: str = "",
 ) -> RolloutCheck:
     """Compare a trial's data with its planned rollout, up to the data's last period.
 
@@ -51,6 +55,8 @@ def compare_rollout(
         The plan. Without both, only what no stepped wedge should have is found, such as a return to control.
     names : sequence of str, optional
         The study's names for the design's clusters, any of which may be blank.
+    noun : str, optional
+        What the study calls a cluster, so that "Hospital 3" matches a third row that has no name.
 
     Returns
     -------
@@ -70,7 +76,7 @@ def compare_rollout(
     plan = np.pad(grid, [(0, 0), (0, max(numbers[-1] - scenario.periods, 0))], constant_values=np.nan)[:, numbers - 1]
     is_planned = numbers <= scenario.periods
     given = names_by_row(names, scenario.clusters)
-    matched, rows = match_clusters(data.clusters, given, scenario.clusters)
+    matched, rows = match_clusters(data.clusters, given, scenario.clusters, noun)
     if matched is None:
         found += _counts_against_plan(data, plan, is_planned)
         basis = (

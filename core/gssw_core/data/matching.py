@@ -14,14 +14,16 @@ def names_by_row(names: Sequence[str], rows: int) -> list[str]:
 
 
 def match_clusters(
-    labels: Sequence[str], names: Sequence[str], rows: int
+    labels: Sequence[str], names: Sequence[str], rows: int, noun: str = ""
 ) -> tuple[Literal["name", "number"] | None, dict[int, int]]:
     """Return how the clusters were matched, and each one's row.
 
-    A row with no name answers to its number, and a name that two rows share to nothing.
+    A row with no name answers to its number, alone or after "cluster" or the study's own `noun` for one. A name that
+    two rows share answers to nothing.
     """
     names = names_by_row(names, rows)
-    keys, own = [_key(name or str(row + 1)) for row, name in enumerate(names)], list(map(_key, labels))
+    keys = [_key(name or str(row + 1), noun) for row, name in enumerate(names)]
+    own = [_key(label, noun) for label in labels]
     uses, own_uses = Counter(keys), Counter(own)
     matched = {cluster: keys.index(each) for cluster, each in enumerate(own) if uses[each] == own_uses[each] == 1}
     if any(names[row] for row in matched.values()):
@@ -30,5 +32,5 @@ def match_clusters(
     return ("number", matched) if len(matched) > 0.75 * len(labels) else (None, {})
 
 
-def _key(label: str) -> str:
-    return key_of(re.sub(r"(?i)^cluster[ _]?(?=[0-9]+$)", "", label))
+def _key(label: str, noun: str) -> str:
+    return key_of(re.sub(rf"(?i)^(cluster|{re.escape(noun.strip() or 'cluster')})[ _]?(?=[0-9]+$)", "", label))

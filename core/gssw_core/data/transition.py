@@ -21,10 +21,11 @@ class Transition:
     periods: int = 0
     switch_times: tuple[int, ...] = ()
     names: tuple[str, ...] = ()
+    noun: str = ""  # what the study calls a cluster
 
     def rows_of(self, clusters: Sequence[str]) -> dict[int, int]:
         """Return the design's row for each of the data's clusters that can be matched to one."""
-        return match_clusters(clusters, self.names, len(self.switch_times))[1]
+        return match_clusters(clusters, self.names, len(self.switch_times), self.noun)[1]
 
     def planned_rows(
         self, clusters: Sequence[str], cluster: Wholes, period_number: Wholes, exposures: Floats, log: Log

@@ -35,7 +35,7 @@ def planned_transition(study: Study) -> Transition:
     scenario, design = study.scenario, study.design
     if design is None or len(design.switch_times) != scenario.clusters:
         return Transition(scenario.transition_periods)
-    return Transition(scenario.transition_periods, design.switch_times, study.cluster_names)
+    return Transition(scenario.transition_periods, design.switch_times, study.cluster_names, study.units.cluster)
 
 
 @checking_kinds

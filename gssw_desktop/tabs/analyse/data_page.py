@@ -216,7 +216,7 @@ class DataPage(Page):
             return
         periods, study = self._settings.periods_of(whole), self._document.study
         data = self._stages.at_once("cut", (whole, periods), lambda: whole.through(periods))
-        plan = study.scenario, study.design, study.cluster_names
+        plan = study.scenario, study.design, study.cluster_names, study.units.cluster
         progress.check = self._stages.at_once("rollout", (data, plan), lambda: compare_rollout(data, *plan))
         progress.data = data
         choices = progress.choices = self._settings.request()

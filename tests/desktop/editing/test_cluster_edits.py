@@ -1,10 +1,12 @@
 import pytest
 
-from cases import TDS1
+from cases import TDS1, TDS1_DESIGN
 from gssw_core import InputError, Study
+from gssw_core.study import planned_transition
 from gssw_desktop.editing.cluster_edits import spread_of, with_cluster_table, with_mean_size, with_size_cv
 from gssw_desktop.editing.cluster_table import WhichColumn, parse_clusters
 from gssw_desktop.editing.edits import with_clusters, with_sizes
+from gssw_desktop.editing.matrix_text import cluster_names
 
 STUDY = Study(scenario=TDS1)
 
@@ -63,3 +65,9 @@ def test_sizes_from_a_mean_and_cv_follow_the_number_of_clusters_and_listed_ones_
         assert (*spread_of(more), more.question.m) == pytest.approx((40, 0.6, 40), rel=1e-3)
     with pytest.raises(InputError, match="change or clear those"):
         with_clusters(with_sizes(STUDY, [10, 20, 30, 40]), 30)
+
+
+def test_data_that_use_the_names_shown_for_unnamed_clusters_are_matched_to_them():
+    study = STUDY.replace(design=TDS1_DESIGN, units={"cluster": "care home"})
+    assert cluster_names(study)[2] == "Care home 3"
+    assert planned_transition(study).rows_of(cluster_names(study)[::-1]) == {0: 3, 1: 2, 2: 1, 3: 0}
