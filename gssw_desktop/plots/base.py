@@ -57,7 +57,7 @@ class _Canvas(pg.PlotWidget):  # type: ignore[misc]
         for side in OVERHANG:
             axis = item.getAxis(side)
             axis.setZValue(item.vb.zValue() - 1)  # so that the grid is under the data
-            axis.setStyle(maxTickLevel=0)
+            axis.setStyle(maxTickLevel=0, tickTextOffset=5)  # which keeps the two axes' first labels apart
 
 
 class Plot(QWidget):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from gssw_core import (
     Analysis,
+    AsAnalysed,
     Behaviour,
     Characteristics,
     Coefficient,
@@ -46,6 +47,8 @@ class CurveChart(Chart):
     found: Characteristics
     curve: Sequence[Behaviour]
     words: Vocabulary = USUAL_WORDS
+    fixed: float | None = None  # the size of the best fixed-sample trial
+    rates: AsAnalysed | None = None
 
 
 @dataclass(frozen=True)

@@ -82,7 +82,7 @@ def _with_kept(protocol: Protocol, rows: Sequence[ComparedDesign], checkpoint: C
         Paragraph("Other designs that were considered", "subheading"),
         Paragraph(f"{comparison.basis(scenario, rows)} {verdict}".strip()),
         Table("The designs that were kept for comparison", [number, name, notes, analyses, clusters, m], (0, 1, 2, 3)),
-        Table(f"Their error rates, sizes in {words.measurement.many}, and expected lengths", [number, *figures]),
+        Table(f"Their error rates, and sizes in {words.measurement.many}", [number, *figures]),
         Picture(
             f"The designs’ expected numbers of {words.measurement.many}, with known variances.",
             ComparisonChart(scenario, curves, words),

@@ -182,7 +182,14 @@ def _characteristics(protocol: Protocol, checkpoint: Checkpoint) -> Section:
         ),
         Picture(
             f"Power, and the expected number of {counted}, against the true effect{known}.",
-            CurveChart(scenario, found, behaviour_curve(scenario, design, checkpoint), words),
+            CurveChart(
+                scenario,
+                found,
+                behaviour_curve(scenario, design, checkpoint),
+                words,
+                fixed=None if protocol.fixed is None else protocol.fixed.found.max_measurements,
+                rates=protocol.own.rates,
+            ),
         ),
     ]
     if found.spread:

@@ -78,7 +78,7 @@ def _boundaries(chart: charts.BoundaryChart) -> _Panels:
 def _curves(chart: charts.CurveChart) -> _Panels:
     power, size = PowerPlot(), SizePlot()
     power.show_curve(chart.scenario, chart.found, chart.curve)
-    size.show_curve(chart.scenario, chart.found, chart.curve, words=chart.words)
+    size.show_curve(chart.scenario, chart.found, chart.curve, fixed=chart.fixed, rates=chart.rates, words=chart.words)
     return _Panels([power, size], 270, 2)
 
 
