@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX permissions, limits or signals")
+windows_only = pytest.mark.skipif(sys.platform != "win32", reason="needs Windows’s own calls")
 _NOBODY = 65534
 
 

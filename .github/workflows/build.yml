@@ -15,8 +15,8 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # The executable needs a glibc as new as its build machine's, so the Linux is an old one.
-        os: [ubuntu-22.04, windows-latest, macos-latest]
+        # The executable needs a glibc as new as its build machine's, so the Linux is the oldest on offer.
+        os: [ubuntu-24.04, windows-latest, macos-latest]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
     env:

@@ -1,7 +1,6 @@
 """Runs a command, and turns its outcome into output and an exit code."""
 
 import errno
-import io
 import json
 import os
 import sys
@@ -12,17 +11,14 @@ from gssw_desktop.cli.arguments import parse_arguments
 from gssw_desktop.cli.conduct import check_conduct
 from gssw_desktop.cli.destinations import check_destinations
 from gssw_desktop.cli.output import Output
+from gssw_desktop.cli.streams import prepare_streams
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # Windows would encode a pipe or file in a code page with no Greek letters, which a console may also lack.
-            is_chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ
-            stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="backslashreplace")
+    prepare_streams()
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     try:
         check_destinations(arguments)

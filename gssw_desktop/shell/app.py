@@ -79,4 +79,5 @@ def configure(application: QApplication) -> None:
     application.setWindowIcon(QIcon(icon))
     apply_theme("System")
     # Painting takes the interpreter lock many times over, and by default waits 5 ms for a worker each time.
-    sys.setswitchinterval(0.0002)
+    # Windows waits in whole milliseconds, so anything less would be no wait at all, and the threads would spin.
+    sys.setswitchinterval(0.001 if sys.platform == "win32" else 0.0002)

@@ -3,6 +3,7 @@
 import faulthandler
 import os
 import platform
+import re
 import sys
 import threading
 import time
@@ -22,6 +23,9 @@ from gssw_desktop.workspace.user_folder import home_folder
 _MOST_BYTES = 500_000
 _MOST_FRAMES = 60
 _QUIET_SECONDS = 2
+# Windows shows faulthandler every exception before its own handler has it. COM raises failure codes in this way
+# in the ordinary course of things, as when a file dialog opens. Those of real faults begin 0xc or 0x8000000.
+_HANDLED = re.compile(rb"(?ms)^Windows fatal exception: code 0x8(?!000000).*?(?=^Windows fatal|^Fatal Python|\Z)")
 
 
 def describe(error: BaseException) -> str:
@@ -103,12 +107,22 @@ def reporting_errors(window: QWidget, protect_work: Callable[[], object]) -> Ite
         sys.excepthook, threading.excepthook, sys.unraisablehook = hooks
 
 
+def _forget_handled_exceptions(path: Path) -> None:
+    with suppress(OSError):
+        if _HANDLED.search(logged := path.read_bytes()):
+            path.write_bytes(_HANDLED.sub(b"", logged))
+
+
 @contextmanager
 def logging_crashes() -> Iterator[None]:
     """Log where the program was, and no values, if it fails to start or a fault in Qt or numpy ends it."""
     with ExitStack() as stack:
         with suppress(OSError):
-            faulthandler.enable(stack.enter_context(_log_file("crashes").open("a", encoding="utf-8")))
+            path = _log_file("crashes")
+            _forget_handled_exceptions(path)  # a run that was killed could not
+            stack.callback(_forget_handled_exceptions, path)
+            # On Windows it also runs for handled exceptions, when it is not safe to walk the other threads.
+            faulthandler.enable(stack.enter_context(path.open("a", encoding="utf-8")), sys.platform != "win32")
             stack.callback(faulthandler.disable)
         try:
             yield

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
 from gssw_desktop.workspace import settings
 
 Button = QMessageBox.StandardButton
+_FILE_KINDS = ("gssw", "json", "csv", "xlsx", "png", "jpg", "svg", "pdf", "docx", "html", "htm")
 
 
 def show_problem(parent: QWidget, summary: str, cause: str) -> None:
@@ -82,10 +83,21 @@ def choose_file(parent: QWidget, caption: str, filters: str, start: Path | str |
 
 
 def choose_new_file(parent: QWidget, caption: str, filters: str, suffix: str, start: Path | str | None) -> Path | None:
+    """Ask where to save a file. A name that does not end in a kind of file gets the `suffix`."""
     dialog = _file_dialog(parent, caption, filters, start)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suffix)
-    return _chosen(dialog)
+    chosen = _chosen(dialog)
+    if chosen is None or chosen.suffix[1:].lower() in (suffix, *_FILE_KINDS):
+        return chosen
+    # The dialog takes the end of "trial v1.2" for a suffix, so it has not checked for a file of the full name.
+    path = chosen.with_name(f"{chosen.name.rstrip('.')}.{suffix}")
+    return path if not path.exists() or _ask_to_replace(parent, path.name) else None
+
+
+def _ask_to_replace(parent: QWidget, name: str) -> bool:
+    box = _box(parent, QMessageBox.Icon.Warning, f"{name} already exists.", "Replacing it loses what it holds.")
+    return _ask(box, {Button.Cancel: "Cancel", Button.Yes: "&Replace"}) == Button.Yes
 
 
 def _file_dialog(parent: QWidget, caption: str, filters: str, start: Path | str | None) -> QFileDialog:

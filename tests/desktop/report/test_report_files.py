@@ -148,7 +148,8 @@ def test_a_heading_stays_with_its_table_which_repeats_it():
 def test_the_command_needs_no_screen_or_environment(tmp_path):
     """Nor does it, or the window's start, pay for python-docx."""
     save_study(EVERY_FIELD, study := tmp_path / "trial.gssw")
-    needed = {key: os.environ[key] for key in ("SYSTEMROOT",) if key in os.environ}
+    # On Windows, Python needs the first to start, and PySide6 the second to find its libraries.
+    needed = {key: os.environ[key] for key in ("SYSTEMROOT", "PATH") if sys.platform == "win32"}
     code = """
 import sys
 from gssw_desktop.cli.main import main

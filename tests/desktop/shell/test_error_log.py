@@ -8,7 +8,7 @@ import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox, QPushButton
 
-from faults import posix_only
+from faults import posix_only, windows_only
 from gssw_core import load_study
 from gssw_desktop.shell import error_log
 from gssw_desktop.shell.error_log import describe, log, reporting_errors
@@ -109,3 +109,27 @@ def test_a_crash_outside_python_is_logged(home):
     )
     assert subprocess.call([sys.executable, "-c", script]) == -signal.SIGSEGV
     assert "in faulty" in (home / "crashes.log").read_text(encoding="utf-8")
+
+
+def test_exceptions_that_windows_handled_are_not_kept_as_crashes(home):
+    stack = '\n\nCurrent thread 0x000001 (most recent call first):\n  File "dialogs.py", line 1 in _chosen\n'
+    handled, real = (f"Windows fatal exception: {kind}{stack}" for kind in ("code 0x8001010d", "access violation"))
+    home.mkdir(parents=True)
+    (home / "crashes.log").write_text(handled + real + handled, encoding="utf-8")
+    script = "from gssw_desktop.shell.error_log import logging_crashes\nwith logging_crashes(): pass"
+    subprocess.run([sys.executable, "-c", script], check=True)
+    assert (home / "crashes.log").read_text(encoding="utf-8") == real
+
+
+@windows_only
+def test_a_real_com_exception_leaves_no_crash_in_the_log(home):
+    script = """
+import contextlib, ctypes, os, pathlib
+from gssw_desktop.shell.error_log import logging_crashes
+with logging_crashes():
+    with contextlib.suppress(OSError):
+        ctypes.windll.kernel32.RaiseException(ctypes.c_ulong(0x8001010D), 0, 0, None)
+    assert "0x8001010d" in pathlib.Path(os.environ["GSSW_HOME"], "crashes.log").read_text()
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
+    assert (home / "crashes.log").read_text(encoding="utf-8") == ""
