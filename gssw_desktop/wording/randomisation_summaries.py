@@ -131,8 +131,7 @@ def count_text(count: int) -> str:
     if count < 10**9:
         return f"{count:,}"
     exponent = math.floor(math.log10(count))
-    raised = str(exponent).translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
-    return f"{count * 10 // 10**exponent / 10} × 10{raised}"
+    return f"{count * 10 // 10**exponent / 10} × 10^{exponent}"
 
 
 def choice_summary(found: Balance) -> str:

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 import menus
 from cases import TDS1
 from driver import LEFT
-from gssw_core import Study, save_study
+from gssw_core import Study, load_study, save_study
 from gssw_desktop.shell.main_window import MainWindow
 from gssw_desktop.workspace import settings
 from gssw_desktop.workspace.theme import apply_theme
@@ -96,3 +96,12 @@ def test_the_home_folder_is_the_systems_unless_one_is_chosen(qapp, home, monkeyp
     assert home_folder() == home
     monkeypatch.delenv("GSSW_HOME")
     assert (home_folder().name, home_folder().is_absolute()) == ("GSSW", True)
+
+
+def test_a_name_with_a_dot_gets_its_suffix_and_replaces_no_file_unasked(user, tmp_path):
+    user.load(Study(title="Mine", scenario=TDS1))
+    theirs = saved(tmp_path / "trial v1.2.gssw")
+    for reply, title in ((QMessageBox.StandardButton.Cancel, "trial v1.2"), (QMessageBox.StandardButton.Yes, "Mine")):
+        user.answer(tmp_path / "trial v1.2", reply)
+        user.window.files.save_as()
+        assert (list(tmp_path.iterdir()), load_study(theirs).title) == ([theirs], title)
