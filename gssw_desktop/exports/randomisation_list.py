@@ -10,6 +10,7 @@ from gssw_core.foundation import checked_whole
 from gssw_desktop.editing.edits import design_of, pinned_rows, unobserved_cells
 from gssw_desktop.editing.matrix_text import cluster_names
 from gssw_desktop.exports.spreadsheets import spreadsheet_csv, table_rows
+from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.randomisation_summaries import restriction_in_use
 from gssw_desktop.wording.stage_columns import Column
 from gssw_desktop.wording.vocabulary import Vocabulary, short_date
@@ -31,9 +32,9 @@ def list_columns(study: Study) -> list[Column]:
     if scenario.unobserved:
         columns.append(Column.named("Unobserved\nperiods", gaps))
     if scenario.cluster_sizes:
-        columns.append(Column.named("Size", (f"{size:.10g}" for size in scenario.cluster_sizes)))
+        columns.append(Column.named("Size", (text.formatted(size, ".10g") for size in scenario.cluster_sizes)))
         sizes = measurements_by_cluster(scenario, design_of(study))
-        columns.append(Column.named("Measurements\na period", (f"{size:.1f}" for size in sizes)))
+        columns.append(Column.named("Measurements\na period", (text.formatted(size, ".1f") for size in sizes)))
     if pins:
         columns.append(Column.named("Pinned", ("yes" if row in pins else "no" for row in range(scenario.clusters))))
     return columns

@@ -41,7 +41,7 @@ def find_bound(scenario: Scenario, design: Design, time_limit: float, checkpoint
     """Return a bound over all rollouts if there is one, else a bound for this rollout, else why there is none."""
     cells, scenario = scenario.model.cells, scenario.replace(plan=None)  # a bound is for known variances
     if cells.has_random_sizes and design.randomisation is None:
-        return "There is no lower bound for error rates that are averaged over the assignments of unequal clusters."
+        return "There is no lower bound for error rates that are averaged over the assignments of unequal sizes."
     try:
         for keeps_rollout in (True,) if cells.has_random_sizes else (False, True):
             search = _search(scenario, design if keeps_rollout else None, time_limit, checkpoint)
@@ -84,7 +84,7 @@ def optimality_section(
         [
             prose(_verdict(scenario, design, found, bound), role="lead"),
             prose(
-                f"The objective is a weighted mean of three sizes, with weights of {weights}.",
+                f"The objective, or weighted size, is a weighted mean of three sizes, with weights of {weights}.",
                 f"Smaller is better. With the variances known, this design’s is {text.objective(found.objective)}.",
             ),
             prose(bound) if isinstance(bound, str) else prose(*_evidence(scenario, found, bound, words)),

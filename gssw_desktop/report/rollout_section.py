@@ -48,5 +48,6 @@ def concealed_rollout_section(protocol: Protocol, real: Study) -> Section:
         "from those of the assignment that is drawn."
         if protocol.scenario.model.cells.has_unequal_sizes
         else "",
+        "The script lists the switches and any sizes each in increasing order, so its rows are not the allocation.",
     )
     return Section(_HEADING, [*map(Paragraph, method), left_out, planned_trial.sequences_table(protocol.study)])

@@ -3,6 +3,7 @@
 from gssw_core import Baseline, Scenario
 from gssw_core.estimation import dispersion_of
 from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.shown import between
 from gssw_desktop.wording.stage_columns import Column
 from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
 
@@ -59,8 +60,6 @@ def warnings(baseline: Baseline, scenario: Scenario | None) -> list[str]:
 
 
 def _range(ends: tuple[float, float] | None) -> str:
-    return (
-        ""
-        if ends is None
-        else " to ".join(text.significant(end, 2) if 0 < end < 0.99 else text.brief(end) for end in ends)
-    )
+    if ends is None:
+        return ""
+    return between(*(text.significant(end, 2) if 0 < end < 0.99 else text.brief(end) for end in ends))

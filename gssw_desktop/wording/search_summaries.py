@@ -19,6 +19,7 @@ from gssw_core.foundation import Status
 from gssw_core.optimiser import runs_near
 from gssw_core.sequential import Family
 from gssw_desktop.wording import number_text as text
+from gssw_desktop.wording.shown import Shown
 from gssw_desktop.wording.stage_columns import Column, m_column, size_columns
 from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
 
@@ -220,7 +221,10 @@ def further_analysis_columns(ranking: ScheduleRanking) -> list[Column]:
     best = best_schedules(ranking)
     objectives = [for_known_variances(schedule).characteristics.objective for schedule in best]
     counts = [len(schedule.analyses) for schedule in best]
-    savings = (f"{earlier - later:z,.1f} ({1 - later / earlier:z.1%})" for earlier, later in pairwise(objectives))
+    savings = (
+        Shown(f"{earlier - later:z,.1f} ({1 - later / earlier:z.1%})", earlier - later, {"share": 1 - later / earlier})
+        for earlier, later in pairwise(objectives)
+    )
     return [
         Column.named("Analyses", map(str, counts)),
         Column.named("Best\nschedule", (periods_text(schedule.analyses) for schedule in best)),

@@ -23,7 +23,7 @@ from gssw_desktop.plots.base import Plot, Style, distinct_style
 from gssw_desktop.widgets.rollout_diagram import RolloutDiagram
 from gssw_desktop.widgets.tables import ResultTable, Role
 from gssw_desktop.wording import number_text as text
-from gssw_desktop.wording.shown import between
+from gssw_desktop.wording.shown import Shown, between
 from gssw_desktop.wording.stage_columns import Column
 from gssw_desktop.workspace.theme import Ink, apply_theme
 
@@ -51,6 +51,10 @@ def export(user, path, *item):
 
 def csv_rows(content):
     return list(csv.reader(io.StringIO(content.decode("utf-8-sig"))))
+
+
+def exportable(tab):
+    return [w for w in tab.findChildren(QWidget) if isinstance(w, Plot | ResultTable) and w.isVisible()]
 
 
 @pytest.fixture
@@ -139,8 +143,8 @@ def test_every_plot_and_table_on_every_tab_is_in_the_export_menu_and_copies(user
         tab = user.go(name)
         if hasattr(tab, "runner"):
             user.wait_for(tab.runner)
-        shown = [w for w in tab.findChildren(QWidget) if isinstance(w, Plot | ResultTable) and w.isVisible()]
-        assert shown, name
+        user.qtbot.waitUntil(lambda tab=tab: bool(exportable(tab)), timeout=60_000)
+        shown = exportable(tab)
         for widget in shown:
             user.qtbot.waitUntil(
                 lambda w=widget: w.accessibleName() in menus.find(user.window.menuBar(), "File", "Export")
@@ -153,6 +157,8 @@ def test_every_plot_and_table_on_every_tab_is_in_the_export_menu_and_copies(user
                 assert copied.hasImage()
             else:
                 assert len(copied.text().splitlines()) == 1 + widget.model().rowCount()
+                written = (cell for column in widget.model().columns for cell in column.cells)
+                assert [cell for cell in written if re.search(r"\d\.\d", cell) and not isinstance(cell, Shown)] == []
     QApplication.clipboard().clear()
 
 

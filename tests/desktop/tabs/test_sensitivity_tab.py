@@ -1,5 +1,6 @@
 import pytest
 
+import freshness
 from cases import RATIO, RATIO_DESIGN, TDS1, TDS1_DESIGN
 from driver import cells
 from gssw_core import AnalysisPlan, Study, evaluate, randomise, sensitivity_grid
@@ -23,6 +24,8 @@ def test_the_views_follow_the_design_and_a_plan_is_offered_where_alpha_is_exceed
     expected = evaluate(TDS1, stretched).type_i_error
     assert view.plots["sd"][1].points("excessive")[-1][1] == pytest.approx(expected, abs=1e-4)
     assert "if the effect builds up over 4 periods" in user.text()
+    tab.pages.setCurrentWidget(tab.table_view)
+    assert freshness.sensitivity_tab(tab, user.study)
     user.click("Use the default plan")
     assert user.study.scenario.plan == AnalysisPlan()
     assert all(case.as_analysed is None or case.as_analysed.replicates for case in tab.found.values())
