@@ -56,8 +56,8 @@ def _data(protocol: Protocol) -> list[str]:
         f"A record that lacks the outcome{' or a covariate' if has_covariates else ''} is left out, and counted in the "
         "report. That is valid if outcomes are missing at random, given what is in the model.",
         f"Each {words.cluster.one}’s condition in each {words.period.one} is taken from the data, "
-        "and any departure from "
-        "the randomised rollout is reported. To analyse as randomised, the data must give the randomised condition.",
+        "and any departure from the randomised rollout is reported. "
+        "To analyse as randomised, the data must give the randomised condition.",
     ]
 
 
@@ -92,8 +92,7 @@ def _interims(protocol: Protocol) -> list[str]:
         f"reached. Errors are spent ({references.SPENDING.label}) {spending}.",
         f"Information is {information}.",
         "The final analysis spends all the α that is left. An interim analysis with no new information is skipped, "
-        "and one "
-        "that reaches the planned maximum is final.",
+        "and one that reaches the planned maximum is final.",
         "The timing of an analysis must not be chosen in the light of the estimated effect.",
     ]
 
@@ -111,8 +110,7 @@ def _results(protocol: Protocol) -> list[str]:
         f"When it ends, the {report}",
         "Stopping early biases the usual results, so all three are adjusted by the stage-wise ordering "
         f"({references.STAGE_WISE.label}; {references.METHOD.label}), whose estimate is median unbiased. "
-        "The unadjusted "
-        "results are given beside them.",
+        "The unadjusted results are given beside them.",
         "The adjusted estimate and p-value ignore the non-binding futility boundaries."
         if has_non_binding_futility(scenario, protocol.design)
         else "",

@@ -68,8 +68,7 @@ def _guidelines(protocol: Protocol) -> Table:
     note = prose(
         "Each p is nominal: that of the analysis, with no adjustment for the others.",
         f"A one-sided p tests {'the margin' if scenario.margin else 'for benefit'}, "
-        "and is above 0.5 if the estimate is "
-        f"worse than {'that' if scenario.margin else 'no effect'}.",
+        f"and is above 0.5 if the estimate is worse than {'that' if scenario.margin else 'no effect'}.",
         f"The p-value decides. Each {scale.noun} is roughly the estimate that would give it with the "
         "planned standard error.",
     )
@@ -104,15 +103,13 @@ def _audiences(protocol: Protocol) -> Table:
         (
             "Open report",
             "Recruitment against plan, the rollout so far, completeness and the information reached. "
-            "It has no outcomes, "
-            f"not even pooled by {words.period.one}, since in a stepped wedge those reveal the effect.",
+            f"It has no outcomes, not even pooled by {words.period.one}, since in a stepped wedge those reveal the effect.",
             "Team, sponsor, committee",
         ),
         (
             "Closed report",
             "The recommendation, the estimate and boundaries, outcomes by condition, conditional power, "
-            "departures from "
-            "the rollout, and the log of changes",
+            "departures from the rollout, and the log of changes",
             "Committee and its statistician",
         ),
         ("Recommendation", "Whether to go on or stop, with no figures", "Team, sponsor, committee"),

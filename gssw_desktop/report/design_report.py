@@ -123,6 +123,7 @@ def _reproducing(
         "It takes each m as it was sized, and repeats the simulation that confirmed it."
         if estimates_variances(scenario)
         else "",
+        "Expected lengths follow from its chances of stopping." if protocol.can_stop_early else "",
         "It prints a ratio as its log." if scenario.scale != "difference" else "",
         "The lower bound comes from a timed search, so it depends on the computer’s speed." if is_timed else "",
     ]

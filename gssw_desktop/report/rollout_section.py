@@ -41,11 +41,9 @@ def concealed_rollout_section(protocol: Protocol, real: Study) -> Section:
     left_out = prose(
         f"The switch of {cluster.count(len(pins))} was fixed in advance and not drawn." if pins else "",
         f"To keep the allocation concealed, this report leaves out the names of the {cluster.many}, "
-        "which has which size or "
-        "stratum, the seed of the draw, any pins, and any stored simulations.",
+        "which has which size or stratum, the seed of the draw, any pins, and any stored simulations.",
         f"Its figures are means over all assignments of the unequal {cluster.many} to the sequences, "
-        "so they can differ "
-        "from those of the assignment that is drawn."
+        "so they can differ from those of the assignment that is drawn."
         if protocol.scenario.model.cells.has_unequal_sizes
         else "",
         "The script lists the switches and any sizes each in increasing order, so its rows are not the allocation.",

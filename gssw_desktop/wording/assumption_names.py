@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from gssw_core import Design, Scenario, SensitivityCase
 from gssw_core.foundation import listed
-from gssw_core.simulation import Parameter, Setting, recruited_m
+from gssw_core.simulation import Parameter, Setting, is_simulated, recruited_m
 from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.effect_scale import EffectScale
 from gssw_desktop.wording.scenario_summaries import means_name
@@ -123,6 +123,10 @@ class AssumptionNames:
         return [
             f"With another control {means_name(scenario)}, the {self._effect} and the ICC stay as assumed."
             if scenario.outcome
+            else "",
+            "Its type-I error allows for the variance that the outcome then has under the null hypothesis, where the "
+            "other cases use the mean of the two conditions."
+            if scenario.outcome and scenario.scale == "difference" and not is_simulated(scenario, self.design)
             else "",
             f"Recruitment falls short in every {cluster.one} alike, and the trial is not extended.",
             f"The {cluster.many} that drop out give no data at all.",

@@ -196,9 +196,7 @@ class WhatIf:
     def _rates(self, trial: _Trial, checkpoint: Checkpoint) -> AsAnalysed | None:
         analysed, truth = trial.analysed, trial.truth
         if not self.is_simulated:
-            return rates_with_planned_variances(
-                analysed, trial.design, truth.model.variance, trial.build_up, checkpoint, trial.true_switches
-            )
+            return _keeping_planned_variances(trial, checkpoint)
         if not self._replicates:
             return None
         if truth.outcome not in (None, analysed.outcome):  # a fit that estimates the variances only starts from these
@@ -230,6 +228,22 @@ def _with_control(scenario: Scenario, control: float) -> Outcome:
         if not 1e-12 < mean < most:
             raise InputError("control", f"the same {cause} would give a {name} of {round(mean, 12):z.3g}")
     return outcome.replace(control=control, intervention=alternative)
+
+
+def _keeping_planned_variances(trial: _Trial, checkpoint: Checkpoint) -> AsAnalysed:
+    def rates(truth: Variance) -> AsAnalysed:
+        return rates_with_planned_variances(
+            trial.analysed, trial.design, truth, trial.build_up, checkpoint, trial.true_switches
+        )
+
+    outcome, variance = trial.truth.outcome, trial.truth.model.variance
+    found = rates(variance)
+    if outcome is None or outcome == trial.analysed.outcome:
+        return found
+    # At a low control rate, events vary much more under the null hypothesis than on average with the effect.
+    null_outcome = outcome.replace(intervention=float(outcome.mean_at(trial.truth.hypothesis.null_effect)))
+    null = rates(variance_of(null_outcome, **correlations_of(variance)))
+    return found.replace(type_i_error=null.type_i_error, enm_null=null.enm_null)
 
 
 def _with_known_variances(trial: _Trial, found: Characteristics, checkpoint: Checkpoint) -> AsAnalysed:

@@ -127,9 +127,10 @@ def test_a_late_cluster_that_is_analysed_as_randomised_dilutes_the_effect_and_ca
 
 
 def test_another_control_rate_keeps_the_difference_and_the_icc_but_not_the_planned_variances():
-    total, icc = 0.385 * 0.615, BINARY.variance.icc  # at the mean of 0.45 and 0.32
-    truth = BINARY.variance.replace(cluster=icc * total, residual=(1 - icc) * total)
-    expected = [simulated_by_hand(BINARY, TDS1_DESIGN, truth, each, TDS1_DESIGN.switch_times) for each in (0, -0.13)]
+    icc, expected = BINARY.variance.icc, []
+    for effect, mean in ((0, 0.45), (-0.13, 0.385)):  # the mean of the two proportions
+        truth = BINARY.variance.replace(cluster=icc * mean * (1 - mean), residual=(1 - icc) * mean * (1 - mean))
+        expected.append(simulated_by_hand(BINARY, TDS1_DESIGN, truth, effect, TDS1_DESIGN.switch_times))
     rates = case_of(BINARY, TDS1_DESIGN, ("control", 0.45)).as_analysed
     assert [rates.type_i_error, rates.power] == pytest.approx(expected, abs=0.003)
     assert case_of(BINARY, TDS1_DESIGN, ("control", 0.1)).refusal == "the same effect would give a proportion of -0.03"
