@@ -103,7 +103,8 @@ def _audiences(protocol: Protocol) -> Table:
         (
             "Open report",
             "Recruitment against plan, the rollout so far, completeness and the information reached. "
-            f"It has no outcomes, not even pooled by {words.period.one}, since in a stepped wedge those reveal the effect.",
+            f"It has no outcomes, not even pooled by {words.period.one}, "
+            "since in a stepped wedge those reveal the effect.",
             "Team, sponsor, committee",
         ),
         (
