@@ -25,7 +25,7 @@ from gssw_resources import manual_folder
 FIRST_PAGE = "tutorial.md"
 TABS_PAGE = "window.md"
 _READING_ORDER = (
-    *("tutorial", "window", "install", "files", "baseline", "randomisation", "data", "monitoring", "conduct"),
+    *("tutorial", "window", "install", "release", "files", "baseline", "randomisation", "data", "monitoring", "conduct"),
     *("reports", "methods", "analysis-plan", "ratios", "searches", "simulation", "validation", "performance"),
     *("study-file", "scripting", "architecture"),
 )

@@ -1,7 +1,6 @@
 """Lists the self-check's comparisons. Each sets a result of the core beside a figure from an independent source."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,9 +9,9 @@ import gssw_core as core
 from gssw_core.design import estimate_at_z, limit_confidence, standard_error_at
 from gssw_core.sequential import BoundaryProblem, spending_test_with_power
 from gssw_core.simulation import largest_mean_error, rate_error
-from gssw_resources import reference_data, reference_figures
-
-Case = dict[str, Any]
+from gssw_desktop.qualification import planning_checks
+from gssw_desktop.qualification.comparison import Case, Comparison, reference_cases
+from gssw_resources import reference_data
 
 _NAMES = {
     "type_i_error": "type-I error",
@@ -31,26 +30,8 @@ _REPLICATES = 100_000
 _STANDARD_ERRORS = 4
 
 
-@dataclass(frozen=True)
-class Comparison:
-    """One result beside its reference figure. `tolerance` is absolute, and never depends on what was obtained."""
-
-    name: str
-    source: str
-    expected: float
-    obtained: float | None
-    tolerance: float
-
-
-def _cases(name: str) -> Iterator[tuple[str, Case]]:
-    figures = reference_figures(name)
-    if not figures["cases"]:
-        raise LookupError(f"there are no reference figures in {name}")
-    return ((figures["source"], case) for case in figures["cases"])
-
-
 def _trial(name: str) -> tuple[core.Scenario, core.Design]:
-    study = next(case["study"] for _, case in _cases("published-designs") if case["name"] == name)
+    study = next(case["study"] for _, case in reference_cases("published-designs") if case["name"] == name)
     return core.Scenario(**study["scenario"]), core.Design(**study["design"])
 
 
@@ -59,7 +40,7 @@ def _words(key: str) -> str:
 
 
 def _published_designs() -> Iterator[Comparison]:
-    for source, case in _cases("published-designs"):
+    for source, case in reference_cases("published-designs"):
         name, expected = case["name"], dict(case["characteristics"])
         found = core.evaluate(*_trial(name))
         for stage, (level, obtained) in enumerate(zip(expected.pop("information"), found.information, strict=True), 1):
@@ -71,7 +52,7 @@ def _published_designs() -> Iterator[Comparison]:
 
 
 def _adjusted_analyses() -> Iterator[Comparison]:
-    for source, case in _cases("published-designs"):
+    for source, case in reference_cases("published-designs"):
         for stop in case["analyses"]:
             found = core.analyse(*_trial(case["name"]), stage=stop["stage"], z=stop["z"])
             for method in ("naive", "adjusted"):
@@ -81,7 +62,7 @@ def _adjusted_analyses() -> Iterator[Comparison]:
 
 
 def _information() -> Iterator[Comparison]:
-    for source, case in (*_cases("information"), *_cases("information-decay")):
+    for source, case in (*reference_cases("information"), *reference_cases("information-decay")):
         treatment, sizes = np.array(case["treatment"]), np.array(case["sizes"])
         clusters, periods = treatment.shape
         gaps = np.argwhere(sizes == 0).tolist() if sizes.ndim == 2 else []
@@ -107,7 +88,7 @@ def _information() -> Iterator[Comparison]:
 
 
 def _error_spending() -> Iterator[Comparison]:
-    for source, case in _cases("error-spending"):
+    for source, case in reference_cases("error-spending"):
         yield from _spending_case(source, case)
 
 
@@ -132,7 +113,7 @@ def _spending_case(source: str, case: Case) -> Iterator[Comparison]:
 
 
 def _optima() -> Iterator[Comparison]:
-    for source, case in _cases("optima"):
+    for source, case in reference_cases("optima"):
         name, best = case["design"], case["objective"]
         found = core.optimise(_trial(name)[0], time_limit=None)
         yield Comparison(f"{name}: least objective", source, best, found.characteristics.objective, 0.001)
@@ -142,7 +123,7 @@ def _optima() -> Iterator[Comparison]:
 
 
 def _model_fits() -> Iterator[Comparison]:
-    for source, case in _cases("model-fits"):
+    for source, case in reference_cases("model-fits"):
         columns = core.Columns(**case["columns"])
         data = core.read_trial_data(reference_data(case["file"]), columns, through_period=case["through_period"])
         found, name = core.fit(data, case["model"]), case["name"].capitalize()
@@ -157,7 +138,7 @@ def _model_fits() -> Iterator[Comparison]:
 
 
 def _planned_fits() -> Iterator[Comparison]:
-    for _, case in _cases("planned-fits"):
+    for _, case in reference_cases("planned-fits"):
         columns, name, source, share = core.Columns(**case["columns"]), case["name"], case["source"], case["tolerance"]
         data = core.read_trial_data(reference_data(case["file"]), columns, through_period=case["through_period"])
         found = core.fit(data, **case["options"])
@@ -174,7 +155,7 @@ def _planned_fits() -> Iterator[Comparison]:
 
 
 def _monitoring() -> Iterator[Comparison]:
-    for source, case in _cases("monitoring"):
+    for source, case in reference_cases("monitoring"):
         scenario, design = _trial(case["design"])
         records = [
             core.AnalysisRecord(period=period, estimate=estimate_at_z(scenario, z, error), standard_error=error)
@@ -205,10 +186,10 @@ def _chance_error(chance: float, *replicates: int) -> float:
 
 
 def _simulation() -> Iterator[Comparison]:
-    for source, case in _cases("published-designs"):
+    for source, case in reference_cases("published-designs"):
         if case["name"].endswith("balanced"):
             yield from _known_variances(source, case)
-    for source, case in _cases("estimated-variances"):
+    for source, case in reference_cases("estimated-variances"):
         plan = core.SimulationPlan(effects=(0,), replicates=_REPLICATES, seed=_SEED, variance="estimated")
         rate, found = case["type_i_error"], core.simulate(*_trial(case["design"]), plan).results[0].rejection_rate
         name = f"{case['design']}: type-I error with estimated variances"
@@ -236,10 +217,15 @@ AREAS: dict[str, Callable[[], Iterator[Comparison]]] = {
     "Published designs": _published_designs,
     "Analyses after stopping": _adjusted_analyses,
     "Information": _information,
+    "Further models": planning_checks.further_models,
     "Error spending": _error_spending,
+    "Two sides and fixed futility": planning_checks.committee_boundaries,
+    "Power and detectable effect": planning_checks.questions,
+    "Baseline data": planning_checks.baseline,
+    "Randomisation": planning_checks.draws,
     "Optimal designs": _optima,
     "Model fits": _model_fits,
-    "Ratios and Kenward–Roger": _planned_fits,
+    "Ratios and small-sample tests": _planned_fits,
     "Monitoring": _monitoring,
     "Simulation": _simulation,
 }

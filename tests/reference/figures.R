@@ -1,6 +1,6 @@
 # Writes four of the self-check's reference files, with no code of GSSW's. It needs lme4, lmerTest, pbkrtest, glmmTMB,
-# mvtnorm and jsonlite. From the top folder: Rscript tests/reference/figures.R
-suppressMessages({library(lmerTest); library(pbkrtest); library(glmmTMB); library(mvtnorm); library(jsonlite)})
+# clubSandwich, mvtnorm and jsonlite. From the top folder: Rscript tests/reference/figures.R
+suppressMessages({library(lmerTest); library(pbkrtest); library(glmmTMB); library(clubSandwich); library(mvtnorm); library(jsonlite)})
 resources <- "resources/gssw_resources"
 
 save_cases <- function(name, source, cases) {
@@ -87,6 +87,16 @@ kenward_roger_case <- function(name, file, columns, model, through_period = NA) 
     degrees_of_freedom = Lb_ddf(1 * (names(fixef(fitted)) == "treatment"), vcov(fitted), adjusted)
   )
 }
+robust_case <- function(name, file, columns) {
+  control <- lmerControl("bobyqa", optCtrl = list(rhoend = 1e-12))
+  fitted <- lme4::lmer(outcome ~ treatment + factor(period) + (1 | cluster), rows_of(file, columns, NA), control = control)
+  test <- coef_test(fitted, vcov = "CR2", coefs = "treatment")
+  list(
+    name = name, source = sprintf("R %s and %s, on made-up data that ship with GSSW.", release("lme4"), release("clubSandwich")),
+    file = file, columns = columns, through_period = NA, options = list(model = "exchangeable", test = "robust"),
+    tolerance = 1e-4, coefficients = list(list(estimate = test$beta, standard_error = test$SE)), degrees_of_freedom = test$df_Satt
+  )
+}
 ratio_case <- function(name, file, columns, scale, through_period = NA) {
   rows <- rows_of(file, columns, through_period)
   response <- if (is.null(rows$events)) "outcome" else if (is.null(rows$size)) "events" else "cbind(events, size - events)"
@@ -115,6 +125,7 @@ save_cases(
   list(
     kenward_roger_case("Kenward-Roger, at an interim", "examples/trial.csv", example, "nested", 3),
     kenward_roger_case("Kenward-Roger, closed cohort", "reference/cohort.csv", c(plain, outcome = "y", individual = "person"), "cohort"),
+    robust_case("CR2 robust", "reference/cohort.csv", c(plain, outcome = "y")),
     ratio_case("Odds ratio with covariates", "examples/hospitals.csv", hospitals, "odds-ratio", 5),
     ratio_case("Odds ratio from totals", "reference/events.csv", c(plain, events = "events", size = "size"), "odds-ratio"),
     ratio_case("Rate ratio with person-time", "reference/counts.csv", c(plain, events = "events", person_time = "years"), "rate-ratio")

@@ -11,7 +11,7 @@ import menus
 from driver import cells
 from gssw_core.sequential import crossing
 from gssw_desktop.cli.main import main
-from gssw_desktop.qualification import checks
+from gssw_desktop.qualification import checks, comparison
 from gssw_desktop.qualification.dialog import SelfCheckDialog
 
 
@@ -72,7 +72,7 @@ def test_a_calculation_that_breaks_down_fails_and_the_rest_still_run(only, monke
 
 
 def test_no_reference_figures_is_no_pass(monkeypatch, capsys):
-    monkeypatch.setattr(checks, "reference_figures", lambda name: {"source": "", "cases": []})
+    monkeypatch.setattr(comparison, "reference_figures", lambda name: {"source": "", "cases": []})
     code, found = self_check(capsys)
     assert (code, [row["passed"] for row in found["checks"]]) == (1, [False] * len(checks.AREAS))
 
