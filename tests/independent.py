@@ -59,10 +59,10 @@ def cell_mean_information(variance, sizes, shares):
 
 
 def hussey_hughes_information(variance, m, switch_times, periods):
-    """The closed form of Hussey and Hughes (2007), for the exchangeable model."""
-    x = np.arange(1, periods + 1) >= np.array(switch_times)[:, None]
-    clusters, within, between = len(x), variance.residual / m, variance.cluster
-    u, v, w = x.sum(), (x.sum(axis=1) ** 2).sum(), (x.sum(axis=0) ** 2).sum()
+    """The closed form of Hussey and Hughes (2007), for the exchangeable model. It takes one rollout or many."""
+    x = np.arange(1, periods + 1) >= np.array(switch_times)[..., None]
+    clusters, within, between = x.shape[-2], variance.residual / m, variance.cluster
+    u, v, w = x.sum(axis=(-2, -1)), (x.sum(axis=-1) ** 2).sum(axis=-1), (x.sum(axis=-2) ** 2).sum(axis=-1)
     spread = within + periods * between
     return (spread * (clusters * u - w) + between * (u * u - clusters * v)) / (clusters * within * spread)
 

@@ -15,7 +15,7 @@ from gssw_core.foundation.arrays import Floats
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.values import added_settings
 from gssw_core.sequential.boundaries import Boundaries
-from gssw_core.sequential.crossing import crossings
+from gssw_core.sequential.crossing import false_rejections
 
 _INFLATIONS = 0.5, 8.0
 
@@ -97,8 +97,7 @@ def inflation_to_spend_alpha(scenario: Scenario, design: Design) -> float:
     information, binding = checked_accrual(scenario, design).information, binding_boundaries(scenario, design)
 
     def excess(factor: float, levels: Floats) -> float:
-        deflated = binding.divided_by(factor)
-        rejections = crossings(levels, deflated.futility, deflated.efficacy, np.zeros(len(levels)))[1]
+        rejections = false_rejections(levels, binding.divided_by(factor))
         return float(rejections.sum(axis=1).mean()) - scenario.hypothesis.alpha
 
     mean = information.mean(axis=0, keepdims=True)

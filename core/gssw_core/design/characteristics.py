@@ -15,7 +15,7 @@ from gssw_core.foundation.arrays import Floats
 from gssw_core.foundation.display import Summarised
 from gssw_core.foundation.values import checked_number
 from gssw_core.sequential.boundaries import Boundaries
-from gssw_core.sequential.crossing import crossings
+from gssw_core.sequential.crossing import crossings, false_rejections
 from gssw_core.sequential.problem import critical_value, exceeds
 
 Boundary = tuple[float | None, ...]
@@ -133,17 +133,17 @@ def evaluate(scenario: Scenario, design: Design) -> Characteristics:
     effects = hypothesis.null_effect, hypothesis.alternative_effect
     accepting, rejecting = _stops(scenario, accrued, boundaries, effects)
     null, alternative = _behaviours(accrued, effects, accepting, rejecting)
-    false_rejections, type_i_error = rejecting[0], null.rejection_probability
+    under_null, type_i_error = rejecting[0], null.rejection_probability
     if futility_can_be_overruled(scenario):
-        false_rejections = _stops(scenario, accrued, boundaries.without_futility(), effects[:1])[1][0]
-        type_i_error = min(1.0, math.fsum(_mean(false_rejections)))
+        under_null = false_rejections(accrued.information, boundaries.without_futility())
+        type_i_error = min(1.0, math.fsum(_mean(under_null)))
     information, measurements = _mean(accrued.information), tuple(map(as_count, _mean(accrued.measurements)))
     sizes = (null.enm, alternative.enm, measurements[-1])
     futility, efficacy = (tuple(map(hypothesis.signed, values)) for values in (design.futility, design.efficacy))
     spread = None
     if len(accrued.information) > 1:
         powers, errors = (
-            tuple(chances.sum(axis=1).tolist()) for chances in (rejecting[1], hypothesis.sides * false_rejections)
+            tuple(chances.sum(axis=1).tolist()) for chances in (rejecting[1], hypothesis.sides * under_null)
         )
         spread = Spread(powers, errors, is_enumerated(scenario.model.cells, design.switch_times))
 

@@ -18,13 +18,14 @@ from gssw_core.optimiser.incumbent import Incumbent
 from gssw_core.optimiser.landscape import Landscape
 from gssw_core.optimiser.objective import objective_of, with_measurements
 from gssw_core.sequential.bayes import BayesRules
-from gssw_core.sequential.dual import cost_bounds, information_values, solve_dual
+from gssw_core.sequential.dual import Dual, cost_bounds, information_values, solve_dual
 
 _BOUNDED_SINGLY = 96
 _FEWEST_TRIED = 48  # groups
 _SOLVES_IN_A_RANGE = 3  # after these, halving the range does more good
 # Multipliers from an m that differs by a share x loosen a bound by up to about this times x squared.
 _CURVATURE = 20
+_SLACK = 2e-3  # in the error rates of a rule that only bounds a range
 
 
 @dataclass(frozen=True, order=True)
@@ -102,9 +103,10 @@ class ListedSearch:
                 break
             lead = self._most_promising(self._split(merits)[0], rates)
             information, measurements = self._split(merits[lead])
-            dual = solve_dual(with_measurements(self._problem, measurements), information, rule)
-            assert dual is not None
-            rate, solves = objective_of(incumbent.scenario, float(measurements[-1]), dual.bound), solves + 1
+            dual, rate = self._solved(information, measurements, rule, _SLACK if span.width else 0)
+            if span.width and m * rate < incumbent.target:
+                dual, rate = self._solved(information, measurements, dual.rule, 0)
+            solves += 1
             if m * rate < incumbent.target:
                 incumbent.offer(
                     m, self._landscape.space.switch_times(self._allocations[rows[lead]]).tolist(), dual, m * rate
@@ -117,6 +119,14 @@ class ListedSearch:
             rates[poorer] = np.maximum(rates[poorer], rate)
             rates[~poorer] = self._raised(span, merits[~poorer], rates[~poorer], dual.rule)
         return _Range(span.first * float(rates.min(initial=np.inf)), span.first, m, rows, rates, False)
+
+    def _solved(
+        self, information: Floats, measurements: Floats, rule: BayesRules | None, slack: float
+    ) -> tuple[Dual, float]:
+        """Return the dual of an allocation that has the power, and its bound for each unit of m."""
+        dual = solve_dual(with_measurements(self._problem, measurements), information, rule, slack)
+        assert dual is not None
+        return dual, objective_of(self._incumbent.scenario, float(measurements[-1]), dual.bound)
 
     def _cutoff(self, span: _Range) -> float:
         return self._incumbent.target / span.first * (1 + 1e-14)

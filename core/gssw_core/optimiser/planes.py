@@ -11,6 +11,7 @@ from gssw_core.optimiser.landscape import Landscape
 from gssw_core.optimiser.surfaces import QuadraticSurface
 
 _SAFETY = 1e-11  # covers rounding in a height, relative to its terms
+_RIDGE = 1e-8
 
 
 @dataclass(frozen=True)
@@ -73,14 +74,16 @@ def allocations_above(landscape: Landscape, plane: Planes, floor: float, limit: 
     if not isinstance(surface, QuadraticSurface):
         return None
     bends, peak = surface.tangents(plane.peaks).bends(plane.weights)[0], plane.peaks[0]
-    form = np.asarray(np.linalg.qr((bends[:-1] - bends[-1])[::-1].T, mode="r"))[::-1, ::-1]
+    # Without the ridge, counts that make no difference would put off the limits on those before them.
+    columns = np.vstack([(bends[:-1] - bends[-1])[::-1].T, _RIDGE * np.eye(len(bends) - 1)])
+    form = np.asarray(np.linalg.qr(columns, mode="r"))[::-1, ::-1]
     room = (heights(landscape, plane, plane.m[:, None])[0] - floor) * (1 + 1e-9)
+    room += 2 * (_RIDGE * space.free_clusters) ** 2
     starts = np.zeros((1, 0), dtype=np.int16)
     for time, row in enumerate(form):
         landscape.checkpoint()
         row = row * np.copysign(1, row[time])
-        slope = max(row[time], 1e-100)  # it is zero where the effect lags
-        offset = starts @ row[:time] - peak[:-1] @ row
+        slope, offset = row[time], starts @ row[:time] - peak[:-1] @ row
         reach = np.sqrt(np.maximum(room, 0))
         fewest, most = np.ceil((-reach - offset) / slope - 1e-9), np.floor((reach - offset) / slope + 1e-9)
         if (extension := space.extended(starts, limit, fewest, most)) is None:

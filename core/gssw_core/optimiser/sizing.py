@@ -103,7 +103,15 @@ class Sizer:
             failing = max(
                 (each for each in self._tried if each.drift < ceiling), key=lambda each: each.drift, default=None
             )
-            is_close = passing is not None and passing.power <= aim + self._error
+            # Between designs whose powers should differ by about one error, the simulation cannot choose.
+            is_close = (
+                passing is not None
+                and failing is not None
+                and (
+                    passing.power <= aim + self._error
+                    or ceiling - failing.drift < self._drift_for(aim) - self._drift_for(aim - 1.25 * self._error)
+                )
+            )
             if failing is None or is_close or step == _MOST_STEPS or ceiling - failing.drift < 2e-3:
                 break
             if passing is not None and passing.design.spending and passing.design.m - failing.design.m <= 1:

@@ -37,6 +37,7 @@ class Precision:
 
 
 EXACT = Precision(9, 1.8, 1e-6)  # probabilities to about 1e-12
+SCREENING = Precision(9, 1.8, 3e-4)  # the least risk is as exact, since it is level at the best boundaries
 LOOSE = Precision(3, 0.9, 3e-2)  # good enough to choose multipliers
 
 

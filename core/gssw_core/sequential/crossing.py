@@ -96,6 +96,27 @@ def crossings(
     return chances[0], chances[1]
 
 
+def beyond_recovery(information: Floats, efficacy: Floats) -> Floats:
+    """Return futility boundaries that leave the type-I error as it is with none, but narrow what must be integrated.
+
+    With no effect, to pass one and then a later efficacy boundary is 8 standard deviations out.
+    """
+    correlations = np.sqrt(information / information[:, -1:])
+    later = np.minimum(np.minimum.accumulate(efficacy[:, ::-1], axis=1)[:, ::-1], 8)
+    lowest = correlations * later - np.sqrt((1 - correlations**2) * np.maximum(64 - later**2, 0))
+    futility = np.where(later < 0, -np.inf, np.minimum(lowest, 0))
+    futility[:, -1] = efficacy[:, -1]
+    return futility
+
+
+def false_rejections(information: Floats, boundaries: Boundaries, checkpoint: Checkpoint = carry_on) -> Floats:
+    """Return the chance of an efficacy stop with no effect, for each row of information and each analysis."""
+    futility: ArrayLike = boundaries.futility
+    if len(information) > 1 and max(boundaries.futility[:-1], default=0) == -np.inf:
+        futility = beyond_recovery(information, np.broadcast_to(boundaries.efficacy, information.shape))
+    return crossings(information, futility, boundaries.efficacy, np.zeros(len(information)), FULL, checkpoint)[1]
+
+
 def _batches(sizes: Floats, analyses: int) -> list[tuple[slice | np.ndarray, int]]:
     """Group the tests that need about as many nodes, and give that number. The hardest tests come singly."""
 

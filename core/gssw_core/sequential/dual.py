@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtri
 
 from gssw_core.foundation.arrays import Floats
-from gssw_core.sequential.bayes import LOOSE, BayesRules, bayes_rules, separated, step_spans
+from gssw_core.sequential.bayes import LOOSE, SCREENING, BayesRules, bayes_rules, separated, step_spans
 from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.sequential.problem import ERROR_MARGIN, BoundaryProblem, required_information
 from gssw_core.sequential.quadrature import normal_density
@@ -76,7 +76,8 @@ def cost_bounds(
     powered = powered[np.argsort(_closeness(levels[powered]), kind="stable")]
     for first in range(0, len(powered), _SCREENING_BATCH):
         rows = powered[first : first + _SCREENING_BATCH]
-        found = bayes_rules(problem, levels[rows], rule.multipliers[0], rule, None if costs is None else costs[rows])
+        own_costs = None if costs is None else costs[rows]
+        found = bayes_rules(problem, levels[rows], rule.multipliers[0], rule, own_costs, SCREENING)
         bounds[rows] = np.maximum(found.bound, bounds[rows])
     return bounds
 

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from gssw_core.foundation.arrays import Flags, Floats
 from gssw_core.foundation.cancelling import Checkpoint, carry_on
 from gssw_core.sequential.boundaries import Boundaries
-from gssw_core.sequential.crossing import FULL, Accuracy, crossings
+from gssw_core.sequential.crossing import FULL, Accuracy, beyond_recovery, crossings, false_rejections
 
 # Solvers aim this far (relatively) inside each error rate, so that rounding never tips one over.
 ERROR_MARGIN = 1e-8
@@ -137,11 +137,8 @@ class BoundaryProblem:
         return Boundaries.deciding_at(stage, len(self.costs), critical_value(self.alpha))
 
     def type_i_error(self, information: Floats, boundaries: Boundaries) -> float:
-        levels = self.levels(information)
-        efficacy = np.broadcast_to(boundaries.efficacy, levels.shape)
-        futility = boundaries.futility if self.binding else _beyond_recovery(levels, efficacy)
-        rejecting = crossings(levels, futility, efficacy, np.zeros(len(levels)), FULL, self.checkpoint)[1]
-        return float(rejecting.sum(axis=1).mean())
+        obeyed = boundaries if self.binding else boundaries.without_futility()
+        return float(false_rejections(self.levels(information), obeyed, self.checkpoint).sum(axis=1).mean())
 
     def levels(self, information: Floats) -> Floats:
         """Return a row of information for each variant, given their mean."""
@@ -169,7 +166,7 @@ class BoundaryProblem:
         tests = len(futility)
         cases = [(futility, 0.0), (futility, 1.0)]
         if not self.binding:
-            cases.append((_beyond_recovery(np.broadcast_to(information, efficacy.shape), efficacy), 0.0))
+            cases.append((beyond_recovery(np.broadcast_to(information, efficacy.shape), efficacy), 0.0))
         # Regions with no futility boundary need many more nodes, so among many tests they are taken apart.
         chances = [
             crossings(
@@ -188,16 +185,3 @@ class BoundaryProblem:
 
     def is_met_by(self, performance: Performance) -> bool:
         return performance.type_i_error <= self.alpha and performance.type_ii_error <= self.beta
-
-
-def _beyond_recovery(information: Floats, efficacy: Floats) -> Floats:
-    """Return futility boundaries that leave the type-I error as it is with none, but narrow what must be integrated.
-
-    With no effect, to pass one and then a later efficacy boundary is 8 standard deviations out.
-    """
-    correlations = np.sqrt(information / information[:, -1:])
-    later = np.minimum(np.minimum.accumulate(efficacy[:, ::-1], axis=1)[:, ::-1], 8)
-    lowest = correlations * later - np.sqrt((1 - correlations**2) * np.maximum(64 - later**2, 0))
-    futility = np.where(later < 0, -np.inf, np.minimum(lowest, 0))
-    futility[:, -1] = efficacy[:, -1]
-    return futility

@@ -1,10 +1,12 @@
 """The search against brute force: every allocation at every m, with nothing pruned but by dominance."""
 
+from functools import cache
 from itertools import combinations_with_replacement
 
 import numpy as np
 import pytest
 
+from cases import TDS2
 from gssw_core import InputError, Scenario, optimise
 from gssw_core.design.design import limit_breaches
 from gssw_core.foundation import progress
@@ -63,21 +65,36 @@ def every_allocation(scenario):
 
 
 def scaled_information(scenario, m, allocations):
-    levels = [[hussey_hughes_information(scenario.variance, m, s, t) for t in scenario.analyses] for s in allocations]
-    return np.array(levels) * scenario.delta**2
+    levels = [hussey_hughes_information(scenario.variance, m, allocations, t) for t in scenario.analyses]
+    return np.transpose(levels) * scenario.delta**2
 
 
+def least_cost(problem, fixed):
+    """From the information to the objective for each measurement. Each solution starts from the last, for speed."""
+    rules = [None]
+
+    def cost(levels):
+        if (dual := solve_dual(problem, levels, rules[-1])) is None:
+            return np.inf
+        rules.append(dual.rule)
+        return fixed + (1 - fixed) * dual.bound
+
+    return cost
+
+
+@cache
 def brute_force_optimum(scenario):
     problem, allocations, best = boundary_problem(scenario, lambda: None), every_allocation(scenario), np.inf
     fixed = scenario.weights[2] / sum(scenario.weights)
+    cost = least_cost(problem, fixed)
     for m in range(scenario.min_m or 2, (scenario.max_m or 1000) + 1):
         size = m * scenario.clusters * scenario.periods
         if size * (fixed + (1 - fixed) * problem.costs[0]) > best:
             return best
         information = np.unique(scaled_information(scenario, m, allocations).round(11), axis=0)
-        for levels in information:
-            if (information >= levels).all(axis=1).sum() == 1 and (dual := solve_dual(problem, levels)):
-                best = min(best, size * (fixed + (1 - fixed) * dual.bound))
+        if size * cost(information.max(axis=0)) < best:
+            undominated = (information[:, None] >= information).all(axis=2).sum(axis=0) == 1
+            best = min(best, size * min(map(cost, information[undominated])))
     return best
 
 
@@ -105,6 +122,15 @@ def test_the_optimum_and_every_bound_on_the_way_agree_with_brute_force(seed, mon
     # Take the route meant for large spaces, and leave the first guess unimproved so that it must find the rest.
     monkeypatch.setattr(search, "_MOST_LISTED", 0)
     monkeypatch.setattr(climbing, "_JUDGED_IN_A_STEP", 0)
+    assert_finds_and_proves(scenario, optimum)
+
+
+@pytest.mark.parametrize("stopping", ["futility", "efficacy"])
+def test_a_trial_with_power_to_spare_is_proven_without_a_full_list(stopping, monkeypatch):
+    scenario = TDS2.replace(clusters=9, periods=6, analyses=[3, 4, 6], delta=1.2, stopping=stopping)
+    optimum = optimise(scenario).characteristics.objective
+    monkeypatch.setattr(search, "_MOST_LISTED", 0)
+    monkeypatch.setattr(search, "BoxSearch", None)
     assert_finds_and_proves(scenario, optimum)
 
 

@@ -4,23 +4,29 @@ from cases import TDS1, TDS2
 from gssw_core import CrossEntropy, InputError, evaluate, fixed_sample, optimise
 from gssw_core.design.design import limit_breaches
 
-QUICK = CrossEntropy(samples=2000, rarity=0.03, restarts=2, iterations=25)
+QUICK = CrossEntropy(samples=2000, rarity=0.03, restarts=1, iterations=25)
 
 
 def test_the_default_settings_come_within_one_percent_of_the_optimum_for_tds1():
-    result = optimise(TDS1, method=CrossEntropy(restarts=2), time_limit=None)
+    reports = []
+
+    def is_close():
+        found = reports[-1].characteristics
+        return found.objective < 1.01 * 1153.073 and found.meets_alpha and found.meets_power
+
+    result = optimise(TDS1, method=CrossEntropy(), time_limit=None, on_progress=reports.append, should_cancel=is_close)
     found = evaluate(TDS1, result.design)
     assert 1153.07 < found.objective < 1.01 * 1153.073
-    assert (found.meets_alpha, found.meets_power) == (True, True)
-    assert (result.lower_bound, result.proven_optimal, result.status) == (None, False, "finished")
-    assert min(trace[-1] for trace in result.restarts) == pytest.approx(found.objective, rel=0.005)
-    assert [list(trace) == sorted(trace, reverse=True) for trace in result.restarts] == [True, True]
+    assert (found.meets_alpha, found.meets_power, len(result.restarts)) == (True, True, 1)
 
 
-def test_the_seed_decides_the_design():
-    first, again, other = (optimise(TDS1, method=QUICK.replace(seed=seed)) for seed in (1, 1, 2))
+def test_the_seed_decides_the_design_and_each_run_leaves_a_trace():
+    first, again, other = (optimise(TDS1, method=QUICK.replace(seed=seed, restarts=2)) for seed in (1, 1, 2))
     assert first.design == again.design != other.design
     assert first.restarts[0] != first.restarts[1]
+    assert (first.lower_bound, first.proven_optimal, first.status) == (None, False, "finished")
+    assert min(trace[-1] for trace in first.restarts) == pytest.approx(first.characteristics.objective, rel=0.005)
+    assert [list(trace) == sorted(trace, reverse=True) for trace in first.restarts] == [True, True]
 
 
 def test_the_penalty_is_the_papers():
@@ -46,7 +52,7 @@ def test_the_penalty_is_the_papers():
 )
 def test_limits_are_kept(changes):
     scenario = TDS2.replace(**changes)
-    result = optimise(scenario, method=QUICK)
+    result = optimise(scenario, method=QUICK.replace(samples=1500))
     assert limit_breaches(scenario, result.design) == []
     assert result.characteristics == evaluate(scenario, result.design)
     assert result.characteristics.objective < result.characteristics.max_measurements

@@ -70,14 +70,18 @@ def brute_force_optimum(scenario):
         if all(allocation[pin.cluster - 1] == pin.switch_time for pin in rollout.pinned)
         and max(map(allocation.count, times[:-1])) <= (rollout.max_per_period or 99)
     ]
+    solved, rule = set(), None
     for m, shares in product(range(2, 13), allocations):
         counts = np.array([m * np.isfinite(shares[:, :t]).sum() for t in scenario.analyses])
         if fixed * counts[-1] + (1 - fixed) * counts[0] >= best:
             continue
         levels = [cell_mean_information(scenario.variance, [m] * len(shares), shares[:, :t]) for t in scenario.analyses]
         own = replace(problem, costs=tuple(counts / counts[-1]))
-        if levels[0] and (dual := solve_dual(own, np.array(levels) * scenario.delta**2)):
-            best = min(best, counts[-1] * (fixed + (1 - fixed) * dual.bound))
+        if (key := (*counts, *np.round(levels, 10))) in solved:
+            continue
+        solved.add(key)
+        if levels[0] and (dual := solve_dual(own, np.array(levels) * scenario.delta**2, rule)):
+            best, rule = min(best, counts[-1] * (fixed + (1 - fixed) * dual.bound)), dual.rule
     return best
 
 
