@@ -21,6 +21,7 @@ from gssw_core.model.variance import Variance
 
 _CELLS = 2_000_000  # in any one array: bounds the memory, and the time between checkpoints
 _FEWEST_INTERPOLATED = 20  # distinct sizes
+_DENSE = 0.1  # a matrix with this share of its entries set is quicker to multiply in full
 
 
 def gls_information(model: Model, m: int, switch_times: ArrayLike, patterns: ArrayLike, sizes: ArrayLike) -> Floats:
@@ -68,6 +69,8 @@ def information_matrices(model: Model, m: int, members: Members, checkpoint: Che
     for first in range(0, len(kinds), batch):
         level, pattern, time = np.unravel_index(kinds[first : first + batch], shape)
         part = mix if len(kinds) <= batch else mix[:, first : first + batch]
+        if part.nnz > _DENSE * math.prod(part.shape):
+            part = part.toarray()
         observed = cells.patterns[pattern] & cells.measured[time]
         whitened = whitened_design(model.covariances(m * levels[level], time + 1), model.columns[time], observed)
         for total, start, end in zip(totals, (0, *ends), ends, strict=False):

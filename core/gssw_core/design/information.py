@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,9 +37,17 @@ def accrual(model: Model, m: int, switch_times: Sequence[int], *, assigned: bool
         counts, sequences = counts_of(switch_times, cells.periods), whitened_sequences(model, m)
         by_period = counts @ (sequences - counts @ sequences / len(switch_times)) ** 2
         return Accrual(by_period.cumsum()[None, ends], m * len(switch_times) * cells.period_sizes.cumsum()[None, ends])
+    return _accrual_in_full(model, m, tuple(switch_times), assigned)
+
+
+@lru_cache(maxsize=16)  # a search or a report asks for the same one several times, and assignments make it slow
+def _accrual_in_full(model: Model, m: int, switch_times: tuple[int, ...], assigned: bool) -> Accrual:
+    cells, ends = model.cells, [period - 1 for period in model.analyses]
     sizes = possible_sizes(cells, switch_times, assigned=assigned)
     measurements = m * (sizes @ cells.observed(switch_times) * cells.period_sizes).cumsum(axis=1)[:, ends]
-    return Accrual(gls_information(model, m, switch_times, cells.pattern_of, sizes), measurements)
+    information = gls_information(model, m, switch_times, cells.pattern_of, sizes)
+    information.flags.writeable = measurements.flags.writeable = False
+    return Accrual(information, measurements)
 
 
 def counts_of(switch_times: Sequence[int], periods: int) -> Counts:

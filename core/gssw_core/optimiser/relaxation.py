@@ -72,7 +72,7 @@ class Relaxation:
             spacing = float(np.clip(math.sqrt(abs(np.median(gaps))), 0.04, 0.25))
             values = grid_bounds(problem, sides[:analyses], sides[analyses:], rules, spacing)
             grids, boxes = (
-                replace(grids, values=(1 - self._weight) * values),
+                replace(grids, values=np.multiply(1 - self._weight, values, order="C")),
                 replace(boxes, multipliers=rules.multipliers),
             )
         slopes, centres, strays = grids.trends(likely)
