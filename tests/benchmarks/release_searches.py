@@ -82,6 +82,8 @@ _IN_BOTH = {
         for name, fields in (("TDS1", _TDS1), ("TDS2", _TDS2))
         for weights in ((1, 1, 1), (1, 0, 1), (0, 1, 1))
     },
+    "TDS2, power to spare": ("optimise", _TDS2 | {"delta": 0.8, "stopping": "futility"}),
+    "12 x 7, 4 analyses": ("optimise", _TDS1 | {"clusters": 12, "periods": 7, "analyses": [2, 4, 6, 7], "delta": 0.12}),
     "18 x 7": ("optimise", _HOSPITALS),
     "18 x 7, unequal": ("optimise", _unequal(_HOSPITALS)),
     "40 x 12, unequal": ("optimise", _unequal(_LARGER)),
@@ -122,13 +124,23 @@ def _run(root, task, fields):
 
 
 def report(only=""):
+    released = {}
+
+    def show(name, task, now, then, outcome):
+        ratio = f"{then:11.2f} {now / then:7.2f}" if then else " " * 19
+        print(f"{name:32} {task:9} {now:7.2f} {ratio}   {outcome}", flush=True)
+
     with released_tree() as release:
         print(f"{'':32} {'':8}   now, s  {RELEASE}, s   ratio   outcome now; then")
         for name, (task, fields) in _IN_BOTH.items():
             if only in name:
-                (now, outcome), (then, before) = (_run(root, task, fields) for root in (ROOT, release))
-                print(f"{name:32} {task:8} {now:8.2f} {then:11.2f} {now / then:7.2f}   {outcome}; {before}", flush=True)
-    for name, fields in _NEW_MODELS.items():
+                (now, outcome), (released[name], before) = (_run(root, task, fields) for root in (ROOT, release))
+                show(name, task, now, released[name], f"{outcome}; {before}")
+    # What the release cannot do is set against the nearest thing that it can.
+    nearest = {name: ("to 1%", fields, ["40 x 12, 4 analyses"]) for name, fields in _NEW_MODELS.items()}
+    unequal = "18 x 7, unequal"
+    sizing = "optimise", _unequal(_HOSPITALS) | {"plan": {}}, [unequal, f"{unequal}, calibration"]
+    for name, (task, fields, rivals) in ({f"{unequal}, plan": sizing} | nearest).items():
         if only in name:
-            now, outcome = _run(ROOT, "to 1%", fields)
-            print(f"{name:32} to 1%    {now:8.2f} {'':19}   {outcome}", flush=True)
+            now, outcome = _run(ROOT, task, fields)
+            show(name, task, now, sum(released.get(rival, 0) for rival in rivals), outcome)

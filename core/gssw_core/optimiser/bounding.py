@@ -2,20 +2,19 @@
 
 import math
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
 from gssw_core.design.information import Counts
 from gssw_core.foundation.arrays import Wholes
 from gssw_core.optimiser.boxes import Boxes
+from gssw_core.optimiser.ceiling import InformationCeiling
 from gssw_core.optimiser.climbing import Climber
 from gssw_core.optimiser.enumeration import ListedSearch
 from gssw_core.optimiser.incumbent import Incumbent
 from gssw_core.optimiser.landscape import Landscape
-from gssw_core.optimiser.planes import allocations_above, heights, planes_for
+from gssw_core.optimiser.planes import allocations_above
 from gssw_core.optimiser.relaxation import Assessment, Relaxation
-from gssw_core.optimiser.scan import least_near
 from gssw_core.sequential.bayes import BayesRules
 from gssw_core.sequential.dual import typical_multipliers
 
@@ -35,9 +34,7 @@ class BoxSearch:
         m = climber.best_m
         counts = climber.summits[m].counts
         self._relaxation = Relaxation(landscape, incumbent.problem, m, counts)
-        each = np.eye(len(incumbent.problem.costs)) / incumbent.problem.sufficient_information
-        peaks = planes_for(landscape, m, each, 0 * each)
-        self._most = cache(lambda size: heights(landscape, peaks, np.full((len(each), 1), size))[:, 0] / each[0, 0])
+        self._ceiling = InformationCeiling(landscape, incumbent.problem, m)
         self._boxes = self._whole(m, counts, rule)
         self._batch = int(
             np.clip(min(600_000 // self._relaxation.grid_size, 4_000_000 // landscape.cells), 2, _MOST_AT_ONCE)
@@ -67,31 +64,16 @@ class BoxSearch:
 
     def _divide(self, rows: Wholes) -> int:
         """Put the parts of some boxes in their place, and return how many parts were assessed."""
-        parts = self._attainable(self._boxes.taking(rows).halved())
+        parts = self._ceiling.cut_down(self._boxes.taking(rows).halved())
         rest = self._boxes.taking(np.delete(np.arange(len(self._boxes)), rows))
         while 0 < 2 * len(parts) <= min(self._batch, _FEWEST_AT_ONCE) and parts.losses.max(axis=1).min() > FINEST / 16:
-            parts = self._attainable(parts.halved())
+            parts = self._ceiling.cut_down(parts.halved())
         if len(parts):
             found = self._relaxation.assess(parts, self._incumbent.target)
             self._climb_from(found)
             rest = rest.joined(found.boxes)
         self._boxes = rest
         return len(parts)
-
-    def _attainable(self, boxes: Boxes) -> Boxes:
-        """Return the boxes cut down to the most information that each analysis can have, and the least for power."""
-        analyses, needed = len(self._incumbent.problem.costs), self._incumbent.problem.sufficient_information
-        most = np.array([self._most(size) for size in boxes.sizes[:, 1].tolist()])
-        lows, highs = boxes.lows.copy(), boxes.highs.copy()
-        low, high = lows[:, :analyses], highs[:, :analyses]
-        spare = np.minimum.accumulate((most - low.cumsum(axis=1))[:, ::-1], axis=1)[:, ::-1]
-        np.minimum(high, low + spare, out=high)
-        before = np.minimum(most, high.cumsum(axis=1))[:, :-1]
-        later = high.sum(axis=1, keepdims=True) - high.cumsum(axis=1)
-        np.maximum(low, (needed - later - np.column_stack([0 * later[:, 0], before])) * (1 - 1e-12), out=low)
-        losses = boxes.losses.copy()
-        losses[:, :-1] *= ((highs - lows) / np.maximum(boxes.highs - boxes.lows, 1e-300)) ** 2
-        return replace(boxes, lows=lows, highs=highs, losses=losses).taking(np.asarray((high >= low).all(axis=1)))
 
     def _open(self) -> Boxes:
         """Drop the boxes that are ruled out, and return the rest."""
@@ -134,8 +116,7 @@ class BoxSearch:
         """Return one box that holds every design that could beat the best so far."""
         landscape, problem, sizes = self._landscape, self._incumbent.problem, self._incumbent.useful_m
         space, analyses = landscape.space, len(problem.costs)
-        least = least_near(lambda size: self._most(size)[-1] >= problem.sufficient_information, m, sizes) or m
-        sizes, most = range(least, max(sizes.stop, least + 1)), self._most(sizes[-1])
+        sizes, most = self._ceiling.powered(sizes), self._ceiling.at(sizes[-1])
         steps = np.diff(landscape.measurement_terms, prepend=0).T / self._relaxation.unit
         lows = np.append(np.zeros(analyses), steps[:, 0] - space.greatest(-steps[:, 1:]))
         highs = np.append(most, steps[:, 0] + space.greatest(steps[:, 1:]))

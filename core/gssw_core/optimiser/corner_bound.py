@@ -47,7 +47,9 @@ def raise_by_corners(incumbent: Incumbent, landscape: Landscape, m: int, rule: B
         most, dual = corner(size)
         levels = np.tile(most, (len(_SHORTFALLS), 1))
         levels[:, 0] *= 1 - _SHORTFALLS
-        rates = bounds_per_m(incumbent, levels, np.broadcast_to(fewest, levels.shape), dual and dual.rule)
+        rates = bounds_per_m(
+            incumbent, levels, np.broadcast_to(fewest, levels.shape), None if dual is None else dual.rule
+        )
         if not len(beaten := np.flatnonzero(size * rates >= incumbent.target)):
             return False
         plane, floor = planes_for(landscape, size, each[0], 0 * each[0]), levels[beaten[0]] @ each[0, 0]

@@ -25,12 +25,18 @@ _CELLS = 150_000  # in a batch, which then stays in the cache
 
 
 def grid_bounds(
-    problem: BoundaryProblem, steps: list[Floats], costs: list[Floats], rules: BayesRules, spacing: float
+    problem: BoundaryProblem,
+    steps: list[Floats],
+    costs: list[Floats],
+    rules: BayesRules,
+    spacing: float,
+    step_prices: list[Floats] | None = None,
 ) -> Floats:
     """Return a bound on the cost at each point of some grids, using the multipliers in each grid's row of `rules`.
 
     For each analysis, `steps` and `costs` have a row of the values that what it adds can take. The result has
     an axis for each of those, after the first. A `spacing` of the knots lowers it by about its square over 20.
+    Any `step_prices` are further costs, one for each value of a step. The risk is concave in the two together.
     """
     centres = np.log(rules.multipliers[:, :1] / rules.multipliers[:, 1:])
     reaches = np.clip(np.abs(np.hstack([rules.futility, rules.efficacy]) - centres).max(axis=1) + 0.75, *_REACHES)
@@ -42,15 +48,20 @@ def grid_bounds(
         rows, order = order[:count], order[count:]
         problem.checkpoint()
         knots = centres[rows] + reaches[rows, None] * np.linspace(-1, 1, 2 * half + 1)
-        own_steps, own_costs = ([side[rows] for side in sides] for sides in (steps, costs))
-        bounds[rows] = _least_risks(problem, own_steps, own_costs, rules.multipliers[rows], knots)
+        own_steps, own_costs, prices = ([side[rows] for side in sides] for sides in (steps, costs, step_prices or []))
+        bounds[rows] = _least_risks(problem, own_steps, own_costs, prices, rules.multipliers[rows], knots)
     bounds -= (rules.multipliers @ [problem.alpha + _ROUNDING, problem.beta + _ROUNDING])[:, None]
     axes = len(shape)
     return bounds.reshape(-1, *shape).transpose(0, *range(axes, 0, -2), *range(axes - 1, 0, -2))
 
 
 def _least_risks(
-    problem: BoundaryProblem, steps: list[Floats], costs: list[Floats], multipliers: Floats, knots: Floats
+    problem: BoundaryProblem,
+    steps: list[Floats],
+    costs: list[Floats],
+    step_prices: list[Floats],
+    multipliers: Floats,
+    knots: Floats,
 ) -> Floats:
     """Return bounds on the least risks, running through the last analysis's costs, its steps, and so back.
 
@@ -64,6 +75,8 @@ def _least_risks(
     risks = np.minimum(rejecting, accepting)
     for k in range(len(steps) - 1, 0, -1):
         ahead = (risks @ _transitions(knots, steps[k])).reshape(grids, -1, 1, steps[k].shape[1], size + 2)
+        if step_prices:
+            ahead += (step_prices[k][..., None] * price)[:, None, None]
         risks = (ahead + (costs[k][..., None] * price)[:, None, :, None]).reshape(grids, -1, size + 2)
         stopping = np.where(problem.futility_stops[k - 1], accepting, np.inf)
         np.minimum(risks, np.minimum(stopping, rejecting) if problem.efficacy_stops[k - 1] else stopping, out=risks)
@@ -73,7 +86,8 @@ def _least_risks(
     weights = np.concatenate(
         [-np.diff(np.concatenate([first, survivals], axis=-1), prepend=1, append=0), calls[..., -1:]], axis=-1
     )
-    return np.asarray(((risks @ weights.mT)[:, :, None] + costs[0][:, None, :, None]).reshape(grids, -1))
+    at_start = risks @ weights.mT + (step_prices[0][:, None] if step_prices else 0)
+    return np.asarray((at_start[:, :, None] + costs[0][:, None, :, None]).reshape(grids, -1))
 
 
 def _transitions(knots: Floats, steps: Floats) -> Floats:

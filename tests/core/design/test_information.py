@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from cases import TDS1, TDS1_DESIGN, reference_cases
 from gssw_core import Design, InputError, Variance, evaluate
 from gssw_core.design import gls
-from gssw_core.design.information import accrual
+from gssw_core.design.information import _accrual_in_full, accrual
 from independent import cell_by_cell, gls_information, hussey_hughes_information
 
 COMPONENT = st.sampled_from([0, 0.01, 0.3, 2])
@@ -136,6 +136,7 @@ def test_interpolating_between_many_sizes_changes_only_rounding(spread, monkeypa
     times = [1 + cluster % 6 for cluster in range(150)]
     quick = accrual(scenario.model, 40, times).information
     monkeypatch.setattr(gls, "_FEWEST_INTERPOLATED", 10**6)
+    _accrual_in_full.cache_clear()
     direct = accrual(scenario.model, 40, times).information
     assert not np.array_equal(quick, direct)
     assert np.abs(quick / direct - 1).max() < 1e-11
