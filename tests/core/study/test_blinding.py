@@ -86,6 +86,17 @@ def test_the_copy_does_not_say_who_switches_next():
     assert first == copy([2, 6, 3, 4, 5, 4]) == copy([2, 4, 3, 4, 5, 6], "AFCDEB")
 
 
+def test_the_planned_sizes_of_a_transition_do_not_say_who_is_in_it():
+    scenario = TDS1.replace(clusters=6, cluster_sizes=[10, 20, 30, 40, 50, 60], transition_periods=1)
+
+    def planned(times):
+        design = TDS1_DESIGN.replace(m=35, switch_times=times, randomisation={})
+        progress = trial_progress(Study(scenario=scenario, design=design, records=RUNNING.records))
+        return [each.planned_measurements for each in progress.periods]
+
+    assert planned([2, 3, 4, 5, 5, 6]) == planned([2, 3, 6, 5, 5, 4]) == [210, 200, 190, 210 - 45, 210 - 90]
+
+
 def test_a_calibration_stays_only_if_it_holds_for_any_assignment():
     study = load_study(REFERENCE / "release-1" / "files" / "calibrated-running.gssw")
     copy = blind(study)

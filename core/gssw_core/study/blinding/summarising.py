@@ -11,6 +11,7 @@ from gssw_core.analysis.tallies import UNMEASURED, Conduct, RowsLeftOut
 from gssw_core.data.matching import names_by_row
 from gssw_core.data.transition import IN_TRANSITION
 from gssw_core.design.design import Design, check_shape
+from gssw_core.design.scenario import Scenario
 from gssw_core.foundation.arguments import checking_kinds
 from gssw_core.foundation.arrays import Floats
 from gssw_core.foundation.errors import InputError
@@ -46,6 +47,7 @@ def trial_progress(study: Study) -> Progress:
     conducts = [each.data.conduct for each in study.records if each.data and each.data.conduct]
     conduct, now = conducts[-1] if conducts else None, periods_analysed(study)
     planned = planned_sizes(scenario, design, max(scenario.periods, now, len(conduct.periods) if conduct else 0))
+    planned = _with_later_sizes_evened(scenario, design, planned, now)
     plan = SpendingPlan(scenario, design) if study.records else None
     return Progress(
         planned_clusters=scenario.clusters,
@@ -66,6 +68,17 @@ def periods_analysed(study: Study) -> int:
 def natural_order(text: str) -> list[str | int]:
     """Return a key that puts "Ward 2" before "Ward 10"."""
     return [int(part) if place % 2 else part for place, part in enumerate(re.split("([0-9]{1,9})", text.casefold()))]
+
+
+def _with_later_sizes_evened(scenario: Scenario, design: Design, planned: Floats, now: int) -> Floats:
+    """Give the clusters still to switch their mean size in the periods to come.
+
+    Where some go unmeasured, as in a transition, a period's true total would show by their sizes which they are.
+    """
+    is_waiting, sizes, evened = np.array(design.switch_times) > now, scenario.model.cells.cluster_sizes, planned.copy()
+    if is_waiting.any():
+        evened[is_waiting, now:] *= (sizes[is_waiting].mean() / sizes[is_waiting])[:, None]
+    return evened
 
 
 def _analysis(record: AnalysisRecord, plan: SpendingPlan, planned: Floats) -> AnalysisProgress:
@@ -104,7 +117,7 @@ def _periods(design: Design, planned: Floats, conduct: Conduct | None) -> tuple[
     times, found = np.array(design.switch_times), []
     for place, sizes in enumerate(planned.T):
         period = PeriodProgress(
-            planned_measurements=round(sizes.sum()),
+            planned_measurements=round(round(sizes.sum(), 6)),  # or the order of the rows could settle a tie
             planned_switched=int(((times <= place + 1) & (sizes > 0)).sum()),
             planned_clusters=int(np.count_nonzero(sizes)),
         )

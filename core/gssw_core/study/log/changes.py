@@ -109,6 +109,9 @@ def _analyses(old: _State, new: _State) -> Iterator[Change]:
         number, was, now = index + 1, before[index : index + 1], after[index : index + 1]
         if not was:
             yield Change("analyses", f"Analysis {number} was recorded, {_result(now[0], new)}.")
+            if aspects := now[0].get("departures"):
+                yield Change("analyses", f"It departs from the plan: {listed(aspects)}.")
+            yield from (Change("analyses", f"A doubt was overridden: {each}") for each in now[0].get("doubts", ()))
         elif not now:
             yield Change("analyses", f"Analysis {number} was removed. It was {_result(was[0], old)}.", True)
         elif was != now:

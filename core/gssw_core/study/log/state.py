@@ -38,9 +38,12 @@ def _scenario(scenario: Scenario) -> dict[str, Any]:
 def _record(record: AnalysisRecord) -> dict[str, Any]:
     fields = record.model_dump(mode="json", exclude_none=True)
     source = {} if record.data is None else {"file": record.data.file_name}
-    return (
-        {key: fields[key] for key in _SHOWN_OF_A_RECORD & set(fields)} | source | {"digest": digest(_canonical(fields))}
-    )
+    remarks = {
+        "doubts": [doubt.message for doubt in record.doubts],
+        "departures": [departure.aspect for departure in record.plan_departures],
+    }
+    shown = {key: fields[key] for key in _SHOWN_OF_A_RECORD & set(fields)} | source
+    return shown | {key: said for key, said in remarks.items() if said} | {"digest": digest(_canonical(fields))}
 
 
 def _canonical(data: Any) -> str:
