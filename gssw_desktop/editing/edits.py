@@ -169,15 +169,12 @@ def drawn_switch_times(study: Study) -> tuple[int, ...]:
 
 
 def with_design(study: Study, **changes: Any) -> Study:
-    return without_stale_sizing(study.replace(design=design_of(study).replace(**changes)))
-
-
-def without_stale_sizing(study: Study) -> Study:
-    """Return the study without any record of its design's sizing that no longer applies."""
-    design = design_of(study)
-    if design.sizing is None or valid_sizing(study.scenario, design):
-        return study
-    return study.replace(design=design.replace(sizing=None))
+    """Return the study with its design changed, and without any record of its sizing that no longer applies."""
+    changed = study.replace(design=design_of(study).replace(**changes))
+    design = design_of(changed)
+    if design.sizing is None or valid_sizing(changed.scenario, design):
+        return changed
+    return changed.replace(design=design.replace(sizing=None))
 
 
 def with_switches(study: Study, switches: Mapping[int, int]) -> Study:

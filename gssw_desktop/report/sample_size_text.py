@@ -142,7 +142,7 @@ def _error_rates(protocol: Protocol) -> list[str]:
         return [
             f"With the variances taken as known, the design has a power of {power} and a {sides} "
             f"type-I error of {error}.",
-            error_rates.NOT_SIZED if estimates_variances(scenario) else "",
+            error_rates.why_not_simulated(design) if estimates_variances(scenario) else "",
             design_summaries.sides_note(scenario, is_simulated=False),
         ]
     if calibration := valid_calibration(scenario, design):

@@ -39,7 +39,7 @@ def problems_of(
     """Return a design's shortfalls. Its error rates are not judged until their simulation is over."""
     rates = so_far.rates if so_far.is_final else None
     every = design_summaries.shortfalls_in_full(scenario, design, found, rates, words)
-    return [each for each in every if each.sentence != error_rates.NOT_SIZED]
+    return [each for each in every if each.sentence != error_rates.why_not_simulated(design)]
 
 
 def progress_of(scenario: Scenario, so_far: RatesSoFar) -> str:

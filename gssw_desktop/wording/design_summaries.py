@@ -95,7 +95,7 @@ def shortfalls_in_full(
 
     The error rates are judged as analysed: by these simulated `rates`, or else by any that the design holds.
     """
-    problems = _missed_rates(scenario, found, rates or error_rates.simulated_at_hand(scenario, design))
+    problems = _missed_rates(scenario, design, found, rates or error_rates.simulated_at_hand(scenario, design))
     if design.calibration is not None and valid_calibration(scenario, design) is None:
         # Calibrating again is the remedy for any missed rate too, since a new search would undo the calibration.
         problems = [replace(each, cure="calibrate") for each in problems]
@@ -126,10 +126,12 @@ def shortfalls_in_full(
     return problems
 
 
-def _missed_rates(scenario: Scenario, found: Characteristics, rates: AsAnalysed | None) -> list[Shortfall]:
+def _missed_rates(
+    scenario: Scenario, design: Design, found: Characteristics, rates: AsAnalysed | None
+) -> list[Shortfall]:
     if rates is None and estimates_variances(scenario):
         spent = f"The boundaries spend more than α = {text.percent(scenario.alpha)}, even with known variances."
-        unsized = Shortfall(error_rates.NOT_SIZED, cure="reoptimise")
+        unsized = Shortfall(error_rates.why_not_simulated(design), cure="reoptimise")
         return [unsized, *([] if found.meets_alpha else [Shortfall(spent, cure="reoptimise")])]
     judged, missed = characteristics_as_analysed(scenario, found, rates), []
     if not judged.meets_alpha:

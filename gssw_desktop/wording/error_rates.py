@@ -15,6 +15,7 @@ KNOWN_VARIANCES = (
     "A plan that estimates them protects it."
 )
 NOT_SIZED = "The design has not been sized for the analysis plan, so it may lack the power."
+CHANGED_SINCE_SIZED = "The power has not been simulated since the design or its assignment last changed."
 TEST_NAMES = {
     "kenward-roger": "Kenward–Roger",
     "satterthwaite": "Satterthwaite",
@@ -105,12 +106,17 @@ def basis(scenario: Scenario, design: Design, rates: AsAnalysed | None = None) -
     """Return a sentence on where the quoted error rates come from, and so on what α rests."""
     rates = rates or simulated_at_hand(scenario, design)
     if rates is None or rates.replicates is None:
-        return NOT_SIZED if estimates_variances(scenario) else KNOWN_VARIANCES
+        return why_not_simulated(design) if estimates_variances(scenario) else KNOWN_VARIANCES
     opening = "The design is calibrated. " if valid_calibration(scenario, design) else ""
     return (
         f"{opening}The error rates and expected sizes are from {rates.replicates:,} simulated trials under each "
         f"hypothesis, analysed by {analysis_name(scenario)}."
     )
+
+
+def why_not_simulated(design: Design) -> str:
+    """Return why a design with an analysis plan has no rates for it. A draw of unequal clusters outdates its sizing."""
+    return NOT_SIZED if design.sizing is None else CHANGED_SINCE_SIZED
 
 
 def cost_of_plan(scenario: Scenario, design: Design, found: Characteristics, words: Vocabulary = USUAL_WORDS) -> str:

@@ -235,12 +235,15 @@ class RandomiseTab(Tab):
 
     def _draw(self) -> None:
         if (seed := self._typed_seed()) is not None:
-            self._edit("Randomise", lambda study: edits.without_stale_sizing(randomise(study, seed, redraw=True)))
+            self._edit("Randomise", lambda study: randomise(study, seed, redraw=True))
             if edits.design_of(self.document.study).randomisation is not None:
                 self._start_afresh()
 
     def _assign(self, label: str, randomisation: Randomisation | None) -> None:
-        self._edit(label, lambda study: edits.with_design(study, randomisation=randomisation))
+        """Keep any record of the design's sizing, which holds again if the same assignment comes back."""
+        self._edit(
+            label, lambda study: study.replace(design=edits.design_of(study).replace(randomisation=randomisation))
+        )
         self._choose_page()
 
     def _edit(self, label: str, change: Change) -> None:

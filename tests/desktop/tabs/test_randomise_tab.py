@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QApplication
 from cases import TDS1, TDS1_DESIGN
 from driver import CTRL, Key, cells
 from gssw_core import Study, balance, calibrate, evaluate, randomise
+from gssw_core.design import checksum
 
 UNEQUAL = Study(
     scenario=TDS1.replace(cluster_sizes=[1, 2, 3, 10]), design=TDS1_DESIGN, cluster_names=["=1+1", "Zürich, Ost"]
@@ -115,3 +116,15 @@ def test_under_a_plan_the_draw_of_unequal_clusters_is_simulated(user):
     assert "the power with known variances is between" in user.text()
     user.type("Seed", "3")
     assert tab.detail.text().startswith("Simulating trials analysed by the nested model")
+
+
+def test_discarding_a_draw_and_repeating_it_keeps_the_sizing(user):
+    drawn = randomise(UNEQUAL, 3)
+    rates = {"type_i_error": 0.05, "power": 0.9, "enm_null": 1000, "enm_alternative": 1000}
+    known = {"seed": 0, "known_m": 60, "known_measurements": 1200, "checksum": checksum(drawn.scenario, drawn.design)}
+    sized = drawn.replace(design=drawn.design.replace(sizing={"rates": rates, **known}))
+    user.load(sized)
+    user.go("Randomise")
+    user.click("Discard")
+    user.type("Seed", "3")
+    assert user.study == sized
