@@ -23,6 +23,7 @@ from gssw_desktop.report.consort import consort_section
 from gssw_desktop.report.content import Block, Paragraph, Picture, Report, Script, Section, Table, columns_from, prose
 from gssw_desktop.report.protocol import Protocol
 from gssw_desktop.report.recommendation import recommendation_section, split_warnings
+from gssw_desktop.report.restriction_tables import restriction_tables
 from gssw_desktop.report.sample_size_text import sample_size_paragraphs
 from gssw_desktop.wording import analysis_summaries, design_summaries, outcome_text
 from gssw_desktop.wording import monitoring_summaries as summaries
@@ -31,6 +32,7 @@ from gssw_desktop.wording import number_text as text
 from gssw_desktop.wording.effect_scale import EffectScale
 from gssw_desktop.wording.fit_summaries import freedom
 from gssw_desktop.wording.monitoring_cautions import cautions
+from gssw_desktop.wording.randomisation_summaries import randomisation_method
 from gssw_desktop.wording.stage_columns import Column
 from gssw_desktop.wording.vocabulary import Vocabulary
 
@@ -183,6 +185,7 @@ def _report(
     as_planned: list[Block] = [
         *(warning for warning in warnings if all(warning not in each.blocks for each in opening)),
         *sample_size_paragraphs(Protocol.at_hand(study, design, planned)),
+        *_the_draw(study, design),
         planned_trial.rollout_picture(study, design, is_assigned=True),
         *([planned_trial.boundary_table(scenario, design, planned, Vocabulary.of(study))] if study.records else []),
     ]
@@ -199,6 +202,14 @@ def _report(
     secrecy = _CONFIDENTIAL if may_go_on else _UNTIL_STOPPED
     name = "Closed interim report" if may_go_on else "Final report"
     return Report(study.title, name, date, [Paragraph(secrecy)] if is_interim else [], [*sections, *ending])
+
+
+def _the_draw(study: Study, design: Design) -> list[Block]:
+    """Return how the clusters were assigned, with the balance of a restricted draw, if the study says."""
+    if design.randomisation is None:
+        return []
+    method = randomisation_method(study, reveals_allocation=True)[0]
+    return [Paragraph(method), *restriction_tables(study, reveals_allocation=True)[-1:]]
 
 
 def _decision(decision: str, reasons: Sequence[str], warnings: Sequence[str]) -> Section:

@@ -1,6 +1,6 @@
 """Writes the core's values as Python that survives copying: short ASCII lines, whose indents do not matter."""
 
-import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -10,7 +10,7 @@ from gssw_core.foundation import Value
 
 WIDTH = 94
 _INDENT = "    "
-_LONG_LIST = 24
+_LONG_LIST, _LONG_TEXT = 24, 50
 
 
 @dataclass(frozen=True)
@@ -42,12 +42,26 @@ def _literal(value: object, prefix: str = "") -> _Group | str:
         fields = type(value).model_fields
         name = type(value).__name__ if type(value).__name__ in gssw_core.__all__ else "dict"  # which is taken as well
         return _call(prefix + name, {key: own for key, own in value if own != fields[key].default})
+    if isinstance(value, str):
+        pieces = _quoted_pieces(value)
+        return prefix + pieces[0] if len(pieces) == 1 else _Group(f"{prefix}(", pieces, ")", " +")
     if not isinstance(value, list | tuple):
-        return prefix + (json.dumps(value) if isinstance(value, str) else repr(value).removesuffix(".0"))
+        return prefix + repr(value).removesuffix(".0")
     runs = [(item, len(list(like))) for item, like in groupby(value)]
-    if len(value) > _LONG_LIST and 4 * len(runs) < len(value):
+    if len(value) > _LONG_LIST and 4 * len(runs) < len(value) and not isinstance(value[0], str):
         return _Group(f"{prefix}(", [f"[{_literal(item)}] * {count}" for item, count in runs], ")", " +")
     return _Group(f"{prefix}[", list(map(_literal, value)), "]")
+
+
+def _quoted_pieces(text: str) -> list[str]:
+    """Return text as literals that are short enough for a line, with no run of spaces for copying to lose."""
+    escaped = text.encode("unicode_escape").decode().replace('"', r"\"")
+    pieces = [""]
+    for letter in re.findall(r"\\U.{8}|\\u.{4}|\\x..|\\?.", re.sub("(?<= ) ", r"\\x20", escaped)):
+        if len(pieces[-1]) >= _LONG_TEXT:
+            pieces.append("")
+        pieces[-1] += letter
+    return [f'"{piece}"' for piece in pieces]
 
 
 def _lines(item: _Group | str, indent: str, ending: str = "") -> list[str]:

@@ -5,6 +5,7 @@ from gssw_desktop.report import planned_trial
 from gssw_desktop.report.content import Block, Paragraph, Section, prose
 from gssw_desktop.report.protocol import Protocol
 from gssw_desktop.report.restriction_tables import restriction_tables
+from gssw_desktop.wording import blinding_text
 from gssw_desktop.wording import randomisation_summaries as summaries
 from gssw_desktop.wording.vocabulary import Vocabulary
 
@@ -16,6 +17,8 @@ def allocation_notice(study: Study, *, is_concealed: bool) -> str:
     cluster = Vocabulary.of(study).cluster
     if is_concealed:
         return f"This report does not show which {cluster.one} switches when."
+    if study.blinded is not None:
+        return f"{blinding_text.IS_BLINDED} {blinding_text.LATER_SWITCHES}"
     if study.design is not None and study.design.randomisation is not None:
         return "This report reveals the allocation, so keep it from anyone who must not yet know."
     but = ", except for those that are pinned" if study.scenario.rollout.pinned else ""
@@ -36,13 +39,15 @@ def rollout_section(protocol: Protocol) -> Section:
 
 def concealed_rollout_section(protocol: Protocol, real: Study) -> Section:
     """Return the section with no allocation. Of the `real` study it tells only the method of randomisation."""
-    cluster, pins = protocol.words.cluster, real.scenario.rollout.pinned
+    cluster = protocol.words.cluster
+    pins = real.scenario.rollout.pinned if real.blinded is None else ()  # a blinded copy pins those that have switched
+    allowed = "all assignments" if protocol.scenario.restriction is None else "the allowed assignments"
     method = summaries.randomisation_method(real, reveals_allocation=False)
     left_out = prose(
         f"The switch of {cluster.count(len(pins))} was fixed in advance and not drawn." if pins else "",
         f"To keep the allocation concealed, this report leaves out the names of the {cluster.many}, "
         "which has which size or stratum, the seed of the draw, any pins, and any stored simulations.",
-        f"Its figures are means over all assignments of the unequal {cluster.many} to the sequences, "
+        f"Its figures are means over {allowed} of the unequal {cluster.many} to the sequences, "
         "so they can differ from those of the assignment that is drawn."
         if protocol.scenario.model.cells.has_unequal_sizes
         else "",

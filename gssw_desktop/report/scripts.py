@@ -1,4 +1,7 @@
-"""Writes the scripts that recreate a report's numbers. They hold no words of the user's, and no indented blocks."""
+"""Writes the scripts that recreate a report's numbers. They have no indented blocks.
+
+The user's only words in them are the names of covariates, strata and characteristics, as escaped string literals.
+"""
 
 import re
 import textwrap

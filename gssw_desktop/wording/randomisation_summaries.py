@@ -65,6 +65,8 @@ def randomisation_method(study: Study, *, reveals_allocation: bool) -> list[str]
 
     Unless it `reveals_allocation`, it leaves out the seed and all else that depends on the draw.
     """
+    if study.blinded is not None:
+        return ["This report is of a blinded copy, which does not hold the draw or how it was made."]
     summary = method_summary(study, reveals_allocation=reveals_allocation)
     drawn = study.design.randomisation if study.design else None
     if drawn is not None and not follows_its_seed(study):

@@ -149,6 +149,7 @@ def test_without_the_allocation_two_draws_give_the_same_report():
     kept = [each.replace(kept=[KeptDesign(name="Drawn", scenario=each.scenario, design=each.design)]) for each in draws]
     hidden, other = (without_allocation(each, each.design, carry_on) for each in kept)
     assert hidden == other
+    assert hidden.scenario.restriction.strata == ("1", "2", "2", "1", "2", "1")
     method = [concealed_rollout_section(at_hand(hidden), each).blocks for each in kept]
     assert method[0] == method[1]
     first = said_in(compose_report(kept[0], "design", conceals=True).blocks())

@@ -298,6 +298,10 @@ def test_a_script_holds_every_field_of_a_scenario():
     times = [2] * 90 + [3] + list(range(4, 24)) * 2 + [25] * 200
     exec(assignment("times", times), names)
     assert names["times"] == times
+    labels = ['"); print("', "a\\", "Zürich   Ost \N{HOSPITAL}\N{LINE SEPARATOR}", "東\\'" * 60] * 7
+    source = assignment("labels", labels)
+    exec(re.sub(" +", " ", source), names)
+    assert (names["labels"], source.isascii(), max(map(len, source.splitlines())) <= WIDTH) == (labels, True, True)
 
 
 def recorded(study, *statistics):
@@ -395,5 +399,7 @@ def test_doubts_and_departures_are_printed_and_a_typed_ending_says_what_it_lacks
     assert table(report, "from the analysis plan") == [
         ("1", "It follows period 4, where the next analysis was due after period 3.")
     ]
+    logged = " ".join(study.log.entries[-1].changes)
+    assert "It departs from the plan: timing. A doubt was overridden: The standard error, 0.4, is" in logged
     ended = report_of(record_analysis(study, estimate=0.2, standard_error=0.07), "analysis")
-    assert table(ended, "Items for a paper")[0] == ("Flow (13a)", "–", "All of it, since the last result was typed")
+    assert table(ended, "Items for a paper")[0] == ("Flow", "–", "All of it, since the last result was typed")
