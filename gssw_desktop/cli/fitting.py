@@ -9,6 +9,7 @@ from gssw_core import Fit, InputError, Study, TrialData, doubts_about, fit, fit_
 from gssw_core.data import RolloutCheck, compare_rollout
 from gssw_core.foundation import Value
 from gssw_core.model import FAMILIES, MODELS, TESTS, default_test
+from gssw_core.study import nouns_of
 from gssw_desktop.cli.data_flags import DATA_FLAGS, add_data_flags, read_data
 from gssw_desktop.cli.flags import flags_named
 from gssw_desktop.cli.output import Output
@@ -18,6 +19,7 @@ from gssw_desktop.wording.analysis_summaries import alpha_basis
 from gssw_desktop.wording.effect_scale import EffectScale
 from gssw_desktop.wording.guarded_fit import guarded_beside, needs_guarding
 from gssw_desktop.wording.stage_columns import Column
+from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
 
 _DATA_KEYS = "file_name sha256 rows_read rows_used rows_after_cut measurements clusters periods notes warnings"
 _GUARDED_KEYS = "estimate standard_error degrees_of_freedom z p_value interval"
@@ -58,16 +60,16 @@ def run_fit(arguments: Namespace) -> Output:
     data = read_data(arguments.data, arguments, study)
     with flags_named(*DATA_FLAGS, *MODEL_FLAGS, "model"):
         found = _fit(data, study, arguments)
-    plan = () if study is None else (study.scenario, study.design, study.cluster_names, study.units.cluster)
+    plan = () if study is None else (study.scenario, study.design, study.cluster_names, nouns_of(study))
     check = compare_rollout(data, *plan)
-    doubts = () if study is None else doubts_about(study, data)
+    doubts, words = ((), USUAL_WORDS) if study is None else (doubts_about(study, data), Vocabulary.of(study))
     warnings, fields = [*(doubt.in_full for doubt in doubts), *fit_summaries.warnings(found)], fit_fields(found)
     blocks = [fit_summaries.answer(found), fit_summaries.method(found)]
     if study is not None and needs_guarding(study, found):
         guarded, said = guarded_beside(study, data)
         blocks.append(f"{alpha_basis(study.scenario, study.design)} {said}")
         fields["guarded"] = guarded and {key: getattr(guarded, key) for key in _GUARDED_KEYS.split()}
-    blocks += [*(f"Warning: {warning}" for warning in warnings), *_tables(found, data), data_text(data, check)]
+    blocks += [*(f"Warning: {warning}" for warning in warnings), *_tables(found, data), data_text(data, check, words)]
     return Output(paragraphs(*blocks), fields | {"warnings": warnings} | data_fields(data, check))
 
 
@@ -118,17 +120,23 @@ def fit_fields(found: Fit) -> dict[str, Any]:
     return {key: plain(value) for key, value in vars(found).items()} | {"variance": variance}
 
 
-def data_text(data: TrialData, check: RolloutCheck) -> str:
+def data_text(data: TrialData, check: RolloutCheck, words: Vocabulary) -> str:
     """Describe the rows used and left out, how they were read, and the departures from the rollout."""
     shown = [departure.message for departure in check.departures[:_MOST_DEPARTURES]]
     if more := len(check.departures) - len(shown):
         shown.append(f"There are {more:,} more, which --json lists.")
-    return "\n\n".join([reading_text(data), "\n".join(map(paragraphs, [data_summaries.departures(check), *shown]))])
+    return "\n\n".join(
+        [reading_text(data, words), "\n".join(map(paragraphs, [data_summaries.departures(check), *shown]))]
+    )
 
 
-def reading_text(data: TrialData) -> str:
+def reading_text(data: TrialData, words: Vocabulary = USUAL_WORDS) -> str:
     """Describe the rows used and left out, and how they were read."""
-    lines = [*data_summaries.row_counts(data), *data.notes, *(f"Warning: {warning}" for warning in data.warnings)]
+    lines = [
+        *data_summaries.row_counts(data, words),
+        *data.notes,
+        *(f"Warning: {warning}" for warning in data.warnings),
+    ]
     return "\n".join(map(paragraphs, lines))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from gssw_core import Design, InputError, Look, Monitoring, Scenario, load_study, monitor, record_analysis, save_study
 from gssw_core.data import compare_rollout
-from gssw_core.study import FitChoices, check_is_designed_effect
+from gssw_core.study import FitChoices, check_is_designed_effect, nouns_of
 from gssw_desktop.cli.data_flags import add_data_flags, data_settings, given_data_flags, read_data
 from gssw_desktop.cli.fitting import add_model_flags, data_fields, data_text
 from gssw_desktop.cli.flags import flags_named, number
@@ -114,8 +114,8 @@ def run_monitor(arguments: Namespace) -> Output:
     if study.records and (last := study.records[-1].data) is not None and last.guarded is not None:
         fields["guarded"] = dict(last.guarded)
     if data is not None:
-        check = compare_rollout(data, scenario, design, study.cluster_names, study.units.cluster)
-        blocks.append(data_text(data, check))
+        check = compare_rollout(data, scenario, design, study.cluster_names, nouns_of(study))
+        blocks.append(data_text(data, check, words))
         fields |= data_fields(data, check)
     unsaved = "This analysis is not recorded: give --output for that." if is_adding and arguments.output is None else ""
     return Output(paragraphs(*blocks, unsaved), fields)

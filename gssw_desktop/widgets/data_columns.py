@@ -14,6 +14,7 @@ from gssw_desktop.widgets.data_answers import DAYS, NO_GROUPING, PickedAnswer, T
 from gssw_desktop.widgets.data_covariates import CovariateChooser
 from gssw_desktop.widgets.fields import Form
 from gssw_desktop.wording.sentences import sentence
+from gssw_desktop.wording.vocabulary import Vocabulary
 
 _ROLES = {
     "cluster": ("Cluster", "The column that names each row’s cluster."),
@@ -152,7 +153,10 @@ class ColumnsForm(QGroupBox):
         return True
 
     def show_plan(self, study: Study) -> None:
-        """Follow the study's outcome, analysis plan and calendar when they change."""
+        """Follow the study's outcome, analysis plan, words and calendar when they change."""
+        words = Vocabulary.of(study)
+        for role, noun in (("cluster", words.cluster), ("period", words.period), ("individual", words.person)):
+            self._form.rename(self._roles[role], _ROLES[role][0], noun.capitalised.one)
         has_calendar = not self._is_baseline and grouping_of(study.calendar) is not None
         if has_calendar != self._has_calendar:
             self._has_calendar, length = has_calendar, self._answers["period_length"]

@@ -21,11 +21,11 @@ def unusable(data: TrialData) -> list[LeftOut]:
     return [group for group in data.left_out if group.reason != AFTER_THE_CUT]
 
 
-def row_counts(data: TrialData) -> list[str]:
+def row_counts(data: TrialData, words: Vocabulary = USUAL_WORDS) -> list[str]:
     """Return sentences that account for every row of the file."""
-    last = f"period {data.periods[-1]}" if data.periods[-1].isdigit() else data.periods[-1]
+    last = f"{words.period.one} {data.periods[-1]}" if data.periods[-1].isdigit() else data.periods[-1]
     cut = f"The data are cut after {last}, which sets aside {counted(data.rows_after_cut, 'later row')}."
-    return [*([cut] if data.rows_after_cut else []), extent(data), *map(_left_out, unusable(data))]
+    return [*([cut] if data.rows_after_cut else []), extent(data, words), *map(_left_out, unusable(data))]
 
 
 def _left_out(group: LeftOut) -> str:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from gssw_core.analysis import Conduct, FlowCell, SequenceFlow
-from gssw_core.foundation import counted
-from gssw_desktop.wording.vocabulary import CLUSTER, Vocabulary, short_date
+from gssw_core.foundation import CLUSTER, counted
+from gssw_desktop.wording.vocabulary import Vocabulary, short_date
 
 _MOST_SEQUENCES, _MOST_PERIODS = 6, 9  # in one panel
 _LONGEST_NOUN = 16  # letters that a box has room for

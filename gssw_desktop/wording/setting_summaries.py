@@ -2,14 +2,14 @@
 
 from gssw_core import Scenario
 from gssw_core.design import allowed_switches, central_cluster_effects, scaled_weights, size_variation
-from gssw_core.foundation import counted, listed
+from gssw_core.foundation import CLUSTER, PERSON, counted, listed
 from gssw_core.model import TERM_NAMES
 from gssw_desktop.wording.analysis_summaries import planned_fit
 from gssw_desktop.wording.effect_scale import EffectScale
 from gssw_desktop.wording.entries import quoted
 from gssw_desktop.wording.number_text import percent
 from gssw_desktop.wording.scenario_summaries import lengths, means_name
-from gssw_desktop.wording.vocabulary import CLUSTER, PERSON, Vocabulary, short_date
+from gssw_desktop.wording.vocabulary import Vocabulary, short_date
 
 REASONS = {"both": "efficacy or futility", "efficacy": "efficacy only", "futility": "futility only"}
 WEIGHT_PRESETS = {

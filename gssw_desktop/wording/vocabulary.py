@@ -1,39 +1,15 @@
 """Puts a trial's clusters, people and periods into its own words and dates."""
 
-import re
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Self
 
-from gssw_core import Calendar, Study, Variance
-from gssw_core.study import grouping_of
+from gssw_core import Calendar, Study
+from gssw_core.foundation import CLUSTER, MEASUREMENT, PERSON, Noun
+from gssw_core.study import grouping_of, nouns_of, period_noun
 
 # Spelt out, since strftime would follow the machine's language in the middle of an English sentence.
 _MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
-_IRREGULAR = {"person": "people", "child": "children", "woman": "women", "man": "men"}
-
-
-@dataclass(frozen=True)
-class Noun:
-    one: str
-    many: str
-
-    @classmethod
-    def named(cls, one: str, many: str, usual: Self) -> Self:
-        """Return the user's noun, with a regular plural unless one is given, or the usual noun if it is blank."""
-        return cls(one.strip(), many.strip() or plural(one.strip())) if one.strip() else usual
-
-    def count(self, number: float) -> str:
-        """Return such as "1 hospital" or "1,200 patients". A mean is rounded to a whole number."""
-        return f"{number:,.0f} {self.one if round(number) == 1 else self.many}"
-
-    @property
-    def capitalised(self) -> "Noun":
-        return Noun(*(word[:1].upper() + word[1:] for word in (self.one, self.many)))
-
-
-CLUSTER, PERSON = Noun("cluster", "clusters"), Noun("person", "people")
-MEASUREMENT, PERIOD = Noun("measurement", "measurements"), Noun("period", "periods")
 
 
 @dataclass(frozen=True)
@@ -47,21 +23,13 @@ class Vocabulary:
 
     @classmethod
     def of(cls, study: Study) -> Self:
-        units, variance = study.units, study.scenario.variance
-        is_cross_sectional = isinstance(variance, Variance) and not variance.individual
-        return cls(
-            Noun.named(units.cluster, units.clusters, CLUSTER),
-            Noun.named(units.person, units.people, PERSON),
-            Noun.named(units.person, units.people, MEASUREMENT) if is_cross_sectional else MEASUREMENT,
-            study.calendar,
-        )
+        nouns = nouns_of(study)
+        return cls(nouns.cluster, nouns.person, nouns.measurement, study.calendar)
 
     @property
     def period(self) -> Noun:
         """The unit of time if a period lasts just one, such as a month, and otherwise "period"."""
-        if self.calendar is None or self.calendar.length > 1:
-            return PERIOD
-        return Noun(self.calendar.unit, f"{self.calendar.unit}s")
+        return period_noun(self.calendar)
 
     @property
     def per_cell(self) -> str:
@@ -97,15 +65,6 @@ class Vocabulary:
 
 
 USUAL_WORDS = Vocabulary()
-
-
-def plural(noun: str) -> str:
-    *before, last = noun.split(" ")
-    if last in _IRREGULAR:
-        return " ".join([*before, _IRREGULAR[last]])
-    if re.search(r"[^aeiou]y$", noun):
-        return f"{noun[:-1]}ies"
-    return f"{noun}es" if re.search(r"(s|x|z|ch|sh)$", noun) else f"{noun}s"
 
 
 def long_date(day: date) -> str:

@@ -19,12 +19,14 @@ from gssw_core.foundation.limits import (
     MAX_SIMULATIONS,
     MIN_M,
 )
+from gssw_core.foundation.nouns import CLUSTER, MEASUREMENT, PERSON, Noun, plural
 from gssw_core.foundation.phrases import counted, listed, quoted
 from gssw_core.foundation.progress import DEFAULT_TIME_LIMIT, Status
 from gssw_core.foundation.values import Value, checked_number, checked_whole
 from gssw_core.foundation.writing import write_file
 
 __all__ = [
+    "CLUSTER",
     "DEFAULT_TIME_LIMIT",
     "LARGEST_MAGNITUDE",
     "MAX_ANALYSES",
@@ -38,9 +40,12 @@ __all__ = [
     "MAX_RESTARTS",
     "MAX_SEED",
     "MAX_SIMULATIONS",
+    "MEASUREMENT",
     "MIN_M",
+    "PERSON",
     "Checkpoint",
     "Floats",
+    "Noun",
     "Status",
     "Value",
     "carry_on",
@@ -49,6 +54,7 @@ __all__ = [
     "counted",
     "library_versions",
     "listed",
+    "plural",
     "quoted",
     "within",
     "write_file",

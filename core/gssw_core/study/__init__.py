@@ -10,6 +10,7 @@ from gssw_core.study.kept import checked_kept_name, has_other_assumptions, scena
 from gssw_core.study.log.changes import Change
 from gssw_core.study.log.entries import Cause
 from gssw_core.study.log.keeping import MAX_REASON_LENGTH, changes_to_explain, checked_reason, logged
+from gssw_core.study.naming import nouns_of, period_noun
 from gssw_core.study.question import Question, Unknown
 from gssw_core.study.randomisation import (
     follows_its_seed,
@@ -54,7 +55,9 @@ __all__ = [
     "logged",
     "name_of_strata",
     "next_period",
+    "nouns_of",
     "parse_study",
+    "period_noun",
     "plain_period",
     "planned_columns",
     "planned_transition",

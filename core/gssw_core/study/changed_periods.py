@@ -8,6 +8,7 @@ from gssw_core.analysis.tallies import UNMEASURED, Conduct, PeriodOutcomes
 from gssw_core.data.departures import RolloutCheck
 from gssw_core.data.entries import key_of
 from gssw_core.design.design import Design
+from gssw_core.foundation.nouns import Nouns
 from gssw_core.foundation.phrases import counted, listed, quoted
 from gssw_core.study.fitting import StudyData
 from gssw_core.study.tallying import conduct_of
@@ -21,26 +22,27 @@ def changes_since_last(
     placed: StudyData, design: Design, period: int, outcomes: Sequence[PeriodOutcomes]
 ) -> list[Doubt]:
     """Return a doubt that says which periods have changed since the last analysis of data, and how."""
-    study, data = placed.study, placed.data
+    study, data, nouns = placed.study, placed.data, placed.nouns
     read = [(n, record.period, record.data) for n, record in enumerate(study.records, start=1) if record.data]
     if not read:
         return []
     number, last, before = read[-1]
     if before.conduct is None:  # an older record, which has only its total
         size = int(data.sizes[:, data.places_within(period) < last].sum())
-        message = f"Up to period {last}, the file has {counted(size, 'measurement')}, where analysis {number} had"
+        message = f"Up to {nouns.period.one} {last}, the file has {nouns.measurement.count(size)}"
         is_same = period < last or size == before.measurements
-        return [] if is_same else [_doubt(f"{message} {before.measurements:,}.", [])]
+        return [] if is_same else [_doubt(f"{message}, where analysis {number} had {before.measurements:,}.", [])]
     now = conduct_of(study.scenario, design, data, period, placed.rows, RolloutCheck(None, "", ()))
     changes = {
         place + 1: how
         for place, (old, new) in enumerate(zip(before.outcomes[: len(before.conduct.periods)], outcomes, strict=False))
-        if (how := [*_in_conduct(before.conduct, now, place), *_in_outcomes(old, new)])
+        if (how := [*_in_conduct(before.conduct, now, place, nouns), *_in_outcomes(old, new)])
     }
     if not changes:
         return []
-    which = f"Period {next(iter(changes))} has" if len(changes) == 1 else f"Periods {listed(map(str, changes))} have"
-    details = [f"In period {changed}, {'; '.join(how)}." for changed, how in changes.items()]
+    noun, numbers = nouns.period.capitalised, listed(map(str, changes))
+    which = f"{noun.one} {numbers} has" if len(changes) == 1 else f"{noun.many} {numbers} have"
+    details = [f"In {nouns.period.one} {changed}, {'; '.join(how)}." for changed, how in changes.items()]
     return [_doubt(f"{which} changed since analysis {number}.", details[:_MOST_DESCRIBED])]
 
 
@@ -48,7 +50,7 @@ def _doubt(message: str, details: Sequence[str]) -> Doubt:
     return Doubt(kind="earlier periods", message=message, advice=" ".join([*details, _ADVICE]))
 
 
-def _in_conduct(before: Conduct, now: Conduct, place: int) -> Iterator[str]:
+def _in_conduct(before: Conduct, now: Conduct, place: int, nouns: Nouns) -> Iterator[str]:
     old, new = before.periods[place], now.periods[place]
     if old.digest == new.digest:
         return
@@ -56,9 +58,9 @@ def _in_conduct(before: Conduct, now: Conduct, place: int) -> Iterator[str]:
         yield f"the label was {quoted(old.label)} and is {quoted(new.label)}"
     sizes = old.control + old.intervention, new.control + new.intervention
     if sizes[0] != sizes[1]:
-        yield f"there were {counted(sizes[0], 'measurement')} and are {sizes[1]:,}"
+        yield f"there were {nouns.measurement.count(sizes[0])} and are {sizes[1]:,}"
     if not (before.clusters and now.clusters):
-        yield "the clusters’ sizes or conditions differ"
+        yield f"the sizes or conditions of the {nouns.cluster.many} differ"
         return
     was, is_now = (
         {key_of(x.name): x for x in conduct.clusters if x.conditions[place] != UNMEASURED} for conduct in (before, now)

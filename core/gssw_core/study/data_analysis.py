@@ -36,7 +36,7 @@ def analyse_data(
     found = placed.fit(specification_for(scenario, choices), checkpoint)
     outlook = Outlook(scenario, design, data, placed.history, placed.rows, period, checkpoint)
     guarded, notes = (None, []) if estimates_variances(scenario) else _guarded(placed, checkpoint)
-    check = compare_rollout(data, scenario, design, study.cluster_names, study.units.cluster)
+    check = compare_rollout(data, scenario, design, study.cluster_names, placed.nouns)
     return found, DataRecord(
         file_name=as_name(data.file_name),
         sha256=data.sha256,

@@ -19,6 +19,7 @@ from gssw_core.model.estimand import ExposureWindow, checked_window
 from gssw_core.model.family import Scale, family_named
 from gssw_core.model.specification import Specification, Test, default_test, unplanned_test
 from gssw_core.model.structure import Structure
+from gssw_core.study.naming import nouns_of
 from gssw_core.study.reading import planned_transition
 from gssw_core.study.schema import Study
 
@@ -121,7 +122,7 @@ class StudyData:
         scenario, planned = study.scenario, planned_transition(study)
         is_count = scenario.outcome is not None and scenario.outcome.kind == "count"
         self.study, self.data = study, data.as_counts() if is_count else data
-        self.rows = planned.rows_of(data.clusters)
+        self.rows, self.nouns = planned.rows_of(data.clusters), nouns_of(study)
         self.history = exposure_history(data, scenario.model.cells, planned.switch_times, self.rows)
 
     def fit(self, specification: Specification, checkpoint: Checkpoint, *, adjusted: bool = True) -> Fit:

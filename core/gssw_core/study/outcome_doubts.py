@@ -9,6 +9,7 @@ from gssw_core.design.scenario import Scenario
 from gssw_core.model.family import FAMILIES
 from gssw_core.model.outcome import RATIO_SCALES, Outcome
 from gssw_core.model.variance import Variance
+from gssw_core.study.naming import period_noun
 from gssw_core.study.schema import Study
 
 # A plan may be out by these factors, and then by so many standard errors, before the data are questioned.
@@ -22,7 +23,7 @@ def outcome_doubts(study: Study, outcomes: Sequence[PeriodOutcomes], clusters: i
         return []
     for first in dict.fromkeys((0, done)):
         cells = [condition for period in outcomes[first:] for condition in period.conditions]
-        where = f" from period {first + 1} on" if first else ""
+        where = f" from {period_noun(study.calendar).one} {first + 1} on" if first else ""
         if cells and (found := _about(scenario, cells, clusters, where)):
             return found
     return []

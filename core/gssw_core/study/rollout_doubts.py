@@ -10,7 +10,7 @@ from gssw_core.analysis.outlook import planned_sizes
 from gssw_core.data.matching import names_by_row
 from gssw_core.design.design import Design
 from gssw_core.foundation.arrays import Flags, Floats
-from gssw_core.foundation.phrases import counted, listed, quoted
+from gssw_core.foundation.phrases import listed, quoted
 from gssw_core.study.fitting import StudyData
 
 _MOST_ABSENT, _MOST_OFF_PLAN = 0.25, 1 / 3  # shares of the clusters
@@ -37,18 +37,18 @@ def rollout_doubts(placed: StudyData, design: Design, period: int) -> list[Doubt
 
 def _about_clusters(placed: StudyData, is_due: Flags) -> list[Doubt]:
     data, rows, due = placed.data, placed.rows, int(is_due.sum())
-    names = names_by_row(placed.study.cluster_names, len(is_due))
+    names, noun = names_by_row(placed.study.cluster_names, len(is_due)), placed.nouns.cluster
     present = np.flatnonzero(data.sizes.any(axis=1)).tolist()
     strangers = [quoted(data.clusters[cluster]) for cluster in present if cluster not in rows]
     if strangers and not rows and any(names):
-        message = f"None of the file’s clusters has a name from the study: they are {listed(strangers, _NAMED)}."
+        message = f"None of the file’s {noun.many} has a name from the study: they are {listed(strangers, _NAMED)}."
         advice = f"{_WHOSE}. The study’s are {listed(map(quoted, filter(None, names)), _NAMED)}."
     elif strangers and rows and all(names):
-        message = f"The file has clusters that the study does not: {listed(strangers, _NAMED)}."
+        message = f"The file has {noun.many} that the study does not: {listed(strangers, _NAMED)}."
         advice = f"{_WHOSE}, and that no name is misspelt."
     elif len(present) > len(is_due) or due - len(present) > max(_MOST_ABSENT * due, 1):
-        message = f"The file has {counted(len(present), 'cluster')}, where {due:,} were planned by now."
-        advice = f"{_WHOSE}, that it is complete, and that the right column names the clusters."
+        message = f"The file has {noun.count(len(present))}, where {due:,} were planned by now."
+        advice = f"{_WHOSE}, that it is complete, and that the right column names the {noun.many}."
     else:
         return []
     return [Doubt(kind="clusters", message=message, advice=advice)]
@@ -65,23 +65,24 @@ def _about_switches(placed: StudyData, plan: Floats) -> list[Doubt]:
     if is_off.sum() < max(_MOST_OFF_PLAN * len(rows), 3) and early.any(axis=1).sum() < max(len(rows) / 10, 2):
         return []
     names = listed((quoted(placed.data.clusters[clusters[each]]) for each in np.flatnonzero(is_off)), _NAMED)
-    message = f"In the file, {is_off.sum():,} of {counted(len(rows), 'cluster')} did not switch when the study says."
-    advice = f"They are {names}. {_WHOSE}, that the study holds the real draw, and that the periods line up."
+    clusters_in_all, periods = placed.nouns.cluster.count(len(rows)), placed.nouns.period.many
+    message = f"In the file, {is_off.sum():,} of {clusters_in_all} did not switch when the study says."
+    advice = f"They are {names}. {_WHOSE}, that the study holds the real draw, and that the {periods} line up."
     return [Doubt(kind="switches", message=message, advice=advice)]
 
 
 def _about_numbers_switched(placed: StudyData, plan: Floats) -> list[Doubt]:
     """Compare the share of clusters under the intervention in each period, where they cannot be compared singly."""
-    exposures = placed.data.exposures
+    exposures, cluster, period = placed.data.exposures, placed.nouns.cluster, placed.nouns.period
     (treated, seen), (due, planned) = (((x > 0).sum(axis=0), np.isfinite(x).sum(axis=0)) for x in (exposures, plan))
     gaps = np.where(planned > 0, np.abs(treated - seen * due / np.maximum(planned, 1)), 0)
     if gaps[worst := int(gaps.argmax())] < max(_MOST_OFF_PLAN * len(plan), 3):
         return []
     message = (
-        f"In period {placed.data.periods[worst]}, {treated[worst]:,} of {counted(int(seen[worst]), 'cluster')} have "
+        f"In {period.one} {placed.data.periods[worst]}, {treated[worst]:,} of {cluster.count(int(seen[worst]))} have "
         f"the intervention, where {due[worst]:,} of {planned[worst]:,} were planned."
     )
-    advice = f"{_WHOSE}, that the periods line up, and which value of the treatment is control."
+    advice = f"{_WHOSE}, that the {period.many} line up, and which value of the treatment is control."
     return [Doubt(kind="switches", message=message, advice=advice)]
 
 
@@ -92,6 +93,7 @@ def _about_size(placed: StudyData, planned: float, period: int) -> list[Doubt]:
         return []
     if _LEAST_SIZE <= data.measurements / planned <= _MOST_SIZE:
         return []
-    message = f"The file has {counted(data.measurements, 'measurement')}, where {planned:,.0f} were planned by now."
+    size = placed.nouns.measurement.count(data.measurements)
+    message = f"The file has {size}, where {planned:,.0f} were planned by now."
     advice = f"{_WHOSE}, that no rows are repeated or lost, and whether a row is one measurement or a summary."
     return [Doubt(kind="size", message=message, advice=advice)]

@@ -12,7 +12,9 @@ from gssw_core.study import FitChoices, specification_for
 from gssw_desktop.widgets.actions import check_box, choice
 from gssw_desktop.widgets.data_answers import narrow
 from gssw_desktop.widgets.fields import Entry, Form
+from gssw_desktop.widgets.labels import menu_text
 from gssw_desktop.wording.fit_summaries import MODEL_TITLES, TEST_NAMES
+from gssw_desktop.wording.vocabulary import Vocabulary
 
 _WINDOW = re.compile(r"([0-9]{1,6})(?:\s*(?:to|[-–,;\s])\s*([0-9]{1,6}))?")
 _SCALES = {"difference": "difference", "odds-ratio": "odds ratio", "rate-ratio": "rate ratio"}
@@ -37,7 +39,7 @@ class FitForm(QGroupBox):
         tip = "Add a random treatment effect, which is independent of the other random effects."
         self._varies = check_box("The effect varies between clusters", tip)
         self._asks_to_vary, self._typed_window = False, ""
-        form = Form(self, label_letters=13)
+        form = self._form = Form(self, label_letters=13)
         for box in (self._through, self._scale, self._model, self._test):
             form.add(box)
             box.activated.connect(lambda: self.changed.emit())
@@ -70,6 +72,10 @@ class FitForm(QGroupBox):
             box.setCurrentIndex(options.index(chosen) if chosen in options else 0)
         box.setEnabled(True)
         return box.currentIndex() or len(labels)
+
+    def show_words(self, words: Vocabulary) -> None:
+        self._form.rename(self._through, "Through period", f"Through {words.period.one}")
+        self._varies.setText(menu_text(f"The effect varies between {words.cluster.many}"))
 
     def show_plan(self, scenario: Scenario) -> None:
         """Name what the study would fit, and offer only the choices that go with those already made."""

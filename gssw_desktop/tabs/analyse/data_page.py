@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy
 
 from gssw_core import DataSettings, Fit, InputError, TrialData, doubts_about, fit_for_study
 from gssw_core.data import TableAsRead, compare_rollout, named_columns
-from gssw_core.study import grouping_of, planned_transition, remembered_columns
+from gssw_core.study import grouping_of, nouns_of, planned_transition, remembered_columns
 from gssw_desktop.tabs.analyse.banners import say_first
 from gssw_desktop.tabs.analyse.data_fit_form import FitForm
 from gssw_desktop.tabs.analyse.data_results import DataResults, Progress
@@ -156,6 +156,7 @@ class DataPage(Page):
         progress = self._progress = Progress(Vocabulary.of(self._document.study))
         self._answers = self._as_read = None
         self.placeholder.stand_in_for(self._page, _INVITATION if self._path is None else None)
+        self._settings.show_words(progress.words)
         self._settings.show_plan(self._document.study.scenario)
         self._columns.show_plan(self._document.study)
         try:
@@ -216,7 +217,7 @@ class DataPage(Page):
             return
         periods, study = self._settings.periods_of(whole), self._document.study
         data = self._stages.at_once("cut", (whole, periods), lambda: whole.through(periods))
-        plan = study.scenario, study.design, study.cluster_names, study.units.cluster
+        plan = study.scenario, study.design, study.cluster_names, nouns_of(study)
         progress.check = self._stages.at_once("rollout", (data, plan), lambda: compare_rollout(data, *plan))
         progress.data = data
         choices = progress.choices = self._settings.request()

@@ -46,7 +46,6 @@ _CARDS = {
     "latent_icc": "Latent ICC",
     "degrees_of_freedom": "Degrees of freedom",
 }
-_CARD_NOTES = {"decay": "per period", "icc": "within a period", "latent_icc": "on the logistic scale"}
 # An error's reason may have no subject but its field.
 _SUBJECTS = {"exposure_window": "the exposure window", "person_time": "time at risk"}
 
@@ -116,7 +115,7 @@ class DataResults(QWidget):
         self._record.setEnabled(data is not None and progress.choices is not None)
         # The cards keep their room during a fit, so that the grid does not jump.
         self._figures.setVisible(found is not None or (bool(working) and data is not None))
-        self._show_figures(found)
+        self._show_figures(found, progress.words)
         title, detail, problem = working, "", ""
         self.offer.hide()
         if found is not None and data is not None:
@@ -145,10 +144,10 @@ class DataResults(QWidget):
         data, found, views = progress.data, progress.fit, self.views
         shown = None if data is None or progress.check is None else (data, progress.check)
         if shown is None:  # first, or disabling the current view would be taken for the user's choice of another
-            views.show_data(None)
+            views.show_data(None, progress.words)
         for view in (self.coefficients, self.exposure):
             views.setTabEnabled(views.indexOf(view), shown is not None)
-        views.show_data(shown)
+        views.show_data(shown, progress.words)
         self.coefficients.show_fit(found, data, progress.words)
         self.exposure.show_fit(found)
         place = views.indexOf(self.exposure)
@@ -159,9 +158,13 @@ class DataResults(QWidget):
                 views.setCurrentIndex(place if has_window else 0)
             views.setTabVisible(place, has_window)
 
-    def _show_figures(self, found: Fit | None) -> None:
+    def _show_figures(self, found: Fit | None, words: Vocabulary) -> None:
         figures = {} if found is None else fit_summaries.figures(found)
-        notes = dict(_CARD_NOTES)
+        notes = {
+            "decay": f"per {words.period.one}",
+            "icc": f"within one {words.period.one}",
+            "latent_icc": "on the logistic scale",
+        }
         if found is not None:
             notes |= {"degrees_of_freedom": fit_summaries.TEST_NAMES[found.test]}
             notes |= dict.fromkeys(found.on_boundary, "on the boundary")

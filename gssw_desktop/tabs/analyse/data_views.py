@@ -10,6 +10,7 @@ from gssw_desktop.widgets.data_grid import DataGrid
 from gssw_desktop.widgets.tables import ResultTable
 from gssw_desktop.wording import data_summaries
 from gssw_desktop.wording.stage_columns import Column
+from gssw_desktop.wording.vocabulary import Vocabulary
 
 _MOST_PREVIEW_COLUMNS = 100
 _LONGEST_ENTRY = 40
@@ -63,14 +64,14 @@ class DataViews(QTabWidget):
             columns.insert(1, Column.named("Read as: period, condition, outcome", map(_in_words, rows)))
         self.preview.show_columns(columns)
 
-    def show_data(self, shown: tuple[TrialData, RolloutCheck] | None) -> None:
+    def show_data(self, shown: tuple[TrialData, RolloutCheck] | None, words: Vocabulary) -> None:
         """Show the data and their departures. With none, only the preview is open."""
         if shown != self._shown:
             self._shown = shown
             if shown is not None:
                 data, check = shown
                 self.grid.show_data(data, check)
-                lines = [*data_summaries.row_counts(data), *data.warnings, *data.notes]
+                lines = [*data_summaries.row_counts(data, words), *data.warnings, *data.notes]
                 self.rows.setPlainText("\n\n".join([*lines, f"SHA-256 of {data.file_name}: {data.sha256}"]))
                 found = "\n".join(each.message for each in check.departures)
                 self.departures.setPlainText(f"{data_summaries.departures(check)}\n\n{found}")

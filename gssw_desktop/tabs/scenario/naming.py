@@ -6,13 +6,14 @@ from typing import get_args
 from PySide6.QtWidgets import QWidget
 
 from gssw_core import Study
+from gssw_core.foundation import plural
 from gssw_core.study import TimeUnit
 from gssw_desktop.editing import study_edits
 from gssw_desktop.tabs.scenario.choices import ChoiceNotice
 from gssw_desktop.widgets.actions import choice
 from gssw_desktop.widgets.fields import Field, Form
 from gssw_desktop.wording.number_text import parse_whole
-from gssw_desktop.wording.vocabulary import Vocabulary, long_date, plural
+from gssw_desktop.wording.vocabulary import Vocabulary, long_date
 from gssw_desktop.workspace.document import Document
 
 _UNITS: tuple[TimeUnit, ...] = get_args(TimeUnit)

@@ -3,6 +3,7 @@ import pytest
 from cases import TDS1, TDS1_DESIGN
 from gssw_core import Unobserved
 from gssw_core.data.departures import compare_rollout
+from gssw_core.foundation.nouns import USUAL_NOUNS, Noun, Nouns
 from made_up_data import data_of
 
 DESIGN = TDS1_DESIGN.replace(switch_times=(2, 3, 4, 5))
@@ -12,10 +13,10 @@ _EXPOSURES = {"0": [0, 0], "1": [1, 1], "h": [0.5, 0.5], "m": [0, 1], ".": []}
 
 @pytest.fixture
 def compare(tmp_path):
-    def run(grid, scenario=TDS1, design=DESIGN, names=()):
+    def run(grid, scenario=TDS1, design=DESIGN, names=(), nouns=USUAL_NOUNS):
         cells = [(c, t, mark) for c, marks in grid.items() for t, mark in enumerate(marks, start=1)]
         data = data_of(tmp_path, [(c, t, x, 1, 2) for c, t, mark in cells for x in _EXPOSURES[mark]])
-        check = compare_rollout(data, scenario, design, names)
+        check = compare_rollout(data, scenario, design, names, nouns)
         return check, [each.message for each in check.departures]
 
     return run
@@ -40,6 +41,16 @@ def compare(tmp_path):
 def test_each_kind_of_departure(change, messages, compare):
     check, found = compare(AS_PLANNED | change)
     assert (check.matched, found) == ("number", messages)
+
+
+def test_departures_use_the_studys_own_nouns(compare):
+    nouns = Nouns(cluster=Noun("pharmacy", "pharmacies"), period=Noun("month", "months"))
+    check, found = compare(AS_PLANNED | {2: "00001", "Pharmacy 5": "00001"}, nouns=nouns)
+    assert check.basis == "Pharmacies were matched to the design by number, so pharmacy 1 is the design’s first row."
+    assert found == [
+        "Pharmacy 2 is late to switch: it is still under control in months 3 and 4.",
+        "Pharmacy 5 is not in the plan.",
+    ]
 
 
 def test_planned_gaps_and_a_gradual_effect_are_not_departures(compare):

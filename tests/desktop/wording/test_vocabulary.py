@@ -4,8 +4,9 @@ import pytest
 
 from cases import TDS1
 from gssw_core import Calendar, InputError, Study, Units
+from gssw_core.foundation import plural
 from gssw_core.study import encode_study, parse_study
-from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary, plural
+from gssw_desktop.wording.vocabulary import USUAL_WORDS, Vocabulary
 
 HOSPITALS = Study(
     scenario=TDS1,
