@@ -21,7 +21,7 @@ from gssw_core.foundation.phrases import listed
 from gssw_core.foundation.values import checked_whole
 from gssw_core.model.specification import Specification, Test, default_test
 from gssw_core.study.data_analysis import analyse_data
-from gssw_core.study.doubting import data_doubts, record_doubts
+from gssw_core.study.doubting import data_doubts, doubts_about, record_doubts
 from gssw_core.study.fitting import FitChoices, StudyData
 from gssw_core.study.log.keeping import logged
 from gssw_core.study.plan_departures import departures_of
@@ -118,7 +118,7 @@ def record_analysis(
     method, test = _method_and_test(study, method, test, chooses_model=random_treatment or model is not None)
     summary, doubts = None, list[Doubt]()
     if data is not None:
-        period = _period_of(data) if period is None else checked_whole(period, "period", 1, MAX_PERIODS)
+        period = _period_of(study, data) if period is None else checked_whole(period, "period", 1, MAX_PERIODS)
         _check_is_within(data, period)
         choices = FitChoices(model, "known" if method == "planned" else test, random_treatment=random_treatment)
         doubts += data_doubts(placed := StudyData(study, data), period)
@@ -176,14 +176,15 @@ def _planned_fit(study: Study) -> Specification:
     return model.with_known_variances() if default_method(study) == "planned" else model.with_estimated_variances()
 
 
-def _period_of(data: TrialData) -> int:
-    if (period := plain_period(data)) is None:
+def _period_of(study: Study, data: TrialData) -> int:
+    if (period := plain_period(data)) is not None:
+        return period
+    with _explained_by(doubts_about(study, data)):  # another trial's dates do not fit the study's calendar
         raise InputError(
             "period",
             f"must be given, since the data have {len(data.periods)} periods but their labels "
             f"make the last period {data.period_numbers[-1]}",
         )
-    return period
 
 
 def _estimating_method(scenario: Scenario) -> Method:

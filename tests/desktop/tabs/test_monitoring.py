@@ -100,7 +100,7 @@ def test_the_period_must_agree_with_the_data(tmp_path, monkeypatch, capsys):
     (tmp_path / "late.csv").write_text("\n".join(["clinic,quarter,treatment,systolic_outcome", *rows]))
     line = f"monitor a.gssw --data late.csv {COLUMNS} --json".split()
     assert main(line) == 2
-    assert "3 periods but their labels make the last period 5" in capsys.readouterr().err
+    assert "3 periods but their labels make the last period 5. None of the file’s clinics" in capsys.readouterr().err
     assert main([*line, "--after-period", "3"]) == 0
     assert not json.loads(capsys.readouterr().out)["looks"][0]["is_final"]
 
