@@ -4,9 +4,8 @@ from collections.abc import Collection
 from typing import Literal
 
 from gssw_core import Baseline, BaselineColumns, InputError, Scenario, Study, spread_sizes
-from gssw_core.design import changes_for_control
+from gssw_core.design import changes_for_control, rounded_sizes
 from gssw_desktop.editing.cluster_edits import expecting, with_cluster_table
-from gssw_desktop.editing.cluster_sizes import rounded_sizes
 from gssw_desktop.editing.edits import with_scenario
 from gssw_desktop.editing.outcome_edits import with_correlations
 

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from gssw_core import InputError, Study, spread_sizes
-from gssw_core.design import mean_and_cv
+from gssw_core.design import mean_and_cv, rounded_sizes
 from gssw_core.foundation import MAX_CLUSTERS, MAX_M, MIN_M
-from gssw_desktop.editing.cluster_sizes import rounded_sizes
 from gssw_desktop.editing.edits import with_names, with_scenario
 
 

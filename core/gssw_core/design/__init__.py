@@ -53,13 +53,14 @@ from gssw_core.design.scenario_changes import (
     changes_for_scale,
     changes_for_sides,
 )
-from gssw_core.design.size_spread import mean_and_cv
+from gssw_core.design.size_spread import are_spread_sizes, mean_and_cv, rounded_sizes
 from gssw_core.design.stopping import fixed_futility_range
 
 __all__ = [
     "ENOUGH_EVENTS",
     "allowed_m",
     "allowed_switches",
+    "are_spread_sizes",
     "balanced_design",
     "balanced_switch_times",
     "central_cluster_effects",
@@ -108,6 +109,7 @@ __all__ = [
     "nominal_p_value",
     "power_by_m",
     "rounded_effects",
+    "rounded_sizes",
     "scaled_weights",
     "share_with_power_at_most",
     "signed_boundary",

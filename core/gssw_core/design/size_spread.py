@@ -14,6 +14,8 @@ from gssw_core.foundation.limits import LARGEST_SIZE_RATIO, MAX_CLUSTERS
 from gssw_core.foundation.values import checked_number, checked_whole
 
 _ROOM = 0.99  # of the largest ratio of sizes, so that rounding them cannot pass it
+_DIGITS = 4  # significant ones, in sizes that are made or estimated
+_ROUNDING = 0.003
 
 
 def spread_sizes(clusters: int, mean: float, cv: float) -> tuple[float, ...]:
@@ -58,3 +60,17 @@ def mean_and_cv(sizes: Sequence[float]) -> tuple[float, float]:
     """Return the mean of some sizes, and their coefficient of variation."""
     mean = statistics.fmean(sizes)
     return mean, statistics.pstdev(sizes) / mean
+
+
+def rounded_sizes(sizes: Sequence[float]) -> list[float]:
+    """Return made or estimated sizes with few enough digits to read."""
+    return [float(f"{size:.{_DIGITS}g}") for size in sizes]
+
+
+def are_spread_sizes(sizes: Sequence[float]) -> bool:
+    """Return whether these sizes are the ones that their own mean and CV would make."""
+    try:
+        made = spread_sizes(len(sizes), *mean_and_cv(sizes))
+    except InputError:
+        return False
+    return all(math.isclose(*pair, rel_tol=_ROUNDING) for pair in zip(sizes, made, strict=True))

@@ -19,7 +19,7 @@ from gssw_core.foundation.limits import (
     MAX_SIMULATIONS,
     MIN_M,
 )
-from gssw_core.foundation.nouns import CLUSTER, MEASUREMENT, PERSON, Noun, plural
+from gssw_core.foundation.nouns import CLUSTER, MEASUREMENT, PERIOD, PERSON, Noun, plural
 from gssw_core.foundation.phrases import counted, listed, quoted
 from gssw_core.foundation.progress import DEFAULT_TIME_LIMIT, Status
 from gssw_core.foundation.values import Value, checked_number, checked_whole
@@ -42,6 +42,7 @@ __all__ = [
     "MAX_SIMULATIONS",
     "MEASUREMENT",
     "MIN_M",
+    "PERIOD",
     "PERSON",
     "Checkpoint",
     "Floats",

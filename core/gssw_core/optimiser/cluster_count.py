@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from gssw_core.design.design import is_estimable
 from gssw_core.design.information import Counts, counts_of
 from gssw_core.design.rollout import Rollout
 from gssw_core.design.scenario import Scenario, allowed_m, allowed_switches
+from gssw_core.design.size_spread import are_spread_sizes, mean_and_cv, rounded_sizes, spread_sizes
 from gssw_core.foundation.arrays import Floats
 from gssw_core.foundation.display import Summarised
 from gssw_core.foundation.errors import InputError
@@ -200,12 +202,17 @@ def _last_named(scenario: Scenario) -> int:
 def sizes_for(scenario: Scenario, clusters: int) -> list[float]:
     """Return sizes for another number of clusters, which vary as the scenario's own do.
 
-    The given sizes are repeated as often as they fit, and the rest are spread evenly over them in order of size.
-    Clusters that the scenario names keep their own.
+    Sizes that were made from a mean and CV are made again. Others are repeated as often as they fit, and the rest are
+    spread evenly over them in order of size. Clusters that the scenario names keep their own.
     """
     sizes = np.array(scenario.cluster_sizes)
     if not len(sizes):
         return []
+    # Three real sizes, such as 1, 2 and 4, can pass for made ones.
+    is_made = len(set(sizes)) > 3 and are_spread_sizes(scenario.cluster_sizes)
+    if is_made and clusters != len(sizes) and not _last_named(scenario):
+        with suppress(InputError):  # so few clusters cannot vary so much
+            return rounded_sizes(spread_sizes(clusters, *mean_and_cv(scenario.cluster_sizes)))
     if clusters >= len(sizes):
         kept, pool = np.tile(sizes, clusters // len(sizes)), sizes
     else:

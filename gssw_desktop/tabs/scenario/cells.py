@@ -3,8 +3,8 @@
 from PySide6.QtWidgets import QWidget
 
 from gssw_core import Study
+from gssw_core.design import are_spread_sizes
 from gssw_desktop.editing import cluster_edits, edits
-from gssw_desktop.editing.cluster_sizes import are_spread_sizes
 from gssw_desktop.tabs.scenario.baseline import offer_baseline
 from gssw_desktop.tabs.scenario.cluster_table import ClusterTableDialog
 from gssw_desktop.widgets.actions import button
@@ -65,7 +65,8 @@ class CellsForm(QWidget):
         mean = Field(
             self._document,
             "Mean size",
-            "The measurements that a cluster gives in a period, on average. It scales the sizes below.",
+            "The measurements that a cluster gives in a period, on average. It scales the sizes below, and is the "
+            "m that you expect. To keep a search within it, set the largest m under “Limits on the design”.",
             lambda study: shown(study, 0),
             lambda study, typed: cluster_edits.with_mean_size(study, parse_float(typed)) if typed.strip() else study,
         )

@@ -6,8 +6,9 @@ import pytest
 from scipy.special import ndtri
 
 from cases import TDS1
-from gssw_core import InputError, evaluate, find_clusters, optimise
+from gssw_core import InputError, evaluate, find_clusters, optimise, spread_sizes
 from gssw_core.design.design import limit_breaches
+from gssw_core.optimiser.cluster_count import sizes_for
 from independent import best_two_stage_objective, hussey_hughes_information
 
 
@@ -101,3 +102,9 @@ def test_no_neighbouring_number_of_clusters_is_better(changes):
 def test_sizes_are_repeated_and_the_rest_are_spread_over_them(m, sizes):
     scenario = TDS1.replace(cluster_sizes=[6, 1, 3, 2], analyses=[5])
     assert find_clusters(scenario, m).scenario.cluster_sizes == sizes
+
+
+@pytest.mark.parametrize("clusters", [6, 21])
+def test_sizes_from_a_mean_and_cv_keep_both_for_another_number(clusters):
+    scenario = TDS1.replace(clusters=14, cluster_sizes=spread_sizes(14, 70, 0.5))
+    assert sizes_for(scenario, clusters) == pytest.approx(spread_sizes(clusters, 70, 0.5), rel=1e-3)
