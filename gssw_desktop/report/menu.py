@@ -1,6 +1,5 @@
 """Adds the reports to the File menu, and writes them."""
 
-import re
 from functools import partial
 from pathlib import Path
 
@@ -8,7 +7,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QProgressDialog
 
 from gssw_core import Cancelled, InputError
-from gssw_core.design import checked_accrual
+from gssw_core.design import checked_accrual, estimates_variances
 from gssw_core.foundation import write_file
 from gssw_desktop.report.composing import FORMATS, Kind, check_reportable, compose_report, format_of
 from gssw_desktop.report.content import Report
@@ -70,9 +69,8 @@ class ReportWriter(QObject):
             if not dialogs.ask_to_uncover(self._window):
                 return
             document.uncover()
-        stem = document.path.stem if document.path else "-".join(re.findall(r"\w+", self._files.name))[:60]
         filters = f"{FORMATS[suffix]} files (*.{suffix})"
-        name = f"{stem}-{kind}{'-without-allocation' if conceals else ''}.{suffix}"
+        name = f"{self._files.stem}-{kind}{'-without-allocation' if conceals else ''}.{suffix}"
         path = dialogs.choose_new_file(self._window, "Save the report", filters, suffix, name)
         if path is None:
             return
@@ -83,7 +81,9 @@ class ReportWriter(QObject):
             return
         study, self._path, self._kind = document.study, path, kind
         self.runner.start(lambda task: compose_report(study, kind, task.checkpoint, conceals=conceals))
-        self._show_progress("Working out the report’s figures…")
+        is_slow = kind == "design" and estimates_variances(study.scenario)
+        wait = "\nThe analysis plan is simulated, which can take minutes." if is_slow else ""
+        self._show_progress(f"Working out the report’s figures…{wait}")
 
     def _show_progress(self, step: str) -> None:
         self._progress = progress = QProgressDialog(step, "Cancel", 0, 0, self._window)

@@ -70,6 +70,8 @@ class MainWindow(QMainWindow):
             tab.wants_tab.connect(self.tabs.show_tab)
             tab.wants_optimising.connect(self.optimise_tab.find_optimal_design)
         self.tabs.wants_optimising.connect(self.optimise_tab.find_optimal_design)
+        search = self.optimise_tab.runner
+        search.running_changed.connect(lambda: self.tabs.note_search(search.is_running))
         self.tabs.refresh()
         self.design_tab.wants_spending.connect(partial(self.optimise_tab.show_method, self.optimise_tab.spending))
         self.design_tab.wants_calibrating.connect(self.simulate_tab.start_calibrating)

@@ -73,7 +73,7 @@ def add_view_menu(window: QMainWindow, tabs: QTabWidget) -> list[QAction]:
     menu.addSeparator()
     themes = QActionGroup(window)
     for theme in THEMES:
-        choice = themes.addAction(action(window, theme, partial(_choose_theme, theme)))
+        choice = themes.addAction(action(window, f"&{theme}", partial(_choose_theme, theme)))
         choice.setCheckable(True)
         choice.setChecked(theme == chosen_theme())
     menu.addMenu("&Theme").addActions(themes.actions())

@@ -11,7 +11,7 @@ from gssw_desktop.shell.step_bar import StepBar
 from gssw_desktop.widgets.actions import action, button
 from gssw_desktop.widgets.labels import plain_tip
 from gssw_desktop.widgets.layouts import panel, row
-from gssw_desktop.wording.progress import REPORT, Steps, next_step, steps_of
+from gssw_desktop.wording.progress import REPORT, SEARCHING, Steps, next_step, steps_of
 from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.theme import scaled_font
 
@@ -26,6 +26,7 @@ class StepTabs(QTabWidget):
         super().__init__()
         self._document, self._bar = document, StepBar()
         self._steps: Steps = {}
+        self._is_searching = False
         self._reported: tuple[Scenario, Design | None] | None = None
         self.setTabBar(self._bar)
         self.setDocumentMode(True)
@@ -55,9 +56,14 @@ class StepTabs(QTabWidget):
             self._reported = self._document.study.scenario, self._document.study.design
             self.refresh()
 
+    def note_search(self, is_running: bool) -> None:
+        """Show on every tab that a search is running."""
+        self._is_searching = is_running
+        self._pause.start()
+
     def refresh(self) -> None:
         self._pause.stop()
-        self._steps = steps_of(self._document.study)
+        self._steps = steps_of(self._document.study) | ({"Optimise": SEARCHING} if self._is_searching else {})
         self._bar.show_steps(self._steps)
         self._show_next()
 
@@ -69,7 +75,10 @@ class StepTabs(QTabWidget):
     def _show_next(self) -> None:
         name = self._next() if self._steps else None
         self.next_button.setVisible(name is not None)
-        if name == REPORT:
+        if name == "Optimise" and self._is_searching:
+            self.next_button.setText("Optimising…")
+            self.next_button.setToolTip("See how the search is going.")
+        elif name == REPORT:
             self.next_button.setText(f"Next: {name}…")
             self.next_button.setToolTip("Write the design up for the protocol. The tabs under Check test it first.")
         elif name is not None:

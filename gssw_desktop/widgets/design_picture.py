@@ -28,7 +28,7 @@ class DesignPicture(QWidget):
     def show_design(self, scenario: Scenario, design: Design, found: Characteristics, words: Vocabulary) -> None:
         where = " on average" if scenario.model.cells.has_unequal_sizes else ""
         self._caption.setText(f"{words.cluster.count(scenario.clusters)}, with {design.m:,} {words.per_cell}{where}")
-        self._picture.show_rollout(scenario, design.switch_times)
+        self._picture.show_rollout(scenario, design.switch_times, words)
         self._key.show_for(scenario)
         columns = stage_columns(scenario, design, found, words)
         self.table.show_columns([columns[key] for key in _COLUMNS])

@@ -69,7 +69,7 @@ class MatrixEditor(QTableView):
 
     def _diagram(self) -> RolloutDiagram:
         matrix = self.matrix
-        return RolloutDiagram(matrix.shares, matrix.analyses, matrix.names, matrix.period_sizes)
+        return RolloutDiagram(matrix.shares, matrix.analyses, matrix.names, matrix.period_sizes, matrix.words)
 
     def set_marking(self, is_marking: bool) -> None:
         """Turn marking on or off.

@@ -19,6 +19,7 @@ from gssw_desktop.widgets.rollout_diagram import (
     paint_row_labels,
     rollout_key,
 )
+from gssw_desktop.wording.vocabulary import Vocabulary
 from gssw_desktop.workspace.theme import Ink
 
 
@@ -42,9 +43,11 @@ class RolloutPicture(QWidget):
     def _rows(self) -> int:
         return len(self.diagram.shares)
 
-    def show_rollout(self, scenario: Scenario, switch_times: Sequence[int], names: Sequence[str] = ()) -> None:
+    def show_rollout(
+        self, scenario: Scenario, switch_times: Sequence[int], words: Vocabulary, names: Sequence[str] = ()
+    ) -> None:
         self.diagram = RolloutDiagram(
-            scenario.model.cells.exposure_grid(switch_times), scenario.analyses, names, scenario.period_sizes
+            scenario.model.cells.exposure_grid(switch_times), scenario.analyses, names, scenario.period_sizes, words
         )
         self.setAccessibleDescription(f"Switch times: {', '.join(map(str, switch_times))}")
         self.update()

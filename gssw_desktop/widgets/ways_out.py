@@ -18,6 +18,7 @@ from gssw_desktop.workspace.document import Document
 from gssw_desktop.workspace.tasks import TaskHandle, TaskRunner
 
 _TIP = "Make this one change to the scenario. Undo takes it back."
+_ENOUGH = "Any one of these is enough with the best rollout. An even rollout may need more."
 
 
 class WaysOut(QWidget):
@@ -84,7 +85,7 @@ class WaysOut(QWidget):
             if index < len(self._found):
                 take.setText(menu_text(wording.title(self._found[index], words)))
                 description.setText(sentence(wording.description(self._subject, self._found[index], words)))
-        done = "Any one of these is enough." if self._found else "No one change is enough: loosen several limits."
+        done = _ENOUGH if self._found else "No one change is enough: loosen several limits."
         self._status.setText("Looking for the nearest ways out…" if self.runner.is_running else done)
 
 

@@ -120,6 +120,8 @@ def _basis(answer: Answer, words: Vocabulary) -> str:
         stops = " and O’Brien–Fleming stops" if interims else ""
         rollout = "the study’s own rollout and stops" if answer.follows_design else f"an even rollout{stops}"
         trial = f"That is {'at most ' if interims else ''}{_total(answer, words)}, with {rollout}."
+        if not answer.follows_design:
+            trial += " Optimising may do better."
     if rates is not None:
         power = text.rate(Figure(value=rates.power, error=rates.power_se)).replace(" ", "\N{NO-BREAK SPACE}")
         return f"{trial} Simulated under the analysis plan, its power is {power}."

@@ -36,6 +36,7 @@ class Step:
 
 
 Steps = dict[str, Step]
+SEARCHING = Step(State.UNDER_WAY, "A search is running.")
 
 
 def steps_of(study: Study) -> Steps:
@@ -162,8 +163,6 @@ def _randomising(study: Study) -> Step:
 def _analysing(study: Study) -> Step:
     if study.blinded is not None:
         return Step(State.UNDER_WAY, "The analyses are kept in the unblinded study.")
-    if study.blinded is not None:
-        return Step(State.UNDER_WAY, "This is a blinded copy, which holds no results.")
     if not study.records:
         return Step(State.TO_DO, "Record each analysis of the real trial.")
     if study.records[-1].final:

@@ -30,7 +30,7 @@ SPENDING_FAMILIES: dict[Family, str] = {
     "hwang-shih-decani": "Hwang–Shih–DeCani",
 }
 SPENDING_PARAMETERS = {"power": "ρ", "hwang-shih-decani": "γ"}
-SIZING = "Sizing for the analysis plan. The design shown is for known variances."
+SIZING = "Sizing for the analysis plan by simulation, which can take minutes and has no time limit."
 
 _OPENINGS: dict[Status, str] = {
     "running": "Searching. ",

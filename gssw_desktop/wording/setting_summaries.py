@@ -2,7 +2,7 @@
 
 from gssw_core import Scenario
 from gssw_core.design import allowed_switches, central_cluster_effects, scaled_weights, size_variation
-from gssw_core.foundation import CLUSTER, PERSON, counted, listed
+from gssw_core.foundation import CLUSTER, PERIOD, PERSON, counted, listed
 from gssw_core.model import TERM_NAMES
 from gssw_desktop.wording.analysis_summaries import planned_fit
 from gssw_desktop.wording.effect_scale import EffectScale
@@ -27,12 +27,11 @@ def naming(scenario: Scenario, words: Vocabulary) -> str:
     """Return the trial's own words and dates or, while it has none, an invitation to give them."""
     is_named = (words.cluster, words.person) != (CLUSTER, PERSON)
     start = words.first_day(1)
+    periods = f"periods of {words.duration(1)}" if words.period == PERIOD else words.period.many
     return (
         _joined(
             f"{words.person.many} in {words.cluster.many}" if is_named else "",
-            ""
-            if words.calendar is None
-            else f"periods of {words.duration(1)}{f' from {short_date(start)}' if start else ''}",
+            "" if words.calendar is None else f"{periods}{f' from {short_date(start)}' if start else ''}",
         )
         or "Use your own, such as patients and hospitals."
     )
@@ -115,11 +114,14 @@ def effect(scenario: Scenario, words: Vocabulary) -> str:
         scenario.exposure_window,
         scenario.model.variance.treatment,
     )
-    return _joined(
-        counted(transition, "transition period") if transition else "",
-        f"builds up over {words.duration(len(scenario.build_up))}" if scenario.build_up else "",
-        f"exposure {lengths(window)}" if window else "",
-        f"varies between {words.cluster.many}" if varies else "",
+    return (
+        _joined(
+            counted(transition, "transition period") if transition else "",
+            f"builds up over {words.duration(len(scenario.build_up))}" if scenario.build_up else "",
+            f"exposure {lengths(window)}" if window else "",
+            f"varies between {words.cluster.many}" if varies else "",
+        )
+        or "No transition period, such as for training."
     )
 
 

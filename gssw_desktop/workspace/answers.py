@@ -15,11 +15,15 @@ from gssw_desktop.workspace.tasks import TaskHandle, TaskRunner
 
 # The pauses before each kind of work, so that a burst of keystrokes starts only one.
 _CALCULATION_MILLISECONDS, _SIMULATION_MILLISECONDS = 60, 400
+_MOST_KEPT = 16  # finished answers, so that going back to a question does not simulate it again
 
 
 @dataclass(frozen=True)
 class AnswerSoFar:
-    """An `answer` with its `powers` by m, which is provisional until it `is_final`, or the `problem` that ended it."""
+    """An `answer` with its `powers` by m, which is provisional until it `is_final`, or the `problem` that ended it.
+
+    A provisional answer comes before its powers, which take longer.
+    """
 
     answer: Answer | None = None
     powers: dict[int, float] = field(default_factory=dict)
@@ -61,6 +65,7 @@ class Answers(QObject):
         self._pause = QTimer(self, singleShot=True)
         self._pause.timeout.connect(self._carry_on)
         self._comparator.changed.connect(self._follow_comparator)
+        self.runner.progressed.connect(self._show)
         self.runner.finished.connect(self._receive)
         self.runner.refused.connect(self._refuse)
 
@@ -79,7 +84,7 @@ class Answers(QObject):
 
     def keep_for(self, adopted: Study) -> None:
         """Let the present answer stand for the study that adopts it, as well as for the present one."""
-        self._kept = dict.fromkeys(map(_Request.of, (self._document.study, adopted)), self._so_far)
+        self._keep(_Request.of(adopted), self._so_far)
 
     def pause(self) -> None:
         """Abandon any unfinished work, until the answer is next asked for."""
@@ -89,6 +94,10 @@ class Answers(QObject):
     def retry(self) -> None:
         self._forget()
         self.changed.emit()
+
+    def _keep(self, request: _Request, so_far: AnswerSoFar) -> None:
+        self._kept.pop(request, None)
+        self._kept = dict([*self._kept.items(), (request, so_far)][-_MOST_KEPT:])
 
     def _forget(self) -> None:
         self._pause.stop()
@@ -123,12 +132,19 @@ class Answers(QObject):
         self._receive(AnswerSoFar(is_final=True, problem=problem))
 
     def _receive(self, so_far: AnswerSoFar) -> None:
-        self._so_far = so_far
         if not so_far.is_final:
             self._pause.start(_SIMULATION_MILLISECONDS)
+        elif so_far.answer is not None and self._request is not None:
+            self._keep(self._request, so_far)
+        self._show(so_far)
+
+    def _show(self, so_far: AnswerSoFar) -> None:
+        self._so_far = so_far
         self.changed.emit()
 
 
 def _find(request: _Request, is_final: bool, task: TaskHandle) -> AnswerSoFar:
     answer = answer_to(request.question, request.scenario, request.design, task.checkpoint)
+    if not is_final:
+        task.report(AnswerSoFar(answer))
     return AnswerSoFar(answer, power_by_m(answer.scenario, answer.design, task.checkpoint), is_final)

@@ -1,5 +1,6 @@
 """Opens, saves and recovers studies from the window, with the questions and messages that go with that."""
 
+import re
 from contextlib import closing
 from pathlib import Path
 
@@ -25,6 +26,12 @@ class StudyFiles:
     @property
     def name(self) -> str:
         return self._document.name
+
+    @property
+    def stem(self) -> str:
+        """How the names of the study's files begin: as its own file's does, or else with its title."""
+        path = self._document.path
+        return path.stem if path else "-".join(re.findall(r"\w+", self.name))[:60] or "study"
 
     def start_new(self, study: Study) -> None:
         if self.may_discard():
@@ -53,7 +60,8 @@ class StudyFiles:
         return self._save_to(self._document.path) if self._document.path else self.save_as()
 
     def save_as(self) -> bool:
-        path = dialogs.choose_new_file(self._window, "Save the study", _FILTERS, "gssw", self._document.path)
+        start = self._document.path or f"{self.stem}.gssw"
+        path = dialogs.choose_new_file(self._window, "Save the study", _FILTERS, "gssw", start)
         return path is not None and self._save_to(path)
 
     def may_discard(self) -> bool:

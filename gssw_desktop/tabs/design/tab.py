@@ -190,7 +190,7 @@ class DesignTab(Tab):
         self.editor.show_matrix(
             Matrix(names, times, scenario.analyses, pinned, gaps, shares, scenario.period_sizes, words)
         )
-        self._overview.show_rollout(scenario, times)
+        self._overview.show_rollout(scenario, times, Vocabulary.of(self.document.study))
         self._key.show_for(scenario)
         columns = stage_columns(scenario, design, self._found, words)
         # Shorter headings, or a two-sided ratio's table would not fit. The tooltips have the full ones.

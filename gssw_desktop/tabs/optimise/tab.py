@@ -97,7 +97,10 @@ class OptimiseTab(Tab):
         self._chooser.activated.connect(lambda index: self._choose(self.methods[index]))
         self.start_button = button_for(self.start_action)
         self.cancel_button = button("Cancel", self.runner.cancel, "Stop, and keep the best design so far (Esc).")
-        self.time_limit = Entry("Time limit (seconds)", "After this long the search keeps its best design so far.")
+        self.time_limit = Entry(
+            "Time limit (seconds)",
+            "After this long the search keeps its best design so far. Sizing it for a plan takes further time.",
+        )
         self.time_limit.setText(entry(DEFAULT_TIME_LIMIT))
         self.time_limit.setFixedWidth(64)
         self.time_limit.textEdited.connect(self._seconds)
@@ -207,6 +210,8 @@ class OptimiseTab(Tab):
             return "The scenario has changed since the last search, or a setting has.", (
                 "That result no longer applies. Optimise again."
             )
+        if study.design is not None and method is self.exact:
+            return "The study has a design, on the Design tab.", method.purpose(study.scenario, Vocabulary.of(study))
         return "Ready to optimise.", method.purpose(study.scenario, Vocabulary.of(study))
 
     def _seconds(self) -> float | None:

@@ -37,7 +37,7 @@ class RolloutPage(QWidget):
         gaps = [gap.replace(cluster=rows.index(gap.cluster - 1) + 1) for gap in study.scenario.unobserved]
         times = [design.switch_times[each] for each in rows]
         self.picture.show_rollout(
-            study.scenario.replace(unobserved=gaps), times, [names[each] for each in rows if is_drawn]
+            study.scenario.replace(unobserved=gaps), times, words, [names[each] for each in rows if is_drawn]
         )
         self._key.show_for(study.scenario)
 

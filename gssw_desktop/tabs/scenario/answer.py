@@ -77,6 +77,7 @@ class AnswerCard(QWidget):
             self._unknown.setItemText(index, wording.question_title(unknown, words))
         self._unknown.setCurrentIndex(_UNKNOWNS.index(study.question.solve_for))
         self._form.show_row(self._m, study.question.solve_for != "size")
+        self.update()  # the band behind the question follows its height
         self._m_unit.setText(words.per_cell)
         so_far = self.answers.current()
         if not so_far.is_empty or self._shown.is_empty:
@@ -178,12 +179,15 @@ class AnswerCard(QWidget):
         self.notice.say(wording.refusal(study, words), Ink.AMBER, why=sentence(problem.reason), remedies=remedies)
 
     def _show_caution(self, answer: Answer, is_final: bool, words: Vocabulary) -> None:
-        least = self._document.study.scenario.min_m
+        least, expected = self._document.study.scenario.min_m, self._document.study.question.m
         if not is_final:
             self.notice.say("Provisional: simulating the plan…", Ink.BLUE, why=wording.PROVISIONAL)
         elif answer.question.solve_for == "size" and answer.design.m == least:
             said = f"The limits allow no fewer than {least:,} {words.per_cell}."
             self.notice.say(said, Ink.BLUE, remedies=[self._freeing_m()])
+        elif answer.question.solve_for == "size" and expected is not None and answer.design.m > expected:
+            power = Remedy("Solve for the power", partial(self._solve_for, "power"), "See what that size gives.")
+            self.notice.say(f"That is more than the {expected:,} that you expect.", Ink.AMBER, remedies=[power])
         else:
             self.notice.say("")
 

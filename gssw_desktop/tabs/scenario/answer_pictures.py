@@ -21,18 +21,19 @@ class AnswerPictures(QWidget):
         rollout = column((self._picture, 1), self._key)
         rollout.setSpacing(3)
         self._rollout = panel(rollout)
-        self._has_answer = False
+        self._has_answer = self._has_curve = False
         for picture in (self._rollout, self._plot):
             picture.setParent(self)
         self.setMinimumHeight(_LEAST_PLOT)
 
     def show_answer(self, answer: Answer | None, powers: dict[int, float], words: Vocabulary) -> None:
-        self._has_answer = answer is not None
+        self._has_answer, self._has_curve = answer is not None, answer is not None and bool(powers)
         self.setMinimumHeight(_LEAST_PLOT if self._has_answer else 0)
         if answer is not None:
-            self._plot.show_answer(answer, powers, words)
+            if powers:
+                self._plot.show_answer(answer, powers, words)
             times = answer.design.switch_times
-            self._picture.show_rollout(answer.scenario, times if answer.scenario.unobserved else sorted(times))
+            self._picture.show_rollout(answer.scenario, times if answer.scenario.unobserved else sorted(times), words)
             self._key.show_for(answer.scenario)
         self._arrange()
 
@@ -45,4 +46,4 @@ class AnswerPictures(QWidget):
         self._rollout.setGeometry(0, 0, self.width(), top)
         self._plot.setGeometry(0, top, self.width(), self.height() - top)
         self._rollout.setVisible(self._has_answer and top > 0)
-        self._plot.setVisible(self._has_answer)
+        self._plot.setVisible(self._has_curve)

@@ -21,7 +21,7 @@ class EffectForm(QWidget):
         transition = Field(
             document,
             "Transition periods",
-            "How many periods, starting with a cluster’s switch, give no data.",
+            "How many periods, starting with a cluster’s switch, give no data, such as during training.",
             lambda study: str(study.scenario.transition_periods or ""),
             lambda study, typed: edits.with_transition(study, parse_whole(typed.strip() or "0")),
         )

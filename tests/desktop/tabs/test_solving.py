@@ -78,6 +78,9 @@ def test_under_a_plan_the_answer_is_provisional_and_then_simulated(user, few_tri
     assert (card.notice.text(), card.adopt_button.isEnabled()) == ("", True)
     user.choose("Solve for", "The number of measurements")
     assert user.solved().figure.text() == f"{fixed_sample(scenario, best=True).measurements:,} measurements"
+    assert card.notice.sentence() == "That is more than the 30 that you expect."
+    user.click("Solve for the power")
+    assert card.answers.current().is_final
 
 
 def test_the_work_is_off_the_main_thread_and_can_be_cancelled_and_tried_again(user, monkeypatch):
