@@ -124,14 +124,14 @@ def it_writes_each_report_format(release: Release) -> None:
     for kind in ("html", "docx", "pdf"):
         release.gssw("report", _STUDY, "--output", f"rapport é.{kind}")
     page = (folder / "rapport é.html").read_text(encoding="utf-8")
-    expect("1,153.1" in page and re.search("<img|<svg", page), "the web page lacks its figures")
+    expect("1,400" in page and re.search("<img|<svg", page), "the web page lacks its figures")
     with zipfile.ZipFile(folder / "rapport é.docx") as word:
         has_pictures = any(name.startswith("word/media/") for name in word.namelist())
-        expect(has_pictures and b"1,153.1" in word.read("word/document.xml"), "the Word file lacks its figures")
+        expect(has_pictures and b"1,400" in word.read("word/document.xml"), "the Word file lacks its figures")
     expect(b"/FontFile" in (folder / "rapport é.pdf").read_bytes(), "the PDF has no font")
     if sys.platform == "linux":
         expect(
-            "1,153.1" in release.user.run(shutil.which("pdftotext"), "rapport é.pdf", "-"), "the PDF lacks its figures"
+            "1,400" in release.user.run(shutil.which("pdftotext"), "rapport é.pdf", "-"), "the PDF lacks its figures"
         )
 
 

@@ -25,9 +25,9 @@ from gssw_resources import manual_folder
 FIRST_PAGE = "tutorial.md"
 TABS_PAGE = "window.md"
 _READING_ORDER = (
-    *("tutorial", "window", "install", "release", "files", "baseline", "randomisation", "data", "monitoring", "conduct"),
-    *("reports", "methods", "analysis-plan", "ratios", "searches", "simulation", "validation", "performance"),
-    *("study-file", "scripting", "architecture"),
+    *("tutorial", "window", "install", "release", "files", "baseline", "randomisation", "data", "monitoring"),
+    *("conduct", "reports", "methods", "analysis-plan", "ratios", "searches", "simulation", "validation"),
+    *("performance", "study-file", "scripting", "architecture"),
 )
 _MARGIN = 18
 _Property = QTextFormat.Property

@@ -40,7 +40,12 @@ def _open_window(qapp):
 
 
 @pytest.fixture
-def user(qapp, qtbot):
+def user(new_user):
+    return new_user
+
+
+@pytest.fixture
+def new_user(qapp, qtbot):
     with _open_window(qapp) as window:
         driver = Driver(window, qtbot)
         driver.refocus()

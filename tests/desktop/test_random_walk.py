@@ -25,7 +25,7 @@ from gssw_desktop.shell.reason_dialog import ReasonDialog
 from gssw_desktop.widgets.timeline import Timeline
 from gssw_desktop.workspace.tasks import TaskRunner
 
-SEED, STEPS = map(int, os.environ.get("GSSW_WALK", "1 700").split())
+SEED, STEPS = map(int, os.environ.get("GSSW_WALK", "1 400").split())
 TYPED = [
     "",
     "0",

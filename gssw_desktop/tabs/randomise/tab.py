@@ -70,7 +70,7 @@ class RandomiseTab(Tab):
         self.seed.setPlaceholderText("chosen at random")
         self.seed.textEdited.connect(self._typed_seed)
         self.seed.returnPressed.connect(self._draw)
-        self._draw_button = button("", self._draw, "Assign each that is not pinned to a sequence.")
+        self._draw_button = button("Draw", self._draw, "Assign each that is not pinned to a sequence.")
         tip = "For an assignment that was drawn elsewhere, and entered on the Design tab."
         take = button("Take the rows as they stand", lambda: self._assign("Assignment", Randomisation()), tip)
         self._undrawn_controls = panel(row(QLabel("Seed"), self.seed, self._draw_button, take))

@@ -40,7 +40,7 @@ def test_only_a_sound_and_smaller_design_may_be_better():
 
 def test_the_fixed_sample_trial_is_sized_for_a_plan(few_trials):
     scenario, design = fixed_sample_design(TDS1.replace(plan={}))
-    known = fixed_sample(TDS1)
+    known = fixed_sample(TDS1, best=True)
     sizing = valid_sizing(scenario, design)
     assert (scenario.analyses, design.switch_times, sizing.known_m) == ((5,), known.switch_times, known.m)
     assert design.m > known.m

@@ -245,9 +245,11 @@ def test_the_matrix_is_saved_for_r_and_as_a_diagram(user, tmp_path):
 
 
 def test_an_export_that_fails_says_why_and_writes_nothing(user, tmp_path, monkeypatch):
+    user.load(Study(scenario=TDS1, design=TDS1_DESIGN))
+    user.go("Design")
     for name, cause in (("gone/a.png", "No such file"), ("a.gssw", "should end in .png")):
         monkeypatch.setattr("gssw_desktop.workspace.dialogs.choose_new_file", lambda *_, name=name: tmp_path / name)
         user.answer(QMessageBox.StandardButton.Ok)
-        menus.pick(user, "File", "Export", "Correlation between periods", "Save as PNG…")
+        menus.pick(user, "File", "Export", "Treatment matrix", "Save as PNG…")
         assert cause in user.messages[-1]
     assert list(tmp_path.iterdir()) == []

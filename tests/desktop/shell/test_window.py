@@ -45,7 +45,7 @@ def test_from_a_scenario_to_an_adjusted_analysis(user, tmp_path, example, fixed,
     user.type("Test statistic", "2,6")
     expected = analyse(user.study.scenario, user.study.design, stage=2, z=2.6)
     assert ": reject the null hypothesis" in tab.headline.text()
-    assert cells(tab.results)[1][1:] == ["0.0047", f"{expected.adjusted.p_value:.4f}"]
+    assert cells(tab.results)[1][1:] == ["0.005", f"{expected.adjusted.p_value:.3f}"]
     assert tab.plot.points("observed") == [(user.study.scenario.analyses[1], 2.6)]
 
     user.answer(tmp_path / "trial")
@@ -153,16 +153,17 @@ def test_an_estimate_is_kept_when_the_stage_changes(user):
     user.type("Or the estimated", "0.1620893911")
     assert tab.headline.text().startswith("Continue")
     QTest.keyClick(tab.stage, Key.Key_Down)
-    assert tab.z_field.text() == "2.4"
+    assert tab.z_field.text() == "2.40"
     # The figures of R's mvtnorm for this design and statistic.
     assert [row[1:] for row in cells(tab.results)[:3]] == [
         ["0.162", "0.154"],
-        ["0.0082", "0.0161"],
+        ["0.008", "0.016"],
         ["0.051", "0.037"],
     ]
     tab.results.setFocus()
     user.press(Key.Key_C, CTRL)
-    assert "One-sided p-value\t0.0082\t0.0161\n" in QApplication.clipboard().text()
+    label, *copied = QApplication.clipboard().text().splitlines()[2].split("\t")
+    assert (label, [round(float(each), 4) for each in copied]) == ("One-sided p-value", [0.0082, 0.0161])
 
 
 def test_a_mistyped_statistic_shows_no_decision(user):

@@ -7,11 +7,6 @@ from gssw_core import KeptDesign, Study, behaviour, load_study
 
 
 @pytest.fixture
-def user(returning_user):
-    return returning_user
-
-
-@pytest.fixture
 def tab(user):
     user.load(Study(scenario=TDS1, design=TDS1_DESIGN))
     tab = user.go("Compare")

@@ -6,11 +6,6 @@ from driver import CTRL, LEFT, Key, cells
 from gssw_core import Spending, Study, error_spending, find_clusters
 
 
-@pytest.fixture
-def user(returning_user):
-    return returning_user
-
-
 def open_method(user, title):
     user.go("Optimise")
     user.choose("Method", title)

@@ -15,11 +15,6 @@ from gssw_desktop.workspace import analysed_rates
 
 
 @pytest.fixture
-def user(returning_user):
-    return returning_user
-
-
-@pytest.fixture
 def tab(user):
     user.load(Study(scenario=TDS1, design=TDS1_DESIGN))
     tab = user.go("Design")

@@ -28,6 +28,12 @@ from gssw_desktop.wording.remedies import remedies_for
 PLANNED = TDS1.replace(plan={})
 
 
+@pytest.fixture
+def user(new_user):
+    """These tests leave the window in states that opening a study does not undo."""
+    return new_user
+
+
 def test_a_design_whose_sizing_is_cancelled_has_no_power_until_it_is_sized(user, request):
     user.load(Study(scenario=TDS1))
     tab = user.go("Optimise")

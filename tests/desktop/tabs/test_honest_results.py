@@ -17,11 +17,6 @@ WORDS = {"units": {"cluster": "hospital", "person": "patient"}, "calendar": {"st
 
 
 @pytest.fixture
-def user(returning_user):
-    return returning_user
-
-
-@pytest.fixture
 def quick_calibration(few_trials, monkeypatch):
     monkeypatch.setattr("gssw_core.simulation.calibration.default_replicates", lambda scenario: 2000)
 

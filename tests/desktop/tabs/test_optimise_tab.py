@@ -9,6 +9,12 @@ from gssw_desktop.workspace.tasks import TaskRunner
 
 
 @pytest.fixture
+def user(new_user):
+    """These tests leave the window in states that opening a study does not undo."""
+    return new_user
+
+
+@pytest.fixture
 def running(user):
     user.load(Study(scenario=LARGE.replace(analyses=list(range(2, 25, 2)))))
     user.press(Key.Key_F5)

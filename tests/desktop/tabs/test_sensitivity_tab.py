@@ -7,6 +7,12 @@ from gssw_core import AnalysisPlan, Study, evaluate, randomise, sensitivity_grid
 from gssw_desktop.widgets.tables import Role
 
 
+@pytest.fixture
+def user(new_user):
+    """These tests leave the window in states that opening a study does not undo."""
+    return new_user
+
+
 def test_the_views_follow_the_design_and_a_plan_is_offered_where_alpha_is_exceeded(user):
     user.load(Study(scenario=TDS1, design=TDS1_DESIGN))
     tab = user.go("Sensitivity")

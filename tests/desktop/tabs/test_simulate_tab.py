@@ -16,11 +16,6 @@ KEPT = [
 ]
 
 
-@pytest.fixture
-def user(returning_user):
-    return returning_user
-
-
 def simulate_tab(user, study=STUDY):
     user.load(study)
     tab = user.go("Simulate")

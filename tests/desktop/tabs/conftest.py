@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture
+def user(returning_user):
+    return returning_user
