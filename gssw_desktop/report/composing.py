@@ -1,6 +1,7 @@
 """Chooses a report for a study, and works out its content. It needs no Qt, and can run on any thread."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
@@ -52,18 +53,19 @@ def compose_report(
     time_limit: float = TIME_LIMIT,
     *,
     conceals: bool = False,
+    announce: Callable[[str], None] = lambda _: None,
 ) -> Report:
     """Return the content of a study's report.
 
     `checkpoint` is called often, and may raise to end the work. `time_limit` is for the search, in seconds.
-    A design report that `conceals` leaves the allocation out.
+    A design report that `conceals` leaves the allocation out. `announce` is told of each of its long steps.
     """
     study = Study(**_without_illegal_characters(study.model_dump()))
     design = check_reportable(study, kind)
     if kind == "open":
         report = open_report(trial_progress(study), Vocabulary.of(study), study.scenario)
     elif kind == "design":
-        report = design_report(study, design, time_limit, checkpoint, conceals=conceals)
+        report = design_report(study, design, time_limit, checkpoint, announce, conceals=conceals)
     elif study.observation is not None and not study.records:
         report = observation_report(study, design, study.observation)
     else:

@@ -1,7 +1,7 @@
 """Builds the design report, for a protocol."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from gssw_core import (
@@ -42,13 +42,20 @@ from gssw_desktop.wording.stage_columns import stage_columns
 
 
 def design_report(
-    study: Study, design: Design, time_limit: float, checkpoint: Checkpoint, *, conceals: bool = False
+    study: Study,
+    design: Design,
+    time_limit: float,
+    checkpoint: Checkpoint,
+    announce: Callable[[str], None],
+    *,
+    conceals: bool = False,
 ) -> Report:
     """Return the report. If it `conceals` the allocation, it is of a study from which that has been taken out."""
     real, date = study, datetime.date.today()
     if conceals:
         study = without_allocation(real, design, checkpoint)
         design = design_of(study)
+    announce("Step 1 of 3: the error rates, and the trials to compare with")
     protocol = protocol_of(study, design, checkpoint)
     scenario, words, own = study.scenario, protocol.words, protocol.own
     kept = [
@@ -57,6 +64,7 @@ def design_report(
     ]
     simulations = [each for each in simulations_of(study, scenario, design) if each.results]
     names = ["the simulation"] if len(simulations) == 1 else [f"simulation {n + 1}" for n in range(len(simulations))]
+    announce("Step 2 of 3: how near the design is to the best")
     bound: Bound | str = "A search would need the pinned switches, which this report leaves out."
     if scenario.rollout == real.scenario.rollout:
         bound = find_bound(scenario, design, time_limit, checkpoint)
@@ -69,6 +77,7 @@ def design_report(
         if exceeds_alpha(each)
     ]
     warnings = [Paragraph(each, "warning") for each in problems]
+    announce("Step 3 of 3: what happens if the assumptions are wrong")
     sections = [
         summary_section(protocol, allocation_notice(real, is_concealed=conceals), len(warnings)),
         Section("Sample size", sample_size_paragraphs(protocol), starts_page=True),

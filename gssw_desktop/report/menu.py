@@ -51,8 +51,9 @@ class ReportWriter(QObject):
         super().__init__(window)
         self._window, self._files = window, files
         self._progress: QProgressDialog | None = None
-        self._path, self._kind = Path(), ""
+        self._path, self._kind, self._task = Path(), "", ""
         self.runner = TaskRunner(self)
+        self.runner.progressed.connect(self._show_step)
         self.runner.finished.connect(self._write)
         self.runner.refused.connect(self._refuse)
         self.runner.running_changed.connect(self._close_if_ended)
@@ -80,10 +81,18 @@ class ReportWriter(QObject):
             self._refuse(error)
             return
         study, self._path, self._kind = document.study, path, kind
-        self.runner.start(lambda task: compose_report(study, kind, task.checkpoint, conceals=conceals))
+        self.runner.start(
+            lambda task: compose_report(study, kind, task.checkpoint, conceals=conceals, announce=task.report)
+        )
         is_slow = kind == "design" and estimates_variances(study.scenario)
-        wait = "\nThe analysis plan is simulated, which can take minutes." if is_slow else ""
-        self._show_progress(f"Working out the report’s figures…{wait}")
+        self._task = "Working out the report’s figures" + (
+            " by simulation, which can take minutes…" if is_slow else "…"
+        )
+        self._show_progress(self._task)
+
+    def _show_step(self, step: str) -> None:
+        if self._progress is not None:
+            self._progress.setLabelText(f"{self._task}\n{step}")
 
     def _show_progress(self, step: str) -> None:
         self._progress = progress = QProgressDialog(step, "Cancel", 0, 0, self._window)

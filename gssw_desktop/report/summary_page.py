@@ -141,7 +141,7 @@ def _rollout(protocol: Protocol) -> list[str]:
     if never:
         said.append(f"Control continues to the end in {cluster.count(never)}.")
     if transition := scenario.transition_periods:
-        said.append(f"Nobody is measured in the {words.duration(transition)} after a switch.")
+        said.append(f"Nobody is measured for {words.duration(transition)} from each switch.")
     return said
 
 

@@ -42,6 +42,7 @@ _LEADING = "stage", "period", "futility", "efficacy", "harm"
 # Ratios take the place of the chances of a wrong stop, or the table would not fit.
 _FOR_DIFFERENCE = "information", "null_futility", "null_efficacy", "alternative_futility", "alternative_efficacy"
 _FOR_RATIO = "futility_effect", "efficacy_effect", "harm_effect", "null_futility", "alternative_efficacy"
+_CHANCES = {"null_futility", "null_efficacy", "alternative_futility", "alternative_efficacy"}
 _LEAST_EDITING_WIDTH = 620
 _HINTS = "Move a switch: click, drag or ← →", "Mark or unmark cells: click, drag, or arrows and Space"
 
@@ -196,6 +197,8 @@ class DesignTab(Tab):
         # Shorter headings, or a two-sided ratio's table would not fit. The tooltips have the full ones.
         for key, heading in (("stage", "No."), ("futility", f"Futility\nZ {crossing_sign(scenario, 'futility')}")):
             columns[key] = replace(columns[key], heading=heading)
+        for key in _CHANCES & columns.keys():  # which need not add up to the simulated rates above
+            columns[key] = replace(columns[key], title=f"{columns[key].title}, with known variances")
         keys = *_LEADING, *(_FOR_DIFFERENCE if scenario.scale == "difference" else _FOR_RATIO)
         self.table.show_columns([columns[key] for key in keys if key in columns])
 

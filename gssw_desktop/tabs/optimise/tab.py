@@ -26,6 +26,7 @@ from gssw_desktop.widgets.layouts import panel, row
 from gssw_desktop.widgets.notices import Remedy
 from gssw_desktop.wording.design_summaries import RemedyKind
 from gssw_desktop.wording.number_text import entry, parse_float
+from gssw_desktop.wording.progress import State, steps_of
 from gssw_desktop.wording.search_summaries import SIZING
 from gssw_desktop.wording.sentences import sentence
 from gssw_desktop.wording.vocabulary import Vocabulary
@@ -210,7 +211,7 @@ class OptimiseTab(Tab):
             return "The scenario has changed since the last search, or a setting has.", (
                 "That result no longer applies. Optimise again."
             )
-        if study.design is not None and method is self.exact:
+        if method is self.exact and steps_of(study)["Optimise"].state is State.DONE:
             return "The study has a design, on the Design tab.", method.purpose(study.scenario, Vocabulary.of(study))
         return "Ready to optimise.", method.purpose(study.scenario, Vocabulary.of(study))
 

@@ -298,7 +298,7 @@ class SimulateTab(Tab):
         title, detail = results.answer(scenario, simulations, points, own)
         self._remarks.setText(results.remarks(simulations, points, title))
         if not any(simulations) and (self.runner.is_running or self.exact_runner.is_running):
-            return "Simulating…" if self.runner.is_running else "Working…", detail
+            return "Simulating…" if self.runner.is_running else "Calculating the curves for known variances…", detail
         return title or "There is no result.", detail
 
     def _own_rates(self, row: ComparedDesign, simulation: Simulation | None) -> AsAnalysed | None:
