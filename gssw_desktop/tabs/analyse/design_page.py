@@ -14,12 +14,14 @@ from gssw_desktop.workspace.document import Document
 
 class DesignPage(Page):
     wants_optimising = Signal()
+    wants_randomising = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.document = document
         self._optimise = button("Find the optimal design", self.wants_optimising.emit, "This needs a design (F5).")
-        self.placeholder = Placeholder(self._optimise)
+        self._randomise = button("Go to Randomise", self.wants_randomising.emit, "Assign the switch times first.")
+        self.placeholder = Placeholder(self._optimise, self._randomise)
 
     def lay_out(self, contents: QLayout) -> None:
         self._contents = panel(contents)
@@ -42,5 +44,6 @@ class DesignPage(Page):
                 needs_a_draw = error.field == "design.randomisation"
         self.placeholder.stand_in_for(self._contents, obstacle)
         self._optimise.setVisible(not needs_a_draw)
+        self._randomise.setVisible(needs_a_draw)
         if study.design is not None and found is not None:
             self.show_design(study, study.design, found)

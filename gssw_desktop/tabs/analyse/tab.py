@@ -55,6 +55,7 @@ class AnalyseTab(Tab):
         self.cover.follow()
         for page in (self.quick, self.monitor):
             page.wants_optimising.connect(self.wants_optimising)
+            page.wants_randomising.connect(lambda: self.go_to("Randomise"))
         self.monitor.form.wants_data.connect(lambda: self.pages.setCurrentWidget(self.data))
         self.data.wants_recording.connect(self._offer_to_record)
         self.pages.currentChanged.connect(self._follow_page)

@@ -15,6 +15,8 @@ UNEQUAL = Study(
 def test_from_a_seed_to_a_list_and_an_analysis(user, tmp_path):
     user.load(UNEQUAL)
     assert "randomise them first" in user.go("Analyse").quick.placeholder.detail.text()
+    user.click("Go to Randomise")
+    assert user.page().accessibleName() == "Randomise"
     tab = user.go("Randomise")
     assert "simple one" in tab.detail.text()
     assert cells(tab.clusters.table)[3] == ["Cluster 4", "", "10"]
