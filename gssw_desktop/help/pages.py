@@ -194,7 +194,7 @@ def _style_table(table: QTextTable) -> None:
     style.setCellPadding(5)
     style.setTopMargin(8)
     style.setBottomMargin(8)
-    style.setRightMargin(2)  # rounding the columns' widths can make a table a pixel too wide
+    style.setRightMargin(4)  # rounding the columns' widths can make a table a few pixels too wide
     table.setFormat(style)
     for column in range(table.columns()):
         cell = table.cellAt(0, column)

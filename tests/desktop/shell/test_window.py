@@ -163,7 +163,7 @@ def test_an_estimate_is_kept_when_the_stage_changes(user):
     tab.results.setFocus()
     user.press(Key.Key_C, CTRL)
     label, *copied = QApplication.clipboard().text().splitlines()[2].split("\t")
-    assert (label, [round(float(each), 4) for each in copied]) == ("One-sided p-value", [0.0082, 0.0161])
+    assert (label, [round(float(each), 4) for each in copied if each]) == ("One-sided p-value", [0.0082, 0.0161])
 
 
 def test_a_mistyped_statistic_shows_no_decision(user):

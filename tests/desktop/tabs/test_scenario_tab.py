@@ -97,7 +97,8 @@ def test_every_choice_at_once_fits_a_small_screen(user, kind):
     tab = user.go("Scenario")
     assert (user.study.scenario.transition_periods, user.study.scenario.build_up) == (1, (0.5,))
     assert tab.panes[0].verticalScrollBar().maximum() == 0
-    for size in ((1264, 660), (900, 470)):
+    wide = max(1264, tab.fontMetrics().horizontalAdvance("0" * 162))  # three columns need more room in a wider font
+    for size in ((wide, 660), (900, 470)):
         user.window.resize(*size)
         for section in tab.findChildren(Section):
             section.set_open(True)
