@@ -145,12 +145,13 @@ class DesignTab(Tab):
         spend = button("Error spending…", self.wants_spending.emit, "Set m and boundaries by spending functions.")
         tools = map(button_for, self.matrix_actions, ("Mark unobserved", "Pin", "Copy", "Paste"))
         self._key, self._hint = RolloutKey(), Text(_HINTS[0], muted=True)
+        self._basis = Text("The chances of stopping take the variances as known.", muted=True)
         searches = row(self.reoptimise_button, self._cancel_button, spend, 1)
         editing = column(
             Folding(row(self._m_label, self.m_field, 0), (searches, 1)),
             self.m_field.notice,
             (row((self.editor, 1), self._overview), 1),
-            self._key,
+            row(self._key, (self._basis, 1), 0),
             row((self._hint, 1), *tools),
             self.table,
         )
@@ -193,6 +194,7 @@ class DesignTab(Tab):
         )
         self._overview.show_rollout(scenario, times, Vocabulary.of(self.document.study))
         self._key.show_for(scenario)
+        self._basis.setVisible(is_simulated(scenario, design))
         columns = stage_columns(scenario, design, self._found, words)
         # Shorter headings, or a two-sided ratio's table would not fit. The tooltips have the full ones.
         for key, heading in (("stage", "No."), ("futility", f"Futility\nZ {crossing_sign(scenario, 'futility')}")):
