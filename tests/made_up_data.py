@@ -1,6 +1,7 @@
 """Made-up trials, row by row, and a mixed model fitted to such rows with no shortcuts."""
 
 import csv
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -87,4 +88,6 @@ class RowByRow:
             minimize(deviance, random.uniform(0.05, 1, len(terms)), method="SLSQP", bounds=bounds, tol=1e-12)
             for _ in range(starts)
         )
-        return dict(zip(terms, min(found, key=lambda result: result.fun).x, strict=True))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Values in x were outside bounds")  # SciPy 1.15 clips them, and says so
+            return dict(zip(terms, min(found, key=lambda result: result.fun).x, strict=True))

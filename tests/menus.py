@@ -2,6 +2,8 @@
 
 import re
 
+from PySide6.QtWidgets import QMenu
+
 
 def read(item):
     """Its text as shown, without the mark of its key."""
@@ -17,9 +19,11 @@ def items(menu):
 def find(menu, *path):
     """An item, or for a submenu its items."""
     item = items(menu)[path[0]]
+    # In PySide6 6.8, QAction.menu() ties the menu's wrapper to the action's, and it is lost with that.
+    submenu = QMenu.menuInAction(item)
     if path[1:]:
-        return find(item.menu(), *path[1:])
-    return item if item.menu() is None else items(item.menu())
+        return find(submenu, *path[1:])
+    return item if submenu is None else items(submenu)
 
 
 def pick(user, *path):

@@ -16,7 +16,7 @@ CITATION = METHOD.in_full
 LICENCES = {
     "LGPL 3.0": ("PySide6-Essentials", "shiboken6"),
     "BSD 3-Clause": ("numpy", "scipy", "colorama", "lxml"),
-    "Apache 2.0": ("pyreadstat",),
+    "Apache 2.0": ("pyreadstat", "tzdata"),
     "MIT": (
         "pyqtgraph",
         "pydantic",

@@ -131,8 +131,9 @@ def test_every_run_time_dependency_has_its_licence_listed():
         """Less those for extras and other systems."""
         return {re.match(r"[\w.-]+", each)[0].lower().replace("_", "-") for each in requirements if ";" not in each}
 
-    pending = names(tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"])
-    needed = set()
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
+    pending = names(declared)
+    needed = names(each.partition(";")[0] for each in declared) - pending  # those for one system ship too
     while pending:
         needed |= pending
         pending = set().union(*(names(metadata.requires(name) or ()) for name in pending)) - needed

@@ -27,7 +27,7 @@ def drop(user, widget, *urls):
     data.setUrls(urls)
     place = widget.mapTo(user.window, QPointF(5, 5))
     how = Qt.DropAction.MoveAction | Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.ShiftModifier
-    for event in (QDragEnterEvent(place, *how), QDropEvent(place, *how)):
+    for event in (QDragEnterEvent(place.toPoint(), *how), QDropEvent(place, *how)):
         QApplication.sendEvent(handle, event)
         if not event.isAccepted():
             return None
