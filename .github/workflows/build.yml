@@ -31,6 +31,9 @@ jobs:
         run: choco install nsis --yes --no-progress
       - name: Lint and test
         run: python packaging/check.py
+      - name: Run the slow tests
+        if: ${{ !cancelled() }}
+        run: python packaging/check.py --slow
       - name: Build
         id: build
         if: ${{ !cancelled() }}

@@ -37,7 +37,7 @@ def add_file_menu(window: QMainWindow, files: StudyFiles, tabs: QTabWidget, new:
     menu.addAction(action(window, "&Open…", files.open, _Key.Open))
     recent = menu.addMenu("Open &recent")
     recent.aboutToShow.connect(partial(_list_recent, recent, files.open_path))
-    menu.addAction(action(window, "Re&cover unsaved work…", files.recover))
+    menu.addAction(action(window, "Reco&ver unsaved work…", files.recover))
     first_for_study = len(menu.actions())
     menu.addSeparator()
     menu.addAction(action(window, "&Save", files.save, _Key.Save))

@@ -32,6 +32,7 @@ def test_a_plan_that_is_added_keeps_the_covariates_that_the_data_are_read_with()
     assert with_default_plan(with_scenario(EXAMPLE, plan=None)) == EXAMPLE
 
 
+@pytest.mark.slow
 def test_from_scenario_to_final_report(user, qtbot):
     menus.pick(user, "File", "New from example", EXAMPLE.title)
     assert "odds ratio" in user.text()

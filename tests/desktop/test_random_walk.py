@@ -4,6 +4,7 @@ import os
 import random
 from collections import Counter
 
+import pytest
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
@@ -154,6 +155,7 @@ class Walker:
         self.window.document.open(self.random.choice(STARTS), None)
 
 
+@pytest.mark.slow
 def test_no_exception_no_leaked_thread_and_no_stale_result(user):
     """pytest-qt fails it on an exception in any slot, and the fixture on a thread that outlives the window."""
     user.load(DESIGNED)

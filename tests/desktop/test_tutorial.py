@@ -8,6 +8,7 @@ import re
 from functools import partial
 from pathlib import Path
 
+import pytest
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLineEdit, QMessageBox
 
@@ -66,6 +67,7 @@ def press_next(user, step):
     return user.page()
 
 
+@pytest.mark.slow
 def test_from_a_new_trial_to_its_protocol_and_draw(user, qtbot, tmp_path, monkeypatch):
     if not FOLDER:  # the manual quotes no simulated figure, but its pictures show them
         draw_few_trials(monkeypatch, 400)
@@ -114,6 +116,7 @@ def test_from_a_new_trial_to_its_protocol_and_draw(user, qtbot, tmp_path, monkey
     assert unseen(section(1, 6), seen) == []
 
 
+@pytest.mark.slow
 def test_from_the_examples_data_to_its_final_report(user, qtbot, tmp_path):
     seen = []
     menus.pick(user, "File", "New from example", load_example("TRIAL").title)

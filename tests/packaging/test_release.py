@@ -71,6 +71,7 @@ app.main([])
 """
 
 
+@pytest.mark.slow
 def test_a_study_that_finder_sends_before_the_window_shows_is_opened():
     study = ROOT / "resources/gssw_resources/examples/tds2.gssw"
     assert subprocess.check_output([sys.executable, "-c", FROM_FINDER, study], timeout=120).startswith(b"True tds2")

@@ -35,6 +35,7 @@ class TestAMissingLibrary:
             system_libraries.ensure(Path(sys.executable), for_screen=False)
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_outside_the_checkout_with_its_examples(tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:

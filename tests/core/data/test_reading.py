@@ -327,6 +327,7 @@ def test_columns_are_guessed_from_their_names(names, roles):
     assert guess_columns(names.split()) == expected
 
 
+@pytest.mark.slow
 def test_no_reader_is_imported_until_it_is_needed():
     script = "import sys, gssw_desktop.cli.fitting; print({'pyreadstat', 'python_calamine'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

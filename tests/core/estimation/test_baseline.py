@@ -73,6 +73,7 @@ def test_the_interval_ends_where_a_likelihood_written_out_in_full_has_fallen_eno
         assert profile.fun - best.fun == pytest.approx(RISE, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_the_interval_covers_the_icc_of_a_binary_outcome():
     """Beta-binomial totals, whose ICC on the outcome's own scale is known exactly."""
     random, icc, covered = np.random.default_rng(1), 0.05, []

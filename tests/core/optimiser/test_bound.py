@@ -108,6 +108,7 @@ def assert_finds_and_proves(scenario, optimum):
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.slow
 def test_the_optimum_and_every_bound_on_the_way_agree_with_brute_force(seed, monkeypatch):
     scenario = random_scenario(seed)
     optimum = brute_force_optimum(scenario)

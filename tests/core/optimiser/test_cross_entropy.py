@@ -7,6 +7,7 @@ from gssw_core.design.design import limit_breaches
 QUICK = CrossEntropy(samples=2000, rarity=0.03, restarts=1, iterations=25)
 
 
+@pytest.mark.slow
 def test_the_default_settings_come_within_one_percent_of_the_optimum_for_tds1():
     reports = []
 

@@ -84,6 +84,7 @@ def test_if_no_m_is_enough_it_says_how_many_clusters_are():
     assert optimise(scenario.replace(clusters=enough)).as_analysed.power >= 0.9
 
 
+@pytest.mark.slow
 def test_at_a_limit_on_m_the_rollout_moves_too_and_otherwise_the_advice_works():
     scenario = SCENARIO.replace(analyses=[2, 4], weights=[1, 1, 0], max_m=LIMIT)
     found = optimise(scenario)

@@ -152,6 +152,7 @@ def test_many_unequal_clusters_with_gaps_get_a_valid_design():
     assert found.objective < 0.85 * found.max_measurements
 
 
+@pytest.mark.slow
 def test_the_other_methods_count_only_what_is_measured():
     scenario = TDS1.replace(transition_periods=1, build_up=[0.5], delta=0.3)
     exact = optimise(scenario).characteristics.objective
@@ -203,6 +204,7 @@ def test_a_large_search_that_is_stopped_in_its_first_climb_has_early_stops(scena
     assert found.objective < 0.9 * found.max_measurements
 
 
+@pytest.mark.slow
 def test_the_rollout_for_unequal_clusters_is_the_best_on_average():
     scenario = UNEQUAL.replace(rollout={"earliest_switch": 2, "latest_switch": 4}, delta=0.5)
     rollouts = [times for times in combinations_with_replacement((2, 3, 4), 4) if times[0] < times[-1] == 4]

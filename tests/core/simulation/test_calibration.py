@@ -56,6 +56,7 @@ def wald_statistics(design, effect, replicates):
     return np.column_stack(statistics)
 
 
+@pytest.mark.slow
 def test_tds1_meets_its_error_rates_in_an_independent_simulation():
     design, rates = calibrated(), []
     for effect in (0, 0.2):
@@ -142,6 +143,7 @@ EIGHT = Scenario(
 
 
 @pytest.mark.parametrize("plan", [None, {"test": "wald"}])
+@pytest.mark.slow
 def test_at_a_limit_on_m_the_design_stops_early_less_often(plan):
     scenario = EIGHT.replace(max_m=43, weights=[1, 1, 0], plan=plan)
     known = optimise(scenario.replace(plan=None), switch_times=[2, 2, 3, 3, 4, 4, 5, 5]).design
@@ -156,6 +158,7 @@ def test_at_a_limit_on_m_the_design_stops_early_less_often(plan):
     assert_holds(scenario, design)
 
 
+@pytest.mark.slow
 def test_the_rollout_changes_only_if_it_must_and_is_not_yet_drawn():
     scenario = EIGHT.replace(max_m=37)
     known = optimise(scenario, switch_times=[2, 2, 3, 3, 4, 4, 5, 5]).design
@@ -166,6 +169,7 @@ def test_the_rollout_changes_only_if_it_must_and_is_not_yet_drawn():
         calibrate(scenario, known.replace(randomisation=Randomisation(seed=1)), seed=3, replicates=10_000)
 
 
+@pytest.mark.slow
 def test_the_advice_for_a_limit_that_is_too_low_works():
     scenario = TDS1.replace(max_m=68)
     with pytest.raises(InputError, match=r"gives 8\d(\.\d)?% power at best") as caught:
@@ -177,6 +181,7 @@ def test_the_advice_for_a_limit_that_is_too_low_works():
         assert_holds(advised, calibrate(advised, optimise(advised).design, seed=0, replicates=10_000))
 
 
+@pytest.mark.slow
 def test_no_seed_records_a_miss_and_the_true_error_is_within_chance_of_it():
     designs = [calibrate(TDS1, TDS1_DESIGN, seed=seed, replicates=2000) for seed in range(12)]
     assert max(design.calibration.after.type_i_error.value for design in designs) <= 0.05

@@ -93,6 +93,7 @@ def test_individuals_drawn_period_by_period_and_analysed_one_by_one_agree():
     st.sampled_from([None, 1.5, 4]),
     st.floats(-9, 9),
 )
+@pytest.mark.slow
 def test_the_tables_give_what_the_root_search_does(analyses, futility, efficacy, z):
     scenario = TDS2.replace(analyses=analyses)
     design = TDS2_DESIGN.replace(futility=[futility, 0.5, 1.7], efficacy=[efficacy, 2.5, 1.7])

@@ -110,6 +110,7 @@ def test_an_extreme_final_boundary_is_warned_of(gssw, stopping, warned):
     assert ("Warning: The final boundary" in gssw("optimise strong.gssw")[1]) == warned
 
 
+@pytest.mark.slow
 def test_cross_entropy_has_no_bound_and_repeats_with_its_seed(gssw):
     line = "optimise bare.gssw --method cross-entropy --seed 3 --samples 1000 --restarts 2 --json"
     found = json.loads(gssw(line)[1])
@@ -117,6 +118,7 @@ def test_cross_entropy_has_no_bound_and_repeats_with_its_seed(gssw):
     assert json.loads(gssw(line)[1]) == found
 
 
+@pytest.mark.slow
 def test_designs_from_each_method_are_kept_compared_and_used(gssw):
     for line in (
         "spend bare.gssw --alpha-spending pocock --keep Spending",

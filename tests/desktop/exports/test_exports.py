@@ -135,6 +135,7 @@ def test_a_large_rollout_is_numbered_instead_of_named(qapp):
     assert not {"Ward", "No data"} & set(shown)
 
 
+@pytest.mark.slow
 def test_every_plot_and_table_on_every_tab_is_in_the_export_menu_and_copies(user):
     assert user.go("Design")
     assert [i.isEnabled() for i in menus.find(user.window.menuBar(), "File", "Export").values()] == [False]

@@ -143,6 +143,7 @@ SECRET = Study(
 )
 
 
+@pytest.mark.slow
 def test_without_the_allocation_two_draws_give_the_same_report():
     draws = [randomise(SECRET, seed) for seed in (918273, 645546)]
     assert draws[0].design.switch_times != draws[1].design.switch_times
@@ -166,6 +167,7 @@ def test_a_calibration_for_the_drawn_sizes_is_confirmed_again_without_them():
     assert (hidden.design.efficacy, hidden.design.randomisation) == (design.efficacy, None)
 
 
+@pytest.mark.slow
 def test_the_command_leaves_the_allocation_out_of_a_design_report_only(qapp, tmp_path, capsys):
     study = Study(
         scenario=TDS1, design=TDS1_DESIGN, cluster_names=SECRET.cluster_names[:4], observation={"stage": 2, "z": 2}

@@ -202,6 +202,7 @@ def test_a_two_sided_odds_ratio_is_reported_as_ratios():
     assert [phrase for phrase in phrases if phrase not in words(report, "Sample size")] == []
 
 
+@pytest.mark.slow
 def test_a_plans_report_has_its_simulated_rates_and_its_script_repeats_them(capsys):
     scenario = TDS1.replace(plan={"covariates": ["age -1"]})
     design = error_spending(scenario, TDS1_DESIGN.switch_times)
@@ -245,6 +246,7 @@ def test_no_optimality_is_claimed_without_proof(optimal):
     assert "bound is that of binding futility" in text
 
 
+@pytest.mark.slow
 def test_unequal_clusters_have_a_bound_only_for_their_assignment():
     scenario = TDS1.replace(cluster_sizes=[1, 2, 3, 4])
     study = Study(scenario=scenario, design=balanced_design(scenario), constraint={"size": True, "share": 0.5})
@@ -258,6 +260,7 @@ def test_unequal_clusters_have_a_bound_only_for_their_assignment():
     assert run_script(report)["search"].design == best
 
 
+@pytest.mark.slow
 def test_the_design_script_recreates_the_tables(capsys):
     plan = SimulationPlan(effects=[0, 0.1, 0.2], replicates=400, seed=11, variance="estimated")
     fixed = TDS1.replace(analyses=[5])
@@ -282,6 +285,7 @@ def test_the_design_script_recreates_the_tables(capsys):
     assert [cell for cell in figures if not any(agrees(cell, value) for value in printed)] == []
 
 
+@pytest.mark.slow
 def test_the_script_repeats_a_simulation_that_was_cancelled():
     reports = []
     plan = SimulationPlan(effects=[0], replicates=10**8, seed=2)

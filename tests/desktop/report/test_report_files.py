@@ -254,6 +254,7 @@ def test_cancelling_at_either_step_writes_nothing(user, tmp_path):
         assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_the_manuals_example(few_trials, qapp, tmp_path, monkeypatch):
     page = (Path(__file__).parents[3] / "docs" / "reports.md").read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)

@@ -27,7 +27,11 @@ def drop(user, widget, *urls):
     data.setUrls(urls)
     place = widget.mapTo(user.window, QPointF(5, 5))
     how = Qt.DropAction.MoveAction | Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.ShiftModifier
-    for event in (QDragEnterEvent(place.toPoint(), *how), QDropEvent(place, *how)):
+    try:
+        entering = QDragEnterEvent(place, *how)
+    except TypeError:  # PySide6 6.8 takes only whole pixels, which later ones deprecate
+        entering = QDragEnterEvent(place.toPoint(), *how)
+    for event in (entering, QDropEvent(place, *how)):
         QApplication.sendEvent(handle, event)
         if not event.isAccepted():
             return None

@@ -1,6 +1,8 @@
+import re
+
 import pytest
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdit, QMessageBox, QPushButton
+from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdit, QMenu, QMessageBox, QPushButton
 
 from cases import LARGE, REFERENCE, TDS1, TDS1_DESIGN
 from driver import CTRL, LEFT, Key, cells
@@ -13,6 +15,7 @@ TABS = ("Scenario", "Optimise", "Design", "Compare", "Sensitivity", "Simulate", 
 
 
 @pytest.mark.parametrize(("example", "fixed", "objective"), [("TDS1", "1,400", "1,153.1"), ("TDS2", "1,260", "965.4")])
+@pytest.mark.slow
 def test_from_a_scenario_to_an_adjusted_analysis(user, tmp_path, example, fixed, objective):
     user.window.files.open_example(example)
     assert f"{fixed_sample(user.study.scenario, best=True).measurements:,}" in user.solved().headline.text()
@@ -135,9 +138,13 @@ def test_every_control_has_a_name_and_a_tooltip(user):
             name = widget.text() if isinstance(widget, QAbstractButton) else widget.accessibleName()
             assert name, (tab.accessibleName(), widget.parent())
             assert widget.toolTip(), name
+    for menu in user.window.menuBar().findChildren(QMenu):
+        keys = [key.lower() for item in menu.actions() for key in re.findall("&([^& ])", item.text())]
+        assert len(keys) == len(set(keys)), menu.title()
 
 
 @pytest.mark.parametrize("theme", ["Light", "Dark"])
+@pytest.mark.slow
 def test_every_tab_fits_a_small_screen_at_200_clusters(user, theme):
     apply_theme(theme)
     user.load(Study(scenario=LARGE, design=balanced_design(LARGE), observation=Observation(stage=4, z=2)))

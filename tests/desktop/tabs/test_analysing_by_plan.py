@@ -16,6 +16,7 @@ HOSPITALS, TRIAL = load_example("HOSPITALS"), load_example("TRIAL")
 PBKRTEST = reference_figures("planned-fits")["cases"][0]
 
 
+@pytest.mark.slow
 def test_a_typed_ratio_is_decided_at_once_and_can_be_recorded(user):
     user.load(HOSPITALS)
     tab = user.go("Analyse")
@@ -52,6 +53,7 @@ def test_a_typed_ratio_is_decided_at_once_and_can_be_recorded(user):
     assert as_typed[1:] == as_designed[1:]
 
 
+@pytest.mark.slow
 def test_with_no_plan_the_guarded_result_stands_beside_a_fit_and_one_click_adopts_it(user):
     user.load(TRIAL.replace(scenario=TRIAL.scenario.replace(plan=None)))
     page = (tab := user.go("Analyse")).data

@@ -27,6 +27,7 @@ def test_the_bound_rises_to_meet_the_objective(user):
     assert bounds[-1] == pytest.approx(plot.points("best")[-1][1], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_cross_entropy_shows_its_runs_and_claims_no_proof(user):
     tab = open_method(user, "Cross-entropy")
     assert "at most 0.4" in user.type("Rarity", "2").notice.text()
@@ -86,6 +87,7 @@ def test_using_a_number_of_clusters_is_one_undoable_step(user):
     assert user.study == before
 
 
+@pytest.mark.slow
 def test_any_ranked_schedule_can_be_used(user):
     tab = open_method(user, "Choose when")
     run(user)

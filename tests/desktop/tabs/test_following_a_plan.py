@@ -142,6 +142,7 @@ def test_a_remedy_answers_the_departure(plan, parameter, cured, few_trials):
     assert remedy.cure.change(Study(scenario=scenario)).scenario == scenario.replace(**cured)
 
 
+@pytest.mark.slow
 def test_the_commands_quote_the_plans_rates(tmp_path, capsys, few_trials):
     def run(*words):
         assert main(list(map(str, words))) == 0

@@ -84,6 +84,7 @@ def test_a_calibration_that_cannot_reach_the_power_has_ways_out(user, quick_cali
     assert user.window.optimise_tab.runner.is_running
 
 
+@pytest.mark.slow
 def test_after_a_draw_and_a_new_calibration_every_tab_quotes_one_type_i_error(user, quick_calibration):
     scenario = TDS1.replace(clusters=8, cluster_sizes=[1, 2, 3, 1, 2, 3, 1, 4], plan={})
     design = TDS1_DESIGN.replace(m=45, switch_times=[2, 2, 3, 3, 4, 4, 5, 5])

@@ -86,6 +86,7 @@ def test_pasted_sizes_set_the_number_of_clusters(user):
 
 
 @pytest.mark.parametrize("kind", ["Binary", "Count"])
+@pytest.mark.slow
 def test_every_choice_at_once_fits_a_small_screen(user, kind):
     choices = {"Kind of": kind, "Aim": "Non", "Correlation over": "Nested, with", "Sampling": "Open"}
     for name, option in choices.items():

@@ -23,6 +23,7 @@ def simulate_tab(user, study=STUDY):
     return tab
 
 
+@pytest.mark.slow
 def test_one_click_checks_the_error_rate_and_another_calibrates(user):
     user.load(STUDY)
     user.go("Design")
@@ -40,6 +41,7 @@ def test_one_click_checks_the_error_rate_and_another_calibrates(user):
     assert "changed since the calibration" in design.status.text()
 
 
+@pytest.mark.slow
 def test_exact_curves_come_at_once_and_a_simulation_is_saved_but_never_stale(user, tmp_path):
     tab = simulate_tab(user)
     assert "naive coverage is 92.7% to 97.4% and adjusted coverage is 95.0%" in user.text()
@@ -78,6 +80,7 @@ def test_partial_curves_show_and_cancel_keeps_them(user, qtbot):
     assert "Seed must be a whole number" in user.text()
 
 
+@pytest.mark.slow
 def test_kept_designs_are_drawn_together(user):
     tab = simulate_tab(user, Study(scenario=TDS2, kept=[KEPT[0].replace(name="<b>A & B</b>"), *KEPT[1:]]))
     assert tab.plots[2].legend_labels() == ["<b>A & B</b>", KEPT[1].name, KEPT[2].name, "Naive", "Adjusted"]
@@ -93,6 +96,7 @@ def run(capsys, *words):
     return json.loads(output.out) if "--json" in words and not code else (code, output.out + output.err)
 
 
+@pytest.mark.slow
 def test_the_commands(tmp_path, capsys, qapp):
     path = tmp_path / "a.gssw"
     save_study(STUDY.replace(kept=[KeptDesign(name="A", scenario=TDS1, design=TDS1_DESIGN)]), path)

@@ -84,6 +84,7 @@ def abandon(home, title, origin=None, age=0):
 
 
 @posix_only
+@pytest.mark.slow
 def test_work_is_recovered_after_a_kill_in_mid_save_but_not_while_its_window_runs(user, home, path):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", DOOMED, path], **pipes) as other:
