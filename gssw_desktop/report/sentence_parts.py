@@ -25,12 +25,6 @@ def amount(value: float, digits: int = 3) -> str:
     return with_minus(f"{Decimal(rounded):,f}" if 1e-7 <= abs(value) < 1e12 else rounded)
 
 
-def as_percent(probability: str) -> str:
-    """Return a rounded probability as a percentage. Only the point moves, so it stays on its side of the target."""
-    bound = {"<": "under ", ">": "over "}.get(probability[0], "")
-    return f"{bound}{Decimal(probability.lstrip('<>')).scaleb(2):f}%"
-
-
 def capitalised(words: str) -> str:
     return words[:1].upper() + words[1:]
 

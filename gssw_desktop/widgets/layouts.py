@@ -1,7 +1,6 @@
 """Builds rows and columns of widgets, written in the order in which they are read."""
 
 from PySide6.QtCore import QSize
-from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLayout, QVBoxLayout, QWidget
 
 Item = QWidget | QLayout | int | tuple[QWidget | QLayout, int]
@@ -29,19 +28,6 @@ def panel(layout: QLayout) -> QWidget:
 def resize_within_screen(window: QWidget, size: QSize) -> None:
     """Give a window this size, or as much of it as its screen has room for."""
     window.resize(size.boundedTo(window.screen().availableSize() - _FRAME))
-
-
-class SpareHeightBox(QWidget):
-    """A holder that takes only the height that other widgets leave, and is blank when that is too little."""
-
-    def __init__(self, layout: QLayout, *, least_height: int) -> None:
-        super().__init__()
-        self._contents, self._least_height = panel(layout), least_height
-        self._contents.setParent(self)
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._contents.setGeometry(self.rect())
-        self._contents.setVisible(self.height() >= self._least_height)
 
 
 def _filled(layout: QBoxLayout, items: tuple[Item, ...]) -> QBoxLayout:

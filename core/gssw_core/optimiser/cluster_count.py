@@ -199,6 +199,11 @@ def _last_named(scenario: Scenario) -> int:
     return max([0, *(pin.cluster for pin in scenario.rollout.pinned), *(gap.cluster for gap in scenario.unobserved)])
 
 
+def with_clusters(scenario: Scenario, clusters: int) -> Scenario:
+    """Return the scenario with another number of clusters, whose sizes vary as its own do."""
+    return scenario.replace(clusters=clusters, cluster_sizes=sizes_for(scenario, clusters))
+
+
 def sizes_for(scenario: Scenario, clusters: int) -> list[float]:
     """Return sizes for another number of clusters, which vary as the scenario's own do.
 

@@ -13,7 +13,7 @@ from gssw_core.design.scenario_changes import with_one_analysis
 from gssw_core.foundation.cancelling import Checkpoint, carry_on
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_CLUSTERS
-from gssw_core.optimiser.cluster_count import sizes_for
+from gssw_core.optimiser.cluster_count import with_clusters
 from gssw_core.optimiser.questions import design_at
 from gssw_core.optimiser.scan import least_near
 from gssw_core.simulation.analysed import as_analysed
@@ -32,7 +32,7 @@ def fewest_clusters(
     @cache
     def trial(clusters: int) -> tuple[Scenario, Design]:
         checkpoint()
-        changed = _with_clusters(scenario, clusters)
+        changed = with_clusters(scenario, clusters)
         return changed, design_at(changed, m)
 
     @cache
@@ -61,10 +61,6 @@ def fewest_clusters(
     return *trial(least), rates(least) if estimates_variances(scenario) else None
 
 
-def _with_clusters(scenario: Scenario, clusters: int) -> Scenario:
-    return scenario.replace(clusters=clusters, cluster_sizes=sizes_for(scenario, clusters))
-
-
 def _guess(scenario: Scenario, m: int) -> int:
     """Return one more than the equal clusters that a single analysis would need, which is far quicker to find."""
     plain = with_one_analysis(scenario).replace(cluster_sizes=())
@@ -85,7 +81,7 @@ def _most_allowed(scenario: Scenario) -> int:
 
     def is_refused(clusters: int) -> bool:
         try:
-            _with_clusters(scenario, clusters)
+            with_clusters(scenario, clusters)
         except InputError:
             return True
         return False

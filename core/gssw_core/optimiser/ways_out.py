@@ -19,7 +19,7 @@ from gssw_core.foundation.cancelling import Checkpoint, carry_on
 from gssw_core.foundation.display import Summarised
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.limits import MAX_CLUSTERS, MAX_M, MAX_PERIODS
-from gssw_core.optimiser.cluster_count import sizes_for
+from gssw_core.optimiser.cluster_count import with_clusters
 from gssw_core.optimiser.first_design import plain_design, strongest_rollout
 from gssw_core.sequential.problem import critical_value
 from gssw_core.simulation.analysed import usual_replicates
@@ -97,16 +97,12 @@ def _levers(scenario: Scenario) -> dict[Change, tuple[Callable[[int], Scenario],
     cap, percent = allowed_m(scenario)[-1], math.ceil(round(100 * (1 - scenario.beta), 6))
     effect, largest = scenario.hypothesis.effect_to_detect, largest_effect(scenario)
 
-    def with_clusters(more: int) -> Scenario:
-        clusters = scenario.clusters + more
-        return scenario.replace(clusters=clusters, cluster_sizes=sizes_for(scenario, clusters))
-
     def with_effect(steps: int) -> Scenario:
         return scenario.replace(**changes_for_effect(scenario, effect * _EFFECT_STEP**steps, digits=3))
 
     return {
         "max_m": (lambda more: scenario.replace(max_m=cap + more), MAX_M - cap),
-        "clusters": (with_clusters, MAX_CLUSTERS - scenario.clusters),
+        "clusters": (lambda more: with_clusters(scenario, scenario.clusters + more), MAX_CLUSTERS - scenario.clusters),
         "periods": (
             lambda more: scenario.replace(**changes_for_periods(scenario, scenario.periods + more)),
             min(MAX_PERIODS - scenario.periods, 3 * scenario.periods),

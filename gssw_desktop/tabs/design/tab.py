@@ -192,7 +192,7 @@ class DesignTab(Tab):
         self.editor.show_matrix(
             Matrix(names, times, scenario.analyses, pinned, gaps, shares, scenario.period_sizes, words)
         )
-        self._overview.show_rollout(scenario, times, Vocabulary.of(self.document.study))
+        self._overview.show_rollout(scenario, times, words)
         self._key.show_for(scenario)
         self._basis.setVisible(is_simulated(scenario, design))
         columns = stage_columns(scenario, design, self._found, words)
