@@ -1,7 +1,6 @@
 """Boxes that between them hold every design that could beat the best so far.
 
-A box has a range of m, and ranges for the steps of information between analyses and for those of the
-measurements. Measurements are for each unit of m, as shares of a fixed total.
+A box has a range of m, ranges for the steps of information between analyses, and as many for the costs.
 """
 
 from dataclasses import dataclass, replace
@@ -11,14 +10,16 @@ import numpy as np
 
 from gssw_core.foundation.arrays import Flags, Floats, Wholes
 
+WIDEST_CUT = 0.2  # an analysis that costs this much too much is of little use, however much more it costs
+
 
 @dataclass(frozen=True)
 class Boxes:
     """Each array has a row for each box.
 
-    No design in a box has an objective below its entry in `bounds`. `losses` say roughly how much of that is
-    lost to the width of each side, with m last. The rest is what was learnt of a box, or of the one that it was
-    cut from: the `multipliers` of the error rates, and the objective's `slopes` along each side at `centres`.
+    No design in a box has an objective below its entry in `bounds`. `losses` say roughly how much of that is lost
+    to the width of each side, with m last, and `cuts` how far up each side for the costs is best divided. The rest
+    is what was learnt of a box, or of the one that it was cut from, at its `centres`, which also have m last.
     """
 
     sizes: Wholes  # the first m and the last
@@ -26,9 +27,11 @@ class Boxes:
     highs: Floats
     bounds: Floats
     losses: Floats
-    multipliers: Floats
-    slopes: Floats
+    cuts: Floats
     centres: Floats
+    slopes: Floats  # of the objective, along each side
+    multipliers: Floats  # of the error rates
+    spares: Floats  # the share of the final information that those take to be more than is sufficient
 
     def __len__(self) -> int:
         return len(self.bounds)
@@ -43,9 +46,17 @@ class Boxes:
         """Return both halves of each box, cut across the side that loses most."""
         rows, sides, analyses = np.arange(len(self)), self.losses.argmax(axis=1), self.lows.shape[1] // 2
         lows, highs = np.hstack([self.lows, self.sizes[:, :1]]), np.hstack([self.highs, self.sizes[:, 1:]])
-        low, high, is_m = lows[rows, sides], highs[rows, sides], sides == 2 * analyses
-        middle = np.where(sides < analyses, (np.sqrt(low + 0.3) + np.sqrt(high + 0.3)) ** 2 / 4 - 0.3, (low + high) / 2)
-        middle = np.where(is_m, np.floor(np.sqrt(low * high)), np.clip(middle, low, high))
+        (low_steps, low_costs), (high_steps, high_costs) = np.hsplit(self.lows, 2), np.hsplit(self.highs, 2)
+        middles = [
+            np.clip(
+                (np.sqrt(low_steps + 0.3) + np.sqrt(high_steps + 0.3)) ** 2 / 4 - 0.3,
+                low_steps,
+                np.minimum(high_steps, 3 * low_steps + 12),
+            ),
+            low_costs + np.minimum(self.cuts, (high_costs - low_costs) / 2),
+            np.floor(np.sqrt(self.sizes.prod(axis=1, keepdims=True))),
+        ]
+        middle, is_m = np.hstack(middles)[rows, sides], sides == 2 * analyses
         upper_lows, lower_highs = lows.copy(), highs.copy()
         upper_lows[rows, sides], lower_highs[rows, sides] = middle + is_m, middle
         lows, highs = np.vstack([lows, upper_lows]), np.vstack([lower_highs, highs])

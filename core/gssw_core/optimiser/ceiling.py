@@ -1,11 +1,12 @@
-"""The most information that each analysis can have, whatever the allocation."""
+"""The most information that each analysis can have, and the range of its costs, whatever the allocation."""
 
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
-from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.arrays import Floats, Wholes
+from gssw_core.optimiser.axes import CostAxes
 from gssw_core.optimiser.boxes import Boxes
 from gssw_core.optimiser.landscape import Landscape
 from gssw_core.optimiser.planes import heights, planes_for
@@ -14,27 +15,24 @@ from gssw_core.sequential.problem import BoundaryProblem
 
 
 class InformationCeiling:
-    """`at` gives that information for any m. It is tightest near the `m` that it is made with."""
+    """`at` gives that information for any m. It is tightest near the m of the axes."""
 
-    def __init__(self, landscape: Landscape, problem: BoundaryProblem, m: int) -> None:
-        self._landscape, self._problem, self._m = landscape, problem, m
-        each = np.eye(len(problem.costs)) / problem.sufficient_information
-        self._peaks = peaks = planes_for(landscape, m, each, 0 * each)
+    def __init__(self, landscape: Landscape, problem: BoundaryProblem, axes: CostAxes) -> None:
+        self._landscape, self._problem, self._axes = landscape, problem, axes
+        each = np.eye(axes.analyses) / problem.sufficient_information
+        peaks = planes_for(landscape, axes.m, each, 0 * each)
         self.at = cache(lambda size: heights(landscape, peaks, np.full((len(each), 1), size))[:, 0] / each[0, 0])
-
-    def attained(self, m: int) -> Floats:
-        """Return for each analysis nearly as much, which some fractional allocation has."""
-        return self._landscape.information(m, self._peaks.peaks).diagonal()
+        self._savings: dict[int, Floats] = {}
 
     def powered(self, sizes: range) -> range:
         """Return the values of m, among these, that may have the power."""
         needed = self._problem.sufficient_information
-        least = least_near(lambda size: self.at(size)[-1] >= needed, self._m, sizes) or self._m
+        least = least_near(lambda size: self.at(size)[-1] >= needed, self._axes.m, sizes) or self._axes.m
         return range(least, max(sizes.stop, least + 1))
 
     def cut_down(self, boxes: Boxes) -> Boxes:
-        """Return the boxes cut down to the most information that each analysis can have, and the least for power."""
-        analyses, needed = len(self._problem.costs), self._problem.sufficient_information
+        """Return the boxes cut down to what each analysis can have, and to the least information for power."""
+        analyses, needed = self._axes.analyses, self._problem.sufficient_information
         most = np.array([self.at(size) for size in boxes.sizes[:, 1].tolist()])
         lows, highs = boxes.lows.copy(), boxes.highs.copy()
         low, high = lows[:, :analyses], highs[:, :analyses]
@@ -43,6 +41,28 @@ class InformationCeiling:
         before = np.minimum(most, high.cumsum(axis=1))[:, :-1]
         later = high.sum(axis=1, keepdims=True) - high.cumsum(axis=1)
         np.maximum(low, (needed - later - np.column_stack([0 * later[:, 0], before])) * (1 - 1e-12), out=low)
+        if self._axes.is_net:
+            least, greatest = self._net_costs(boxes.sizes, low)
+            # Costs never fall, so a net cost falls by no more than its step of information takes off.
+            falls = self._axes.rate * high.cumsum(axis=1)
+            least, greatest = np.maximum(lows[:, analyses:], least), np.minimum(highs[:, analyses:], greatest)
+            lows[:, analyses:] = np.maximum.accumulate(least + falls, axis=1) - falls
+            highs[:, analyses:] = np.minimum.accumulate((greatest + falls)[:, ::-1], axis=1)[:, ::-1] - falls + 1e-12
         losses = boxes.losses.copy()
-        losses[:, :-1] *= ((highs - lows) / np.maximum(boxes.highs - boxes.lows, 1e-300)) ** 2
-        return replace(boxes, lows=lows, highs=highs, losses=losses).taking(np.asarray((high >= low).all(axis=1)))
+        losses[:, :-1] *= ((highs - lows) / np.maximum(boxes.highs - boxes.lows, 1e-12)).clip(0, 1) ** 2
+        return replace(boxes, lows=lows, highs=highs, losses=losses).taking(np.asarray((highs >= lows).all(axis=1)))
+
+    def _net_costs(self, sizes: Wholes, least_steps: Floats) -> tuple[Floats, Floats]:
+        """Return the least and greatest net costs in each range of m, with at least these steps of information."""
+        axes, landscape, firsts = self._axes, self._landscape, sizes[:, 0].tolist()
+        if new := sorted(set(firsts) - set(self._savings)):
+            m, each = np.repeat(new, axes.analyses), np.tile(np.eye(axes.analyses), (len(new), 1))
+            planes = planes_for(landscape, m, axes.rate * each, axes.cost_of_one(m)[:, None] * each, 3e-3)
+            self._savings.update(zip(new, heights(landscape, planes, m[:, None]).reshape(len(new), -1), strict=True))
+        # Costs are in proportion to m, and information grows no faster.
+        savings = np.array([self._savings[first] for first in firsts])
+        savings = np.maximum(savings, savings * (sizes[:, 1:] / sizes[:, :1]))
+        terms, information = landscape.measurement_terms.T, least_steps.cumsum(axis=1)
+        information[:, -1] = np.maximum(information[:, -1], self._problem.sufficient_information)
+        dearest = np.outer(axes.cost_of_one(sizes[:, 1]), terms[:, 0] + landscape.space.greatest(terms[:, 1:]))
+        return -savings, dearest - axes.rate * information

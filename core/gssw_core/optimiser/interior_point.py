@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gssw_core.foundation.arrays import Floats, Wholes
+from gssw_core.foundation.arrays import Flags, Floats, Wholes
 from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.optimiser.allocations import AllocationSpace
 from gssw_core.optimiser.surfaces import Surface
@@ -21,19 +21,20 @@ _LARGEST_MULTIPLIER = 1e4
 
 @dataclass(frozen=True)
 class Programme:
-    """Minimise `prices @ x + curvatures @ x² / 2 - weights @ I`.
+    """Minimise `prices @ x + |x @ bends|² / 2 - weights @ I`.
 
     `rows @ x + uses @ I + offsets` must not be negative. I is the information.
-    x has the counts, and then any further variables, each from 0 to 1. Every array but
-    `uses` has the problems on its first axis. The objective and the constraints should be of order 1.
+    x has the counts, any further variables, each from 0 to 1, and then the shares of so many `choices`. Every array
+    but `uses` has the problems on its first axis. The objective and the constraints should be of order 1.
     """
 
     weights: Floats
     prices: Floats
-    curvatures: Floats
+    bends: Floats
     rows: Floats
     uses: Floats
     offsets: Floats
+    choices: int = 0
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,10 @@ class Optimum:
 
     counts: Floats
     further: Floats
+    shares: Floats
     multipliers: Floats
     cap_prices: Floats
+    is_enough: Flags
 
 
 def minimise(
@@ -56,15 +59,18 @@ def minimise(
 ) -> Optimum:
     """Solve each problem to within a tolerance, or until its minimum is known to be `enough`."""
     problems, width, constraints = len(programme.prices), space.width, len(programme.uses)
-    further = programme.prices.shape[1] - width
+    choices = programme.choices
+    further = programme.prices.shape[1] - width - choices
     # Each further variable is paired with its complement, so that all variables lie in simplices.
-    lengths = np.repeat([len(space.times), 2], [len(space.groups), further])
-    simplices = _Simplices(np.cumsum(lengths) - lengths, lengths, np.append(space.group_sizes, np.ones(further)))
-    places, size = np.append(np.arange(width), width + 2 * np.arange(further)), width + 2 * further
+    lengths = np.repeat([len(space.times), 2, choices], [len(space.groups), further, min(choices, 1)])
+    totals = np.append(space.group_sizes.astype(float), np.ones(len(lengths) - len(space.groups)))
+    simplices, paired = _Simplices(np.cumsum(lengths) - lengths, lengths, totals), width + 2 * further
+    size = paired + choices
+    places = np.concatenate([np.arange(width), np.arange(width, paired, 2), np.arange(paired, size)])
     caps = len(space.capped)
     prices, rows = np.zeros((problems, size)), np.zeros((problems, constraints + caps, size))
-    curvatures = np.zeros_like(prices)
-    curvatures[:, places] = programme.curvatures
+    own_bends = np.zeros((problems, size, programme.bends.shape[2]))
+    own_bends[:, places] = programme.bends
     prices[:, places], rows[:, :constraints, places] = programme.prices, programme.rows
     rows[:, constraints:, :width] = (
         -np.tile(np.eye(len(space.times))[space.capped], len(space.groups)) / space.free_clusters
@@ -83,11 +89,12 @@ def minimise(
         checkpoint()
         x, slacks, multipliers = points[:, :size], points[:, size:], duals[:, size:]
         tangents = surface.tangents(x[:, :width])
-        information, gradients, jacobians = tangents.information, prices + curvatures * x, rows.copy()
+        pulls = (own_bends @ (x[:, None] @ own_bends).mT)[..., 0]
+        information, gradients, jacobians = tangents.information, prices + pulls, rows.copy()
         gradients[:, :width] -= (tangents.terms[:, 1:] @ weights[..., None])[..., 0]
         jacobians[:, :, :width] += uses @ tangents.terms[:, 1:].mT
         values = (rows @ x[..., None])[..., 0] + information @ uses.T + offsets
-        objectives = np.vecdot(prices + curvatures * x / 2, x) - np.vecdot(weights, information)
+        objectives = np.vecdot(prices + pulls / 2, x) - np.vecdot(weights, information)
         slopes = gradients - (multipliers[:, None] @ jacobians)[:, 0]
         bounds = objectives - np.vecdot(multipliers, values) - np.vecdot(slopes, x) + simplices.least(slopes)
         better = bounds > best[live]
@@ -102,14 +109,14 @@ def minimise(
         bends = tangents.bends(2 * (weights + multipliers @ uses))
         if not going.all():
             surface = surface.taking(np.flatnonzero(going))
-            live, points, duals, prices, curvatures, rows, offsets, weights = (
-                each[going] for each in (live, points, duals, prices, curvatures, rows, offsets, weights)
+            live, points, duals, prices, own_bends, rows, offsets, weights = (
+                each[going] for each in (live, points, duals, prices, own_bends, rows, offsets, weights)
             )
             bends, gradients, jacobians, values, slacks, products = (
                 each[going] for each in (bends, gradients, jacobians, values, slacks, products)
             )
         try:
-            direction = _newton(simplices, points, duals, curvatures, bends, gradients, jacobians, values - slacks)
+            direction = _newton(simplices, points, duals, own_bends, bends, gradients, jacobians, values - slacks)
             moves, dual_moves, length = direction(np.zeros_like(points))
             reached = ((points + length * moves) * (duals + length * dual_moves)).mean(axis=1, keepdims=True)
             centring = products * np.clip((reached / products) ** 2, 0.02, 1)
@@ -120,7 +127,8 @@ def minimise(
     cap_prices = np.zeros((problems, len(space.times)))
     cap_prices[:, space.capped] = best_duals[:, size + constraints :] / space.free_clusters
     multipliers = best_duals[:, size : size + constraints]
-    return Optimum(best_points[:, :width], best_points[:, width:size:2], multipliers, cap_prices)
+    counts, fractions, shares, _ = np.hsplit(best_points, [width, paired, size])
+    return Optimum(counts, fractions[:, ::2], shares, multipliers, cap_prices, best >= targets)
 
 
 @dataclass(frozen=True)
@@ -144,7 +152,7 @@ def _newton(
     simplices: _Simplices,
     points: Floats,
     duals: Floats,
-    curvatures: Floats,
+    own_bends: Floats,
     bends: Floats,
     gradients: Floats,
     jacobians: Floats,
@@ -152,17 +160,21 @@ def _newton(
 ) -> Callable[[Floats], tuple[Floats, Floats, Floats]]:
     """Return a function from the products wanted to the moves in the points and duals, and how far they can go."""
     size, ratios = gradients.shape[1], duals / points
-    scales = (ratios[:, :size] + curvatures)[..., None] ** -0.5
+    scales = ratios[:, :size, None] ** -0.5
     normals = scales / np.sqrt(simplices.sums(scales**2))
 
     def projected(columns: Floats) -> Floats:
         return np.asarray(columns - normals * simplices.sums(normals * columns))
 
     # Once scaled, the Hessian is the identity plus the product of this with its transpose.
-    factor = np.zeros((len(points), size, bends.shape[2] + jacobians.shape[1]))
-    factor[:, : bends.shape[1], : bends.shape[2]] = bends
-    factor[:, :, bends.shape[2] :] = jacobians.mT * np.sqrt(ratios[:, None, size:])
-    factor = projected(factor * scales)
+    width = bends.shape[1]
+    if bends.shape[2] > width:  # fewer columns will do
+        square = bends @ bends.mT
+        ridge = 1e-13 * np.trace(square, axis1=1, axis2=2) + 1e-30
+        bends = np.linalg.cholesky(square + ridge[:, None, None] * np.eye(width))
+    padded = np.zeros((len(points), size, bends.shape[2]))
+    padded[:, :width] = bends
+    factor = projected(np.dstack([padded, own_bends, jacobians.mT * np.sqrt(ratios[:, None, size:])]) * scales)
     is_tall = size > 2 * factor.shape[2]
     matrix = factor.mT @ factor if is_tall else factor @ factor.mT
     matrix += np.eye(matrix.shape[1])

@@ -14,7 +14,6 @@ from gssw_core.optimiser.allocations import AllocationSpace
 from gssw_core.optimiser.bounding import FINEST, BoxSearch
 from gssw_core.optimiser.climbing import Climber
 from gssw_core.optimiser.corner_bound import raise_by_corners
-from gssw_core.optimiser.efficiency_bound import EfficiencySearch
 from gssw_core.optimiser.enumeration import ListedSearch
 from gssw_core.optimiser.first_design import PowerSearch, usable_starts
 from gssw_core.optimiser.incumbent import Incumbent
@@ -29,9 +28,6 @@ _MOST_CELLS = 20_000_000  # in the matrices of all the kinds of cluster at one m
 _QUICK_CELLS = 200_000  # with fewer, a climb for power takes too little time to need cancelling
 _ROOM_TO_STOP = 1.08  # about how much larger m is than with no early stops
 _FEW = 24
-# Boxes of measurements are too many past so many analyses, if the steps' ranges add up to this multiple of the total.
-_MOST_WIDE_ANALYSES, _WIDE = 3, 1.5
-_FAIR_GAP = 0.05  # boxes of measurements take too long to close a smaller one there
 _SCANNING_PRECISION = 1e-4
 
 
@@ -90,22 +86,9 @@ class Search:
         if has_corners := has_too_many or (stops_early and incumbent.design.m == MIN_M):
             raise_by_corners(incumbent, landscape, self._climber.best_m, self._bayes.rule)
         if not has_too_many and not (has_corners and incumbent.lower_bound > (1 - FINEST) * incumbent.target):
-            self._bound_by_boxes()
+            BoxSearch(incumbent, landscape, self._climber, self._bayes.rule).settle()
         self._refine()
         return True
-
-    def _bound_by_boxes(self) -> None:
-        incumbent, landscape = self.incumbent, self._landscape
-        steps = np.diff(landscape.measurement_terms[1:], prepend=0).T
-        widths = landscape.space.greatest(steps) + landscape.space.greatest(-steps)
-        is_wide = widths[1:].sum() > _WIDE * incumbent.characteristics.max_measurements / incumbent.design.m
-        has_many = incumbent.problem.stops_early and len(steps) > _MOST_WIDE_ANALYSES
-        # With no weight on the maximum, too many values of m are in question for it.
-        if is_wide and has_many and landscape.is_concave_in_m and incumbent.scenario.weights[2]:
-            EfficiencySearch(incumbent, landscape, self._climber).settle()
-            if (incumbent.lower_bound or 0) > (1 - _FAIR_GAP) * incumbent.target:
-                return
-        BoxSearch(incumbent, landscape, self._climber, self._bayes.rule).settle()
 
     def _scan(self, climber: Climber, start: int, step: float) -> None:
         sizes = self.incumbent.useful_m

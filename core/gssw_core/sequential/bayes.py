@@ -133,6 +133,10 @@ def _backward_induction(
         problem.checkpoint()
         guess = None if guesses is None else guesses[:, k]
         lower, upper = _continuation_region(problem, k, ahead, multipliers, edges[:, k], guess, precision.last_step)
+        # Going on can be free, but it is of no use beyond the reach of the information that is left.
+        last, reach = regions[:, -1, 0], _reach(steps[:, k + 1 :].sum(axis=1))
+        lower = np.clip(last - reach, lower, upper) if problem.futility_stops[k] else lower
+        upper = np.clip(last + reach, lower, upper) if problem.efficacy_stops[k] else upper
         regions[:, k, 0], regions[:, k, 1] = lower, upper
         waits[:, :, 1] += steps[:, k + 1, None]
         waits[:, :, 2] += costs[:, k + 1, None]

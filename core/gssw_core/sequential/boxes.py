@@ -10,60 +10,70 @@ spacing. The risk at those points is itself bounded by interpolation, in the lik
 """
 
 import math
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import log_ndtr, ndtr, ndtri_exp, wrightomega
 
-from gssw_core.foundation.arrays import Floats
+from gssw_core.foundation.arrays import Floats, Wholes
 from gssw_core.sequential.bayes import BayesRules
 from gssw_core.sequential.problem import BoundaryProblem
 
 _REACHES = 2.0, 8.0  # of the knots from the last boundary, in the log likelihood ratio; any reach gives a true bound
 _ROUNDING = 1e-9
+_SMALL_GRID = 2_000  # points; such grids are quicker together than each with the knots that it needs
 _CELLS = 150_000  # in a batch, which then stays in the cache
 
 
-def grid_bounds(
-    problem: BoundaryProblem,
-    steps: list[Floats],
-    costs: list[Floats],
-    rules: BayesRules,
-    spacing: float,
-    step_prices: list[Floats] | None = None,
-) -> Floats:
+@dataclass(frozen=True)
+class Sides:
+    """For each analysis, arrays with a row for each grid: the `steps` of information that it can add, and `costs`.
+
+    A cost is what the analysis adds. But if there are `step_prices`, which go with the steps one for one, those are
+    what it adds, and a cost is what a trial that stops there pays besides. The risk is concave in a step and its
+    price together.
+    """
+
+    steps: list[Floats]
+    costs: list[Floats]
+    step_prices: list[Floats]
+
+    def taking(self, rows: Wholes) -> Self:
+        return type(self)(*([side[rows] for side in sides] for sides in vars(self).values()))
+
+
+def grid_bounds(problem: BoundaryProblem, sides: Sides, rules: BayesRules, spacings: Floats | float) -> Floats:
     """Return a bound on the cost at each point of some grids, using the multipliers in each grid's row of `rules`.
 
-    For each analysis, `steps` and `costs` have a row of the values that what it adds can take. The result has
-    an axis for each of those, after the first. A `spacing` of the knots lowers it by about its square over 20.
-    Any `step_prices` are further costs, one for each value of a step. The risk is concave in the two together.
+    The result has an axis for the grid, then for each analysis's costs, and then for each one's steps. The `spacings`
+    of the knots lower it as much as would a sixth of their square, added to each step.
     """
     centres = np.log(rules.multipliers[:, :1] / rules.multipliers[:, 1:])
-    reaches = np.clip(np.abs(np.hstack([rules.futility, rules.efficacy]) - centres).max(axis=1) + 0.75, *_REACHES)
-    shape = [side.shape[1] for pair in zip(costs[::-1], steps[::-1], strict=True) for side in pair]
-    bounds, order = np.empty((len(centres), math.prod(shape))), np.argsort(-reaches)
+    # Coarse knots gain little from reaching far. Large or unlike multipliers put the boundaries further out.
+    furthest = 0.5 - 1.9 * np.log(spacings) + np.log(np.maximum(rules.multipliers.min(axis=1) / 8, 1))
+    furthest += np.maximum(np.abs(centres[:, 0]) - 1.5, 0)
+    reaches = np.minimum(np.abs(np.hstack([rules.futility, rules.efficacy]) - centres).max(axis=1) + 0.75, furthest)
+    reaches = np.clip(reaches, *_REACHES)
+    # Backward induction meets the sides in pairs.
+    lengths, is_net = [side.shape[1] for side in sides.costs + sides.steps], bool(sides.step_prices)
+    met = np.arange(len(lengths)).reshape(2, -1)[:: -1 if is_net else 1].T.ravel()
+    places = np.arange(math.prod(lengths)).reshape(np.take(lengths, met)).transpose(np.argsort(met)).ravel()
+    halves = np.ceil(reaches / spacings).astype(np.int64)
+    bounds, order = np.empty((len(centres), len(places))), np.argsort(-halves)
     while len(order):
-        half = math.ceil(reaches[order[0]] / spacing)
-        count = max(1, _CELLS // (2 * half * (2 * half + math.prod(shape[:-2]))))
-        rows, order = order[:count], order[count:]
-        problem.checkpoint()
+        half = int(halves[order[0]])
+        alike = int((halves[order] > 0.85 * half).sum()) if len(places) > _SMALL_GRID else len(order)
+        rows, order = np.split(order, [min(alike, max(1, _CELLS // (4 * half**2)))])
         knots = centres[rows] + reaches[rows, None] * np.linspace(-1, 1, 2 * half + 1)
-        own_steps, own_costs, prices = ([side[rows] for side in sides] for sides in (steps, costs, step_prices or []))
-        bounds[rows] = _least_risks(problem, own_steps, own_costs, prices, rules.multipliers[rows], knots)
+        bounds[rows] = _least_risks(problem, sides.taking(rows), rules.multipliers[rows], knots).take(places, axis=1)
     bounds -= (rules.multipliers @ [problem.alpha + _ROUNDING, problem.beta + _ROUNDING])[:, None]
-    axes = len(shape)
-    return bounds.reshape(-1, *shape).transpose(0, *range(axes, 0, -2), *range(axes - 1, 0, -2))
+    return bounds.reshape(-1, *lengths)
 
 
-def _least_risks(
-    problem: BoundaryProblem,
-    steps: list[Floats],
-    costs: list[Floats],
-    step_prices: list[Floats],
-    multipliers: Floats,
-    knots: Floats,
-) -> Floats:
-    """Return bounds on the least risks, running through the last analysis's costs, its steps, and so back.
+def _least_risks(problem: BoundaryProblem, sides: Sides, multipliers: Floats, knots: Floats) -> Floats:
+    """Return bounds on the least risks, with the last analysis's sides changing fastest.
 
     A risk is held as a function of the likelihood ratio: its value at 0, at each knot, and its slope at infinity.
     """
@@ -72,22 +82,38 @@ def _least_risks(
     alternative[:, 0, 0], alternative[:, 0, 1:-1] = 0, np.exp(knots)
     rejecting, accepting = multipliers[:, :1, None] * null, multipliers[:, 1:, None] * alternative
     price = problem.null_share * null + (1 - problem.null_share) * alternative
-    risks = np.minimum(rejecting, accepting)
-    for k in range(len(steps) - 1, 0, -1):
-        ahead = (risks @ _transitions(knots, steps[k])).reshape(grids, -1, 1, steps[k].shape[1], size + 2)
-        if step_prices:
-            ahead += (step_prices[k][..., None] * price)[:, None, None]
-        risks = (ahead + (costs[k][..., None] * price)[:, None, :, None]).reshape(grids, -1, size + 2)
-        stopping = np.where(problem.futility_stops[k - 1], accepting, np.inf)
-        np.minimum(risks, np.minimum(stopping, rejecting) if problem.efficacy_stops[k - 1] else stopping, out=risks)
-    calls = _calls(knots[:, None], steps[0])
-    survivals = _survivals(calls, knots[:, None])
-    first = (1 - calls[..., :1]) / alternative[..., 1:2]
-    weights = np.concatenate(
-        [-np.diff(np.concatenate([first, survivals], axis=-1), prepend=1, append=0), calls[..., -1:]], axis=-1
+    stops = [
+        np.minimum(np.where(for_futility, accepting, np.inf), np.where(for_efficacy, rejecting, np.inf))
+        for for_futility, for_efficacy in [*zip(problem.futility_stops, problem.efficacy_stops, strict=True), (1, 1)]
+    ]
+    if sides.step_prices:
+        stops = [stop + cost[..., None] * price for stop, cost in zip(stops, sides.costs, strict=True)]
+        added = [each[:, None] for each in sides.step_prices]
+    else:
+        added = [each[..., None] for each in sides.costs]
+    fees = [(each[..., None] * price[:, None])[..., None] for each in added]
+    moves = [_first_moves(knots, sides.steps[0]), *(_transitions(knots, each).mT for each in sides.steps[1:])]
+    later = math.prod(side.shape[1] for side in sides.steps[1:] + sides.costs)
+    found, batch = [], max(1, _CELLS // (later * size))
+    for first in range(0, grids, batch):
+        problem.checkpoint()
+        rows = slice(first, first + batch)
+        risks = stops[-1][rows].mT
+        for k in range(len(moves) - 1, 0, -1):
+            ahead = (moves[k][rows] @ risks).reshape(len(risks), 1, -1, size + 2, risks.shape[2]) + fees[k][rows]
+            risks = np.minimum(ahead.transpose(0, 3, 1, 2, 4), stops[k - 1][rows].mT[..., None, None], order="C")
+            risks = risks.reshape(len(risks), size + 2, -1)
+        found.append(((moves[0][rows] @ risks)[:, None] + added[0][rows, ..., None]).reshape(len(risks), -1))
+    return np.concatenate(found)
+
+
+def _first_moves(knots: Floats, steps: Floats) -> Floats:
+    """Return the weights that take a risk to the mean of its interpolant after each first step."""
+    calls = _calls(knots[:, None], steps)
+    survivals = np.concatenate(
+        [(1 - calls[..., :1]) / np.exp(knots[:, None, :1]), _survivals(calls, knots[:, None])], -1
     )
-    at_start = risks @ weights.mT + (step_prices[0][:, None] if step_prices else 0)
-    return np.asarray((at_start[:, :, None] + costs[0][:, None, :, None]).reshape(grids, -1))
+    return np.concatenate([-np.diff(survivals, prepend=1, append=0), calls[..., -1:]], axis=-1)
 
 
 def _transitions(knots: Floats, steps: Floats) -> Floats:
