@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -96,10 +96,9 @@ class Calibrator:
         It raises ShortOfPower if no m within the limit will do.
         """
         sample = self._sample(self.design.m, 1, "Trying")
-        before, least, null = sample.rates(self._rule(boundaries_of(self.design))), self.design.m, sample.null
+        before, least, pooled = sample.rates(self._rule(boundaries_of(self.design))), self.design.m, sample
         near = _NEAR if is_quick_to_fit(self.scenario) else _FAIRLY_NEAR
         for stream in range(2, _MOST_SAMPLES + 1):
-            pooled = replace(sample, null=null)
             boundaries, is_widened = self._holding_alpha(pooled, 0), False
             growth = self._growth_needed(pooled, boundaries)
             least = max(least, sample.m + 1) if growth > 1 else least
@@ -108,17 +107,16 @@ class Calibrator:
                     raise ShortOfPower(sample.m, self._power(pooled, boundaries), before)
                 m = self._most_m
                 if m != sample.m:
-                    sample = self._sample(m, stream, "Trying")
-                    null = sample.null
+                    pooled = sample = self._sample(m, stream, "Trying")
                     continue
                 boundaries, is_widened = self._with_fewer_stops(pooled, before), True
             is_near = max(m, sample.m) <= near * min(m, sample.m)
-            previous, sample = sample, self._sample(m, stream, "Confirming" if is_near else "Trying")
+            sample = self._sample(m, stream, "Confirming" if is_near else "Trying")
             after = sample.rates(self._rule(boundaries))
             is_met = after.type_i_error.value <= self.scenario.alpha and after.power.value >= 1 - self.scenario.beta
             if is_near and is_met:
                 return self._recorded(m, boundaries, before, after, is_widened)
-            null = np.vstack([previous.null, sample.null]) if is_near else sample.null
+            pooled = self._together(pooled, sample) if is_near else sample
         raise InputError("replicates", "fresh random numbers did not confirm the error rates; use more")
 
     def most_power(self) -> float:
@@ -137,6 +135,17 @@ class Calibrator:
         on_share = None if self.on_progress is None else partial(self.on_progress, f"{step} m = {m:,}")
         design = self.design.replace(m=m, calibration=None, sizing=None)
         return sample_of(self.scenario, design, self.plan, stream, self.checkpoint, on_share)
+
+    def _together(self, earlier: Sample, latest: Sample) -> Sample:
+        """Return both samples as one, at the latest m. Alone, a sample that failed would call for too large an m."""
+        growth = math.sqrt(self._information(latest.m)[-1] / self._information(earlier.m)[-1])
+        return Sample(
+            latest.m,
+            np.vstack([earlier.null, latest.null]),
+            np.vstack([earlier.alternative + (growth - 1) * earlier.drifts, latest.alternative]),
+            np.vstack([growth * earlier.drifts, latest.drifts]),
+            np.vstack([earlier.measurements * latest.m / earlier.m, latest.measurements]),
+        )
 
     def _inside(self, rate: float) -> float:
         return rate - _MARGIN * rate_error(rate, self.plan.replicates)
