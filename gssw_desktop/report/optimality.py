@@ -41,7 +41,7 @@ def find_bound(scenario: Scenario, design: Design, time_limit: float, checkpoint
     """Return a bound over all rollouts if there is one, else a bound for this rollout, else why there is none."""
     cells, scenario = scenario.model.cells, scenario.replace(plan=None)  # a bound is for known variances
     if cells.has_random_sizes and design.randomisation is None:
-        return "There is no lower bound for error rates that are averaged over the assignments of unequal sizes."
+        return "Until the unequal sizes are assigned, no lower bound is close enough to quote."
     try:
         for keeps_rollout in (True,) if cells.has_random_sizes else (False, True):
             search = _search(scenario, design if keeps_rollout else None, time_limit, checkpoint)

@@ -46,11 +46,18 @@ def optimality(result: SearchResult) -> str:
         return f"sized from one that is {optimality(result.known)} for known variances"
     if result.proven_optimal:
         return "proven optimal"
-    if result.gap is None:
-        return "not proven optimal"
+    return "not proven optimal" if result.gap is None or _is_loosely_bounded(result) else _within(result.gap)
+
+
+def _is_loosely_bounded(result: SearchResult) -> bool:
+    """Return whether a gap is mostly that of the bound, as it is until unequal clusters are assigned."""
+    return result.characteristics.spread is not None and result.gap is not None and not result.proven_optimal
+
+
+def _within(gap: float) -> str:
     # Rounded up to two figures, so that the claim stays true.
-    unit = 10.0 ** (math.floor(math.log10(100 * result.gap)) - 1)
-    return f"within {math.ceil(100 * result.gap / unit) * unit:.10g}% of the best possible"
+    unit = 10.0 ** (math.floor(math.log10(100 * gap)) - 1)
+    return f"within {math.ceil(100 * gap / unit) * unit:.10g}% of the best possible"
 
 
 def awaits_sizing(scenario: Scenario, design: Design) -> bool:
@@ -88,7 +95,7 @@ def search_outcome(scenario: Scenario, result: SearchResult, words: Vocabulary =
         return f"{subject} misses the {' and the '.join(missed)}."
     if result.method == "cross-entropy":
         return f"{subject} meets both error rates, though this method cannot prove it optimal."
-    if result.lower_bound is None:
+    if result.lower_bound is None or _is_loosely_bounded(result):
         return f"{subject} meets both error rates, though it is not proven optimal."
     return f"{subject} is {optimality(result)}."
 
@@ -108,9 +115,11 @@ def _proof_under_plan(scenario: Scenario, result: SearchResult) -> str:
 
 
 def _advice(scenario: Scenario, result: SearchResult) -> str:
+    if result.gap is not None and _is_loosely_bounded(result):
+        return f"Until the sizes are assigned the bound is loose: it shows only that this is {_within(result.gap)}."
     if result.method == "local":
         if result.characteristics.spread is not None:
-            return "There is no lower bound for error rates that are averaged over assignments."
+            return "This search has no lower bound for error rates that are averaged over assignments."
         return "So many clusters have their own unobserved periods that only some were moved. There is no lower bound."
     if result.method == "cross-entropy":
         ends = [trace[-1] for trace in result.restarts]

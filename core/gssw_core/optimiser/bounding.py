@@ -9,7 +9,7 @@ from gssw_core.design.information import Counts
 from gssw_core.foundation.arrays import Wholes
 from gssw_core.optimiser.axes import CostAxes
 from gssw_core.optimiser.boxes import WIDEST_CUT, Boxes
-from gssw_core.optimiser.ceiling import InformationCeiling
+from gssw_core.optimiser.ceiling import InformationCeiling, those_powered
 from gssw_core.optimiser.climbing import Climber
 from gssw_core.optimiser.enumeration import ListedSearch
 from gssw_core.optimiser.incumbent import Incumbent
@@ -167,7 +167,8 @@ class BoxSearch:
     def _whole(self, counts: Counts, rule: BayesRules | None) -> Boxes:
         """Return one box that holds every design that could beat the best so far, centred on a good one."""
         landscape, problem, axes, analyses = self._landscape, self._incumbent.problem, self._axes, self._axes.analyses
-        sizes, sufficient = self._ceiling.powered(self._incumbent.useful_m), problem.sufficient_information
+        sizes = those_powered(self._ceiling.at, problem, axes.m, self._incumbent.useful_m)
+        sufficient = problem.sufficient_information
         most, information = self._ceiling.at(sizes[-1]), landscape.information(axes.m, counts[None])[0]
         costs, reached = landscape.measurements(counts) / axes.unit, np.linspace(1, 0.5, analyses)
         worth = reached / (2 * sufficient)

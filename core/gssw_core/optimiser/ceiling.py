@@ -1,5 +1,6 @@
 """The most information that each analysis can have, and the range of its costs, whatever the allocation."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
@@ -14,21 +15,26 @@ from gssw_core.optimiser.scan import least_near
 from gssw_core.sequential.problem import BoundaryProblem
 
 
+def most_information(landscape: Landscape, problem: BoundaryProblem, m: int) -> Callable[[int], Floats]:
+    """Return a function from any m to a ceiling on each analysis's information. It is lowest near this m."""
+    each = np.eye(len(problem.costs)) / problem.sufficient_information
+    peaks = planes_for(landscape, m, each, 0 * each)
+    return cache(lambda size: heights(landscape, peaks, np.full((len(each), 1), size))[:, 0] / each[0, 0])
+
+
+def those_powered(most: Callable[[int], Floats], problem: BoundaryProblem, m: int, sizes: range) -> range:
+    """Return the values of m, among these, that may have the power, as this one does."""
+    least = least_near(lambda size: most(size)[-1] >= problem.sufficient_information, m, sizes) or m
+    return range(least, max(sizes.stop, least + 1))
+
+
 class InformationCeiling:
-    """`at` gives that information for any m. It is tightest near the m of the axes."""
+    """`at` gives the most information for any m."""
 
     def __init__(self, landscape: Landscape, problem: BoundaryProblem, axes: CostAxes) -> None:
         self._landscape, self._problem, self._axes = landscape, problem, axes
-        each = np.eye(axes.analyses) / problem.sufficient_information
-        peaks = planes_for(landscape, axes.m, each, 0 * each)
-        self.at = cache(lambda size: heights(landscape, peaks, np.full((len(each), 1), size))[:, 0] / each[0, 0])
+        self.at = most_information(landscape, problem, axes.m)
         self._savings: dict[int, Floats] = {}
-
-    def powered(self, sizes: range) -> range:
-        """Return the values of m, among these, that may have the power."""
-        needed = self._problem.sufficient_information
-        least = least_near(lambda size: self.at(size)[-1] >= needed, self._axes.m, sizes) or self._axes.m
-        return range(least, max(sizes.stop, least + 1))
 
     def cut_down(self, boxes: Boxes) -> Boxes:
         """Return the boxes cut down to what each analysis can have, and to the least information for power."""

@@ -34,17 +34,12 @@ class Grids:
         paid: list[Floats] = []
         for side, length in enumerate(lengths):
             low, high = boxes.lows[:, side], boxes.highs[:, side]
-            own, slack = np.column_stack([low, high]), np.zeros((len(boxes), 2))
-            if side < len(lengths) // 2 and length > 1:
+            own = np.column_stack([low, high])
+            if is_curved := side < len(lengths) // 2 and length > 1:
                 own = np.linspace(np.sqrt(low), np.sqrt(high), length, axis=1) ** 2
                 own[:, 0], own[:, -1] = low, high
-                # Across a wide interval, it is closer to pay for the lower point throughout.
-                between = interpolation_slack(own[:, :-1], own[:, 1:])
-                is_wide = between > _MOST_SLACK
-                above, below = np.where(is_wide, 0, between), np.where(is_wide, np.diff(own), between)
-                slack = np.maximum(np.pad(above, ((0, 0), (0, 1))), np.pad(below, ((0, 0), (1, 0))))
             points.append(own)
-            paid.append(own - slack)
+            paid.append(paid_for(own) if is_curved else own)
         return cls(np.zeros((len(boxes), 1, 1)), lengths, points, paid)
 
     def holding(self, values: Floats) -> Self:
@@ -127,6 +122,15 @@ class Grids:
         totals = self.values + reduce(_each_with_each, alongs[:half])[:, None]
         totals += reduce(_each_with_each, alongs[half:])[..., None]
         return np.asarray(totals)
+
+
+def paid_for(steps: Floats) -> Floats:
+    """Return rows of rising steps of information, less what interpolation next to each can add to it."""
+    between = interpolation_slack(steps[:, :-1], steps[:, 1:])
+    # Across a wide interval, it is closer to pay for the lower point throughout.
+    is_wide = between > _MOST_SLACK
+    above, below = np.where(is_wide, 0, between), np.where(is_wide, np.diff(steps), between)
+    return np.asarray(steps - np.maximum(np.pad(above, ((0, 0), (0, 1))), np.pad(below, ((0, 0), (1, 0)))))
 
 
 def _each_with_each(first: Floats, second: Floats) -> Floats:

@@ -37,7 +37,7 @@ class Incumbent:
         # The m and rollout that would be best if the Bayes rule could be used, and their objective then.
         self.best_offer = design.m, list(design.switch_times)
         self._ideal = math.inf
-        self._least_rate = 0.0
+        self.least_rate = 0.0  # a bound on the objective for each unit of m
 
     def start_bound(self, fewest_measurements: Floats, *, is_true: bool) -> None:
         """Record the fewest measurements that any allocation takes, and bound the objective if that `is_true`."""
@@ -45,13 +45,13 @@ class Incumbent:
         cells = self.scenario.model.cells
         fewest = np.maximum(fewest_measurements, 2 * cells.cluster_sizes.min() * cells.period_sizes.min())
         cost = float(self.problem.least_costs(fewest / fewest[-1]))
-        self.fewest_measurements, self._least_rate = fewest, objective_of(self.scenario, float(fewest[-1]), cost)
-        self.lower_bound = allowed_m(self.scenario)[0] * self._least_rate if is_true else None
+        self.fewest_measurements, self.least_rate = fewest, objective_of(self.scenario, float(fewest[-1]), cost)
+        self.lower_bound = allowed_m(self.scenario)[0] * self.least_rate if is_true else None
 
     @property
     def useful_m(self) -> range:
         """The allowed values of m, up to the last at which any design could be better."""
-        allowed, reach = allowed_m(self.scenario), int(self.characteristics.objective / self._least_rate)
+        allowed, reach = allowed_m(self.scenario), int(self.characteristics.objective / self.least_rate)
         return range(allowed[0], min(max(reach, self.design.m), allowed[-1]) + 1)
 
     @property

@@ -12,7 +12,7 @@ from gssw_core.optimiser.landscape import Landscape
 from gssw_core.optimiser.planes import Planes
 
 # The constraints can be missed by so much, at a price. The method would stall on a box that nothing can match.
-_MOST_MISSED, _PRICE_OF_MISSING = 0.1, 20.0
+_MOST_MISSED, _PRICES_OF_MISSING = 0.1, (20, 2_000)
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,9 @@ class Matcher:
         # Unless costs rise with m themselves, the objective is in proportion to it.
         target, (below, above) = cutoff / axes.scale(m), boxes.sizes.T / m - 1
         with_m = target * (not axes.is_net)
-        programme = self._programme(boxes, model, free, m, with_m)
+        # A fine box that is still far below the cutoff may miss by very little.
+        price = np.clip(5 * (1 - boxes.bounds / cutoff) / (boxes.losses.sum(axis=1) + 1e-9), *_PRICES_OF_MISSING)
+        programme = self._programme(boxes, model, free, m, np.column_stack([with_m, price]))
         enough = target * (1.03 + (above - below) / 4) - below * with_m if is_for_bound else np.inf
         found = minimise(programme, landscape.at_each(m), landscape.space, landscape.checkpoint, tolerance, enough)
         sizes = m * (1 + below + (above - below) * found.further[:, -2])
@@ -89,8 +91,8 @@ class Matcher:
             found.is_enough,
         )
 
-    def _programme(self, boxes: Boxes, model: Model, free: Flags, m: Wholes, with_m: Floats) -> Programme:
-        """Return the programme whose further variables are the free sides, m, and how much is missed."""
+    def _programme(self, boxes: Boxes, model: Model, free: Flags, m: Wholes, last_prices: Floats) -> Programme:
+        """Return the programme whose further variables are the free sides, and then log m and how much is missed."""
         landscape, analyses, by_point = self._landscape, self._axes.analyses, self._by_point
         start, widths = boxes.lows * free, (boxes.highs - boxes.lows)[:, free]
         by_m, span = self._by_m(boxes), np.diff(boxes.sizes) / m[:, None]
@@ -107,8 +109,7 @@ class Matcher:
         prices = [
             0 * by_counts[:, 0],
             model.slopes[:, free] * widths,
-            span * with_m[:, None],
-            missed[:, 0] * _PRICE_OF_MISSING,
+            np.hstack([span, missed[:, 0]]) * last_prices,
             model.values + np.vecdot(away, model.slopes[:, None, free]),
         ]
         along = np.pad(widths[..., None] * np.eye(free.sum()), ((0, 0), (landscape.space.width, 2), (0, 0)))

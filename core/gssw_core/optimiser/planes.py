@@ -40,6 +40,8 @@ def planes_for(
     """Return the planes with these rows of weights and prices, which should make scores of order 1."""
     space, (count, analyses) = landscape.space, weights.shape
     costs, sizes = prices @ landscape.measurement_terms[1:].T, np.broadcast_to(m, count)
+    if not space.width:
+        return Planes(sizes, weights, prices, costs, costs)
     no_bends, no_rows = np.zeros((*costs.shape, 0)), np.zeros((count, 0, space.width))
     programme = Programme(weights, costs, no_bends, no_rows, np.zeros((0, analyses)), costs[:, :0])
     found = minimise(programme, landscape.at_each(sizes), space, landscape.checkpoint, tolerance)

@@ -62,7 +62,7 @@ class Relaxation:
     def assess(self, boxes: Boxes, cutoff: float) -> Assessment:
         """Bound some boxes afresh."""
         axes, guesswork, gaps = self._axes, self._guesswork, np.minimum(1 - boxes.bounds / cutoff, 1)
-        boxes, grids = self._with_grids(boxes, cutoff, np.clip(boxes.losses.sum(axis=1), gaps / 10, gaps))
+        boxes, grids = self._with_grids(boxes, cutoff, gaps)
         model = guesswork.from_lowest(
             boxes, *grids.lowest_points(self._extras(grids, -boxes.slopes), boxes.centres[:, :-1])
         )
@@ -85,13 +85,14 @@ class Relaxation:
         floors = [self._faces(grids, plane, share * plane.weights[:, -1])[0].min(axis=1) for share in (0, 0.5, 1)]
         return np.asarray(np.max(floors, axis=0) - cutoff / self._axes.scale(plane.m))
 
-    def _with_grids(self, boxes: Boxes, cutoff: float, errors: Floats) -> tuple[Boxes, Grids]:
-        """Return the boxes with new centres, multipliers and slopes, and grids as fine as the `errors` need."""
+    def _with_grids(self, boxes: Boxes, cutoff: float, gaps: Floats) -> tuple[Boxes, Grids]:
+        """Return the boxes with new centres, multipliers and slopes, and grids as fine as their `gaps` need."""
         axes, analyses, guesswork = self._axes, self._analyses, self._guesswork
         grids = Grids.across(boxes, self._lengths)
         if not self._problem.stops_early:
             return replace(boxes, slopes=np.tile(self._sure_slopes, (len(boxes), 1))), grids
-        spacings = guesswork.knot_spacings(boxes, errors)
+        errors = np.minimum(boxes.losses.sum(axis=1), gaps)
+        spacings = guesswork.knot_spacings(boxes, np.maximum(errors, gaps / 10))
         centres = self._matcher.best(boxes, guesswork.from_slopes(boxes, errors), cutoff, 0.01).points
         boxes, rules = guesswork.with_multipliers(replace(boxes, centres=centres), errors)
         sides = [points[:, :length] for points, length in zip(grids.points, self._lengths, strict=True)]

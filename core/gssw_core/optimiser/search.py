@@ -12,13 +12,14 @@ from gssw_core.foundation.progress import ProgressTracker
 from gssw_core.model.covariance import check_shrinks
 from gssw_core.optimiser.allocations import AllocationSpace
 from gssw_core.optimiser.bounding import FINEST, BoxSearch
-from gssw_core.optimiser.climbing import Climber
+from gssw_core.optimiser.climbing import Climber, Summit
 from gssw_core.optimiser.corner_bound import raise_by_corners
 from gssw_core.optimiser.enumeration import ListedSearch
 from gssw_core.optimiser.first_design import PowerSearch, usable_starts
 from gssw_core.optimiser.incumbent import Incumbent
 from gssw_core.optimiser.judges import BayesJudge, DirectJudge
 from gssw_core.optimiser.landscape import Landscape, matrix_cells
+from gssw_core.optimiser.mean_bound import bound_on_means, can_bound_means
 from gssw_core.optimiser.relaxation import MOST_ANALYSES
 from gssw_core.optimiser.scan import scan
 
@@ -58,6 +59,7 @@ class Search:
             else landscape.measurements(self._listed).min(axis=0)
         )
         incumbent.start_bound(fewest, is_true=space is whole and not landscape.is_blended)
+        self._bounds_means = space is whole and landscape.is_blended and can_bound_means(scenario)
         check_shrinks(scenario.variance, incumbent.useful_m, scenario.periods)
         self._bayes = BayesJudge(landscape, incumbent)
         self._climber = Climber(landscape, self._bayes)
@@ -75,6 +77,10 @@ class Search:
             start = int(incumbent.design.m * (_ROOM_TO_STOP if incumbent.problem.stops_early else 1))
             self._scan(self._climber, start, 0.06)
         self._refine()
+        if self._bounds_means and not quick:
+            incumbent.lower_bound = bound_on_means(incumbent, landscape, self._summit_at)
+            self._refine()
+            return True
         if self._listed is not None or incumbent.lower_bound is None:
             return True
         if quick:
@@ -99,6 +105,10 @@ class Search:
         space = self._landscape.space
         if climber.summits and (space.free_clusters > _FEW or not space.scenario.model.has_one_covariance):
             climber.leap(climber.best_m)
+
+    def _summit_at(self, m: int) -> Summit | None:
+        self._climber.score_at(m, self._power.strongest, 10 * _SCANNING_PRECISION)
+        return self._climber.summits.get(m)
 
     def _counts(self, switch_times: list[int]) -> Counts:
         return np.asarray(self._landscape.space.counts(np.array([switch_times]))[0])

@@ -5,7 +5,7 @@ from itertools import combinations_with_replacement, permutations, product
 
 import numpy as np
 import pytest
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from cases import TDS1, TDS2
 from gssw_core import (
@@ -23,6 +23,7 @@ from gssw_core.design.design import limit_breaches
 from gssw_core.foundation import progress
 from gssw_core.optimiser import enumeration, incumbent, search
 from gssw_core.optimiser.objective import boundary_problem
+from gssw_core.sequential.bayes import bayes_rules
 from gssw_core.sequential.dual import solve_dual
 from independent import cell_by_cell, cell_mean_information, second_stage_rejection
 
@@ -137,11 +138,46 @@ def test_unequal_clusters_meet_both_error_rates_on_average_over_assignments(meth
 
 def test_unequal_clusters_cost_measurements_and_have_no_proof_until_they_are_assigned():
     result = optimise(UNEQUAL)
-    assert (result.method, result.lower_bound) == ("local", None)
+    assert not result.proven_optimal
     assert 1153.07 < result.characteristics.objective < 1.25 * 1153.07
     actual = optimise(UNEQUAL, switch_times=(3, 5, 2, 1), randomisation=Randomisation(seed=4))
     assert (actual.proven_optimal, actual.design.randomisation.seed) == (True, 4)
     assert rejection(UNEQUAL, actual.design, UNEQUAL.cluster_sizes, 0.2) == pytest.approx(0.9, abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"transition_periods": 1, "weights": (1, 0, 1), "analyses": [3, 4, 5]},
+        {"unobserved": [{"cluster": 1, "periods": [4]}], "stopping": "efficacy"},
+    ],
+    ids=str,
+)
+def test_the_bound_for_unequal_clusters_is_below_the_same_trial_with_every_assignment_known(changes):
+    """Boundaries that suit each assignment, with common multipliers, do better on average than any one set."""
+    scenario = TDS1.replace(cluster_sizes=[60, 65, 75, 80], delta=0.4, **changes)
+    result, problem = optimise(scenario), boundary_problem(scenario, lambda: None)
+    shares, scale = cell_by_cell(scenario, result.design.switch_times), result.design.m / 70
+    sizes = scale * np.array(list(permutations(scenario.cluster_sizes)))
+    levels = [
+        [cell_mean_information(scenario.variance, own, shares[:, :t]) for t in scenario.analyses] for own in sizes
+    ]
+    levels = np.array(levels) * scenario.delta**2
+    counts = np.column_stack([sizes @ np.isfinite(shares[:, :t]).sum(axis=1) for t in scenario.analyses])
+    most, fixed = counts[:, -1].mean(), scenario.weights[2] / sum(scenario.weights)
+    rule = solve_dual(replace(problem, costs=tuple(counts.mean(axis=0) / most)), levels.mean(axis=0)).rule
+    cost = bayes_rules(problem, levels, rule.multipliers[0], None, counts / most).bound.mean()
+    assert 0.8 * result.characteristics.objective < result.lower_bound < most * (fixed + (1 - fixed) * cost)
+
+
+@pytest.mark.parametrize("beta", [0.05, 0.2, 0.4, 0.45, 0.6])
+def test_a_mean_power_needs_the_mean_information_only_where_a_bound_relies_on_that(beta):
+    """Against trials that are run with some chance, and otherwise never reject."""
+    run = np.linspace(1 - beta + 1e-6, 1, 500)
+    needed = run * (ndtri(0.025 / run) + ndtri(1 - (1 - beta) / run)) ** 2
+    is_bounded = optimise(UNEQUAL.replace(alpha=0.025, beta=beta, analyses=[5])).lower_bound is not None
+    assert is_bounded == (needed.argmin() == len(run) - 1)
 
 
 def test_many_unequal_clusters_with_gaps_get_a_valid_design():
