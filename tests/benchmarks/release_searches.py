@@ -16,9 +16,10 @@ task, fields, limit = json.loads(sys.argv[1])
 first = {"clusters": 3, "periods": 3, "analyses": [2, 3], "alpha": 0.05, "beta": 0.2, "delta": 1}
 optimise(Scenario(**first, variance={"cluster": 0, "residual": 1}))
 scenario, started, close = Scenario(**fields), time.process_time(), []
+deadline = time.monotonic() + limit
 
 def is_over():
-    return bool(close) or time.process_time() - started > limit
+    return bool(close) or time.monotonic() > deadline
 
 def watch(result):
     if task == "to 1%" and result.gap is not None and result.gap <= 0.01:
@@ -92,6 +93,7 @@ _IN_BOTH = {
     "40 x 12, 4 analyses": ("to 1%", _FOUR),
     "The same, large m": ("to 1%", _FOUR | {"delta": 0.02}),
     "The same, transition": ("to 1%", _FOUR | {"transition_periods": 1}),
+    "40 x 12, 5 analyses, transition": ("to 1%", _FOUR | {"analyses": [4, 6, 8, 10, 12], "transition_periods": 1}),
     "40 x 12, 3 analyses, transition": ("to 1%", _LARGER | {"transition_periods": 1}),
     "200 x 24, unassigned": (
         "report",
@@ -116,6 +118,10 @@ _NEW_MODELS = {
     | _STAIRCASE
     | {"analyses": [4, 8, 12], "outcome": _EVENTS | {"intervention": 0.06}},
     "40 x 12, staircase, 4 analyses": _FOUR | _STAIRCASE | {"delta": 0.1},
+    "The same, futility only": _FOUR | _STAIRCASE | {"delta": 0.1, "stopping": "futility"},
+    "The same, window of 1 and 3": _FOUR | {"observed_window": {"before": 1, "after": 3}, "delta": 0.15},
+    "The same, weights 1, 1, 0": _FOUR | _STAIRCASE | {"delta": 0.1, "weights": (1, 1, 0)},
+    "The same, 5 analyses": _FOUR | _STAIRCASE | {"delta": 0.1, "analyses": [4, 6, 8, 10, 12]},
 }
 
 

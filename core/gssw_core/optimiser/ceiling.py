@@ -34,7 +34,7 @@ class InformationCeiling:
     def __init__(self, landscape: Landscape, problem: BoundaryProblem, axes: CostAxes) -> None:
         self._landscape, self._problem, self._axes = landscape, problem, axes
         self.at = most_information(landscape, problem, axes.m)
-        self._savings: dict[int, Floats] = {}
+        self._savings_at = cache(self._savings)
 
     def cut_down(self, boxes: Boxes) -> Boxes:
         """Return the boxes cut down to what each analysis can have, and to the least information for power."""
@@ -60,15 +60,17 @@ class InformationCeiling:
 
     def _net_costs(self, sizes: Wholes, least_steps: Floats) -> tuple[Floats, Floats]:
         """Return the least and greatest net costs in each range of m, with at least these steps of information."""
-        axes, landscape, firsts = self._axes, self._landscape, sizes[:, 0].tolist()
-        if new := sorted(set(firsts) - set(self._savings)):
-            m, each = np.repeat(new, axes.analyses), np.tile(np.eye(axes.analyses), (len(new), 1))
-            planes = planes_for(landscape, m, axes.rate * each, axes.cost_of_one(m)[:, None] * each, 3e-3)
-            self._savings.update(zip(new, heights(landscape, planes, m[:, None]).reshape(len(new), -1), strict=True))
+        axes, landscape = self._axes, self._landscape
+        savings = np.array([self._savings_at(first) for first in sizes[:, 0].tolist()])
         # Costs are in proportion to m, and information grows no faster.
-        savings = np.array([self._savings[first] for first in firsts])
         savings = np.maximum(savings, savings * (sizes[:, 1:] / sizes[:, :1]))
         terms, information = landscape.measurement_terms.T, least_steps.cumsum(axis=1)
         information[:, -1] = np.maximum(information[:, -1], self._problem.sufficient_information)
         dearest = np.outer(axes.cost_of_one(sizes[:, 1]), terms[:, 0] + landscape.space.greatest(terms[:, 1:]))
         return -savings, dearest - axes.rate * information
+
+    def _savings(self, m: int) -> Floats:
+        """Return the most by which each analysis's cost can fall short of its information's, at the axes' rate."""
+        axes, each = self._axes, np.eye(self._axes.analyses)
+        planes = planes_for(self._landscape, m, axes.rate * each, axes.cost_of_one(np.array(m)) * each, 3e-3)
+        return heights(self._landscape, planes, planes.m[:, None])[:, 0]
