@@ -49,7 +49,8 @@ def bound_on_means(incumbent: Incumbent, landscape: Landscape, summit_at: Callab
     problem, m = incumbent.problem, incumbent.best_offer[0]
     useful = those_powered(most_information(landscape, problem, m), problem, m, incumbent.useful_m)
     sizes = np.arange(useful.start, useful.stop)
-    bounds, tried = sizes * incumbent.least_rate, set()
+    bounds = sizes * incumbent.least_rate
+    tried: set[int] = set()
     while len(problem.costs) <= _MOST_ANALYSES and m not in tried and len(tried) < _MOST_SIZES:
         tried.add(m)
         if (summit := summit_at(m)) is not None:
@@ -67,7 +68,8 @@ def _from_one_design(incumbent: Incumbent, landscape: Landscape, m: int, summit:
         return 0.0 * sizes
     analyses, unit, point = len(information), measurements[-1], np.append(information, measurements)
     steps = _DIFFERENCE * point[[analyses - 1, -1]].repeat(analyses)
-    rates = bounds_per_m(incumbent, *np.hsplit(np.vstack([point, point + np.diag(steps)]), 2), dual.rule) / unit
+    levels, costs = np.hsplit(np.vstack([point, point + np.diag(steps)]), 2)
+    rates = bounds_per_m(incumbent, levels, costs, dual.rule) / unit
     weights, prices = np.hsplit(np.maximum((rates[1:] - rates[0]) / steps * np.repeat([-1, 1], analyses), 0)[None], 2)
     grids = _covering(landscape, problem.sufficient_information, unit)
     sides = [points[:, :length] for points, length in zip(grids.points, grids.lengths, strict=True)]
