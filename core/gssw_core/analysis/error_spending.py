@@ -68,16 +68,23 @@ class SpendingPlan:
     ) -> AnalysisHistory:
         """Return the history with one more analysis. Its boundaries are those `used`, if it has been done."""
         levels, level = np.array([[*history.information, information]]), self.rule.hypothesis.alpha
-        if used is None and is_final:
-            used = self._spender.final(history.boundaries, levels, self._alpha_by(period, information, level, True))
-        elif used is None:
-            used = self._interim(history.boundaries, levels, period)
+        used = used or self.next_boundaries(history.boundaries, levels, period, is_final)
         return AnalysisHistory(
             (*history.periods, period),
             (*history.information, information),
             history.boundaries.followed_by(used.futility[-1], used.efficacy[-1]),
             self._repeated(history.repeated, levels, period, level, is_final),
         )
+
+    def next_boundaries(self, so_far: Boundaries, levels: Floats, period: int, is_final: bool) -> Boundaries:
+        """Return the boundaries with one more analysis. `levels` is a row of the information at each."""
+        information, scenario = float(levels[0, -1]), self._scenario
+        alpha = self._alpha_by(period, information, self.rule.hypothesis.alpha, is_final)
+        if is_final:
+            return self._spender.final(so_far, levels, alpha)
+        fixed = dict(zip(scenario.analyses, scenario.fixed_futility, strict=False)).get(period)
+        futility = None if fixed is None else fixed / self.rule.inflation
+        return self._spender.interim(so_far, levels, alpha, self._beta_by(period, information), futility)
 
     def alpha_spent(self, history: AnalysisHistory) -> float:
         """Return the one-sided α that these analyses have spent."""
@@ -102,13 +109,6 @@ class SpendingPlan:
         if shortfall(high) >= 0:
             return 1.0
         return min(1.0, sides * float(ndtr(low if shortfall(low) <= 0 else brentq(shortfall, low, high, xtol=1e-7))))
-
-    def _interim(self, so_far: Boundaries, levels: Floats, period: int) -> Boundaries:
-        information, scenario = float(levels[0, -1]), self._scenario
-        alpha = self._alpha_by(period, information, self.rule.hypothesis.alpha, False)
-        fixed = dict(zip(scenario.analyses, scenario.fixed_futility, strict=False)).get(period)
-        futility = None if fixed is None else fixed / self.rule.inflation
-        return self._spender.interim(so_far, levels, alpha, self._beta_by(period, information), futility)
 
     def _repeated(self, so_far: Boundaries, levels: Floats, period: int, level: float, is_final: bool) -> Boundaries:
         spender, alpha = Spender(level, binding=False), self._alpha_by(period, float(levels[0, -1]), level, is_final)

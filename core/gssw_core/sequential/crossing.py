@@ -4,7 +4,7 @@ The statistics are centred on their means, so the effect only shifts the boundar
 the trials still running is held at Gauss-Legendre nodes on each continuation region.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -77,15 +77,7 @@ def crossings(
         sides = (np.broadcast_to(side, means.shape)[:, acts] for side in (futility, efficacy))
         chances[:, :, acts] = crossings(levels[..., acts], next(sides), next(sides), effects, accuracy, checkpoint)
         return chances[0], chances[1]
-    steps = np.empty_like(means)  # each analysis's share of its information that is new
-    steps[:, 0] = 1
-    steps[:, 1:] = np.maximum((levels[..., 1:] - levels[..., :-1]) / levels[..., 1:], _SMALLEST_VARIANCE)
-    reached = np.maximum(np.minimum(edges[:, :, :-1], accuracy.reach), -accuracy.reach)
-    halves = np.maximum(reached[0] + reached[1], 0) / 2
-    middles = reached[1] - halves
-    # The nodes must resolve the product of the steps in and out.
-    sharpness = (halves * np.sqrt(1 / steps[:, :-1] + 1 / steps[:, 1:] - 1)).max(axis=1)
-    sizes = accuracy.least_nodes + 2 * accuracy.nodes_per_sd * sharpness
+    steps, middles, halves, sizes = _regions(levels, edges[:, :, :-1], accuracy)
     for rows, size in _batches(sizes, levels.shape[-1]):
         checkpoint()
         if size > _MOST_NODES:
@@ -94,6 +86,42 @@ def crossings(
         else:
             chances[:, rows, 1:] = _later_stops(edges[:, rows, 1:], steps[rows, 1:], middles[rows], halves[rows], size)
     return chances[0], chances[1]
+
+
+def last_crossing(
+    information: Floats, earlier: Boundaries, effect: float, *, for_efficacy: bool, checkpoint: Checkpoint = carry_on
+) -> Callable[[float], float]:
+    """Return a function from the last boundary to the chance of crossing it, as a mean over rows of information.
+
+    The trials that pass the `earlier` boundaries are followed once, however often it is called.
+    """
+
+    def in_full(value: float) -> float:
+        test, effects = earlier.followed_by(value, value), np.full(len(information), effect)
+        return float(
+            crossings(information, test.futility, test.efficacy, effects, FULL, checkpoint)[for_efficacy][:, -1].mean()
+        )
+
+    lower, upper = np.array(earlier.futility), np.array(earlier.efficacy)
+    if not (acts := np.isfinite(lower) | np.isfinite(upper)).any():
+        return in_full
+    levels = information[:, np.append(acts, True)]
+    means, sign = effect * np.sqrt(levels), 1 if for_efficacy else -1
+    edges = np.array([means[:, :-1] - lower[acts], upper[acts] - means[:, :-1]])
+    steps, middles, halves, sizes = _regions(levels, edges, FULL)
+    if rule_size(sizes.max()) > _MOST_NODES:
+        return in_full
+    parts = []
+    for rows, size in _batches(sizes, levels.shape[1]):
+        checkpoint()
+        sds, carried, masses = (each[:, -1] for each in _running(steps[rows, 1:], middles[rows], halves[rows], size))
+        parts.append((sds, carried + means[rows, -1:] / sds, masses))
+
+    def chance(value: float) -> float:
+        tails = (np.vecdot(ndtr(sign * (centres - value / sds)), masses).sum() for sds, centres, masses in parts)
+        return float(sum(tails) / len(levels))
+
+    return chance
 
 
 def beyond_recovery(information: Floats, efficacy: Floats) -> Floats:
@@ -117,6 +145,17 @@ def false_rejections(information: Floats, boundaries: Boundaries, checkpoint: Ch
     return crossings(information, futility, boundaries.efficacy, np.zeros(len(information)), FULL, checkpoint)[1]
 
 
+def _regions(levels: Floats, edges: Floats, accuracy: Accuracy) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return each analysis's share of new information, each interim's middle and half-width, and the nodes needed."""
+    steps = np.ones((edges.shape[1], levels.shape[-1]))
+    steps[:, 1:] = np.maximum((levels[..., 1:] - levels[..., :-1]) / levels[..., 1:], _SMALLEST_VARIANCE)
+    reached = np.maximum(np.minimum(edges, accuracy.reach), -accuracy.reach)
+    halves = np.maximum(reached[0] + reached[1], 0) / 2
+    # The nodes must resolve the product of the steps in and out.
+    sharpness = (halves * np.sqrt(1 / steps[:, :-1] + 1 / steps[:, 1:] - 1)).max(axis=1)
+    return steps, reached[1] - halves, halves, accuracy.least_nodes + 2 * accuracy.nodes_per_sd * sharpness
+
+
 def _batches(sizes: Floats, analyses: int) -> list[tuple[slice | np.ndarray, int]]:
     """Group the tests that need about as many nodes, and give that number. The hardest tests come singly."""
 
@@ -138,12 +177,20 @@ def _batches(sizes: Floats, analyses: int) -> list[tuple[slice | np.ndarray, int
 
 def _later_stops(edges: Floats, steps: Floats, middles: Floats, halves: Floats, size: int) -> Floats:
     """Return the chances of each kind of stop at every analysis but the first."""
+    sds, carried, masses = _running(steps, middles, halves, size)
+    tails = np.array([-carried, carried])
+    tails -= edges[..., None] / sds
+    return np.asarray(np.vecdot(ndtr(tails, out=tails), masses))
+
+
+def _running(steps: Floats, middles: Floats, halves: Floats, size: int) -> tuple[Floats, Floats, Floats]:
+    """Return each later step's SD, the next statistic's mean from each node in that unit, and the mass there."""
     points, weights = unit_rule(size)
     sds = np.sqrt(steps)[:, :, None]
     nodes = middles[:, :, None] + halves[:, :, None] * points
     masses = halves[:, :, None] * (weights / ROOT_TWO_PI)
     masses[:, 0] *= np.exp(-0.5 * nodes[:, 0] ** 2)
-    carried = nodes * (np.sqrt(1 - steps)[:, :, None] / sds)  # the next statistic's mean, in its SDs
+    carried = nodes * (np.sqrt(1 - steps)[:, :, None] / sds)
     if steps.shape[1] > 1:
         kernels = (nodes[:, 1:] / sds[:, :-1])[..., None] - carried[:, :-1, None]
         kernels *= kernels
@@ -152,6 +199,4 @@ def _later_stops(edges: Floats, steps: Floats, middles: Floats, halves: Floats, 
         masses[:, 1:] /= sds[:, :-1]
         for k in range(1, steps.shape[1]):
             masses[:, k] *= (kernels[:, k - 1] @ masses[:, k - 1, :, None])[..., 0]
-    tails = np.array([-carried, carried])
-    tails -= edges[..., None] / sds
-    return np.asarray(np.vecdot(ndtr(tails, out=tails), masses))
+    return sds, carried, masses

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -16,7 +15,7 @@ from gssw_core.foundation.cancelling import Checkpoint, carry_on
 from gssw_core.foundation.errors import InputError
 from gssw_core.foundation.values import Value, checked_number, number
 from gssw_core.sequential.boundaries import Boundaries
-from gssw_core.sequential.crossing import crossings
+from gssw_core.sequential.crossing import crossings, last_crossing
 from gssw_core.sequential.problem import ERROR_MARGIN, BoundaryProblem, critical_value
 
 Family = Literal["obrien-fleming", "pocock", "power", "hwang-shih-decani"]
@@ -108,21 +107,20 @@ class Spender:
         A `futility` boundary that is given stands, whatever it spends.
         """
         upper, lower = math.inf, -math.inf
-        rejecting, accepting = (partial(self.stopping, so_far, information, side) for side in (True, False))
-        if (share := alpha - rejecting(math.inf).sum()) > _NOTHING:
-            upper = self._efficacy(rejecting, share)
+        if (share := alpha - self.stopping(so_far, information, True, math.inf).sum()) > _NOTHING:
+            upper = self._efficacy(so_far, information, share)
         if futility is not None:
             return so_far.followed_by(futility, max(upper, futility))
-        if (share := beta - accepting(-math.inf).sum()) > _NOTHING:
+        if beta > _NOTHING and (share := beta - self.stopping(so_far, information, False, -math.inf).sum()) > _NOTHING:
             mean = math.sqrt(information[:, -1].mean())
             highest = min(upper, mean + _REACH)
-            lower = _spending(lambda z: accepting(z)[-1], share, mean - _REACH, highest, otherwise=highest)
+            accepting = last_crossing(information, so_far, 1, for_efficacy=False, checkpoint=self.checkpoint)
+            lower = _spending(accepting, share, mean - _REACH, highest, otherwise=highest)
         return so_far.followed_by(lower, upper)
 
     def final(self, so_far: Boundaries, information: Floats, alpha: float) -> Boundaries:
         """Return the test with its last analysis, by which it has spent `alpha` in all."""
-        rejecting = partial(self.stopping, so_far, information, True)
-        critical = self._efficacy(rejecting, alpha - rejecting(math.inf).sum())
+        critical = self._efficacy(so_far, information, alpha - self.stopping(so_far, information, True, math.inf).sum())
         return so_far.followed_by(critical, critical)
 
     def stopping(self, so_far: Boundaries, information: Floats, for_efficacy: bool, value: float) -> Floats:
@@ -132,10 +130,12 @@ class Spender:
         obeyed = test.without_futility() if for_efficacy and not self.binding else test
         return np.asarray(crossings(information, obeyed.futility, obeyed.efficacy, effects)[for_efficacy].mean(axis=0))
 
-    def _efficacy(self, rejecting: Callable[[float], Floats], share: float) -> float:
+    def _efficacy(self, so_far: Boundaries, information: Floats, share: float) -> float:
+        obeyed = so_far if self.binding else Boundaries((-math.inf,) * len(so_far.efficacy), so_far.efficacy)
+        rejecting = last_crossing(information, obeyed, 0, for_efficacy=True, checkpoint=self.checkpoint)
         # With ample information, too few trials may be left to spend it on.
         share, otherwise = max(share, self.level * ERROR_MARGIN / 10), critical_value(self.level)
-        return _spending(lambda z: rejecting(z)[-1], share, _REACH, -_REACH, otherwise)
+        return _spending(rejecting, share, _REACH, -_REACH, otherwise)
 
 
 def _spending(chance: Callable[[float], float], share: float, outer: float, inner: float, otherwise: float) -> float:

@@ -2,7 +2,9 @@
 
 import math
 
-from gssw_core.analysis.error_spending import AnalysisHistory, SpendingPlan
+import numpy as np
+
+from gssw_core.analysis.error_spending import SpendingPlan
 from gssw_core.analysis.running_trial import SAME
 from gssw_core.design.characteristics import checked_accrual
 from gssw_core.design.design import Design, design_with, is_estimable
@@ -27,20 +29,23 @@ def as_monitored(plan: SpendingPlan, scenario: Scenario, design: Design) -> tupl
     """
     scenario = _from_first_possible_analysis(scenario, design)
     accrued = accrual(scenario.model, design.m, design.switch_times, assigned=design.randomisation is not None)
-    history = AnalysisHistory()
+    levels: dict[int, float] = {}  # by period
+    so_far = Boundaries((), ())
     for period, level in zip(scenario.analyses, (accrued.information.mean(axis=0) / plan.unit).tolist(), strict=True):
         is_final = period == scenario.periods or level >= plan.information[-1] * (1 - SAME)
-        if history.information and level <= history.information[-1] * (1 + SAME):
+        if levels and level <= max(levels.values()) * (1 + SAME):
             if not is_final:
                 continue
-            history = history.but_the_last()  # whose statistic is the same
-        history = plan.extended(history, period, level, is_final)
+            levels.popitem()  # whose statistic is the same
+            so_far = Boundaries(so_far.futility[:-1], so_far.efficacy[:-1])
+        levels[period] = level
+        so_far = plan.next_boundaries(so_far, np.array([list(levels.values())]), period, is_final)
         if is_final:
             break
-    used = history.boundaries.divided_by(1 / plan.rule.inflation)
-    by_period = dict(zip(history.periods, zip(used.futility, used.efficacy, strict=True), strict=True))
-    last, none = by_period[history.periods[-1]], (-math.inf, math.inf)
-    edges = [by_period.get(period, last if period > history.periods[-1] else none) for period in scenario.analyses]
+    used = so_far.divided_by(1 / plan.rule.inflation)
+    by_period = dict(zip(levels, zip(used.futility, used.efficacy, strict=True), strict=True))
+    last, none = by_period[max(levels)], (-math.inf, math.inf)
+    edges = [by_period.get(period, last if period > max(levels) else none) for period in scenario.analyses]
     return scenario, design_with(
         design.m, design.switch_times, Boundaries(*zip(*edges, strict=True)), design.randomisation
     )
