@@ -26,7 +26,7 @@ def is_slow_to_simulate(scenario: Scenario, design: Design) -> bool:
 
 def sensitivity_section(names: AssumptionNames, checkpoint: Checkpoint) -> Section:
     scenario, design = names.scenario, names.design
-    what_if, is_slow = WhatIf(scenario, design), is_slow_to_simulate(scenario, design)
+    what_if, is_slow = WhatIf(scenario, design, hurried=True), is_slow_to_simulate(scenario, design)
 
     def cases_of(assumption: Assumption) -> list[SensitivityCase]:
         cases = [
@@ -52,6 +52,10 @@ def sensitivity_section(names: AssumptionNames, checkpoint: Checkpoint) -> Secti
             "Only the value of each assumption that costs the most power is simulated here, and the others are "
             "calculated with known variances. The Sensitivity tab and the script simulate them all."
             if is_slow
+            else "",
+            "Each departure is calculated for one typical assignment of the unequal sizes. The Sensitivity tab and "
+            "the script average over assignments."
+            if what_if.is_typical
             else "",
             "Each ± is one Monte Carlo standard error, and bars reach two each way." if what_if.is_simulated else "",
             summaries.ABOVE_ALPHA if any(case.exceeds_alpha for case in found) else "",

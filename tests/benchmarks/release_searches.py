@@ -34,8 +34,11 @@ elif task == "calibrate":
     outcome = f"m = {calibrate(scenario, design, seed=1).m}"
 elif task == "report":
     times = [2 + cluster % (scenario.periods - 1) for cluster in range(scenario.clusters)]
+    roots = [(period / scenario.periods) ** 0.5 for period in scenario.analyses]
+    futility, efficacy = [1.8 * (2 * root - 1 / root) for root in roots], [1.8 / root for root in roots]
+    design = Design(m=40, switch_times=times, futility=futility, efficacy=efficacy)
     with tempfile.TemporaryDirectory() as folder:
-        save_study(Study(scenario=scenario, design=error_spending(scenario, times)), f"{folder}/a.gssw")
+        save_study(Study(scenario=scenario, design=design), f"{folder}/a.gssw")
         started = time.process_time()
         outcome = "failed" if main(["report", f"{folder}/a.gssw", "--output", f"{folder}/a.html"]) else "written"
 else:
@@ -95,13 +98,13 @@ _IN_BOTH = {
     "The same, transition": ("to 1%", _FOUR | {"transition_periods": 1}),
     "40 x 12, 5 analyses, transition": ("to 1%", _FOUR | {"analyses": [4, 6, 8, 10, 12], "transition_periods": 1}),
     "40 x 12, 3 analyses, transition": ("to 1%", _LARGER | {"transition_periods": 1}),
-    "200 x 24, unassigned": (
+    "200 x 24, 20 analyses, undrawn": (
         "report",
         _TDS1
         | {
             "clusters": 200,
             "periods": 24,
-            "analyses": [6, 12, 18, 24],
+            "analyses": list(range(5, 25)),
             "delta": 0.02,
             "cluster_sizes": list(range(20, 220)),
         },

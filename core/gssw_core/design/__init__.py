@@ -55,6 +55,7 @@ from gssw_core.design.scenario_changes import (
 )
 from gssw_core.design.size_spread import are_spread_sizes, mean_and_cv, rounded_sizes
 from gssw_core.design.stopping import fixed_futility_range
+from gssw_core.design.typical import typical_trial
 
 __all__ = [
     "ENOUGH_EVENTS",
@@ -118,6 +119,7 @@ __all__ = [
     "standard_error_at",
     "target_power",
     "two_sided_alpha",
+    "typical_trial",
     "unobserved_count",
     "valid_calibration",
     "valid_sizing",

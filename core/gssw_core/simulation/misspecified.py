@@ -22,6 +22,7 @@ from gssw_core.sequential.boundaries import Boundaries
 from gssw_core.simulation.true_effect import true_shares
 
 _POINTS = 16_384  # which gives each chance to about 1e-5
+_MANY_ANALYSES = 12  # with more, half as many points are used
 _CLUSTERS_AVERAGED = 400  # over all the assignments that are used; with many clusters, they differ little
 
 
@@ -47,7 +48,8 @@ def rates_with_planned_variances(
     rows = np.unique(
         np.linspace(0, len(layout.sizes) - 1, min(1 + _CLUSTERS_AVERAGED // scenario.clusters, 32)).round().astype(int)
     )
-    points, totals = _spread_points(_POINTS // len(rows), len(scenario.analyses)), np.zeros(4)
+    count = _POINTS // len(rows) // (2 if len(scenario.analyses) > _MANY_ANALYSES else 1)
+    points, totals = _spread_points(count, len(scenario.analyses)), np.zeros(4)
     for row in rows:
         checkpoint()
         errors, gains, covariance = _law_of_estimates(layout, true_model, layout.sizes[row], switched, shares)
@@ -56,16 +58,11 @@ def rates_with_planned_variances(
             hypothesis.benefit_of(effect * gains) / errors
             for effect in (hypothesis.null_effect, hypothesis.alternative_effect)
         )
-        stops = [
-            _stops(each.stopping_boundaries, means, root, points)
-            for each, means in (
-                (rule.binding_part(), null),
-                (rule, null),
-                (rule, alternative),
-            )
-        ]
-        sizes = (each.sum(axis=0) @ layout.measurements[row] for each in stops[1:])
-        totals += np.array([hypothesis.sides * stops[0][1].sum(), stops[2][1].sum(), *sizes]) / len(rows)
+        obeyed, binding = rule.stopping_boundaries, rule.binding_part().stopping_boundaries
+        stops = [_stops(obeyed, means, root, points) for means in (null, alternative)]
+        for_alpha = stops[0] if binding == obeyed else _stops(binding, null, root, points)
+        sizes = (each.sum(axis=0) @ layout.measurements[row] for each in stops)
+        totals += np.array([hypothesis.sides * for_alpha[1].sum(), stops[1][1].sum(), *sizes]) / len(rows)
     type_i_error, power, enm_null, enm_alternative = totals.tolist()
     return AsAnalysed(
         type_i_error=min(type_i_error, 1), power=min(power, 1), enm_null=enm_null, enm_alternative=enm_alternative
@@ -99,13 +96,13 @@ def _estimators(layout: Layout, sizes: Floats, first: Wholes, counts: Wholes) ->
     planned = np.where(seen[:, :, None] & seen[:, None], layout.model.covariances(sizes[first], times), identity)
     roots = np.linalg.inv(np.linalg.cholesky(planned))
     whitened = roots @ np.concatenate([identity * seen[:, :, None], layout.columns[first]], axis=2)
-    weights, errors = [], []
+    by_period = whitened.swapaxes(0, 1)
+    matrices, weights, errors = ((counts * by_period.mT) @ by_period).cumsum(axis=0), [], []
     for end in layout.analyses:
-        rows = whitened[:, :end]
-        matrix = np.einsum("c,cta,ctb->ab", counts, rows, rows, optimize=True)
+        rows, matrix = whitened[:, :end], matrices[end - 1]
         scales = np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), 1))
         last = np.linalg.pinv(matrix / np.outer(scales, scales), 1e-12, hermitian=True)[-1] / (scales * scales[-1])
-        weights.append(np.einsum("ct,cts->cs", rows @ last, roots[:, :end]))
+        weights.append(((rows @ last)[:, None] @ roots[:, :end])[:, 0])
         errors.append(last[-1] ** 0.5)
     return np.array(errors), np.stack(weights, axis=2)
 

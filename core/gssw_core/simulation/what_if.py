@@ -12,6 +12,7 @@ from gssw_core.design.calibration import AsAnalysed
 from gssw_core.design.characteristics import Characteristics, evaluate
 from gssw_core.design.design import Design
 from gssw_core.design.scenario import Scenario
+from gssw_core.design.typical import typical_trial
 from gssw_core.foundation.cancelling import Checkpoint
 from gssw_core.foundation.display import Summarised
 from gssw_core.foundation.errors import InputError
@@ -93,9 +94,15 @@ class _Trial:
 
 
 class WhatIf:
-    """Answers for one design, and remembers its answers. `replicates` is as in `sensitivity`."""
+    """Answers for one design, and remembers its answers. `replicates` is as in `sensitivity`.
 
-    def __init__(self, scenario: Scenario, design: Design, replicates: int | None = None) -> None:
+    If it is `hurried`, a large trial's departures are calculated for one typical assignment of its unequal clusters
+    and not for them all. `is_typical` says whether they are.
+    """
+
+    def __init__(
+        self, scenario: Scenario, design: Design, replicates: int | None = None, *, hurried: bool = False
+    ) -> None:
         self.scenario, self.design, self._asked = scenario, design, replicates
         self._as_assumed, self.is_simulated = evaluate(scenario, design), is_simulated(scenario, design)
         self._replicates = min(usual_replicates(scenario) // 4, 10_000)
@@ -103,6 +110,8 @@ class WhatIf:
             self._replicates = checked_whole(replicates, "replicates", 0, MAX_REPLICATES)
         every = [*own_assumptions(scenario), *further_assumptions(scenario, design)]
         self._assumed = {each.parameter: each.assumed for each in every}
+        self._planned = typical_trial(scenario, design) if hurried and not self.is_simulated else (scenario, design)
+        self.is_typical = self._planned[1] is not design
         self._answers: dict[tuple[frozenset[Setting], bool], SensitivityCase] = {}
 
     def case(
@@ -151,7 +160,7 @@ class WhatIf:
         return case
 
     def _trial(self, case: SensitivityCase, departed: Mapping[Parameter, float]) -> _Trial:
-        analysed, design, true_switches = self.scenario, self.design, None
+        (analysed, design), true_switches = self._planned, None
         outcome = _with_control(analysed, departed["control"]) if "control" in departed else analysed.outcome
         if case.dropped_clusters:
             analysed = mishaps.without_clusters(analysed, [cluster - 1 for cluster in case.dropped_clusters])

@@ -223,3 +223,16 @@ def test_an_outcome_that_settles_the_sd_has_its_control_rate_varied_instead():
         {"sd"},
         {"control"},
     ]
+
+
+def test_a_typical_assignment_of_many_clusters_gives_nearly_the_mean_over_assignments():
+    scenario = TDS1.replace(clusters=100, delta=0.1, cluster_sizes=range(20, 220, 2))
+    design = Design(m=12, switch_times=[2, 3, 4, 5] * 25, futility=[0.4, 1.7], efficacy=[2.3, 1.7])
+    hurried, whole = WhatIf(scenario, design, hurried=True), WhatIf(scenario, design)
+    assert (hurried.is_typical, whole.is_typical) == (True, False)
+    for setting in [("recruitment", 0.7), ("dropouts", 2), ("late_switch", 1)]:
+        one, mean = (each.case(setting, checkpoint=carry_on).as_analysed for each in (hurried, whole))
+        assert 0.5 < mean.power < 0.95
+        assert (one.power, one.type_i_error) == pytest.approx((mean.power, mean.type_i_error), abs=0.003)
+    few = TDS1.replace(cluster_sizes=[1, 2, 3, 4])
+    assert not WhatIf(few, design.replace(switch_times=[2, 3, 4, 5]), hurried=True).is_typical
