@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -28,6 +28,7 @@ from gssw_core.simulation.samples import Sample, is_quick_to_fit, sample_of, und
 
 _FEWEST_ERRORS = 100  # of each kind, expected among the replicates
 _MARGIN = 1.5  # Monte Carlo standard errors inside each target, so that fresh numbers are likely to confirm it
+_SECOND_MARGIN = 2.2  # once they have failed to, unless m is limited, so that a third attempt is seldom needed
 _MOST_SAMPLES = 12
 # Trials with one m forecast those with another within this ratio of it, which is wider where trials are slow to fit.
 _NEAR, _FAIRLY_NEAR = 1.03, 1.25
@@ -89,6 +90,7 @@ class Calibrator:
     plan: SimulationPlan
     checkpoint: Checkpoint
     on_progress: Callable[[str, float], None] | None = None
+    margin: float = _MARGIN
 
     def calibrated(self) -> Design:
         """Return the first proposal that meets both targets in trials that it was not made from.
@@ -97,10 +99,10 @@ class Calibrator:
         """
         sample = self._sample(self.design.m, 1, "Trying")
         before, least, pooled = sample.rates(self._rule(boundaries_of(self.design))), self.design.m, sample
-        near = _NEAR if is_quick_to_fit(self.scenario) else _FAIRLY_NEAR
+        aiming, near = self, _NEAR if is_quick_to_fit(self.scenario) else _FAIRLY_NEAR
         for stream in range(2, _MOST_SAMPLES + 1):
-            boundaries, is_widened = self._holding_alpha(pooled, 0), False
-            growth = self._growth_needed(pooled, boundaries)
+            boundaries, is_widened = aiming._holding_alpha(pooled, 0), False
+            growth = aiming._growth_needed(pooled, boundaries)
             least = max(least, sample.m + 1) if growth > 1 else least
             if (m := self._m_for(sample.m, growth, least)) is None:
                 if self.scenario.max_m is None:
@@ -116,6 +118,8 @@ class Calibrator:
             is_met = after.type_i_error.value <= self.scenario.alpha and after.power.value >= 1 - self.scenario.beta
             if is_near and is_met:
                 return self._recorded(m, boundaries, before, after, is_widened)
+            if is_near and self.scenario.max_m is None:
+                aiming = replace(self, margin=_SECOND_MARGIN)
             pooled = self._together(pooled, sample) if is_near else sample
         raise InputError("replicates", "fresh random numbers did not confirm the error rates; use more")
 
@@ -148,7 +152,7 @@ class Calibrator:
         )
 
     def _inside(self, rate: float) -> float:
-        return rate - _MARGIN * rate_error(rate, self.plan.replicates)
+        return rate - self.margin * rate_error(rate, self.plan.replicates)
 
     def _power(self, sample: Sample, boundaries: Boundaries, growth: float = 1.0) -> float:
         """Return the power in these trials, were the effect so many times as large."""
