@@ -24,7 +24,7 @@ from gssw_core.sequential.problem import BoundaryProblem
 
 MOST_ANALYSES = 11  # with more, even the corners of a box are too many
 # The rows of a grid leave out the first step, whose points cost next to nothing.
-_ROWS, _ROWS_WITH_COSTS, _FIRST_POINTS, _MOST_POINTS = 1_300, 4_200, 12, 8
+_ROWS, _ROWS_WITH_COSTS, _FIRST_POINTS, _MOST_POINTS = 3_200, 4_200, 12, 8
 _NOTABLE_SAG = 0.15  # of a box's gap
 
 
