@@ -25,6 +25,7 @@ _FIRST_GOAL = 0.9902  # a share of the best objective, which leaves a gap of jus
 _QUICK_GRID = 2_000  # points; with so few, the first goal is not worth a pass of its own
 _QUICK_PASS = 400  # if the first goal takes more effort, a closer one would take minutes
 _FEWEST_AT_ONCE, _MOST_AT_ONCE = 16, 128  # boxes in a round, where they are cheap enough
+_FEWEST_POINTS, _MOST_POINTS = 300_000, 2_000_000  # in all their grids
 _FIRST_LISTING = 0.011  # the gap at which listing is first tried
 _MOST_LISTED = 10_000
 _LAST_CLIMBS = 3
@@ -45,10 +46,10 @@ class BoxSearch:
         self._can_list = landscape.space.scenario.model.has_one_covariance
         self._boxes, self._goal = self._whole(counts, rule), 1.0
         size = self._relaxation.grid_size
-        self._batch = int(np.clip(min(2_000_000 // size, 4_000_000 // landscape.cells), 2, _MOST_AT_ONCE))
-        self._fewest = min(self._batch, _FEWEST_AT_ONCE, 300_000 // size)
+        self._batch = int(np.clip(min(_MOST_POINTS // size, 4_000_000 // landscape.cells), 2, _MOST_AT_ONCE))
+        self._fewest = min(self._batch, _FEWEST_AT_ONCE, _FEWEST_POINTS // size)
         self._climbed: dict[int, float] = {}  # the gap when each m was last climbed
-        self._leads: dict[int, tuple[float, Planes]] = {}  # at each m, the sharp box with the lowest objective
+        self._leads: dict[int, tuple[float, Planes]] = {}  # at each m, the best objective that a sharp box suggests
 
     def settle(self) -> None:
         """Raise the lower bound until it meets the best design, or more work will not help.
@@ -57,9 +58,10 @@ class BoxSearch:
         """
         whole = self._boxes
         if self._relaxation.grid_size > _QUICK_GRID:
-            is_slow = self._pass(_FIRST_GOAL) > _QUICK_PASS
-            # Only listing can get past a box that the first pass could not rule out.
-            if is_slow or (len(self._boxes) and not self._can_list):
+            effort = self._pass(_FIRST_GOAL)
+            # Only listing can get past a fine box that is not ruled out.
+            is_stuck = len(self._boxes) and effort < max(_EFFORTS.values())
+            if not (self._can_list if is_stuck else effort <= _QUICK_PASS):
                 self._follow_leads()
                 return
         self._boxes = whole
@@ -126,7 +128,10 @@ class BoxSearch:
         return self._boxes
 
     def _climb_from(self, found: Assessment) -> None:
-        """Climb from the weakest box's plane, if its bound is sharp enough to suggest a better design."""
+        """Climb from the weakest box's plane, if its bound is sharp enough to suggest a better design.
+
+        The most promising of the others is kept as a lead.
+        """
         boxes, losses, row = found.boxes, found.boxes.losses.sum(axis=1), int(found.boxes.bounds.argmin())
         gap, m = 1 - boxes.bounds[row] / self._cutoff, int(found.planes.m[row])
         if 0 < losses[row] < gap < self._climbed.get(m, math.inf) / 2 or (gap > 0 and not losses[row]):

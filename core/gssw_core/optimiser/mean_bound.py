@@ -31,6 +31,7 @@ _MOST_ANALYSES = 3  # with more, the grid is too coarse to be of use
 _ROWS, _MOST_POINTS = 8_000, 32
 _AMPLE = 1_000.0  # more information than this lowers a risk by less than rounding does
 _MOST_SIZES = 4  # values of m at which multipliers and planes are chosen
+_RANGES = 200  # of m
 _DIFFERENCE = 1e-4
 
 
@@ -48,24 +49,25 @@ def bound_on_means(incumbent: Incumbent, landscape: Landscape, summit_at: Callab
     """Return a bound on the objective, given a way to find a good blended design at any m."""
     problem, m = incumbent.problem, incumbent.best_offer[0]
     useful = those_powered(most_information(landscape, problem, m), problem, m, incumbent.useful_m)
-    sizes = np.arange(useful.start, useful.stop)
-    bounds = sizes * incumbent.least_rate
+    edges = np.unique(np.geomspace(useful.start, useful.stop, _RANGES).round().astype(np.int64))
+    sizes = np.column_stack([edges[:-1], edges[1:] - 1])
+    bounds = sizes[:, 0] * incumbent.least_rate
     tried: set[int] = set()
     while len(problem.costs) <= _MOST_ANALYSES and m not in tried and len(tried) < _MOST_SIZES:
         tried.add(m)
         if (summit := summit_at(m)) is not None:
             bounds = np.maximum(bounds, _from_one_design(incumbent, landscape, m, summit, sizes))
-        m = int(sizes[bounds.argmin()])
+        m = int(sizes[bounds.argmin(), 0])
     return float(bounds.min())
 
 
 def _from_one_design(incumbent: Incumbent, landscape: Landscape, m: int, summit: Summit, sizes: Wholes) -> Floats:
-    """Return a bound at each of the `sizes`, from the multipliers and slopes of a good blended design at one m."""
+    """Return a bound for each range in `sizes`, from the multipliers and slopes of a good blended design at one m."""
     problem, weight = incumbent.problem, scaled_weights(incumbent.scenario)[2]
     information, measurements = landscape.information(m, summit.counts[None])[0], landscape.measurements(summit.counts)
     dual = solve_dual(with_measurements(problem, measurements), information, None, 1e-3)
     if dual is None or dual.rule is None:
-        return 0.0 * sizes
+        return np.zeros(len(sizes))
     analyses, unit, point = len(information), measurements[-1], np.append(information, measurements)
     steps = _DIFFERENCE * point[[analyses - 1, -1]].repeat(analyses)
     levels, costs = np.hsplit(np.vstack([point, point + np.diag(steps)]), 2)
@@ -86,8 +88,10 @@ def _from_one_design(incumbent: Incumbent, landscape: Landscape, m: int, summit:
     tolls = np.hstack([weights @ so_far, np.append(1, np.full(analyses - 1, weight)) - unit * prices @ so_far])
     lowest = [grids.faces([toll * paid for toll, paid in zip(row, grids.paid, strict=True)])[0].min() for row in tolls]
     planes = planes_for(landscape, m, weights, prices, 1e-3)
-    tops = heights(landscape, planes, np.tile(sizes, (len(weights), 1)))
-    return np.asarray(unit * sizes * (np.array(lowest)[:, None] - tops).max(axis=0))
+    tops = heights(landscape, planes, np.tile(sizes.ravel(), (len(weights), 1)))
+    # Each plane's bound is concave in m.
+    bounds = unit * sizes.ravel() * (np.array(lowest)[:, None] - tops)
+    return np.asarray(bounds.reshape(len(weights), -1, 2).min(axis=2).max(axis=0))
 
 
 def _covering(landscape: Landscape, sufficient: float, unit: float) -> Grids:
