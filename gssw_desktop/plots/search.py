@@ -28,7 +28,9 @@ class SearchPlot(Plot):
         history = [result.known or result for result in reports]
         times = [result.elapsed for result in history]
         best = [result.characteristics.objective for result in history]
-        bounds = [math.nan if result.lower_bound is None else result.lower_bound for result in history]
+        # A bound that comes only at the end held all along, and would otherwise have no line.
+        first = next((result.lower_bound for result in history if result.lower_bound is not None), math.nan)
+        bounds = [first if result.lower_bound is None else result.lower_bound for result in history]
         self.draw(
             {
                 "bound": ("Lower bound: no design can do better", *_steps(times, bounds)),
