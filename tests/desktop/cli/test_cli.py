@@ -162,7 +162,8 @@ def test_a_binary_non_inferiority_cohort_goes_from_a_file_to_an_analysis(gssw, t
     scenario |= {"cluster_sizes": [5, 8, 10, 12, 20, 30], "unobserved": [{"cluster": 6, "periods": [1]}]}
     (tmp_path / "a.gssw").write_text(json.dumps({"format": "gssw-study", "version": 1, "scenario": scenario}))
     found = json.loads(gssw("optimise a.gssw --output a.gssw --json")[1])
-    assert (found["lower_bound"], found["proven_optimal"]) == (None, False)
+    assert 0 < found["lower_bound"] < found["characteristics"]["objective"]
+    assert not found["proven_optimal"]
     assert found["characteristics"]["people"] == 6 * found["design"]["m"]
     assert found["characteristics"]["efficacy_z"][1] == -found["design"]["efficacy"][1]
     assert "all 720 assignments" in gssw("evaluate a.gssw")[1]
