@@ -27,6 +27,7 @@ _QUICK_PASS = 400  # if the first goal takes more effort, a closer one would tak
 _FEWEST_AT_ONCE, _MOST_AT_ONCE = 16, 128  # boxes in a round, where they are cheap enough
 _FEWEST_POINTS, _MOST_POINTS = 300_000, 2_000_000  # in all their grids
 _FIRST_LISTING = 0.011  # the gap at which listing is first tried
+_FIRST_LISTING_EFFORT = 80.0  # or this: where an m only just has the power, boxes are slow and allocations few
 _MOST_LISTED = 10_000
 _LAST_CLIMBS = 3
 # The boxes of ordinary size that are assessed at most, which is more while the gap is above each of these.
@@ -74,7 +75,7 @@ class BoxSearch:
     def _pass(self, goal: float) -> float:
         """Raise the lower bound towards a share of the best objective, and return the effort that it took."""
         incumbent, effort, listing_gap, self._goal = self._incumbent, 0.0, _FIRST_LISTING, goal
-        share = 1 / 16
+        share, listing_effort = 1 / 16, _FIRST_LISTING_EFFORT
         while len(boxes := self._open()):
             incumbent.raise_bound(float(boxes.bounds.min()))
             gaps = 1 - boxes.bounds / self._cutoff
@@ -86,10 +87,10 @@ class BoxSearch:
                 share /= 4
                 continue
             is_last |= effort > max(most for gap, most in _EFFORTS.items() if gap < gaps.max() + 1 - goal)
-            if goal == 1 and (is_last or gaps.max() < listing_gap):
+            if goal == 1 and (is_last or gaps.max() < listing_gap or effort > listing_effort):
                 if self._list():
                     continue
-                listing_gap = gaps.max() / 3
+                listing_gap, listing_effort = min(listing_gap, gaps.max() / 3), 2 * max(effort, listing_effort)
             if is_last:
                 return effort
             chosen = np.flatnonzero(is_coarse & (gaps > gaps.max() / 4 - (1 - goal)))

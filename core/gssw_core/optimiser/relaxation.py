@@ -81,9 +81,13 @@ class Relaxation:
         return Assessment(replace(found, bounds=bounds), match.planes, grids)
 
     def floors(self, grids: Grids, plane: Planes, cutoff: float) -> Floats:
-        """Return the least score on a plane, at its own m, with which a design in each box could beat the cutoff."""
+        """Return the least score with which a design in each box could beat the cutoff, on a plane with no prices."""
+        least = np.column_stack([points[:, 0] for points in grids.points[: self._analyses]]).cumsum(axis=1)
+        least[:, -1] = np.maximum(least[:, -1], self._problem.sufficient_information)
         floors = [self._faces(grids, plane, share * plane.weights[:, -1])[0].min(axis=1) for share in (0, 0.5, 1)]
-        return np.asarray(np.max(floors, axis=0) - cutoff / self._axes.scale(plane.m))
+        return np.asarray(
+            np.maximum(np.max(floors, axis=0) - cutoff / self._axes.scale(plane.m), least @ plane.weights[0])
+        )
 
     def _with_grids(self, boxes: Boxes, cutoff: float, gaps: Floats) -> tuple[Boxes, Grids]:
         """Return the boxes with new centres, multipliers and slopes, and grids as fine as their `gaps` need."""

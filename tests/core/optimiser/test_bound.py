@@ -16,6 +16,7 @@ from gssw_core.optimiser.landscape import Landscape
 from gssw_core.optimiser.objective import boundary_problem
 from gssw_core.optimiser.planes import allocations_above, heights, planes_for
 from gssw_core.sequential.dual import solve_dual
+from gssw_core.sequential.problem import required_information
 from independent import hussey_hughes_information
 
 
@@ -160,3 +161,14 @@ def test_planes_cover_every_allocation_and_listing_misses_none(seed):
     near = [times for times, score in zip(allocations, scores[1], strict=True) if score >= floor]
     assert rollouts(allocations_above(landscape, plane, floor, 10**6)) == sorted(near)
     assert rollouts(space.listed(10**6)) == sorted(allocations)
+
+
+def test_an_m_that_has_the_power_only_with_fractions_of_clusters_is_ruled_out(monkeypatch):
+    scenario = TDS2.replace(clusters=13, periods=6, analyses=[3, 6], max_m=4)
+    landscape = Landscape(AllocationSpace.allowed_by(scenario), assigned=False, checkpoint=lambda: None)
+    whole = landscape.information(2, landscape.space.listed(10**6))[:, -1].max()
+    scenario = scenario.replace(delta=scenario.delta * (required_information(0.05, 0.2) / whole) ** 0.5 * (1 - 1e-6))
+    optimum = optimise(scenario)
+    assert optimum.design.m > 2
+    monkeypatch.setattr(search, "_MOST_LISTED", 0)
+    assert_finds_and_proves(scenario, optimum.characteristics.objective)
