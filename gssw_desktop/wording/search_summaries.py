@@ -50,8 +50,8 @@ def optimality(result: SearchResult) -> str:
 
 
 def _is_loosely_bounded(result: SearchResult) -> bool:
-    """Return whether a gap is mostly that of the bound, as it is until unequal clusters are assigned."""
-    return result.characteristics.spread is not None and result.gap is not None and not result.proven_optimal
+    """Return whether any gap is mostly that of the bound, as it is until unequal clusters are assigned."""
+    return result.characteristics.spread is not None and not result.proven_optimal
 
 
 def _within(gap: float) -> str:

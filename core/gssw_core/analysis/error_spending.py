@@ -38,7 +38,7 @@ class AnalysisHistory:
 
     def but_the_last(self) -> "AnalysisHistory":
         """Return the history before the last analysis."""
-        cut = (Boundaries(each.futility[:-1], each.efficacy[:-1]) for each in (self.boundaries, self.repeated))
+        cut = self.boundaries.but_the_last(), self.repeated.but_the_last()
         return AnalysisHistory(self.periods[:-1], self.information[:-1], *cut)
 
 

@@ -153,6 +153,10 @@ class AllocationSpace:
         taken = np.diff(np.minimum(self.room[order].cumsum(axis=-1), self.free_clusters), prepend=0)
         return np.asarray((taken * np.take_along_axis(scores, order, axis=-1)).sum(axis=-1))
 
+    def extremes(self, terms: Floats) -> tuple[Floats, Floats]:
+        """Return limits on any allocation's totals, from rows of the decided clusters' term and then each count's."""
+        return terms[:, 0] - self.greatest(-terms[:, 1:]), terms[:, 0] + self.greatest(terms[:, 1:])
+
     def listed(self, limit: int) -> Counts | None:
         """Return every usable allocation, or None if there could be more than `limit`."""
         most = math.prod(math.comb(size + len(self.times) - 1, size) for size in self.group_sizes.tolist())

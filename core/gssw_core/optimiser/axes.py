@@ -28,9 +28,9 @@ class CostAxes:
 
     @classmethod
     def around(cls, landscape: Landscape, m: int, counts: Wholes, *, stops_early: bool) -> Self:
-        measurements, space = landscape.measurements(counts), landscape.space
-        steps = np.diff(landscape.measurement_terms[1:], prepend=0).T
-        is_wide = (space.greatest(steps) + space.greatest(-steps))[1:].sum() > _WIDE * measurements[-1]
+        measurements = landscape.measurements(counts)
+        fewest, most = landscape.space.extremes(np.diff(landscape.measurement_terms, prepend=0).T)
+        is_wide = (most - fewest)[1:].sum() > _WIDE * measurements[-1]
         has_rate = is_wide and stops_early and landscape.is_concave_in_m
         rate = 1 / landscape.information(m, counts[None])[0, -1] if has_rate else 0
         return cls(m, float(measurements[-1]), float(rate), len(measurements))

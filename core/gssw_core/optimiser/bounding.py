@@ -182,8 +182,7 @@ class BoxSearch:
             lows, highs, sides = np.full(analyses, -1e9), np.full(analyses, 1e9), costs - axes.rate * information
             slopes = np.append(axes.rate * reached - worth, -np.diff(reached, append=0))
         else:
-            steps, greatest = np.diff(landscape.measurement_terms, prepend=0).T / axes.unit, landscape.space.greatest
-            lows, highs = steps[:, 0] - greatest(-steps[:, 1:]), steps[:, 0] + greatest(steps[:, 1:])
+            lows, highs = landscape.space.extremes(np.diff(landscape.measurement_terms, prepend=0).T / axes.unit)
             sides, slopes = np.diff(costs, prepend=0), np.append(-worth, reached)
         whole = Boxes(
             sizes=np.array([[sizes[0], sizes[-1]]]),

@@ -64,9 +64,9 @@ class InformationCeiling:
         savings = np.array([self._savings_at(first) for first in sizes[:, 0].tolist()])
         # Costs are in proportion to m, and information grows no faster.
         savings = np.maximum(savings, savings * (sizes[:, 1:] / sizes[:, :1]))
-        terms, information = landscape.measurement_terms.T, least_steps.cumsum(axis=1)
+        information = least_steps.cumsum(axis=1)
         information[:, -1] = np.maximum(information[:, -1], self._problem.sufficient_information)
-        dearest = np.outer(axes.cost_of_one(sizes[:, 1]), terms[:, 0] + landscape.space.greatest(terms[:, 1:]))
+        dearest = np.outer(axes.cost_of_one(sizes[:, 1]), landscape.space.extremes(landscape.measurement_terms.T)[1])
         return -savings, dearest - axes.rate * information
 
     def _savings(self, m: int) -> Floats:

@@ -10,7 +10,9 @@ import numpy as np
 
 from gssw_core.foundation.arrays import Floats, Wholes
 from gssw_core.optimiser.boxes import Boxes
-from gssw_core.sequential.boxes import interpolation_slack
+from gssw_core.sequential.bayes import BayesRules
+from gssw_core.sequential.boxes import Sides, grid_bounds, interpolation_slack
+from gssw_core.sequential.problem import BoundaryProblem
 
 _MOST_SLACK = 1.0
 
@@ -42,8 +44,20 @@ class Grids:
             paid.append(paid_for(own) if is_curved else own)
         return cls(np.zeros((len(boxes), 1, 1)), lengths, points, paid)
 
-    def holding(self, values: Floats) -> Self:
-        """Return the grids with values that have an axis for each side, the costs first."""
+    def filled(
+        self, problem: BoundaryProblem, rules: BayesRules, spacings: Floats | float, share: float, rate: float = 0.0
+    ) -> Self:
+        """Return the grids with this `share` of the bounds on the cost. The costs are net of information at a `rate`.
+
+        With no rate the first analysis's cost is left out, since every trial pays it.
+        """
+        analyses = len(self.lengths) // 2
+        sides = [points[:, :length] for points, length in zip(self.points, self.lengths, strict=True)]
+        prices = [rate * paid for paid in self.paid[:analyses] if rate]
+        if not rate:
+            sides[analyses] = 0 * sides[analyses]
+        values = grid_bounds(problem, Sides(sides[:analyses], sides[analyses:], prices), rules, spacings)
+        values *= share
         return replace(self, values=values.reshape(len(values), -1, math.prod(self._shapes[0])))
 
     def faces(self, extras: list[Floats]) -> list[Floats]:

@@ -23,7 +23,6 @@ from gssw_core.optimiser.incumbent import Incumbent
 from gssw_core.optimiser.landscape import Landscape
 from gssw_core.optimiser.objective import with_measurements
 from gssw_core.optimiser.planes import heights, planes_for
-from gssw_core.sequential.boxes import Sides, grid_bounds
 from gssw_core.sequential.dual import solve_dual
 from gssw_core.sequential.quadrature import normal_density
 
@@ -73,18 +72,15 @@ def _from_one_design(incumbent: Incumbent, landscape: Landscape, m: int, summit:
     levels, costs = np.hsplit(np.vstack([point, point + np.diag(steps)]), 2)
     rates = bounds_per_m(incumbent, levels, costs, dual.rule) / unit
     weights, prices = np.hsplit(np.maximum((rates[1:] - rates[0]) / steps * np.repeat([-1, 1], analyses), 0)[None], 2)
-    grids = _covering(landscape, problem.sufficient_information, unit)
-    sides = [points[:, :length] for points, length in zip(grids.points, grids.lengths, strict=True)]
-    sides[analyses] = 0 * sides[analyses]
     rule = replace(dual.rule, **{name: values[:1] for name, values in vars(dual.rule).items()})
-    values = (1 - weight) * grid_bounds(problem, Sides(sides[:analyses], sides[analyses:], []), rule, 0.1)
+    grids = _covering(landscape, problem.sufficient_information, unit).filled(problem, rule, 0.1, 1 - weight)
     # An assignment with no early information looks cheap if that is priced in full, so lower prices are tried too.
     cuts = np.linspace(0, 0.9, 7)[:, None]
     so_far, interim = np.tri(analyses), weights * (np.arange(analyses) < analyses - 1)
     weights = weights + np.vstack(
         [cuts * (moved * interim.sum() * so_far[:, -1] - interim) for moved in (0.2, 0.5, 0.8)]
     )
-    prices, grids = prices.repeat(len(weights), axis=0), grids.holding(values)
+    prices = prices.repeat(len(weights), axis=0)
     tolls = np.hstack([weights @ so_far, np.append(1, np.full(analyses - 1, weight)) - unit * prices @ so_far])
     lowest = [grids.faces([toll * paid for toll, paid in zip(row, grids.paid, strict=True)])[0].min() for row in tolls]
     planes = planes_for(landscape, m, weights, prices, 1e-3)

@@ -19,7 +19,7 @@ from gssw_core.optimiser.guesswork import Guesswork
 from gssw_core.optimiser.landscape import Landscape
 from gssw_core.optimiser.matching import Matcher
 from gssw_core.optimiser.planes import Planes, heights, heights_between
-from gssw_core.sequential.boxes import Sides, grid_bounds, step_between
+from gssw_core.sequential.boxes import step_between
 from gssw_core.sequential.problem import BoundaryProblem
 
 MOST_ANALYSES = 11  # with more, even the corners of a box are too many
@@ -91,20 +91,14 @@ class Relaxation:
 
     def _with_grids(self, boxes: Boxes, cutoff: float, gaps: Floats) -> tuple[Boxes, Grids]:
         """Return the boxes with new centres, multipliers and slopes, and grids as fine as their `gaps` need."""
-        axes, analyses, guesswork = self._axes, self._analyses, self._guesswork
-        grids = Grids.across(boxes, self._lengths)
+        guesswork, grids = self._guesswork, Grids.across(boxes, self._lengths)
         if not self._problem.stops_early:
             return replace(boxes, slopes=np.tile(self._sure_slopes, (len(boxes), 1))), grids
         errors = np.minimum(boxes.losses.sum(axis=1), gaps)
         spacings = guesswork.knot_spacings(boxes, np.maximum(errors, gaps / 10))
         centres = self._matcher.best(boxes, guesswork.from_slopes(boxes, errors), cutoff, 0.01).points
         boxes, rules = guesswork.with_multipliers(replace(boxes, centres=centres), errors)
-        sides = [points[:, :length] for points, length in zip(grids.points, self._lengths, strict=True)]
-        prices = [axes.rate * paid for paid in grids.paid[:analyses] if axes.is_net]
-        if not axes.is_net:
-            sides[analyses] = 0 * sides[analyses]
-        values = grid_bounds(self._problem, Sides(sides[:analyses], sides[analyses:], prices), rules, spacings)
-        grids = grids.holding(np.multiply(values, 1 - self._weight, out=values))
+        grids = grids.filled(self._problem, rules, spacings, 1 - self._weight, self._axes.rate)
         return replace(boxes, slopes=grids.slopes_at(centres[:, :-1]) + self._sure_slopes), grids
 
     def _along_m(self, boxes: Boxes, planes: Planes, lowest: Floats, cutoff: float) -> tuple[Floats, Floats]:

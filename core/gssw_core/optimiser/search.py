@@ -52,9 +52,8 @@ class Search:
         if self._is_strengthened and space.free_clusters:
             design = self._power.smaller_design(design)
         self.incumbent = incumbent = Incumbent(scenario, design, tracker)
-        terms = landscape.measurement_terms.T
         fewest = (
-            terms[:, 0] - space.greatest(-terms[:, 1:])
+            space.extremes(landscape.measurement_terms.T)[0]
             if self._listed is None
             else landscape.measurements(self._listed).min(axis=0)
         )

@@ -34,6 +34,10 @@ class Boundaries:
         """Return the test with every boundary divided by a factor."""
         return Boundaries(tuple(z / factor for z in self.futility), tuple(z / factor for z in self.efficacy))
 
+    def but_the_last(self) -> "Boundaries":
+        """Return the test without its last analysis."""
+        return Boundaries(self.futility[:-1], self.efficacy[:-1])
+
     def followed_by(self, futility: float, efficacy: float) -> "Boundaries":
         """Return the test with one more analysis, which has these boundaries."""
         return Boundaries((*self.futility, futility), (*self.efficacy, efficacy))

@@ -50,6 +50,7 @@ def rates_with_planned_variances(
     )
     count = _POINTS // len(rows) // (2 if len(scenario.analyses) > _MANY_ANALYSES else 1)
     points, totals = _spread_points(count, len(scenario.analyses)), np.zeros(4)
+    obeyed, binding = rule.stopping_boundaries, rule.binding_part().stopping_boundaries
     for row in rows:
         checkpoint()
         errors, gains, covariance = _law_of_estimates(layout, true_model, layout.sizes[row], switched, shares)
@@ -58,7 +59,6 @@ def rates_with_planned_variances(
             hypothesis.benefit_of(effect * gains) / errors
             for effect in (hypothesis.null_effect, hypothesis.alternative_effect)
         )
-        obeyed, binding = rule.stopping_boundaries, rule.binding_part().stopping_boundaries
         stops = [_stops(obeyed, means, root, points) for means in (null, alternative)]
         for_alpha = stops[0] if binding == obeyed else _stops(binding, null, root, points)
         sizes = (each.sum(axis=0) @ layout.measurements[row] for each in stops)

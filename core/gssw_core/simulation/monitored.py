@@ -37,7 +37,7 @@ def as_monitored(plan: SpendingPlan, scenario: Scenario, design: Design) -> tupl
             if not is_final:
                 continue
             levels.popitem()  # whose statistic is the same
-            so_far = Boundaries(so_far.futility[:-1], so_far.efficacy[:-1])
+            so_far = so_far.but_the_last()
         levels[period] = level
         so_far = plan.next_boundaries(so_far, np.array([list(levels.values())]), period, is_final)
         if is_final:
